@@ -4,6 +4,7 @@ use crate::site::{ALL, Engine, MYSQL, POSTGRES, SQLITE, Site};
 
 crate::scenarios![
     an_inspection_is_the_schema_in_one_file_or_many on ALL,
+    more_tables_take_no_more_queries on &[Engine::MariaDb],
     drift_is_a_finding on ALL,
     patterns_leave_objects_out_on_both_sides on ALL,
     a_project_starts_from_a_database on ALL,
@@ -25,6 +26,18 @@ fn an_inspection_is_the_schema_in_one_file_or_many(site: &Site) {
         site.run(&format!("inspect URL --out {out}")).exits(2, &["exists"]);
     }
     assert!(site.path("many/tables/ships.sql").is_file() && site.path("many/views/heavy.sql").is_file());
+}
+
+fn more_tables_take_no_more_queries(site: &Site) {
+    let queries = || {
+        let mut session = site.session();
+        session.inspect().unwrap();
+        session.query("SHOW SESSION STATUS LIKE 'Questions'", 1).unwrap()
+    };
+    site.populate();
+    let for_two_tables = queries();
+    (0..30).for_each(|number| site.execute(&[&format!("CREATE TABLE berth_{number} (id integer)")]));
+    assert_eq!(queries(), for_two_tables);
 }
 
 fn drift_is_a_finding(site: &Site) {

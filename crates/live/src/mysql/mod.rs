@@ -85,7 +85,7 @@ impl Connection for MySql {
     }
 
     fn inspect(&mut self) -> Result<Inspection> {
-        inspect::inspect(&mut self.wire, &self.database)
+        inspect::inspect(&mut self.wire, self.server, &self.database)
     }
 
     fn execute(&mut self, sql: &str) -> Result<()> {

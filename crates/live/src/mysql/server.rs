@@ -54,6 +54,14 @@ impl Server {
         }
     }
 
+    /// MySQL has no blocks outside of routines.
+    pub fn as_one_query(self, statements: &[String]) -> String {
+        match self {
+            Self::MariaDb(_) => format!("BEGIN NOT ATOMIC {}; END", statements.join(";")),
+            Self::MySql(_) => statements.join(";"),
+        }
+    }
+
     pub fn is_mariadb(self) -> bool {
         matches!(self, Self::MariaDb(_))
     }

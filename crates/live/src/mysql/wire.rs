@@ -7,12 +7,10 @@ use mysql::prelude::Queryable;
 use mysql::{Conn, DriverError, Value};
 
 use super::address::{Address, SslMode};
+use super::server::Server;
 use super::{errors, text};
 use crate::record::Record;
 use crate::{Cause, Error, Result, Row};
-
-/// Far below the smallest packet that a server takes.
-const STATEMENTS_PER_BATCH: usize = 1000;
 
 pub struct Wire(Conn);
 
@@ -57,12 +55,15 @@ impl Wire {
         self.records(sql)?.pop().ok_or_else(missing)
     }
 
-    /// The row or the error of each `SHOW CREATE`, in as few round trips as the errors allow.
-    pub fn definitions(&mut self, statements: &[String]) -> Result<Vec<Result<Record>>> {
+    /// The row or the error of each `SHOW CREATE`. They go as one query, unless one fails or the server's packets are
+    /// too small.
+    pub fn definitions(&mut self, statements: &[String], server: Server) -> Result<Vec<Result<Record>>> {
+        let packet = self.record("SELECT @@max_allowed_packet AS bytes")?.text("bytes").parse().unwrap_or(0);
         let mut answers = Vec::with_capacity(statements.len());
-        while let Some(batch) = statements[answers.len()..].chunks(STATEMENTS_PER_BATCH).next() {
+        while answers.len() < statements.len() {
+            let batch = fitting(&statements[answers.len()..], packet / 2);
             let start = answers.len();
-            let outcome = self.for_each_row(&batch.join(";"), |position, row| {
+            let outcome = self.for_each_row(&server.as_one_query(batch), |position, row| {
                 if start + position == answers.len() && position < batch.len() {
                     answers.push(Ok(Record::new(header_of(&row), values(row, text::with_binary_as_hex))));
                 }
@@ -89,6 +90,12 @@ impl Wire {
         }
         Ok(())
     }
+}
+
+/// As many of the first `statements` as fit in `room` bytes, and one at least.
+fn fitting(statements: &[String], mut room: usize) -> &[String] {
+    let fits = |statement: &&String| room.checked_sub(statement.len()).inspect(|left| room = *left).is_some();
+    &statements[..statements.iter().take_while(fits).count().max(1)]
 }
 
 fn log_in(address: &Address) -> mysql::Result<Conn> {

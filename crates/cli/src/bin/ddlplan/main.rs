@@ -19,6 +19,10 @@ use anyhow::{Result, anyhow};
 use crate::arguments::{Arguments, Command};
 use crate::context::Context;
 
+/// Reading a schema is mostly small allocations, which this makes faster than the system's.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// How a command ended, short of an error.
 #[derive(Clone, Copy)]
 enum Outcome {

@@ -1,7 +1,7 @@
 //! Writes a database as SQL.
 //!
 //! `information_schema` lists the objects. It leaves parts of them out and garbles others, such as the strings in a
-//! routine, so most are then asked for with `SHOW CREATE`, a thousand to a round trip.
+//! routine, so most are then asked for with `SHOW CREATE`, all in one query.
 
 mod catalog;
 mod definition;
@@ -11,6 +11,7 @@ mod table;
 
 use self::catalog::Catalog;
 use self::definition::{Definition, Script};
+use super::server::Server;
 use super::text::{literal, string};
 use super::wire::Wire;
 use crate::{Inspection, Result};
@@ -25,11 +26,11 @@ const SETTINGS: [(&str, &str); 6] = [
     ("time_zone", "+00:00"),
 ];
 
-pub fn inspect(wire: &mut Wire, database: &str) -> Result<Inspection> {
+pub fn inspect(wire: &mut Wire, server: Server, database: &str) -> Result<Inspection> {
     let current = SETTINGS.map(|(name, _)| format!("@@session.{name} AS {name}")).join(", ");
     let before = wire.record(&format!("SELECT {current} LIMIT 1"))?;
     wire.execute(&assignments(SETTINGS))?;
-    let inspection = write_out(wire, database);
+    let inspection = write_out(wire, server, database);
     let restored = wire.execute(&assignments(SETTINGS.map(|(name, _)| (name, before.text(name)))));
     inspection.and_then(|inspection| restored.map(|()| inspection))
 }
@@ -56,14 +57,14 @@ pub fn database_defaults(wire: &mut Wire, database: &str) -> Result<String> {
     ))
 }
 
-fn write_out(wire: &mut Wire, database: &str) -> Result<Inspection> {
+fn write_out(wire: &mut Wire, server: Server, database: &str) -> Result<Inspection> {
     let mut script = Script::new(database, &database_defaults(wire, database)?);
     let catalog = Catalog::read(wire, database)?;
     // Converting a table's text would garble a binary default. The others are kept in their authors' encodings.
     for (definitions, encoding) in [(tables(&catalog), "binary"), (other_objects(&catalog), "utf8mb4")] {
         wire.execute(&assignments([("character_set_results", encoding)]))?;
         let questions: Vec<_> = definitions.iter().filter_map(|own| own.question(database)).collect();
-        let mut answers = wire.definitions(&questions)?.into_iter();
+        let mut answers = wire.definitions(&questions, server)?.into_iter();
         definitions.into_iter().try_for_each(|definition| script.add(definition, &mut answers))?;
     }
     let mut inspection = script.finish();
