@@ -11,7 +11,8 @@
   UNION ALL SELECT k.tableoid, k.oid FROM pg_constraint k JOIN type t ON t.oid = contypid WHERE contype = 'c'
   UNION ALL SELECT k.tableoid, k.oid FROM pg_constraint k JOIN relation r ON r.oid = conrelid
     WHERE contype IN ('p', 'u', 'x') OR (contype IN ('c', 'f') AND conislocal)
-  UNION ALL SELECT t.tableoid, t.oid FROM pg_trigger t JOIN relation r ON r.oid = tgrelid WHERE tgparentid = 0
+  UNION ALL SELECT t.tableoid, t.oid FROM pg_trigger t JOIN relation r ON r.oid = tgrelid
+    WHERE tgparentid = 0 AND NOT tgisinternal
   UNION ALL SELECT w.tableoid, w.oid FROM pg_rewrite w JOIN relation r ON r.oid = ev_class WHERE ev_type <> '1'
   UNION ALL SELECT p.tableoid, p.oid FROM pg_policy p JOIN relation r ON r.oid = polrelid
   UNION ALL SELECT s.tableoid, s.oid FROM pg_statistic_ext s JOIN relation r ON r.oid = stxrelid
@@ -41,6 +42,7 @@ SELECT format('%s ON %s IS %L', verb, CASE
   WHEN type = 'statistics object' THEN 'STATISTICS ' || identity
   ELSE upper(translate(type, '-', ' ') COLLATE "C") || ' ' || identity
 END, content) COLLATE "C" AS statement
-FROM (SELECT * FROM remark JOIN subject USING (classoid, objoid) OFFSET 0) AS own,
+-- EXISTS is decided first, and spares listing the subjects where nothing has a comment.
+FROM (SELECT * FROM remark JOIN subject USING (classoid, objoid) WHERE EXISTS (TABLE remark) OFFSET 0) AS own,
   pg_identify_object(classoid, objoid, objsubid)
 ORDER BY objsubid, statement
