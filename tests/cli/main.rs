@@ -18,3 +18,4 @@ mod sources;
 mod targets;
 mod terminators;
 mod versions;
+mod warehouse;

@@ -5,6 +5,7 @@ mod connecting;
 mod inspect;
 mod migrations;
 mod site;
+mod warehouse;
 
 use std::env;
 use std::process::ExitCode;
@@ -27,10 +28,15 @@ macro_rules! scenarios {
 fn main() -> ExitCode {
     let is_ci = env::var("CI").as_deref() == Ok("true");
     let mut trials = Vec::new();
-    for &(name, engines, scenario) in
-        [inspect::SCENARIOS, apply::SCENARIOS, migrations::SCENARIOS, connecting::SCENARIOS]
-            .into_iter()
-            .flatten()
+    for &(name, engines, scenario) in [
+        inspect::SCENARIOS,
+        apply::SCENARIOS,
+        migrations::SCENARIOS,
+        connecting::SCENARIOS,
+        warehouse::SCENARIOS,
+    ]
+    .into_iter()
+    .flatten()
     {
         for &engine in engines {
             let trial = Trial::test(format!("{engine:?}::{name}").to_lowercase(), move || {

@@ -21,6 +21,8 @@ mod draft;
 mod export;
 mod filter;
 mod hazard;
+#[doc(hidden)]
+pub mod internal;
 mod json;
 mod live;
 mod options;

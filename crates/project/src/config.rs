@@ -5,9 +5,12 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use toml::Spanned;
 
+use crate::data_source::DataSource;
+use crate::identifier::Identifier;
 use crate::migrations::MigrationFormat;
 use crate::stored::Stored;
 use crate::targets::Targets;
+use crate::warehouse;
 
 /// The settings in `ddlplan.toml`. Paths are relative to that file.
 #[derive(Debug, PartialEq, Deserialize)]
@@ -30,6 +33,8 @@ pub struct Config {
     pub index_foreign_keys: bool,
     /// By the kind of thing that each pattern names.
     pub(crate) names: BTreeMap<Spanned<String>, String>,
+    pub sources: BTreeMap<Identifier, DataSource>,
+    pub warehouse: warehouse::Settings,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -64,6 +69,8 @@ impl Default for Config {
             exclude: Vec::new(),
             index_foreign_keys: false,
             names: BTreeMap::new(),
+            sources: BTreeMap::new(),
+            warehouse: warehouse::Settings::default(),
         }
     }
 }

@@ -67,6 +67,9 @@ pub enum Error {
     #[error("there is no version {name}\nhelp: {}", known_versions(known))]
     UnknownVersion { name: VersionName, known: Vec<VersionName> },
 
+    #[error("version {name} {problem}\nhelp: write {}", choices.join(" or "))]
+    VersionPart { name: VersionName, problem: String, choices: Vec<String> },
+
     #[error("version {name} is already recorded\nhelp: a recorded version never changes; choose a new name")]
     VersionExists { name: VersionName },
 

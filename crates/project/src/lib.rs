@@ -6,9 +6,12 @@
 mod atomic;
 mod checksum;
 mod config;
+mod data_source;
 mod error;
 mod generated;
 mod hook;
+mod identifier;
+mod list_or_tables;
 mod migrations;
 mod project;
 mod repository;
@@ -16,12 +19,15 @@ mod source;
 mod stored;
 mod targets;
 mod versions;
+pub mod warehouse;
 
 pub use checksum::Checksum;
 pub use config::{Config, HazardLevel};
+pub use data_source::{DataSource, TrackedTables, Tracking};
 pub use error::{Error, Result};
-pub use generated::{GeneratedFile, Overwrite, write_generated};
+pub use generated::{GeneratedFile, Language, Overwrite, write_generated};
 pub use hook::Hook;
+pub use identifier::Identifier;
 pub use migrations::{
     Atomicity, Change, Draft, Engine, Entry, Fault, Fork, Migration, MigrationFormat, MigrationName,
     Migrations, Runnable, Script, Statement, Stray, UpParts,
@@ -30,4 +36,4 @@ pub use project::{Project, Seed};
 pub use repository::{Repository, Tree};
 pub use source::{GitSource, Layout, SchemaFile, SchemaText, Secret, Source};
 pub use targets::Target;
-pub use versions::{Edit, Version, VersionName, Versions};
+pub use versions::{Edit, Snapshot, Version, VersionName, Versions};

@@ -6,6 +6,7 @@ use toml::Spanned;
 
 use crate::atomic::{StagedFile, StagedFolder};
 use crate::config::{Config, HazardLevel};
+use crate::data_source::DataSource;
 use crate::error::{Error, Result};
 use crate::migrations::{MigrationFormat, Migrations};
 use crate::repository::Tree;
@@ -66,7 +67,8 @@ impl Project {
             Seed::Copy(text) => Path::new(text.layout.stored_name()),
         };
         let settings = Config::template(dialect, schema, migrations);
-        Self::new(PathBuf::new(), config_path, settings.clone().into_bytes())?.checked_schema_path()?;
+        let project = Self::new(PathBuf::new(), config_path, settings.clone().into_bytes())?;
+        project.apart_from_output(project.schema_path())?;
         let staged_config = StagedFile::new(config_path, settings.as_bytes())?;
 
         let mut created = vec![config_path.to_owned()];
@@ -165,12 +167,27 @@ impl Project {
 
     /// The wanted schema, as it is now.
     pub fn read_schema(&self) -> Result<SchemaText> {
-        SchemaText::from_path(&self.checked_schema_path()?)
+        SchemaText::from_path(&self.apart_from_output(self.schema_path())?)
+    }
+
+    /// The schema files of a data source, if it has any.
+    pub fn read_source(&self, source: &DataSource) -> Result<Option<SchemaText>> {
+        let read = |path| SchemaText::from_path(&self.apart_from_output(self.root.join(path))?);
+        source.schema.as_ref().map(read).transpose()
     }
 
     /// Whether `path` is the wanted schema, however it is spelled.
     pub fn is_schema(&self, path: &Path) -> bool {
-        matches!((fs::canonicalize(path), fs::canonicalize(self.schema_path())), (Ok(a), Ok(b)) if a == b)
+        self.is_schema_of(None, path)
+    }
+
+    /// The same for the data source of that name, if one is given.
+    pub fn is_schema_of(&self, source: Option<&str>, path: &Path) -> bool {
+        let of_source = |name| self.config.sources.get(name)?.schema.as_ref();
+        let own = source
+            .map_or(Some(&self.config.schema), of_source)
+            .map(|own| fs::canonicalize(self.root.join(own)));
+        matches!((fs::canonicalize(path), own), (Ok(a), Some(Ok(b))) if a == b)
     }
 
     pub fn schema_path(&self) -> PathBuf {
@@ -181,8 +198,7 @@ impl Project {
         self.root.join(&self.config.folders.versions)
     }
 
-    fn checked_schema_path(&self) -> Result<PathBuf> {
-        let schema = self.schema_path();
+    fn apart_from_output(&self, schema: PathBuf) -> Result<PathBuf> {
         let holds = |output: &PathBuf| {
             let absolute = (std::path::absolute(output), std::path::absolute(&schema));
             matches!(absolute, (Ok(output), Ok(schema)) if output.starts_with(&schema))

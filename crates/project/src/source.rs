@@ -26,6 +26,8 @@ pub enum Source {
     Path(PathBuf),
     /// `@NAME`
     Version(VersionName),
+    /// `@NAME/SOURCE`
+    Snapshot(VersionName, String),
     /// `git:REV:PATH`
     Git(GitSource),
     Database(Secret),
@@ -48,7 +50,10 @@ impl Source {
         if text == "-" {
             Ok(Self::Stdin)
         } else if let Some(name) = text.strip_prefix('@') {
-            name.parse().map(Self::Version)
+            match name.split_once('/') {
+                Some((name, source)) => Ok(Self::Snapshot(name.parse()?, source.to_owned())),
+                None => name.parse().map(Self::Version),
+            }
         } else if url_scheme(text).is_some() {
             Ok(Self::Database(Secret(text.to_owned())))
         } else if let Some(spec) = text.strip_prefix("git:") {
@@ -72,6 +77,7 @@ impl fmt::Display for Source {
             Self::Stdin => f.write_str("<stdin>"),
             Self::Path(path) => path.display().fmt(f),
             Self::Version(name) => write!(f, "@{name}"),
+            Self::Snapshot(name, source) => write!(f, "@{name}/{source}"),
             Self::Git(git) => git.fmt(f),
             Self::Database(url) => write!(f, "{url:?}"),
         }

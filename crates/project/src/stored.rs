@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 
 /// A kind of stored TOML file.
 pub trait Stored: DeserializeOwned {
-    /// The newest format that this ddlplan reads, and the one it writes.
+    /// The newest format that this ddlplan reads.
     const FORMAT: u32;
     /// What to do about a file that cannot be read.
     const REMEDY: &str;

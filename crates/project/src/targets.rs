@@ -1,12 +1,11 @@
 //! The dialects that a project writes its schema for.
 
-use std::collections::BTreeMap;
-use std::fmt;
 use std::path::PathBuf;
 
-use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
-use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
+use serde::de::Error as _;
 use serde::{Deserialize, Deserializer};
+
+use crate::list_or_tables;
 
 #[derive(Debug, PartialEq)]
 pub struct Target {
@@ -52,27 +51,7 @@ impl Targets {
 
 impl<'de> Deserialize<'de> for Targets {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(EitherForm)
-    }
-}
-
-/// Unlike an untagged enum, it keeps the place and the wording of an error within either form.
-struct EitherForm;
-
-impl<'de> Visitor<'de> for EitherForm {
-    type Value = Targets;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a list of dialects, or [targets.NAME] tables")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Targets, A::Error> {
-        let dialects = Vec::<String>::deserialize(SeqAccessDeserializer::new(list))?;
-        Targets::new(dialects.into_iter().map(|dialect| (dialect, Settings::default())))
-            .map_err(A::Error::custom)
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, tables: A) -> Result<Targets, A::Error> {
-        Targets::new(BTreeMap::deserialize(MapAccessDeserializer::new(tables))?).map_err(A::Error::custom)
+        let all = list_or_tables::deserialize(deserializer, "a list of dialects, or [targets.NAME] tables")?;
+        Self::new(all).map_err(D::Error::custom)
     }
 }

@@ -3,17 +3,19 @@
 mod manifest;
 mod name;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs, io};
 
 use jiff::Timestamp;
 
-use self::manifest::{Manifest, RecordedFile};
+use self::manifest::{Manifest, RecordedFile, RecordedSource};
 pub use self::name::VersionName;
 use crate::atomic::StagedFolder;
 use crate::checksum::Checksum;
+use crate::data_source::TrackedTables;
 use crate::error::{Error, Result};
+use crate::identifier::Identifier;
 use crate::source::{Layout, SchemaFile, SchemaText, folder};
 use crate::stored::Stored;
 
@@ -68,41 +70,86 @@ impl Versions {
 
     /// Stores `text`, which the caller has found to be a valid schema, as the newest version.
     pub fn record(&mut self, name: VersionName, dialect: &str, text: &SchemaText) -> Result<&Version> {
-        self.record_at(Timestamp::now(), name, dialect, text)
+        self.record_at(Timestamp::now(), name, Contents::Schema { dialect, text })
     }
 
-    fn record_at(
-        &mut self,
-        now: Timestamp,
-        name: VersionName,
-        dialect: &str,
-        text: &SchemaText,
-    ) -> Result<&Version> {
+    /// The same for a project with data sources.
+    pub fn record_sources(&mut self, name: VersionName, snapshots: &[Snapshot]) -> Result<&Version> {
+        self.record_at(Timestamp::now(), name, Contents::Sources(snapshots))
+    }
+
+    fn record_at(&mut self, now: Timestamp, name: VersionName, contents: Contents<'_>) -> Result<&Version> {
         self.expect_unused(&name)?;
         let folder = self.folder.join(name.as_str());
         let staged = StagedFolder::new(&folder)?;
-        let mut files = Vec::new();
-        for file in &text.files {
-            let path = match text.layout {
-                Layout::File => Layout::File.stored_name().to_owned(),
-                Layout::Folder => format!("{}/{}", Layout::Folder.stored_name(), file.relative),
-            };
-            staged.add(&path, &file.bytes)?;
-            files.push(RecordedFile { path, sha256: Checksum::of(&file.bytes) });
-        }
         let after_the_last = self.recorded.last().map_or(0, |last| last.manifest.order.saturating_add(1));
-        let manifest = Manifest {
-            format: Manifest::FORMAT,
+        let mut manifest = Manifest {
+            format: Manifest::PLAIN_FORMAT,
             name: name.clone(),
-            dialect: dialect.to_owned(),
+            dialect: None,
             recorded: Timestamp::from_second(now.as_second()).unwrap_or(now),
             order: now.as_millisecond().max(after_the_last),
-            files,
+            files: Vec::new(),
+            sources: BTreeMap::new(),
         };
+        match contents {
+            Contents::Schema { dialect, text } => {
+                manifest.dialect = Some(dialect.to_owned());
+                manifest.files = stage(&staged, "", text)?;
+            }
+            Contents::Sources(snapshots) => {
+                manifest.format = Manifest::FORMAT;
+                for Snapshot { source, dialect, tables, text } in snapshots {
+                    manifest.files.extend(stage(&staged, &format!("{source}/"), text)?);
+                    let recorded = RecordedSource { dialect: dialect.clone(), tables: tables.clone() };
+                    manifest.sources.insert(source.clone(), recorded);
+                }
+            }
+        }
         staged.add(Manifest::FILE_NAME, manifest.to_toml().as_bytes())?;
         staged.commit()?;
         Ok(self.recorded.push_mut(Version { name, folder, manifest }))
     }
+}
+
+#[derive(Clone, Copy)]
+enum Contents<'a> {
+    Schema { dialect: &'a str, text: &'a SchemaText },
+    Sources(&'a [Snapshot]),
+}
+
+/// One data source at one version.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub source: Identifier,
+    pub dialect: String,
+    pub tables: TrackedTables,
+    pub text: SchemaText,
+}
+
+fn stage(folder: &StagedFolder, prefix: &str, text: &SchemaText) -> Result<Vec<RecordedFile>> {
+    let add = |file: &SchemaFile| {
+        let path = match text.layout {
+            Layout::File => format!("{prefix}{}", Layout::File.stored_name()),
+            Layout::Folder => format!("{prefix}{}/{}", Layout::Folder.stored_name(), file.relative),
+        };
+        folder.add(&path, &file.bytes)?;
+        Ok(RecordedFile { path, sha256: Checksum::of(&file.bytes) })
+    };
+    text.files.iter().map(add).collect()
+}
+
+/// The reverse of [`stage`]. `files` have their paths within the version.
+fn unstage(files: &[SchemaFile], prefix: &str) -> SchemaText {
+    let own: Vec<_> =
+        files.iter().filter_map(|file| Some((file.relative.strip_prefix(prefix)?, file))).collect();
+    let is_one_file = matches!(&own[..], [(path, _)] if !path.contains('/'));
+    let within_schema = |(path, file): (&str, &SchemaFile)| SchemaFile {
+        relative: path.split_once('/').map_or("", |(_, rest)| rest).to_owned(),
+        ..file.clone()
+    };
+    let layout = if is_one_file { Layout::File } else { Layout::Folder };
+    SchemaText { layout, files: own.into_iter().map(within_schema).collect() }
 }
 
 #[derive(Debug)]
@@ -158,13 +205,50 @@ impl Version {
 
     /// The schema as it was recorded. Fails if it has been edited since.
     pub fn read(&self) -> Result<SchemaText> {
-        let (files, edits) = self.inspect()?;
-        if !edits.is_empty() {
-            return Err(Error::VersionEdited { name: self.name.clone(), folder: self.folder.clone(), edits });
+        if self.manifest.sources.is_empty() {
+            return Ok(unstage(&self.intact_files()?, ""));
         }
-        let is_one_file =
-            matches!(&self.manifest.files[..], [only] if only.path == Layout::File.stored_name());
-        Ok(SchemaText { layout: if is_one_file { Layout::File } else { Layout::Folder }, files })
+        Err(self.without_source("holds data sources, not one schema".to_owned()))
+    }
+
+    /// Empty for a version of one schema.
+    pub fn snapshots(&self) -> Result<Vec<Snapshot>> {
+        let files = self.intact_files()?;
+        let snapshot = |(source, recorded): (&Identifier, &RecordedSource)| Snapshot {
+            source: source.clone(),
+            dialect: recorded.dialect.clone(),
+            tables: recorded.tables.clone(),
+            text: unstage(&files, &format!("{source}/")),
+        };
+        Ok(self.manifest.sources.iter().map(snapshot).collect())
+    }
+
+    pub fn has_source(&self, source: &str) -> bool {
+        self.manifest.sources.contains_key(source)
+    }
+
+    pub fn snapshot(&self, source: &str) -> Result<Snapshot> {
+        let found = self.snapshots()?.into_iter().find(|snapshot| *snapshot.source == *source);
+        found.ok_or_else(|| self.without_source(format!("has no data source {source:?}")))
+    }
+
+    fn without_source(&self, problem: String) -> Error {
+        let name = self.name.clone();
+        let mut choices: Vec<_> =
+            self.manifest.sources.keys().map(|source| format!("@{name}/{source}")).collect();
+        if choices.is_empty() {
+            choices.push(format!("@{name}"));
+        }
+        Error::VersionPart { name, problem, choices }
+    }
+
+    fn intact_files(&self) -> Result<Vec<SchemaFile>> {
+        match self.inspect()? {
+            (files, edits) if edits.is_empty() => Ok(files),
+            (_, edits) => {
+                Err(Error::VersionEdited { name: self.name.clone(), folder: self.folder.clone(), edits })
+            }
+        }
     }
 
     fn inspect(&self) -> Result<(Vec<SchemaFile>, Vec<Edit>)> {
@@ -184,8 +268,7 @@ impl Version {
             if Checksum::of(&bytes) != *sha256 {
                 edits.push(Edit::Changed(path.clone()));
             }
-            let relative = path.split_once('/').map_or("", |(_, within_schema)| within_schema).to_owned();
-            files.push(SchemaFile { name: location.display().to_string(), relative, bytes });
+            files.push(SchemaFile::at(&self.folder, path.clone(), bytes));
         }
         edits.extend(present.into_iter().map(Edit::Added));
         Ok((files, edits))
@@ -215,7 +298,8 @@ mod tests {
         {
             let mut versions = Versions::load(home.path().to_owned()).unwrap();
             let text = SchemaText::placeholder();
-            versions.record_at(time.parse().unwrap(), name.parse().unwrap(), "postgres", &text).unwrap();
+            let contents = Contents::Schema { dialect: "postgres", text: &text };
+            versions.record_at(time.parse().unwrap(), name.parse().unwrap(), contents).unwrap();
         }
         let versions = Versions::load(home.path().to_owned()).unwrap();
         let listed: Vec<_> = versions.all().iter().map(|it| format!("{} {}", it.name(), it.date())).collect();

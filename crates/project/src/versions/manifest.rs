@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::path::{Component, Path};
 
 use jiff::Timestamp;
@@ -5,6 +6,8 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 
 use super::VersionName;
 use crate::checksum::Checksum;
+use crate::data_source::TrackedTables;
+use crate::identifier::Identifier;
 use crate::stored::Stored;
 
 /// `version.toml`. Each version has its own and no file lists them all, so that two branches can each record
@@ -14,14 +17,24 @@ use crate::stored::Stored;
 pub struct Manifest {
     pub format: u32,
     pub name: VersionName,
-    /// The dialect in which the schema was found valid.
-    pub dialect: String,
+    /// The dialect in which the schema was found valid. Data sources each have their own.
+    pub dialect: Option<String>,
     pub recorded: Timestamp,
     /// Sorts the versions: the time of recording in milliseconds, raised above that of every version then
     /// present. So a slow clock cannot reorder one history, and merged histories interleave by time.
     pub order: i64,
     /// In the order in which they are read.
     pub files: Vec<RecordedFile>,
+    /// Each has its files in a folder of its name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub sources: BTreeMap<Identifier, RecordedSource>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RecordedSource {
+    pub dialect: String,
+    pub tables: TrackedTables,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -34,12 +47,14 @@ pub struct RecordedFile {
 }
 
 impl Stored for Manifest {
-    const FORMAT: u32 = 1;
+    const FORMAT: u32 = 2;
     const REMEDY: &str = "a recorded version never changes; restore this file from source control";
 }
 
 impl Manifest {
     pub const FILE_NAME: &str = "version.toml";
+    /// A version without data sources keeps to it, so that an older ddlplan reads that too.
+    pub const PLAIN_FORMAT: u32 = 1;
 
     pub fn to_toml(&self) -> String {
         let fields = toml::to_string(self).expect("a manifest holds only strings and integers");

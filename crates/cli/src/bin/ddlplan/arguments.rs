@@ -16,6 +16,7 @@ These names work too:
   listAllVersions   version list
   generateDDL       generate ddl
   generateAlterDDL  generate alter-ddl
+  generatePPLXML    generate pipeline-xml
 
 Exit status: 0 done, 1 a finding, 2 an error.
 
@@ -51,7 +52,7 @@ pub enum Command {
     /// Record and list versions of the project's schema
     #[command(subcommand, after_help = "Example:\n  ddlplan version record 1.2\n  ddlplan version list")]
     Version(version::VersionCommand),
-    /// Write DDL files for recorded versions
+    /// Write DDL and pipeline files for recorded versions
     #[command(subcommand, after_help = "Example:\n  ddlplan generate alter-ddl 1.2 1.3")]
     Generate(generate::GenerateCommand),
     /// Write, check and run the project's migrations
@@ -70,6 +71,8 @@ pub enum Command {
     GenerateDdl(generate::Ddl),
     #[command(name = "generateAlterDDL", hide = true)]
     GenerateAlterDdl(generate::AlterDdl),
+    #[command(name = "generatePPLXML", hide = true)]
+    GeneratePipelineXml(generate::PipelineXml),
 }
 
 impl Arguments {

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use ddlplan::{ConnectOptions, Database, Dialect, DiffOptions};
-use ddlplan_project::{Project, SchemaText, Secret, Source, Tree, Versions};
+use ddlplan_project::{Project, SchemaText, Secret, Source, Tree, Versions, warehouse};
 
 use crate::input::Input;
-use crate::{console, database, dialect, settings};
+use crate::{console, database, dialect, settings, sources};
 
 pub struct Context {
     /// As it was written, and what it stands for.
@@ -18,6 +18,8 @@ pub struct Context {
     versions: OnceCell<Versions>,
     /// That of the first database that the command has connected to.
     server: OnceCell<Dialect>,
+    /// That of the first snapshot of a data source that the command has read.
+    recorded: OnceCell<Dialect>,
 }
 
 impl Context {
@@ -28,7 +30,14 @@ impl Context {
 
     fn of(dialect_option: Option<(String, Dialect)>, project: Option<Project>) -> Result<Self> {
         let diff_options = settings::diff_options(project.as_ref())?;
-        Ok(Self { dialect_option, project, diff_options, versions: OnceCell::new(), server: OnceCell::new() })
+        Ok(Self {
+            dialect_option,
+            project,
+            diff_options,
+            versions: OnceCell::new(),
+            server: OnceCell::new(),
+            recorded: OnceCell::new(),
+        })
     }
 
     /// Under the project's settings as `tree` holds them, if it does.
@@ -53,6 +62,20 @@ impl Context {
         Ok(self.project.as_ref().ok_or(ddlplan_project::Error::NoProject)?)
     }
 
+    pub fn has_sources(&self) -> bool {
+        self.project.as_ref().is_some_and(|project| !project.config().sources.is_empty())
+    }
+
+    /// With `--dialect` in place of the setting.
+    pub fn warehouse_settings(&self) -> Result<warehouse::Settings> {
+        let mut settings = self.project()?.config().warehouse.clone();
+        if let Some((_, dialect)) = &self.dialect_option {
+            settings.dialect = warehouse::Dialect::named(dialect.name())
+                .ok_or_else(|| anyhow!("a warehouse cannot be on {dialect}\nhelp: give --dialect hive, spark, postgres or sqlite, or leave it out"))?;
+        }
+        Ok(settings)
+    }
+
     pub fn versions(&self) -> Result<&Versions> {
         if let Some(versions) = self.versions.get() {
             return Ok(versions);
@@ -69,6 +92,12 @@ impl Context {
                 None => SchemaText::from_path(path)?,
             },
             Source::Version(name) => self.versions()?.get(name)?.read()?,
+            Source::Snapshot(name, source) => {
+                let snapshot = self.versions()?.get(name)?.snapshot(source)?;
+                let dialect = sources::dialect_of(self.project()?, &snapshot)?;
+                self.recorded.get_or_init(|| dialect);
+                snapshot.text
+            }
             Source::Git(git) => git.read()?,
             Source::Database(url) => {
                 let mut database = self.open(url)?;
@@ -108,9 +137,9 @@ impl Context {
         self.server.get()
     }
 
-    /// `--dialect`, else the project's setting.
+    /// `--dialect`, else that of a data source, else the project's setting.
     pub fn chosen_dialect(&self) -> Result<Option<Dialect>> {
-        if let Some((_, dialect)) = &self.dialect_option {
+        if let Some(dialect) = self.dialect_option.as_ref().map(|(_, own)| own).or(self.recorded.get()) {
             return Ok(Some(dialect.clone()));
         }
         let of_project = |project: &Project| {

@@ -46,7 +46,7 @@ pub fn connect(context: &Context, url: &str, mut options: ConnectOptions) -> Res
     Ok(database)
 }
 
-fn report(event: Event<'_>) -> ControlFlow<()> {
+pub fn report(event: Event<'_>) -> ControlFlow<()> {
     match event {
         Event::Waiting => console::note("waiting for another deployment to finish"),
         Event::Heading(what) => console::progress(what),

@@ -9,6 +9,7 @@ mod dialect;
 mod input;
 mod planning;
 mod settings;
+mod sources;
 mod target;
 mod threads;
 
@@ -66,5 +67,6 @@ fn run(Arguments { directory, dialect, command }: Arguments) -> Result<Outcome> 
         Command::ListAllVersions(list) => list.run(&context),
         Command::GenerateDdl(ddl) => ddl.run(&context),
         Command::GenerateAlterDdl(alter) => alter.run(&context),
+        Command::GeneratePipelineXml(xml) => xml.run(&context),
     }
 }

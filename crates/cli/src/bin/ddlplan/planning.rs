@@ -144,7 +144,7 @@ impl Comparison {
             from.database.is_some() || (was_dumped && !is_dumped) || is_history(context, target, from.source);
         let (versions, goes_back) = versions_between(context, from.source, to.source)?;
         let mut comparison =
-            Self::new(context, target, inputs, if is_state { Start::State } else { Start::Wish }, &versions)?;
+            Self::new(context, target, inputs, if is_state { Start::State } else { Start::Wish }, versions)?;
         comparison.goes_back = goes_back;
         match (from.database, to.database) {
             (Some(mut database), _) => *comparison.from = database.respell(&comparison.from, &comparison.to),
@@ -157,7 +157,7 @@ impl Comparison {
     }
 
     pub fn of_texts(context: &Context, target: &Target, from: SchemaText, to: SchemaText) -> Result<Self> {
-        Self::new(context, target, (from.into(), to.into()), Start::Wish, &[])
+        Self::new(context, target, (from.into(), to.into()), Start::Wish, Vec::new())
     }
 
     fn new(
@@ -165,7 +165,7 @@ impl Comparison {
         target: &Target,
         (from, to): (Input, Input),
         start: Start,
-        between: &[&Version],
+        between: Vec<SchemaText>,
     ) -> Result<Self> {
         let is_foreign = start == Start::State && target.dialect.is_some();
         let dialect = if is_foreign { context.dialect(&[&to]) } else { context.dialect(&[&from, &to]) }?;
@@ -183,8 +183,8 @@ impl Comparison {
         from.warnings().iter().filter(|earlier| !is_repeated(earlier)).for_each(console::warning);
         show_warnings(&to);
         let read_version =
-            |version: &&Version| target.read(version.read()?.into(), &dialect).map(ManuallyDrop::into_inner);
-        let between = between.iter().map(read_version).collect::<Result<_>>()?;
+            |text: SchemaText| target.read(text.into(), &dialect).map(ManuallyDrop::into_inner);
+        let between = between.into_iter().map(read_version).collect::<Result<_>>()?;
         Ok(Self { from, to, between: ManuallyDrop::new(between), goes_back: false })
     }
 
@@ -233,24 +233,30 @@ fn is_history(context: &Context, target: &Target, source: &Source) -> bool {
 
 /// A rename may be declared in any of these, and its hint removed again in the next.
 /// With them comes whether the way leads back.
-fn versions_between<'a>(
-    context: &'a Context,
-    from: &Source,
-    to: &Source,
-) -> Result<(Vec<&'a Version>, bool)> {
-    if !matches!((from, to), (Source::Version(_), _) | (_, Source::Version(_))) {
-        return Ok((Vec::new(), false));
-    }
+fn versions_between(context: &Context, from: &Source, to: &Source) -> Result<(Vec<SchemaText>, bool)> {
+    let data_source = match (from, to) {
+        (Source::Snapshot(_, source), _) | (_, Source::Snapshot(_, source)) => Some(source),
+        (Source::Version(_), _) | (_, Source::Version(_)) => None,
+        _ => return Ok((Vec::new(), false)),
+    };
     let (project, versions) = (context.project()?, context.versions()?);
     let place_in_history = |source: &Source| match source {
-        Source::Version(name) => versions.position(name).map(Some),
+        Source::Version(name) if data_source.is_none() => versions.position(name).map(Some),
+        Source::Snapshot(name, own) if data_source == Some(own) => versions.position(name).map(Some),
         // The wanted schema is what the next version will be.
-        Source::Path(path) if project.is_schema(path) => Ok(Some(versions.all().len())),
+        Source::Path(path) if project.is_schema_of(data_source.map(String::as_str), path) => {
+            Ok(Some(versions.all().len()))
+        }
         _ => Ok(None),
     };
-    Ok(match (place_in_history(from)?, place_in_history(to)?) {
+    let (between, goes_back): (Vec<_>, _) = match (place_in_history(from)?, place_in_history(to)?) {
         (Some(from), Some(to)) if from < to => (versions.all()[from + 1..to].iter().collect(), false),
         (Some(from), Some(to)) if to < from => (versions.all()[to + 1..from].iter().rev().collect(), true),
         _ => (Vec::new(), false),
-    })
+    };
+    let read = |version: &Version| match data_source {
+        Some(source) => version.has_source(source).then(|| version.snapshot(source).map(|own| own.text)),
+        None => Some(version.read()),
+    };
+    Ok((between.into_iter().filter_map(read).collect::<Result<_, _>>()?, goes_back))
 }

@@ -101,6 +101,20 @@ impl TargetArguments {
         target.expect_to_serve(context).map(|()| target)
     }
 
+    /// For a project with data sources, whose settings say what is written and for which dialect.
+    pub fn expect_none(&self) -> Result<()> {
+        let Self { target, own, selection } = self;
+        ensure!(
+            target.is_none()
+                && own.is_empty()
+                && selection.include.is_empty()
+                && selection.exclude.is_empty(),
+            "--target, --own, --include and --exclude do not apply to a warehouse\n\
+             help: choose its dialect with --dialect, and its tables with `tables` under each source"
+        );
+        Ok(())
+    }
+
     /// The one that was asked for, or else all of the project's.
     pub fn each(&self, context: &Context) -> Result<Vec<Target>> {
         let is_one = self.target.is_some() || context.project()?.targets().is_empty();

@@ -1,9 +1,11 @@
+mod warehouse;
+
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::{Args, Subcommand};
 use ddlplan::Plan;
-use ddlplan_project::{GeneratedFile, Overwrite, Source, Version, VersionName, write_generated};
+use ddlplan_project::{GeneratedFile, Language, Overwrite, Source, Version, VersionName, write_generated};
 
 use crate::context::Context;
 use crate::planning::{Comparison, Direction, PlanArguments, plan_creation};
@@ -14,6 +16,7 @@ use crate::{Outcome, console};
 pub enum GenerateCommand {
     Ddl(Ddl),
     AlterDdl(AlterDdl),
+    PipelineXml(PipelineXml),
 }
 
 impl GenerateCommand {
@@ -21,6 +24,7 @@ impl GenerateCommand {
         match self {
             Self::Ddl(ddl) => ddl.run(context),
             Self::AlterDdl(alter) => alter.run(context),
+            Self::PipelineXml(xml) => xml.run(context),
         }
     }
 }
@@ -43,6 +47,11 @@ pub struct Ddl {
 
 impl Ddl {
     pub fn run(self, context: &Context) -> Result<Outcome> {
+        if context.has_sources() {
+            self.target.expect_none()?;
+            let options = self.planning.diff_options(context);
+            return warehouse::create_files(context, self.version.as_deref(), &options, &self.destination);
+        }
         let version = match &self.version {
             Some(name) => Some(context.versions()?.get(&version_name(name)?)?),
             None => latest_version(context)?,
@@ -106,6 +115,11 @@ pub struct AlterDdl {
 impl AlterDdl {
     pub fn run(self, context: &Context) -> Result<Outcome> {
         let (from, to) = (version_name(&self.from)?, version_name(&self.to)?);
+        if context.has_sources() {
+            self.target.expect_none()?;
+            let options = self.planning.diff_options(context);
+            return warehouse::alter_files(context, &from, &to, &options, &self.destination);
+        }
         let sources = [&from, &to].map(|name| Source::Version(name.clone()));
         let mut scripts = Vec::new();
         for target in self.target.each(context)? {
@@ -135,6 +149,30 @@ impl AlterDdl {
     }
 }
 
+/// Write the XML that defines each warehouse table and its insert, update and delete messages
+#[derive(Args)]
+#[command(after_help = "Example:
+  ddlplan generate pipeline-xml
+  ddlplan generate pipeline-xml 1.2 --out pipeline")]
+pub struct PipelineXml {
+    /// A recorded version [default: the latest]
+    version: Option<String>,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+impl PipelineXml {
+    pub fn run(self, context: &Context) -> Result<Outcome> {
+        let settings = context.project()?.config_path();
+        ensure!(
+            context.has_sources(),
+            "this project has no data sources, and so no warehouse\nhelp: add a [sources.NAME] table to {}",
+            settings.display()
+        );
+        warehouse::pipeline_files(context, self.version.as_deref(), &self.destination)
+    }
+}
+
 /// Only a version can be meant here, so the `@` of a source is optional.
 fn version_name(argument: &str) -> Result<VersionName> {
     Ok(argument.strip_prefix('@').unwrap_or(argument).parse()?)
@@ -158,19 +196,27 @@ struct Destination {
 }
 
 impl Destination {
+    fn folder(&self, context: &Context) -> Result<PathBuf> {
+        Ok(self.out.clone().unwrap_or(context.project()?.generated_folder()))
+    }
+
     /// Writes the scripts, and lists them.
     fn write(&self, context: &Context, scripts: &[Script]) -> Result<Outcome> {
-        let folder = self.out.clone().unwrap_or(context.project()?.generated_folder());
-        let to_file = |Script { path, purpose, plan }: &Script| GeneratedFile {
-            path: folder.join(path),
-            sql: format!(
-                "-- {purpose}. You may edit this file: it is then not overwritten.\n\n{}",
-                plan.to_sql()
-            ),
-        };
+        let folder = self.folder(context)?;
+        let to_file =
+            |Script { path, purpose, plan }: &Script| sql_file(folder.join(path), purpose, &plan.to_sql());
         let files: Vec<_> = scripts.iter().map(to_file).collect();
-        write_generated(&files, if self.force { Overwrite::Anything } else { Overwrite::Untouched })?;
+        self.save(&files)?;
         files.iter().try_for_each(|file| console::print_line(file.path.display()))?;
         Ok(Outcome::Done)
     }
+
+    fn save(&self, files: &[GeneratedFile]) -> Result<()> {
+        Ok(write_generated(files, if self.force { Overwrite::Anything } else { Overwrite::Untouched })?)
+    }
+}
+
+fn sql_file(path: PathBuf, purpose: &str, sql: &str) -> GeneratedFile {
+    let text = format!("-- {purpose}. You may edit this file: it is then not overwritten.\n\n{sql}");
+    GeneratedFile { path, language: Language::Sql, text }
 }

@@ -1,11 +1,12 @@
 use std::ffi::OsString;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::{Args, Subcommand};
-use ddlplan_project::{Source, VersionName};
+use ddlplan_project::{Source, VersionName, Versions};
 
 use crate::context::Context;
 use crate::input::{Input, show_warnings};
+use crate::sources::{self, History};
 use crate::{Outcome, console};
 
 #[derive(Subcommand)]
@@ -23,7 +24,7 @@ impl VersionCommand {
     }
 }
 
-/// Record the project's schema, as it is now, under a name
+/// Record the project's schema, or all its data sources, under a name
 #[derive(Args)]
 #[command(after_help = "Example:
   ddlplan version record 1.2
@@ -42,6 +43,13 @@ impl Record {
         let project = context.project()?;
         let mut versions = project.versions()?;
         versions.expect_unused(&name)?;
+        if context.has_sources() {
+            ensure!(
+                self.from.is_none(),
+                "--from is for a project with one schema\nhelp: set each source's `schema` in ddlplan.toml"
+            );
+            return record_sources(context, versions, name);
+        }
 
         let source = self.from.as_deref().map_or(Ok(Source::Path(project.schema_path())), Source::parse)?;
         let text = context.load(&source)?;
@@ -53,6 +61,20 @@ impl Record {
         console::print_line(version.folder().display())?;
         Ok(Outcome::Done)
     }
+}
+
+/// What the warehouse cannot follow is refused here, while it can still be put right.
+fn record_sources(context: &Context, mut versions: Versions, name: VersionName) -> Result<Outcome> {
+    let project = context.project()?;
+    let snapshots = sources::snapshots(project)?;
+    let remarks = History::new(context)?.finish_with(&name, &snapshots)?;
+    let version = versions.record_sources(name, &snapshots)?;
+    remarks.iter().for_each(sources::show);
+    let own = project.schema_path();
+    if own.exists() && !snapshots.iter().any(|snapshot| project.is_schema_of(Some(&snapshot.source), &own)) {
+        console::warning(format_args!("{} is not recorded, as it is no source's schema", own.display()));
+    }
+    console::print_line(version.folder().display()).map(|()| Outcome::Done)
 }
 
 /// List the versions with their dates, in the order recorded; exit with 1 if one was edited since

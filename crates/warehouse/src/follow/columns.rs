@@ -1,0 +1,189 @@
+//! Takes one mirror's columns to those of its table. They are appended, widened or retired, and nothing else.
+
+use std::collections::{BTreeMap, HashMap};
+
+use ddlplan_model::{Column, Name, Relation, ValueType};
+
+use super::lineage::{self, Arrival, Known};
+use super::{SourceSchema, Step, Tone};
+use crate::mirror::{Field, SourceColumn, toml_key};
+use crate::selection::Entry;
+use crate::stored_type::{StoredType, Width};
+use crate::{Error, Layout, Mirror, Result, naming};
+
+/// After the seconds.
+const TIMESTAMP_DIGITS: u32 = 6;
+
+pub(super) struct Follower<'a, 'v> {
+    pub step: &'a mut Step<'v>,
+    pub layout: &'a Layout,
+    pub source: &'a SourceSchema<'a>,
+    pub mirror: &'a mut Mirror,
+}
+
+impl Follower<'_, '_> {
+    pub fn follow(mut self, table: &Relation, entry: &Entry<'_>) -> Result<()> {
+        let is_new = self.mirror.fields.is_empty();
+        let mut positions: HashMap<_, _> =
+            self.mirror.fields.iter().map(|own| own.name.clone()).zip(0..).collect();
+        let mut feeders = BTreeMap::new();
+        for (name, column) in self.names_for(table, entry)?.into_iter().zip(&table.columns) {
+            let next = self.mirror.fields.len();
+            let position = *positions.entry(name.clone()).or_insert(next);
+            if let Some(other) = feeders.insert(position, &column.name) {
+                return Err(self.refusal(
+                    column,
+                    &name,
+                    &format!("would be stored as {name}, and so would {other}"),
+                ));
+            }
+            if self.layout.is_audit_column(&name) {
+                let problem = "has the name of an audit column, which [warehouse.columns] can change";
+                return Err(self.refusal(column, &name, problem));
+            }
+            if position < next {
+                self.revise(position, column)?;
+                continue;
+            }
+            if !is_new {
+                self.remark(Tone::Change, format!("gains the column {name}"));
+            }
+            self.append(name, column);
+        }
+        self.retire(|position| !feeders.contains_key(&position));
+
+        let columns = table.primary_key().into_iter().flat_map(|key| key.definition.columns());
+        let position_of = |name: &Name| {
+            feeders.iter().find(|(_, own)| own.eq_ignore_ascii_case(name)).map(|(position, _)| *position)
+        };
+        let key: Vec<_> = columns.filter_map(position_of).collect();
+        if !is_new && key != self.mirror.primary_key {
+            self.remark(Tone::Notice, "has another primary key, which its older events may lack".to_owned());
+        }
+        self.mirror.primary_key = key;
+        Ok(())
+    }
+
+    fn names_for(&self, table: &Relation, entry: &Entry<'_>) -> Result<Vec<String>> {
+        let (fields, chosen) = (&self.mirror.fields, &entry.tracking.columns);
+        let names = || table.column_names().chain(fields.iter().map(|own| &own.column.name));
+        let is_unknown =
+            |name: &&String| !entry.is_pattern() && !names().any(|own| own.eq_ignore_ascii_case(name));
+        if let Some(unknown) = chosen.keys().find(is_unknown) {
+            return Err(Error::new(
+                format!("`columns` under {} names {unknown:?}, which the table lacks", self.mirror.heading()),
+                "write the source's name for the column before the `=`, and the warehouse's after it",
+            ));
+        }
+        let chosen_for = |name: &Name| {
+            let is_only_spelling =
+                |own: &String| own.eq_ignore_ascii_case(name) && table.column(own).is_none();
+            chosen
+                .get(name.as_str())
+                .or_else(|| chosen.iter().find(|(own, _)| is_only_spelling(own)).map(|(_, to)| to))
+        };
+        let known = fields.iter().map(|own| Known {
+            name: &own.name,
+            fed_by: own.column.name.clone(),
+            is_fed: own.retired_in.is_none(),
+        });
+        let arrivals = table.columns.iter().map(|column| Arrival {
+            name: column.name.clone(),
+            former_names: column.meta.former_names.iter().map(|former| former.name.clone()).collect(),
+            chosen: chosen_for(&column.name).map(ToString::to_string),
+            default: naming::column(&column.name),
+        });
+        Ok(lineage::names(known, arrivals.collect()))
+    }
+
+    fn append(&mut self, name: String, column: &Column) {
+        let described = self.describe(column);
+        let stored = self.layout.platform.first_type(described.content);
+        if stored == StoredType::Text && described.content != StoredType::Text {
+            self.remark(
+                Tone::Notice,
+                format!("keeps {name} as text, since no number here holds {}", described.declared),
+            );
+        }
+        if matches!(self.value_type(column), Some(ValueType::Timestamp { digits, .. }) if digits > TIMESTAMP_DIGITS)
+        {
+            self.remark(Tone::Notice, format!("keeps {name} only to the microsecond"));
+        }
+        let comment = column.meta.comment.as_deref().map(str::to_owned);
+        self.mirror.fields.push(Field { name, stored, comment, column: described, retired_in: None });
+    }
+
+    fn revise(&mut self, position: usize, column: &Column) -> Result<()> {
+        let (described, old) = (self.describe(column), self.mirror.fields[position].clone());
+        let (name, declared) = (&old.name, &described.declared);
+        let widened = || self.layout.platform.widened(old.stored, described.content);
+        let Some(stored) = Some(old.stored).filter(|own| own.holds(described.content)).or_else(widened)
+        else {
+            let problem =
+                format!("is now {declared}, and the values stored as {} cannot be read as that", old.stored);
+            return Err(self.refusal(column, name, &problem));
+        };
+        if old.retired_in.is_some() || old.column.name != column.name {
+            self.remark(Tone::Notice, format!("now takes {name} from the column {}", column.name));
+        }
+        if stored != old.stored {
+            self.remark(Tone::Change, format!("widens {name} from {} to {stored}", old.stored));
+        } else if described.content != old.column.content {
+            self.remark(Tone::Notice, format!("keeps {name} as {stored}, which holds {declared} too"));
+        }
+        let comment = column.meta.comment.as_deref().map(str::to_owned);
+        self.mirror.fields[position] = Field { stored, comment, column: described, retired_in: None, ..old };
+        Ok(())
+    }
+
+    fn retire(&mut self, is_unfed: impl Fn(usize) -> bool) {
+        for (position, field) in self.mirror.fields.iter_mut().enumerate() {
+            if field.retired_in.is_none() && is_unfed(position) {
+                field.retired_in = Some(self.step.version.clone());
+                let text = format!(
+                    "keeps the column {}, which the source no longer feeds; new rows have no value in it",
+                    field.name
+                );
+                self.step.remark(&self.mirror.name, Tone::Notice, text);
+            }
+        }
+    }
+
+    fn describe(&self, column: &Column) -> SourceColumn {
+        let is_integer = column.data_type.scalar().is_some_and(|name| name.contains("int"));
+        let content = match StoredType::of(self.value_type(column)) {
+            // Such as `tinyint(1)`, which is a flag only by custom.
+            StoredType::Boolean if is_integer => StoredType::Integer(Width::Small),
+            content => content,
+        };
+        SourceColumn {
+            name: column.name.clone(),
+            declared: column.data_type.to_string(),
+            content,
+            is_required: column.not_null.is_some(),
+        }
+    }
+
+    fn value_type(&self, column: &Column) -> Option<ValueType> {
+        let data_type = self.source.schema.underlying_type(&column.data_type);
+        self.source.engine.portable_type(&data_type).filter(|_| !data_type.array)
+    }
+
+    fn remark(&mut self, tone: Tone, text: String) {
+        self.step.remark(&self.mirror.name, tone, text);
+    }
+
+    fn refusal(&self, column: &Column, name: &str, problem: &str) -> Error {
+        let Mirror { source, table, .. } = &*self.mirror;
+        let plain = naming::table(&ddlplan_model::QualifiedName::bare(name));
+        Error::new(
+            format!("the column {table}.{} of {source} {problem}", column.name),
+            format!(
+                "give it a new column in the warehouse: write `columns.{} = \"{plain}_2\"` under {}",
+                toml_key(&column.name),
+                self.mirror.heading()
+            ),
+        )
+        .at(source, *column.meta.origin)
+    }
+}

@@ -1,0 +1,77 @@
+//! What differs between the engines that a warehouse can be on.
+
+mod hive;
+mod postgres;
+mod sqlite;
+
+use std::sync::Arc;
+
+use ddlplan_project::warehouse::{Dialect, Settings};
+
+use crate::layout::{Key, Table, TableColumn, TableName};
+use crate::stored_type::StoredType;
+use crate::{Error, Result, naming};
+
+pub trait Platform: Send + Sync {
+    fn dialect(&self) -> &'static str;
+
+    /// The type that a new column gets.
+    fn first_type(&self, content: StoredType) -> StoredType {
+        content
+    }
+
+    /// A type that holds both, and as which the values stored so far can still be read.
+    fn widened(&self, stored: StoredType, content: StoredType) -> Option<StoredType> {
+        stored.widened_for(content).filter(|wider| self.first_type(*wider) == *wider)
+    }
+
+    fn type_name(&self, stored: StoredType) -> String;
+
+    /// `name` comes from [`naming`] or a setting, so it holds no quote.
+    fn quote(&self, name: &str) -> String {
+        format!("\"{name}\"")
+    }
+
+    fn qualified(&self, table: &TableName) -> String {
+        format!("{}.{}", self.quote(&table.schema), self.quote(&table.name))
+    }
+
+    fn create_schema(&self, name: &str) -> String {
+        format!("CREATE SCHEMA IF NOT EXISTS {};\n", self.quote(name))
+    }
+
+    fn create_table(&self, table: &Table<'_>) -> String;
+}
+
+pub fn of(settings: &Settings) -> Result<Arc<dyn Platform>> {
+    Ok(match settings.dialect {
+        Dialect::Hive => Arc::new(hive::Files::on_hive(settings)),
+        Dialect::Spark => Arc::new(hive::Files::on_spark(settings)),
+        _ if settings.stored_as.is_some() || settings.location.is_some() => {
+            let message = "`stored-as` and `location` are for a warehouse on Hive or Spark";
+            return Err(Error::new(message, "remove them, or set `dialect` under [warehouse]"));
+        }
+        Dialect::Postgres => Arc::new(postgres::Postgres),
+        Dialect::Sqlite => Arc::new(sqlite::Sqlite),
+    })
+}
+
+fn column_list(platform: &dyn Platform, columns: &[TableColumn<'_>]) -> String {
+    let definition = |column: &TableColumn<'_>| {
+        let constraint = if column.is_required { " NOT NULL" } else { "" };
+        format!("{} {}{constraint}", platform.quote(column.name), platform.type_name(column.stored))
+    };
+    columns.iter().map(definition).collect::<Vec<_>>().join(", ")
+}
+
+/// `stem` is unique wherever the names of indexes have to be.
+fn key_index(platform: &dyn Platform, table: &Table<'_>, stem: &str) -> String {
+    let (kind, columns) = match &table.key {
+        Key::None => return String::new(),
+        Key::Repeated(columns) => ("INDEX", columns),
+        Key::Unique(columns) => ("UNIQUE INDEX", columns),
+    };
+    let columns: Vec<_> = columns.iter().map(|name| platform.quote(name)).collect();
+    let name = platform.quote(&naming::suffixed(stem, "__key"));
+    format!("CREATE {kind} {name} ON {} ({});\n", platform.qualified(&table.name), columns.join(", "))
+}

@@ -1,0 +1,130 @@
+//! Hive and Spark, whose tables are folders of files that no `ALTER` rewrites.
+
+use ddlplan_project::warehouse::{FileFormat, Settings};
+
+use super::Platform;
+use crate::layout::{Table, TableColumn};
+use crate::stored_type::{StoredType, Width};
+
+const MAX_PRECISION: u32 = 38;
+/// In bytes. The metastore has room for 256.
+const LONGEST_COMMENT: usize = 250;
+
+pub struct Files {
+    engine: Engine,
+    format: FileFormat,
+    location: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Engine {
+    Hive,
+    Spark,
+}
+
+impl Files {
+    pub fn on_hive(settings: &Settings) -> Self {
+        Self::new(Engine::Hive, FileFormat::Orc, settings)
+    }
+
+    pub fn on_spark(settings: &Settings) -> Self {
+        Self::new(Engine::Spark, FileFormat::Parquet, settings)
+    }
+
+    fn new(engine: Engine, usual: FileFormat, settings: &Settings) -> Self {
+        Self { engine, format: settings.stored_as.unwrap_or(usual), location: settings.location.clone() }
+    }
+
+    /// Spark alters no column's type, and reads no Parquet file as another type than it was written in.
+    fn can_widen(&self) -> bool {
+        self.engine == Engine::Hive && self.format == FileFormat::Orc
+    }
+
+    fn columns(&self, columns: &[&TableColumn<'_>]) -> String {
+        let definition = |own: &&TableColumn<'_>| {
+            format!("{} {}{}", self.quote(own.name), self.type_name(own.stored), comment(own.comment))
+        };
+        columns.iter().map(definition).collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl Platform for Files {
+    fn dialect(&self) -> &'static str {
+        match self.engine {
+            Engine::Hive => "hive",
+            Engine::Spark => "spark",
+        }
+    }
+
+    /// Where a column cannot be widened later, it starts as the widest of its family.
+    fn first_type(&self, content: StoredType) -> StoredType {
+        match content {
+            StoredType::Numeric => StoredType::Text,
+            StoredType::Decimal { whole, scale } if whole + scale > MAX_PRECISION => StoredType::Text,
+            _ if self.can_widen() => content,
+            StoredType::Integer(_) => StoredType::Integer(Width::Big),
+            StoredType::Decimal { scale, .. } => StoredType::Decimal { whole: MAX_PRECISION - scale, scale },
+            StoredType::Float => StoredType::Double,
+            _ => content,
+        }
+    }
+
+    fn widened(&self, stored: StoredType, content: StoredType) -> Option<StoredType> {
+        stored.widened_for(content).filter(|wider| self.can_widen() && self.first_type(*wider) == *wider)
+    }
+
+    fn type_name(&self, stored: StoredType) -> String {
+        if stored == StoredType::Text { "STRING".to_owned() } else { stored.to_string().to_uppercase() }
+    }
+
+    fn quote(&self, name: &str) -> String {
+        format!("`{name}`")
+    }
+
+    fn create_table(&self, table: &Table<'_>) -> String {
+        let (day, mut columns): (Vec<_>, Vec<_>) =
+            table.columns.iter().partition(|own| Some(own.name) == table.day);
+        let (name, comment) = (self.qualified(&table.name), comment(table.comment));
+        let format = if self.format == FileFormat::Orc { "ORC" } else { "PARQUET" };
+        let partitioning =
+            |key: String| if day.is_empty() { String::new() } else { format!(" PARTITIONED BY ({key})") };
+        let location = self.location.as_deref().map(|root| {
+            let folder = format!("{}/{}/{}", root.trim_end_matches('/'), table.name.schema, table.name.name);
+            format!(" LOCATION {}", string(&folder))
+        });
+        let (kind, clauses) = match self.engine {
+            Engine::Hive => (
+                if location.is_some() { "EXTERNAL TABLE" } else { "TABLE" },
+                format!("{comment}{} STORED AS {format}", partitioning(self.columns(&day))),
+            ),
+            Engine::Spark => {
+                columns.extend(&day);
+                (
+                    "TABLE",
+                    format!(
+                        " USING {format}{}{comment}",
+                        partitioning(self.quote(table.day.unwrap_or_default()))
+                    ),
+                )
+            }
+        };
+        format!(
+            "CREATE {kind} {name} ({}){clauses}{};\n",
+            self.columns(&columns),
+            location.unwrap_or_default()
+        )
+    }
+}
+
+fn comment(text: Option<&str>) -> String {
+    let clause = |text: &str| {
+        let start = text[..text.floor_char_boundary(LONGEST_COMMENT)].replace(char::is_control, " ");
+        format!(" COMMENT {}", string(&start))
+    };
+    text.map(clause).unwrap_or_default()
+}
+
+/// The clients would take `${` for the start of a variable.
+fn string(text: &str) -> String {
+    format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'").replace("${", "$\\{"))
+}

@@ -1,0 +1,65 @@
+use ddlplan_model::{Zone, string_literal};
+
+use super::{Platform, column_list, key_index};
+use crate::layout::{Table, TableName};
+use crate::naming;
+use crate::stored_type::{StoredType, Width};
+
+const MAX_PRECISION: u32 = 1000;
+
+pub struct Postgres;
+
+impl Platform for Postgres {
+    fn dialect(&self) -> &'static str {
+        "postgres"
+    }
+
+    fn first_type(&self, content: StoredType) -> StoredType {
+        match content {
+            StoredType::Decimal { whole, scale } if whole + scale > MAX_PRECISION => StoredType::Numeric,
+            _ => content,
+        }
+    }
+
+    fn type_name(&self, stored: StoredType) -> String {
+        match stored {
+            StoredType::Decimal { whole, scale } => return format!("numeric({}, {scale})", whole + scale),
+            StoredType::Integer(Width::Medium) => "integer",
+            StoredType::Numeric => "numeric",
+            StoredType::Float => "real",
+            StoredType::Double => "double precision",
+            StoredType::Binary => "bytea",
+            StoredType::Timestamp(Zone::With) => "timestamptz",
+            _ => stored.family(),
+        }
+        .to_owned()
+    }
+
+    /// A day without a partition of its own goes to the default one, so no insert fails for the lack of one.
+    fn create_table(&self, table: &Table<'_>) -> String {
+        let name = self.qualified(&table.name);
+        let mut sql = format!("CREATE TABLE {name} ({})", column_list(self, &table.columns));
+        if let Some(day) = table.day {
+            let rest = self.qualified(&partition(&table.name, "rest"));
+            sql += &format!(
+                " PARTITION BY LIST ({});\nCREATE TABLE {rest} PARTITION OF {name} DEFAULT",
+                self.quote(day)
+            );
+        }
+        sql += ";\n";
+        sql += &key_index(self, table, &table.name.name);
+        let on_table = table.comment.map(|comment| (format!("TABLE {name}"), comment));
+        let on_columns = table
+            .columns
+            .iter()
+            .filter_map(|own| Some((format!("COLUMN {name}.{}", self.quote(own.name)), own.comment?)));
+        for (subject, comment) in on_table.into_iter().chain(on_columns) {
+            sql += &format!("COMMENT ON {subject} IS {};\n", string_literal(comment));
+        }
+        sql
+    }
+}
+
+fn partition(table: &TableName, label: &str) -> TableName {
+    TableName { schema: table.schema.clone(), name: naming::suffixed(&table.name, &format!("__{label}")) }
+}
