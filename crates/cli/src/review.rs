@@ -92,7 +92,11 @@ impl Review {
                 };
                 let lexicon = written_in.map_or(engine, Dialect::engine).lexicon();
                 let in_file = move |(position, file): (usize, &SourceFile)| {
-                    ddlplan_read::remarks(&file.text, position, lexicon, MARKER)
+                    if ddlplan_project::is_model_file(&file.name) {
+                        ddlplan_entities::remarks(&file.text, position, MARKER)
+                    } else {
+                        ddlplan_read::remarks(&file.text, position, lexicon, MARKER)
+                    }
                 };
                 files(source).iter().enumerate().flat_map(in_file).map(move |remark| (source, remark))
             });

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ddlplan_model::{Object, Origin};
 use ddlplan_read::{Reading, SourceFile};
 use ddlplan_review::Diagram;
+use ddlplan_translate::Casing;
 
 use crate::{Diagnostic, Dialect, Error, Location};
 
@@ -43,6 +44,7 @@ struct Contents {
     dialect: Dialect,
     /// The dialect of its files, if it is a translation.
     written_in: Option<Dialect>,
+    casing: Casing,
     model: ddlplan_model::Schema,
     files: Arc<[SourceFile]>,
     warnings: Vec<Diagnostic>,
@@ -60,6 +62,7 @@ impl Schema {
         Self(Arc::new(Contents {
             dialect: dialect.clone(),
             written_in: None,
+            casing: Casing::Stored,
             model,
             files: Arc::default(),
             warnings: Vec::new(),
@@ -87,15 +90,25 @@ impl Schema {
         let files = decode(dialect, files)?;
         let reading = ddlplan_read::read(&files, dialect.engine())
             .map_err(|problem| Diagnostic::of(*problem, &files).into_error())?;
+        Ok(Self::of_reading(dialect, reading, Casing::Stored, files))
+    }
+
+    pub(crate) fn of_reading(
+        dialect: &Dialect,
+        reading: Reading,
+        casing: Casing,
+        files: Vec<SourceFile>,
+    ) -> Self {
         let warnings = reading.warnings.into_iter().map(|problem| Diagnostic::of(problem, &files)).collect();
-        Ok(Self(Arc::new(Contents {
+        Self(Arc::new(Contents {
             dialect: dialect.clone(),
             written_in: None,
+            casing,
             model: reading.schema,
             files: files.into(),
             warnings,
             unseen: Arc::default(),
-        })))
+        }))
     }
 
     /// What a translation of this schema to `dialect` gave. `files` start with this one's.
@@ -104,6 +117,7 @@ impl Schema {
         Self(Arc::new(Contents {
             dialect: dialect.clone(),
             written_in: Some(self.written_in().unwrap_or(self.dialect()).clone()),
+            casing: Casing::Stored,
             model: reading.schema,
             warnings: self.warnings().iter().cloned().chain(added).collect(),
             unseen: if dialect == self.dialect() { Arc::clone(&self.0.unseen) } else { Arc::default() },
@@ -128,10 +142,11 @@ impl Schema {
     }
 
     pub(crate) fn with_unseen(&self, model: ddlplan_model::Schema, unseen: Arc<[Object]>) -> Self {
-        let Contents { dialect, written_in, files, warnings, .. } = &*self.0;
+        let Contents { dialect, written_in, casing, files, warnings, .. } = &*self.0;
         Self(Arc::new(Contents {
             dialect: dialect.clone(),
             written_in: written_in.clone(),
+            casing: casing.clone(),
             model,
             files: Arc::clone(files),
             warnings: warnings.clone(),
@@ -161,6 +176,10 @@ impl Schema {
     /// That in which it was read, or to which it was translated.
     pub fn dialect(&self) -> &Dialect {
         &self.0.dialect
+    }
+
+    pub(crate) fn casing(&self) -> &Casing {
+        &self.0.casing
     }
 
     pub(crate) fn written_in(&self) -> Option<&Dialect> {

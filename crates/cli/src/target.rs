@@ -2,7 +2,7 @@
 
 use ddlplan_model::Object;
 use ddlplan_read::{Problem, SourceFile};
-use ddlplan_translate::{Exclusion, Options, PatternError, Request};
+use ddlplan_translate::{Casing, Exclusion, Options, PatternError, Request};
 
 use crate::schema::decode;
 use crate::{Diagnostic, Dialect, Error, Schema, SqlFile};
@@ -75,6 +75,7 @@ impl Schema {
         let own = decode(target, &options.own)?;
         let request = Request {
             schema: self.model(),
+            casing: self.casing(),
             file_count: self.files().len(),
             source: self.dialect().engine(),
             target: target.engine(),
@@ -82,7 +83,7 @@ impl Schema {
             options: &options.translation,
             own: &own,
         };
-        let outcome = match self.dialect() == target {
+        let outcome = match self.dialect() == target && matches!(self.casing(), Casing::Stored) {
             true => ddlplan_translate::complete(request).transpose(),
             false => Some(ddlplan_translate::translate(request)),
         };
@@ -95,7 +96,7 @@ impl Schema {
     }
 }
 
-fn all(problems: Vec<Problem>, files: &[SourceFile]) -> Error {
+pub(crate) fn all(problems: Vec<Problem>, files: &[SourceFile]) -> Error {
     let errors = problems.into_iter().map(|problem| Diagnostic::of(problem, files).into_error());
     errors
         .reduce(Error::and)

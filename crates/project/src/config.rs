@@ -10,7 +10,7 @@ use crate::identifier::Identifier;
 use crate::migrations::MigrationFormat;
 use crate::stored::Stored;
 use crate::targets::Targets;
-use crate::warehouse;
+use crate::{model, warehouse};
 
 /// The settings in `ddlplan.toml`. Paths are relative to that file.
 #[derive(Debug, PartialEq, Deserialize)]
@@ -33,6 +33,7 @@ pub struct Config {
     pub index_foreign_keys: bool,
     /// By the kind of thing that each pattern names.
     pub(crate) names: BTreeMap<Spanned<String>, String>,
+    pub model: model::Settings,
     pub sources: BTreeMap<Identifier, DataSource>,
     pub warehouse: warehouse::Settings,
 }
@@ -69,6 +70,7 @@ impl Default for Config {
             exclude: Vec::new(),
             index_foreign_keys: false,
             names: BTreeMap::new(),
+            model: model::Settings::default(),
             sources: BTreeMap::new(),
             warehouse: warehouse::Settings::default(),
         }

@@ -52,6 +52,11 @@ pub enum Error {
     WouldOverwrite { path: PathBuf },
 
     #[error(
+        "the mapping includes {name}, which a copy would lack\nhelp: run `init` in a folder that holds the mapping"
+    )]
+    CopyWithoutInclude { name: String },
+
+    #[error(
         "the schema folder {} holds {}, whose files would be read as part of the schema\n\
          help: keep the schema in a folder of its own",
         schema.display(), output.display()

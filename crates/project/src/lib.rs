@@ -13,6 +13,7 @@ mod hook;
 mod identifier;
 mod list_or_tables;
 mod migrations;
+pub mod model;
 mod project;
 mod repository;
 mod source;
@@ -34,6 +35,6 @@ pub use migrations::{
 };
 pub use project::{Project, Seed};
 pub use repository::{Repository, Tree};
-pub use source::{GitSource, Layout, SchemaFile, SchemaText, Secret, Source};
+pub use source::{GitSource, Layout, SchemaFile, SchemaText, Secret, Source, is_model_file};
 pub use targets::Target;
 pub use versions::{Edit, Snapshot, Version, VersionName, Versions};

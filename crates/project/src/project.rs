@@ -62,9 +62,12 @@ impl Project {
         let config_path = Path::new(Config::FILE_NAME);
         Self::expect_none_here()?;
         let schema = match seed {
-            Seed::Nothing => Path::new(Layout::File.stored_name()),
+            Seed::Nothing => Self::default_schema_path(),
             Seed::InPlace(path) => path,
-            Seed::Copy(text) => Path::new(text.layout.stored_name()),
+            Seed::Copy(text) if let Some(file) = text.included.first() => {
+                return Err(Error::CopyWithoutInclude { name: file.name.clone() });
+            }
+            Seed::Copy(text) => Path::new(text.stored_name()),
         };
         let settings = Config::template(dialect, schema, migrations);
         let project = Self::new(PathBuf::new(), config_path, settings.clone().into_bytes())?;
@@ -167,13 +170,16 @@ impl Project {
 
     /// The wanted schema, as it is now.
     pub fn read_schema(&self) -> Result<SchemaText> {
-        SchemaText::from_path(&self.apart_from_output(self.schema_path())?)
+        self.read(&self.config.schema)
     }
 
     /// The schema files of a data source, if it has any.
     pub fn read_source(&self, source: &DataSource) -> Result<Option<SchemaText>> {
-        let read = |path| SchemaText::from_path(&self.apart_from_output(self.root.join(path))?);
-        source.schema.as_ref().map(read).transpose()
+        source.schema.as_ref().map(|path| self.read(path)).transpose()
+    }
+
+    fn read(&self, path: &Path) -> Result<SchemaText> {
+        Ok(SchemaText::from_path(&self.apart_from_output(self.root.join(path))?)?.under(&self.config.model))
     }
 
     /// Whether `path` is the wanted schema, however it is spelled.
@@ -214,7 +220,7 @@ impl Project {
 }
 
 fn create_schema(text: &SchemaText) -> Result<PathBuf> {
-    let path = PathBuf::from(text.layout.stored_name());
+    let path = PathBuf::from(text.stored_name());
     expect_vacant(&path)?;
     match text.layout {
         Layout::File => {

@@ -2,6 +2,7 @@
 
 pub(crate) mod folder;
 mod git;
+mod includes;
 pub(crate) mod order;
 
 use std::collections::HashMap;
@@ -10,11 +11,13 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
+pub use self::folder::is_model_file;
 pub use self::git::GitSource;
 use crate::atomic::{StagedFile, StagedFolder};
 use crate::checksum::Checksum;
 use crate::config::Config;
 use crate::error::{Error, Result};
+use crate::model;
 use crate::versions::VersionName;
 
 /// A schema as the command line names it.
@@ -89,6 +92,10 @@ impl fmt::Display for Source {
 pub struct SchemaText {
     pub layout: Layout,
     pub files: Vec<SchemaFile>,
+    /// Mapping files from elsewhere. Their `relative` starts from the working folder.
+    pub included: Vec<SchemaFile>,
+    /// The settings under which it was written, if it is a model.
+    pub model: Option<model::Settings>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,16 +134,6 @@ impl SchemaFile {
     }
 }
 
-impl Layout {
-    /// What a copy of the schema is called, in a new project or a recorded version.
-    pub(crate) fn stored_name(self) -> &'static str {
-        match self {
-            Self::File => Config::DEFAULT_SCHEMA,
-            Self::Folder => "schema",
-        }
-    }
-}
-
 impl SchemaText {
     pub fn from_stdin() -> Result<Self> {
         let name = Source::Stdin.to_string();
@@ -146,9 +143,14 @@ impl SchemaText {
     }
 
     pub fn from_path(path: &Path) -> Result<Self> {
+        let fetch = |path: &Path| Ok(if path.is_file() { Self::own_files(path)?.files.pop() } else { None });
+        Self::own_files(path)?.with_includes(path, fetch)
+    }
+
+    fn own_files(path: &Path) -> Result<Self> {
         if path.is_dir() {
             let read = |relative| SchemaFile::read(path, relative);
-            let files = folder::sql_files(path)?.into_iter().filter(|relative| !folder::is_undo(relative));
+            let files = folder::schema_files(path)?.into_iter().filter(|relative| !folder::is_undo(relative));
             return Ok(Self::folder(files.map(read).collect::<Result<_>>()?));
         }
         match fs::read(path) {
@@ -176,6 +178,33 @@ impl SchemaText {
         folder.commit()
     }
 
+    pub fn is_model(&self) -> bool {
+        self.files.first().is_some_and(|file| is_model_file(&file.name))
+    }
+
+    /// Gives a model the settings to be read with, unless it has its own.
+    #[must_use]
+    pub fn under(mut self, settings: &model::Settings) -> Self {
+        if self.is_model() {
+            self.model.get_or_insert_with(|| settings.clone());
+        }
+        self
+    }
+
+    pub fn all_files(&self) -> impl Iterator<Item = &SchemaFile> {
+        self.files.iter().chain(&self.included)
+    }
+
+    /// What a copy of it is called, in a new project or a recorded version.
+    pub(crate) fn stored_name(&self) -> &'static str {
+        match (self.layout, &self.files[..]) {
+            (Layout::Folder, _) => "schema",
+            (_, [file]) if folder::is_xml(&file.name) => "schema.xml",
+            _ if self.is_model() => "schema.java",
+            _ => Config::DEFAULT_SCHEMA,
+        }
+    }
+
     pub fn empty() -> Self {
         Self::folder(Vec::new())
     }
@@ -185,6 +214,7 @@ impl SchemaText {
         for file in &mut self.files {
             file.name = if file.relative.is_empty() { name(path) } else { name(&path.join(&file.relative)) };
         }
+        self.included.iter_mut().for_each(|file| file.name = name(Path::new(&file.relative)));
         self
     }
 
@@ -207,12 +237,16 @@ impl SchemaText {
 
     /// A schema of one file, which messages call `name`.
     pub fn single(name: String, bytes: Vec<u8>) -> Self {
-        Self { layout: Layout::File, files: vec![SchemaFile { name, relative: String::new(), bytes }] }
+        Self::new(Layout::File, vec![SchemaFile { name, relative: String::new(), bytes }])
     }
 
     fn folder(mut files: Vec<SchemaFile>) -> Self {
         files.sort_by_cached_key(|file| order::key(&file.relative));
-        Self { layout: Layout::Folder, files }
+        Self::new(Layout::Folder, files)
+    }
+
+    pub(crate) fn new(layout: Layout, files: Vec<SchemaFile>) -> Self {
+        Self { layout, files, included: Vec::new(), model: None }
     }
 }
 

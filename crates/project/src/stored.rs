@@ -55,7 +55,7 @@ pub trait Stored: DeserializeOwned {
     }
 }
 
-fn with_unix_line_ends(text: &str) -> String {
+pub fn with_unix_line_ends(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
 

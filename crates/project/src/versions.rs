@@ -1,5 +1,6 @@
 //! The versions that a project has recorded: a folder each, with a copy of the schema and a manifest.
 
+mod contents;
 mod manifest;
 mod name;
 
@@ -16,7 +17,7 @@ use crate::checksum::Checksum;
 use crate::data_source::TrackedTables;
 use crate::error::{Error, Result};
 use crate::identifier::Identifier;
-use crate::source::{Layout, SchemaFile, SchemaText, folder};
+use crate::source::{SchemaFile, SchemaText, folder};
 use crate::stored::Stored;
 
 #[derive(Debug)]
@@ -90,17 +91,18 @@ impl Versions {
             recorded: Timestamp::from_second(now.as_second()).unwrap_or(now),
             order: now.as_millisecond().max(after_the_last),
             files: Vec::new(),
+            model: None,
             sources: BTreeMap::new(),
         };
         match contents {
             Contents::Schema { dialect, text } => {
                 manifest.dialect = Some(dialect.to_owned());
-                manifest.files = stage(&staged, "", text)?;
+                contents::stage(&staged, "", text, &mut manifest)?;
             }
             Contents::Sources(snapshots) => {
                 manifest.format = Manifest::FORMAT;
                 for Snapshot { source, dialect, tables, text } in snapshots {
-                    manifest.files.extend(stage(&staged, &format!("{source}/"), text)?);
+                    contents::stage(&staged, &format!("{source}/"), text, &mut manifest)?;
                     let recorded = RecordedSource { dialect: dialect.clone(), tables: tables.clone() };
                     manifest.sources.insert(source.clone(), recorded);
                 }
@@ -127,31 +129,6 @@ pub struct Snapshot {
     pub text: SchemaText,
 }
 
-fn stage(folder: &StagedFolder, prefix: &str, text: &SchemaText) -> Result<Vec<RecordedFile>> {
-    let add = |file: &SchemaFile| {
-        let path = match text.layout {
-            Layout::File => format!("{prefix}{}", Layout::File.stored_name()),
-            Layout::Folder => format!("{prefix}{}/{}", Layout::Folder.stored_name(), file.relative),
-        };
-        folder.add(&path, &file.bytes)?;
-        Ok(RecordedFile { path, sha256: Checksum::of(&file.bytes) })
-    };
-    text.files.iter().map(add).collect()
-}
-
-/// The reverse of [`stage`]. `files` have their paths within the version.
-fn unstage(files: &[SchemaFile], prefix: &str) -> SchemaText {
-    let own: Vec<_> =
-        files.iter().filter_map(|file| Some((file.relative.strip_prefix(prefix)?, file))).collect();
-    let is_one_file = matches!(&own[..], [(path, _)] if !path.contains('/'));
-    let within_schema = |(path, file): (&str, &SchemaFile)| SchemaFile {
-        relative: path.split_once('/').map_or("", |(_, rest)| rest).to_owned(),
-        ..file.clone()
-    };
-    let layout = if is_one_file { Layout::File } else { Layout::Folder };
-    SchemaText { layout, files: own.into_iter().map(within_schema).collect() }
-}
-
 #[derive(Debug)]
 pub struct Version {
     name: VersionName,
@@ -173,7 +150,7 @@ impl Version {
     fn load(folder: PathBuf) -> Result<Option<Self>> {
         let manifest_path = folder.join(Manifest::FILE_NAME);
         if !manifest_path.exists() {
-            let is_empty = folder::sql_files(&folder)?.is_empty();
+            let is_empty = folder::schema_files(&folder)?.is_empty();
             return if is_empty { Ok(None) } else { Err(Error::NotAVersion { folder }) };
         }
         let name = folder.file_name().unwrap_or_default().to_string_lossy().parse()?;
@@ -196,7 +173,8 @@ impl Version {
     /// Whether `text` is what was recorded, line ends aside.
     pub fn holds(&self, text: &SchemaText) -> bool {
         let recorded = self.manifest.files.iter().map(|file| file.sha256.clone());
-        recorded.eq(text.files.iter().map(|file| Checksum::of(&file.bytes)))
+        recorded.eq(text.all_files().map(|file| Checksum::of(&file.bytes)))
+            && self.manifest.model == text.model
     }
 
     pub fn edits(&self) -> Result<Vec<Edit>> {
@@ -206,7 +184,7 @@ impl Version {
     /// The schema as it was recorded. Fails if it has been edited since.
     pub fn read(&self) -> Result<SchemaText> {
         if self.manifest.sources.is_empty() {
-            return Ok(unstage(&self.intact_files()?, ""));
+            return Ok(contents::unstage(&self.intact_files()?, "", &self.manifest));
         }
         Err(self.without_source("holds data sources, not one schema".to_owned()))
     }
@@ -218,7 +196,7 @@ impl Version {
             source: source.clone(),
             dialect: recorded.dialect.clone(),
             tables: recorded.tables.clone(),
-            text: unstage(&files, &format!("{source}/")),
+            text: contents::unstage(&files, &format!("{source}/"), &self.manifest),
         };
         Ok(self.manifest.sources.iter().map(snapshot).collect())
     }
@@ -257,7 +235,10 @@ impl Version {
         if self.manifest.name != self.name {
             edits.push(Edit::Renamed { from: self.manifest.name.clone() });
         }
-        let mut present: BTreeSet<_> = folder::sql_files(&self.folder)?.into_iter().collect();
+        let suffixes: &[_] =
+            if self.manifest.model.is_some() { &[".sql", ".java", ".xml"] } else { &[".sql"] };
+        let mut present: BTreeSet<_> =
+            folder::files_if_present(&self.folder, suffixes)?.into_iter().collect();
         for RecordedFile { path, sha256 } in &self.manifest.files {
             if !present.remove(path) {
                 edits.push(Edit::Removed(path.clone()));
@@ -289,6 +270,7 @@ impl fmt::Display for Edit {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::source::Layout;
 
     #[test]
     fn a_clock_that_runs_back_does_not_reorder_versions() {

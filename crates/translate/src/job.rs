@@ -26,7 +26,7 @@ impl<'a> Job<'a> {
             request,
             from: source.portable(),
             to: target.portable(),
-            names: Names::new(source, target, &options.patterns),
+            names: Names::new(source, request.casing, target, &options.patterns),
             supplied: Supplied::scan(request.own, target),
             behaviours: Behaviours::of(request.schema, source, &options.patterns),
         }

@@ -27,8 +27,9 @@ use ddlplan_read::{Problem, Reading, SourceFile, Syntax};
 
 use self::job::Job;
 pub use self::native::complete;
-pub use self::options::{Exclusion, Options, PatternError, Patterns};
+pub use self::options::{Casing, Exclusion, Options, PatternError, Patterns};
 pub use self::portable::Portable;
+pub use self::script::{Piece, Script};
 use self::write::Writer;
 
 /// What a translation needs from an engine, as its source or as its target.
@@ -47,6 +48,7 @@ pub trait Portability: Syntax {
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
     pub schema: &'a Schema,
+    pub casing: &'a Casing,
     /// How many files `schema` was read from. In origins, those of `own` follow them.
     pub file_count: usize,
     pub source: &'a dyn Portability,

@@ -6,7 +6,7 @@ use ddlplan_model::{Column, Folding, Meta, Name, NameRules, QualifiedName, Relat
 
 pub(crate) use self::parts::{Christened, PartNames};
 use crate::Portability;
-use crate::options::{Patterns, Role};
+use crate::options::{Casing, Patterns, Role};
 use crate::portable::Feature;
 
 /// An underscore and eight hex digits.
@@ -15,13 +15,19 @@ const HASH_BYTES: usize = 9;
 /// Each name depends on nothing but its own source, so it is the same in every version of a schema.
 pub(crate) struct Names<'a> {
     source: &'a NameRules,
+    casing: &'a Casing,
     target: &'a dyn Portability,
     patterns: &'a Patterns,
 }
 
 impl<'a> Names<'a> {
-    pub fn new(source: &'a dyn Portability, target: &'a dyn Portability, patterns: &'a Patterns) -> Self {
-        Self { source: source.names(), target, patterns }
+    pub fn new(
+        source: &'a dyn Portability,
+        casing: &'a Casing,
+        target: &'a dyn Portability,
+        patterns: &'a Patterns,
+    ) -> Self {
+        Self { source: source.names(), casing, target, patterns }
     }
 
     /// The name of a column, an alias or another part.
@@ -117,16 +123,25 @@ impl<'a> Names<'a> {
 
     /// Whether the author can have written it without quotes, reserved or not, and so chose no case for it.
     fn is_folded(&self, name: &str) -> bool {
-        name.bytes().all(|byte| match self.source.folding {
-            Folding::Lower if byte.is_ascii_uppercase() => false,
-            Folding::Upper if byte.is_ascii_lowercase() => false,
-            _ => byte.is_ascii_alphanumeric() || b"_$#".contains(&byte),
-        })
+        let is_quoted = matches!(self.casing, Casing::Written { quoted } if quoted.contains(name));
+        !is_quoted
+            && name.bytes().all(|byte| match self.folding() {
+                Folding::Lower if byte.is_ascii_uppercase() => false,
+                Folding::Upper if byte.is_ascii_lowercase() => false,
+                _ => byte.is_ascii_alphanumeric() || b"_$#".contains(&byte),
+            })
+    }
+
+    fn folding(&self) -> Folding {
+        match self.casing {
+            Casing::Stored => self.source.folding,
+            Casing::Written { .. } => Folding::Keep,
+        }
     }
 
     /// Without the capitals that only folding gave it.
     fn word(&self, name: &str) -> String {
-        let is_shouted = self.source.folding == Folding::Upper && self.is_folded(name);
+        let is_shouted = self.folding() == Folding::Upper && self.is_folded(name);
         if is_shouted { name.to_ascii_lowercase() } else { name.to_owned() }
     }
 

@@ -1,6 +1,7 @@
 //! What the user chooses about a translation.
 
-use ddlplan_model::{Item, Kind};
+use ddlplan_model::{Item, Kind, Name};
+use rustc_hash::FxHashSet;
 use serde::Deserialize;
 
 use crate::template::Template;
@@ -10,6 +11,16 @@ pub struct Options {
     pub exclusions: Vec<Exclusion>,
     pub patterns: Patterns,
     pub index_foreign_keys: bool,
+}
+
+/// What the case of a schema's names counts for.
+#[derive(Clone, Debug, Default)]
+pub enum Casing {
+    /// It is what the source engine has made of them.
+    #[default]
+    Stored,
+    /// It is their author's, who leaves it to the target to fold all but these.
+    Written { quoted: FxHashSet<Name> },
 }
 
 /// Something to leave out of a translation.

@@ -1,13 +1,12 @@
-//! The target's SQL, and where in the user's files each piece of it comes from.
+//! SQL that ddlplan has written, and where in the user's files each piece of it comes from.
 
 use ddlplan_model::{Item, Origin, QualifiedName, Schema};
-use ddlplan_read::{Problem, Reading, SourceFile};
+use ddlplan_read::{Problem, Reading, SourceFile, Syntax};
 
-use crate::Request;
 use crate::findings::NOWHERE;
 
 /// A statement, or an element of one.
-pub(crate) struct Piece {
+pub struct Piece {
     pub origin: Origin,
     /// As SQL.
     pub former_names: Vec<String>,
@@ -16,7 +15,7 @@ pub(crate) struct Piece {
 
 /// Each statement is a file of its own, so none needs a client's delimiter.
 #[derive(Default)]
-pub(crate) struct Script(Vec<Statement>);
+pub struct Script(Vec<Statement>);
 
 #[derive(Default)]
 struct Statement {
@@ -81,27 +80,34 @@ impl Script {
         self.0.push(statement);
     }
 
-    /// Runs the statements on `start`, and then the user's own text.
-    pub fn read_onto(&self, start: &Schema, request: &Request<'_>) -> Result<Reading, Box<Problem>> {
+    /// Runs the statements on `start`, and then the user's `own` text. In origins, that follows the `file_count` files
+    /// that the pieces come from. `context` leads each message about a piece.
+    pub fn read_onto(
+        &self,
+        start: &Schema,
+        syntax: &dyn Syntax,
+        file_count: usize,
+        own: &[SourceFile],
+        context: &str,
+    ) -> Result<Reading, Box<Problem>> {
         // The source's files keep their numbers, since `start` may point into them.
-        let blanks = std::iter::repeat_n(String::new(), request.file_count);
+        let blanks = std::iter::repeat_n(String::new(), file_count);
         let texts = blanks.chain(self.0.iter().map(|statement| format!("{}\n", statement.text)));
-        let files: Vec<_> = texts.map(|text| file(&text)).chain(request.own.iter().cloned()).collect();
-        let statement_at = |origin: Origin| self.0.get(origin.file.checked_sub(request.file_count)?);
+        let files: Vec<_> = texts.map(|text| file(&text)).chain(own.iter().cloned()).collect();
+        let statement_at = |origin: Origin| self.0.get(origin.file.checked_sub(file_count)?);
         let trace = |origin: Origin| match statement_at(origin) {
             Some(statement) => statement.origin_at(origin.offset),
-            None if origin.file < request.file_count => origin,
+            None if origin.file < file_count => origin,
             None => Origin { file: origin.file - self.0.len(), ..origin },
         };
         let explain = |problem: &mut Problem| {
             if statement_at(problem.origin).is_some() {
-                problem.message =
-                    format!("in the translation to {}: {}", request.target_name, problem.message);
+                problem.message = format!("{context}{}", problem.message);
             }
             problem.origin = trace(problem.origin);
         };
 
-        let mut reading = ddlplan_read::read_onto(start, &files, request.target).map_err(|mut problem| {
+        let mut reading = ddlplan_read::read_onto(start, &files, syntax).map_err(|mut problem| {
             explain(&mut problem);
             problem
         })?;

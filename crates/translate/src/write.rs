@@ -91,7 +91,11 @@ impl<'j> Writer<'j> {
         if !errors.is_empty() {
             return Err(in_order(errors));
         }
-        let mut reading = self.script.read_onto(start, self.job).map_err(|problem| vec![*problem])?;
+        let (job, context) = (self.job, format!("in the translation to {}: ", self.job.target_name));
+        let mut reading = self
+            .script
+            .read_onto(start, job.target, job.file_count, job.own, &context)
+            .map_err(|problem| vec![*problem])?;
         reading.warnings = in_order([warnings, reading.warnings].concat());
         Ok(reading)
     }

@@ -7,8 +7,19 @@ use walkdir::{DirEntry, WalkDir};
 
 use crate::error::{Error, Result};
 
+const MODEL_SUFFIXES: &[&str] = &[".java", ".xml"];
+
 pub fn is_sql(name: &str) -> bool {
     has_suffix(name, ".sql")
+}
+
+pub fn is_xml(name: &str) -> bool {
+    has_suffix(name, ".xml")
+}
+
+/// Whether it is read as part of an ORM model, and not as SQL.
+pub fn is_model_file(name: &str) -> bool {
+    MODEL_SUFFIXES.iter().any(|suffix| has_suffix(name, suffix))
 }
 
 /// The way back from a migration, which is no part of the history.
@@ -34,6 +45,12 @@ pub fn without_suffix<'n>(name: &'n str, suffix: &str) -> Option<&'n str> {
 /// Every `.sql` file under `root`, in no order, as a relative path with `/` between its parts.
 pub fn sql_files(root: &Path) -> Result<Vec<String>> {
     files(root, &[".sql"])
+}
+
+/// The same, or those of a model if there is no SQL. Beside SQL, Java and XML are likely a migration runner's.
+pub fn schema_files(root: &Path) -> Result<Vec<String>> {
+    let sql = sql_files(root)?;
+    if sql.is_empty() { files(root, MODEL_SUFFIXES) } else { Ok(sql) }
 }
 
 /// The same for other kinds of file, in a folder that need not exist.

@@ -46,6 +46,14 @@ impl GitSource {
     }
 
     pub(crate) fn read_if_there(&self) -> Result<Option<SchemaText>> {
+        let fetch = |path: &Path| {
+            let other = Self::parse(&format!("{}:{}", self.revision, path.display()).replace('\\', "/"))?;
+            Ok(other.own_files()?.and_then(|mut text| text.files.pop()))
+        };
+        self.own_files()?.map(|text| text.with_includes(self.path(), fetch)).transpose()
+    }
+
+    fn own_files(&self) -> Result<Option<SchemaText>> {
         let mut store = ObjectStore::open().map_err(|cause| Error::Git {
             name: self.to_string(),
             problem: format!("cannot run git: {cause}"),
@@ -64,12 +72,23 @@ impl GitSource {
             }
             Err(cause) => return Err(self.failure(&cause)),
         };
-        let mut walk = Walk { source: self, store, root, open_trees: Vec::new(), files: Vec::new() };
+        let mut walk = Walk {
+            source: self,
+            store,
+            root,
+            is_wanted: is_schema_file,
+            open_trees: Vec::new(),
+            files: Vec::new(),
+        };
         match walk.fetch_path("")? {
             Reply::Missing => Ok(None),
             Reply::Blob(bytes) => Ok(Some(SchemaText::single(self.to_string(), bytes))),
             other => {
                 walk.visit("", other)?;
+                if walk.files.is_empty() {
+                    walk.is_wanted = folder::is_model_file;
+                    walk.fetch_path("").and_then(|tree| walk.visit("", tree))?;
+                }
                 Ok(Some(SchemaText::folder(walk.files)))
             }
         }
@@ -109,6 +128,7 @@ struct Walk<'a> {
     store: ObjectStore,
     /// The revision's tree.
     root: String,
+    is_wanted: fn(&str) -> bool,
     /// The trees being walked, outermost first. Only a link can lead back into one.
     open_trees: Vec<String>,
     files: Vec<SchemaFile>,
@@ -118,7 +138,7 @@ impl Walk<'_> {
     fn visit(&mut self, relative: &str, object: Reply) -> Result<()> {
         let name = self.source.name_of(relative);
         match object {
-            Reply::Blob(bytes) if is_schema_file(relative) => {
+            Reply::Blob(bytes) if (self.is_wanted)(relative) => {
                 self.files.push(SchemaFile { name, relative: relative.to_owned(), bytes });
             }
             Reply::Blob(_) => {}
@@ -142,7 +162,7 @@ impl Walk<'_> {
     fn visit_entry(&mut self, parent: &str, entry: &TreeEntry) -> Result<()> {
         let name = String::from_utf8_lossy(&entry.name);
         let relative = if parent.is_empty() { name.to_string() } else { format!("{parent}/{name}") };
-        if folder::is_hidden(&name) || (entry.kind == EntryKind::File && !is_schema_file(&name)) {
+        if folder::is_hidden(&name) || (entry.kind == EntryKind::File && !(self.is_wanted)(&name)) {
             return Ok(());
         }
         if str::from_utf8(&entry.name).is_err() {

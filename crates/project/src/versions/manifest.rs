@@ -8,6 +8,7 @@ use super::VersionName;
 use crate::checksum::Checksum;
 use crate::data_source::TrackedTables;
 use crate::identifier::Identifier;
+use crate::model;
 use crate::stored::Stored;
 
 /// `version.toml`. Each version has its own and no file lists them all, so that two branches can each record
@@ -25,6 +26,8 @@ pub struct Manifest {
     pub order: i64,
     /// In the order in which they are read.
     pub files: Vec<RecordedFile>,
+    /// Set if the files are an ORM model.
+    pub model: Option<model::Settings>,
     /// Each has its files in a folder of its name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub sources: BTreeMap<Identifier, RecordedSource>,
@@ -53,7 +56,7 @@ impl Stored for Manifest {
 
 impl Manifest {
     pub const FILE_NAME: &str = "version.toml";
-    /// A version without data sources keeps to it, so that an older ddlplan reads that too.
+    /// A version of one SQL schema keeps to it, so that an older ddlplan reads that too.
     pub const PLAIN_FORMAT: u32 = 1;
 
     pub fn to_toml(&self) -> String {

@@ -21,7 +21,7 @@ pub use decode::{SourceFile, SourceLine};
 pub(crate) use hints::Hint;
 pub use lexer::{Lexer, Token, TokenKind, Unclosed};
 pub use lexicon::{CommandMark, ConditionalComments, Lexicon};
-pub use remarks::remarks;
+pub use remarks::{line_around, remarks};
 pub use sendable::{Sendable, sendables};
 pub use snippet::Snippet;
 pub use split::{Splitter, Statement};

@@ -53,7 +53,8 @@ fn remark(text: &str, origin: Origin, rest: &str, tokens: &[Token]) -> Remark {
     }
 }
 
-fn line_around(text: &str, offset: usize) -> Range<usize> {
+/// Without its line break.
+pub fn line_around(text: &str, offset: usize) -> Range<usize> {
     text[..offset].rfind('\n').map_or(0, |at| at + 1)
         ..text[offset..].find('\n').map_or(text.len(), |at| offset + at)
 }

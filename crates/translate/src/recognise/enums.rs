@@ -6,6 +6,7 @@ use ddlplan_read::analysis::{Root, with_tree};
 use sqlparser::ast::{Expr, InTarget, Value};
 
 use super::Behaviours;
+use crate::Casing;
 use crate::Portability;
 use crate::expression::unwrapped;
 use crate::names::Names;
@@ -20,7 +21,7 @@ impl Behaviours {
         patterns: &Patterns,
         table: &Relation,
     ) {
-        let names = Names::new(source, source, patterns);
+        let names = Names::new(source, &Casing::Stored, source, patterns);
         let scope = Scope { syntax: source, schema, search_path: &[], relation: Some(table) };
         for check in &table.checks {
             let item = Item::Check(table, check);

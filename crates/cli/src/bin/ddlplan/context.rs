@@ -113,7 +113,11 @@ impl Context {
         if text.files.is_empty() {
             console::warning(format_args!("{source} holds no .sql files, so it is read as an empty schema"));
         }
-        Ok(text)
+        Ok(self.with_model_settings(text))
+    }
+
+    pub fn with_model_settings(&self, text: SchemaText) -> SchemaText {
+        self.project.iter().fold(text, |text, project| text.under(&project.config().model))
     }
 
     /// What to write into a new project's settings for `dialect`, which this has chosen.
@@ -149,12 +153,16 @@ impl Context {
         self.project.as_ref().and_then(of_project).transpose()
     }
 
-    /// The chosen one as the server has it, else the server's, else what the headers of dumps among `inputs` agree on.
+    /// The chosen one as the server has it, else the server's, else the neutral one for models, else what the headers
+    /// of dumps among `inputs` agree on.
     pub fn dialect(&self, inputs: &[&Input]) -> Result<Dialect> {
         match (self.chosen_dialect()?, self.server()) {
             (Some(chosen), server) => return Ok(server.map_or(chosen.clone(), |server| chosen.on(server))),
             (None, Some(server)) => return Ok(server.clone()),
             (None, None) => {}
+        }
+        if !inputs.is_empty() && inputs.iter().all(|input| input.is_model()) {
+            return Ok("ansi".parse()?);
         }
         let mut detected = inputs.iter().flat_map(|input| input.detected_dialects());
         let first = detected.next().ok_or_else(|| {

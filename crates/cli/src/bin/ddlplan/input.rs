@@ -3,7 +3,7 @@
 use std::mem::ManuallyDrop;
 
 use anyhow::Result;
-use ddlplan::{Dialect, Schema, SqlFile};
+use ddlplan::{Dialect, Schema, SqlFile, internal};
 use ddlplan_project::{Engine, SchemaFile, SchemaText, UpParts};
 
 use crate::console;
@@ -29,8 +29,17 @@ impl Input {
         self.detected_dialects().any(|own| dialect.is_none_or(|wanted| wanted.base_name() == own.name()))
     }
 
+    pub fn is_model(&self) -> bool {
+        self.text.is_model()
+    }
+
+    /// A model gives a schema of the neutral dialect, whatever `dialect` is.
+    ///
     /// The schema is never freed: the process is about to end, and taking a large one apart takes time.
     pub fn parse(self, dialect: &Dialect) -> Result<ManuallyDrop<Schema>> {
+        if self.is_model() {
+            return read_model(&self.text).map(ManuallyDrop::new);
+        }
         let UpParts { files, strays } = self.text.into_up_parts(&Engine::of_dialect(dialect.base_name()))?;
         strays.iter().for_each(console::warning);
         read_schema(dialect, files).map(ManuallyDrop::new)
@@ -40,6 +49,19 @@ impl Input {
 /// `files` are plain SQL, in the order in which they run.
 pub fn read_schema(dialect: &Dialect, files: Vec<SchemaFile>) -> Result<Schema> {
     Ok(Schema::read(dialect, &files.into_iter().map(sql_file).collect::<Vec<_>>())?)
+}
+
+fn read_model(text: &SchemaText) -> Result<Schema> {
+    let files: Vec<_> = text.all_files().cloned().map(sql_file).collect();
+    let schema = internal::read_entities(&files, &text.model.clone().unwrap_or_default())?;
+    if internal::model(&schema).relations().next().is_none() {
+        let others = if files.len() > 1 { " or the files beside it" } else { "" };
+        console::warning(format_args!(
+            "no table is mapped in {}{others}, so the schema is empty",
+            files[0].name()
+        ));
+    }
+    Ok(schema)
 }
 
 pub fn show_warnings(schema: &Schema) {

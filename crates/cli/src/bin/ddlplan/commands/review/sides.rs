@@ -64,14 +64,17 @@ impl<'c> Sides<'c> {
         let paths = [&self.old, &self.new]
             .map(|side| self.path.clone().unwrap_or_else(|| self.context_of(side.as_ref()).schema_path()));
         let [old_path, new_path] = &paths;
-        let old = self.earlier(old_path)?;
+        let old = self.context_of(self.old.as_ref()).with_model_settings(self.earlier(old_path)?);
         let new = match &self.new {
-            Some(Side { tree, .. }) => tree.read(new_path)?.unwrap_or_else(SchemaText::empty),
+            Some(Side { tree, .. }) => {
+                self.context().with_model_settings(tree.read(new_path)?.unwrap_or_else(SchemaText::empty))
+            }
             None => self.working.load(&Source::Path(new_path.clone()))?,
         };
         // A commit that leaves the schema alone is neither slowed nor stopped by it.
         if self.new.is_some()
-            && old.files.iter().map(|file| &file.bytes).eq(new.files.iter().map(|file| &file.bytes))
+            && old.model == new.model
+            && old.all_files().map(|file| &file.bytes).eq(new.all_files().map(|file| &file.bytes))
         {
             return Ok((SchemaText::empty(), SchemaText::empty()));
         }

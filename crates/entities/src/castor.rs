@@ -1,0 +1,38 @@
+//! Castor's `mapping.xml`. The files that one includes are among those given, so all share one set of classes.
+
+mod generators;
+mod mapping;
+mod relations;
+mod tables;
+mod types;
+
+use ddlplan_project::model::{Convention, Settings};
+
+use self::mapping::Mapping;
+use self::tables::Mapper;
+use crate::File;
+use crate::design::Design;
+use crate::findings::Findings;
+use crate::naming::Naming;
+
+pub fn read(files: &[File<'_>], settings: &Settings, design: &mut Design, findings: &mut Findings) {
+    let mut mapping = Mapping::default();
+    for file in files {
+        findings.settle(mapping.add(*file));
+    }
+    let mapper = Mapper { mapping: &mapping, settings, naming: Naming::new(settings, Convention::AsWritten) };
+    let stored = || mapping.classes().filter(|class| class.table.is_some());
+    for class in stored() {
+        design.tables.extend(mapper.table(class, findings));
+    }
+    // What follows adds to those tables, and would only repeat their faults.
+    if findings.has_errors() {
+        return;
+    }
+    for class in stored() {
+        findings.settle(mapper.key_generator(class, design));
+        for field in &class.fields {
+            findings.settle(mapper.far_end(class, field, design));
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! What each key generator needs from the database.
+
+use ddlplan_model::Origin;
+use ddlplan_read::Problem;
+
+use super::mapping::{Class, Generator, object_name};
+use super::tables::Mapper;
+use crate::design::{Column, Design, Ident, ObjectName, Sequence, Table};
+use crate::findings::Result;
+use crate::sql::quoted;
+
+const KINDS: &str = "IDENTITY, SEQUENCE, HIGH-LOW, MAX and UUID";
+const USUAL_SEQUENCE: &str = "{0}_seq";
+
+/// A generator as one class uses it.
+struct Usage<'a> {
+    origin: Origin,
+    declared: Option<&'a Generator>,
+}
+
+impl<'a> Mapper<'a> {
+    pub fn key_generator(&self, class: &'a Class, design: &mut Design) -> Result<()> {
+        let Some(alias) = &class.key_generator else { return Ok(()) };
+        let declared = self.mapping.generators.iter().find(|own| own.alias.eq_ignore_ascii_case(alias));
+        let kind = declared.map_or(alias, |own| &own.kind).to_ascii_uppercase();
+        let usage = Usage { origin: declared.map_or(class.origin, |own| own.origin), declared };
+        let refusal = |message: String, remedy: &str| Err(Problem::new(class.origin, message, remedy));
+
+        let key = self.key(class, class.origin)?;
+        let [column] = &key.columns[..] else {
+            return refusal(format!("{kind} cannot make a key of several columns"), "remove `key-generator`");
+        };
+        let has_type =
+            |words: &[&str]| words.iter().any(|word| column.sql_type.to_ascii_uppercase().contains(word));
+        let stated = format!("the identity {} is {}", column.name, column.sql_type);
+        match kind.as_str() {
+            "UUID" if has_type(&["CHAR", "CLOB"]) => {}
+            "UUID" => {
+                return refusal(
+                    format!("UUID makes text, but {stated}"),
+                    "give it the type char or varchar, or choose another generator",
+                );
+            }
+            "IDENTITY" | "HIGH-LOW" | "MAX" if !has_type(&["INT", "NUMERIC", "DECIMAL"]) => {
+                return refusal(
+                    format!("{kind} makes numbers, but {stated}"),
+                    "give it the type integer or bigint, or choose another generator",
+                );
+            }
+            "MAX" => {}
+            "IDENTITY" => edit(design, key.table, &column.name, |own| {
+                own.is_identity = true;
+                if !has_type(&["INT"]) {
+                    own.sql_type = "BIGINT".to_owned();
+                }
+            }),
+            "SEQUENCE" => usage.sequence(key.table, &column.name, design)?,
+            "HIGH-LOW" => usage.counter_table(design)?,
+            _ => {
+                return refusal(
+                    format!("the key generator {alias} is not known"),
+                    &format!("declare it with <key-generator>, as one of {KINDS}"),
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Usage<'_> {
+    /// Castor draws the number itself, unless it is told that the database does.
+    fn sequence(&self, table: &ObjectName, column: &Ident, design: &mut Design) -> Result<()> {
+        let pattern = self.parameter("sequence").unwrap_or(USUAL_SEQUENCE);
+        let mut name = object_name(&pattern.replace("{0}", &table.name.text).replace("{1}", &column.text));
+        name.schema = name.schema.or_else(|| table.schema.clone().filter(|_| pattern.starts_with("{0}")));
+        let increment = self.parameter("increment").map_or(Ok(1), str::parse).map_err(|_| {
+            Problem::new(self.origin, "the parameter `increment` is no whole number", "correct it")
+        })?;
+        if self.parameter("trigger") == Some("true") {
+            let parts: Vec<_> = name.schema.iter().chain([&name.name]).map(quoted).collect();
+            edit(design, table, column, |own| {
+                own.default = Some(format!("NEXT VALUE FOR {}", parts.join(".")))
+            });
+        }
+        if !design.sequences.iter().any(|own| own.name == name) {
+            design.sequences.push(Sequence { name, origin: self.origin, start: 1, increment });
+        }
+        Ok(())
+    }
+
+    fn counter_table(&self, design: &mut Design) -> Result<()> {
+        let required = |name| {
+            let remedy = "declare the generator with the parameters `table`, `key-column` and `value-column`";
+            self.parameter(name)
+                .ok_or_else(|| Problem::new(self.origin, format!("HIGH-LOW lacks its `{name}`"), remedy))
+        };
+        let name = object_name(required("table")?);
+        let (key, value) =
+            (Ident::written(required("key-column")?), Ident::written(required("value-column")?));
+        if design.table_mut(&name).is_none() {
+            let columns = vec![
+                Column::new(key.clone(), "VARCHAR(128)", self.origin),
+                Column::new(value, "BIGINT", self.origin),
+            ];
+            design.tables.push(Table { columns, primary_key: vec![key], ..Table::new(name, self.origin) });
+        }
+        Ok(())
+    }
+
+    fn parameter(&self, name: &str) -> Option<&str> {
+        self.declared?.parameters.get(name).map(String::as_str)
+    }
+}
+
+fn edit(design: &mut Design, table: &ObjectName, column: &Ident, change: impl FnMut(&mut Column)) {
+    let columns = design.table_mut(table).into_iter().flat_map(|table| &mut table.columns);
+    columns.filter(|own| own.name == *column).for_each(change);
+}

@@ -1,0 +1,203 @@
+//! The table of each class.
+
+use ddlplan_model::Origin;
+use ddlplan_project::model::Settings;
+use ddlplan_read::Problem;
+
+use super::mapping::{Class, Field, Mapping};
+use super::types;
+use crate::comments::former_names;
+use crate::design::{Column, ForeignKey, Ident, ObjectName, Table};
+use crate::findings::{Findings, Result};
+use crate::naming::Naming;
+
+/// How many classes an identity may be taken from in turn. Only a circle needs more.
+const LONGEST_CHAIN: usize = 64;
+
+pub struct Mapper<'a> {
+    pub mapping: &'a Mapping,
+    pub settings: &'a Settings,
+    pub naming: Naming,
+}
+
+/// The primary key of a class's table.
+pub struct Key<'a> {
+    pub table: &'a ObjectName,
+    pub columns: Vec<Column>,
+}
+
+impl Key<'_> {
+    pub fn names(&self) -> Vec<Ident> {
+        self.columns.iter().map(|column| column.name.clone()).collect()
+    }
+
+    /// Columns that hold this key elsewhere. Without `names` they are called like its own.
+    pub fn copies(&self, names: &[Ident], origin: Origin) -> Result<Vec<Column>> {
+        let names = if names.is_empty() { self.names() } else { names.to_vec() };
+        if names.len() != self.columns.len() {
+            let message = format!(
+                "the key of {} has {} columns, and this names {}",
+                self.table,
+                self.columns.len(),
+                names.len()
+            );
+            return Err(Problem::new(origin, message, "name one for each, with spaces between them"));
+        }
+        Ok(names
+            .into_iter()
+            .zip(&self.columns)
+            .map(|(name, own)| Column::new(name, &own.sql_type, origin))
+            .collect())
+    }
+
+    pub fn referenced_by(&self, columns: &[Column], origin: Origin) -> ForeignKey {
+        ForeignKey {
+            name: None,
+            origin,
+            columns: columns.iter().map(|column| column.name.clone()).collect(),
+            table: self.table.clone(),
+            referenced: self.names(),
+            actions: String::new(),
+        }
+    }
+}
+
+impl<'a> Mapper<'a> {
+    pub fn table(&self, class: &'a Class, findings: &mut Findings) -> Option<Table> {
+        let mut table = Table::new(class.table.clone()?, class.origin);
+        table.former_names = former_names(&class.comments, str::to_owned);
+        let identity = findings.settle(self.identity(class, 0))?;
+        if identity.is_empty() {
+            findings.warn(
+                class.origin,
+                format!("the class {} has no identity, so its table has no primary key", class.name),
+                "set `identity`",
+            );
+        }
+        table.primary_key = identity.iter().map(|column| column.name.clone()).collect();
+        if let Some(parent) = findings.settle(self.parent(class))?.filter(|parent| parent.table.is_some()) {
+            table.add_foreign_key(
+                findings.settle(self.key(parent, class.origin))?.referenced_by(&identity, class.origin),
+            );
+        }
+        // A read-only field may show a column that another one writes.
+        let (shown, written): (Vec<_>, Vec<_>) = class.fields.iter().partition(|field| field.is_read_only);
+        for field in written.into_iter().chain(shown) {
+            findings.settle(self.add_field(&mut table, field));
+        }
+        let inherited: Vec<_> =
+            identity.into_iter().filter(|own| table.column(&own.name).is_none()).collect();
+        table.columns.splice(..0, inherited);
+        Some(table)
+    }
+
+    fn add_field(&self, table: &mut Table, field: &Field) -> Result<()> {
+        let related = self.related(field);
+        let columns = self.columns(field, 0)?;
+        if let Some(related) = related.filter(|_| !columns.is_empty()) {
+            table.add_foreign_key(self.key(related, field.origin)?.referenced_by(&columns, field.origin));
+        }
+        for column in columns {
+            // A reference may also share the columns of the table's own key.
+            let may_share = field.is_read_only || table.primary_key.contains(&column.name);
+            if !may_share || table.column(&column.name).is_none() {
+                table.columns.push(column);
+            }
+        }
+        Ok(())
+    }
+
+    /// Those in the field's own table.
+    fn columns(&self, field: &Field, depth: usize) -> Result<Vec<Column>> {
+        let by_convention = [Ident::plain(self.naming.column(&field.name))];
+        let names = if field.columns.is_empty() { &by_convention[..] } else { &field.columns };
+        let mut columns = match (self.related(field), names) {
+            _ if field.many_table.is_some() || !field.many_key.is_empty() => Vec::new(),
+            (Some(_), _) if field.is_collection => {
+                let message = format!("the collection {} does not say where its elements are", field.name);
+                return Err(Problem::new(
+                    field.origin,
+                    message,
+                    "add `many-key` or `many-table` to its <sql>",
+                ));
+            }
+            (Some(related), _) => {
+                self.key_at(related, field.origin, depth + 1)?.copies(names, field.origin)?
+            }
+            (None, [name]) => vec![Column::new(name.clone(), types::of(field, self.settings)?, field.origin)],
+            (None, _) => {
+                let message = format!("the field {} names several columns, but is no reference", field.name);
+                return Err(Problem::new(field.origin, message, "name one, or map its type to a table"));
+            }
+        };
+        columns.iter_mut().for_each(|column| column.is_required = field.is_required);
+        if let [only] = &mut columns[..] {
+            only.former_names = former_names(&field.comments, |name| self.naming.column(name));
+        }
+        Ok(columns)
+    }
+
+    /// The class that the field refers to, if that has a table.
+    pub fn related(&self, field: &Field) -> Option<&'a Class> {
+        self.mapping.class(field.java_type.as_deref()?).filter(|class| class.table.is_some())
+    }
+
+    /// For something at `origin` that refers to `class`.
+    pub fn key(&self, class: &'a Class, origin: Origin) -> Result<Key<'a>> {
+        self.key_at(class, origin, 0)
+    }
+
+    fn key_at(&self, class: &'a Class, origin: Origin, depth: usize) -> Result<Key<'a>> {
+        let columns = self.identity(class, depth)?;
+        let table = class.table.as_ref().filter(|_| !columns.is_empty());
+        let keyless = || {
+            Problem::new(
+                origin,
+                format!("this needs the identity of {}, which has none", class.name),
+                "set `identity` on that class",
+            )
+        };
+        Ok(Key { table: table.ok_or_else(keyless)?, columns })
+    }
+
+    /// An heir has its ancestor's, under the column names of any fields that it maps again.
+    fn identity(&self, class: &'a Class, depth: usize) -> Result<Vec<Column>> {
+        let mut line = vec![class];
+        while let Some(parent) =
+            self.parent(line[line.len() - 1])?.filter(|_| depth + line.len() <= LONGEST_CHAIN)
+        {
+            line.push(parent);
+        }
+        if depth + line.len() > LONGEST_CHAIN {
+            return Err(Problem::new(
+                class.origin,
+                format!("the identity of {} depends on itself", class.name),
+                "break the circle",
+            ));
+        }
+        let names = line.iter().map(|own| &own.identity).find(|names| !names.is_empty());
+        let mut columns = Vec::new();
+        for name in names.into_iter().flatten() {
+            let field =
+                line.iter().flat_map(|own| &own.fields).find(|field| field.name == *name).ok_or_else(
+                    || {
+                        let message =
+                            format!("the identity of {} is {name}, which is mapped to no column", class.name);
+                        Problem::new(class.origin, message, "give it a <field> with an <sql> element")
+                    },
+                )?;
+            columns.extend(self.columns(field, depth)?);
+        }
+        Ok(columns)
+    }
+
+    fn parent(&self, class: &Class) -> Result<Option<&'a Class>> {
+        let find = |name: &String| {
+            let message = format!("{} extends {name}, which is not mapped", class.name);
+            self.mapping.class(name).ok_or_else(|| {
+                Problem::new(class.origin, message, "map that class, or include the file that does")
+            })
+        };
+        class.extends.as_ref().map(find).transpose()
+    }
+}

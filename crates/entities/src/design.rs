@@ -1,0 +1,223 @@
+//! The tables that a model asks for. Every framework's reader fills one in.
+
+use std::fmt;
+
+use ddlplan_model::Origin;
+use rustc_hash::FxHashMap;
+
+use crate::findings::Findings;
+
+#[derive(Debug, Default)]
+pub struct Design {
+    pub tables: Vec<Table>,
+    pub sequences: Vec<Sequence>,
+}
+
+/// A name as the framework sends it to the database.
+#[derive(Clone, Debug, Eq)]
+pub struct Ident {
+    pub text: String,
+    /// Otherwise the engine folds its case.
+    pub is_quoted: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ObjectName {
+    pub schema: Option<Ident>,
+    pub name: Ident,
+}
+
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub name: ObjectName,
+    pub origin: Origin,
+    pub former_names: Vec<Ident>,
+    pub comment: Option<String>,
+    pub columns: Vec<Column>,
+    pub primary_key: Vec<Ident>,
+    pub indexes: Vec<Index>,
+    pub foreign_keys: Vec<ForeignKey>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub name: Ident,
+    pub origin: Origin,
+    pub former_names: Vec<Ident>,
+    pub comment: Option<String>,
+    /// In the `ansi` dialect, as are the expressions below.
+    pub sql_type: String,
+    /// A column of the primary key is so anyway.
+    pub is_required: bool,
+    pub default: Option<String>,
+    pub on_update: Option<String>,
+    pub is_identity: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Index {
+    /// Left to the project's patterns, if it is not given.
+    pub name: Option<Ident>,
+    pub origin: Origin,
+    pub kind: IndexKind,
+    pub keys: Vec<(Ident, Direction)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IndexKind {
+    Plain,
+    Unique,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Ascending,
+    Descending,
+}
+
+#[derive(Clone, Debug)]
+pub struct ForeignKey {
+    pub name: Option<Ident>,
+    pub origin: Origin,
+    pub columns: Vec<Ident>,
+    pub table: ObjectName,
+    pub referenced: Vec<Ident>,
+    /// Such as `ON DELETE CASCADE`.
+    pub actions: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Sequence {
+    pub name: ObjectName,
+    pub origin: Origin,
+    pub start: i64,
+    pub increment: i64,
+}
+
+impl Ident {
+    pub fn plain(text: impl Into<String>) -> Self {
+        Self { text: text.into(), is_quoted: false }
+    }
+
+    /// From a name in a model, which may be in double quotes, backticks or brackets.
+    pub fn written(text: &str) -> Self {
+        let within = |(open, close): (char, char)| text.strip_prefix(open)?.strip_suffix(close);
+        match [('"', '"'), ('`', '`'), ('[', ']')].into_iter().find_map(within) {
+            Some(text) => Self { text: text.to_owned(), is_quoted: true },
+            None => Self::plain(text),
+        }
+    }
+}
+
+/// Some engine takes any two spellings for one name.
+impl PartialEq for Ident {
+    fn eq(&self, other: &Self) -> bool {
+        self.text.eq_ignore_ascii_case(&other.text)
+    }
+}
+
+impl fmt::Display for Ident {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+impl From<Ident> for ObjectName {
+    fn from(name: Ident) -> Self {
+        Self { schema: None, name }
+    }
+}
+
+impl ObjectName {
+    /// The same for names that are equal.
+    pub fn key(&self) -> String {
+        self.to_string().to_ascii_lowercase()
+    }
+}
+
+impl fmt::Display for ObjectName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.schema.iter().try_for_each(|schema| write!(f, "{schema}."))?;
+        self.name.fmt(f)
+    }
+}
+
+impl Table {
+    pub fn new(name: ObjectName, origin: Origin) -> Self {
+        Self {
+            name,
+            origin,
+            former_names: Vec::new(),
+            comment: None,
+            columns: Vec::new(),
+            primary_key: Vec::new(),
+            indexes: Vec::new(),
+            foreign_keys: Vec::new(),
+        }
+    }
+
+    pub fn column(&self, name: &Ident) -> Option<&Column> {
+        self.columns.iter().find(|column| column.name == *name)
+    }
+
+    /// Both ends of a relation may ask for the same key.
+    pub fn add_foreign_key(&mut self, key: ForeignKey) {
+        if !self.foreign_keys.iter().any(|own| (&own.columns, &own.table) == (&key.columns, &key.table)) {
+            self.foreign_keys.push(key);
+        }
+    }
+}
+
+impl Column {
+    pub fn new(name: Ident, sql_type: impl Into<String>, origin: Origin) -> Self {
+        Self {
+            name,
+            origin,
+            former_names: Vec::new(),
+            comment: None,
+            sql_type: sql_type.into(),
+            is_required: false,
+            default: None,
+            on_update: None,
+            is_identity: false,
+        }
+    }
+}
+
+impl Design {
+    pub fn table_mut(&mut self, name: &ObjectName) -> Option<&mut Table> {
+        self.tables.iter_mut().find(|table| table.name == *name)
+    }
+
+    /// Finds what the SQL reader would explain in terms of SQL that the user has not written.
+    pub fn check(&self, findings: &mut Findings) {
+        let mut seen = FxHashMap::default();
+        for table in &self.tables {
+            let name = &table.name;
+            if seen.insert(name.key(), table).is_some() {
+                findings.refuse(
+                    table.origin,
+                    format!("the table {name} is mapped twice"),
+                    "give one of them another name",
+                );
+            }
+            if table.columns.is_empty() && !findings.has_errors() {
+                findings.refuse(
+                    table.origin,
+                    format!("the table {name} would have no column"),
+                    "map at least one field to it",
+                );
+            }
+            for (position, column) in table.columns.iter().enumerate() {
+                if table.columns[..position].iter().any(|earlier| earlier.name == column.name) {
+                    let message = format!("the column {name}.{} is mapped twice", column.name);
+                    findings.refuse(
+                        column.origin,
+                        message,
+                        "give one of them another name, or make one read-only",
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! The `[model]` table of `ddlplan.toml`: how an ORM model is read.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// What is not set is as the framework has it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case", expecting = "a [model] table")]
+pub struct Settings {
+    pub framework: Option<Framework>,
+    pub tables: Option<Convention>,
+    pub columns: Option<Convention>,
+    pub plural_tables: Option<bool>,
+    pub table_prefix: Option<String>,
+    /// Annotations to pass over, by their simple or qualified names.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub ignore: Vec<String>,
+    /// The standard SQL type for a Java or JDBC type.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub types: BTreeMap<String, String>,
+}
+
+/// Both use the same annotations, with other defaults.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Framework {
+    Jpa,
+    Ebean,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Convention {
+    #[serde(rename = "as-written")]
+    AsWritten,
+    #[serde(rename = "camelCase")]
+    CamelCase,
+    #[serde(rename = "snake_case")]
+    SnakeCase,
+    #[serde(rename = "UPPER_SNAKE")]
+    UpperSnake,
+}

@@ -1,0 +1,46 @@
+//! Where a schema's files lie within a version. `prefix` is empty, or the folder of a data source.
+
+use super::manifest::{Manifest, RecordedFile};
+use crate::atomic::StagedFolder;
+use crate::checksum::Checksum;
+use crate::error::Result;
+use crate::source::{Layout, SchemaFile, SchemaText};
+use crate::stored::Stored;
+
+const INCLUDED: &str = "included/";
+
+pub fn stage(folder: &StagedFolder, prefix: &str, text: &SchemaText, manifest: &mut Manifest) -> Result<()> {
+    let own = text.files.iter().map(|file| match text.layout {
+        Layout::File => text.stored_name().to_owned(),
+        Layout::Folder => format!("{}/{}", text.stored_name(), file.relative),
+    });
+    let included = (1..=text.included.len()).map(|number| format!("{INCLUDED}{number}.xml"));
+    for (path, file) in own.chain(included).zip(text.all_files()) {
+        let path = format!("{prefix}{path}");
+        folder.add(&path, &file.bytes)?;
+        manifest.files.push(RecordedFile { path, sha256: Checksum::of(&file.bytes) });
+    }
+    if text.is_model() {
+        manifest.format = Manifest::FORMAT;
+        manifest.model = Some(text.model.clone().unwrap_or_default());
+    }
+    Ok(())
+}
+
+/// The `relative` of each of `files` is its path within the version.
+pub fn unstage(files: &[SchemaFile], prefix: &str, manifest: &Manifest) -> SchemaText {
+    let within = files.iter().filter_map(|file| Some((file.relative.strip_prefix(prefix)?, file)));
+    let (included, own): (Vec<_>, Vec<_>) = within.partition(|(path, _)| path.starts_with(INCLUDED));
+    let layout =
+        if matches!(&own[..], [(path, _)] if !path.contains('/')) { Layout::File } else { Layout::Folder };
+    let within_schema = |(path, file): (&str, &SchemaFile)| SchemaFile {
+        relative: path.split_once('/').map_or("", |(_, rest)| rest).to_owned(),
+        ..file.clone()
+    };
+    let mut text = SchemaText::new(layout, own.into_iter().map(within_schema).collect());
+    text.included = included
+        .into_iter()
+        .map(|(_, file)| SchemaFile { relative: file.name.clone(), ..file.clone() })
+        .collect();
+    manifest.model.iter().fold(text, SchemaText::under)
+}
