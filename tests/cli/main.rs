@@ -1,6 +1,7 @@
 //! The `ddlplan` command as its users meet it: arguments, files, git repositories and exit statuses.
 
 mod allowances;
+mod castor;
 mod diff;
 mod example;
 mod generate;

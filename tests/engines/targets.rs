@@ -1,5 +1,6 @@
 //! Schemas of one dialect, translated and run on the engines of the others.
 
+mod castor;
 mod library;
 mod meaning;
 mod types;
@@ -19,7 +20,8 @@ use crate::target::Target;
 type Check = fn(&dyn Server, &str) -> Result<()>;
 type Scripts = fn(&str) -> Result<Vec<String>>;
 
-const CHECKS: [(&str, Check, Scripts); 3] = [
+const CHECKS: [(&str, Check, Scripts); 4] = [
+    ("castor", castor::check, castor::scripts),
     ("library", library::check, library::scripts),
     ("meaning", meaning::check, meaning::scripts),
     ("types", types::check, types::scripts),

@@ -30,7 +30,8 @@ pub fn read(files: &[File<'_>], settings: &Settings, design: &mut Design, findin
         return;
     }
     for class in stored() {
-        findings.settle(mapper.key_generator(class, design));
+        let generated = mapper.key_generator(class, design, findings);
+        findings.settle(generated);
         for field in &class.fields {
             findings.settle(mapper.far_end(class, field, design));
         }

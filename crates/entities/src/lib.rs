@@ -58,6 +58,7 @@ pub fn read(
     let mut reading = script
         .read_onto(&neutral.empty_schema(), neutral, files.len(), &[], "")
         .map_err(|problem| vec![*problem])?;
+    sql::forget_placeholders(&mut reading.schema);
     reading.warnings.extend(warnings);
     Ok((reading, casing))
 }

@@ -1,12 +1,15 @@
 //! A design as standard SQL, with the place that each piece comes from.
 
-use ddlplan_model::{Name, Origin, string_literal};
+use ddlplan_model::{Item, Name, NamedBy, Origin, Schema, string_literal};
 use ddlplan_translate::{Casing, Piece, Script};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::design::{
     Column, Design, Direction, ForeignKey, Ident, Index, IndexKind, ObjectName, Sequence, Table,
 };
+
+/// Standard SQL has no index without a name.
+const UNNAMED: &str = "(unnamed) ";
 
 pub fn write(design: &Design) -> (Script, Casing) {
     let tables = design.tables.iter().map(|table| (table.name.key(), table)).collect();
@@ -18,6 +21,15 @@ pub fn write(design: &Design) -> (Script, Casing) {
         table.foreign_keys.iter().for_each(|key| writer.foreign_key(table, key));
     }
     (writer.script, Casing::Written { quoted: writer.quoted })
+}
+
+/// Leaves it to the translation to name the indexes that the model does not.
+pub fn forget_placeholders(schema: &mut Schema) {
+    let indexes = schema.relations().flat_map(|table| table.indexes.iter().map(move |index| (table, index)));
+    let unnamed = indexes.filter(|(_, index)| index.name.starts_with(UNNAMED));
+    for id in unnamed.map(|(table, index)| Item::Index(table, index).id()).collect::<Vec<_>>() {
+        schema.edit_meta(&id, |meta| meta.named_by = NamedBy::Server);
+    }
 }
 
 /// Every name goes in quotes, and a [`Casing`] says which had them.
@@ -96,7 +108,8 @@ impl Writer<'_> {
             )
         } else {
             let kind = if index.kind == IndexKind::Unique { "UNIQUE INDEX" } else { "INDEX" };
-            let name = index.name.as_ref().map(|name| self.declared(name)).unwrap_or_default();
+            let placeholder = || Ident::plain(format!("{UNNAMED}{}", self.script.len()));
+            let name = self.declared(&index.name.clone().unwrap_or_else(placeholder));
             format!("CREATE {kind} {name} ON {table_name} ({keys})")
         };
         self.add(index.origin, sql);

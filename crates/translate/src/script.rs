@@ -58,6 +58,11 @@ impl Statement {
 }
 
 impl Script {
+    /// In statements.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -6,8 +6,7 @@ use ddlplan_read::Problem;
 use super::mapping::{Class, Generator, object_name};
 use super::tables::Mapper;
 use crate::design::{Column, Design, Ident, ObjectName, Sequence, Table};
-use crate::findings::Result;
-use crate::sql::quoted;
+use crate::findings::{Findings, Result};
 
 const KINDS: &str = "IDENTITY, SEQUENCE, HIGH-LOW, MAX and UUID";
 const USUAL_SEQUENCE: &str = "{0}_seq";
@@ -19,7 +18,12 @@ struct Usage<'a> {
 }
 
 impl<'a> Mapper<'a> {
-    pub fn key_generator(&self, class: &'a Class, design: &mut Design) -> Result<()> {
+    pub fn key_generator(
+        &self,
+        class: &'a Class,
+        design: &mut Design,
+        findings: &mut Findings,
+    ) -> Result<()> {
         let Some(alias) = &class.key_generator else { return Ok(()) };
         let declared = self.mapping.generators.iter().find(|own| own.alias.eq_ignore_ascii_case(alias));
         let kind = declared.map_or(alias, |own| &own.kind).to_ascii_uppercase();
@@ -54,7 +58,7 @@ impl<'a> Mapper<'a> {
                     own.sql_type = "BIGINT".to_owned();
                 }
             }),
-            "SEQUENCE" => usage.sequence(key.table, &column.name, design)?,
+            "SEQUENCE" => usage.sequence(key.table, &column.name, design, findings)?,
             "HIGH-LOW" => usage.counter_table(design)?,
             _ => {
                 return refusal(
@@ -68,8 +72,14 @@ impl<'a> Mapper<'a> {
 }
 
 impl Usage<'_> {
-    /// Castor draws the number itself, unless it is told that the database does.
-    fn sequence(&self, table: &ObjectName, column: &Ident, design: &mut Design) -> Result<()> {
+    /// Castor draws the number itself, so the column has no default.
+    fn sequence(
+        &self,
+        table: &ObjectName,
+        column: &Ident,
+        design: &mut Design,
+        findings: &mut Findings,
+    ) -> Result<()> {
         let pattern = self.parameter("sequence").unwrap_or(USUAL_SEQUENCE);
         let mut name = object_name(&pattern.replace("{0}", &table.name.text).replace("{1}", &column.text));
         name.schema = name.schema.or_else(|| table.schema.clone().filter(|_| pattern.starts_with("{0}")));
@@ -77,10 +87,10 @@ impl Usage<'_> {
             Problem::new(self.origin, "the parameter `increment` is no whole number", "correct it")
         })?;
         if self.parameter("trigger") == Some("true") {
-            let parts: Vec<_> = name.schema.iter().chain([&name.name]).map(quoted).collect();
-            edit(design, table, column, |own| {
-                own.default = Some(format!("NEXT VALUE FOR {}", parts.join(".")))
-            });
+            let message = format!(
+                "the mapping expects a trigger to fill {table}.{column} from {name}, and does not define it"
+            );
+            findings.warn(self.origin, message, "give that trigger with `--own FILE`");
         }
         if !design.sequences.iter().any(|own| own.name == name) {
             design.sequences.push(Sequence { name, origin: self.origin, start: 1, increment });

@@ -69,6 +69,7 @@ pub fn of(field: &Field, settings: &Settings) -> Result<String> {
     // As in `char[01]`, brackets say how a value is converted.
     let stated = field.sql_type.as_deref().map(|own| own.split('[').next().unwrap_or(own));
     let (name, found) = match (stated, field.java_type.as_deref()) {
+        (Some("char"), Some("boolean" | "java.lang.Boolean")) => return Ok("CHAR(1)".to_owned()),
         (Some(name), _) => (name, of_jdbc(name)),
         (None, Some(name)) => (name, set(name).or_else(|| of_jdbc(jdbc_type(name).unwrap_or(name)))),
         (None, None) => {
