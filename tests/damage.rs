@@ -100,3 +100,13 @@ fn db2() {
 fn nuodb() {
     damage_all("nuodb", &["standard", "nuodb"]);
 }
+
+#[test]
+fn hive() {
+    damage_all("hive", &["hive"]);
+}
+
+#[test]
+fn spark() {
+    damage_all("spark", &["spark", "hive"]);
+}

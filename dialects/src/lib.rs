@@ -5,6 +5,7 @@ mod ansi;
 mod db2;
 mod derby;
 mod h2;
+mod hive;
 mod hsqldb;
 mod mariadb;
 mod mssql;
@@ -14,6 +15,7 @@ mod oracle;
 mod plain_grammar;
 pub mod plugin;
 pub mod postgres;
+mod spark;
 mod sqlite;
 pub mod standard;
 
@@ -37,6 +39,8 @@ pub const REGISTRY: &[Registration] = &[
     hsqldb::REGISTRATION,
     derby::REGISTRATION,
     nuodb::REGISTRATION,
+    hive::REGISTRATION,
+    spark::REGISTRATION,
     ansi::REGISTRATION,
 ];
 

@@ -21,6 +21,10 @@ pub enum Engine {
     Db2,
     NuoDb,
     DuckDb,
+    Hive,
+    /// What Hive 2.3 lacks, and so only the checks that need no engine see.
+    Hive3,
+    Spark,
 }
 
 impl Engine {
@@ -50,6 +54,9 @@ impl Engine {
             Self::Db2 => "db2",
             Self::NuoDb => "nuodb",
             Self::DuckDb => "duckdb",
+            Self::Hive => "hive",
+            Self::Hive3 => "hive3",
+            Self::Spark => "spark",
         }
     }
 
@@ -60,7 +67,7 @@ impl Engine {
 
     /// Whether it takes the cases that have no `engines:` line.
     pub fn runs_unasked(self) -> bool {
-        self != Self::H2Version1
+        !matches!(self, Self::H2Version1 | Self::Hive3)
     }
 
     /// The argument of `--dialect`.
@@ -70,6 +77,7 @@ impl Engine {
             Self::MySql8 => "mysql",
             Self::H2Version1 => "h2:1",
             Self::Oracle11 => "oracle:11",
+            Self::Hive3 => "hive:3",
             Self::DuckDb => concat!(env!("CARGO_MANIFEST_DIR"), "/dialects/plugins/duckdb.toml"),
             other => other.name(),
         }

@@ -12,6 +12,7 @@ mod grammar;
 mod hints;
 mod json_plan;
 mod lookalikes;
+mod metastore;
 mod mysql;
 mod offenders;
 mod offline;
@@ -42,7 +43,7 @@ use crate::target::Target;
 use crate::workbench::Workbench;
 
 /// The folders under `fixtures`, and the engines that each serves.
-const FOLDERS: [(&str, &[Engine]); 12] = [
+const FOLDERS: [(&str, &[Engine]); 14] = [
     ("postgres", &[Engine::Postgres]),
     ("mysql", &Engine::MYSQL_FAMILY),
     ("sqlite", &[Engine::Sqlite]),
@@ -55,6 +56,8 @@ const FOLDERS: [(&str, &[Engine]); 12] = [
     ("db2", &[Engine::Db2]),
     ("nuodb", &[Engine::NuoDb]),
     ("duckdb", &[Engine::DuckDb]),
+    ("hive", &[Engine::Hive, Engine::Hive3]),
+    ("spark", &[Engine::Spark]),
 ];
 
 fn main() -> Result<ExitCode> {
@@ -73,6 +76,7 @@ fn main() -> Result<ExitCode> {
         trials.extend(server_trials(&target, &cases));
         trials.extend(targets::on_server(&target));
     }
+    trials.extend(metastore::trials(&cases));
     for (engine, grammar) in grammar::judges() {
         trials.extend(grammar_trials(engine, &grammar, &cases));
         trials.extend(targets::on_grammar(engine, &grammar));

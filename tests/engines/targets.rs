@@ -59,7 +59,7 @@ fn plan(folder: &str, arguments: &[&str]) -> Result<String> {
 }
 
 /// The plan that creates a PostgreSQL schema for `dialect`.
-fn translated(schema: &str, dialect: &str, excluded: &[&str]) -> Result<String> {
+pub fn translated(schema: &str, dialect: &str, excluded: &[&str]) -> Result<String> {
     let file = tempfile::Builder::new().suffix(".sql").tempfile()?;
     std::fs::write(&file, schema)?;
     let path = file.path().to_string_lossy();

@@ -34,6 +34,7 @@ const SERVERLESS: &[&dyn Programs] = &[
     &embedded::HSQLDB,
     &embedded::DERBY,
     &embedded::DuckDb,
+    &embedded::Spark,
     &runners::Sqlx,
     &runners::Dbmate,
     &runners::Liquibase,

@@ -35,12 +35,23 @@ fn apt_get() -> Command {
 
 /// The folder that holds the unpacked wheel.
 pub fn wheel(name: &str, version: &str) -> Result<PathBuf> {
+    python_package(name, version, &["--only-binary=:all:"])
+}
+
+/// The same for a package that is published without a wheel, so that pip has to build one.
+pub fn source_package(name: &str, version: &str) -> Result<PathBuf> {
+    python_package(name, version, &["--no-cache-dir"])
+}
+
+fn python_package(name: &str, version: &str, options: &[&str]) -> Result<PathBuf> {
     cached(name, version, |folder| {
         if run(pip().arg("--version")).is_err() {
             debian_package("python3-pip")?;
         }
         run(pip()
-            .args(["install", "--no-deps", "--only-binary=:all:", "--target"])
+            .args(["install", "--no-deps"])
+            .args(options)
+            .arg("--target")
             .arg(folder)
             .arg(format!("{name}=={version}")))?;
         Ok(())

@@ -300,8 +300,8 @@ impl<'a> Item<'a> {
             (Self::Rule(_, a), Item::Rule(_, b)) => a.definition == b.definition,
             (Self::Policy(_, a), Item::Policy(_, b)) => a.definition == b.definition,
             (Self::Verbatim(a), Item::Verbatim(b)) => a.statements == b.statements,
-            (Self::Namespace(_), Item::Namespace(_))
-            | (Self::Label(..), Item::Label(..))
+            (Self::Namespace(a), Item::Namespace(b)) => a.settings == b.settings,
+            (Self::Label(..), Item::Label(..))
             | (Self::IndexAttachment(..), Item::IndexAttachment(..))
             | (Self::DefaultGrants(_), Item::DefaultGrants(_)) => true,
             _ => false,

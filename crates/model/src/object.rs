@@ -1,8 +1,8 @@
 //! The top-level objects of a schema.
 
 use crate::{
-    DefaultGrants, Incidental, Item, Meta, Name, ObjectId, Part, QualifiedName, Relation, Routine,
-    ScheduledEvent, Sequence, TypeBody, UserType,
+    DefaultGrants, Incidental, Item, Location, Meta, Name, ObjectId, Options, Part, QualifiedName, Relation,
+    Routine, ScheduledEvent, Sequence, TypeBody, UserType,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -23,7 +23,22 @@ pub struct Namespace {
     pub name: Name,
     /// False for one that the source puts objects in without creating it. Plans never drop those.
     pub declared: Incidental<bool>,
+    pub settings: NamespaceSettings,
     pub meta: Meta,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct NamespaceSettings {
+    /// The folder in which its tables get theirs.
+    pub location: Location,
+    pub properties: Options,
+}
+
+impl Namespace {
+    /// One that a statement creates.
+    pub fn new(name: Name, meta: Meta) -> Self {
+        Self { name, declared: Incidental(true), settings: NamespaceSettings::default(), meta }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

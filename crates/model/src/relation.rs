@@ -1,8 +1,8 @@
 //! Tables and views.
 
 use crate::{
-    Case, Check, CollationSource, Column, Expression, ForeignKey, Incidental, Index, IndexKind, Key, Kind,
-    Meta, Name, Named, PartitionScheme, Policy, QualifiedName, Rule, Trigger,
+    Case, Check, CollationSource, Column, Expression, FileLayout, ForeignKey, Incidental, Index, IndexKind,
+    Key, Kind, Meta, Name, Named, PartitionScheme, Policy, QualifiedName, Rule, Trigger,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -39,6 +39,7 @@ pub struct Storage {
     pub collation_source: Incidental<CollationSource>,
     /// Where the author has the table's counter start.
     pub first_number: Incidental<Option<u64>>,
+    pub files: Option<Box<FileLayout>>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -298,6 +299,10 @@ impl Relation {
 
     pub fn scheme(&self) -> Option<&PartitionScheme> {
         self.table()?.scheme.as_deref()
+    }
+
+    pub fn files(&self) -> Option<&FileLayout> {
+        self.storage.files.as_deref()
     }
 
     pub fn module(&self) -> Option<&Module> {

@@ -193,7 +193,7 @@ impl<'s> Session<'s> {
             && self.schema.object(&ObjectId::Namespace(name.clone())).is_none()
         {
             let namespace =
-                Namespace { name: name.clone(), declared: Incidental(false), meta: Meta::default() };
+                Namespace { declared: Incidental(false), ..Namespace::new(name.clone(), Meta::default()) };
             self.schema.insert(Object::Namespace(namespace));
         }
     }

@@ -65,7 +65,8 @@ impl<'c, 'a> Change<'c, 'a> {
                     && (&old.columns, &old.referenced, old.matching, old.validity)
                         == (&new.columns, &new.referenced, new.matching, new.validity)
             };
-            !self.plan.lifted.contains(&item.id())
+            self.plan.risks.validates_rows()
+                && !self.plan.lifted.contains(&item.id())
                 && match item {
                     Item::Check(_, new) => {
                         edit.tables.old.checks.iter().all(|old| old.definition != new.definition)

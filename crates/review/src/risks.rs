@@ -1,7 +1,8 @@
 //! What the rules need from an engine.
 
 use ddlplan_model::{
-    Column, Conversion, DataType, Impact, NameRules, Pair, PartitionScheme, Relation, Schema, Share, Step,
+    Column, Conversion, DataType, Impact, Item, NameRules, Pair, PartitionScheme, Relation, Schema, Share,
+    Step,
 };
 
 pub trait Risks: Sync {
@@ -49,6 +50,16 @@ pub trait Risks: Sync {
     /// The condition under which `value` changes on its way to another character set.
     fn unencodable(&self, _value: &str, _character_sets: Pair<&str>) -> Option<String> {
         None
+    }
+
+    /// Whether the rows that a table has are held to a constraint that it gets.
+    fn validates_rows(&self) -> bool {
+        true
+    }
+
+    /// How the files of a table may be misread after this change to it, or to one of its columns.
+    fn misreadings(&self, _change: Pair<Item<'_>>) -> Vec<String> {
+        Vec::new()
     }
 
     /// When the table loses its rows, if it is not durable: "in a crash".

@@ -39,8 +39,10 @@ pub(crate) struct Findings<'a> {
 pub(crate) enum Topic {
     Case,
     Comments,
+    Files,
     ForeignKeys,
     Namespaces,
+    RowRules,
 }
 
 impl<'a> Findings<'a> {

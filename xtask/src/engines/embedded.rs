@@ -37,6 +37,20 @@ impl Programs for Jars {
     }
 }
 
+/// The folder of `spark-sql`. The jars beside it hold Hive 2.3.9 too.
+pub struct Spark;
+
+impl Programs for Spark {
+    fn key(&self) -> String {
+        "SPARK".to_owned()
+    }
+
+    fn install(&self) -> Result<PathBuf> {
+        install::debian_program("java", "default-jre-headless")?;
+        Ok(install::source_package("pyspark", "3.5.10")?.join("pyspark/bin"))
+    }
+}
+
 pub struct DuckDb;
 
 impl Programs for DuckDb {

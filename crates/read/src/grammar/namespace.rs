@@ -1,6 +1,6 @@
 //! `CREATE SCHEMA`.
 
-use ddlplan_model::{GrantClass, Incidental, Meta, Name, Namespace, Object, ObjectId, QualifiedName, Role};
+use ddlplan_model::{GrantClass, Meta, Name, Namespace, Object, ObjectId, QualifiedName, Role};
 
 use super::role;
 use crate::{Cursor, Guard, Problem, Result, Session};
@@ -36,11 +36,7 @@ pub(super) fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Resu
                 owner: owner.map(Box::new).or(earlier.owner),
                 ..fresh
             };
-            session.create(Object::Namespace(Namespace {
-                name: name.clone(),
-                declared: Incidental(true),
-                meta,
-            }));
+            session.create(Object::Namespace(Namespace::new(name.clone(), meta)));
         }
     }
     session.subject = Some(subject);

@@ -274,7 +274,9 @@ impl<'t> Lexer<'t> {
             self.skip_while(|byte| byte != quote && !(escapes && byte == b'\\'));
             match self.rest() {
                 [b'\\', _, ..] => self.position += 2,
-                [_, next, ..] if *next == quote => self.position += 2,
+                [_, next, ..] if *next == quote && !(escapes && self.lexicon.java_strings) => {
+                    self.position += 2
+                }
                 [last, ..] if *last == quote => {
                     self.position += 1;
                     return Ok(kind);

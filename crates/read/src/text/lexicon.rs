@@ -13,6 +13,8 @@ pub struct Lexicon {
     pub escape_prefixes: bool,
     /// Whether a backslash escapes in every string.
     pub backslash_escapes: bool,
+    /// Whether those escapes include `\001` and `\u0001`, and two quotes in a row are two strings.
+    pub java_strings: bool,
     pub double_quoted_strings: bool,
     pub backtick_names: bool,
     pub bracket_names: bool,

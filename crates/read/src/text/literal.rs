@@ -3,6 +3,7 @@
 use sqlparser::dialect::Dialect;
 use sqlparser::tokenizer::{Token, Tokenizer};
 
+use super::java_string;
 use crate::Lexicon;
 
 /// The value of a string token, or `None` if one of its escapes is invalid.
@@ -17,6 +18,7 @@ pub(super) fn string_value(token: &str, lexicon: Lexicon, dialect: &dyn Dialect)
         {
             Some(token.get(token.find('\'')? + 2..token.len() - 2)?.to_owned())
         }
+        _ if lexicon.java_strings => java_string::value(token),
         [_, ..] if !lexicon.escape_prefixes => Some(quoted_text(token, lexicon.backslash_escapes)),
         [b'\'', ..] if lexicon.backslash_escapes => unescaped(&format!("E{token}"), dialect),
         [b'e' | b'E' | b'u' | b'U', ..] => unescaped(token, dialect),
@@ -65,7 +67,7 @@ fn quoted_text(token: &str, backslash_escapes: bool) -> String {
     text
 }
 
-fn escaped(letter: char) -> char {
+pub(super) fn escaped(letter: char) -> char {
     match letter {
         '0' => '\0',
         'b' => '\u{8}',

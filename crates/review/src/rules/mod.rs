@@ -32,6 +32,7 @@ mod drop_view_column;
 mod enforce_types;
 mod index_build;
 mod likely_rename;
+mod misread_files;
 mod narrow_type;
 mod remove_enum_label;
 mod rename_column;
@@ -61,6 +62,7 @@ pub const RULES: &[Rule] = &[
     remove_enum_label::RULE,
     change_charset::RULE,
     volatile_storage::RULE,
+    misread_files::RULE,
     add_not_null::RULE,
     add_required_column::RULE,
     add_unique::RULE,

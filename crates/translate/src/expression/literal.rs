@@ -1,6 +1,7 @@
 //! Constants. Engines differ in which they convert unasked, so each is written in the sort that it needs.
 
 use ddlplan_model::{Name, string_literal};
+use ddlplan_read::java_string;
 use sqlparser::ast::Value;
 
 use super::printed::{Constant, Printed, Sort};
@@ -16,6 +17,9 @@ const UTC: [&str; 3] = ["+00:00", "+00", "Z"];
 
 impl Job<'_> {
     pub fn string(&self, text: &str) -> String {
+        if self.target.lexicon().java_strings {
+            return java_string(text);
+        }
         let escaped =
             if self.target.lexicon().backslash_escapes { &text.replace('\\', "\\\\") } else { text };
         let literal = string_literal(escaped);

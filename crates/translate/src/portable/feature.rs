@@ -7,6 +7,8 @@ use serde::Deserialize;
 pub(crate) enum Feature {
     /// `CREATE SCHEMA`, within one database and for one user.
     Namespaces,
+    /// Keys, indexes, `NOT NULL`, defaults and numbering. Without them a table is only its columns.
+    RowRules,
     Checks,
     /// A default can be more than a constant or a clock.
     DefaultExpressions,

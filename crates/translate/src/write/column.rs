@@ -18,6 +18,9 @@ impl<'j> Writer<'j> {
         let (job, item) = (self.job, Item::Column(table, column));
         let Some(stored) = self.findings.settle(item, job.stored(table, column)) else { return };
         self.weigh_column(item, column, &stored);
+        if !job.to.has(Feature::RowRules) {
+            return self.bare_column(table, column, &stored, parts);
+        }
         let domains = job.domains(&column.data_type);
         let is_keyed =
             table.primary_key().is_some_and(|key| key.definition.columns().any(|own| *own == column.name));
@@ -55,6 +58,18 @@ impl<'j> Writer<'j> {
         {
             self.column_check(table, column, &condition.sql, parts);
         }
+    }
+
+    /// Its name, its type and its comment.
+    fn bare_column(&mut self, table: &Relation, column: &Column, stored: &Stored, parts: &mut Parts) {
+        let (job, item) = (self.job, Item::Column(table, column));
+        let definition = match &column.generated {
+            Some(generated) => self.generated(table, column, generated, stored),
+            None => Some(stored.fitted.sql.clone()),
+        };
+        let comment = self.comment(item, &mut parts.after);
+        let sql = clauses([Some(job.names.local_sql(&column.name)), definition, comment]);
+        parts.columns.push(self.part(item, &job.names.former_locals(&column.meta), sql));
     }
 
     pub(super) fn column_check(

@@ -3,7 +3,7 @@
 use ddlplan_model::{Check, Column, Item, Lineage, Named, Relation, Validity};
 
 use super::{Writer, clauses};
-use crate::findings::Obstacle;
+use crate::findings::{Obstacle, Topic};
 use crate::names::Christened;
 use crate::options::{Group, Role};
 use crate::portable::Feature;
@@ -39,15 +39,10 @@ impl<'j> Writer<'j> {
         for column in table.columns.iter().filter(|column| job.carries(Item::Column(table, column))) {
             self.column(table, column, &mut parts);
         }
-        let foreign_keys = self.foreign_keys(table, &mut parts);
-        self.indexes(table, &foreign_keys, &mut parts);
-        for check in &table.checks {
-            self.check(table, Item::Check(table, check), check, None, &mut parts);
-        }
-        for ancestor in job.schema.ancestors(table) {
-            for check in ancestor.checks.iter().filter(|check| check.definition.inheritable) {
-                self.check(table, Item::Check(ancestor, check), check, None, &mut parts);
-            }
+        if job.to.has(Feature::RowRules) {
+            self.row_rules(table, &mut parts);
+        } else {
+            self.lose_row_rules(table);
         }
         let comment = self.comment(item, &mut parts.after);
 
@@ -60,11 +55,34 @@ impl<'j> Writer<'j> {
         self.add(&after);
     }
 
+    fn row_rules(&mut self, table: &'j Relation, parts: &mut Parts) {
+        let foreign_keys = self.foreign_keys(table, parts);
+        self.indexes(table, &foreign_keys, parts);
+        for check in &table.checks {
+            self.check(table, Item::Check(table, check), check, None, parts);
+        }
+        for ancestor in self.job.schema.ancestors(table) {
+            for check in ancestor.checks.iter().filter(|check| check.definition.inheritable) {
+                self.check(table, Item::Check(ancestor, check), check, None, parts);
+            }
+        }
+    }
+
+    fn lose_row_rules(&mut self, table: &Relation) {
+        let item = Item::Relation(table);
+        if item.flatten().iter().any(|part| !matches!(part, Item::Relation(_) | Item::Column(..))) {
+            let loss = "has no keys, indexes, checks, defaults, numbering or NOT NULL, like any other table";
+            self.findings.warn_once(Topic::RowRules, item, loss);
+        }
+    }
+
     /// The user's own text for a relation stands for its columns and constraints, and for no more.
     pub(super) fn beside_supplied(&mut self, relation: &'j Relation) {
         self.refuse_behaviour(relation);
         let mut parts = Parts::default();
-        self.plain_indexes(relation, &mut parts);
+        if self.job.to.has(Feature::RowRules) {
+            self.plain_indexes(relation, &mut parts);
+        }
         self.add(&parts.after);
     }
 
@@ -79,6 +97,13 @@ impl<'j> Writer<'j> {
         }
         if table.scheme().is_some() {
             self.findings.warn(item, "is not partitioned");
+        }
+        if table.files().is_some() {
+            self.findings.warn_once(
+                Topic::Files,
+                item,
+                "has nothing of its files' layout, like any other table",
+            );
         }
         if let Some(Lineage::Inherits(_)) = table.lineage() {
             self.findings.warn(item, "stands alone: its rows are not among those of its parent");

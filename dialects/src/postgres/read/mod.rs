@@ -16,8 +16,8 @@ mod user_type;
 use std::sync::Arc;
 
 use ddlplan_model::{
-    Column, DataType, GrantClass, Grants, Incidental, Key, Kind, Meta, Name, NameRules, Namespace, Object,
-    ObjectId, Part, QualifiedName, Role, Schema, Storage, Target, string_literal,
+    Column, DataType, GrantClass, Grants, Key, Kind, Meta, Name, NameRules, Namespace, Object, ObjectId,
+    Part, QualifiedName, Role, Schema, Storage, Target, string_literal,
 };
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::{IndexDraft, OnExisting, TableDraft};
@@ -50,11 +50,7 @@ impl Syntax for Postgres {
             self.all_privileges(GrantClass::Namespace).iter().filter(open_to_all).map(to_public).collect();
         let meta = Meta { comment: Some("standard public schema".into()), grants, ..Meta::default() };
         let mut schema = Schema::default();
-        schema.insert(Object::Namespace(Namespace {
-            name: "public".into(),
-            declared: Incidental(true),
-            meta,
-        }));
+        schema.insert(Object::Namespace(Namespace::new("public".into(), meta)));
         schema
     }
 

@@ -1,8 +1,7 @@
 //! Names, and the objects that they find.
 
 use ddlplan_model::{
-    GrantClass, Incidental, Item, Kind, Name, Namespace, Object, ObjectId, Origin, Part, QualifiedName,
-    Relation, Target,
+    GrantClass, Item, Kind, Name, Namespace, Object, ObjectId, Origin, Part, QualifiedName, Relation, Target,
 };
 use ddlplan_read::grammar::{object_kind, role, target};
 use ddlplan_read::{Cursor, Need, Problem, Result, TokenKind, WrittenName};
@@ -207,7 +206,7 @@ impl Reader<'_, '_> {
             }
             existing => meta.comment = existing.and_then(|own| own.item().meta()?.comment.clone()),
         }
-        self.session.create(Object::Namespace(Namespace { name, declared: Incidental(true), meta }));
+        self.session.create(Object::Namespace(Namespace::new(name, meta)));
         Ok(())
     }
 }

@@ -1,0 +1,87 @@
+//! What the names of file formats stand for, and how each keeps its values.
+
+use ddlplan_model::{FileFormat, FileOwnership, Name, Relation};
+use serde::Deserialize;
+
+use super::PROFILE;
+
+pub const TEXT: &str = "TEXTFILE";
+pub const FIELD_DELIMITER: &str = "field.delim";
+pub const COLLECTION_DELIMITER: &str = "collection.delim";
+/// Hive 2 knows that property by this name alone.
+pub const MISSPELLED_COLLECTION_DELIMITER: &str = "colelction.delim";
+
+/// The clauses of `ROW FORMAT DELIMITED` in their order, each with the SerDe property that it sets.
+pub const DELIMITERS: [(&str, &str); 6] = [
+    ("FIELDS TERMINATED BY", FIELD_DELIMITER),
+    ("ESCAPED BY", "escape.delim"),
+    ("COLLECTION ITEMS TERMINATED BY", COLLECTION_DELIMITER),
+    ("MAP KEYS TERMINATED BY", "mapkey.delim"),
+    ("LINES TERMINATED BY", "line.delim"),
+    ("NULL DEFINED AS", "serialization.null.format"),
+];
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Classes {
+    pub serde: Name,
+    pub input: Name,
+    pub output: Name,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Encoding {
+    /// Text, in Hive's own way.
+    Delimited,
+    /// Text that some other code cuts into fields.
+    ParsedText,
+    /// Fields whose bytes can be read only as the type that wrote them.
+    Binary,
+    Orc,
+    Parquet,
+    Avro,
+    Json,
+    Unknown,
+}
+
+impl Encoding {
+    pub fn of(table: &Relation) -> Self {
+        let name = match table.files().and_then(|files| files.format.as_ref()) {
+            Some(FileFormat::Classes { serde, .. }) => serde.rsplit('.').next(),
+            Some(FileFormat::Source(name)) => Some(name.as_str()),
+            Some(FileFormat::Handler { .. }) | None => None,
+        };
+        name.and_then(|name| PROFILE.encodings.get(name)).copied().unwrap_or(Self::Unknown)
+    }
+}
+
+/// The classes that `STORED AS name` stands for.
+pub fn named(name: &str) -> Option<&'static Classes> {
+    let name = name.to_ascii_uppercase();
+    PROFILE.formats.get(&name).or_else(|| PROFILE.formats.get(name.strip_suffix("FILE")?))
+}
+
+pub fn text() -> &'static Classes {
+    &PROFILE.formats[TEXT]
+}
+
+/// The name for a pair of classes. Of two, it is the one that has this SerDe too, or else the older.
+pub fn name_of(serde: &Name, input: &Name, output: &Name) -> Option<(&'static str, &'static Classes)> {
+    let candidates = PROFILE.formats.iter().filter(|(_, own)| own.input == *input && own.output == *output);
+    let best = candidates.max_by_key(|(name, own)| (own.serde == *serde, *name == TEXT));
+    best.map(|(name, classes)| (name.as_str(), classes))
+}
+
+/// Whether the table only points at rows that another system keeps, so that dropping it loses none.
+pub fn is_pointer(table: &Relation) -> bool {
+    let Some(files) = table.files() else { return false };
+    // Iceberg's rows are lost without the snapshots that the table knows of.
+    matches!(&files.format, Some(FileFormat::Handler { name, .. }) if !name.lowercase().contains("iceberg"))
+        && files.ownership == FileOwnership::External
+        && !is_on(table, "external.table.purge")
+}
+
+pub fn is_on(table: &Relation, property: &str) -> bool {
+    table.storage.options.get(property).is_some_and(|value| value.eq_ignore_ascii_case("true"))
+}

@@ -1,0 +1,152 @@
+//! The forms of `ALTER TABLE` that change columns.
+
+use ddlplan_model::{Case, Column, Item, Meta, Name, QualifiedName, Relation};
+use ddlplan_read::{Cursor, Problem, Result, WrittenName};
+
+use super::column::Definition;
+use super::{Reader, comment};
+use crate::hive::Flavour;
+
+impl Reader<'_, '_> {
+    /// `table` as the statement leaves it.
+    pub(super) fn alter_columns(&mut self, cursor: &mut Cursor<'_>, mut table: Relation) -> Result<Relation> {
+        // A view's `*` goes on meaning the columns that it stood for.
+        self.session.schema.expand_wildcards(&table.name, self.session.names());
+        if cursor.eat_any(&["ADD COLUMNS", "ADD COLUMN"]) {
+            self.add_columns(cursor, &mut table)?;
+        } else if cursor.eat("REPLACE COLUMNS") {
+            self.replace_columns(cursor, &mut table)?;
+        } else if cursor.eat("PARTITION COLUMN") {
+            for definition in cursor.list(|cursor| self.column(cursor))? {
+                let origin = definition.column.meta.origin.unwrap_or(cursor.origin());
+                let name = WrittenName { namespace: None, name: definition.column.name.clone(), origin };
+                let position = position_of(&table, &name)?;
+                self.redefine(&mut table, position, definition)?;
+            }
+        } else if cursor.eat("RENAME COLUMN") {
+            let old = self.column_name(cursor)?;
+            cursor.expect("TO")?;
+            table = self.rename_column(&table, &old, self.column_name(cursor)?.name)?;
+        } else if cursor.eat_any(&["DROP COLUMNS", "DROP COLUMN"]) {
+            cursor.eat("IF EXISTS");
+            for name in one_or_more(cursor, Cursor::column_name)? {
+                table.columns.remove(position_of(&table, &name)?);
+            }
+        } else if cursor.eat_any(&["CHANGE COLUMN", "CHANGE", "ALTER COLUMN", "ALTER"]) {
+            table = self.change_column(cursor, table)?;
+        } else {
+            return Err(cursor.expected("a change to the table"));
+        }
+        if cursor.is("CASCADE") {
+            self.expect_flavour(Flavour::Hive, cursor, "CASCADE here")?;
+        }
+        cursor.eat_any(&["CASCADE", "RESTRICT"]);
+        Ok(table)
+    }
+
+    fn add_columns(&self, cursor: &mut Cursor<'_>, table: &mut Relation) -> Result<()> {
+        for Definition { column, constraints, .. } in one_or_more(cursor, |cursor| self.column(cursor))? {
+            self.add_column(table, table.columns.len(), column)?;
+            self.add_constraints(table, constraints)?;
+        }
+        Ok(())
+    }
+
+    /// The partitions' columns stay, and so does what is attached to a column that is listed again.
+    fn replace_columns(&self, cursor: &mut Cursor<'_>, table: &mut Relation) -> Result<()> {
+        let is_partition =
+            |column: &Column| table.files().is_some_and(|files| files.is_partition_column(&column.name));
+        let (partitions, earlier): (Vec<_>, Vec<_>) = table.columns.iter().cloned().partition(is_partition);
+        table.columns = partitions;
+        for Definition { column, .. } in cursor.list(|cursor| self.column(cursor))? {
+            let column = match earlier.iter().find(|own| own.name == column.name).cloned() {
+                Some(own) => {
+                    let meta = Meta { comment: column.meta.comment, ..own.meta.clone() };
+                    Column { data_type: column.data_type, meta, ..own }
+                }
+                None => column,
+            };
+            self.add_column(table, table.columns.len(), column)?;
+        }
+        Ok(())
+    }
+
+    fn change_column(&mut self, cursor: &mut Cursor<'_>, mut table: Relation) -> Result<Relation> {
+        let old = self.column_name(cursor)?;
+        let position = position_of(&table, &old)?;
+        if self.flavour == Flavour::Spark && self.change_aspect(cursor, &mut table.columns[position])? {
+            return Ok(table);
+        }
+        let definition = self.column(cursor)?;
+        if definition.column.name != table.columns[position].name {
+            table = self.rename_column(&table, &old, definition.column.name.clone())?;
+        }
+        self.redefine(&mut table, position, definition)?;
+        if cursor.is_any(&["FIRST", "AFTER"]) {
+            let moved = table.columns.remove(position);
+            let place = match cursor.advance().eq_ignore_ascii_case("FIRST") {
+                true => 0,
+                false => position_of(&table, &cursor.column_name()?)? + 1,
+            };
+            table.columns.insert(place, moved);
+        }
+        Ok(table)
+    }
+
+    /// Spark's forms, which state only what changes.
+    fn change_aspect(&self, cursor: &mut Cursor<'_>, column: &mut Column) -> Result<bool> {
+        if let Some(text) = comment(cursor)? {
+            column.meta.comment = text;
+        } else if cursor.eat("TYPE") {
+            column.data_type = self.session.syntax.data_type(cursor, &self.session.scope(None))?;
+        } else if cursor.eat("SET DEFAULT") {
+            column.default = self.default(cursor)?;
+        } else if cursor.eat("DROP DEFAULT") {
+            column.default = None;
+        } else if let Some(is_required) = cursor.choose(&[("SET NOT NULL", true), ("DROP NOT NULL", false)]) {
+            column.not_null = is_required.then(Default::default);
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    /// A comment or a constraint that the definition leaves out stays.
+    fn redefine(&self, table: &mut Relation, position: usize, definition: Definition<'_>) -> Result<()> {
+        let (column, Definition { column: stated, constraints, states_comment }) =
+            (&mut table.columns[position], definition);
+        column.data_type = stated.data_type;
+        column.not_null = stated.not_null.or(column.not_null.take());
+        if states_comment {
+            column.meta.comment = stated.meta.comment;
+        }
+        if stated.default.is_some() {
+            (column.default, column.default_name) = (stated.default, stated.default_name);
+        }
+        self.add_constraints(table, constraints)
+    }
+
+    fn rename_column(&mut self, table: &Relation, old: &WrittenName, new: Name) -> Result<Relation> {
+        if table.files().is_some_and(|files| files.places_rows_by(&old.name)) {
+            let message =
+                format!("the files of {} are laid out by {}, so it cannot be renamed", table.name, old.name);
+            return Err(Problem::new(old.origin, message, "keep its name"));
+        }
+        let target = Item::Column(table, old.column_of(table, Case::Ignored)?).target();
+        self.session.rename(target, QualifiedName::bare(new), old.origin)?;
+        self.session.relation(&table.name, old.origin).cloned()
+    }
+}
+
+fn position_of(table: &Relation, written: &WrittenName) -> Result<usize> {
+    let name = &written.column_of(table, Case::Ignored)?.name;
+    Ok(table.column_names().take_while(|own| *own != name).count())
+}
+
+/// Spark lets the parentheses be left out.
+fn one_or_more<'a, T>(
+    cursor: &mut Cursor<'a>,
+    item: impl FnMut(&mut Cursor<'a>) -> Result<T>,
+) -> Result<Vec<T>> {
+    if cursor.is("(") { cursor.list(item) } else { cursor.separated(item) }
+}

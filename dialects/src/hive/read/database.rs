@@ -1,0 +1,83 @@
+//! Databases, which are the model's namespaces.
+
+use ddlplan_model::{
+    GrantClass, Location, Name, Namespace, NamespaceSettings, Object, ObjectId, QualifiedName,
+};
+use ddlplan_read::{Cursor, Problem, Result};
+
+use super::{Reader, comment, properties};
+
+pub fn name(cursor: &mut Cursor<'_>) -> Result<Name> {
+    Ok(Name::new(cursor.name()?.to_lowercase()))
+}
+
+impl Reader<'_, '_> {
+    pub(super) fn database(&self, name: &Name) -> Option<&Namespace> {
+        match self.session.schema.object(&ObjectId::Namespace(name.clone()))? {
+            Object::Namespace(found) => Some(found),
+            _ => None,
+        }
+    }
+
+    pub(super) fn create_database(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
+        let (if_not_exists, origin, name) = (cursor.eat("IF NOT EXISTS"), cursor.origin(), name(cursor)?);
+        let subject = QualifiedName::bare(name.clone());
+        let meta = self.session.new_meta(GrantClass::Namespace, &subject, origin, cursor.statement_hints());
+        let mut database = Namespace::new(name, meta);
+        loop {
+            if let Some(text) = comment(cursor)? {
+                database.meta.comment = text;
+            } else if !setting(cursor, "WITH", &mut database.settings)? {
+                break;
+            }
+        }
+        let exists = self.session.names().namespace(database.name.clone()).is_none()
+            || self.database(&database.name).is_some_and(|found| *found.declared);
+        match exists {
+            true if if_not_exists => {}
+            true => return Err(Problem::duplicate("database", &database.name, origin)),
+            false => self.session.create(Object::Namespace(database)),
+        }
+        Ok(())
+    }
+
+    pub(super) fn alter_database(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
+        let name = name(cursor)?;
+        if cursor.is("SET OWNER") {
+            return cursor.skip_statement();
+        }
+        self.session.mention_namespace(Some(&name));
+        let Some(mut database) = self.database(&name).cloned() else { return Ok(()) };
+        let is_location = cursor.is_any(&["SET LOCATION", "SET MANAGEDLOCATION"]) && cursor.eat("SET");
+        if !setting(cursor, if is_location { "WITH" } else { "SET" }, &mut database.settings)? {
+            return Err(cursor.expected("`SET DBPROPERTIES`, `SET LOCATION` or `SET OWNER`"));
+        }
+        self.session.schema.insert(Object::Namespace(database));
+        Ok(())
+    }
+
+    pub(super) fn use_database(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
+        if !cursor.text_at(1).is_empty() {
+            cursor.eat_any(&["DATABASE", "SCHEMA", "NAMESPACE"]);
+        }
+        let current = self.session.names().namespace(name(cursor)?);
+        self.session.set_search_path(vec![current]);
+        Ok(())
+    }
+}
+
+/// Takes a location, or properties after `verb`.
+fn setting(cursor: &mut Cursor<'_>, verb: &str, settings: &mut NamespaceSettings) -> Result<bool> {
+    if cursor.eat("LOCATION") {
+        settings.location = Location::Chosen(Name::new(cursor.string()?));
+    } else if cursor.eat_any(&[&format!("{verb} DBPROPERTIES"), &format!("{verb} PROPERTIES")]) {
+        settings.properties.extend(properties::list(cursor)?);
+    } else if cursor.is("MANAGEDLOCATION") {
+        return Err(
+            cursor.problem("MANAGEDLOCATION is not supported", "set it by hand, and leave it out here")
+        );
+    } else {
+        return Ok(false);
+    }
+    Ok(true)
+}

@@ -1,0 +1,62 @@
+//! DDL that is kept as written.
+
+use ddlplan_model::{Name, ObjectId, QualifiedName};
+use ddlplan_read::{Cursor, Result};
+
+use super::{Reader, object_name};
+
+/// Statements that are known only by their own text.
+const NAMELESS: [&str; 8] = [
+    "GRANT",
+    "REVOKE",
+    "ALTER INDEX",
+    "CREATE CONNECTOR",
+    "CREATE REMOTE DATABASE",
+    "CREATE RESOURCE PLAN",
+    "CREATE SCHEDULED QUERY",
+    "IMPORT",
+];
+
+impl Reader<'_, '_> {
+    /// Takes the statement, if it is about a function, an index or a privilege.
+    pub(super) fn keep_unmodelled(&mut self, cursor: &mut Cursor<'_>) -> Result<bool> {
+        if cursor.is("ALTER INDEX") && cursor.contains("REBUILD") {
+            cursor.skip_statement()?;
+        } else if cursor.is_any(&NAMELESS) {
+            cursor.clone().skip_statement()?;
+            self.session.keep(cursor, None);
+        } else if cursor.eat_any(&["CREATE FUNCTION", "CREATE OR REPLACE FUNCTION", "CREATE INDEX"]) {
+            let (identity, removal) = self.identify(cursor, "IF NOT EXISTS")?;
+            cursor.skip_statement()?;
+            self.session.keep_object(cursor, identity, None, Some(removal))?;
+        } else if cursor.eat_any(&["DROP FUNCTION", "DROP INDEX"]) {
+            let (identity, _) = self.identify(cursor, "IF EXISTS")?;
+            self.session.schema.remove(&ObjectId::Verbatim(identity));
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    /// A table whose columns only its query can tell.
+    pub(super) fn keep_table(&mut self, cursor: &mut Cursor<'_>, name: QualifiedName) -> Result<()> {
+        cursor.skip_statement()?;
+        self.session.keep_object(cursor, Name::new(format!("table {name}")), Some(name), None)
+    }
+
+    /// The identity of the function or index that is next, and the statement that drops it.
+    fn identify(&self, cursor: &mut Cursor<'_>, guard: &str) -> Result<(Name, String)> {
+        let is_index = cursor.written(1..2).eq_ignore_ascii_case("INDEX");
+        cursor.eat(guard);
+        let (names, written) = (self.session.names(), object_name(cursor)?);
+        let object = if is_index {
+            cursor.expect("ON")?;
+            cursor.eat("TABLE");
+            let table = self.in_full(&object_name(cursor)?);
+            format!("INDEX {} ON {}", names.quote(&written.name), names.quote_qualified(&table))
+        } else {
+            format!("FUNCTION {}", names.quote_qualified(&self.in_full(&written)))
+        };
+        Ok((Name::new(object.to_lowercase()), format!("DROP {object}")))
+    }
+}

@@ -1,0 +1,144 @@
+//! The query of a view.
+//!
+//! The binder knows standard queries, and the rest are compared word by word. So the tables are found here,
+//! by their places alone, and get the name of their database. A plan then needs no `USE`.
+
+use ddlplan_model::{Name, Object, Origin, Relation, RelationBody, Usage};
+use ddlplan_read::analysis::{Analyzed, Fidelity, analyze_leniently};
+use ddlplan_read::{Cursor, Need, Problem, Result, Scope, Session, TokenKind};
+
+use super::{Reader, gap_before, object_name};
+
+/// After these, a comma no longer comes before a table.
+#[rustfmt::skip]
+const AFTER_TABLES: &[&str] = &[
+    "WHERE", "GROUP BY", "HAVING", "ORDER BY", "SORT BY", "CLUSTER BY", "DISTRIBUTE BY", "LIMIT", "WINDOW",
+    "LATERAL VIEW", "VALUES",
+];
+
+/// Where a token is, within one pair of parentheses.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    /// Here `FROM` is part of a call, as in `EXTRACT(YEAR FROM day)`.
+    Value,
+    Query,
+    Tables,
+}
+
+impl Reader<'_, '_> {
+    /// The rest of the statement.
+    pub(super) fn query(&mut self, cursor: &mut Cursor<'_>) -> Result<Analyzed> {
+        let origin = cursor.clone().rest_before(&[])?.origin;
+        let text = self.qualified_text(cursor)?;
+        let analyzed = analyze(self.session, &text, origin)?;
+        self.session.warn_if_unparsed(&analyzed, origin);
+        Ok(analyzed)
+    }
+
+    fn qualified_text(&self, cursor: &mut Cursor<'_>) -> Result<String> {
+        let (start, common) = (cursor.mark(), common_tables(cursor.clone()));
+        let (mut text, mut outer, mut place, mut wants_table) =
+            (String::new(), Vec::new(), Place::Query, false);
+        while !cursor.at_end() {
+            text += if cursor.mark() > start { gap_before(cursor, cursor.mark()) } else { "" };
+            let is_name = matches!(cursor.kind_at(0), Some(TokenKind::Word | TokenKind::QuotedName))
+                && !cursor.is_any(&["SELECT", "WITH", "FROM", "VALUES", "LATERAL"])
+                && cursor.text_at(1) != "(";
+            let follows_table_word = std::mem::take(&mut wants_table);
+            if follows_table_word && is_name {
+                text += &self.table_in_query(cursor, &common)?;
+                continue;
+            }
+            if cursor.is("(") {
+                outer.push(place);
+                (place, wants_table) =
+                    (if follows_table_word { Place::Tables } else { Place::Value }, follows_table_word);
+            } else if cursor.is(")") {
+                place = outer.pop().unwrap_or(Place::Query);
+            } else if cursor.is_any(&["SELECT", "WITH"])
+                || (place == Place::Tables && cursor.is_any(AFTER_TABLES))
+            {
+                place = Place::Query;
+            } else if place != Place::Value && cursor.is_any(&["FROM", "JOIN"]) && !ends_with_distinct(&text)
+            {
+                (place, wants_table) = (Place::Tables, true);
+            } else {
+                wants_table = place == Place::Tables && cursor.is(",");
+            }
+            text += cursor.advance();
+        }
+        Ok(text)
+    }
+
+    /// The name that is next, as it has to be written outside this session.
+    fn table_in_query(&self, cursor: &mut Cursor<'_>, common: &[Name]) -> Result<String> {
+        let (start, written) = (cursor.mark(), object_name(cursor)?);
+        let (name, schema) = (self.in_full(&written), &self.session.schema);
+        let as_written = cursor.written(start..cursor.mark());
+        if written.namespace.is_none() && common.contains(&written.name) {
+            return Ok(as_written.to_owned());
+        }
+        let exists = schema.relation(&name).is_some() || schema.verbatim_defining(&name).is_some();
+        if self.session.is_temporary(&written) || !(exists || self.session.is_outside(&name)) {
+            return Err(self.session.missing("table", &written, name, Need::Existence));
+        }
+        let is_plain = match &name.namespace {
+            None => cursor.mark() - start <= 3,
+            Some(database) => {
+                cursor.mark() - start == 3
+                    && cursor.written(start..start + 1).trim_matches('`') == database.as_str()
+            }
+        };
+        Ok(if is_plain { as_written.to_owned() } else { self.session.names().quote_qualified(&name) })
+    }
+}
+
+/// As in `IS DISTINCT FROM`.
+fn ends_with_distinct(text: &str) -> bool {
+    text.split_whitespace().next_back().is_some_and(|word| word.eq_ignore_ascii_case("DISTINCT"))
+}
+
+/// The names that a `WITH` may define.
+fn common_tables(mut cursor: Cursor<'_>) -> Vec<Name> {
+    let mut names = Vec::new();
+    while !cursor.at_end() {
+        if !cursor.eat_any(&["WITH", ","]) {
+            cursor.advance();
+            continue;
+        }
+        let mut ahead = cursor.clone();
+        let name = ahead.label();
+        if ahead.is("(") {
+            ahead.skip_group();
+        }
+        names.extend(name.ok().filter(|_| ahead.is("AS (")).map(|name| name.lowercase()));
+    }
+    names
+}
+
+/// A name that the binder cannot place may be the field of a struct, or a column that only a SerDe knows of.
+fn analyze(session: &Session<'_>, text: &str, origin: Origin) -> Result<Analyzed> {
+    let scope = Scope { search_path: &[None], ..session.scope(None) };
+    let invalid = match analyze_leniently(text, Usage::Query, &scope) {
+        Ok((_, Some(invalid))) if invalid.offset == text.len() => invalid,
+        Ok((analyzed, _)) => return Ok(analyzed),
+        Err(invalid) => invalid,
+    };
+    Err(Problem::new(origin, format!("in this query: {}", invalid.message), invalid.remedy))
+}
+
+/// In a query that is compared word by word, a name means whatever the schema has by that name. So that the
+/// order of the statements makes no difference, those are bound once more when all are in.
+pub fn bind_again(session: &mut Session<'_>) {
+    let is_open = |relation: &&Relation| relation.has_more_columns();
+    let views: Vec<_> = session.schema.relations().filter(is_open).cloned().collect();
+    for mut relation in views {
+        if let (RelationBody::View(view), Some(origin)) = (&mut relation.body, *relation.meta.origin)
+            && let Ok(analyzed) = analyze(session, view.query.text(), origin)
+            && analyzed.fidelity == Fidelity::Tokens
+        {
+            view.query = analyzed.expression;
+            session.schema.insert(Object::Relation(relation));
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! `CREATE TABLE`.
+
+use ddlplan_model::{
+    Case, Clause, Column, FileFormat, FileLayout, FileOwnership, GrantClass, Incidental, Location, Meta,
+    Object, Origin, QualifiedName, Relation, RelationBody, Table,
+};
+use ddlplan_read::analysis::words;
+use ddlplan_read::grammar::OnExisting;
+use ddlplan_read::{Cursor, Need, Problem, Result, WrittenName};
+
+use super::constraint::{self, Constraint};
+use super::layout::{self, Clauses};
+use super::{Reader, comment, object_name, properties, without_comments};
+use crate::hive::Flavour;
+use crate::hive::formats::Encoding;
+
+/// The folders in which the tables of the default database usually are.
+const WAREHOUSES: [&str; 4] = ["/warehouse", "/spark-warehouse", "/managed/hive", "/external/hive"];
+
+impl Reader<'_, '_> {
+    pub(super) fn create_table(&mut self, cursor: &mut Cursor<'_>, on_existing: OnExisting) -> Result<()> {
+        let mut clauses = Clauses::default();
+        if cursor.eat("TRANSACTIONAL") {
+            clauses.properties.set("transactional".into(), "true".into());
+        } else if cursor.eat("EXTERNAL") {
+            clauses.files.ownership = FileOwnership::External;
+        }
+        if !cursor.eat_any(&["TABLE", "MANAGED TABLE"]) {
+            return Err(cursor.expected("the kind of object to create"));
+        }
+        let (if_not_exists, written) = (cursor.eat("IF NOT EXISTS"), object_name(cursor)?);
+        let (name, origin) = (self.session.define(&written), written.origin);
+        match self.session.claim_relation_name(&name, origin) {
+            Err(_) if if_not_exists => return cursor.skip_statement(),
+            Err(taken) if on_existing == OnExisting::Fail => return Err(taken),
+            _ if is_made_by_query(cursor) => return self.keep_table(cursor, name),
+            _ => {}
+        }
+
+        let mut table = Relation::new(name, RelationBody::Table(Table::default()), Meta::default());
+        let (mut constraints, start) = (Vec::new(), cursor.mark() + 1);
+        let original = cursor.after("LIKE", |cursor| self.find(&object_name(cursor)?).cloned())?;
+        if original.is_none() && cursor.is("(") {
+            cursor.list(|cursor| self.element(cursor, &mut table, &mut constraints))?;
+        }
+        let (mut elements, mut text) = (start..cursor.mark().max(start) - 1, None);
+        while !cursor.at_end() {
+            if let Some(stated) = comment(cursor)? {
+                text = stated;
+            } else if cursor.eat("PARTITIONED BY") {
+                self.partitions(cursor, &mut table, &mut clauses.files, &mut constraints)?;
+                elements.end = cursor.mark() - 1;
+            } else if !self.layout_clause(cursor, &mut clauses)? {
+                return Err(cursor.expected("a clause of the table, or the end of the statement"));
+            }
+        }
+        let meta =
+            self.session.new_meta(GrantClass::Table, &table.name, origin, cursor.hints_outside(elements));
+        table.meta = Meta { comment: text, ..meta };
+        self.store(&mut table, clauses);
+        original.iter().for_each(|original| imitate(&mut table, original));
+        self.settle_columns(&mut table, origin)?;
+        self.add_constraints(&mut table, constraints)?;
+        self.session.create(Object::Relation(table));
+        Ok(())
+    }
+
+    /// The table or view of this name.
+    pub(super) fn find(&self, written: &WrittenName) -> Result<&Relation> {
+        let name = self.in_full(written);
+        let found = self.session.schema.relation(&name).filter(|_| !self.session.is_temporary(written));
+        found.ok_or_else(|| self.session.missing("table", written, name, Need::Definition))
+    }
+
+    fn element<'a>(
+        &self,
+        cursor: &mut Cursor<'a>,
+        table: &mut Relation,
+        constraints: &mut Vec<Constraint<'a>>,
+    ) -> Result<()> {
+        if cursor.is_any(&constraint::ON_TABLE) {
+            constraints.push(self.table_constraint(cursor)?);
+            return Ok(());
+        }
+        let mut definition = self.column(cursor)?;
+        constraints.append(&mut definition.constraints);
+        self.add_column(table, table.columns.len(), definition.column)
+    }
+
+    /// Each is a column of its own, the name of one of the table's, or a transform such as `days(at)`.
+    fn partitions<'a>(
+        &self,
+        cursor: &mut Cursor<'a>,
+        table: &mut Relation,
+        files: &mut FileLayout,
+        constraints: &mut Vec<Constraint<'a>>,
+    ) -> Result<()> {
+        let start = cursor.mark();
+        let mut has_transforms = cursor.eat("SPEC");
+        let names = cursor.list(|cursor| {
+            let name = layout::column(&mut cursor.clone())?;
+            match cursor.text_at(1) {
+                "(" => has_transforms = cursor.expression(&[]).is_ok(),
+                "," | ")" => cursor.column_name()?.column_of(table, Case::Ignored).map(drop)?,
+                _ => self.element(cursor, table, constraints)?,
+            }
+            Ok(name)
+        })?;
+        if has_transforms {
+            let text = without_comments(cursor, start);
+            let normal = words(&text, self.session.syntax, |_, _| false);
+            files.partition_transforms = Some(Clause { normal, text: Incidental(text) });
+        } else {
+            files.partition_columns = names;
+        }
+        Ok(())
+    }
+
+    /// Gives `table` its layout and its properties.
+    pub(super) fn store(&self, table: &mut Relation, mut clauses: Clauses) {
+        let stated = std::mem::take(&mut clauses.properties);
+        let mut files = self.settle_layout(clauses);
+        if let Location::Chosen(uri) = &files.location {
+            if stated.get(properties::LAST_DDL_TIME).is_some() && self.is_usual_location(&table.name, uri) {
+                files.location = Location::Usual(uri.clone());
+            } else if self.flavour == Flavour::Spark {
+                files.ownership = FileOwnership::External;
+            }
+        }
+        table.storage.files = Some(Box::new(files));
+        properties::set(table, &stated);
+    }
+
+    fn is_usual_location(&self, table: &QualifiedName, uri: &str) -> bool {
+        let Some(folder) = uri.trim_end_matches('/').strip_suffix(&format!("/{}", table.name)) else {
+            return false;
+        };
+        let Some(database) = &table.namespace else {
+            return WAREHOUSES.iter().any(|end| folder.ends_with(end));
+        };
+        folder.ends_with(&format!("/{database}.db"))
+            || self
+                .database(database)
+                .is_some_and(|own| own.settings.location == Location::Chosen(folder.into()))
+    }
+
+    /// Checks the columns that the layout names, and moves those of the partitions last, as the engines do.
+    pub(super) fn settle_columns(&self, table: &mut Relation, origin: Origin) -> Result<()> {
+        let Some(files) = table.files().cloned() else { return Ok(()) };
+        let sorted = files.buckets.iter().flat_map(|own| own.sorted_by.iter().map(|(name, _)| name));
+        let named = (files.buckets.iter().flat_map(|own| &own.columns).chain(sorted))
+            .chain(files.skew.iter().flat_map(|own| &own.columns));
+        for name in named {
+            WrittenName { namespace: None, name: name.clone(), origin }.column_of(table, Case::Ignored)?;
+        }
+        // A SerDe or a source may find the columns out for itself.
+        if table.columns.is_empty() && Encoding::of(table) == Encoding::Delimited {
+            return Err(Problem::new(
+                origin,
+                format!("{} has no columns", table.name),
+                "list them after its name",
+            ));
+        }
+        if has_plain_files(table) {
+            let rank = |column: &Column| {
+                files.partition_columns.iter().position(|own| own.eq_ignore_ascii_case(&column.name))
+            };
+            table.columns.sort_by_key(rank);
+        }
+        self.forget_not_null(table);
+        Ok(())
+    }
+}
+
+/// As opposed to a source that keeps a schema of its own, such as Delta or Iceberg.
+pub fn has_plain_files(table: &Relation) -> bool {
+    let is_source =
+        matches!(table.files().and_then(|files| files.format.as_ref()), Some(FileFormat::Source(_)));
+    !is_source || Encoding::of(table) != Encoding::Unknown
+}
+
+fn is_made_by_query(cursor: &Cursor<'_>) -> bool {
+    let mut rest = cursor.clone();
+    while !rest.at_end()
+        && !rest.is_any(&["AS SELECT", "AS WITH", "AS FROM", "AS VALUES", "AS TABLE", "AS (", "SELECT"])
+    {
+        rest.skip_group();
+    }
+    !rest.at_end()
+}
+
+/// `LIKE` copies the columns and the layout, but no location, properties or constraints.
+fn imitate(table: &mut Relation, original: &Relation) {
+    let copy = |column: &Column| Column {
+        meta: Meta { comment: column.meta.comment.clone(), origin: table.meta.origin, ..Meta::default() },
+        ..Column::new(column.name.clone(), column.data_type.clone())
+    };
+    table.columns = original.columns.iter().map(copy).collect();
+    let (Some(files), Some(model)) = (&mut table.storage.files, original.files()) else { return };
+    let own = std::mem::replace(&mut **files, model.clone());
+    (files.ownership, files.location) = (own.ownership, own.location);
+    if *own.states_format || files.format.is_none() {
+        (files.format, files.format_options, files.states_format) =
+            (own.format, own.format_options, own.states_format);
+    }
+}

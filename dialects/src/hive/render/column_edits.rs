@@ -1,0 +1,83 @@
+//! All that one step does to the columns of a table.
+
+use ddlplan_model::{Column, Name, ObjectId, Pair, Relation, Reshape, Step};
+use ddlplan_render::Unrenderable;
+
+use super::{COPY_THE_ROWS, refusal};
+
+/// Each list is in the order of its table. Only `partitions` holds columns of partitions.
+pub struct ColumnEdits<'a> {
+    pub tables: Pair<&'a Relation>,
+    /// Both versions of those that stay, in their old order.
+    pub kept: Vec<Pair<&'a Column>>,
+    pub partitions: Vec<Pair<&'a Column>>,
+    pub dropped: Vec<&'a Column>,
+    pub added: Vec<&'a Column>,
+}
+
+impl<'a> ColumnEdits<'a> {
+    pub fn of(reshape: &Reshape<'a>) -> Self {
+        let tables = reshape.tables;
+        let renamed = |name: Name, step: &Step<'_>| match step {
+            Step::Rename(rename) if rename.ids.old == ObjectId::column(&tables.old.name, &name) => {
+                rename.ids.new.own_name().map_or(name, |new| new.name)
+            }
+            _ => name,
+        };
+        let mut edits =
+            Self { tables, kept: Vec::new(), partitions: Vec::new(), dropped: Vec::new(), added: Vec::new() };
+        for old in &tables.old.columns {
+            match tables.new.column(&reshape.steps.iter().fold(old.name.clone(), renamed)) {
+                Some(new) if is_partition(tables.old, old) => edits.partitions.push(Pair::new(old, new)),
+                Some(new) => edits.kept.push(Pair::new(old, new)),
+                None => edits.dropped.push(old),
+            }
+        }
+        let is_new = |column: &&Column| edits.kept.iter().all(|pair| pair.new.name != column.name);
+        edits.added = stored(tables.new).filter(is_new).collect();
+        edits
+    }
+
+    /// Whether each column that stays is where it was in a row.
+    pub fn keeps_positions(&self) -> bool {
+        let Pair { old, new } = self.tables.map(stored);
+        let places = old.zip(new).map(|(old, new)| (&old.name, &new.name));
+        places.take(self.kept.len()).eq(self.kept.iter().map(|pair| (&pair.old.name, &pair.new.name)))
+    }
+
+    pub fn changes_any(&self) -> bool {
+        !self.keeps_positions()
+            || !self.dropped.is_empty()
+            || !self.added.is_empty()
+            || self.kept.iter().chain(&self.partitions).any(|pair| is_changed(*pair))
+    }
+
+    /// For a change after which old rows would have their values in other columns.
+    pub fn would_shift(&self) -> Unrenderable {
+        let message = format!(
+            "the files of {} may be read by position, so after this change its old rows would have values in the wrong columns",
+            self.tables.new.name
+        );
+        refusal(
+            message,
+            &format!("keep its columns in their order and add new ones at the end; or {COPY_THE_ROWS}"),
+        )
+    }
+}
+
+/// The columns whose values are in the files.
+pub fn stored(table: &Relation) -> impl Iterator<Item = &Column> {
+    table.columns.iter().filter(|column| !is_partition(table, column))
+}
+
+fn is_partition(table: &Relation, column: &Column) -> bool {
+    table.files().is_some_and(|files| files.is_partition_column(&column.name))
+}
+
+pub fn is_renamed(columns: Pair<&Column>) -> bool {
+    !columns.old.name.eq_ignore_ascii_case(&columns.new.name)
+}
+
+pub fn is_changed(columns: Pair<&Column>) -> bool {
+    is_renamed(columns) || columns.differs(|column| (&column.data_type, &column.meta.comment))
+}

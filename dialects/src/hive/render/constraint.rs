@@ -1,0 +1,136 @@
+//! Keys, checks, `NOT NULL` and defaults.
+
+use ddlplan_model::{IndexKind, Item, Name, Options, Step, Validity};
+use ddlplan_render::{Clauses, Result, Statements, unsupported};
+
+use super::{Sql, refusal};
+use crate::hive::{Flavour, RELY};
+
+impl Sql<'_> {
+    /// As it stands among a table's columns.
+    pub(super) fn table_constraint(self, part: Item<'_>) -> Option<String> {
+        let informs = |options: &Options| {
+            if options.get(RELY).is_some() { "DISABLE NOVALIDATE RELY" } else { "DISABLE NOVALIDATE NORELY" }
+        };
+        let writer = self.writer;
+        let definition = match part {
+            Item::Index(_, key) => {
+                let kind =
+                    if key.definition.kind == IndexKind::PrimaryKey { "PRIMARY KEY" } else { "UNIQUE" };
+                format!("{kind} ({}) {}", writer.names(&part.own_columns()), informs(&key.settings.options))
+            }
+            Item::ForeignKey(_, key) => format!(
+                "FOREIGN KEY ({}) REFERENCES {} ({}) {}",
+                writer.names(&key.definition.columns),
+                writer.qualified(&key.definition.table),
+                writer.names(&key.definition.referenced),
+                informs(&key.definition.options),
+            ),
+            Item::Check(_, check) => {
+                enforced(format!("CHECK ({})", check.definition.condition.text()), check.definition.validity)
+            }
+            _ => return None,
+        };
+        Some(self.named(part, definition))
+    }
+
+    /// As it stands in the definition of its column.
+    pub(super) fn column_constraint(self, part: Item<'_>) -> Option<String> {
+        let definition = match part {
+            Item::NotNull(.., not_null) => enforced("NOT NULL".to_owned(), not_null.validity),
+            Item::Default(.., value) => format!("DEFAULT {}", value.text()),
+            _ => return None,
+        };
+        Some(self.named(part, definition))
+    }
+
+    fn named(self, part: Item<'_>, definition: String) -> String {
+        let name = name_of(part).map(|name| format!("CONSTRAINT {}", self.writer.name(name)));
+        Clauses::default().maybe(name).then(definition).end()
+    }
+
+    /// `None` for what is no constraint.
+    pub(super) fn add_constraint(self, part: Item<'_>) -> Option<String> {
+        let alter = self.writer.alter_relation(part.relation()?);
+        let Some(Item::Column(table, column)) = part.container() else {
+            return Some(format!("{alter} ADD {}", self.table_constraint(part)?));
+        };
+        let clause = self.column_constraint(part)?;
+        Some(match self.flavour {
+            Flavour::Hive => format!(
+                "{alter} CHANGE COLUMN {} {}",
+                self.writer.name(&column.name),
+                self.column_with(column, Some(clause))
+            ),
+            Flavour::Spark => format!("{} SET {clause}", self.writer.alter_column(table, column)),
+        })
+    }
+
+    pub(super) fn added_constraints(self, steps: &[Step<'_>]) -> Result<Statements> {
+        let mut statements = Vec::new();
+        for step in steps {
+            let parts = match step {
+                // Spark's new columns come with theirs, since old rows get the default too.
+                Step::Create(bundle)
+                    if self.flavour == Flavour::Spark && matches!(bundle.head, Item::Column(..)) =>
+                {
+                    continue;
+                }
+                Step::Create(bundle) => bundle.items().collect(),
+                Step::Alter(change) if matches!(change.new, Item::Default(..)) => vec![change.new],
+                _ => continue,
+            };
+            for part in parts {
+                if part.is_anonymous() {
+                    let message = format!("Hive cannot add {} without a name", part.target());
+                    return Err(refusal(message, "write `CONSTRAINT name` before it"));
+                }
+                statements.extend(self.add_constraint(part));
+            }
+        }
+        Ok(statements)
+    }
+
+    pub(super) fn dropped_constraints(self, steps: &[Step<'_>]) -> Result<Statements> {
+        let dropped = steps.iter().flat_map(|step| match step {
+            Step::Drop(bundle) => bundle.items().filter(|part| !matches!(part, Item::Column(..))).collect(),
+            Step::Alter(change)
+                if self.flavour == Flavour::Hive && matches!(change.old, Item::Default(..)) =>
+            {
+                vec![change.old]
+            }
+            _ => Vec::new(),
+        });
+        let mut dropped: Vec<_> = dropped.collect();
+        dropped.sort_by_key(|part| !matches!(part, Item::ForeignKey(..)));
+        dropped.into_iter().map(|part| self.drop_constraint(part)).collect()
+    }
+
+    fn drop_constraint(self, part: Item<'_>) -> Result<String> {
+        match (self.flavour, part.relation(), name_of(part)) {
+            (Flavour::Spark, ..) => Ok(self.writer.drop(part)?.concat()),
+            (_, Some(table), Some(name)) => Ok(format!(
+                "{} DROP CONSTRAINT {}",
+                self.writer.alter_relation(table),
+                self.writer.name(name)
+            )),
+            (_, Some(_), None) => Err(refusal(
+                format!("{} can be dropped only by the name that Hive made up for it", part.target()),
+                "find that name with DESCRIBE FORMATTED, and write it in the old schema as `CONSTRAINT name`",
+            )),
+            (_, None, _) => Err(unsupported("drop", &part.target())),
+        }
+    }
+}
+
+fn name_of(part: Item<'_>) -> Option<&Name> {
+    match part {
+        Item::NotNull(.., not_null) => not_null.name.as_ref(),
+        Item::Default(_, column, _) => column.default_name.as_deref(),
+        _ => part.part_name().filter(|_| !part.is_anonymous()),
+    }
+}
+
+fn enforced(definition: String, validity: Validity) -> String {
+    Clauses::new(definition).when(validity == Validity::NotEnforced, "DISABLE NOVALIDATE").end()
+}

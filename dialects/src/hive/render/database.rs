@@ -1,0 +1,56 @@
+//! Databases.
+
+use ddlplan_model::{Namespace, Pair};
+use ddlplan_read::java_string;
+use ddlplan_render::{Clauses, Result, Statements, Unrenderable};
+
+use super::{Sql, changed_properties, comment_clause, property_list, refusal, removed_properties};
+
+impl Sql<'_> {
+    /// One that has nothing but its name may well be there already, and be shared.
+    pub(super) fn create_database(self, database: &Namespace) -> String {
+        let settings = &database.settings;
+        let clauses = Clauses::default()
+            .maybe(comment_clause(database.meta.comment.as_deref()))
+            .maybe(settings.location.uri().map(|uri| format!("LOCATION {}", java_string(uri))))
+            .maybe(property_list(settings.properties.iter()).map(|list| format!("WITH DBPROPERTIES {list}")))
+            .end();
+        Clauses::new("CREATE SCHEMA")
+            .when(clauses.is_empty(), "IF NOT EXISTS")
+            .then(self.writer.name(&database.name))
+            .then(clauses)
+            .end()
+    }
+
+    pub(super) fn alter_database(self, databases: Pair<&Namespace>) -> Result<Statements> {
+        let properties = databases.map(|database| &database.settings.properties);
+        if *databases.old.declared && databases.differs(|database| &database.settings.location) {
+            return Err(self.cannot_change("the location", databases.new));
+        }
+        if let Some(name) = removed_properties(properties).next() {
+            let message =
+                format!("no statement removes the property {name} of database {}", databases.new.name);
+            return Err(refusal(message, "keep it, with an empty value"));
+        }
+        let name = self.writer.name(&databases.new.name);
+        Ok(changed_properties(properties)
+            .map(|list| format!("ALTER SCHEMA {name} SET DBPROPERTIES {list}"))
+            .into_iter()
+            .collect())
+    }
+
+    /// Nothing is known of a database that the old schema only uses.
+    pub(super) fn comment_on_database(self, databases: Pair<&Namespace>) -> Result<Statements> {
+        if *databases.old.declared {
+            Err(self.cannot_change("the comment", databases.new))
+        } else {
+            Ok(Vec::new())
+        }
+    }
+
+    fn cannot_change(self, what: &str, database: &Namespace) -> Unrenderable {
+        let message =
+            format!("no plan for {} can change {what} of database {}", self.flavour.name(), database.name);
+        refusal(message, "keep it as it was, or change it by hand and in both versions")
+    }
+}

@@ -1,0 +1,188 @@
+//! The statements of Hive and Spark for each step.
+
+mod column_edits;
+mod constraint;
+mod database;
+mod definition;
+mod hive_columns;
+mod settings;
+mod spark_columns;
+mod view;
+
+use ddlplan_model::{
+    Bundle, Item, Kind, Name, NameRules, Options, Pair, Relation, Rename, Reshape, Step, Verbatim,
+};
+use ddlplan_read::java_string;
+use ddlplan_render::{Frame, Render, Result, Statements, Unrenderable, Writer, unsupported};
+
+use self::column_edits::ColumnEdits;
+use super::{Flavour, Hive, formats};
+
+/// The way out of whatever the files of a table cannot follow.
+const COPY_THE_ROWS: &str = "create a table with the new definition under another name, fill it with \
+    INSERT … SELECT, and drop the old one in a later version";
+
+impl Render for Hive {
+    fn quoting(&self) -> &NameRules {
+        &self.names
+    }
+
+    fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>> {
+        let sql = Sql { writer, flavour: self.flavour };
+        Ok(Some(match step {
+            Step::Create(bundle) => sql.create(bundle)?,
+            Step::Drop(Bundle { head: Item::Column(holder, _), .. }) if holder.view().is_some() => Vec::new(),
+            Step::Reshape(reshape) => sql.reshape(reshape)?,
+            Step::Comment(change) => sql.comment(*change)?,
+            Step::Rename(rename) => sql.rename(rename)?,
+            _ => return Ok(None),
+        }))
+    }
+
+    fn alter(&self, writer: &Writer<'_>, change: Pair<Item<'_>>) -> Result<Statements> {
+        let sql = Sql { writer, flavour: self.flavour };
+        match (change.old, change.new) {
+            (Item::Namespace(old), Item::Namespace(new)) => sql.alter_database(Pair::new(old, new)),
+            (Item::Relation(old), Item::Relation(new)) if new.view().is_some() => {
+                Ok(sql.replace_view(Pair::new(old, new)))
+            }
+            (Item::Verbatim(old), Item::Verbatim(new)) => Ok(sql.kept(new, old.statements.len())),
+            _ => Err(unsupported("change", &change.new.target())),
+        }
+    }
+
+    fn is_transactional(&self) -> bool {
+        false
+    }
+
+    fn frame(&self, _: &Writer<'_>, _: &[Step<'_>]) -> Frame {
+        Frame::default()
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Sql<'w> {
+    writer: &'w Writer<'w>,
+    flavour: Flavour,
+}
+
+impl Sql<'_> {
+    fn create(self, bundle: &Bundle<'_>) -> Result<Statements> {
+        Ok(match bundle.head {
+            Item::Namespace(database) => vec![self.create_database(database)],
+            Item::Relation(table) if table.table().is_some() => self.create_table(table, &bundle.parts),
+            Item::Relation(view) => vec![self.view("CREATE", view)],
+            Item::Column(holder, _) if holder.view().is_some() => Vec::new(),
+            Item::Verbatim(verbatim) => self.kept(verbatim, 0),
+            part => vec![self.add_constraint(part).ok_or_else(|| unsupported("create", &part.target()))?],
+        })
+    }
+
+    fn reshape(self, reshape: &Reshape<'_>) -> Result<Statements> {
+        let Reshape { tables, steps } = reshape;
+        let columns = ColumnEdits::of(reshape);
+        if formats::is_pointer(tables.old) && (columns.changes_any() || tables.differs(Relation::files)) {
+            return self.declare_anew(*tables);
+        }
+        let mut statements = self.dropped_constraints(steps)?;
+        let (before, after) = self.settings(*tables)?;
+        statements.extend(before);
+        statements.extend(match self.flavour {
+            Flavour::Hive => self.hive_columns(&columns)?,
+            Flavour::Spark => self.spark_columns(&columns)?,
+        });
+        statements.extend(after);
+        statements.extend(self.added_constraints(steps)?);
+        Ok(statements)
+    }
+
+    /// Hive alters next to nothing of a table that has a storage handler.
+    fn declare_anew(self, tables: Pair<&Relation>) -> Result<Statements> {
+        let Pair { old, new } = tables.map(Item::Relation);
+        let mut users =
+            self.writer.schemas.old.users_of_name(&tables.old.name).filter_map(|user| user.item().relation());
+        if let Some(user) =
+            users.find(|user| user.foreign_keys.iter().any(|key| key.definition.table == tables.old.name))
+        {
+            let message = format!(
+                "{} has to be declared anew, which would drop the foreign key of {}",
+                tables.old.name, user.name
+            );
+            return Err(refusal(message, "remove that key in one version, and add it again in a later one"));
+        }
+        Ok([self.writer.drop(old)?, self.create_table(tables.new, &new.flatten())].concat())
+    }
+
+    fn comment(self, change: Pair<Item<'_>>) -> Result<Statements> {
+        match (change.old, change.new) {
+            (Item::Namespace(old), Item::Namespace(new)) => self.comment_on_database(Pair::new(old, new)),
+            (Item::Relation(old), Item::Relation(new)) => Ok(self.change_comment(Pair::new(old, new))),
+            (Item::Column(old, _), Item::Column(new, column)) => {
+                Ok(self.comment_in_view(Pair::new(old, new), column))
+            }
+            _ => Err(unsupported("comment on", &change.new.target())),
+        }
+    }
+
+    fn rename(self, rename: &Rename) -> Result<Statements> {
+        let names = rename.ids.clone().map(|id| id.own_name().unwrap_or_default());
+        let cannot = |what| {
+            format!("{} cannot {what}, so {} cannot become {}", self.flavour.name(), names.old, names.new)
+        };
+        match rename.kind {
+            _ if rename.is_respelling() => Ok(Vec::new()),
+            Kind::Namespace => {
+                Err(refusal(cannot("rename a database"), "create the new one, and move each table to it"))
+            }
+            _ if self.flavour == Flavour::Spark && names.old.namespace != names.new.namespace => {
+                Err(refusal(cannot("move anything to another database"), COPY_THE_ROWS))
+            }
+            kind => {
+                let Pair { old, new } = names.as_ref().map(|name| self.writer.qualified(name));
+                Ok(vec![format!("ALTER {} {old} RENAME TO {new}", kind.noun().to_uppercase())])
+            }
+        }
+    }
+
+    /// The statements of `verbatim` from the `first` on, each in the database that it was written for.
+    fn kept(self, verbatim: &Verbatim, first: usize) -> Statements {
+        let in_place = verbatim.statements.iter().skip(first).flat_map(|statement| {
+            let text = statement.text.0.clone();
+            match statement.search_path.first() {
+                Some(Some(database)) => {
+                    vec![format!("USE {}", self.writer.name(database)), text, "USE default".to_owned()]
+                }
+                _ => vec![text],
+            }
+        });
+        in_place.collect()
+    }
+}
+
+fn refusal(message: String, remedy: &str) -> Unrenderable {
+    Unrenderable { message, remedy: remedy.to_owned() }
+}
+
+/// `('name' = 'value', …)`, or `None` for no properties.
+fn property_list<'p>(properties: impl Iterator<Item = &'p (Name, Name)>) -> Option<String> {
+    let pairs: Vec<_> =
+        properties.map(|(name, value)| format!("{} = {}", java_string(name), java_string(value))).collect();
+    match &pairs[..] {
+        [] => None,
+        [only] => Some(format!("({only})")),
+        _ => Some(ddlplan_render::block(&pairs)),
+    }
+}
+
+/// The properties that are new or have another value, as a list.
+fn changed_properties(properties: Pair<&Options>) -> Option<String> {
+    property_list(properties.new.iter().filter(|(name, value)| properties.old.get(name) != Some(value)))
+}
+
+fn removed_properties(properties: Pair<&Options>) -> impl Iterator<Item = &Name> {
+    properties.old.iter().map(|(name, _)| name).filter(move |name| properties.new.get(name).is_none())
+}
+
+fn comment_clause(comment: Option<&str>) -> Option<String> {
+    comment.map(|text| format!("COMMENT {}", java_string(text)))
+}

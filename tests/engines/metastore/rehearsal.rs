@@ -1,0 +1,143 @@
+//! Takes one case up and down on Hive or Spark. A failure names its check in brackets.
+//!
+//! There is one metastore, so this goes through its states one after another, where others take copies.
+
+use anyhow::{Context, Result, ensure};
+
+use super::{Metastore, Scratch};
+use crate::case::{Case, Expectation};
+use crate::engine::Engine;
+use crate::hints::Hints;
+use crate::offline::Plans;
+use crate::rows::{Direction, Label, Passage, Snapshot, StoredColumn, StoredTable};
+use crate::server::Catalog;
+use crate::workbench::{AFTER, Workbench};
+
+/// The aspects of a table that say nothing of its definition, by how they start.
+const UPKEPT: [&str; 9] = [
+    "COLUMN_STATS",
+    "SORTBUCKETCOLSPREFIX",
+    "last_modified_",
+    "num",
+    "rawDataSize",
+    "serde serialization.format",
+    "spark.sql.statistics",
+    "totalSize",
+    "transient_",
+];
+
+pub fn rehearse(case: &Case, bench: &Workbench, metastore: &Metastore) -> Result<()> {
+    let Plans { up, json } = Plans::checked(case, bench).context("[plan]")?;
+    let wanted = {
+        let fresh = Rehearsal { case, engine: bench.engine, scratch: metastore.scratch()? };
+        fresh.run(&case.outcome()).context("[load] the engine refuses the new schema")?;
+        if case.dump_differs.is_none() {
+            bench.write("dump.sql", &fresh.dump()?)?;
+            bench.expect_no_difference("dump.sql", AFTER).context("[dump]")?;
+        }
+        fresh.catalog()?
+    };
+
+    let rehearsal = Rehearsal { case, engine: bench.engine, scratch: metastore.scratch()? };
+    rehearsal.run(&case.before).context("[load] the engine refuses the old schema")?;
+    if !case.rows.is_empty() {
+        rehearsal.scratch.spark(&case.rows).context("[load] Spark refuses the rows")?;
+    }
+    let original = rehearsal.catalog()?;
+    let departures = original.departures_from(&wanted);
+    if matches!(case.expectation, Expectation::NoPlan) {
+        ensure!(departures.is_empty(), "[load] the engine sees a difference:{departures}");
+        return Ok(());
+    }
+    ensure!(!departures.is_empty(), "[load] the engine sees no difference");
+
+    rehearsal.apply(&up, Direction::Up, &wanted).context("[up]")?;
+    for query in &case.queries {
+        let answer = rehearsal.run(&format!("{};", query.sql)).context("[query]")?;
+        let rows: Vec<_> = answer.lines().collect();
+        ensure!(rows == query.expected, "[query] `{}` gives {rows:?}, not {:?}", query.sql, query.expected);
+    }
+    let Some(json) = json else { return Ok(()) };
+    rehearsal.apply(&json.undo_script(bench.engine), Direction::Down, &original).context("[undo]")?;
+    if !case.has_flag("--skip-drops") {
+        rehearsal.run(&up).context("[up] after the undo")?;
+        rehearsal.apply(&bench.down()?, Direction::Down, &original).context("[down]")?;
+    }
+    Ok(())
+}
+
+struct Rehearsal<'a> {
+    case: &'a Case,
+    engine: Engine,
+    scratch: Scratch<'a>,
+}
+
+impl Rehearsal<'_> {
+    fn run(&self, script: &str) -> Result<String> {
+        self.scratch.run(self.engine, script)
+    }
+
+    /// Runs `script`, which must lead to `schema` and keep the rows.
+    fn apply(&self, script: &str, direction: Direction, schema: &Catalog) -> Result<()> {
+        let rows = self.snapshot()?;
+        self.run(script).with_context(|| format!("the engine refuses the script\n{script}\n"))?;
+        let departures = self.catalog()?.departures_from(schema);
+        ensure!(departures.is_empty(), "the script leads to another schema:{departures}\n\n{script}");
+        let passage = Passage {
+            direction,
+            hints: &Hints::in_schema(&self.case.after),
+            rewritten: &self.case.rewritten,
+        };
+        passage.expect_kept(&rows, &self.snapshot()?).with_context(|| format!("rows are lost by\n{script}\n"))
+    }
+
+    fn catalog(&self) -> Result<Catalog> {
+        let mut facts = self.scratch.ask("facts", "")?;
+        facts.retain(|fact| !UPKEPT.iter().any(|start| fact[1].starts_with(start)));
+        // Spark notes a comment that was removed as an empty one.
+        Ok(Catalog(facts.iter().map(|fact| fact.join(" ").replace(r#""comment":"""#, "")).collect()))
+    }
+
+    /// Each table and view as `SHOW CREATE TABLE` prints it.
+    fn dump(&self) -> Result<String> {
+        let (mut dump, facts) = (String::new(), self.scratch.ask("facts", "")?);
+        for database in facts.iter().filter(|fact| fact[1] == "database") {
+            dump += &format!("CREATE DATABASE IF NOT EXISTS `{}`;\n", database[0]);
+        }
+        for table in self.scratch.ask("tables", "")? {
+            let name = format!("{}.{}", table[0], table[1]);
+            let has_source =
+                facts.iter().any(|fact| fact[0] == name && fact[1] == "spark.sql.sources.provider");
+            let form = if self.engine == Engine::Spark && !has_source { "AS SERDE" } else { "" };
+            dump += &self.run(&format!("SHOW CREATE TABLE `{}`.`{}` {form};", table[0], table[1]))?;
+            dump += ";\n";
+        }
+        Ok(dump)
+    }
+
+    /// The rows as the engine of the case reads them.
+    fn snapshot(&self) -> Result<Snapshot> {
+        let mut snapshot = Snapshot::default();
+        let label = |name: &str| Label { id: None, name: name.trim().to_owned() };
+        let tables = if self.case.rows.is_empty() { Vec::new() } else { self.scratch.ask("tables", "")? };
+        for table in tables.iter().filter(|table| table[2] != "VIRTUAL_VIEW") {
+            let name = format!("`{}`.`{}`", table[0], table[1]);
+            let rows = self.scratch.ask(self.engine.name(), &format!("SELECT * FROM {name};"))?;
+            let column = |(position, name)| StoredColumn {
+                label: label(name),
+                data_type: String::new(),
+                generated: false,
+                values: rows
+                    .iter()
+                    .map(|row: &Vec<String>| {
+                        row.get(position).filter(|value: &&String| *value != "NULL").cloned()
+                    })
+                    .collect(),
+            };
+            let columns =
+                self.run(&format!("SHOW COLUMNS IN {name};"))?.lines().enumerate().map(column).collect();
+            snapshot.0.push(StoredTable { label: label(&table[1]), columns, counter: None });
+        }
+        Ok(snapshot)
+    }
+}
