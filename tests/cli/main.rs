@@ -8,6 +8,7 @@ mod generate;
 mod git;
 mod hazards;
 mod init;
+mod jobs;
 mod migration;
 mod patterns;
 mod plugins;

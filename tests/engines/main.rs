@@ -26,6 +26,7 @@ mod sqlite;
 mod sqlplus;
 mod target;
 mod targets;
+mod warehouse;
 mod words;
 mod workbench;
 
@@ -77,6 +78,7 @@ fn main() -> Result<ExitCode> {
         trials.extend(targets::on_server(&target));
     }
     trials.extend(metastore::trials(&cases));
+    trials.extend(warehouse::trials());
     for (engine, grammar) in grammar::judges() {
         trials.extend(grammar_trials(engine, &grammar, &cases));
         trials.extend(targets::on_grammar(engine, &grammar));

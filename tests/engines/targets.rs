@@ -51,7 +51,7 @@ pub fn on_grammar(engine: Engine, grammar: &Option<Arc<dyn Grammar>>) -> Vec<Tri
 }
 
 /// The plan that `ddlplan` prints in `folder`, which is relative to the repository.
-fn plan(folder: &str, arguments: &[&str]) -> Result<String> {
+pub fn plan(folder: &str, arguments: &[&str]) -> Result<String> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_ddlplan"));
     let output =
         command.current_dir(env!("CARGO_MANIFEST_DIR")).args(["-C", folder]).args(arguments).output()?;

@@ -3,6 +3,7 @@
 mod apply;
 mod connecting;
 mod inspect;
+mod jobs;
 mod migrations;
 mod site;
 mod warehouse;
@@ -34,6 +35,7 @@ fn main() -> ExitCode {
         migrations::SCENARIOS,
         connecting::SCENARIOS,
         warehouse::SCENARIOS,
+        jobs::SCENARIOS,
     ]
     .into_iter()
     .flatten()
@@ -48,5 +50,6 @@ fn main() -> ExitCode {
             trials.push(trial.with_ignored_flag(is_optional && !engine.is_available()));
         }
     }
+    trials.extend(jobs::other_trials(is_ci));
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }

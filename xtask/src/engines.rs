@@ -30,6 +30,7 @@ const SERVERLESS: &[&dyn Programs] = &[
     &serverless::MySql8Grammar,
     &serverless::MsSqlGrammar,
     &serverless::OracleGrammar,
+    &serverless::XmlLint,
     &embedded::H2,
     &embedded::HSQLDB,
     &embedded::DERBY,

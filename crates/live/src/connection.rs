@@ -1,5 +1,6 @@
 //! What the rest of ddlplan needs from a database.
 
+use std::ops::ControlFlow;
 use std::time::Duration;
 
 use crate::Result;
@@ -37,7 +38,13 @@ pub trait Connection: Send {
     fn execute(&mut self, sql: &str) -> Result<()>;
 
     /// The first `limit` rows of one query. The rest are not held in memory.
-    fn query(&mut self, sql: &str, limit: usize) -> Result<Vec<Row>>;
+    fn query(&mut self, sql: &str, limit: usize) -> Result<Vec<Row>> {
+        first_rows(limit, |visit| self.stream(sql, visit))
+    }
+
+    /// Gives `visit` each row of one query until it breaks, and holds few of them at a time. It is not called within a
+    /// transaction.
+    fn stream(&mut self, sql: &str, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()>;
 
     /// Ends any transaction without keeping it.
     fn roll_back(&mut self) -> Result<()>;
@@ -88,4 +95,16 @@ pub struct Remnant {
 
 pub fn scratch_name() -> String {
     format!("ddlplan_scratch_{:016x}", fastrand::u64(..))
+}
+
+pub(crate) fn first_rows(
+    limit: usize,
+    stream: impl FnOnce(&mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()>,
+) -> Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    stream(&mut |row| {
+        rows.extend((rows.len() < limit).then_some(row));
+        if rows.len() < limit { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })?;
+    Ok(rows)
 }

@@ -1,5 +1,8 @@
 //! The `[warehouse]` table of `ddlplan.toml`.
 
+use std::num::NonZeroU16;
+use std::path::PathBuf;
+
 use serde::Deserialize;
 
 use crate::identifier::Identifier;
@@ -16,6 +19,29 @@ pub struct Settings {
     pub since: Option<VersionName>,
     pub schemas: Schemas,
     pub columns: AuditColumns,
+    /// The environment variable that holds its URL.
+    pub url_env: Option<String>,
+    /// That of a warehouse on SQLite.
+    pub file: Option<PathBuf>,
+    /// The program, and any options for it.
+    pub spark_sql: Vec<String>,
+    /// A folder that Spark reads under the same path.
+    pub staging: Option<PathBuf>,
+    pub retention_days: Option<NonZeroU16>,
+    /// In seconds: how much earlier than its commit an event may be stamped.
+    pub clock_margin: u32,
+    pub mail: Option<Mail>,
+}
+
+/// Who hears of a job that has failed.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case", expecting = "a [warehouse.mail] table")]
+pub struct Mail {
+    pub from: String,
+    pub to: Vec<String>,
+    /// That of the SMTP server.
+    pub url: Option<String>,
+    pub url_env: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]

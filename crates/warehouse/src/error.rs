@@ -5,7 +5,7 @@ use ddlplan_project::Identifier;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Error {
     pub message: String,
     pub remedy: String,
@@ -30,3 +30,9 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<ddlplan_live::Error> for Error {
+    fn from(error: ddlplan_live::Error) -> Self {
+        Self::new(error.message, error.remedy)
+    }
+}

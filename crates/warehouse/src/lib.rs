@@ -5,21 +5,27 @@
 //! ```
 //!
 //! A [`Warehouse`] only grows. It is a pure function of the settings and the versions that it has followed.
+//! The [`jobs`] fill and check its tables.
 
+mod environment;
 mod error;
 mod follow;
+pub mod jobs;
 mod layout;
 mod mirror;
 mod naming;
 mod pipeline;
 mod platform;
 mod selection;
+mod store;
 mod stored_type;
+mod value;
 
 use std::collections::BTreeMap;
 
 use ddlplan_project::warehouse::Settings;
 
+pub use self::environment::source_url;
 pub use self::error::{Error, Result};
 pub use self::follow::{Remark, SourceSchema, Tone};
 pub use self::layout::{Definition, Layer, Layout};

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use ddlplan_project::warehouse::{Dialect, Settings};
 
+pub use self::postgres::partition;
 use crate::layout::{Key, Table, TableColumn, TableName};
 use crate::stored_type::StoredType;
 use crate::{Error, Result, naming};
@@ -56,7 +57,7 @@ pub fn of(settings: &Settings) -> Result<Arc<dyn Platform>> {
     })
 }
 
-fn column_list(platform: &dyn Platform, columns: &[TableColumn<'_>]) -> String {
+pub fn column_list(platform: &dyn Platform, columns: &[TableColumn<'_>]) -> String {
     let definition = |column: &TableColumn<'_>| {
         let constraint = if column.is_required { " NOT NULL" } else { "" };
         format!("{} {}{constraint}", platform.quote(column.name), platform.type_name(column.stored))

@@ -22,6 +22,18 @@ impl Programs for Sqlite {
     }
 }
 
+pub struct XmlLint;
+
+impl Programs for XmlLint {
+    fn key(&self) -> String {
+        "XMLLINT".to_owned()
+    }
+
+    fn install(&self) -> Result<PathBuf> {
+        install::debian_program("xmllint", "libxml2-utils")
+    }
+}
+
 /// The MySQL parser of `dt-sql-parser`, as one file, `mysql.cjs`: Node cannot load the package as published.
 pub struct MySql8Grammar;
 

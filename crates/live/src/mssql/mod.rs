@@ -7,6 +7,7 @@ mod text;
 mod values;
 mod wire;
 
+use std::ops::ControlFlow;
 use std::time::Duration;
 
 use self::address::Address;
@@ -76,8 +77,8 @@ impl Connection for SqlServer {
         self.wire.rows(sql, 0).map(drop)
     }
 
-    fn query(&mut self, sql: &str, limit: usize) -> Result<Vec<Row>> {
-        self.wire.rows(sql, limit)
+    fn stream(&mut self, sql: &str, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()> {
+        self.wire.stream(sql, visit)
     }
 
     fn roll_back(&mut self) -> Result<()> {

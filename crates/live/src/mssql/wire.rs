@@ -1,5 +1,6 @@
 //! One connection: how it is made, and how its results are read.
 
+use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ use tokio_util::compat::{Compat, TokioAsyncWriteCompatExt};
 use super::address::Address;
 use super::errors;
 use super::values::printed;
+use crate::connection::first_rows;
 use crate::record::Record;
 use crate::{Cause, Error, Result, Row};
 
@@ -43,13 +45,15 @@ impl Wire {
     }
 
     pub fn rows(&mut self, sql: &str, limit: usize) -> Result<Vec<Row>> {
-        let mut rows = Vec::new();
+        first_rows(limit, |visit| self.stream(sql, visit))
+    }
+
+    /// The protocol has no way to skip the rows that follow a break.
+    pub fn stream(&mut self, sql: &str, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()> {
+        let mut is_wanted = true;
         self.for_each_row(sql, |row| {
-            if rows.len() < limit {
-                rows.push(row.into_iter().map(printed).collect());
-            }
-        })?;
-        Ok(rows)
+            is_wanted = is_wanted && visit(row.into_iter().map(printed).collect()).is_continue()
+        })
     }
 
     pub fn value(&mut self, sql: &str) -> Result<String> {

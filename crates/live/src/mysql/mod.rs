@@ -7,6 +7,7 @@ mod server;
 mod text;
 mod wire;
 
+use std::ops::ControlFlow;
 use std::time::Duration;
 
 use self::address::Address;
@@ -92,8 +93,8 @@ impl Connection for MySql {
         self.wire.execute(sql)
     }
 
-    fn query(&mut self, sql: &str, limit: usize) -> Result<Vec<Row>> {
-        self.wire.rows(sql, limit)
+    fn stream(&mut self, sql: &str, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()> {
+        self.wire.stream(sql, visit)
     }
 
     fn roll_back(&mut self) -> Result<()> {

@@ -1,5 +1,6 @@
 //! One connection: how it is made, and how its results are read.
 
+use std::ops::ControlFlow;
 use std::sync::{Arc, mpsc};
 use std::thread;
 
@@ -9,6 +10,7 @@ use mysql::{Conn, DriverError, Value};
 use super::address::{Address, SslMode};
 use super::server::Server;
 use super::{errors, text};
+use crate::connection::first_rows;
 use crate::record::Record;
 use crate::{Cause, Error, Result, Row};
 
@@ -32,13 +34,15 @@ impl Wire {
     }
 
     pub fn rows(&mut self, sql: &str, limit: usize) -> Result<Vec<Row>> {
-        let mut rows = Vec::new();
+        first_rows(limit, |visit| self.stream(sql, visit))
+    }
+
+    /// The protocol has no way to skip the rows that follow a break.
+    pub fn stream(&mut self, sql: &str, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()> {
+        let mut is_wanted = true;
         self.for_each_row(sql, |_, row| {
-            if rows.len() < limit {
-                rows.push(values(row, text::lossy));
-            }
-        })?;
-        Ok(rows)
+            is_wanted = is_wanted && visit(values(row, text::lossy)).is_continue()
+        })
     }
 
     pub fn records(&mut self, sql: &str) -> Result<Vec<Record>> {

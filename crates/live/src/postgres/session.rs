@@ -1,5 +1,7 @@
 //! One connection, and the statements that ddlplan itself sends on it.
 
+use std::ops::ControlFlow;
+
 use postgres::{Client, SimpleQueryMessage};
 
 use super::dial::dial;
@@ -14,6 +16,8 @@ const NEWEST_VERSION: u32 = 18;
 
 /// Each database has its own advisory locks, so one key serves for all.
 const LOCK_KEY: i64 = i64::from_be_bytes(*b"\0ddlplan");
+
+const FETCH_BYTES: usize = 4 << 20;
 
 pub struct Session {
     client: Client,
@@ -57,6 +61,23 @@ impl Session {
         self.client.batch_execute(sql).map_err(failure::of_statement)
     }
 
+    /// Each fetch is sized by the rows of the one before, since they may be of any width.
+    fn fetch_all(&mut self, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()> {
+        let mut count = 1;
+        loop {
+            let batch = rows(&mut self.client, &format!("FETCH {count} ddlplan_rows"))?;
+            let bytes: usize = batch
+                .iter()
+                .flatten()
+                .map(|value| size_of_val(value) + value.as_ref().map_or(0, String::len))
+                .sum();
+            if batch.is_empty() || batch.into_iter().try_for_each(&mut *visit).is_break() {
+                return Ok(());
+            }
+            count = (count * FETCH_BYTES / bytes.max(1)).clamp(1, 2 * count);
+        }
+    }
+
     fn holds(&mut self, condition: &str) -> Result<bool> {
         Ok(value(&mut self.client, &format!("SELECT {condition}"))?.is_some_and(|answer| answer == "t"))
     }
@@ -89,6 +110,11 @@ impl Connection for Session {
         let mut found = rows(&mut self.client, &fetch)?;
         found.truncate(limit);
         Ok(found)
+    }
+
+    fn stream(&mut self, sql: &str, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()> {
+        let opened = self.run(&format!("BEGIN READ ONLY; DECLARE ddlplan_rows NO SCROLL CURSOR FOR {sql}"));
+        opened.and_then(|()| self.fetch_all(visit)).and(self.roll_back())
     }
 
     fn roll_back(&mut self) -> Result<()> {

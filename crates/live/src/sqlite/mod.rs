@@ -6,6 +6,7 @@ mod lock;
 mod math;
 mod open;
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use rusqlite::Batch;
@@ -66,11 +67,13 @@ impl Sqlite {
         Ok(())
     }
 
-    fn first_rows(&self, sql: &str, limit: usize) -> rusqlite::Result<Vec<Row>> {
+    fn for_each_row(&self, sql: &str, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> rusqlite::Result<()> {
         let mut statement = self.database.prepare(sql)?;
         let width = statement.column_count();
         let print = |row: &rusqlite::Row<'_>| (0..width).map(|at| row.get_ref(at).map(printed)).collect();
-        statement.raw_query().mapped(print).take(limit).collect()
+        let mut rows = statement.raw_query().map(print);
+        while rows.next()?.is_some_and(|row| visit(row).is_continue()) {}
+        Ok(())
     }
 }
 
@@ -87,8 +90,8 @@ impl Connection for Sqlite {
         self.run(sql).map_err(explain)
     }
 
-    fn query(&mut self, sql: &str, limit: usize) -> Result<Vec<Row>> {
-        self.first_rows(sql, limit).map_err(explain)
+    fn stream(&mut self, sql: &str, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()> {
+        self.for_each_row(sql, visit).map_err(explain)
     }
 
     fn roll_back(&mut self) -> Result<()> {

@@ -60,6 +60,6 @@ impl Platform for Postgres {
     }
 }
 
-fn partition(table: &TableName, label: &str) -> TableName {
+pub fn partition(table: &TableName, label: &str) -> TableName {
     TableName { schema: table.schema.clone(), name: naming::suffixed(&table.name, &format!("__{label}")) }
 }

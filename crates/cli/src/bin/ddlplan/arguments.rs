@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand};
 
 use crate::commands::{
-    apply, create, diagram, diff, generate, init, inspect, migration, review, verify, version,
+    apply, create, diagram, diff, generate, init, inspect, jobs, migration, review, verify, version,
 };
 
 const AFTER_HELP: &str = "\
@@ -61,6 +61,12 @@ pub enum Command {
         after_help = "Example:\n  ddlplan migration new add_orders\n  ddlplan migration check"
     )]
     Migration(migration::MigrationCommand),
+    /// Read the data sources into the warehouse, and check the stream of changes against them
+    #[command(subcommand, after_help = "Example:\n  ddlplan recon source\n  ddlplan recon check --fix")]
+    Recon(jobs::ReconCommand),
+    /// Merge the stream of changes into the warehouse's current tables
+    #[command(subcommand, after_help = "Example:\n  ddlplan merge run\n  ddlplan merge status")]
+    Merge(jobs::MergeCommand),
 
     // clap's own aliases cannot stand for a nested command.
     #[command(name = "updateVersion", hide = true)]

@@ -7,6 +7,7 @@ pub mod diff;
 pub mod generate;
 pub mod init;
 pub mod inspect;
+pub mod jobs;
 pub mod migration;
 pub mod review;
 pub mod verify;

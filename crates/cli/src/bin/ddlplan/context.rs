@@ -66,6 +66,16 @@ impl Context {
         self.project.as_ref().is_some_and(|project| !project.config().sources.is_empty())
     }
 
+    pub fn expect_sources(&self) -> Result<()> {
+        let settings = self.project()?.config_path();
+        ensure!(
+            self.has_sources(),
+            "this project has no data sources, and so no warehouse\nhelp: add a [sources.NAME] table to {}",
+            settings.display()
+        );
+        Ok(())
+    }
+
     /// With `--dialect` in place of the setting.
     pub fn warehouse_settings(&self) -> Result<warehouse::Settings> {
         let mut settings = self.project()?.config().warehouse.clone();

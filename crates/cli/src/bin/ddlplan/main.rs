@@ -63,6 +63,8 @@ fn run(Arguments { directory, dialect, command }: Arguments) -> Result<Outcome> 
         Command::Version(version) => version.run(&context),
         Command::Generate(generate) => generate.run(&context),
         Command::Migration(migration) => migration.run(&context),
+        Command::Recon(recon) => recon.run(&context),
+        Command::Merge(merge) => merge.run(&context),
         Command::UpdateVersion(record) => record.run(&context),
         Command::ListAllVersions(list) => list.run(&context),
         Command::GenerateDdl(ddl) => ddl.run(&context),

@@ -1,8 +1,6 @@
 //! A project's data sources, and the warehouse that their versions add up to.
 
-use std::env;
-
-use anyhow::{Context as _, Result, anyhow, bail, ensure};
+use anyhow::{Context as _, Result, anyhow, ensure};
 use ddlplan::{ConnectOptions, Database, Dialect, DiffOptions, Schema, internal};
 use ddlplan_project::{DataSource, Identifier, Project, SchemaText, Snapshot, Version, VersionName};
 use ddlplan_warehouse::{Remark, SourceSchema, Warehouse};
@@ -30,14 +28,11 @@ pub fn snapshots(project: &Project) -> Result<Vec<Snapshot>> {
 }
 
 fn inspect(project: &Project, name: &Identifier, source: &DataSource) -> Result<SchemaText> {
-    let Some(variable) = &source.url_env else {
-        bail!("it has neither files nor a database\nhelp: set `schema` or `url-env` under [sources.{name}]");
-    };
-    // A URL may have been written in place of the variable's name.
-    let shown = Some(variable.as_str()).filter(|own| !own.contains(':')).unwrap_or("that `url-env` names");
-    let url = (env::var(variable).ok().filter(|url| !url.is_empty())).ok_or_else(|| {
-        anyhow!("the environment variable {shown} is not set\nhelp: set it to the database's URL")
-    })?;
+    ensure!(
+        source.url_env.is_some(),
+        "it has neither files nor a database\nhelp: set `schema` or `url-env` under [sources.{name}]"
+    );
+    let url = ddlplan_warehouse::source_url(name, source)?;
     let dialect = dialect::named(&source.dialect, project.root())?;
     let mut database = Database::connect(&url, &ConnectOptions::default().read_only(true).dialect(&dialect))?;
     let server = database.dialect();
@@ -79,6 +74,16 @@ impl<'a> History<'a> {
             anyhow!("the warehouse does not follow version {last}\nhelp: correct `since` under [warehouse], or name a later version")
         })?;
         self.advance(count + 1)
+    }
+
+    /// The warehouse at the latest version.
+    pub fn finish(mut self) -> Result<Warehouse> {
+        ensure!(
+            !self.ahead.is_empty(),
+            "no version is recorded yet\nhelp: record one with `ddlplan version record NAME`"
+        );
+        self.advance(self.ahead.len())?;
+        Ok(self.warehouse)
     }
 
     /// Follows all versions and then `snapshots`, which are yet to be recorded, and gives what those do.

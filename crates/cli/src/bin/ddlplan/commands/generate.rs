@@ -2,7 +2,7 @@ mod warehouse;
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::{Args, Subcommand};
 use ddlplan::Plan;
 use ddlplan_project::{GeneratedFile, Language, Overwrite, Source, Version, VersionName, write_generated};
@@ -163,12 +163,7 @@ pub struct PipelineXml {
 
 impl PipelineXml {
     pub fn run(self, context: &Context) -> Result<Outcome> {
-        let settings = context.project()?.config_path();
-        ensure!(
-            context.has_sources(),
-            "this project has no data sources, and so no warehouse\nhelp: add a [sources.NAME] table to {}",
-            settings.display()
-        );
+        context.expect_sources()?;
         warehouse::pipeline_files(context, self.version.as_deref(), &self.destination)
     }
 }

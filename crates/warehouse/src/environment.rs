@@ -1,0 +1,27 @@
+//! URLs come from the environment, since they may hold passwords.
+
+use ddlplan_project::{DataSource, Identifier};
+
+use crate::{Error, Result};
+
+pub fn source_url(name: &Identifier, source: &DataSource) -> Result<String> {
+    url(source.url_env.as_deref(), &format!("[sources.{name}]"))
+}
+
+/// `variable` is the `url-env` under `heading`.
+pub fn url(variable: Option<&str>, heading: &str) -> Result<String> {
+    // A URL may have been written in place of the variable's name, and must not be shown.
+    let variable = variable.filter(|name| !name.contains(':')).ok_or_else(|| {
+        Error::new(
+            format!("{heading} names no variable for its URL"),
+            "set `url-env` there to the name of an environment variable",
+        )
+    })?;
+    let unset = || {
+        Error::new(
+            format!("the environment variable {variable} is not set"),
+            format!("set it to the URL for {heading}"),
+        )
+    };
+    std::env::var(variable).ok().filter(|url| !url.is_empty()).ok_or_else(unset)
+}

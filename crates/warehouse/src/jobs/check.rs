@@ -1,0 +1,211 @@
+//! `recon check`: the stream against what was read from the source.
+//!
+//! A read shows the source as it was at one time. So a key is judged only if all its events are older, and a
+//! correcting event is stamped with that time: whatever has happened since still wins.
+
+mod findings;
+
+pub use self::findings::{Finding, create_findings, findings_of, remove_findings};
+use super::log::{self, Count, Entry, Job, Outcome, Run};
+use super::subject::{Keyed, Subject};
+use super::{Repair, Report};
+use crate::layout::Audit;
+use crate::store::{Step, Store};
+use crate::{Error, Layer, Result};
+
+/// Below any of a pipeline's, which so wins a tie.
+const FIX_SEQUENCE: i64 = -1;
+
+pub fn run(
+    store: &mut dyn Store,
+    subject: &Subject<'_>,
+    entry: &Entry<'_>,
+    repair: Repair,
+) -> Result<Report> {
+    let steps =
+        Check { sql: subject.keyed(store, entry.days)?, steps: entry.started(store) }.plan(entry, repair);
+    let rows = store.run(&steps)?;
+    let (runs, findings) = rows.split_at(rows.len().min(1));
+    Ok(Report {
+        runs: runs.iter().map(|row| Run::of_row(row)).collect::<Result<_>>()?,
+        findings: findings.iter().map(|row| Finding::of_row(row)).collect(),
+    })
+}
+
+struct Check<'a> {
+    sql: Keyed<'a>,
+    steps: Vec<Step>,
+}
+
+impl Check<'_> {
+    fn plan(mut self, entry: &Entry<'_>, repair: Repair) -> Vec<Step> {
+        let (sql, store) = (self.sql, self.sql.store);
+        let reads = self.define("reads", &self.reads());
+        self.expect_sound_reads(&reads);
+        self.steps.push(sql.expect_sound_events());
+        let query = self.comparison(&reads);
+        let (found, copying) = store.copy("found", &query);
+        self.steps.extend(copying);
+        self.steps.extend(create_findings(store));
+
+        let count = |own: Count| {
+            (own.column(), format!("(SELECT count(*) FROM {found} WHERE ddlplan_verdict = '{}')", own.word()))
+        };
+        let mut facts =
+            vec![(Count::Rows.column(), format!("(SELECT count(*) {})", sql.of_days(Layer::Recon)))];
+        facts.extend([Count::Missing, Count::Extra, Count::Differing].map(count));
+        let fixes = (repair == Repair::AppendEvents).then(|| self.define("fixes", &self.fixes(&found)));
+        facts.extend(
+            fixes.iter().map(|fixes| (Count::Fixed.column(), format!("(SELECT count(*) FROM {fixes})"))),
+        );
+
+        self.steps.push(Step::Begin);
+        self.steps.extend(findings::record(sql, &found));
+        self.steps.extend(fixes.map(|fixes| self.append_events(&fixes)));
+        self.steps.extend([entry.done(store, &facts), Step::Commit]);
+        self.steps.extend(store.discard(&found));
+        self.steps.extend([entry.report(store), findings::report(sql)]);
+        self.steps
+    }
+
+    fn define(&mut self, label: &str, query: &str) -> String {
+        let (name, steps) = self.sql.store.define(label, query);
+        self.steps.extend(steps);
+        name
+    }
+
+    /// `FROM` and `WHERE`, for the log's rows on every read of this table.
+    fn all_reads(&self) -> String {
+        format!(
+            "{} AND outcome = '{}'",
+            log::of(self.sql.store, Job::Source, self.sql.subject.mirror),
+            Outcome::Done
+        )
+    }
+
+    /// The last of each day. One of the whole table has no `date_column`.
+    fn reads(&self) -> String {
+        format!(
+            "SELECT * FROM (SELECT last_day, read_at, date_column, {}, \
+             ROW_NUMBER() OVER (PARTITION BY last_day ORDER BY started_at DESC) AS place {} AND {}) r WHERE place = 1",
+            Count::Rows.column(),
+            self.all_reads(),
+            self.sql.in_days("last_day"),
+        )
+    }
+
+    /// Rows that have gone from `recon` must never pass for rows that have gone from the source.
+    fn expect_sound_reads(&mut self, reads: &str) {
+        let (sql, mirror) = (self.sql, self.sql.subject.mirror);
+        let [day, time] = [Audit::Day, Audit::SourcedAt].map(|audit| sql.subject.audit(audit));
+        let (rows, again) = (
+            sql.of_days(Layer::Recon),
+            format!("run `ddlplan recon source {} {} {}`", mirror.name, sql.days.first, sql.days.last),
+        );
+        self.steps.extend([
+            Step::Refuse(
+                format!(
+                    "SELECT 1 FROM (SELECT count(*) AS total, count(date_column) AS by_day FROM {reads}) r WHERE total < {} AND total = by_day",
+                    sql.days.iter().count()
+                ),
+                Error::new(format!("the source has not been read for all of {}", sql.days), &again),
+            ),
+            Step::Refuse(
+                format!(
+                    "SELECT 1 FROM {reads} r FULL JOIN (SELECT {day} AS last_day, count(*) AS total, min({time}) AS oldest, max({time}) AS newest \
+                     {rows} GROUP BY {day}) h ON h.last_day = r.last_day \
+                     WHERE coalesce(total, 0) IS DISTINCT FROM {} OR oldest <> read_at OR newest <> read_at",
+                    Count::Rows.column()
+                ),
+                Error::new(format!("the rows read for {} have since been removed or changed", sql.days), again),
+            ),
+            Step::Refuse(
+                format!("SELECT 1 {rows} GROUP BY {day}, {} HAVING count(*) > 1 OR {}", sql.key_values(), sql.lacks_key()),
+                Error::new("the source has rows whose key is null, or the same", format!("correct `key` under {}", mirror.heading())),
+            ),
+        ]);
+    }
+
+    /// The reads from which a row's absence shows that it is gone. A read of one day shows that only if the date is part of
+    /// the key: otherwise the row may have moved on to another day.
+    fn proofs(&self, reads: &str) -> (String, String) {
+        let (sql, store) = (self.sql, self.sql.store);
+        let whole = format!(
+            "SELECT * FROM (SELECT * FROM {reads} WHERE date_column IS NULL ORDER BY read_at DESC LIMIT 1) w"
+        );
+        let is_in_key = |field: &&_| sql.key_fields().iter().any(|own| std::ptr::eq(*own, *field));
+        let Some(field) = sql.subject.date_field.filter(is_in_key) else { return (whole, "TRUE".to_owned()) };
+        let by_day = format!(
+            "SELECT * FROM {reads} WHERE date_column = {} AND NOT EXISTS ({whole})",
+            store.string(&field.name)
+        );
+        let own_day = store.day_of(&format!("e.{}", sql.subject.column(field)));
+        (format!("{whole} UNION ALL {by_day}"), format!("p.date_column IS NULL OR p.last_day = {own_day}"))
+    }
+
+    /// Each row at fault: its verdict, the columns that differ, the day and time of the read, and its values.
+    fn comparison(&mut self, reads: &str) -> String {
+        let (sql, subject) = (self.sql, self.sql.subject);
+        let (proofs, is_covered) = self.proofs(reads);
+        let proofs = self.define("proofs", &proofs);
+        let (day, time) = (subject.audit(Audit::Day), subject.audit(Audit::SourcedAt));
+        let not_superseded = format!(
+            "{time} >= coalesce((SELECT max(read_at) FROM {reads} WHERE date_column IS NULL), {time})"
+        );
+        let seen =
+            self.define("seen", &sql.latest_reads(&format!("{} AND {not_superseded}", sql.in_days(&day))));
+        // Without a proof, only the keys that were read matter.
+        let can_prove = format!("EXISTS (SELECT 1 FROM {proofs})");
+        let was_read = format!(
+            "NOT {can_prove} AND ({}) IN (SELECT {} FROM {seen})",
+            sql.key_values(),
+            sql.key_columns().join(", ")
+        );
+        let stream = self.define(
+            "stream",
+            &format!("{} UNION ALL {}", sql.latest_events(&can_prove), sql.latest_events(&was_read)),
+        );
+
+        let (same_key, differences) =
+            (sql.same_key("s", "e"), sql.differences("s", "e", subject.mirror.fed()));
+        let is_absent = "coalesce(e.ddlplan_action, 'delete') = 'delete'";
+        format!(
+            "SELECT CASE WHEN {is_absent} THEN 'missing' ELSE 'differing' END AS ddlplan_verdict, \
+             CASE WHEN {is_absent} THEN '' ELSE {differences} END AS ddlplan_columns, s.ddlplan_day, s.ddlplan_time, {} \
+             FROM {seen} s LEFT JOIN {stream} e ON {same_key} \
+             WHERE (e.ddlplan_time IS NULL OR e.ddlplan_time < s.ddlplan_time) AND ({is_absent} OR {differences} <> '') \
+             UNION ALL \
+             SELECT 'extra', '', p.last_day, p.read_at, {} FROM {stream} e JOIN {proofs} p ON {is_covered} LEFT JOIN {seen} s ON {same_key} \
+             WHERE s.ddlplan_time IS NULL AND NOT {is_absent} AND e.ddlplan_time < p.read_at",
+            subject.columns("s.").join(", "),
+            subject.columns("e.").join(", "),
+        )
+    }
+
+    /// Those of `found` that no later read, of any day, knows better.
+    fn fixes(&self, found: &str) -> String {
+        let (sql, time) = (self.sql, self.sql.subject.audit(Audit::SourcedAt));
+        let later = sql.latest_reads(&format!("{time} > (SELECT min(ddlplan_time) FROM {found})"));
+        format!(
+            "SELECT f.* FROM {found} f LEFT JOIN ({later}) l ON {} AND l.ddlplan_time > f.ddlplan_time WHERE l.ddlplan_time IS NULL \
+             AND f.ddlplan_time >= coalesce((SELECT max(read_at) {} AND date_column IS NULL), f.ddlplan_time)",
+            sql.same_key("f", "l"),
+            self.all_reads(),
+        )
+    }
+
+    /// They go under the day that was read, so that merging that day takes them in.
+    fn append_events(&self, fixes: &str) -> Step {
+        let subject = self.sql.subject;
+        let audit = [Audit::Day, Audit::Action, Audit::SourcedAt, Audit::Sequence]
+            .map(|own| subject.audit(own))
+            .join(", ");
+        let columns = subject.columns("").join(", ");
+        Step::Run(format!(
+            "INSERT INTO {} ({audit}, {columns}) SELECT ddlplan_day, \
+             CASE ddlplan_verdict WHEN 'missing' THEN 'insert' WHEN 'extra' THEN 'delete' ELSE 'update' END, \
+             ddlplan_time, {FIX_SEQUENCE}, {columns} FROM {fixes}",
+            self.sql.name(Layer::Incr)
+        ))
+    }
+}

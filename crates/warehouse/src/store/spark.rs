@@ -1,0 +1,234 @@
+//! A warehouse on Spark or Hive. There are no transactions, and a table is only appended to or overwritten.
+
+mod shell;
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use ddlplan_live::Row;
+use ddlplan_project::warehouse::Settings;
+use tempfile::TempDir;
+
+use self::shell::Shell;
+use super::{Exchange, Feed, STAGED, Slice, Step, Store, Wording, lock_file};
+use crate::layout::{Table, TableColumn, TableName};
+use crate::stored_type::StoredType;
+use crate::{Error, Layer, Layout, Mirror, Result, naming};
+
+pub struct Spark {
+    layout: Layout,
+    shell: Shell,
+    /// For the lock and for staged rows.
+    folder: PathBuf,
+    staging: Option<PathBuf>,
+    lock: Option<File>,
+    staged: Option<TempDir>,
+    put_off: Vec<Step>,
+}
+
+impl Spark {
+    pub fn new(layout: &Layout, settings: &Settings, root: &Path) -> Self {
+        let staging = settings.staging.as_ref().map(|folder| root.join(folder));
+        Self {
+            layout: layout.clone(),
+            shell: Shell::new(&settings.spark_sql, root),
+            folder: staging.clone().unwrap_or_else(|| root.to_owned()),
+            staging,
+            lock: None,
+            staged: None,
+            put_off: Vec::new(),
+        }
+    }
+
+    fn beside(&self, table: &TableName, label: &str) -> String {
+        self.name(&TableName {
+            schema: table.schema.clone(),
+            name: naming::suffixed(&table.name, &format!("__{label}")),
+        })
+    }
+
+    /// Once a table has this name it is whole, and so an overwrite that is cut short can be done again.
+    fn successor(&self, table: &TableName) -> String {
+        self.beside(table, "next")
+    }
+
+    fn succeed(&self, table: &TableName) -> [Step; 2] {
+        let (next, table) = (self.successor(table), self.name(table));
+        [format!("INSERT OVERWRITE {table} SELECT * FROM {next}"), format!("DROP TABLE {next}")]
+            .map(Step::Run)
+    }
+
+    fn partition(&self, slice: &Slice<'_>) -> String {
+        let mirror =
+            slice.mirror.map(|(column, name)| format!("`{column}` = '{name}', ")).unwrap_or_default();
+        format!("PARTITION ({mirror}`{}` = '{}')", slice.day.0, slice.day.1)
+    }
+}
+
+/// The table is made empty first: one that is made from a query and cut short leaves a folder that blocks the next.
+fn fill(name: &str, query: &str) -> Vec<Step> {
+    let create = format!("CREATE TABLE {name} USING PARQUET AS SELECT * FROM ({query}) q LIMIT 0");
+    [format!("DROP TABLE IF EXISTS {name}"), create, format!("INSERT OVERWRITE {name} {query}")]
+        .map(Step::Run)
+        .into()
+}
+
+impl Store for Spark {
+    /// One lock serves all tables, since two jobs cannot append to the log at once.
+    fn try_lock(&mut self, _: &Mirror) -> Result<bool> {
+        self.lock = lock_file::try_lock(&self.folder, "spark")?;
+        Ok(self.lock.is_some())
+    }
+
+    fn run(&mut self, steps: &[Step]) -> Result<Vec<Row>> {
+        let outcome = self.shell.run(&[&self.put_off, steps].concat(), self.lock.as_ref());
+        self.put_off.clear();
+        outcome
+    }
+
+    fn run_soon(&mut self, steps: &[Step]) -> Result<()> {
+        self.put_off.extend_from_slice(steps);
+        Ok(())
+    }
+
+    /// As lines of JSON in which every value is text, which Spark then casts.
+    fn stage(&mut self, columns: &[TableColumn<'_>], feed: Feed<'_>) -> Result<()> {
+        let unwritable = |error: std::io::Error| {
+            Error::new(
+                format!("cannot stage the rows: {error}"),
+                "check `staging` under [warehouse], and its free space",
+            )
+        };
+        let parent = std::path::absolute(self.staging.clone().unwrap_or_else(std::env::temp_dir))
+            .map_err(unwritable)?;
+        let folder = TempDir::with_prefix_in("ddlplan-", parent).map_err(unwritable)?;
+        let path = folder.path().join("rows.json");
+        let mut file = BufWriter::new(File::create(&path).map_err(unwritable)?);
+        feed(&mut |row| {
+            let texts: Vec<_> = row.into_iter().map(|value| value.into_text()).collect();
+            writeln!(file, "{}", serde_json::json!({ "v": texts })).map_err(unwritable)
+        })?;
+        file.flush().map_err(unwritable)?;
+
+        let typed =
+            columns.iter().enumerate().map(|(position, TableColumn { name, stored, .. })| match stored {
+                StoredType::Binary => format!("unhex(v[{position}]) AS `{name}`"),
+                _ => format!("{} AS `{name}`", self.cast(&format!("v[{position}]"), *stored)),
+            });
+        let address = escaped(&format!("file:{}", path.display()));
+        self.put_off.extend(
+            [
+                format!("CREATE TEMPORARY VIEW ddlplan_lines (v ARRAY<STRING>) USING JSON OPTIONS (path {address}, mode 'FAILFAST')"),
+                format!("CREATE TEMPORARY VIEW {STAGED} AS SELECT {} FROM ddlplan_lines", typed.collect::<Vec<_>>().join(", ")),
+                // A value that cannot be cast is found before any day is overwritten.
+                format!("SELECT max(hash(*)) FROM {STAGED}"),
+            ]
+            .map(Step::Run),
+        );
+        self.staged = Some(folder);
+        Ok(())
+    }
+
+    fn recover(&mut self, table: &TableName) -> Result<bool> {
+        let next = naming::suffixed(&table.name, "__next");
+        let is_there = self.shell.has_table(&table.schema, &next, self.lock.as_ref())?;
+        if is_there {
+            self.run(&self.succeed(table))?;
+        }
+        Ok(is_there)
+    }
+}
+
+/// The shell cuts its script at `;` and fills in `${…}` without much regard to quotes, so only plain signs stand as they are.
+fn escaped(text: &str) -> String {
+    let unit = |unit: u16| match char::from_u32(unit.into()) {
+        Some(plain) if plain.is_ascii_alphanumeric() || " _/:.,=".contains(plain) => plain.to_string(),
+        _ => format!("\\u{unit:04x}"),
+    };
+    format!("'{}'", text.encode_utf16().map(unit).collect::<String>())
+}
+
+impl Wording for Spark {
+    fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    fn string(&self, text: &str) -> String {
+        escaped(text)
+    }
+
+    fn clock(&self) -> &'static str {
+        "current_timestamp()"
+    }
+
+    fn text_of(&self, sql: &str, stored: StoredType) -> String {
+        if stored == StoredType::Binary { format!("hex({sql})") } else { self.cast(sql, StoredType::Text) }
+    }
+
+    fn create_own(&self, table: &Table<'_>, sliced_by: usize) -> Vec<Step> {
+        let slicing: Vec<_> = table.columns[table.columns.len() - sliced_by..]
+            .iter()
+            .map(|own| format!("`{}`", own.name))
+            .collect();
+        let partitioning = if slicing.is_empty() {
+            String::new()
+        } else {
+            format!(" PARTITIONED BY ({})", slicing.join(", "))
+        };
+        vec![Step::Run(format!("{} USING PARQUET{partitioning}", self.create_unless_there(table)))]
+    }
+
+    /// A cache would not do: Spark fills it anew when a table that it was read from changes.
+    fn copy(&self, label: &str, query: &str) -> (String, Vec<Step>) {
+        let name = self.beside(
+            &TableName { schema: self.layout.schema(Layer::Recon).to_owned(), name: "ddlplan".to_owned() },
+            label,
+        );
+        let steps = fill(&name, query);
+        (name, steps)
+    }
+
+    fn define(&self, label: &str, query: &str) -> (String, Vec<Step>) {
+        (
+            format!("ddlplan_{label}"),
+            vec![Step::Run(format!("CREATE TEMPORARY VIEW ddlplan_{label} AS {query}"))],
+        )
+    }
+
+    fn discard(&self, copy: &str) -> Vec<Step> {
+        vec![Step::Run(format!("DROP TABLE {copy}"))]
+    }
+
+    /// To drop the partition alone would leave an external table's files.
+    fn remove(&self, slice: &Slice<'_>) -> Vec<Step> {
+        let mut steps =
+            self.replace(slice, &format!("SELECT {} LIMIT 0", vec!["NULL"; slice.columns.len()].join(", ")));
+        steps.push(Step::Run(format!(
+            "ALTER TABLE {} DROP IF EXISTS {}",
+            self.name(slice.table),
+            self.partition(slice)
+        )));
+        steps
+    }
+
+    fn replace(&self, slice: &Slice<'_>, query: &str) -> Vec<Step> {
+        let (table, columns) = (self.name(slice.table), slice.columns.join(", "));
+        vec![Step::Run(format!("INSERT OVERWRITE {table} {} ({columns}) {query}", self.partition(slice)))]
+    }
+
+    /// The rename fails while an earlier successor is there, which leads to [`Store::recover`].
+    fn exchange(&self, Exchange { table, columns, key, changes, arrivals }: &Exchange<'_>) -> Vec<Step> {
+        let same_key: Vec<_> = key.iter().map(|name| format!("c.{name} = x.{name}")).collect();
+        let (current, draft) = (self.name(table), self.beside(table, "draft"));
+        let staying = format!(
+            "SELECT {} FROM {current} c LEFT ANTI JOIN {changes} x ON {}",
+            columns.join(", "),
+            same_key.join(" AND ")
+        );
+        let mut steps = fill(&draft, &format!("{staying} UNION ALL {arrivals}"));
+        steps.push(Step::Run(format!("ALTER TABLE {draft} RENAME TO {}", self.successor(table))));
+        steps.extend(self.succeed(table));
+        steps
+    }
+}
