@@ -62,6 +62,15 @@ pub fn named(name: &str) -> Option<&'static Classes> {
     PROFILE.formats.get(&name).or_else(|| PROFILE.formats.get(name.strip_suffix("FILE")?))
 }
 
+/// Hive puts a class of its own in the place of two older ones.
+pub fn output_class(stated: Name) -> Name {
+    match stated.as_str() {
+        "org.apache.hadoop.hive.ql.io.IgnoreKeyTextOutputFormat" => text().output.clone(),
+        "org.apache.hadoop.mapred.SequenceFileOutputFormat" => PROFILE.formats["SEQUENCEFILE"].output.clone(),
+        _ => stated,
+    }
+}
+
 pub fn text() -> &'static Classes {
     &PROFILE.formats[TEXT]
 }

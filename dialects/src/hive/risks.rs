@@ -1,8 +1,7 @@
 //! What the hazard rules ask of Hive and Spark.
 
 use ddlplan_model::{
-    Column, Conversion, DataType, FileLayout, FileOwnership, Impact, Item, NameRules, Pair, Relation, Schema,
-    Share, Step,
+    Column, Conversion, DataType, FileOwnership, Impact, Item, NameRules, Pair, Relation, Schema, Share, Step,
 };
 use ddlplan_review::Risks;
 
@@ -65,7 +64,7 @@ impl Risks for Hive {
 
 fn of_table(tables: Pair<&Relation>) -> Vec<String> {
     let (Some(old), Some(new)) = (tables.old.files(), tables.new.files()) else { return Vec::new() };
-    let files = Pair::<&FileLayout>::new(old, new);
+    let files = Pair::new(old, new);
     let reading_properties = |table: &Relation| {
         let mut properties: Vec<_> = table.storage.options.iter().cloned().collect();
         properties.retain(|(name, _)| READING_PROPERTIES.iter().any(|start| name.starts_with(start)));

@@ -1,7 +1,6 @@
 //! Queries are stored as text, so all that matters here is what their names mean.
 
 use ddlplan_model::{DataType, Name};
-use ddlplan_read::analysis::operands::keyword_of;
 use ddlplan_read::analysis::{Semantics, TokenWriter};
 use ddlplan_read::{Result, TokenKind};
 use sqlparser::dialect::Dialect;
@@ -60,9 +59,11 @@ impl Semantics for Hive {
                 (TokenKind::String, _) => writer.string("")?,
                 (_, "==") => writer.replace(Token::Eq),
                 (_, ":") => writer.replace(Token::Colon),
+                (_, "[") => writer.replace(Token::LBracket),
+                (_, "]") => writer.replace(Token::RBracket),
                 (_, text) => {
                     match text {
-                        "(" => casts.push(keyword_of(writer.written(0)) == Some(Keyword::CAST)),
+                        "(" => casts.push(writer.written(0).is_some_and(starts_cast)),
                         ")" => drop(casts.pop()),
                         _ => {}
                     }
@@ -84,6 +85,10 @@ impl Semantics for Hive {
     fn sees_aliases(&self) -> bool {
         true
     }
+}
+
+fn starts_cast(token: &Token) -> bool {
+    matches!(token, Token::Word(word) if ["cast", "try_cast"].iter().any(|own| own.eq_ignore_ascii_case(&word.value)))
 }
 
 fn word(writer: &mut TokenWriter<'_>) -> Result<()> {

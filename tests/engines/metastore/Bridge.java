@@ -100,7 +100,7 @@ public class Bridge {
         session.err = session.info = new PrintStream(errors, true, StandardCharsets.UTF_8);
         session.setIsSilent(true);
         session.setCurrentDatabase("default");
-        new CliDriver().processLine("RESET");
+        if (!session.getOverriddenConfigurations().isEmpty()) new CliDriver().processLine("RESET");
         if (new CliDriver().processReader(new BufferedReader(new StringReader(script))) != 0) {
             throw new IllegalStateException(errors.toString(StandardCharsets.UTF_8).replaceAll("\n\tat .*", ""));
         }
@@ -177,7 +177,9 @@ public class Bridge {
             aspects.put("format", files.getSerdeInfo().getSerializationLib() + " " + files.getInputFormat());
             aspects.put("buckets", files.getNumBuckets() + " " + files.getBucketCols() + files.getSortCols());
             aspects.put("skew", files.getSkewedInfo() + " " + files.isStoredAsSubDirectories());
-            aspects.put("location", files.getLocation());
+            aspects.put("location", aspects.getOrDefault("serde path", files.getLocation()));
+            aspects.remove("EXTERNAL");
+            aspects.computeIfPresent("spark.sql.sources.provider", (key, value) -> value.toString().toLowerCase());
             for (var key : metastore().getPrimaryKeys(new PrimaryKeysRequest(row.get(0), row.get(1)))) {
                 aspects.put("key " + key.getColumn_name(), key.getKey_seq() + " " + key.isRely_cstr());
             }

@@ -8,19 +8,22 @@ use super::{Metastore, Scratch};
 use crate::case::{Case, Expectation};
 use crate::engine::Engine;
 use crate::hints::Hints;
+use crate::json_plan::JsonPlan;
 use crate::offline::Plans;
 use crate::rows::{Direction, Label, Passage, Snapshot, StoredColumn, StoredTable};
 use crate::server::Catalog;
+use crate::words::plain;
 use crate::workbench::{AFTER, Workbench};
 
 /// The aspects of a table that say nothing of its definition, by how they start.
-const UPKEPT: [&str; 9] = [
+const UPKEPT: [&str; 10] = [
     "COLUMN_STATS",
     "SORTBUCKETCOLSPREFIX",
     "last_modified_",
     "num",
     "rawDataSize",
     "serde serialization.format",
+    "spark.sql.partitionProvider",
     "spark.sql.statistics",
     "totalSize",
     "transient_",
@@ -51,6 +54,10 @@ pub fn rehearse(case: &Case, bench: &Workbench, metastore: &Metastore) -> Result
     }
     ensure!(!departures.is_empty(), "[load] the engine sees no difference");
 
+    let queries = json.iter().flat_map(JsonPlan::hazards).filter_map(|hazard| hazard.query.as_deref());
+    let found = rehearsal.run(&queries.collect::<Vec<_>>().join("\n")).context("[finds]")?.lines().count();
+    ensure!(case.finds.is_none_or(|rows| rows == found), "[finds] the hazards' queries find {found} rows");
+
     rehearsal.apply(&up, Direction::Up, &wanted).context("[up]")?;
     for query in &case.queries {
         let answer = rehearsal.run(&format!("{};", query.sql)).context("[query]")?;
@@ -58,8 +65,10 @@ pub fn rehearse(case: &Case, bench: &Workbench, metastore: &Metastore) -> Result
         ensure!(rows == query.expected, "[query] `{}` gives {rows:?}, not {:?}", query.sql, query.expected);
     }
     let Some(json) = json else { return Ok(()) };
-    rehearsal.apply(&json.undo_script(bench.engine), Direction::Down, &original).context("[undo]")?;
-    if !case.has_flag("--skip-drops") {
+    let undo = json.undo_script(bench.engine);
+    rehearsal.apply(&undo, Direction::Down, &original).context("[undo]")?;
+    // The two ways back are mostly one.
+    if !case.has_flag("--skip-drops") && plain(&bench.down()?) != plain(&undo) {
         rehearsal.run(&up).context("[up] after the undo")?;
         rehearsal.apply(&bench.down()?, Direction::Down, &original).context("[down]")?;
     }

@@ -38,7 +38,8 @@ pub fn java_string(text: &str) -> String {
     for (at, character) in text.char_indices() {
         let is_for_client = character == ';' || text[at..].starts_with("${");
         match character {
-            '\\' | '\'' => literal.extend(['\\', character]),
+            // Some clients count the quotes of both kinds.
+            '\\' | '\'' | '"' => literal.extend(['\\', character]),
             '\n' => literal.push_str("\\n"),
             '\r' => literal.push_str("\\r"),
             '\t' => literal.push_str("\\t"),

@@ -46,8 +46,10 @@ impl Reader<'_, '_> {
         if cursor.is("SET OWNER") {
             return cursor.skip_statement();
         }
-        self.session.mention_namespace(Some(&name));
-        let Some(mut database) = self.database(&name).cloned() else { return Ok(()) };
+        let Some(mut database) = self.database(&name).filter(|found| *found.declared).cloned() else {
+            self.session.keep(cursor, None);
+            return Ok(());
+        };
         let is_location = cursor.is_any(&["SET LOCATION", "SET MANAGEDLOCATION"]) && cursor.eat("SET");
         if !setting(cursor, if is_location { "WITH" } else { "SET" }, &mut database.settings)? {
             return Err(cursor.expected("`SET DBPROPERTIES`, `SET LOCATION` or `SET OWNER`"));

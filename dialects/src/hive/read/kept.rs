@@ -23,7 +23,6 @@ impl Reader<'_, '_> {
         if cursor.is("ALTER INDEX") && cursor.contains("REBUILD") {
             cursor.skip_statement()?;
         } else if cursor.is_any(&NAMELESS) {
-            cursor.clone().skip_statement()?;
             self.session.keep(cursor, None);
         } else if cursor.eat_any(&["CREATE FUNCTION", "CREATE OR REPLACE FUNCTION", "CREATE INDEX"]) {
             let (identity, removal) = self.identify(cursor, "IF NOT EXISTS")?;

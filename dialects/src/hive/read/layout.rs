@@ -96,7 +96,7 @@ pub fn file_format(cursor: &mut Cursor<'_>) -> Result<FileFormat> {
     if cursor.eat("INPUTFORMAT") {
         let input = string(cursor)?;
         cursor.expect("OUTPUTFORMAT")?;
-        let output = string(cursor)?;
+        let output = formats::output_class(string(cursor)?);
         let serde = cursor.after("SERDE", string)?.unwrap_or_else(|| formats::text().serde.clone());
         return Ok(FileFormat::Classes { serde, input, output });
     }

@@ -5,7 +5,7 @@
 
 use ddlplan_model::{Name, Object, Origin, Relation, RelationBody, Usage};
 use ddlplan_read::analysis::{Analyzed, Fidelity, analyze_leniently};
-use ddlplan_read::{Cursor, Need, Problem, Result, Scope, Session, TokenKind};
+use ddlplan_read::{Cursor, Need, Problem, Result, Scope, Session, TokenKind, java_string};
 
 use super::{Reader, gap_before, object_name};
 
@@ -65,7 +65,7 @@ impl Reader<'_, '_> {
             } else {
                 wants_table = place == Place::Tables && cursor.is(",");
             }
-            text += cursor.advance();
+            text += &token_for_client(cursor)?;
         }
         Ok(text)
     }
@@ -90,6 +90,16 @@ impl Reader<'_, '_> {
             }
         };
         Ok(if is_plain { as_written.to_owned() } else { self.session.names().quote_qualified(&name) })
+    }
+}
+
+/// The next token. A string that would mislead a client about where the statement ends is written another way.
+fn token_for_client(cursor: &mut Cursor<'_>) -> Result<String> {
+    let token = cursor.text_at(0);
+    let inside = token.strip_prefix(['\'', '"']).and_then(|rest| rest.strip_suffix(['\'', '"']));
+    match inside.is_some_and(|inside| inside.contains([';', '\'', '"', '\n'])) {
+        true => Ok(java_string(&cursor.string()?)),
+        false => Ok(cursor.advance().to_owned()),
     }
 }
 

@@ -12,6 +12,11 @@ use super::layout::{self, Clauses};
 use super::{Reader, comment, object_name, properties};
 use crate::hive::{Flavour, NO_REWRITE};
 
+const REWRITING: [(&str, bool); 2] = [("ENABLE REWRITE", true), (NO_REWRITE, false)];
+/// Those of a table that a materialized view can have too.
+const STORAGE_CLAUSES: &[&str] =
+    &["ROW FORMAT", "STORED", "WITH SERDEPROPERTIES", "LOCATION", "TBLPROPERTIES"];
+
 impl Reader<'_, '_> {
     pub(super) fn create_view(&mut self, cursor: &mut Cursor<'_>, on_existing: OnExisting) -> Result<()> {
         let materialization =
@@ -24,6 +29,7 @@ impl Reader<'_, '_> {
         let (name, origin) = (self.session.define(&written), written.origin);
         let stated = cursor.optional_list(|cursor| self.view_column(cursor))?;
         let (mut clauses, mut text, mut rewrites) = (Clauses::default(), None, true);
+        let allowed = if materialization.is_some() { STORAGE_CLAUSES } else { &["TBLPROPERTIES"] };
         while !cursor.eat("AS") {
             if let Some(stated) = comment(cursor)? {
                 text = stated;
@@ -31,9 +37,7 @@ impl Reader<'_, '_> {
                 clauses.files.partition_columns = cursor.list(layout::column)?;
             } else if let Some(stated) = materialization.and_then(|_| cursor.choose(&REWRITING)) {
                 rewrites = stated;
-            } else if !((materialization.is_some() || cursor.is("TBLPROPERTIES"))
-                && self.layout_clause(cursor, &mut clauses)?)
-            {
+            } else if !(cursor.is_any(allowed) && self.layout_clause(cursor, &mut clauses)?) {
                 return Err(cursor.expected("`AS`"));
             }
         }
@@ -130,8 +134,6 @@ impl Reader<'_, '_> {
         Ok(stated)
     }
 }
-
-const REWRITING: [(&str, bool); 2] = [("ENABLE REWRITE", true), (NO_REWRITE, false)];
 
 fn set_rewriting(view: &mut Relation, rewrites: bool) {
     view.storage.method = (!rewrites).then(|| NO_REWRITE.into());

@@ -22,9 +22,13 @@ impl Sql<'_> {
             .end()
     }
 
+    /// Nothing is known of a database that the old schema only uses, so it is left as it is.
     pub(super) fn alter_database(self, databases: Pair<&Namespace>) -> Result<Statements> {
+        if !*databases.old.declared {
+            return Ok(Vec::new());
+        }
         let properties = databases.map(|database| &database.settings.properties);
-        if *databases.old.declared && databases.differs(|database| &database.settings.location) {
+        if databases.differs(|database| &database.settings.location) {
             return Err(self.cannot_change("the location", databases.new));
         }
         if let Some(name) = removed_properties(properties).next() {
@@ -39,7 +43,6 @@ impl Sql<'_> {
             .collect())
     }
 
-    /// Nothing is known of a database that the old schema only uses.
     pub(super) fn comment_on_database(self, databases: Pair<&Namespace>) -> Result<Statements> {
         if *databases.old.declared {
             Err(self.cannot_change("the comment", databases.new))

@@ -81,8 +81,9 @@ impl Sql<'_> {
     fn reshape(self, reshape: &Reshape<'_>) -> Result<Statements> {
         let Reshape { tables, steps } = reshape;
         let columns = ColumnEdits::of(reshape);
-        if formats::is_pointer(tables.old) && (columns.changes_any() || tables.differs(Relation::files)) {
-            return self.declare_anew(*tables);
+        let stays_pointer = formats::is_pointer(tables.old) && formats::is_pointer(tables.new);
+        if stays_pointer && (columns.changes_any() || tables.differs(Relation::files)) {
+            return self.declare_anew(*tables, steps);
         }
         let mut statements = self.dropped_constraints(steps)?;
         let (before, after) = self.settings(*tables)?;
@@ -97,7 +98,7 @@ impl Sql<'_> {
     }
 
     /// Hive alters next to nothing of a table that has a storage handler.
-    fn declare_anew(self, tables: Pair<&Relation>) -> Result<Statements> {
+    fn declare_anew(self, tables: Pair<&Relation>, steps: &[Step<'_>]) -> Result<Statements> {
         let Pair { old, new } = tables.map(Item::Relation);
         let mut users =
             self.writer.schemas.old.users_of_name(&tables.old.name).filter_map(|user| user.item().relation());
@@ -110,12 +111,22 @@ impl Sql<'_> {
             );
             return Err(refusal(message, "remove that key in one version, and add it again in a later one"));
         }
-        Ok([self.writer.drop(old)?, self.create_table(tables.new, &new.flatten())].concat())
+        // Any other new foreign key has a later step.
+        let is_due = |part: &Item<'_>| match part {
+            Item::ForeignKey(_, key) => {
+                tables.old.foreign_keys.contains(key)
+                    || steps.iter().any(|step| step.target().id == part.id())
+            }
+            _ => true,
+        };
+        let parts: Vec<_> = new.flatten().into_iter().filter(is_due).collect();
+        Ok([self.writer.drop(old)?, self.create_table(tables.new, &parts)].concat())
     }
 
     fn comment(self, change: Pair<Item<'_>>) -> Result<Statements> {
         match (change.old, change.new) {
             (Item::Namespace(old), Item::Namespace(new)) => self.comment_on_database(Pair::new(old, new)),
+            (_, Item::Relation(view)) if view.kind() == Kind::MaterializedView => Ok(self.make_anew(view)),
             (Item::Relation(old), Item::Relation(new)) => Ok(self.change_comment(Pair::new(old, new))),
             (Item::Column(old, _), Item::Column(new, column)) => {
                 Ok(self.comment_in_view(Pair::new(old, new), column))

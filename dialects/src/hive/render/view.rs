@@ -45,9 +45,17 @@ impl Sql<'_> {
         let mut pairs = views.old.columns.iter().zip(&views.new.columns);
         let first = pairs.find(|(old, new)| old.meta.comment != new.meta.comment).map(|(_, new)| &new.name);
         let is_replaced_anyway = !Item::Relation(views.old).same_definition(Item::Relation(views.new));
-        if is_replaced_anyway || first != Some(&column.name) || views.new.kind() != Kind::View {
+        if is_replaced_anyway || first != Some(&column.name) {
             return Vec::new();
         }
-        self.replace_view(views)
+        if views.new.kind() == Kind::View { self.replace_view(views) } else { self.make_anew(views.new) }
+    }
+
+    /// No statement changes a materialized view.
+    pub(super) fn make_anew(self, view: &Relation) -> Statements {
+        vec![
+            format!("DROP MATERIALIZED VIEW {}", self.writer.qualified(&view.name)),
+            self.view("CREATE", view),
+        ]
     }
 }
