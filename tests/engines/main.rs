@@ -101,7 +101,7 @@ fn offline_trials(cases: &[Arc<Case>]) -> Vec<Trial> {
 fn server_trials(target: &Target, cases: &[Arc<Case>]) -> Vec<Trial> {
     let (group, engine) = (target.name(), target.engine);
     let mut trials = Vec::new();
-    let stride = client::setting("STRIDE").and_then(|text| text.parse().ok()).unwrap_or(1);
+    let stride = client::stride();
     for (position, case) in cases.iter().filter(|case| target.runs(case)).cloned().enumerate() {
         let (dialect, is_left_out) =
             (target.dialect(), target.repeats(&case) && !position.is_multiple_of(stride));

@@ -4,6 +4,9 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.*;
 import java.util.*;
 import org.apache.commons.io.FileUtils;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.RawLocalFileSystem;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hive.cli.CliDriver;
 import org.apache.hadoop.hive.cli.CliSessionState;
 import org.apache.hadoop.hive.conf.HiveConf;
@@ -30,10 +33,12 @@ public class Bridge {
         // Both engines print as they please.
         var answers = new PrintStream(new FileOutputStream(FileDescriptor.out), true, StandardCharsets.UTF_8);
         System.setOut(new PrintStream(OutputStream.nullOutputStream()));
-        System.setErr(System.out);
+
         var requests = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
         var json = new ObjectMapper();
         var bridge = new Bridge(Files.createTempDirectory(Path.of("").toAbsolutePath(), "metastore-"));
+        // Only a failure to start is worth seeing.
+        System.setErr(System.out);
         for (String line; (line = requests.readLine()) != null; ) {
             String[] request = json.readValue(line, String[].class);
             Object answer;
@@ -48,8 +53,30 @@ public class Bridge {
         Runtime.getRuntime().halt(0);
     }
 
-    Bridge(Path home) {
+    /** Without its native library, Hadoop starts a process to read or set the permissions of each file. */
+    public static class OpenFiles extends org.apache.hadoop.fs.LocalFileSystem {
+        public OpenFiles() {
+            super(new RawLocalFileSystem() {
+                @Override
+                public void setPermission(org.apache.hadoop.fs.Path path, FsPermission permission) {}
+
+                @Override
+                public FileStatus getFileStatus(org.apache.hadoop.fs.Path path) throws IOException {
+                    FileStatus file = super.getFileStatus(path);
+                    return new FileStatus(file.getLen(), file.isDirectory(), 1, file.getBlockSize(),
+                        file.getModificationTime(), 0, FsPermission.getDirDefault(), "", "", file.getPath());
+                }
+            });
+        }
+    }
+
+    Bridge(Path home) throws IOException {
         this.home = home;
+        // Hadoop keeps the first file system that is made for a scheme.
+        var hadoop = new org.apache.hadoop.conf.Configuration();
+        hadoop.setClassLoader(Bridge.class.getClassLoader());
+        hadoop.set("fs.file.impl", OpenFiles.class.getName());
+        org.apache.hadoop.fs.FileSystem.getLocal(hadoop);
         // Both engines take their settings from the system's properties.
         System.getProperties().putAll(Map.of(
             "javax.jdo.option.ConnectionURL", "jdbc:derby:memory:metastore;create=true",
