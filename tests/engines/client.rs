@@ -12,11 +12,6 @@ pub fn setting(name: &str) -> Option<String> {
     env::var(format!("DDLPLAN_TEST_{name}")).ok()
 }
 
-/// Of the cases that may be sampled, one in this many runs.
-pub fn stride() -> usize {
-    setting("STRIDE").and_then(|text| text.parse().ok()).unwrap_or(1)
-}
-
 /// Unique among all runs that share a server.
 pub fn scratch_name() -> String {
     static GIVEN: AtomicU32 = AtomicU32::new(0);

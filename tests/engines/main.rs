@@ -101,10 +101,9 @@ fn offline_trials(cases: &[Arc<Case>]) -> Vec<Trial> {
 fn server_trials(target: &Target, cases: &[Arc<Case>]) -> Vec<Trial> {
     let (group, engine) = (target.name(), target.engine);
     let mut trials = Vec::new();
-    let stride = client::stride();
     for (position, case) in cases.iter().filter(|case| target.runs(case)).cloned().enumerate() {
         let (dialect, is_left_out) =
-            (target.dialect(), target.repeats(&case) && !position.is_multiple_of(stride));
+            (target.dialect(), target.repeats(&case) && !position.is_multiple_of(stride()));
         let trial = judged(format!("{group}::{}", case.name), &target.server, move |server| {
             Workbench::hold(&case, engine, dialect, |bench| rehearsal::rehearse(&case, bench, server))
         });
@@ -134,6 +133,11 @@ fn grammar_trials(engine: Engine, grammar: &Option<Arc<dyn Grammar>>, cases: &[A
         }));
     }
     trials
+}
+
+/// Of the cases that may be sampled, one in this many runs.
+fn stride() -> usize {
+    client::setting("STRIDE").and_then(|text| text.parse().ok()).unwrap_or(1)
 }
 
 /// A test that needs an engine. Without it the test is ignored, except in CI.

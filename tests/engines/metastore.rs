@@ -11,11 +11,11 @@ use anyhow::{Context, Result, anyhow};
 use libtest_mimic::Trial;
 
 use crate::case::{Case, Expectation};
-use crate::client::{setting, stride};
+use crate::client::setting;
 use crate::engine::Engine;
-use crate::judged;
 use crate::resident::Resident;
 use crate::workbench::Workbench;
+use crate::{judged, stride};
 
 /// In a script, a location that starts like this is in the scratch folder.
 const LAKE: &str = "/lake/";

@@ -164,9 +164,7 @@ fn object_name(cursor: &mut Cursor<'_>) -> Result<WrittenName> {
 
 /// An optional `COMMENT` clause. An empty comment is none.
 fn comment(cursor: &mut Cursor<'_>) -> Result<Option<Option<Box<str>>>> {
-    Ok(cursor
-        .after("COMMENT", Cursor::string)?
-        .map(|text| Some(text.into()).filter(|text: &Box<str>| !text.is_empty())))
+    Ok(cursor.after("COMMENT", Cursor::string)?.map(|text| (!text.is_empty()).then(|| text.into())))
 }
 
 /// The text from `start` up to the next token. Hive's clients trip over a quote or a `;` in a comment.

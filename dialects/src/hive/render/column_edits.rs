@@ -13,6 +13,8 @@ pub struct ColumnEdits<'a> {
     pub partitions: Vec<Pair<&'a Column>>,
     pub dropped: Vec<&'a Column>,
     pub added: Vec<&'a Column>,
+    /// The old names of those that are renamed, in an order in which each new name is free.
+    renamed: Vec<Name>,
 }
 
 impl<'a> ColumnEdits<'a> {
@@ -24,8 +26,14 @@ impl<'a> ColumnEdits<'a> {
             }
             _ => name,
         };
-        let mut edits =
-            Self { tables, kept: Vec::new(), partitions: Vec::new(), dropped: Vec::new(), added: Vec::new() };
+        let mut edits = Self {
+            tables,
+            kept: Vec::new(),
+            partitions: Vec::new(),
+            dropped: Vec::new(),
+            added: Vec::new(),
+            renamed: reshape.steps.iter().filter_map(old_name).collect(),
+        };
         for old in &tables.old.columns {
             match tables.new.column(&reshape.steps.iter().fold(old.name.clone(), renamed)) {
                 Some(new) if is_partition(tables.old, old) => edits.partitions.push(Pair::new(old, new)),
@@ -43,6 +51,13 @@ impl<'a> ColumnEdits<'a> {
         let Pair { old, new } = self.tables.map(stored);
         let places = old.zip(new).map(|(old, new)| (&old.name, &new.name));
         places.take(self.kept.len()).eq(self.kept.iter().map(|pair| (&pair.old.name, &pair.new.name)))
+    }
+
+    /// Those of `kept` that change, in an order in which they can.
+    pub fn changed(&self) -> Vec<Pair<&'a Column>> {
+        let mut changed: Vec<_> = self.kept.iter().copied().filter(|columns| is_changed(*columns)).collect();
+        changed.sort_by_key(|columns| self.renamed.iter().position(|name| *name == columns.old.name));
+        changed
     }
 
     pub fn changes_any(&self) -> bool {
@@ -63,6 +78,11 @@ impl<'a> ColumnEdits<'a> {
             &format!("keep its columns in their order and add new ones at the end; or {COPY_THE_ROWS}"),
         )
     }
+}
+
+fn old_name(step: &Step<'_>) -> Option<Name> {
+    let Step::Rename(rename) = step else { return None };
+    Some(rename.ids.old.own_name()?.name)
 }
 
 /// The columns whose values are in the files.

@@ -19,7 +19,7 @@ impl Sql<'_> {
         edits.kept.iter().try_for_each(|columns| expect_followed(edits.tables.old, *columns))?;
         let replaces = !edits.dropped.is_empty() || !edits.keeps_positions();
         let mut statements = Vec::new();
-        for &columns in edits.kept.iter().filter(|columns| is_changed(**columns)) {
+        for columns in edits.changed() {
             if !replaces || is_renamed(columns) {
                 let change = format!(
                     "CHANGE COLUMN {} {}",

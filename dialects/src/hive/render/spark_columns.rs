@@ -41,8 +41,7 @@ impl Sql<'_> {
             let text = java_string(columns.new.meta.comment.as_deref().unwrap_or_default());
             format!("{} COMMENT {text}", self.writer.alter_column(table, columns.new))
         };
-        let mut statements: Statements =
-            edits.kept.iter().filter(|columns| is_changed(**columns)).map(comment).collect();
+        let mut statements: Statements = edits.changed().iter().map(comment).collect();
         if !edits.added.is_empty() {
             let definition = |column: &&Column| {
                 let parts = Item::Column(table, column).flatten();
