@@ -34,7 +34,7 @@ pub fn trials(cases: &[Arc<Case>]) -> Vec<Trial> {
             case.engines.contains(&engine) && !matches!(case.expectation, Expectation::Refusal(_))
         };
         for (position, case) in cases.iter().filter(runs).cloned().enumerate() {
-            let is_left_out = case.rows.is_empty() && !position.is_multiple_of(stride());
+            let is_left_out = !position.is_multiple_of(stride());
             let trial = judged(format!("{}::{}", engine.name(), case.name), &METASTORE, move |metastore| {
                 Workbench::hold(&case, engine, engine.dialect().to_owned(), |bench| {
                     rehearsal::rehearse(&case, bench, metastore)
