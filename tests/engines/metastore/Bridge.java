@@ -4,6 +4,9 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.*;
 import java.util.*;
 import org.apache.commons.io.FileUtils;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.RawLocalFileSystem;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hive.cli.CliDriver;
 import org.apache.hadoop.hive.cli.CliSessionState;
 import org.apache.hadoop.hive.conf.HiveConf;
@@ -30,10 +33,12 @@ public class Bridge {
         // Both engines print as they please.
         var answers = new PrintStream(new FileOutputStream(FileDescriptor.out), true, StandardCharsets.UTF_8);
         System.setOut(new PrintStream(OutputStream.nullOutputStream()));
-        System.setErr(System.out);
+
         var requests = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
         var json = new ObjectMapper();
         var bridge = new Bridge(Files.createTempDirectory(Path.of("").toAbsolutePath(), "metastore-"));
+        // Only a failure to start is worth seeing.
+        System.setErr(System.out);
         for (String line; (line = requests.readLine()) != null; ) {
             String[] request = json.readValue(line, String[].class);
             Object answer;
@@ -48,8 +53,30 @@ public class Bridge {
         Runtime.getRuntime().halt(0);
     }
 
-    Bridge(Path home) {
+    /** Without its native library, Hadoop starts a process to read or set the permissions of each file. */
+    public static class OpenFiles extends org.apache.hadoop.fs.LocalFileSystem {
+        public OpenFiles() {
+            super(new RawLocalFileSystem() {
+                @Override
+                public void setPermission(org.apache.hadoop.fs.Path path, FsPermission permission) {}
+
+                @Override
+                public FileStatus getFileStatus(org.apache.hadoop.fs.Path path) throws IOException {
+                    FileStatus file = super.getFileStatus(path);
+                    return new FileStatus(file.getLen(), file.isDirectory(), 1, file.getBlockSize(),
+                        file.getModificationTime(), 0, FsPermission.getDirDefault(), "", "", file.getPath());
+                }
+            });
+        }
+    }
+
+    Bridge(Path home) throws IOException {
         this.home = home;
+        // Hadoop keeps the first file system that is made for a scheme.
+        var hadoop = new org.apache.hadoop.conf.Configuration();
+        hadoop.setClassLoader(Bridge.class.getClassLoader());
+        hadoop.set("fs.file.impl", OpenFiles.class.getName());
+        org.apache.hadoop.fs.FileSystem.getLocal(hadoop);
         // Both engines take their settings from the system's properties.
         System.getProperties().putAll(Map.of(
             "javax.jdo.option.ConnectionURL", "jdbc:derby:memory:metastore;create=true",
@@ -100,7 +127,7 @@ public class Bridge {
         session.err = session.info = new PrintStream(errors, true, StandardCharsets.UTF_8);
         session.setIsSilent(true);
         session.setCurrentDatabase("default");
-        new CliDriver().processLine("RESET");
+        if (!session.getOverriddenConfigurations().isEmpty()) new CliDriver().processLine("RESET");
         if (new CliDriver().processReader(new BufferedReader(new StringReader(script))) != 0) {
             throw new IllegalStateException(errors.toString(StandardCharsets.UTF_8).replaceAll("\n\tat .*", ""));
         }
@@ -177,7 +204,9 @@ public class Bridge {
             aspects.put("format", files.getSerdeInfo().getSerializationLib() + " " + files.getInputFormat());
             aspects.put("buckets", files.getNumBuckets() + " " + files.getBucketCols() + files.getSortCols());
             aspects.put("skew", files.getSkewedInfo() + " " + files.isStoredAsSubDirectories());
-            aspects.put("location", files.getLocation());
+            aspects.put("location", aspects.getOrDefault("serde path", files.getLocation()));
+            aspects.remove("EXTERNAL");
+            aspects.computeIfPresent("spark.sql.sources.provider", (key, value) -> value.toString().toLowerCase());
             for (var key : metastore().getPrimaryKeys(new PrimaryKeysRequest(row.get(0), row.get(1)))) {
                 aspects.put("key " + key.getColumn_name(), key.getKey_seq() + " " + key.isRely_cstr());
             }
