@@ -1,6 +1,7 @@
 //! Hive and Spark, whose tables are folders of files that no `ALTER` rewrites.
 
 use ddlplan_project::warehouse::{FileFormat, Settings};
+use ddlplan_read::java_string;
 
 use super::Platform;
 use crate::layout::{Table, TableColumn};
@@ -90,7 +91,7 @@ impl Platform for Files {
             |key: String| if day.is_empty() { String::new() } else { format!(" PARTITIONED BY ({key})") };
         let location = self.location.as_deref().map(|root| {
             let folder = format!("{}/{}/{}", root.trim_end_matches('/'), table.name.schema, table.name.name);
-            format!(" LOCATION {}", string(&folder))
+            format!(" LOCATION {}", java_string(&folder))
         });
         let (kind, clauses) = match self.engine {
             Engine::Hive => (
@@ -119,12 +120,7 @@ impl Platform for Files {
 fn comment(text: Option<&str>) -> String {
     let clause = |text: &str| {
         let start = text[..text.floor_char_boundary(LONGEST_COMMENT)].replace(char::is_control, " ");
-        format!(" COMMENT {}", string(&start))
+        format!(" COMMENT {}", java_string(&start))
     };
     text.map(clause).unwrap_or_default()
-}
-
-/// The clients would take `${` for the start of a variable.
-fn string(text: &str) -> String {
-    format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'").replace("${", "$\\{"))
 }

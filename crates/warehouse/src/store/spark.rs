@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use ddlplan_live::Row;
 use ddlplan_project::warehouse::Settings;
+use ddlplan_read::java_string;
 use tempfile::TempDir;
 
 use self::shell::Shell;
@@ -116,7 +117,7 @@ impl Store for Spark {
                 StoredType::Binary => format!("unhex(v[{position}]) AS `{name}`"),
                 _ => format!("{} AS `{name}`", self.cast(&format!("v[{position}]"), *stored)),
             });
-        let address = escaped(&format!("file:{}", path.display()));
+        let address = java_string(&format!("file:{}", path.display()));
         self.put_off.extend(
             [
                 format!("CREATE TEMPORARY VIEW ddlplan_lines (v ARRAY<STRING>) USING JSON OPTIONS (path {address}, mode 'FAILFAST')"),
@@ -140,22 +141,13 @@ impl Store for Spark {
     }
 }
 
-/// The shell cuts its script at `;` and fills in `${…}` without much regard to quotes, so only plain signs stand as they are.
-fn escaped(text: &str) -> String {
-    let unit = |unit: u16| match char::from_u32(unit.into()) {
-        Some(plain) if plain.is_ascii_alphanumeric() || " _/:.,=".contains(plain) => plain.to_string(),
-        _ => format!("\\u{unit:04x}"),
-    };
-    format!("'{}'", text.encode_utf16().map(unit).collect::<String>())
-}
-
 impl Wording for Spark {
     fn layout(&self) -> &Layout {
         &self.layout
     }
 
     fn string(&self, text: &str) -> String {
-        escaped(text)
+        java_string(text)
     }
 
     fn clock(&self) -> &'static str {
