@@ -166,6 +166,18 @@ impl Table {
             self.foreign_keys.push(key);
         }
     }
+
+    /// An ascending one with no name, unless the primary key or another index does its work.
+    pub fn add_index(&mut self, kind: IndexKind, columns: &[Ident], origin: Origin) {
+        let serves = |index: &Index| {
+            (kind == IndexKind::Plain || index.kind == kind)
+                && index.keys.iter().map(|(name, _)| name).eq(columns)
+        };
+        if self.primary_key != columns && !self.indexes.iter().any(serves) {
+            let keys = columns.iter().map(|name| (name.clone(), Direction::Ascending)).collect();
+            self.indexes.push(Index { name: None, origin, kind, keys });
+        }
+    }
 }
 
 impl Column {

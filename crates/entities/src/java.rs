@@ -1,13 +1,33 @@
-//! Entity classes and interfaces, read from Java source.
+//! Java source, read without a compiler: its declarations, with names resolved and constants worked out.
+
+mod annotation;
+mod constants;
+mod expressions;
+mod link;
+mod literals;
+mod parse;
+mod program;
+pub mod scalars;
+mod scopes;
+mod source;
+mod vocabulary;
 
 use ddlplan_project::model::Settings;
 
-use crate::File;
+pub use self::annotation::{Annotation, Annotations};
+pub use self::program::{Ancestor, Class, ClassId, ClassKind, Member, Modifiers, Program, Reference, Type};
+pub use self::vocabulary::Vocabulary;
 use crate::design::Design;
 use crate::findings::Findings;
+use crate::{File, active_objects, jpa};
 
-pub fn read(files: &[File<'_>], _settings: &Settings, _design: &mut Design, findings: &mut Findings) {
-    for file in files {
-        findings.refuse(file.origin(0), "Java cannot be read yet", "use a mapping file");
-    }
+/// How far types, values and classes may nest, or rest on one another. It bounds every recursion.
+pub const DEEPEST: usize = 64;
+
+pub fn read(files: &[File<'_>], settings: &Settings, design: &mut Design, findings: &mut Findings) {
+    // A file that is left out would make faults of all that refers to it.
+    let Some(mut program) = parse::program(files, findings) else { return };
+    link::link(&mut program);
+    jpa::read(&mut program, settings, design, findings);
+    active_objects::read(&mut program, settings, design, findings);
 }

@@ -6,11 +6,13 @@
 //!
 //! The schema's origins are the lines of the model.
 
+mod active_objects;
 mod castor;
 mod comments;
 mod design;
 mod findings;
 mod java;
+mod jpa;
 mod naming;
 mod sql;
 

@@ -13,7 +13,9 @@ pub struct Settings {
     pub columns: Option<Convention>,
     pub plural_tables: Option<bool>,
     pub table_prefix: Option<String>,
-    /// Annotations to pass over, by their simple or qualified names.
+    pub auto_keys: Option<AutoKeys>,
+    /// Annotations and superclasses to pass over, by their simple or qualified names, and elements of
+    /// annotations, as in `Table.catalog`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub ignore: Vec<String>,
     /// The standard SQL type for a Java or JDBC type.
@@ -27,6 +29,14 @@ pub struct Settings {
 pub enum Framework {
     Jpa,
     Ebean,
+}
+
+/// What numbers a key whose strategy JPA leaves to the provider.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum AutoKeys {
+    Identity,
+    Sequence,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,0 +1,87 @@
+//! What the accessors of an interface stand for.
+
+use ddlplan_model::Origin;
+use ddlplan_project::model::Settings;
+use ddlplan_read::Problem;
+
+use super::{ENTITY, RAW_ENTITY};
+use crate::findings::Result;
+use crate::java::{Annotation, Class, Member, Program, Type};
+use crate::naming::property_name;
+
+const WITHOUT_COLUMN: [&str; 4] = ["Ignore", "OneToOne", "OneToMany", "ManyToMany"];
+const WITHOUT_ACCESSORS: [&str; 5] =
+    [ENTITY, RAW_ENTITY, "java.io.Serializable", "java.lang.Cloneable", "java.lang.Comparable"];
+
+/// A getter and its setter. Either may be missing, and either may have the annotations.
+pub struct Property<'p> {
+    pub name: String,
+    pub origin: Origin,
+    pub java_type: Type,
+    pub methods: Vec<&'p Member>,
+}
+
+impl<'p> Property<'p> {
+    pub fn get(&self, annotation: &str) -> Option<&'p Annotation> {
+        self.methods.iter().find_map(|method| method.annotations.get(annotation))
+    }
+
+    pub fn has(&self, annotation: &str) -> bool {
+        self.get(annotation).is_some()
+    }
+
+    pub fn stated_name(&self) -> Option<&'p str> {
+        ["Accessor", "Mutator", "PrimaryKey"].into_iter().find_map(|own| self.get(own)?.text("value"))
+    }
+
+    pub fn comments(&self) -> String {
+        self.methods.iter().map(|method| method.comments.as_str()).collect()
+    }
+}
+
+/// Those that have a column, its own and inherited ones.
+pub fn of<'p>(program: &'p Program, class: &'p Class) -> Vec<Property<'p>> {
+    let mut properties: Vec<Property<'p>> = Vec::new();
+    for ancestor in program.ancestors(class) {
+        for method in ancestor.class.methods.iter().filter(|method| method.modifiers.is_abstract) {
+            let stated =
+                ["Accessor", "Mutator"].iter().find_map(|own| method.annotations.get(own)?.text("value"));
+            let Some(name) = method.gets().or(method.sets()).or(stated) else { continue };
+            let is_same = |own: &&mut Property<'_>| {
+                own.name == property_name(name) || (stated.is_some() && own.stated_name() == stated)
+            };
+            match properties.iter_mut().find(is_same) {
+                Some(known) => known.methods.push(method),
+                None => properties.push(Property {
+                    name: property_name(name),
+                    origin: method.origin,
+                    java_type: ancestor.specialize(method.parameters.first().unwrap_or(&method.java_type)),
+                    methods: vec![method],
+                }),
+            }
+        }
+    }
+    properties.retain(|property| !WITHOUT_COLUMN.iter().any(|annotation| property.has(annotation)));
+    properties
+}
+
+pub fn check_supertypes(program: &Program, class: &Class, settings: &Settings) -> Result<()> {
+    let is_known = |parent: &&Type| {
+        parent.class().is_some()
+            || WITHOUT_ACCESSORS.iter().any(|name| parent.name.is(name))
+            || settings.ignore.iter().any(|name| parent.name.is_called(name))
+    };
+    for heir in program.ancestors(class).iter().map(|own| own.class) {
+        if heir.interfaces.iter().any(|parent| parent.class() == Some(class.id)) {
+            return Err(Problem::new(
+                class.origin,
+                format!("{} extends itself", class.name),
+                "break the circle",
+            ));
+        }
+        if let Some(parent) = heir.interfaces.iter().find(|parent| !is_known(parent)) {
+            return Err(parent.unknown_as_parent_of(heir));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,202 @@
+//! Sorts annotations into those that are read, those that cannot change a schema, and faults.
+
+use std::collections::BTreeMap;
+
+use ddlplan_model::Origin;
+use ddlplan_project::model::Settings;
+use serde::Deserialize;
+
+use super::annotation::{Annotation, Annotations, Element, Value};
+use super::program::{ClassId, Program, Reference, is_within, last_part, qualify};
+use crate::findings::Findings;
+
+const JAVA_LANG: [&str; 5] =
+    ["Deprecated", "FunctionalInterface", "Override", "SafeVarargs", "SuppressWarnings"];
+
+/// The annotations of a framework. `jpa/vocabulary.toml` explains the format.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Vocabulary {
+    libraries: Vec<Library>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Library {
+    packages: Vec<String>,
+    others: Others,
+    read: BTreeMap<String, Elements>,
+    containers: Vec<String>,
+    harmless: Vec<String>,
+    refused: Vec<String>,
+}
+
+type Elements = BTreeMap<String, Shape>;
+
+#[derive(Default, Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+enum Others {
+    #[default]
+    Refused,
+    Harmless,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Shape {
+    Text,
+    Number,
+    Boolean,
+    Class,
+    Annotation,
+    Harmless,
+    #[serde(untagged)]
+    OneOf(Vec<String>),
+}
+
+enum Verdict<'v> {
+    Read(&'v Elements),
+    Container,
+    Harmless,
+    Refused,
+}
+
+impl Vocabulary {
+    pub fn parse(text: &str) -> Self {
+        toml::from_str(text).expect("a built-in vocabulary is well formed")
+    }
+
+    pub fn reads(&self, name: &Reference) -> bool {
+        matches!(self.verdict(name), Verdict::Read(_))
+    }
+
+    /// Fills in [`Annotations::understood`] for those classes and their members.
+    pub fn sift(&self, program: &mut Program, ids: &[ClassId], settings: &Settings, findings: &mut Findings) {
+        let matters = |own: &Annotation| !matches!(self.verdict(&own.name), Verdict::Harmless);
+        let composed = program.classes.iter().filter(|class| {
+            class.kind == super::ClassKind::Annotation && class.annotations.written.iter().any(matters)
+        });
+        let composed = composed.map(|class| class.id).collect();
+        let mut sieve = Sieve { vocabulary: self, ignored: &settings.ignore, composed, findings };
+        for id in ids {
+            let class = &mut program.classes[id.0];
+            sieve.sift(&mut class.annotations);
+            class.members_mut().for_each(|member| sieve.sift(&mut member.annotations));
+        }
+    }
+
+    fn verdict(&self, name: &Reference) -> Verdict<'_> {
+        let simple = name.simple();
+        let has = |names: &[String]| names.iter().any(|own| own == simple);
+        for library in &self.libraries {
+            match library.read.get(simple) {
+                _ if !library.packages.iter().any(|package| name.is(&qualify(package, simple))) => {}
+                Some(elements) => return Verdict::Read(elements),
+                None if has(&library.containers) => return Verdict::Container,
+                None if has(&library.harmless) => return Verdict::Harmless,
+                None if has(&library.refused) => return Verdict::Refused,
+                None => {}
+            }
+        }
+        // An unlisted one is a fault if it can only come from a library that makes schemas.
+        let imported = match &name.candidates[..] {
+            [wildcards @ .., _java_lang, _own_package] => wildcards,
+            certain => certain,
+        };
+        let strict = || self.libraries.iter().filter(|library| library.others == Others::Refused);
+        let is_strict = |qualified: &String| {
+            strict().flat_map(|library| &library.packages).any(|package| is_within(qualified, package))
+        };
+        let mut sources = imported.iter().filter(|own| !is_within(own, "java")).peekable();
+        let is_refused = sources.peek().is_some() && sources.all(is_strict) && !JAVA_LANG.contains(&simple);
+        if is_refused { Verdict::Refused } else { Verdict::Harmless }
+    }
+}
+
+struct Sieve<'a> {
+    vocabulary: &'a Vocabulary,
+    ignored: &'a [String],
+    /// The model's own annotations that stand for a framework's.
+    composed: Vec<ClassId>,
+    findings: &'a mut Findings,
+}
+
+impl Sieve<'_> {
+    fn sift(&mut self, annotations: &mut Annotations) {
+        annotations.understood = annotations.written.iter().flat_map(|own| self.understood(own)).collect();
+    }
+
+    fn understood(&mut self, annotation: &Annotation) -> Vec<Annotation> {
+        let (name, origin) = (&annotation.name, annotation.origin);
+        let is_composed = name.class.is_some_and(|class| self.composed.contains(&class));
+        match self.vocabulary.verdict(name) {
+            _ if self.ignored.iter().any(|own| name.is_called(own.trim_start_matches('@'))) => Vec::new(),
+            Verdict::Read(shapes) => {
+                let elements = annotation.elements.iter().filter_map(|own| self.element(name, own, shapes));
+                vec![Annotation { name: name.clone(), origin, elements: elements.collect() }]
+            }
+            Verdict::Container => {
+                // What `@JoinColumns` says beside its list is then found on the first of them.
+                let mut items: Vec<_> = annotation.nested("value").cloned().collect();
+                if let Some(first) = items.first_mut() {
+                    let shared = annotation.elements.iter().filter(|own| own.name != "value");
+                    first.elements.splice(..0, shared.cloned());
+                }
+                items.iter().flat_map(|item| self.understood(item)).collect()
+            }
+            Verdict::Harmless if !is_composed => Vec::new(),
+            Verdict::Harmless | Verdict::Refused => {
+                self.refuse(origin, &format!("@{}", name.simple()), name.simple());
+                Vec::new()
+            }
+        }
+    }
+
+    fn element(&mut self, owner: &Reference, element: &Element, shapes: &Elements) -> Option<Element> {
+        let subject = format!("`{}` of @{}", element.name, owner.simple());
+        let setting = format!("{}.{}", owner.simple(), element.name);
+        if self.ignored.contains(&setting) {
+            return None;
+        }
+        let Some(shape) = shapes.get(&element.name) else {
+            let is_unset = |item: &Value| matches!(item, Value::Text(text) if text.is_empty());
+            if !element.value.items().iter().all(is_unset) {
+                self.refuse(element.origin, &subject, &setting);
+            }
+            return None;
+        };
+        let mut items = Vec::new();
+        for item in element.value.items() {
+            match (shape, item) {
+                (Shape::Harmless, _) => return None,
+                (Shape::Annotation, Value::Annotation(nested)) => {
+                    items.extend(self.understood(nested).into_iter().map(Value::Annotation));
+                }
+                (Shape::OneOf(names), Value::Name(name))
+                    if !names.iter().any(|own| own == last_part(name)) =>
+                {
+                    self.refuse(element.origin, &format!("{name} as {subject}"), &setting);
+                }
+                (Shape::Text, Value::Text(_))
+                | (Shape::Number, Value::Number(_))
+                | (Shape::Boolean, Value::Boolean(_))
+                | (Shape::Class, Value::Class(_))
+                | (Shape::OneOf(_), Value::Name(_)) => items.push(item.clone()),
+                _ => self.findings.refuse(
+                    element.origin,
+                    format!("the value for {subject} cannot be worked out"),
+                    "write it as a literal of the right type, or add the file of its constant to the model",
+                ),
+            }
+        }
+        Some(Element { name: element.name.clone(), origin: element.origin, value: Value::List(items) })
+    }
+
+    fn refuse(&mut self, origin: Origin, subject: &str, setting: &str) {
+        self.findings.refuse(
+            origin,
+            format!("{subject} may change the schema, and is not understood"),
+            format!("to pass over it, set `ignore = [{setting:?}]` under [model] in ddlplan.toml"),
+        );
+    }
+}
