@@ -1,5 +1,6 @@
 //! Schemas of one dialect, translated and run on the engines of the others.
 
+mod castor;
 mod library;
 mod meaning;
 mod types;
@@ -19,7 +20,8 @@ use crate::target::Target;
 type Check = fn(&dyn Server, &str) -> Result<()>;
 type Scripts = fn(&str) -> Result<Vec<String>>;
 
-const CHECKS: [(&str, Check, Scripts); 3] = [
+const CHECKS: [(&str, Check, Scripts); 4] = [
+    ("castor", castor::check, castor::scripts),
     ("library", library::check, library::scripts),
     ("meaning", meaning::check, meaning::scripts),
     ("types", types::check, types::scripts),
@@ -59,7 +61,7 @@ fn plan(folder: &str, arguments: &[&str]) -> Result<String> {
 }
 
 /// The plan that creates a PostgreSQL schema for `dialect`.
-fn translated(schema: &str, dialect: &str, excluded: &[&str]) -> Result<String> {
+pub fn translated(schema: &str, dialect: &str, excluded: &[&str]) -> Result<String> {
     let file = tempfile::Builder::new().suffix(".sql").tempfile()?;
     std::fs::write(&file, schema)?;
     let path = file.path().to_string_lossy();
