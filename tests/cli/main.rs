@@ -3,6 +3,7 @@
 mod allowances;
 mod castor;
 mod diff;
+mod entities_java;
 mod example;
 mod generate;
 mod git;

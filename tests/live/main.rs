@@ -2,6 +2,7 @@
 
 mod apply;
 mod connecting;
+mod entities_java;
 mod inspect;
 mod migrations;
 mod site;
@@ -34,6 +35,7 @@ fn main() -> ExitCode {
         migrations::SCENARIOS,
         connecting::SCENARIOS,
         warehouse::SCENARIOS,
+        entities_java::SCENARIOS,
     ]
     .into_iter()
     .flatten()

@@ -206,13 +206,11 @@ impl<'p> Mapper<'p> {
     }
 
     fn by_convention(&self, property: &Property<'p>, name: &str) -> String {
-        match self.related(property) {
-            // After an acronym no rule sees where `ID` starts.
-            Some(_) if self.spelled("aID").contains('_') => {
-                format!("{}_{}", self.spelled(name), self.spelled("ID"))
-            }
-            Some(_) => format!("{}ID", self.spelled(name)),
-            None => self.spelled(name),
+        let own = self.spelled(name);
+        match self.settings.columns {
+            _ if self.related(property).is_none() => own,
+            Some(Convention::AsWritten | Convention::CamelCase) => format!("{own}ID"),
+            _ => format!("{own}_{}", self.spelled("ID")),
         }
     }
 

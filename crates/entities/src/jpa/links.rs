@@ -77,6 +77,13 @@ impl<'p> Mapper<'p> {
     /// For the owning side of a `@ManyToOne` or `@OneToOne`.
     pub fn relation_link(&self, slot: &Slot<'p>, relation: &Annotation, depth: usize) -> Result<Link> {
         let own = &slot.attribute;
+        if let Some(column) = own.get("Column") {
+            return Err(Problem::new(
+                column.origin,
+                "@Column does not apply to a relation",
+                "use @JoinColumn",
+            ));
+        }
         let target = self.target(slot, relation, Some(&own.java_type))?;
         let mut link = self.link(&Join::of_slot(target, slot, self.slot_stem(slot)), depth)?;
         link.hint(&own.comments);

@@ -9,6 +9,9 @@ use crate::comments::former_names;
 use crate::design::{Column, Ident, ObjectName};
 use crate::java::Annotation;
 
+/// Keys that are made of keys would multiply former names without end.
+const MOST_FORMER: usize = 256;
+
 #[derive(Clone)]
 pub struct Named {
     pub name: Ident,
@@ -56,9 +59,6 @@ impl Named {
         once(&self.name).chain(&self.former)
     }
 }
-
-/// Keys that are made of keys would multiply them without end.
-const MOST_FORMER: usize = 256;
 
 impl<'p> Mapper<'p> {
     /// The table that has its rows.

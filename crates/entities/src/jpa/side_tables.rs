@@ -155,6 +155,10 @@ impl<'p> Mapper<'p> {
         stem: Named,
         elements: [&str; 2],
     ) -> Result<Link> {
+        if let Some(stray) = slot.attribute.get("JoinColumn") {
+            let message = "a @JoinColumn on the attribute does not apply to a table of its own";
+            return Err(Problem::new(stray.origin, message, "put it within @JoinTable or @CollectionTable"));
+        }
         let [columns, mut foreign_key] =
             elements.map(|element| slot.join_table().into_iter().flat_map(move |own| own.nested(element)));
         let join = Join {
