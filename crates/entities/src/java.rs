@@ -1,5 +1,6 @@
 //! Java source, read without a compiler: its declarations, with names resolved and constants worked out.
 
+mod ancestors;
 mod annotation;
 mod constants;
 mod expressions;
@@ -14,8 +15,9 @@ mod vocabulary;
 
 use ddlplan_project::model::Settings;
 
+pub use self::ancestors::Ancestor;
 pub use self::annotation::{Annotation, Annotations};
-pub use self::program::{Ancestor, Class, ClassId, ClassKind, Member, Modifiers, Program, Reference, Type};
+pub use self::program::{Class, ClassId, ClassKind, Member, Modifiers, Program, Reference, Type};
 pub use self::vocabulary::Vocabulary;
 use crate::design::Design;
 use crate::findings::Findings;
