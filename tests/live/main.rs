@@ -4,6 +4,7 @@ mod apply;
 mod connecting;
 mod entities_java;
 mod inspect;
+mod jobs;
 mod migrations;
 mod site;
 mod warehouse;
@@ -36,6 +37,7 @@ fn main() -> ExitCode {
         connecting::SCENARIOS,
         warehouse::SCENARIOS,
         entities_java::SCENARIOS,
+        jobs::SCENARIOS,
     ]
     .into_iter()
     .flatten()
@@ -50,5 +52,6 @@ fn main() -> ExitCode {
             trials.push(trial.with_ignored_flag(is_optional && !engine.is_available()));
         }
     }
+    trials.extend(jobs::other_trials(is_ci));
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
