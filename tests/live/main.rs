@@ -2,6 +2,7 @@
 
 mod apply;
 mod connecting;
+mod entities_java;
 mod inspect;
 mod jobs;
 mod migrations;
@@ -35,6 +36,7 @@ fn main() -> ExitCode {
         migrations::SCENARIOS,
         connecting::SCENARIOS,
         warehouse::SCENARIOS,
+        entities_java::SCENARIOS,
         jobs::SCENARIOS,
     ]
     .into_iter()
