@@ -24,7 +24,7 @@ const NEW_ROW: &str = "
     VALUES ('insert', TIMESTAMP '2025-01-31 23:00:00', 2, 5000000000, 3, 'open', 1234567890.12, NULL, 'SPRING');";
 const QUERIES: [(&str, &[&str]); 2] = [
     (
-        "SELECT id, total, changed_at, coupon, dw_day FROM incr.shop_orders;",
+        "SELECT id, total, CAST(changed_at AS STRING), coupon, dw_day FROM incr.shop_orders;",
         &[
             "2147483647|999999.99|2025-01-31 09:29:59.25|NULL|2025-01-31",
             "5000000000|1234567890.12|NULL|SPRING|2025-01-31",
