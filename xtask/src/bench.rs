@@ -1,9 +1,10 @@
-//! Times the release binary, start to exit, on generated pairs of schemas of growing size.
+//! Times the release binary from start to exit, beside whichever of its peers are installed.
 
+pub mod growth;
 pub mod inspect;
+pub mod recon;
+mod schemas;
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -11,61 +12,114 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use wait4::Wait4;
 
+use self::schemas::Shape;
 use crate::process;
+
+/// Each program, and its arguments.
+const PEERS: [(&str, &[&str]); 3] = [
+    ("apgdiff", &["{old}", "{new}"]),
+    ("pgmold", &["diff", "--from", "sql:{old}", "--to", "sql:{new}"]),
+    ("psqldef", &["{old}", "--file", "{new}"]),
+];
 
 #[derive(clap::Args)]
 pub struct Options {
     /// The sizes to compare, in tables
     #[arg(long, value_delimiter = ',', default_value = "1000,10000", value_parser = clap::value_parser!(u32).range(1..))]
     tables: Vec<u32>,
-    /// Runs of each size; the median is reported
-    #[arg(long, default_value_t = 7, value_parser = clap::value_parser!(u32).range(1..))]
+    /// Runs of each program; the median is reported
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let binary = build_release()?;
-    let scratch = tempfile::tempdir()?;
-    let mut pairs = options
-        .tables
-        .iter()
-        .map(|&tables| Pair::write(scratch.path(), tables))
-        .collect::<Result<Vec<_>>>()?;
-    // The sizes take turns, so that a busy moment on the machine falls on all of them alike.
-    for _ in 0..options.runs {
-        for pair in &mut pairs {
-            pair.measure(&binary)?;
+    let (binary, bare_parse) = (build_release()?, build(&["--example", "bare_parse"])?);
+    println!("{:>7} {:<16} {:>9} {:>8} {:>12}", "tables", "program", "median", "ratio", "peak memory");
+    for &tables in &options.tables {
+        let scratch = tempfile::tempdir()?;
+        let [old, new] = Shape::OneInTen.write(scratch.path(), tables)?;
+        let mut parse = Command::new(&bare_parse);
+        parse.args([&old, &new]);
+        let mut entrants = vec![("ddlplan", diff(&binary, &old, &new)), ("sqlparser alone", parse)];
+        for (program, arguments) in PEERS.into_iter().filter(|(program, _)| is_installed(program)) {
+            let fill = |word: &&str| {
+                word.replace("{old}", &old.to_string_lossy()).replace("{new}", &new.to_string_lossy())
+            };
+            let mut command = Command::new(program);
+            command.args(arguments.iter().map(fill));
+            entrants.push((program, command));
         }
-    }
-
-    println!("{:>8} {:>10} {:>10} {:>8} {:>12}", "tables", "input", "median", "ratio", "peak memory");
-    for pair in &pairs {
-        let seconds = pair.median().as_secs_f64();
-        println!(
-            "{:>8} {:>7.1} MB {:>8.3} s {:>8.1} {:>9.0} MB",
-            pair.tables,
-            megabytes(fs::metadata(&pair.old)?.len() + fs::metadata(&pair.new)?.len()),
-            seconds,
-            seconds / pairs[0].median().as_secs_f64(),
-            megabytes(pair.peak_bytes),
-        );
+        let costs = in_turns(entrants.iter_mut().map(|(_, command)| command).collect(), options.runs)?;
+        for ((name, _), cost) in entrants.iter().zip(&costs) {
+            let ratio = cost.seconds() / costs[0].seconds();
+            println!(
+                "{tables:>7} {name:<16} {:>7.3} s {ratio:>8.1} {:>9.0} MB",
+                cost.seconds(),
+                cost.megabytes()
+            );
+        }
     }
     Ok(())
 }
 
-fn median(mut times: Vec<Duration>) -> Duration {
-    times.sort_unstable();
-    times[times.len() / 2]
+fn is_installed(program: &str) -> bool {
+    std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
+        .any(|folder| folder.join(program).is_file())
 }
 
-fn megabytes(bytes: u64) -> f64 {
-    bytes as f64 / 1e6
+fn diff(binary: &Path, old: &Path, new: &Path) -> Command {
+    let mut command = Command::new(binary);
+    command.args(["diff", "--dialect=postgres"]).args([old, new]);
+    command
+}
+
+#[derive(Clone, Copy)]
+struct Cost {
+    time: Duration,
+    peak_bytes: u64,
+}
+
+impl Cost {
+    fn of(command: &mut Command) -> Result<Self> {
+        let started = Instant::now();
+        let usage = command.stdout(Stdio::null()).spawn()?.wait4()?;
+        ensure!(usage.status.success(), "{command:?} has failed");
+        Ok(Self { time: started.elapsed(), peak_bytes: usage.rusage.maxrss })
+    }
+
+    fn seconds(self) -> f64 {
+        self.time.as_secs_f64()
+    }
+
+    fn megabytes(self) -> f64 {
+        self.peak_bytes as f64 / 1e6
+    }
+}
+
+/// The median time and the highest memory of each. They take turns, so that a busy moment falls on all of them alike.
+fn in_turns(mut commands: Vec<&mut Command>, runs: u32) -> Result<Vec<Cost>> {
+    let mut costs = vec![Vec::new(); commands.len()];
+    for _ in 0..runs {
+        for (command, own) in commands.iter_mut().zip(&mut costs) {
+            own.push(Cost::of(command)?);
+        }
+    }
+    let summary = |mut own: Vec<Cost>| {
+        own.sort_by_key(|cost| cost.time);
+        Cost { peak_bytes: own.iter().map(|cost| cost.peak_bytes).max().unwrap_or(0), ..own[own.len() / 2] }
+    };
+    Ok(costs.into_iter().map(summary).collect())
 }
 
 fn build_release() -> Result<PathBuf> {
+    build(&["--bin", "ddlplan"])
+}
+
+fn build(target: &[&str]) -> Result<PathBuf> {
     let messages = process::run(
         process::cargo()
-            .args(["build", "--release", "--bin", "ddlplan", "--message-format=json-render-diagnostics"])
+            .args(["build", "--release", "--message-format=json-render-diagnostics"])
+            .args(target)
             .stderr(Stdio::inherit()),
     )?;
     messages
@@ -73,86 +127,4 @@ fn build_release() -> Result<PathBuf> {
         .filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok())
         .find_map(|message| message["executable"].as_str().map(PathBuf::from))
         .context("cargo built no executable")
-}
-
-struct Pair {
-    tables: u32,
-    old: PathBuf,
-    new: PathBuf,
-    times: Vec<Duration>,
-    peak_bytes: u64,
-}
-
-impl Pair {
-    /// One table in ten differs between the two files.
-    fn write(folder: &Path, tables: u32) -> Result<Self> {
-        let [old, new] = ["old", "new"].map(|side| folder.join(format!("{side}-{tables}.sql")));
-        let mut old_file = BufWriter::new(File::create(&old)?);
-        let mut new_file = BufWriter::new(File::create(&new)?);
-        for number in 0..tables {
-            write_table(&mut old_file, number, Revision::Original)?;
-            let revision = if number % 10 == 0 { Revision::Revised } else { Revision::Original };
-            write_table(&mut new_file, number, revision)?;
-        }
-        old_file.flush()?;
-        new_file.flush()?;
-        Ok(Self { tables, old, new, times: Vec::new(), peak_bytes: 0 })
-    }
-
-    fn measure(&mut self, binary: &Path) -> Result<()> {
-        let started = Instant::now();
-        let usage = Command::new(binary)
-            .args(["diff", "--dialect=postgres", "--exit-code"])
-            .args([&self.old, &self.new])
-            .stdout(Stdio::null())
-            .spawn()?
-            .wait4()?;
-        self.times.push(started.elapsed());
-        ensure!(
-            usage.status.code() == Some(1),
-            "expected a plan for {} tables: {}",
-            self.tables,
-            usage.status
-        );
-        self.peak_bytes = self.peak_bytes.max(usage.rusage.maxrss);
-        Ok(())
-    }
-
-    fn median(&self) -> Duration {
-        median(self.times.clone())
-    }
-}
-
-enum Revision {
-    Original,
-    /// A wider column, a new column and a new index.
-    Revised,
-}
-
-fn write_table(out: &mut impl Write, number: u32, revision: Revision) -> io::Result<()> {
-    let table = format!("ledger_{number}");
-    let (width, added_column, added_index) = match revision {
-        Revision::Original => (80, "", String::new()),
-        Revision::Revised => (160, "\n    batch uuid,", format!("CREATE INDEX ON {table} (batch);\n")),
-    };
-    write!(
-        out,
-        "CREATE TABLE {table} (
-    entry_id bigint PRIMARY KEY,
-    origin_id bigint REFERENCES ledger_{origin} (entry_id),
-    title varchar({width}) NOT NULL,
-    currency char(3) NOT NULL DEFAULT 'EUR',
-    amount numeric(14, 4) NOT NULL,
-    attempts smallint NOT NULL DEFAULT 1,
-    settled boolean NOT NULL DEFAULT false,
-    details jsonb,
-    booked_on date NOT NULL,
-    changed_at timestamptz DEFAULT now(),{added_column}
-    CONSTRAINT {table}_attempted CHECK (attempts > 0)
-);
-CREATE INDEX {table}_by_origin ON {table} (origin_id);
-CREATE INDEX {table}_by_day ON {table} (booked_on DESC);
-{added_index}",
-        origin = number / 3,
-    )
 }

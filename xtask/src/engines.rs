@@ -71,6 +71,14 @@ pub struct Engines {
     _servers: Vec<Server>,
 }
 
+impl Engines {
+    /// `name` is what follows `DDLPLAN_TEST_`.
+    pub fn variable(&self, name: &str) -> Result<&str> {
+        let found = self.variables.iter().find(|(own, _)| own.strip_prefix("DDLPLAN_TEST_") == Some(name));
+        found.map(|(_, value)| value.as_str()).with_context(|| format!("no {name}"))
+    }
+}
+
 pub fn start_all() -> Result<Engines> {
     let (mut variables, mut servers) = (Vec::new(), Vec::new());
     for &programs in SERVERLESS {

@@ -30,6 +30,10 @@ enum Task {
     Servers,
     /// Time the release binary on generated schemas
     Bench(bench::Options),
+    /// Show how `diff` grows with inputs of several shapes
+    BenchGrowth,
+    /// Run the warehouse's jobs on a million rows
+    BenchRecon,
     /// Time `inspect` beside pg_dump and mariadb-dump
     BenchInspect(bench::inspect::Options),
 }
@@ -39,6 +43,8 @@ fn main() -> ExitCode {
         Task::Test { .. } => test(),
         Task::Servers => serve(),
         Task::Bench(options) => bench::run(&options).map(|()| ExitCode::SUCCESS),
+        Task::BenchGrowth => bench::growth::run().map(|()| ExitCode::SUCCESS),
+        Task::BenchRecon => bench::recon::run().map(|()| ExitCode::SUCCESS),
         Task::BenchInspect(options) => bench::inspect::run(&options).map(|()| ExitCode::SUCCESS),
     };
     outcome.unwrap_or_else(|error| {

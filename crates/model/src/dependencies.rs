@@ -276,24 +276,42 @@ impl Schema {
     /// For the top-level object `holder` and each of its parts, the items that depend on it directly.
     pub fn dependents_within(&self, holder: &ObjectId) -> FxHashMap<ObjectId, Vec<Item<'_>>> {
         let mut found: FxHashMap<ObjectId, Vec<Item<'_>>> = FxHashMap::default();
-        let others = self.referrers(holder).into_iter().filter(|object| object.id() != *holder);
-        for object in self.object(holder).into_iter().chain(others) {
-            object.item().walk(&mut |item| {
-                self.dependencies(item, &mut |dependency| {
-                    if dependency.holder() == *holder {
-                        let dependents = found.entry(dependency).or_default();
-                        if dependents.last().is_none_or(|last| last.id() != item.id()) {
-                            dependents.push(item);
-                        }
+        self.each_possible_dependent(holder, &mut |item| {
+            self.dependencies(item, &mut |dependency| {
+                if dependency.holder() == *holder {
+                    let dependents = found.entry(dependency).or_default();
+                    if dependents.last().is_none_or(|last| last.id() != item.id()) {
+                        dependents.push(item);
                     }
-                });
+                }
             });
-        }
+        });
         found
     }
 
     /// The items that depend directly on `id`.
     pub fn dependents(&self, id: &ObjectId) -> Vec<Item<'_>> {
-        self.dependents_within(&id.holder()).remove(id).unwrap_or_default()
+        let mut found: Vec<Item<'_>> = Vec::new();
+        self.each_possible_dependent(&id.holder(), &mut |item| {
+            let mut depends = false;
+            self.dependencies(item, &mut |dependency| depends |= dependency == *id);
+            found.extend(depends.then_some(item));
+        });
+        found
+    }
+
+    fn each_possible_dependent<'s>(&'s self, holder: &ObjectId, visit: &mut dyn FnMut(Item<'s>)) {
+        self.object(holder).into_iter().for_each(|own| own.item().walk(visit));
+        for other in self.referrers(holder).into_iter().filter(|object| object.id() != *holder) {
+            // These depend on nothing outside their own table.
+            other.item().walk(&mut |item| match item {
+                Item::NotNull(..) | Item::Identity(..) => {}
+                Item::Column(_, column)
+                    if column.data_type.named().is_none()
+                        && column.generated.is_none()
+                        && column.traits.is_none() => {}
+                _ => visit(item),
+            });
+        }
     }
 }

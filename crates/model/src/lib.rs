@@ -9,6 +9,7 @@ mod column;
 mod constraint;
 mod data_type;
 mod dependencies;
+mod entry;
 mod event;
 mod expression;
 mod file_layout;

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::{Case, Index, Name, NamedBy, Naming, Object, ObjectId, Part, QualifiedName, Relation};
+use crate::{Case, Item, Name, NamedBy, Naming, Object, ObjectId, Part, QualifiedName};
 
 type Set<T> = IndexSet<T, FxBuildHasher>;
 
@@ -22,6 +22,7 @@ pub(crate) struct Lookups {
     pub children: FxHashMap<QualifiedName, Set<QualifiedName>>,
     /// The objects that use a name, or once did: entries are never taken out.
     pub referrers: FxHashMap<QualifiedName, Set<ObjectId>>,
+    pub has_seen_renames: bool,
 }
 
 /// The sets of top-level names.
@@ -36,78 +37,92 @@ impl Lookups {
         if let Some(name) = shared_name(object) {
             self.namesakes.entry(name.clone()).or_default().push(id.clone());
         }
-        each_constraint_name(object, |name| *self.constraint_names.entry(name).or_default() += 1);
-        self.learn_spellings(object);
-        let mut uses = |name: &QualifiedName| {
-            let referrers = self.referrers.entry(name.clone()).or_default();
-            if !referrers.contains(id) {
-                referrers.insert(id.clone());
-            }
-        };
-        object.item().walk(&mut |item| {
-            item.references(&mut |reference| reference.subject().into_iter().for_each(&mut uses))
+        self.learn_items(id, object.item());
+    }
+
+    /// `item` with its parts. It is the object `id`, or a part of that.
+    pub fn learn_items(&mut self, id: &ObjectId, item: Item<'_>) {
+        item.walk(&mut |item| self.learn_item(id, item));
+    }
+
+    fn learn_item(&mut self, id: &ObjectId, item: Item<'_>) {
+        self.has_seen_renames |= item.meta().is_some_and(|meta| !meta.former_names.is_empty());
+        if let Some(name) = constraint_name(item) {
+            *self.constraint_names.entry(name).or_default() += 1;
+        }
+        if let Some((key, holder)) = namespace_wide_part(item, self.naming) {
+            self.part_holders.insert(key, holder.clone());
+        }
+        item.references(&mut |reference| {
+            reference.subject().into_iter().for_each(|name| self.note_use(name, id))
         });
-        match object {
-            Object::Sequence(sequence) => sequence.owner.iter().for_each(|owner| uses(&owner.table)),
-            Object::Relation(relation) => {
-                relation
-                    .columns
-                    .iter()
-                    .flat_map(|column| &column.identity)
-                    .for_each(|identity| uses(&identity.sequence));
-                for key in namespace_wide_parts(relation, self.naming) {
-                    self.part_holders.insert(key, relation.name.name.clone());
-                }
-                let competes =
-                    |index: &&Index| !self.naming.local_indexes && index.meta.named_by == NamedBy::Author;
-                for index in relation.indexes.iter().filter(competes) {
-                    self.index_holders
-                        .insert(relation.name.sibling(index.name.clone()), relation.name.name.clone());
+        match item {
+            Item::Sequence(sequence) => {
+                sequence.owner.iter().for_each(|owner| self.note_use(&owner.table, id))
+            }
+            Item::Identity(.., identity) => self.note_use(&identity.sequence, id),
+            Item::Routine(routine) if self.naming.others != Case::Significant => {
+                self.spell(Named::Routine, &routine.name)
+            }
+            Item::Relation(relation) => {
+                if self.naming.relations != Case::Significant {
+                    self.spell(Named::Relation, &relation.name);
                 }
                 for parent in relation.parents() {
                     self.children.entry(parent.clone()).or_default().insert(relation.name.clone());
+                }
+            }
+            Item::Index(table, index) if !self.naming.local_indexes => {
+                let name = table.name.sibling(index.name.clone());
+                if self.naming.relations != Case::Significant {
+                    self.spell(Named::Relation, &name);
+                }
+                if index.meta.named_by == NamedBy::Author {
+                    self.index_holders.insert(name, table.name.name.clone());
                 }
             }
             _ => {}
         }
     }
 
-    fn learn_spellings(&mut self, object: &Object) {
-        let mut learn = |named, name: &QualifiedName| {
-            self.spellings.insert((named, name.sibling(name.name.lowercase())), name.name.clone());
-        };
-        match object {
-            Object::Routine(routine) if self.naming.others != Case::Significant => {
-                learn(Named::Routine, &routine.name)
-            }
-            Object::Relation(relation) if self.naming.relations != Case::Significant => {
-                learn(Named::Relation, &relation.name);
-                for index in relation.indexes.iter().filter(|_| !self.naming.local_indexes) {
-                    learn(Named::Relation, &relation.name.sibling(index.name.clone()));
-                }
-            }
-            _ => {}
+    fn note_use(&mut self, name: &QualifiedName, user: &ObjectId) {
+        let referrers = self.referrers.entry(name.clone()).or_default();
+        if !referrers.contains(user) {
+            referrers.insert(user.clone());
         }
+    }
+
+    fn spell(&mut self, named: Named, name: &QualifiedName) {
+        self.spellings.insert((named, name.sibling(name.name.lowercase())), name.name.clone());
     }
 
     pub fn forget(&mut self, id: &ObjectId, object: &Object) {
         if let Some(namesakes) = shared_name(object).and_then(|name| self.namesakes.get_mut(name)) {
             namesakes.retain(|namesake| namesake != id);
         }
-        each_constraint_name(object, |name| match self.constraint_names.get_mut(&name) {
-            Some(count) if *count > 1 => *count -= 1,
-            _ => drop(self.constraint_names.remove(&name)),
-        });
-        if let Object::Relation(relation) = object {
-            for key in namespace_wide_parts(relation, self.naming) {
-                self.part_holders.remove(&key);
+        object.item().walk(&mut |item| self.forget_item(item));
+    }
+
+    fn forget_item(&mut self, item: Item<'_>) {
+        if let Some(name) = constraint_name(item) {
+            match self.constraint_names.get_mut(&name) {
+                Some(count) if *count > 1 => *count -= 1,
+                _ => drop(self.constraint_names.remove(&name)),
             }
-            for index in &relation.indexes {
-                self.index_holders.remove(&relation.name.sibling(index.name.clone()));
+        }
+        if let Some((key, _)) = namespace_wide_part(item, self.naming) {
+            self.part_holders.remove(&key);
+        }
+        match item {
+            Item::Index(table, index) => {
+                drop(self.index_holders.remove(&table.name.sibling(index.name.clone())))
             }
-            for parent in relation.parents() {
-                self.children.get_mut(parent).map(|children| children.swap_remove(&relation.name));
+            Item::Relation(relation) => {
+                for parent in relation.parents() {
+                    self.children.get_mut(parent).map(|children| children.swap_remove(&relation.name));
+                }
             }
+            _ => {}
         }
     }
 }
@@ -121,17 +136,16 @@ fn shared_name(object: &Object) -> Option<&QualifiedName> {
     }
 }
 
-fn each_constraint_name(object: &Object, mut visit: impl FnMut(QualifiedName)) {
-    match object {
-        Object::Relation(relation) => {
-            relation.constraint_names().for_each(|name| visit(relation.name.sibling(name.clone())))
-        }
-        Object::Type(user_type) => {
-            let checks = user_type.domain().into_iter().flat_map(|domain| &domain.checks);
-            checks.for_each(|check| visit(user_type.name.sibling(check.name.clone())));
-        }
-        _ => {}
-    }
+fn constraint_name(item: Item<'_>) -> Option<QualifiedName> {
+    let (holder, name) = match item {
+        Item::Check(table, check) => (&table.name, &check.name),
+        Item::ForeignKey(table, key) => (&table.name, &key.name),
+        Item::Index(table, index) if index.definition.kind.is_constraint() => (&table.name, &index.name),
+        Item::NotNull(table, _, not_null) => (&table.name, not_null.name.as_ref()?),
+        Item::DomainCheck(domain, check) => (&domain.name, &check.name),
+        _ => return None,
+    };
+    Some(holder.sibling(name.clone()))
 }
 
 /// The key of a part in [`Lookups::part_holders`].
@@ -140,11 +154,14 @@ pub(crate) fn part_key(naming: Naming, part: Part, name: &QualifiedName) -> (Par
     (part, name.sibling(case.key(&name.name)))
 }
 
-fn namespace_wide_parts(relation: &Relation, naming: Naming) -> impl Iterator<Item = (Part, QualifiedName)> {
-    let parts = (relation.triggers.iter().map(|trigger| (Part::Trigger, &trigger.name)))
-        .chain(relation.foreign_keys.iter().map(|key| (Part::ForeignKey, &key.name)))
-        .chain(relation.checks.iter().map(|check| (Part::Check, &check.name)));
-    parts
-        .filter(move |(part, _)| naming.namespace_wide.contains(*part))
-        .map(move |(part, name)| part_key(naming, part, &relation.name.sibling(name.clone())))
+/// Its key, and the name of its table.
+fn namespace_wide_part(item: Item<'_>, naming: Naming) -> Option<((Part, QualifiedName), &Name)> {
+    let (part, table, name) = match item {
+        Item::Trigger(table, trigger) => (Part::Trigger, table, &trigger.name),
+        Item::ForeignKey(table, key) => (Part::ForeignKey, table, &key.name),
+        Item::Check(table, check) => (Part::Check, table, &check.name),
+        _ => return None,
+    };
+    let key = || part_key(naming, part, &table.name.sibling(name.clone()));
+    naming.namespace_wide.contains(part).then(|| (key(), &table.name.name))
 }

@@ -6,17 +6,18 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::{
-    Case, DefaultGrants, GrantScope, Grants, Item, Meta, Name, Naming, Object, ObjectId, Part, QualifiedName,
-    Relation, Routine, Sequence, UserType, Verbatim,
+    Case, Check, DefaultGrants, ForeignKey, GrantScope, Grants, Index, Item, Meta, Name, Naming, Object,
+    ObjectId, Part, QualifiedName, Relation, Routine, Sequence, UserType, Verbatim,
 };
 
+use crate::entry::Entry;
 use crate::lookups::{Lookups, Named, part_key};
 
-/// Clones share their objects until one side edits them.
+/// Clones share all that neither has edited.
 #[derive(Clone, Debug, Default)]
 pub struct Schema {
-    objects: IndexMap<ObjectId, Arc<Object>, FxBuildHasher>,
-    lookups: Lookups,
+    objects: Arc<IndexMap<ObjectId, Entry, FxBuildHasher>>,
+    lookups: Arc<Lookups>,
     /// Whether the author writes the default namespace out, so that plans should too.
     pub qualifies_default_namespace: bool,
     /// Namespaces that the source had on its search path and whose contents it does not spell out,
@@ -28,6 +29,13 @@ pub struct Schema {
     pub has_dangling_names: bool,
     /// The collations that tables get, for the namespaces whose source states one.
     pub default_collations: Vec<(Name, Name)>,
+}
+
+/// A new part of a table.
+pub enum Addition {
+    Check(crate::Named<Check>),
+    ForeignKey(crate::Named<ForeignKey>),
+    Index(Index),
 }
 
 macro_rules! typed_access {
@@ -50,7 +58,7 @@ macro_rules! typed_access {
 
 impl Schema {
     pub fn new(naming: Naming) -> Self {
-        Self { lookups: Lookups { naming, ..Lookups::default() }, ..Self::default() }
+        Self { lookups: Arc::new(Lookups { naming, ..Lookups::default() }), ..Self::default() }
     }
 
     pub fn naming(&self) -> Naming {
@@ -107,9 +115,8 @@ impl Schema {
             ObjectId::Routine(..) => self.item(&id.with_name(self.routine_spelling(name.clone()))),
             ObjectId::Part(..) => self.object(&id.holder())?.item().flatten().into_iter().find(is_it),
             ObjectId::Event(_) => self
-                .objects
-                .values()
-                .map(|object| object.item())
+                .objects()
+                .map(|(_, object)| object.item())
                 .filter(|item| matches!(item, Item::Event(_)))
                 .find(is_it),
             _ => None,
@@ -118,20 +125,37 @@ impl Schema {
 
     /// The object as it is now, whatever becomes of the schema.
     pub fn snapshot(&self, id: &ObjectId) -> Option<Arc<Object>> {
-        self.objects.get(id).cloned()
+        self.objects.get(id).map(|entry| Arc::clone(entry.object()))
     }
 
     /// In an order that depends only on the statements read.
     pub fn objects(&self) -> impl Iterator<Item = (&ObjectId, &Object)> {
-        self.objects.iter().map(|(id, object)| (id, &**object))
+        self.objects.iter().map(|(id, entry)| (id, &**entry.object()))
+    }
+
+    /// Those that `other` lacks or has in another form, each with that form.
+    pub fn unlike<'s>(
+        &'s self,
+        other: &'s Self,
+    ) -> impl Iterator<Item = (&'s ObjectId, &'s Object, Option<&'s Object>)> {
+        self.objects.iter().filter_map(|(id, own)| {
+            let counterpart = other.objects.get(id);
+            let is_same = counterpart.is_some_and(|other| own.equals(other));
+            (!is_same).then(|| (id, &**own.object(), counterpart.map(|other| &**other.object())))
+        })
+    }
+
+    /// False only if nothing in it has a former name.
+    pub fn may_have_renames(&self) -> bool {
+        self.lookups.has_seen_renames
     }
 
     pub fn relations(&self) -> impl Iterator<Item = &Relation> {
-        self.objects.values().filter_map(|object| object.item().relation())
+        self.objects().filter_map(|(_, object)| object.item().relation())
     }
 
     pub fn object(&self, id: &ObjectId) -> Option<&Object> {
-        self.objects.get(id).map(|object| &**object)
+        self.objects.get(id).map(|entry| &**entry.object())
     }
 
     /// A top-level object or a part of one.
@@ -194,7 +218,7 @@ impl Schema {
     /// At least the objects that use the top-level object `id` or a part of it.
     pub fn referrers(&self, id: &ObjectId) -> Vec<&Object> {
         let name = match self.object(id) {
-            Some(Object::Namespace(_)) => return self.objects.values().map(|object| &**object).collect(),
+            Some(Object::Namespace(_)) => return self.objects().map(|(_, object)| object).collect(),
             Some(Object::Verbatim(verbatim)) => verbatim.defines.as_ref(),
             _ => id.qualified_name(),
         };
@@ -231,35 +255,65 @@ impl Schema {
 
     /// Adds `object`, in place of any with the same identity.
     pub fn insert(&mut self, object: Object) {
-        let id = object.id();
+        let (id, lookups) = (object.id(), Arc::make_mut(&mut self.lookups));
         if let Some(replaced) = self.objects.get(&id) {
-            self.lookups.forget(&id, replaced);
+            lookups.forget(&id, replaced.object());
         }
-        self.lookups.learn(&id, &object);
-        self.objects.insert(id, Arc::new(object));
+        lookups.learn(&id, &object);
+        Arc::make_mut(&mut self.objects).insert(id, Entry::new(object));
     }
 
     /// Takes out a top-level object or a part of one, and nothing that depends on it.
     pub fn remove(&mut self, id: &ObjectId) {
         if let ObjectId::Part(_, part, name) = id {
             self.edit(&id.holder(), |object| object.remove_part(*part, name));
-        } else if let Some(object) = self.objects.swap_remove(id) {
-            self.lookups.forget(id, &object);
+        } else if let Some(entry) = Arc::make_mut(&mut self.objects).swap_remove(id) {
+            Arc::make_mut(&mut self.lookups).forget(id, entry.object());
         }
     }
 
     /// Changes a top-level object, and if need be its identity. `None` if there is no such object.
     pub fn edit<R>(&mut self, id: &ObjectId, change: impl FnOnce(&mut Object) -> R) -> Option<R> {
-        let object = self.objects.get_mut(id)?;
-        self.lookups.forget(id, object);
-        let result = change(Arc::make_mut(object));
+        let (objects, lookups) = (Arc::make_mut(&mut self.objects), Arc::make_mut(&mut self.lookups));
+        let object = objects.get_mut(id)?.object_mut();
+        lookups.forget(id, object);
+        let result = change(object);
         let new_id = object.id();
-        self.lookups.learn(&new_id, object);
+        lookups.learn(&new_id, object);
         if new_id != *id {
-            let moved = self.objects.swap_remove(id)?;
-            self.objects.insert(new_id, moved);
+            let moved = objects.swap_remove(id)?;
+            objects.insert(new_id, moved);
         }
         Some(result)
+    }
+
+    /// Unlike an edit, it takes no longer for a table that has many parts already.
+    pub fn add_to(&mut self, table: &QualifiedName, addition: Addition) {
+        /// Most tables have one or two of each kind, and these are large.
+        fn push<T>(parts: &mut Vec<T>, part: T) -> usize {
+            parts.reserve_exact(usize::from(parts.len() < 4));
+            parts.push(part);
+            parts.len() - 1
+        }
+
+        let id = ObjectId::Relation(table.clone());
+        let entry = Arc::make_mut(&mut self.objects).get_mut(&id);
+        let Some(Object::Relation(table)) = entry.map(Entry::object_mut) else { return };
+        let part = match addition {
+            Addition::Check(check) => {
+                let position = push(&mut table.checks, check);
+                Item::Check(table, &table.checks[position])
+            }
+            Addition::ForeignKey(key) => {
+                let position = push(&mut table.foreign_keys, key);
+                Item::ForeignKey(table, &table.foreign_keys[position])
+            }
+            Addition::Index(index) => {
+                let position = push(&mut table.indexes, index);
+                Item::Index(table, &table.indexes[position])
+            }
+        };
+        Arc::make_mut(&mut self.lookups).learn_items(&id, part);
     }
 
     pub fn without_renames(&self) -> Self {
@@ -276,10 +330,15 @@ impl Schema {
 
     /// Changes the comment, grants or owner of an object or part. `None` if there is none such.
     pub fn edit_meta<R>(&mut self, id: &ObjectId, change: impl FnOnce(&mut Meta) -> R) -> Option<R> {
-        let object = Arc::make_mut(self.objects.get_mut(&id.holder())?);
-        Some(change(match id {
+        let object = Arc::make_mut(&mut self.objects).get_mut(&id.holder())?.object_mut();
+        let meta = match id {
             ObjectId::Part(_, part, name) => object.part_mut(*part, name)?.1,
             _ => object.meta_mut(),
-        }))
+        };
+        let result = change(meta);
+        if !meta.former_names.is_empty() {
+            Arc::make_mut(&mut self.lookups).has_seen_renames = true;
+        }
+        Some(result)
     }
 }

@@ -1,11 +1,14 @@
 //! The schema read so far, with the settings that the next statement runs under.
 
+use std::cell::RefCell;
+
 use ddlplan_model::{
     GrantClass, GrantScope, Incidental, Meta, Name, NameRules, Namespace, Object, ObjectId, Options, Origin,
     QualifiedName, Relation, Role, Schema, Storage,
 };
 use rustc_hash::FxHashSet;
 
+use crate::analysis::memo::Memo;
 use crate::text::Hint;
 use crate::{
     Cursor, Lexicon, NameRequest, Problem, Purpose, Result, Scope, Statement, Syntax, Token, WrittenName,
@@ -26,6 +29,7 @@ pub struct Session<'s> {
     pub(crate) queued: Vec<Queued>,
     /// Namespaces other than the default that have been on the search path.
     pub(crate) searched: Vec<Name>,
+    pub(crate) memo: RefCell<Memo>,
 }
 
 #[derive(Clone, Debug)]
@@ -91,6 +95,7 @@ impl<'s> Session<'s> {
             outside,
             queued: Vec::new(),
             searched: Vec::new(),
+            memo: RefCell::default(),
         }
     }
 

@@ -2,12 +2,11 @@
 
 use std::io::Write;
 use std::path::Path;
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 
-use super::{build_release, median};
+use super::{build_release, in_turns};
 use crate::{engines, process};
 
 #[derive(clap::Args)]
@@ -21,10 +20,7 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<()> {
     let (binary, engines) = (build_release()?, engines::start_all()?);
-    let variable = |name: &str| {
-        let found = engines.variables.iter().find(|(own, _)| own.strip_prefix("DDLPLAN_TEST_") == Some(name));
-        found.map(|(_, value)| value.as_str()).with_context(|| format!("no {name}"))
-    };
+    let variable = |name| engines.variable(name);
 
     let postgres = variable("POSTGRES_15_URL")?;
     let mut pg_dump = Command::new(Path::new(variable("POSTGRES_15_BIN")?).join("pg_dump"));
@@ -48,9 +44,8 @@ pub fn run(options: &Options) -> Result<()> {
         fill(&binary, &url, options.tables)?;
         let mut inspect = Command::new(&binary);
         inspect.args(["inspect", &url]);
-        let turns = (0..options.runs).map(|_| Ok((time(&mut dump)?, time(&mut inspect)?)));
-        let (theirs, ours): (Vec<_>, Vec<_>) = turns.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        let [theirs, ours] = [theirs, ours].map(|times| median(times).as_secs_f64());
+        let costs = in_turns(vec![&mut dump, &mut inspect], options.runs)?;
+        let (theirs, ours) = (costs[0].seconds(), costs[1].seconds());
         println!("{name:<14} {theirs:>8.3} s {ours:>8.3} s {:>8.2}", ours / theirs);
     }
     Ok(())
@@ -73,11 +68,4 @@ CREATE INDEX {table}_by_day ON {table} (booked_on);
         )?;
     }
     process::run(Command::new(binary).args(["apply", "--yes", "--to", url]).arg(schema.path())).map(drop)
-}
-
-fn time(command: &mut Command) -> Result<Duration> {
-    let started = Instant::now();
-    let status = command.stdout(Stdio::null()).status()?;
-    ensure!(status.success(), "{command:?} has failed");
-    Ok(started.elapsed())
 }

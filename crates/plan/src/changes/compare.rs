@@ -9,9 +9,8 @@ use crate::Abilities;
 impl<'a> Changes<'a, '_> {
     pub(super) fn compare(&mut self) {
         let Pair { old, new } = self.schemas;
-        for (id, object) in old.objects() {
-            match (object, new.object(id)) {
-                (_, Some(wanted)) if wanted == object => {}
+        for (_, object, counterpart) in old.unlike(new) {
+            match (object, counterpart) {
                 (Object::Namespace(current), Some(Object::Namespace(wanted)))
                     if !*wanted.declared && *current.declared => {}
                 (_, Some(wanted)) => self.compare_parts(Pair::new(object.item(), wanted.item())),

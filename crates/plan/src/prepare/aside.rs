@@ -12,10 +12,8 @@ use crate::{Abilities, Approach, TableChanges};
 
 impl Prepared {
     pub(super) fn set_aside_rebuilt(&mut self, abilities: &dyn Abilities) {
-        let mut candidates: Vec<_> = (self.schemas.old.objects())
-            .filter(|(id, old)| self.schemas.new.object(id).is_some_and(|new| new != *old))
-            .map(|(id, _)| id.clone())
-            .collect();
+        let changed = self.schemas.old.unlike(&self.schemas.new);
+        let mut candidates: Vec<_> = changed.filter_map(|(id, _, new)| new.map(|_| id.clone())).collect();
         candidates.extend(candidates.iter().filter_map(|id| self.rehashed_parent(id)).collect::<Vec<_>>());
         // Setting one aside changes those that use it, which may then have to follow.
         while !candidates.is_empty() {

@@ -108,7 +108,7 @@ impl Prepared {
 
 fn declared(schema: &Schema) -> Vec<Rename> {
     let mut renames = Vec::new();
-    for (_, object) in schema.objects() {
+    for (_, object) in schema.objects().filter(|_| schema.may_have_renames()) {
         object.item().walk(&mut |item| {
             let former = item.meta().into_iter().flat_map(|meta| meta.former_names.iter().rev());
             renames.extend(former.map(|name| Rename::new(item.target(), name.clone()).reversed()));

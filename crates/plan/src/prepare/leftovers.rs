@@ -7,8 +7,7 @@ use crate::Abilities;
 
 impl Prepared {
     pub(super) fn keep_leftover_parts(&mut self) {
-        let changed =
-            self.common_relations().filter(|pair| pair.old != pair.new && !pair.differs(Relation::kind));
+        let changed = self.changed_relations().filter(|pair| !pair.differs(Relation::kind));
         let tables: Vec<_> =
             changed.filter(|pair| pair.new.table().is_some()).map(|pair| pair.old.clone()).collect();
         for table in &tables {

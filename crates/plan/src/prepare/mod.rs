@@ -115,10 +115,11 @@ impl Prepared {
         steps.flatten().collect()
     }
 
-    /// Both versions of each relation that both schemas have.
-    fn common_relations(&self) -> impl Iterator<Item = Pair<&Relation>> {
+    /// Both versions of each relation that both schemas have, in different forms.
+    fn changed_relations(&self) -> impl Iterator<Item = Pair<&Relation>> {
         let Pair { old, new } = &self.schemas;
-        new.relations().filter_map(|relation| Some(Pair::new(old.relation(&relation.name)?, relation)))
+        new.unlike(old)
+            .filter_map(|(_, new, old)| Some(Pair::new(old?.item().relation()?, new.item().relation()?)))
     }
 
     fn drop_first(&mut self, id: &ObjectId) {
@@ -159,7 +160,7 @@ impl Prepared {
     /// and with new columns always at the end, those are not the ones that its author saw.
     fn spell_out_wildcards(&mut self, abilities: &dyn Abilities) {
         let reshaped =
-            self.common_relations().filter(|pair| !pair.old.column_names().eq(pair.new.column_names()));
+            self.changed_relations().filter(|pair| !pair.old.column_names().eq(pair.new.column_names()));
         for name in reshaped.map(|pair| pair.new.name.clone()).collect::<Vec<_>>() {
             self.schemas.old.expand_wildcards(&name, abilities.name_rules());
             self.schemas.new.expand_wildcards(&name, abilities.name_rules());

@@ -90,8 +90,8 @@ impl Prepared {
         let is_part = |item: &Item<'_>| item.container().is_some();
         for parts in [false, true] {
             let Pair { old, new } = &self.schemas;
-            let changed = new.objects().filter(|(id, object)| old.object(id) != Some(object));
-            let items = changed.flat_map(|(_, object)| object.item().flatten());
+            let changed = new.unlike(old);
+            let items = changed.flat_map(|(_, object, _)| object.item().flatten());
             let named = items.filter(|item| {
                 is_part(item) == parts
                     && item.meta().is_some()

@@ -10,6 +10,7 @@
 
 mod binder;
 mod fallback;
+pub(crate) mod memo;
 mod mistakes;
 mod normal;
 pub mod operands;

@@ -1,8 +1,8 @@
 //! Adding constraints and indexes to a table, under the names that the engine would give them.
 
 use ddlplan_model::{
-    Check, ForeignKey, Incidental, Index, IndexKind, Key, KeyValue, Meta, Name, Named, NotNull, Origin,
-    QualifiedName, Reference, Relation, Usage,
+    Addition, Check, ForeignKey, Incidental, Index, IndexKind, Key, KeyValue, Meta, Name, Named, NotNull,
+    Origin, QualifiedName, Reference, Relation, Usage,
 };
 
 use crate::grammar::{ConstraintBody, ConstraintDraft, IndexDraft, KeyDraft, KeySource, ReferenceDraft};
@@ -51,7 +51,7 @@ impl Session<'_> {
                 let name =
                     name.or_else(|| self.made_up_name(table, None, &definition.columns, Purpose::ForeignKey));
                 let key = Named { name: name.unwrap_or_default(), definition, meta };
-                self.schema.edit_relation(table, |relation| relation.foreign_keys.push(key));
+                self.schema.add_to(table, Addition::ForeignKey(key));
                 self.absorb_below(table);
             }
             ConstraintBody::NotNull(column, validity) => {
@@ -82,7 +82,7 @@ impl Session<'_> {
             self.made_up_name(table, None, &columns, Purpose::Check)
         });
         let check = Named { name: name.unwrap_or_default(), definition, meta };
-        self.schema.edit_relation(table, |relation| relation.checks.push(check));
+        self.schema.add_to(table, Addition::Check(check));
         self.absorb_below(table);
     }
 
@@ -138,6 +138,7 @@ impl Session<'_> {
         let IndexDraft { mut definition, keys, include, predicate, settings } = draft;
         let keys = keys.into_iter().map(|key| self.build_key(relation, key, definition.method.as_ref()));
         definition.keys = keys.collect::<Result<_>>()?;
+        definition.keys.shrink_to_fit();
         definition.include =
             include.iter().map(|name| Ok(name.column_in(relation)?.name.clone())).collect::<Result<_>>()?;
         definition.predicate =
@@ -209,7 +210,7 @@ impl Session<'_> {
                 self.share_index(&partition, &index, origin)?;
             }
         }
-        self.schema.edit_relation(table, |relation| relation.indexes.push(index));
+        self.schema.add_to(table, Addition::Index(index));
         Ok(())
     }
 }

@@ -40,7 +40,13 @@ impl Session<'_> {
         usage: Usage<'_>,
         relation: Option<&Relation>,
     ) -> Result<Expression> {
-        Ok(self.analyze(snippet, usage, relation)?.expression)
+        let scope = self.scope(relation);
+        if let Some(known) = self.memo.borrow().recall(&snippet.text, usage, &scope) {
+            return Ok(known);
+        }
+        let expression = self.analyze(snippet, usage, relation)?.expression;
+        self.memo.borrow_mut().note(&snippet.text, usage, &scope, &expression);
+        Ok(expression)
     }
 
     /// `None` for `DEFAULT NULL`, which is no default unless it overrides a domain's.

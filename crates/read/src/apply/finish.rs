@@ -11,10 +11,14 @@ impl Session<'_> {
         self.complete_foreign_keys();
         let mut warnings = Vec::new();
         for (_, object) in self.schema.objects() {
-            for item in object.item().flatten() {
-                self.check(item)?;
-                warnings.extend(self.unknown_type(item).map(|problem| *problem));
-            }
+            let mut verdict = Ok(());
+            object.item().walk(&mut |item| {
+                if verdict.is_ok() {
+                    verdict = self.check(item);
+                    warnings.extend(self.unknown_type(item).map(|problem| *problem));
+                }
+            });
+            verdict?;
         }
         self.warnings.append(&mut warnings);
         self.forget_grants_to_owners();
@@ -44,9 +48,8 @@ impl Session<'_> {
 
     /// Checks the names that may point ahead. Those in queries were checked as they were read.
     fn check(&self, item: Item<'_>) -> Result<()> {
-        let (Item::ForeignKey(..) | Item::Default(..), Some(origin)) = (item, item.origin()) else {
-            return Ok(());
-        };
+        let may_point_ahead = matches!(item, Item::ForeignKey(..) | Item::Default(..));
+        let Some(origin) = may_point_ahead.then(|| item.origin()).flatten() else { return Ok(()) };
         if let Some(name) = self.undefined(item, |reference| matches!(reference, Reference::Relation(_))) {
             return Err(Problem::new(
                 origin,
@@ -62,7 +65,10 @@ impl Session<'_> {
 
     /// Only a warning, since many schemas count on an extension that they do not create.
     fn unknown_type(&self, item: Item<'_>) -> Option<Box<Problem>> {
-        let Item::Column(..) = item else { return None };
+        let Item::Column(_, column) = item else { return None };
+        if column.data_type.named().is_none() && column.generated.is_none() && column.traits.is_none() {
+            return None;
+        }
         let name = self.undefined(item, |reference| matches!(reference, Reference::Type(_)))?;
         let message = format!("type {name} is neither built in nor defined in this schema");
         Some(Problem::new(

@@ -12,6 +12,9 @@ use super::{
 };
 use crate::{Cursor, Problem, Recursion, Result, Session};
 
+/// Drafts are large, so growing their list takes long.
+const USUAL_COLUMNS: usize = 16;
+
 /// The clauses around a table's list of columns.
 pub struct TableDraft<'a> {
     pub lineage: Option<Lineage>,
@@ -54,7 +57,7 @@ pub(super) fn create(
 
     let mut draft =
         TableDraft { lineage: None, partitioning: None, storage: session.settings.default_storage.clone() };
-    let mut elements = Elements::default();
+    let mut elements = Elements { columns: Vec::with_capacity(USUAL_COLUMNS), ..Elements::default() };
     if !cursor.is("(") && !session.syntax.table_clause(session, cursor, &mut draft)? {
         return Err(cursor.expected("`(`"));
     }
@@ -98,6 +101,7 @@ fn add_columns(
     relation.columns = session.inherited_columns(relation.parents());
     relation.columns.reserve_exact(drafts.len());
     let mut positions: FxHashMap<Name, usize> = relation.column_names().cloned().zip(0..).collect();
+    positions.reserve(drafts.len());
     for ColumnDraft { column, origin, .. } in &drafts {
         let position = *positions.entry(column.name.clone()).or_insert(relation.columns.len());
         match relation.columns.get_mut(position) {
@@ -111,7 +115,13 @@ fn add_columns(
             }
         }
     }
-    for draft in drafts {
+    let has_more = |draft: &ColumnDraft<'_>| {
+        draft.not_null.is_some()
+            || draft.default.is_some()
+            || draft.generated.is_some()
+            || draft.counter.is_some()
+    };
+    for draft in drafts.into_iter().filter(has_more) {
         let position = positions[&draft.column.name];
         relation.columns[position] =
             session.complete_column(relation, relation.columns[position].clone(), draft)?;

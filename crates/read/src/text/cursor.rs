@@ -5,6 +5,8 @@ use ddlplan_model::{NameRules, Origin};
 
 use crate::{Problem, Result, Statement, Syntax, Token, TokenKind};
 
+const CASE_BIT: u8 = b'a' ^ b'A';
+
 #[derive(Clone)]
 pub struct Cursor<'a> {
     pub(super) statement: &'a Statement<'a>,
@@ -78,7 +80,14 @@ impl<'a> Cursor<'a> {
     }
 
     /// How many tokens `phrase`, a list of keywords and symbols with single spaces, takes here.
+    #[inline]
     pub(super) fn length_of(&self, phrase: &str) -> Option<usize> {
+        // Most phrases that a grammar tries differ in their first letter already.
+        let first = self.statement.text.as_bytes().get(self.tokens.get(self.position)?.start)?;
+        if (first ^ phrase.as_bytes().first()?) & !CASE_BIT == 0 { self.match_all_of(phrase) } else { None }
+    }
+
+    fn match_all_of(&self, phrase: &str) -> Option<usize> {
         let mut rest = phrase.as_bytes();
         for (index, token) in self.tokens[self.position..].iter().enumerate() {
             let text = &self.statement.text.as_bytes()[token.start..token.end];
@@ -93,10 +102,12 @@ impl<'a> Cursor<'a> {
         None
     }
 
+    #[inline]
     pub fn is(&self, phrase: &str) -> bool {
         self.length_of(phrase).is_some()
     }
 
+    #[inline]
     pub fn is_any(&self, phrases: &[&str]) -> bool {
         phrases.iter().any(|phrase| self.is(phrase))
     }
@@ -106,10 +117,12 @@ impl<'a> Cursor<'a> {
         (self.position..self.tokens.len()).any(|position| Self { position, ..*self }.is(phrase))
     }
 
+    #[inline]
     pub fn eat(&mut self, phrase: &str) -> bool {
         self.length_of(phrase).inspect(|length| self.position += length).is_some()
     }
 
+    #[inline]
     pub fn eat_any(&mut self, phrases: &[&str]) -> bool {
         phrases.iter().any(|phrase| self.eat(phrase))
     }

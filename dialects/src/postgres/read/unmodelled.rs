@@ -140,6 +140,9 @@ fn undeclared_table(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Resul
     cursor.eat("IF NOT EXISTS");
     let written = cursor.written_name()?;
     let is_typed = cursor.is("OF");
+    if !is_typed && !cursor.contains("AS") {
+        return Ok(false);
+    }
     while !cursor.at_end() && !cursor.is_any(&["AS", "CREATE"]) {
         cursor.skip_group();
     }

@@ -1,0 +1,85 @@
+//! Expressions that have been analysed before. Large schemas repeat a few defaults and checks in most of their tables.
+
+use ddlplan_model::{Column, DataType, Expression, Reference, Relation, Usage};
+use rustc_hash::FxHashMap;
+
+use crate::Scope;
+
+/// For one text. More would make looking slower than analysing.
+const MOST_CONTEXTS: usize = 8;
+
+/// Holds only what names nothing but columns of its own table, since what any other name means may change.
+#[derive(Default)]
+pub(crate) struct Memo(FxHashMap<Box<str>, Vec<(Context, Expression)>>);
+
+enum Context {
+    AssignedTo(DataType),
+    ConditionOn(Vec<Column>),
+}
+
+impl Memo {
+    pub fn recall(&self, text: &str, usage: Usage<'_>, scope: &Scope<'_>) -> Option<Expression> {
+        let fits = |context: &Context| match (context, usage, scope.relation) {
+            (Context::AssignedTo(known), Usage::Assigned(wanted), None) => is_same_type(known, wanted),
+            (Context::ConditionOn(known), Usage::Condition, Some(table)) => sees_only(text, known, table),
+            _ => false,
+        };
+        let known = self.0.get(text).filter(|_| scope.search_path == [None])?;
+        known.iter().find(|(context, _)| fits(context)).map(|(_, expression)| expression.clone())
+    }
+
+    pub fn note(&mut self, text: &str, usage: Usage<'_>, scope: &Scope<'_>, expression: &Expression) {
+        let Some(context) = context(text, usage, scope, expression) else { return };
+        let known = self.0.entry(text.into()).or_default();
+        if known.len() < MOST_CONTEXTS {
+            known.reserve_exact(1);
+            known.push((context, expression.clone()));
+        }
+    }
+}
+
+fn context(text: &str, usage: Usage<'_>, scope: &Scope<'_>, expression: &Expression) -> Option<Context> {
+    match (usage, scope.relation) {
+        _ if scope.search_path != [None] => None,
+        (Usage::Assigned(data_type), None) if data_type.scalar().is_some() => {
+            expression.references().next().is_none().then(|| Context::AssignedTo(data_type.clone()))
+        }
+        (Usage::Condition, Some(table)) => {
+            let column = |reference: &Reference| match reference {
+                Reference::OwnColumn(name) => {
+                    table.column(name).filter(|own| own.data_type.scalar().is_some()).cloned()
+                }
+                _ => None,
+            };
+            let columns = expression.references().map(column).collect::<Option<Vec<_>>>()?;
+            sees_only(text, &columns, table).then_some(Context::ConditionOn(columns))
+        }
+        _ => None,
+    }
+}
+
+/// Whether `table` has these columns, and nothing else that a word of `text` could mean.
+fn sees_only(text: &str, columns: &[Column], table: &Relation) -> bool {
+    let is_there = |known: &Column| {
+        table.column(&known.name).is_some_and(|own| {
+            is_same_type(&own.data_type, &known.data_type) && own.collation == known.collation
+        })
+    };
+    let is_other = |own: &&Column| columns.iter().all(|known| known.name != own.name);
+    let mut others = table.columns.iter().filter(is_other).map(|own| &own.name).chain([&table.name.name]);
+    columns.iter().all(is_there) && !others.any(|name| may_mention(text, name))
+}
+
+/// A name that needs quotes may be spelled in other ways.
+fn may_mention(text: &str, name: &str) -> bool {
+    let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+    !name.as_bytes().iter().all(is_in_word)
+        || text
+            .as_bytes()
+            .split(|byte| !is_in_word(byte))
+            .any(|word| word.eq_ignore_ascii_case(name.as_bytes()))
+}
+
+fn is_same_type(a: &DataType, b: &DataType) -> bool {
+    a == b && *a.written == *b.written
+}
