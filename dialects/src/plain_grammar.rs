@@ -7,7 +7,7 @@ use sqlparser::ast::UnaryOperator;
 use sqlparser::dialect::{Dialect, Precedence};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::Parser;
-use sqlparser::tokenizer::Token;
+use sqlparser::tokenizer::{Token, Word};
 
 /// How tightly `=`, `IN`, `LIKE` and `IS` bind. `AND` has 10, `+` 30 and `*` 40.
 pub const COMPARISON: u8 = 20;
@@ -148,4 +148,33 @@ pub fn keyword(word: &str) -> Token {
 /// A value that is compared by its text alone.
 pub fn opaque(text: &str) -> Token {
     Token::Placeholder(text.to_ascii_lowercase())
+}
+
+/// Writes all tokens. `own` takes those that the dialect has its own way with, and says whether it has.
+/// `other_casts` are the words, other than keywords, that take a type as `CAST` does.
+pub fn each_token(
+    writer: &mut TokenWriter<'_>,
+    other_casts: &[&str],
+    mut own: impl FnMut(&mut TokenWriter<'_>, TokenKind, &str) -> Result<bool>,
+) -> Result<()> {
+    let is_cast = |word: &Word| {
+        word.keyword == Keyword::CAST || other_casts.iter().any(|own| own.eq_ignore_ascii_case(&word.value))
+    };
+    // For each open bracket, whether it is that of a cast.
+    let mut casts = Vec::new();
+    while let Some(kind) = writer.cursor.kind_at(0) {
+        let text = writer.cursor.text_at(0);
+        if kind == TokenKind::Word && casts.last() == Some(&true) && writer.cursor.is("AS") {
+            writer.keyword(Keyword::AS);
+            writer.data_type()?;
+        } else if !own(writer, kind, text)? {
+            match text {
+                "(" => casts.push(matches!(writer.written(0), Some(Token::Word(word)) if is_cast(word))),
+                ")" => drop(casts.pop()),
+                _ => {}
+            }
+            symbol(writer)?;
+        }
+    }
+    Ok(())
 }

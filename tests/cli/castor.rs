@@ -108,6 +108,23 @@ fn a_sequence_takes_its_name_from_the_pattern() {
 }
 
 #[test]
+fn a_sequence_that_is_named_after_its_table_is_renamed_with_it() {
+    let sandbox = Sandbox::project();
+    let java = "@jakarta.persistence.Entity class Cat {\n@jakarta.persistence.Id \
+                @jakarta.persistence.GeneratedValue(strategy = jakarta.persistence.GenerationType.SEQUENCE) long id; }";
+    let xml = mapping(&class("Cat", "identity='id' key-generator='SEQUENCE'", ID));
+    for (suffix, text, (line_end, hinted)) in [
+        ("java", java, ("Pet {", "Pet { // @renamed from=Cat")),
+        ("xml", &xml, ("'Pet'/>", "'Pet'/> <!-- @renamed from=Cat -->")),
+    ] {
+        sandbox.write(&format!("old.{suffix}"), text);
+        sandbox.write(&format!("new.{suffix}"), &text.replace("Cat", "Pet").replace(line_end, hinted));
+        let plan = sandbox.run(&format!("diff old.{suffix} new.{suffix}")).succeeds();
+        assert!(plan.contains("cat_seq RENAME TO pet_seq") && !plan.contains("DROP"), "{plan}");
+    }
+}
+
+#[test]
 fn no_external_entity_is_expanded_and_no_url_is_included() {
     let sandbox = project();
     sandbox.write("db/other.xml", &class("Dog", "identity='id'", ID));

@@ -90,6 +90,7 @@ pub struct ForeignKey {
 pub struct Sequence {
     pub name: ObjectName,
     pub origin: Origin,
+    pub former_names: Vec<Ident>,
     pub start: i64,
     pub increment: i64,
 }
@@ -199,6 +200,12 @@ impl Column {
 impl Design {
     pub fn table_mut(&mut self, name: &ObjectName) -> Option<&mut Table> {
         self.tables.iter_mut().find(|table| table.name == *name)
+    }
+
+    /// What `derive` makes of each former name of `table`, for something that is named after that.
+    pub fn named_after_former(&self, table: &ObjectName, derive: impl Fn(&Ident) -> Ident) -> Vec<Ident> {
+        let own = self.tables.iter().find(|own| own.name == *table);
+        own.into_iter().flat_map(|own| &own.former_names).map(derive).collect()
     }
 
     /// Finds what the SQL reader would explain in terms of SQL that the user has not written.

@@ -46,9 +46,14 @@ struct Writer<'d> {
 }
 
 impl Writer<'_> {
-    fn sequence(&mut self, Sequence { name, origin, start, increment }: &Sequence) {
+    fn sequence(&mut self, Sequence { name, origin, former_names, start, increment }: &Sequence) {
         let name = self.object(name, *origin);
-        self.add(*origin, format!("CREATE SEQUENCE {name} START WITH {start} INCREMENT BY {increment}"));
+        let piece = self.piece(
+            *origin,
+            former_names,
+            format!("CREATE SEQUENCE {name} START WITH {start} INCREMENT BY {increment}"),
+        );
+        self.script.add(&piece);
     }
 
     fn table(&mut self, table: &Table) {

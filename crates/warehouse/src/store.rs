@@ -111,8 +111,12 @@ pub trait Wording {
         self.cast(time, StoredType::Date)
     }
 
-    fn text_of(&self, sql: &str, _stored: StoredType) -> String {
-        self.cast(sql, StoredType::Text)
+    fn hex(&self, bytes: &str) -> String {
+        format!("hex({bytes})")
+    }
+
+    fn text_of(&self, sql: &str, stored: StoredType) -> String {
+        if stored == StoredType::Binary { self.hex(sql) } else { self.cast(sql, StoredType::Text) }
     }
 
     /// A form of the value that is equal where values are, and sorts as times do.

@@ -4,7 +4,6 @@ use ddlplan_model::{DataType, Name};
 use ddlplan_read::analysis::{Semantics, TokenWriter};
 use ddlplan_read::{Result, TokenKind};
 use sqlparser::dialect::Dialect;
-use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::Token;
 
 use super::Hive;
@@ -43,14 +42,8 @@ impl Semantics for Hive {
     }
 
     fn translate(&self, writer: &mut TokenWriter<'_>) -> Result<()> {
-        // For each open bracket, whether it is that of a cast.
-        let mut casts = Vec::new();
-        while let Some(kind) = writer.cursor.kind_at(0) {
-            match (kind, writer.cursor.text_at(0)) {
-                (TokenKind::Word, _) if casts.last() == Some(&true) && writer.cursor.is("AS") => {
-                    writer.keyword(Keyword::AS);
-                    writer.data_type()?;
-                }
+        plain_grammar::each_token(writer, &["cast", "try_cast"], |writer, kind, text| {
+            match (kind, text) {
                 (TokenKind::Word, _) => word(writer)?,
                 (TokenKind::QuotedName, _) => plain_grammar::word(writer)?,
                 (TokenKind::String, text) if text.starts_with(char::is_alphabetic) => {
@@ -61,17 +54,10 @@ impl Semantics for Hive {
                 (_, ":") => writer.replace(Token::Colon),
                 (_, "[") => writer.replace(Token::LBracket),
                 (_, "]") => writer.replace(Token::RBracket),
-                (_, text) => {
-                    match text {
-                        "(" => casts.push(writer.written(0).is_some_and(starts_cast)),
-                        ")" => drop(casts.pop()),
-                        _ => {}
-                    }
-                    plain_grammar::symbol(writer)?;
-                }
+                _ => return Ok(false),
             }
-        }
-        Ok(())
+            Ok(true)
+        })
     }
 
     fn system_column(&self, name: &str) -> Option<DataType> {
@@ -85,10 +71,6 @@ impl Semantics for Hive {
     fn sees_aliases(&self) -> bool {
         true
     }
-}
-
-fn starts_cast(token: &Token) -> bool {
-    matches!(token, Token::Word(word) if ["cast", "try_cast"].iter().any(|own| own.eq_ignore_ascii_case(&word.value)))
 }
 
 fn word(writer: &mut TokenWriter<'_>) -> Result<()> {

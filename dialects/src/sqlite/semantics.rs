@@ -47,14 +47,8 @@ impl Semantics for Sqlite {
     }
 
     fn translate(&self, writer: &mut TokenWriter<'_>) -> Result<()> {
-        // For each open bracket, whether it is that of a cast.
-        let mut casts = Vec::new();
-        while let Some(kind) = writer.cursor.kind_at(0) {
-            match (kind, writer.cursor.text_at(0)) {
-                (TokenKind::Word, _) if casts.last() == Some(&true) && writer.cursor.is("AS") => {
-                    writer.keyword(Keyword::AS);
-                    writer.data_type()?;
-                }
+        plain_grammar::each_token(writer, &[], |writer, kind, text| {
+            match (kind, text) {
                 (TokenKind::Word, _) => word(writer)?,
                 (TokenKind::QuotedName, _) => quoted_name(writer)?,
                 (TokenKind::String, text) if !text.starts_with('\'') => writer.replace(opaque(text)),
@@ -63,17 +57,10 @@ impl Semantics for Sqlite {
                 }
                 (TokenKind::String, _) => writer.string("")?,
                 (_, "==") => writer.replace(Token::Eq),
-                (_, text) => {
-                    match text {
-                        "(" => casts.push(keyword_of(writer.written(0)) == Some(Keyword::CAST)),
-                        ")" => drop(casts.pop()),
-                        _ => {}
-                    }
-                    plain_grammar::symbol(writer)?;
-                }
+                _ => return Ok(false),
             }
-        }
-        Ok(())
+            Ok(true)
+        })
     }
 
     fn system_column(&self, name: &str) -> Option<DataType> {

@@ -28,14 +28,8 @@ impl Semantics for Standard {
     }
 
     fn translate(&self, writer: &mut TokenWriter<'_>) -> Result<()> {
-        // For each open bracket, whether it is that of a cast.
-        let mut casts = Vec::new();
-        while let Some(kind) = writer.cursor.kind_at(0) {
-            match (kind, writer.cursor.text_at(0)) {
-                (TokenKind::Word, _) if casts.last() == Some(&true) && writer.cursor.is("AS") => {
-                    writer.keyword(Keyword::AS);
-                    writer.data_type()?;
-                }
+        plain_grammar::each_token(writer, &[], |writer, kind, text| {
+            match (kind, text) {
                 (TokenKind::Word | TokenKind::QuotedName, _) => self.word(writer)?,
                 (TokenKind::String, text) if text.starts_with(['\'', 'U', 'u', '$']) => writer.string("")?,
                 (TokenKind::String, text) => {
@@ -49,17 +43,10 @@ impl Semantics for Standard {
                 (TokenKind::Punctuation | TokenKind::Parameter, text) if !"(),.;".contains(text) => {
                     writer.replace(opaque(text))
                 }
-                (_, text) => {
-                    match text {
-                        "(" => casts.push(keyword_of(writer.written(0)) == Some(Keyword::CAST)),
-                        ")" => drop(casts.pop()),
-                        _ => {}
-                    }
-                    plain_grammar::symbol(writer)?;
-                }
+                _ => return Ok(false),
             }
-        }
-        Ok(())
+            Ok(true)
+        })
     }
 
     /// Some servers store `IN` and `BETWEEN` as the comparisons that they stand for, and in an order of their own.

@@ -81,7 +81,9 @@ impl Usage<'_> {
         findings: &mut Findings,
     ) -> Result<()> {
         let pattern = self.parameter("sequence").unwrap_or(USUAL_SEQUENCE);
-        let mut name = object_name(&pattern.replace("{0}", &table.name.text).replace("{1}", &column.text));
+        let after =
+            |table: &Ident| object_name(&pattern.replace("{0}", &table.text).replace("{1}", &column.text));
+        let mut name = after(&table.name);
         name.schema = name.schema.or_else(|| table.schema.clone().filter(|_| pattern.starts_with("{0}")));
         let increment = self.parameter("increment").map_or(Ok(1), str::parse).map_err(|_| {
             Problem::new(self.origin, "the parameter `increment` is no whole number", "correct it")
@@ -93,7 +95,9 @@ impl Usage<'_> {
             findings.warn(self.origin, message, "give that trigger with `--own FILE`");
         }
         if !design.sequences.iter().any(|own| own.name == name) {
-            design.sequences.push(Sequence { name, origin: self.origin, start: 1, increment });
+            let mut former_names = design.named_after_former(table, |former| after(former).name);
+            former_names.retain(|former| *former != name.name);
+            design.sequences.push(Sequence { name, origin: self.origin, former_names, start: 1, increment });
         }
         Ok(())
     }

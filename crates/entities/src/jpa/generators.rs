@@ -140,15 +140,20 @@ impl<'p> Mapper<'p> {
         design: &mut Design,
     ) -> Result<()> {
         let stated = declared.and_then(|own| own.text("sequenceName").or(own.text("name")));
+        let after = |table: &Ident| Ident {
+            text: format!("{table}_{}", self.naming.table_word("SEQ")),
+            is_quoted: table.is_quoted,
+        };
+        let mut former_names = Vec::new();
         let name = match stated.map(|name| (name, name.split_once('.'))) {
             Some((_, Some((schema, name)))) => {
                 ObjectName { schema: Some(Ident::written(schema)), name: Ident::written(name) }
             }
             Some((name, None)) => ObjectName { schema: schema_of(declared), name: Ident::written(name) },
             None => {
-                let ObjectName { schema, name } = self.table_name(entity);
-                let text = format!("{name}_{}", self.naming.table_word("SEQ"));
-                ObjectName { schema: schema_of(declared).or(schema), name: Ident { text, ..name } }
+                let table = self.table_name(entity);
+                former_names = design.named_after_former(&table, after);
+                ObjectName { name: after(&table.name), schema: schema_of(declared).or(table.schema) }
             }
         };
         let number = |element| declared?.number(element);
@@ -169,7 +174,7 @@ impl<'p> Mapper<'p> {
                 ));
             }
             Some(_) => {}
-            None => design.sequences.push(Sequence { name, origin, start, increment }),
+            None => design.sequences.push(Sequence { name, origin, former_names, start, increment }),
         }
         Ok(())
     }

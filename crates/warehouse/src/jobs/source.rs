@@ -125,7 +125,9 @@ fn replacement(store: &dyn Store, subject: &Subject<'_>, entry: &Entry<'_>, read
             values.join(", "),
             store.day(day)
         );
-        steps.extend(store.replace(&slice(store, subject, &table, day), &query));
+        // An empty partition would never be found to have expired.
+        let slice = slice(store, subject, &table, day);
+        steps.extend(if *rows == 0 { store.remove(&slice) } else { store.replace(&slice, &query) });
         let mut facts = vec![(Count::Rows.column(), rows.to_string()), ("read_at", at.clone())];
         facts.extend(read.date_field.map(|field| ("date_column", store.string(&field.name))));
         steps.push(entry.on(day).done(store, &facts));

@@ -111,6 +111,10 @@ impl Wording for Postgres {
         "clock_timestamp()"
     }
 
+    fn hex(&self, bytes: &str) -> String {
+        format!("upper(encode({bytes}, 'hex'))")
+    }
+
     /// Two sessions may both find that it is missing. The test comes first, so that reading needs no right to create.
     fn create_own(&self, table: &Table<'_>, _: usize) -> Vec<Step> {
         let (name, create) = (self.string(&self.name(&table.name)), self.create_unless_there(table));

@@ -154,10 +154,6 @@ impl Wording for Spark {
         "current_timestamp()"
     }
 
-    fn text_of(&self, sql: &str, stored: StoredType) -> String {
-        if stored == StoredType::Binary { format!("hex({sql})") } else { self.cast(sql, StoredType::Text) }
-    }
-
     fn create_own(&self, table: &Table<'_>, sliced_by: usize) -> Vec<Step> {
         let slicing: Vec<_> = table.columns[table.columns.len() - sliced_by..]
             .iter()

@@ -184,10 +184,6 @@ impl Wording for Sqlite {
         format!("substr(ddlplan_time({time}), 1, 10)")
     }
 
-    fn text_of(&self, sql: &str, stored: StoredType) -> String {
-        if stored == StoredType::Binary { format!("hex({sql})") } else { self.cast(sql, StoredType::Text) }
-    }
-
     fn comparable(&self, sql: &str, stored: StoredType) -> String {
         match stored {
             StoredType::Timestamp(_) => format!("ddlplan_time({sql})"),
