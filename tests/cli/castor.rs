@@ -71,7 +71,9 @@ fn a_hazard_points_at_the_mapping_and_a_comment_there_accepts_it() {
     sandbox.write("db/mapping.xml", &cat(""));
     let report = sandbox.run("review").blocks();
     assert!(report.contains("db/mapping.xml:4: <field name='fur'"), "{report}");
-    sandbox.write("db/mapping.xml", &cat("<!-- ddlplan: allow drop-column cat.fur -->"));
+    let comment = report.lines().find_map(|line| line.trim_start().strip_prefix("allow ")).unwrap();
+    assert_eq!(comment.trim(), "<!-- ddlplan: allow drop-column cat.fur -->");
+    sandbox.write("db/mapping.xml", &cat(comment));
     sandbox.run("review").succeeds();
     sandbox.run("migration new drop_fur").succeeds();
     assert!(sandbox.read("migrations/0002_drop_fur.up.sql").contains("DROP COLUMN fur"));

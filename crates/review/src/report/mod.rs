@@ -161,8 +161,14 @@ impl Entry {
         self.places.new.as_ref().or(self.places.old.as_ref())
     }
 
+    /// In the language of the file that it is for.
     fn allow_comment(&self) -> String {
-        format!("-- {} allow {} {}", MARKER, self.hazard.rule.name, self.hazard.object.id)
+        let text = format!("{MARKER} allow {} {}", self.hazard.rule.name, self.hazard.object.id);
+        match self.place().and_then(|place| place.file.rsplit_once('.')) {
+            Some((_, suffix)) if suffix.eq_ignore_ascii_case("java") => format!("// {text}"),
+            Some((_, suffix)) if suffix.eq_ignore_ascii_case("xml") => format!("<!-- {text} -->"),
+            _ => format!("-- {text}"),
+        }
     }
 
     /// What follows the message, each with its label.

@@ -82,6 +82,10 @@ impl Review {
             })?;
             comparison.plan(Direction::Up, self.planning.diff_options(context))?.review(&options)
         } else {
+            ensure!(
+                self.from.is_some() || !context.has_sources() || context.schema_path().exists(),
+                "this project has data sources, not one schema\nhelp: name one, as in `ddlplan review @VERSION/SOURCE FILE`"
+            );
             let sides = Sides::new(context, self.from.as_deref(), self.base.as_deref(), self.staged, naming)?;
             let (old, new) = sides.schemas()?;
             let plan = Comparison::of_texts(sides.context(), &self.target.one(sides.context())?, old, new)?
