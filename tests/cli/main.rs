@@ -1,8 +1,10 @@
 //! The `ddlplan` command as its users meet it: arguments, files, git repositories and exit statuses.
 
 mod allowances;
+mod bad_input;
 mod castor;
 mod diff;
+mod encodings;
 mod example;
 mod generate;
 mod git;

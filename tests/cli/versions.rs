@@ -117,7 +117,7 @@ fn a_manifest_that_cannot_be_read_is_named() {
     let sandbox = Sandbox::project();
     sandbox.record("1", &[CATS]);
     let manifest = "versions/1/version.toml";
-    sandbox.write(manifest, &sandbox.read(manifest).replace("format = 1", "format = 3"));
+    sandbox.write(manifest, &sandbox.read(manifest).replace("format = 1", "format = 4"));
     sandbox.run("create @1").fails_with(&[manifest, "upgrade ddlplan"]);
     sandbox.write(manifest, "format = 1\n<<<<<<< HEAD\n");
     sandbox.run("version list").fails_with(&["version.toml:2:"]);

@@ -43,6 +43,7 @@ impl Dialect {
     /// With the line of a setting that is unknown or cannot work.
     pub fn from_toml(file_name: &str, contents: impl AsRef<[u8]>) -> Result<Self, Error> {
         let (file, decoded) = SourceFile::decode(0, file_name, contents.as_ref());
+        let decoded = decoded.and_then(|()| file.check_intact(0));
         let files = [file];
         let at = |offset| Location::of(Origin { file: 0, offset }, &files);
         decoded.map_err(|problem| Error::new(problem.message, problem.remedy, at(problem.origin.offset)))?;

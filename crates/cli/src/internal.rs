@@ -1,12 +1,15 @@
 //! What the `ddlplan` binary needs beyond the API. Nothing here is promised to stay.
 
+use std::path::Path;
+
 use ddlplan_dialects::Engine;
 use ddlplan_model::Origin;
-
 use ddlplan_project::model::Settings;
+use ddlplan_read::SourceFile;
+use ddlplan_text::Encoding;
 
-use crate::schema::decode;
-use crate::{Dialect, Error, Schema, SqlFile};
+use crate::schema::decode_checked;
+use crate::{Dialect, Error, Migration, Schema, SqlFile};
 
 pub fn model(schema: &Schema) -> &ddlplan_model::Schema {
     schema.model()
@@ -20,10 +23,19 @@ pub fn error_at(schema: &Schema, origin: Origin, message: String, remedy: String
     Error::new(message, remedy, schema.locate(origin))
 }
 
+/// [`Migration::read_folder`], for files that may be in a code page.
+pub fn read_migrations(
+    folder: &Path,
+    dialect: &Dialect,
+    encoding: Option<Encoding>,
+) -> Result<Vec<Migration>, Error> {
+    Migration::read_folder_in(folder, dialect, encoding)
+}
+
 /// The `ansi` schema that an ORM model stands for.
 pub fn read_entities(files: &[SqlFile], settings: &Settings) -> Result<Schema, Error> {
     let neutral: Dialect = "ansi".parse()?;
-    let files = decode(&neutral, files)?;
+    let files = decode_checked(files, SourceFile::check_intact)?;
     match ddlplan_entities::read(&files, settings, neutral.engine()) {
         Ok((reading, casing)) => Ok(Schema::of_reading(&neutral, reading, casing, files)),
         Err(problems) => Err(crate::target::all(problems, &files)),

@@ -197,20 +197,29 @@ impl Schema {
 
 /// The text of `files` as the dialect's client would send it.
 pub(crate) fn decode(dialect: &Dialect, files: &[SqlFile]) -> Result<Vec<SourceFile>, Error> {
-    let decoded = files
-        .iter()
-        .enumerate()
-        .map(|(position, file)| SourceFile::decode(position, &file.name, &file.bytes));
-    let (mut files, verdicts): (Vec<_>, Vec<_>) = decoded.unzip();
+    let engine = dialect.engine();
+    let mut files = decode_checked(files, |file, position| file.check_merged(position, engine.lexicon()))?;
     for file in &mut files {
-        if let Some(text) = dialect.engine().client().and_then(|client| client.substitute(&file.text)) {
+        if let Some(text) = engine.client().and_then(|client| client.substitute(&file.text)) {
             file.text = text;
         }
     }
-    match verdicts.into_iter().collect::<Result<(), _>>() {
-        Ok(()) => Ok(files),
-        Err(problem) => Err(Diagnostic::of(*problem, &files).into_error()),
+    Ok(files)
+}
+
+/// `check` is given each file that is text, and its position.
+pub(crate) fn decode_checked(
+    files: &[SqlFile],
+    check: impl Fn(&SourceFile, usize) -> ddlplan_read::Result<()>,
+) -> Result<Vec<SourceFile>, Error> {
+    let mut decoded = Vec::with_capacity(files.len());
+    for (position, file) in files.iter().enumerate() {
+        let (file, verdict) = SourceFile::decode(position, &file.name, &file.bytes);
+        let verdict = verdict.and_then(|()| check(&file, position));
+        decoded.push(file);
+        verdict.map_err(|problem| Diagnostic::of(*problem, &decoded).into_error())?;
     }
+    Ok(decoded)
 }
 
 impl fmt::Debug for Schema {

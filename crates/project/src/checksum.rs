@@ -1,9 +1,8 @@
 use std::fmt;
 
+use ddlplan_text::without_mark;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-
-use crate::stored::to_utf8;
 
 /// The SHA-256 of a text, in hex. Line ends and a byte order mark do not count, since git and editors
 /// change them unasked. Stored files hold these values, so the rule can never change.
@@ -13,7 +12,7 @@ pub struct Checksum(String);
 
 impl Checksum {
     pub fn of(bytes: &[u8]) -> Self {
-        let text = to_utf8(bytes);
+        let text = without_mark(bytes);
         let mut hasher = Sha256::new();
         let mut pieces = text.split(|&byte| byte == b'\r');
         hasher.update(pieces.next().unwrap_or_default());

@@ -2,6 +2,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
+use ddlplan_text::Encoding;
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -18,6 +19,8 @@ use crate::{model, warehouse};
 pub struct Config {
     format: Option<NonZeroU32>,
     pub dialect: Option<String>,
+    /// Of the files that are not Unicode.
+    pub encoding: Option<Encoding>,
     pub(crate) schema: PathBuf,
     pub manage_owners: bool,
     pub(crate) migration_format: Option<MigrationFormat>,
@@ -59,6 +62,7 @@ impl Default for Config {
         Self {
             format: None,
             dialect: None,
+            encoding: None,
             schema: Self::DEFAULT_SCHEMA.into(),
             manage_owners: false,
             migration_format: None,
@@ -97,13 +101,29 @@ impl Config {
     pub(crate) const DEFAULT_SCHEMA: &str = "schema.sql";
     pub(crate) const DEFAULT_MIGRATIONS: &str = "migrations";
 
+    /// The `encoding` that a file sets, which may be needed to read the rest of that file.
+    pub(crate) fn own_encoding(bytes: &[u8]) -> Option<Encoding> {
+        #[derive(Deserialize)]
+        struct Setting {
+            encoding: Encoding,
+        }
+
+        let text = ddlplan_text::decode(bytes, None).text;
+        text.lines().find_map(|line| toml::from_str::<Setting>(line).ok()).map(|setting| setting.encoding)
+    }
+
     /// The text that a new project starts with.
-    pub(crate) fn template(dialect: &str, schema: &Path, migrations: &Path) -> String {
+    pub(crate) fn template(
+        dialect: &str,
+        encoding: Option<Encoding>,
+        schema: &Path,
+        migrations: &Path,
+    ) -> String {
         let Folders { versions, generated, .. } = Folders::default();
         format!(
             "format = {format}
 dialect = {dialect}
-
+{encoding}
 # The schema you want: a file, or a folder of .sql files.
 schema = {schema}
 
@@ -117,6 +137,7 @@ migrations = {migrations}
 ",
             format = Self::FORMAT,
             dialect = toml::Value::from(dialect),
+            encoding = encoding.map(|name| format!("encoding = \"{name}\"\n")).unwrap_or_default(),
             schema = portable(schema),
             versions = portable(&versions),
             generated = portable(&generated),
@@ -147,7 +168,7 @@ mod tests {
     #[test]
     fn the_template_reads_back_whatever_the_path_holds() {
         let schema = Path::new("db/it's \"ours\".sql");
-        let config = parse(Config::template("postgres:15", schema, Path::new("migrations"))).unwrap();
+        let config = parse(Config::template("postgres:15", None, schema, Path::new("migrations"))).unwrap();
         assert_eq!(config.dialect.as_deref(), Some("postgres:15"));
         assert_eq!(config.schema, schema);
         assert_eq!(config.folders, Folders::default());
@@ -185,6 +206,6 @@ mod tests {
     fn other_faults_are_located() {
         assert!(parse("\ndialect = postgres").unwrap_err().starts_with("ddlplan.toml:2:11: "));
         assert!(parse("manage-owners = \"yes\"").unwrap_err().starts_with("ddlplan.toml:1:17: "));
-        assert!(parse(b"\n# caf\xe9\n").unwrap_err().starts_with("ddlplan.toml:2:6: this is not UTF-8"));
+        assert!(parse(b"\n# caf\xe9\n").unwrap_err().starts_with("ddlplan.toml:2:6: this text is neither"));
     }
 }

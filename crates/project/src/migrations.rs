@@ -16,6 +16,8 @@ mod upkeep;
 
 use std::path::{Path, PathBuf};
 
+use ddlplan_text::Encoding;
+
 pub use self::draft::Draft;
 pub use self::engine::Engine;
 pub use self::fault::Fault;
@@ -46,7 +48,11 @@ pub struct Migrations {
 
 impl Migrations {
     /// A folder that does not exist yet is empty. Without a `chosen` format, its files tell which it is in.
-    pub fn load(folder: PathBuf, chosen: Option<MigrationFormat>) -> Result<Self> {
+    pub fn load(
+        folder: PathBuf,
+        chosen: Option<MigrationFormat>,
+        encoding: Option<Encoding>,
+    ) -> Result<Self> {
         if folder.is_file() {
             return Err(Error::reading(&folder)(std::io::ErrorKind::NotADirectory.into()));
         }
@@ -54,7 +60,8 @@ impl Migrations {
         names.sort();
         let (programs, names): (Vec<_>, Vec<_>) = names.into_iter().partition(|name| name.ends_with(".go"));
         let programs = programs.iter().filter_map(|name| Some((folder.join(name), Number::leading(name)?.0)));
-        let files = names.into_iter().map(|name| SchemaFile::read(&folder, name));
+        let files =
+            names.into_iter().map(|name| Ok(SchemaFile { encoding, ..SchemaFile::read(&folder, name)? }));
         let files = files.collect::<Result<Vec<_>>>()?;
 
         let listing = Listing::new(settle_format(&folder, &files, chosen)?, files);

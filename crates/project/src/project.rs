@@ -2,6 +2,7 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 use std::{env, fs};
 
+use ddlplan_text::Encoding;
 use toml::Spanned;
 
 use crate::atomic::{StagedFile, StagedFolder};
@@ -11,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::migrations::{MigrationFormat, Migrations};
 use crate::repository::Tree;
 use crate::source::{Layout, SchemaText};
-use crate::stored::{Stored, fault_at};
+use crate::stored::{Stored, fault_at, text_of};
 use crate::targets::Target;
 use crate::versions::Versions;
 
@@ -21,7 +22,9 @@ pub struct Project {
     root: PathBuf,
     config: Config,
     /// For pointing at a setting.
-    settings: Vec<u8>,
+    settings: String,
+    /// Takes the place of the setting.
+    chosen_encoding: Option<Encoding>,
 }
 
 /// Where a new project's schema comes from.
@@ -35,8 +38,8 @@ pub enum Seed<'a> {
 }
 
 impl Project {
-    /// The project in the working folder, or the nearest one above it.
-    pub fn discover() -> Result<Option<Self>> {
+    /// The project in the working folder, or the nearest one above it. `encoding` overrides its setting.
+    pub fn discover(encoding: Option<Encoding>) -> Result<Option<Self>> {
         let working = env::current_dir().map_err(Error::reading(Path::new(".")))?;
         let Some(depth) = working.ancestors().position(|folder| folder.join(Config::FILE_NAME).exists())
         else {
@@ -44,21 +47,30 @@ impl Project {
         };
         let root: PathBuf = std::iter::repeat_n(Component::ParentDir, depth).collect();
         let path = root.join(Config::FILE_NAME);
-        Self::new(root, &path, fs::read(&path).map_err(Error::reading(&path))?).map(Some)
+        Self::new(root, &path, &fs::read(&path).map_err(Error::reading(&path))?, encoding).map(Some)
     }
 
-    fn new(root: PathBuf, shown: &Path, settings: Vec<u8>) -> Result<Self> {
-        Ok(Self { root, config: Config::parse(shown, &settings)?, settings })
+    fn new(root: PathBuf, shown: &Path, bytes: &[u8], chosen_encoding: Option<Encoding>) -> Result<Self> {
+        let settings = text_of(shown, bytes, chosen_encoding.or_else(|| Config::own_encoding(bytes)))?;
+        Ok(Self { root, config: Config::parse(shown, settings.as_bytes())?, settings, chosen_encoding })
     }
 
     /// This project under the settings that `tree` holds for it, if any.
     pub fn as_in(&self, tree: &Tree) -> Result<Option<Self>> {
         let file = tree.read(&self.config_path())?.and_then(|mut text| text.files.pop());
-        file.map(|file| Self::new(self.root.clone(), Path::new(&file.name), file.bytes)).transpose()
+        file.map(|file| {
+            Self::new(self.root.clone(), Path::new(&file.name), &file.bytes, self.chosen_encoding)
+        })
+        .transpose()
     }
 
     /// Starts a project in the working folder, overwriting nothing. Returns the paths that it created.
-    pub fn create(dialect: &str, seed: &Seed, migrations: &Path) -> Result<Vec<PathBuf>> {
+    pub fn create(
+        dialect: &str,
+        encoding: Option<Encoding>,
+        seed: &Seed,
+        migrations: &Path,
+    ) -> Result<Vec<PathBuf>> {
         let config_path = Path::new(Config::FILE_NAME);
         Self::expect_none_here()?;
         let schema = match seed {
@@ -69,8 +81,8 @@ impl Project {
             }
             Seed::Copy(text) => Path::new(text.stored_name()),
         };
-        let settings = Config::template(dialect, schema, migrations);
-        let project = Self::new(PathBuf::new(), config_path, settings.clone().into_bytes())?;
+        let settings = Config::template(dialect, encoding, schema, migrations);
+        let project = Self::new(PathBuf::new(), config_path, settings.as_bytes(), encoding)?;
         project.apart_from_output(project.schema_path())?;
         let staged_config = StagedFile::new(config_path, settings.as_bytes())?;
 
@@ -101,6 +113,10 @@ impl Project {
 
     pub fn config(&self) -> &Config {
         &self.config
+    }
+
+    pub fn encoding(&self) -> Option<Encoding> {
+        self.chosen_encoding.or(self.config.encoding)
     }
 
     /// Gives `set` each level under `[hazards]`. It may refuse a name, with a problem and a remedy.
@@ -161,7 +177,7 @@ impl Project {
     /// Those of the target with that name, or of a project without targets. `format` overrides the setting.
     pub fn migrations(&self, target: Option<&str>, format: Option<MigrationFormat>) -> Result<Migrations> {
         let folder = target.into_iter().fold(self.migrations_folder(), |folder, name| folder.join(name));
-        Migrations::load(folder, format.or(self.config.migration_format))
+        Migrations::load(folder, format.or(self.config.migration_format), self.encoding())
     }
 
     pub fn versions(&self) -> Result<Versions> {
@@ -179,7 +195,8 @@ impl Project {
     }
 
     fn read(&self, path: &Path) -> Result<SchemaText> {
-        Ok(SchemaText::from_path(&self.apart_from_output(self.root.join(path))?)?.under(&self.config.model))
+        let text = SchemaText::from_path(&self.apart_from_output(self.root.join(path))?)?;
+        Ok(text.under(&self.config.model).in_encoding(self.encoding()))
     }
 
     /// Whether `path` is the wanted schema, however it is spelled.

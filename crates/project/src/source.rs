@@ -11,6 +11,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
+use ddlplan_text::{Decoded, Encoding, decode, needs_encoding};
+
 pub use self::folder::is_model_file;
 pub use self::git::GitSource;
 use crate::atomic::{StagedFile, StagedFolder};
@@ -110,17 +112,43 @@ pub struct SchemaFile {
     pub name: String,
     /// Its place within a folder source, with `/` between the parts. Empty for a source that is one file.
     pub relative: String,
+    /// As they were saved. These are what is copied, and what a checksum covers.
     pub bytes: Vec<u8>,
+    /// What they are in, unless they show it themselves.
+    pub encoding: Option<Encoding>,
 }
 
 impl SchemaFile {
     pub(crate) fn at(folder: &Path, relative: String, bytes: Vec<u8>) -> Self {
-        Self { name: folder.join(&relative).display().to_string(), relative, bytes }
+        Self { name: folder.join(&relative).display().to_string(), relative, bytes, encoding: None }
     }
 
     pub(crate) fn read(folder: &Path, relative: String) -> Result<Self> {
         let path = folder.join(&relative);
         Ok(Self::at(folder, relative, fs::read(&path).map_err(Error::reading(&path))?))
+    }
+
+    pub(crate) fn decode(&self) -> Decoded<'_> {
+        decode(&self.bytes, self.encoding)
+    }
+
+    /// Its encoding, if it cannot be read without.
+    pub(crate) fn needed_encoding(&self) -> Option<Encoding> {
+        self.encoding.filter(|_| needs_encoding(&self.bytes))
+    }
+
+    /// The same file in a form that can be read without knowing an encoding.
+    #[must_use]
+    pub fn into_unicode(self) -> Self {
+        if self.needed_encoding().is_none() {
+            return self;
+        }
+        let decoded = self.decode();
+        self.recoded(decoded.bytes_of(&decoded.text))
+    }
+
+    pub(crate) fn recoded(&self, utf8: Vec<u8>) -> Self {
+        Self { name: self.name.clone(), relative: self.relative.clone(), bytes: utf8, encoding: None }
     }
 
     /// The last part of `relative`.
@@ -191,6 +219,15 @@ impl SchemaText {
         self
     }
 
+    /// Gives each file the encoding to be read with, unless it has its own.
+    #[must_use]
+    pub fn in_encoding(mut self, encoding: Option<Encoding>) -> Self {
+        for file in self.files.iter_mut().chain(&mut self.included) {
+            file.encoding = file.encoding.or(encoding);
+        }
+        self
+    }
+
     pub fn all_files(&self) -> impl Iterator<Item = &SchemaFile> {
         self.files.iter().chain(&self.included)
     }
@@ -237,7 +274,7 @@ impl SchemaText {
 
     /// A schema of one file, which messages call `name`.
     pub fn single(name: String, bytes: Vec<u8>) -> Self {
-        Self::new(Layout::File, vec![SchemaFile { name, relative: String::new(), bytes }])
+        Self::new(Layout::File, vec![SchemaFile { name, relative: String::new(), bytes, encoding: None }])
     }
 
     fn folder(mut files: Vec<SchemaFile>) -> Self {

@@ -1,9 +1,9 @@
 //! Reading the TOML files that a project stores, with errors that point at the line.
 
-use std::borrow::Cow;
 use std::fs;
 use std::path::Path;
 
+use ddlplan_text::{Decoded, Encoding, Flaw, FlawKind, conflicts, decode};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
@@ -26,23 +26,12 @@ pub trait Stored: DeserializeOwned {
             format: Option<u32>,
         }
 
-        let bytes = to_utf8(bytes);
-        let text = str::from_utf8(&bytes).map_err(|error| {
-            let readable = String::from_utf8_lossy(&bytes);
-            malformed(
-                path,
-                &readable,
-                error.valid_up_to(),
-                "this is not UTF-8 text",
-                "save the file as UTF-8",
-            )
-        })?;
-        let text = with_unix_line_ends(text);
+        let text = text_of(path, bytes, None)?;
         let explain = |error: toml::de::Error| {
             let offset = error.span().map_or(0, |span| span.start);
             match unknown_setting(error.message()) {
-                Some((problem, remedy)) => malformed(path, &text, offset, &problem, &remedy),
-                None => malformed(path, &text, offset, error.message().trim_end(), Self::REMEDY),
+                Some((problem, remedy)) => fault_at(path, &text, offset, &problem, &remedy),
+                None => fault_at(path, &text, offset, error.message().trim_end(), Self::REMEDY),
             }
         };
         // The number is read first: a newer format may hold anything else.
@@ -55,16 +44,21 @@ pub trait Stored: DeserializeOwned {
     }
 }
 
-pub fn with_unix_line_ends(text: &str) -> String {
-    text.replace("\r\n", "\n").replace('\r', "\n")
+/// Fails for any flaw, as nothing in a stored file is passed over.
+pub fn text_of(path: &Path, bytes: &[u8], encoding: Option<Encoding>) -> Result<String> {
+    let Decoded { text, flaw } = decode(bytes, encoding);
+    // TOML has no use for a `\r` of its own.
+    let text = text.replace('\r', "\n");
+    match flaw.or_else(|| conflicts(&text).next().map(|offset| Flaw { kind: FlawKind::Conflict, offset })) {
+        None => Ok(text),
+        Some(Flaw { kind: FlawKind::Binary, offset }) => {
+            Err(fault_at(path, &text, offset, "this is a binary file", "restore it from source control"))
+        }
+        Some(Flaw { kind, offset }) => Err(fault_at(path, &text, offset, kind.message(), kind.remedy())),
+    }
 }
 
-/// A fault that shows only once the file has been parsed, at the offset that the parser gave.
-pub fn fault_at(path: &Path, bytes: &[u8], offset: usize, problem: &str, remedy: &str) -> Error {
-    malformed(path, &with_unix_line_ends(&String::from_utf8_lossy(&to_utf8(bytes))), offset, problem, remedy)
-}
-
-fn malformed(path: &Path, text: &str, offset: usize, problem: &str, remedy: &str) -> Error {
+pub fn fault_at(path: &Path, text: &str, offset: usize, problem: &str, remedy: &str) -> Error {
     let before = &text[..text.floor_char_boundary(offset)];
     let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
     Error::Malformed {
@@ -84,23 +78,4 @@ fn unknown_setting(message: &str) -> Option<(String, String)> {
     let likeness = |name: &str| strsim::jaro_winkler(unknown, name);
     let nearest = known.max_by(|a, b| likeness(a).total_cmp(&likeness(b)))?;
     Some((format!("unknown setting `{unknown}`"), format!("the nearest known setting is `{nearest}`")))
-}
-
-/// Drops a byte order mark, and recodes the UTF-16 that one announces. Other bytes pass unchanged.
-pub fn to_utf8(bytes: &[u8]) -> Cow<'_, [u8]> {
-    let recode = |text: &[u8], unit: fn([u8; 2]) -> u16| {
-        let (pairs, []) = text.as_chunks() else { return None };
-        let units = pairs.iter().copied().map(unit);
-        char::decode_utf16(units)
-            .collect::<Result<String, _>>()
-            .ok()
-            .map(|text| Cow::Owned(text.into_bytes()))
-    };
-    match bytes {
-        [0xef, 0xbb, 0xbf, text @ ..] => Some(Cow::Borrowed(text)),
-        [0xff, 0xfe, text @ ..] => recode(text, u16::from_le_bytes),
-        [0xfe, 0xff, text @ ..] => recode(text, u16::from_be_bytes),
-        _ => None,
-    }
-    .unwrap_or(Cow::Borrowed(bytes))
 }

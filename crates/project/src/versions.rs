@@ -100,7 +100,7 @@ impl Versions {
                 contents::stage(&staged, "", text, &mut manifest)?;
             }
             Contents::Sources(snapshots) => {
-                manifest.format = Manifest::FORMAT;
+                manifest.format = Manifest::COMPOSITE_FORMAT;
                 for Snapshot { source, dialect, tables, text } in snapshots {
                     contents::stage(&staged, &format!("{source}/"), text, &mut manifest)?;
                     let recorded = RecordedSource { dialect: dialect.clone(), tables: tables.clone() };
@@ -239,7 +239,7 @@ impl Version {
             if self.manifest.model.is_some() { &[".sql", ".java", ".xml"] } else { &[".sql"] };
         let mut present: BTreeSet<_> =
             folder::files_if_present(&self.folder, suffixes)?.into_iter().collect();
-        for RecordedFile { path, sha256 } in &self.manifest.files {
+        for RecordedFile { path, sha256, encoding } in &self.manifest.files {
             if !present.remove(path) {
                 edits.push(Edit::Removed(path.clone()));
                 continue;
@@ -249,7 +249,10 @@ impl Version {
             if Checksum::of(&bytes) != *sha256 {
                 edits.push(Edit::Changed(path.clone()));
             }
-            files.push(SchemaFile::at(&self.folder, path.clone(), bytes));
+            files.push(SchemaFile {
+                encoding: *encoding,
+                ..SchemaFile::at(&self.folder, path.clone(), bytes)
+            });
         }
         edits.extend(present.into_iter().map(Edit::Added));
         Ok((files, edits))

@@ -26,6 +26,10 @@ impl Client for SqlCmd {
         until(lexer, |token, text, lexer| is_go(token, text).then(|| lexer.skip_line()).is_some())
     }
 
+    fn sends_batches(&self) -> bool {
+        true
+    }
+
     fn substitute(&self, script: &str) -> Option<String> {
         if !script.contains("$(") {
             return None;

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use ddlplan_live::history::Way;
 use ddlplan_project::{Checksum, Engine, Migrations, Runnable, SchemaFile};
+use ddlplan_text::Encoding;
 
 use crate::{Dialect, Error, SqlFile};
 
@@ -114,17 +115,24 @@ impl Migration {
     ///
     /// If the folder cannot be read, or holds a migration that is a program.
     pub fn read_folder(folder: impl AsRef<Path>, dialect: &Dialect) -> Result<Vec<Self>, Error> {
+        Self::read_folder_in(folder.as_ref(), dialect, None)
+    }
+
+    pub(crate) fn read_folder_in(
+        folder: &Path,
+        dialect: &Dialect,
+        encoding: Option<Encoding>,
+    ) -> Result<Vec<Self>, Error> {
         let unreadable = |error: ddlplan_project::Error| {
             let text = error.to_string();
             let (message, remedy) = text.split_once("\nhelp: ").unwrap_or((&text, "check the folder"));
             Error::new(message, remedy, None)
         };
-        let folder = folder.as_ref();
         if !folder.exists() {
             let message = format!("there is no folder {}", folder.display());
             return Err(Error::new(message, "`ddlplan migration new` writes the first migration", None));
         }
-        let migrations = Migrations::load(folder.to_owned(), None).map_err(unreadable)?;
+        let migrations = Migrations::load(folder.to_owned(), None, encoding).map_err(unreadable)?;
         if let Some(program) = migrations.programs().next() {
             return Err(Error::new(format!("{} is not SQL", program.display()), "use its own runner", None));
         }
@@ -138,7 +146,10 @@ impl Migration {
     }
 
     fn of(Runnable { name, checksum, up, down, is_repeatable, is_baseline, is_bare }: Runnable) -> Self {
-        let half = |file: SchemaFile, is_bare| Half { file: SqlFile::new(file.name, file.bytes), is_bare };
+        let half = |file: SchemaFile, is_bare| {
+            let file = file.into_unicode();
+            Half { file: SqlFile::new(file.name, file.bytes), is_bare }
+        };
         let role = match (is_repeatable, is_baseline) {
             (true, _) => Role::Repeatable,
             (_, true) => Role::Shortcut,

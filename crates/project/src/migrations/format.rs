@@ -16,7 +16,7 @@ use jiff::Timestamp;
 use serde::Deserialize;
 
 use super::number::Number;
-use super::{Change, Engine, MigrationName, Script, text};
+use super::{Change, Engine, MigrationName, Script};
 use crate::source::{SchemaFile, folder};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
@@ -42,7 +42,7 @@ impl MigrationFormat {
     /// The format that `files` unmistakably are in.
     pub fn detect(files: &[SchemaFile]) -> Option<Self> {
         let formats_of = |file: &SchemaFile| {
-            let text = text::decode(&file.bytes).unwrap_or_else(Into::into);
+            let text = file.decode().text;
             Self::ALL.iter().position(|format| format.convention().recognises(file.base_name(), &text))
         };
         files.iter().filter_map(formats_of).min().map(|position| Self::ALL[position])

@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 
+use ddlplan_text::FlawKind;
+
 use super::format::{Order, Place, Reach, Role};
 use super::number::Number;
-use super::{Engine, MigrationFormat, text};
+use super::{Engine, MigrationFormat};
 use crate::error::{Error, Result};
 use crate::source::{Layout, SchemaFile, SchemaText, order};
 
@@ -185,9 +187,12 @@ pub(super) fn up_parts<'m>(
 }
 
 pub(super) fn up_part(format: MigrationFormat, file: &SchemaFile, engine: &Engine) -> Result<SchemaFile> {
-    // The SQL reader says where a file cannot be decoded.
-    let Ok(text) = text::decode(&file.bytes) else { return Ok(file.clone()) };
-    let sql = format.convention().up_part(&text, engine);
+    let decoded = file.decode();
+    // The SQL reader says where a file is no text at all.
+    if decoded.flaw.is_some_and(|flaw| flaw.kind != FlawKind::StrayBytes) {
+        return Ok(file.clone());
+    }
+    let sql = format.convention().up_part(&decoded.text, engine);
     let sql = sql.ok_or_else(|| Error::NoUpMarker { name: file.name.clone(), format })?;
-    Ok(SchemaFile { name: file.name.clone(), relative: file.relative.clone(), bytes: sql.into_bytes() })
+    Ok(file.recoded(decoded.bytes_of(&sql)))
 }

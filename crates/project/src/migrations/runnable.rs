@@ -2,7 +2,7 @@
 
 use super::format::Role;
 use super::listing::up_part;
-use super::{Engine, Migration, Migrations, text};
+use super::{Engine, Migration, Migrations};
 use crate::checksum::Checksum;
 use crate::error::Result;
 use crate::source::{SchemaFile, folder};
@@ -27,23 +27,23 @@ impl Migrations {
 
     fn runnable(&self, migration: &Migration, engine: &Engine) -> Result<Runnable> {
         let convention = self.format().convention();
-        let decoded = |file: &SchemaFile| text::decode(&file.bytes).unwrap_or_else(Into::into).into_owned();
         let undo =
             migration.files().skip(1).find(|file| folder::without_suffix(&file.relative, ".sql").is_some());
         let is_bare = |script: &SchemaFile| {
             let settings = format!("{}.conf", script.relative);
             let mut files =
                 migration.files().filter(|file| [&script.relative, &settings].contains(&&file.relative));
-            files.any(|file| decoded(file).lines().any(|line| convention.forbids_transaction(line.trim())))
+            files.any(|file| {
+                file.decode().text.lines().any(|line| convention.forbids_transaction(line.trim()))
+            })
         };
-        let own_down = convention.down_part(&decoded(&migration.up), engine);
+        let whole = migration.up.decode();
+        let own_down = convention.down_part(&whole.text, engine);
         Ok(Runnable {
             name: migration.name.clone(),
             checksum: Checksum::of(&migration.up.bytes),
             up: up_part(self.format(), &migration.up, engine)?,
-            down: own_down
-                .map(|sql| SchemaFile { bytes: sql.into_bytes(), ..migration.up.clone() })
-                .or(undo.cloned()),
+            down: own_down.map(|sql| migration.up.recoded(whole.bytes_of(&sql))).or(undo.cloned()),
             is_repeatable: migration.is_repeatable(),
             is_baseline: migration.role == Role::Baseline,
             is_bare: [is_bare(&migration.up), is_bare(undo.unwrap_or(&migration.up))],

@@ -1,32 +1,5 @@
 //! Migration files as text. What is no part of the way up is blanked, so that lines keep their numbers.
 
-use std::borrow::Cow;
-
-use crate::stored::to_utf8;
-
-/// UTF-8 with `\n` line ends, as the SQL reader would decode it. Invalid text comes back as best it can.
-pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
-    let with_mark = |mark: [u8; 2]| Cow::Owned(to_utf8(&[&mark, bytes].concat()).into_owned());
-    let bytes = match bytes {
-        [1..=0x7f, 0, _, 0, ..] => with_mark([0xff, 0xfe]),
-        [0, 1..=0x7f, 0, ..] => with_mark([0xfe, 0xff]),
-        _ => to_utf8(bytes),
-    };
-    let text = match bytes {
-        Cow::Borrowed(bytes) => str::from_utf8(bytes).map(Cow::Borrowed).map_err(|_| lossy(bytes))?,
-        Cow::Owned(bytes) => String::from_utf8(bytes).map_err(|error| lossy(error.as_bytes()))?.into(),
-    };
-    Ok(match (text.contains('\r'), text.contains('\n')) {
-        (false, _) => text,
-        (true, false) => text.replace('\r', "\n").into(),
-        (true, true) => text.replace("\r\n", "\n").into(),
-    })
-}
-
-fn lossy(bytes: &[u8]) -> String {
-    String::from_utf8_lossy(bytes).into_owned()
-}
-
 /// The comments and blank lines that `text` starts with.
 pub fn header(text: &str) -> impl Iterator<Item = &str> {
     let is_remark = |line: &str| line.is_empty() || line.starts_with("--") || line.starts_with('#');

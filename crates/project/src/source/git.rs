@@ -139,7 +139,7 @@ impl Walk<'_> {
         let name = self.source.name_of(relative);
         match object {
             Reply::Blob(bytes) if (self.is_wanted)(relative) => {
-                self.files.push(SchemaFile { name, relative: relative.to_owned(), bytes });
+                self.files.push(SchemaFile { name, relative: relative.to_owned(), bytes, encoding: None });
             }
             Reply::Blob(_) => {}
             Reply::Tree { id, .. } if self.open_trees.contains(&id) => {

@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use super::{SchemaFile, SchemaText, folder};
 use crate::error::Result;
-use crate::stored::{fault_at, to_utf8, with_unix_line_ends};
+use crate::stored::fault_at;
 
 const REMEDY: &str = "give the path of an .xml file, relative to this one; nothing is fetched";
 
@@ -21,15 +21,10 @@ impl SchemaText {
             mappings.map(|file| (normalised(&path.join(&file.relative)), file.clone())).collect();
         let mut seen: HashSet<_> = unread.iter().map(|(path, _)| path.clone()).collect();
         while let Some((path, file)) = unread.pop() {
-            for (offset, href) in references(&file.bytes) {
+            let text = file.decode().text;
+            for (offset, href) in references(&text) {
                 let refusal = |problem: &str| {
-                    fault_at(
-                        Path::new(&file.name),
-                        &file.bytes,
-                        offset,
-                        &format!("{href:?} {problem}"),
-                        REMEDY,
-                    )
+                    fault_at(Path::new(&file.name), &text, offset, &format!("{href:?} {problem}"), REMEDY)
                 };
                 if href.contains(':') || Path::new(&href).has_root() || !folder::is_xml(&href) {
                     return Err(refusal("cannot be included"));
@@ -48,10 +43,9 @@ impl SchemaText {
 }
 
 /// Each `href` with its offset. What is wrong with the file is for its reader to say.
-fn references(bytes: &[u8]) -> Vec<(usize, String)> {
-    let text = with_unix_line_ends(&String::from_utf8_lossy(&to_utf8(bytes)));
+fn references(text: &str) -> Vec<(usize, String)> {
     let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
-    let Ok(document) = roxmltree::Document::parse_with_options(&text, options) else { return Vec::new() };
+    let Ok(document) = roxmltree::Document::parse_with_options(text, options) else { return Vec::new() };
     let children =
         document.root_element().children().filter(|_| document.root_element().tag_name().name() == "mapping");
     let includes = children.filter(|node| node.tag_name().name() == "include");

@@ -5,7 +5,6 @@ use crate::atomic::StagedFolder;
 use crate::checksum::Checksum;
 use crate::error::Result;
 use crate::source::{Layout, SchemaFile, SchemaText};
-use crate::stored::Stored;
 
 const INCLUDED: &str = "included/";
 
@@ -18,10 +17,14 @@ pub fn stage(folder: &StagedFolder, prefix: &str, text: &SchemaText, manifest: &
     for (path, file) in own.chain(included).zip(text.all_files()) {
         let path = format!("{prefix}{path}");
         folder.add(&path, &file.bytes)?;
-        manifest.files.push(RecordedFile { path, sha256: Checksum::of(&file.bytes) });
+        let encoding = file.needed_encoding();
+        if encoding.is_some() {
+            manifest.format = Manifest::ENCODED_FORMAT;
+        }
+        manifest.files.push(RecordedFile { path, sha256: Checksum::of(&file.bytes), encoding });
     }
     if text.is_model() {
-        manifest.format = Manifest::FORMAT;
+        manifest.format = manifest.format.max(Manifest::COMPOSITE_FORMAT);
         manifest.model = Some(text.model.clone().unwrap_or_default());
     }
     Ok(())

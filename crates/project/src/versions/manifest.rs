@@ -1,6 +1,7 @@
 use std::collections::BTreeMap;
 use std::path::{Component, Path};
 
+use ddlplan_text::Encoding;
 use jiff::Timestamp;
 use serde::{Deserialize, Deserializer, Serialize, de};
 
@@ -47,10 +48,12 @@ pub struct RecordedFile {
     #[serde(deserialize_with = "path_within_version")]
     pub path: String,
     pub sha256: Checksum,
+    /// Set if the file cannot be read without. The project's setting may change later.
+    pub encoding: Option<Encoding>,
 }
 
 impl Stored for Manifest {
-    const FORMAT: u32 = 2;
+    const FORMAT: u32 = Self::ENCODED_FORMAT;
     const REMEDY: &str = "a recorded version never changes; restore this file from source control";
 }
 
@@ -58,6 +61,10 @@ impl Manifest {
     pub const FILE_NAME: &str = "version.toml";
     /// A version of one SQL schema keeps to it, so that an older ddlplan reads that too.
     pub const PLAIN_FORMAT: u32 = 1;
+    /// Adds models and data sources.
+    pub const COMPOSITE_FORMAT: u32 = 2;
+    /// Adds the encodings of files.
+    pub const ENCODED_FORMAT: u32 = 3;
 
     pub fn to_toml(&self) -> String {
         let fields = toml::to_string(self).expect("a manifest holds only strings and integers");

@@ -9,6 +9,11 @@ pub trait Client: Sync {
     /// never closed, the statement goes on to the end of the script.
     fn extent(&self, lexer: &mut Lexer<'_>) -> Extent;
 
+    /// Whether an extent may hold any number of statements, and so be of any size.
+    fn sends_batches(&self) -> bool {
+        false
+    }
+
     /// The script with the client's variables filled in, line for line. `None` if it has none.
     fn substitute(&self, _script: &str) -> Option<String> {
         None

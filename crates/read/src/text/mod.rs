@@ -17,7 +17,6 @@ mod values;
 
 pub use client::{Client, Extent};
 pub use cursor::Cursor;
-pub(crate) use decode::UNKNOWN_ENCODING;
 pub use decode::{SourceFile, SourceLine};
 pub(crate) use hints::Hint;
 pub use java_string::java_string;

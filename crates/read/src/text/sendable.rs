@@ -1,6 +1,7 @@
 //! A script cut into what its client would send to the server.
 
 use ddlplan_model::Origin;
+use ddlplan_text::FlawKind;
 
 use crate::{Cursor, Result, SourceFile, Splitter, Statement, Syntax, TokenKind};
 
@@ -25,7 +26,7 @@ pub fn sendables<'t>(file: &'t SourceFile, syntax: &dyn Syntax) -> Result<Vec<Se
         } else if cursor.is("COPY") && cursor.contains("FROM STDIN") {
             return Err(cursor.problem("only the engine's own client can run this", "use INSERT"));
         } else if file.is_lossy && text.contains(char::REPLACEMENT_CHARACTER) {
-            return Err(cursor.problem(super::UNKNOWN_ENCODING.0, super::UNKNOWN_ENCODING.1));
+            return Err(cursor.problem(FlawKind::StrayBytes.message(), FlawKind::StrayBytes.remedy()));
         }
         all.push(Sendable { origin, text, statement });
     }

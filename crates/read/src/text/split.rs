@@ -3,14 +3,19 @@
 use std::ops::Range;
 
 use ddlplan_model::Origin;
+use ddlplan_text::FlawKind;
 
-use super::UNKNOWN_ENCODING;
 use super::blocks::Blocks;
+use super::decode::refusal;
 use super::hints::Hint;
+use super::line_around;
 use crate::{Client, CommandMark, Extent, Lexer, Lexicon, Problem, Result, Token, TokenKind, Unclosed};
 
 /// Deeper nesting than any person or tool writes, and shallow enough to recurse on.
 const MAX_NESTING: usize = 1000;
+/// The same for the size of a statement other than rows. Each token may add a level to a tree.
+const MAX_TOKENS: usize = 1_000_000;
+const MAX_MEBIBYTES: usize = 64;
 
 /// One statement or client command, without its comments and its delimiter.
 #[derive(Clone, Debug)]
@@ -42,17 +47,26 @@ impl<'t> Statement<'t> {
     /// Fails at the first character that could not be decoded, unless the statement only holds rows.
     pub(crate) fn check_decoded(&self) -> Result<()> {
         let (Some(first), Some(last)) = (self.tokens.first(), self.tokens.last()) else { return Ok(()) };
-        match self.text[first.start..last.end]
-            .find(char::REPLACEMENT_CHARACTER)
-            .filter(|_| !first.is(self.text, "INSERT"))
-        {
-            Some(offset) => Err(Problem::new(
-                Origin { file: self.file, offset: first.start + offset },
-                UNKNOWN_ENCODING.0,
-                UNKNOWN_ENCODING.1,
-            )),
+        // A hint names something, and may stand before or after the statement.
+        let hints = self.hints.iter().map(|hint| hint.comment.start..hint.comment.end);
+        let stray =
+            |range: Range<usize>| Some(range.start + self.text[range].find(char::REPLACEMENT_CHARACTER)?);
+        match hints.chain((!self.is_rows()).then_some(first.start..last.end)).find_map(stray) {
+            Some(offset) => Err(refusal(FlawKind::StrayBytes, self.file, offset)),
             None => Ok(()),
         }
+    }
+
+    /// Whether it adds rows and can define nothing. A batch may go on to DDL, and a row of a catalog may hold some.
+    pub(crate) fn is_rows(&self) -> bool {
+        let is_any = |token: &Token, words: &[&str]| words.iter().any(|word| token.is(self.text, word));
+        let may_define = |token: &Token| match token.kind {
+            TokenKind::Word => is_any(token, &["CREATE", "ALTER", "DROP", "EXEC", "EXECUTE"]),
+            TokenKind::String => token.text(self.text).starts_with("'CREATE "),
+            _ => false,
+        };
+        self.tokens.first().is_some_and(|first| is_any(first, &["INSERT", "REPLACE"]))
+            && !self.tokens.iter().any(may_define)
     }
 
     fn follows(&self, keyword: &str) -> bool {
@@ -64,11 +78,13 @@ pub struct Splitter<'t> {
     text: &'t str,
     file: usize,
     lexer: Lexer<'t>,
+    /// The statement whose rows ran into the end of the text.
+    cut_off_at: Option<usize>,
 }
 
 impl<'t> Splitter<'t> {
     pub fn new(text: &'t str, file: usize, lexicon: Lexicon) -> Self {
-        Self { text, file, lexer: Lexer::new(text, lexicon) }
+        Self { text, file, lexer: Lexer::new(text, lexicon), cut_off_at: None }
     }
 
     /// A statement can change how the ones after it are read.
@@ -94,7 +110,24 @@ impl<'t> Splitter<'t> {
             }
         }
         self.take_trailing_hint(&mut statement)?;
-        Ok((!statement.tokens.is_empty()).then_some(statement))
+        if client.sends_batches() && !statement.tokens.is_empty() {
+            return Ok(Some(statement));
+        }
+        self.finish(statement)
+    }
+
+    fn finish(&self, statement: Statement<'t>) -> Result<Option<Statement<'t>>> {
+        let (Some(first), Some(last)) = (statement.tokens.first(), statement.tokens.last()) else {
+            let Some(offset) = self.cut_off_at else { return Ok(None) };
+            let remedy = "add a line `\\.` after them, or check whether the file was cut off";
+            return Err(self.problem(offset, "the rows of this statement never end".to_owned(), remedy));
+        };
+        let is_huge = statement.tokens.len() > MAX_TOKENS || last.end - first.start > MAX_MEBIBYTES << 20;
+        if is_huge && !statement.is_rows() {
+            let message = format!("this statement is longer than {MAX_TOKENS} tokens or {MAX_MEBIBYTES} MiB");
+            return Err(self.problem(first.start, message, "split it, or check for a missing delimiter"));
+        }
+        Ok(Some(statement))
     }
 
     /// The whole text, whatever delimiters it holds.
@@ -224,7 +257,7 @@ impl<'t> Splitter<'t> {
             ));
         }
         self.check_closed(&open)?;
-        Ok((!statement.tokens.is_empty()).then_some(statement))
+        self.finish(statement)
     }
 
     fn choose_delimiter(&mut self, command: Token) -> Result<()> {
@@ -241,14 +274,16 @@ impl<'t> Splitter<'t> {
 
     /// Skips the rows that follow a `COPY … FROM stdin`, up to and including the `\.` line.
     pub fn skip_inline_rows(&mut self) {
+        let statement_end = self.lexer.position;
         let mut lines = self.text[self.lexer.position..].split_inclusive('\n');
         self.lexer.position += lines.next().map_or(0, str::len);
         for line in lines {
             self.lexer.position += line.len();
             if line.trim_end() == "\\." {
-                break;
+                return;
             }
         }
+        self.cut_off_at = Some(line_around(self.text, statement_end).start);
     }
 
     /// A hint after the delimiter, on the same line, belongs to the statement before it.

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
+use ddlplan_text::Encoding;
 
 use crate::commands::{
     apply, create, diagram, diff, generate, init, inspect, jobs, migration, review, verify, version,
@@ -34,6 +35,10 @@ pub struct Arguments {
     /// The SQL dialect, such as postgres, postgres:15 or a plug-in's FILE.toml [default: from ddlplan.toml or a dump's header]
     #[arg(long, global = true, value_name = "NAME[:VERSION]", help_heading = "Global options")]
     pub dialect: Option<String>,
+
+    /// The code page of files that are not Unicode, such as windows-1252 [default: from ddlplan.toml]
+    #[arg(long, global = true, value_name = "NAME", help_heading = "Global options")]
+    pub encoding: Option<Encoding>,
 
     #[command(subcommand)]
     pub command: Command,

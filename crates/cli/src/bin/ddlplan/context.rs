@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use ddlplan::{ConnectOptions, Database, Dialect, DiffOptions};
 use ddlplan_project::{Project, SchemaText, Secret, Source, Tree, Versions, warehouse};
+use ddlplan_text::Encoding;
 
 use crate::input::Input;
 use crate::{console, database, dialect, settings, sources};
@@ -13,6 +14,8 @@ use crate::{console, database, dialect, settings, sources};
 pub struct Context {
     /// As it was written, and what it stands for.
     dialect_option: Option<(String, Dialect)>,
+    /// `--encoding`, else the project's setting.
+    encoding: Option<Encoding>,
     project: Option<Project>,
     diff_options: DiffOptions,
     versions: OnceCell<Versions>,
@@ -23,15 +26,20 @@ pub struct Context {
 }
 
 impl Context {
-    pub fn new(dialect_option: Option<&str>) -> Result<Self> {
+    pub fn new(dialect_option: Option<&str>, encoding: Option<Encoding>) -> Result<Self> {
         let read = |text: &str| dialect::named(text, Path::new("")).map(|dialect| (text.to_owned(), dialect));
-        Self::of(dialect_option.map(read).transpose()?, Project::discover()?)
+        Self::of(dialect_option.map(read).transpose()?, encoding, Project::discover(encoding)?)
     }
 
-    fn of(dialect_option: Option<(String, Dialect)>, project: Option<Project>) -> Result<Self> {
+    fn of(
+        dialect_option: Option<(String, Dialect)>,
+        encoding: Option<Encoding>,
+        project: Option<Project>,
+    ) -> Result<Self> {
         let diff_options = settings::diff_options(project.as_ref())?;
         Ok(Self {
             dialect_option,
+            encoding: project.as_ref().and_then(Project::encoding).or(encoding),
             project,
             diff_options,
             versions: OnceCell::new(),
@@ -43,11 +51,15 @@ impl Context {
     /// Under the project's settings as `tree` holds them, if it does.
     pub fn as_in(&self, tree: &Tree) -> Result<Option<Self>> {
         let project = self.project.as_ref().map(|project| project.as_in(tree)).transpose()?.flatten();
-        project.map(|project| Self::of(self.dialect_option.clone(), Some(project))).transpose()
+        project.map(|project| Self::of(self.dialect_option.clone(), self.encoding, Some(project))).transpose()
     }
 
     pub fn diff_options(&self) -> DiffOptions {
         self.diff_options.clone()
+    }
+
+    pub fn encoding(&self) -> Option<Encoding> {
+        self.encoding
     }
 
     pub fn schema_path(&self) -> PathBuf {
@@ -123,10 +135,12 @@ impl Context {
         if text.files.is_empty() {
             console::warning(format_args!("{source} holds no .sql files, so it is read as an empty schema"));
         }
-        Ok(self.with_model_settings(text))
+        Ok(self.with_settings(text))
     }
 
-    pub fn with_model_settings(&self, text: SchemaText) -> SchemaText {
+    /// With the encoding and the model settings to read it by.
+    pub fn with_settings(&self, text: SchemaText) -> SchemaText {
+        let text = text.in_encoding(self.encoding);
         self.project.iter().fold(text, |text, project| text.under(&project.config().model))
     }
 

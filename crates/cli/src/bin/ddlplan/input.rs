@@ -69,5 +69,6 @@ pub fn show_warnings(schema: &Schema) {
 }
 
 pub fn sql_file(file: SchemaFile) -> SqlFile {
+    let file = file.into_unicode();
     SqlFile::new(file.name, file.bytes)
 }

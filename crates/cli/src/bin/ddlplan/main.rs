@@ -44,13 +44,13 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(Arguments { directory, dialect, command }: Arguments) -> Result<Outcome> {
+fn run(Arguments { directory, dialect, encoding, command }: Arguments) -> Result<Outcome> {
     if let Some(directory) = directory {
         std::env::set_current_dir(&directory).map_err(|cause| {
             anyhow!("cannot change to the folder {} given with -C: {cause}", directory.display())
         })?;
     }
-    let context = Context::new(dialect.as_deref())?;
+    let context = Context::new(dialect.as_deref(), encoding)?;
     match command {
         Command::Diff(diff) => diff.run(&context),
         Command::Create(create) => create.run(&context),

@@ -92,7 +92,7 @@ impl TargetArguments {
         target.filter = self.selection.filter_of(context, has_wildcard);
         let named = self.selection.exclude.iter().filter(|what| !has_wildcard(what));
         target.options = named.fold(target.options, |options, what| options.exclude(what));
-        self.own.iter().try_fold(target, |target, path| target.with_own(path))
+        self.own.iter().try_fold(target, |target, path| target.with_own(context, path))
     }
 
     /// The same, for the database that the command has connected to.
@@ -209,11 +209,12 @@ impl Target {
         )?;
         target.name = Some(settings.name.clone());
         target.options = settings.exclude.iter().fold(target.options, |options, what| options.exclude(what));
-        project.own_path(settings).iter().try_fold(target, |target, path| target.with_own(path))
+        project.own_path(settings).iter().try_fold(target, |target, path| target.with_own(context, path))
     }
 
-    fn with_own(self, path: &Path) -> Result<Self> {
-        let files = SchemaText::from_path(path)?.files.into_iter().map(sql_file);
+    fn with_own(self, context: &Context, path: &Path) -> Result<Self> {
+        let files =
+            SchemaText::from_path(path)?.in_encoding(context.encoding()).files.into_iter().map(sql_file);
         Ok(Self { options: files.fold(self.options, TargetOptions::own), ..self })
     }
 

@@ -54,7 +54,7 @@ impl Init {
         Project::expect_none_here()?;
         let (source, folder) = self.source_and_migrations()?;
         let default = Project::default_schema_path();
-        let migrations = Migrations::load(folder.clone(), None);
+        let migrations = Migrations::load(folder.clone(), None, context.encoding());
         let (mut created, migrations) =
             match source.or(default.exists().then(|| Source::Path(default.into()))) {
                 // Migrations of some other tool are no reason to refuse a schema.
@@ -108,14 +108,19 @@ fn start_from(context: &Context, source: &Source, migrations: &Path) -> Result<V
         _ => None,
     };
     let seed = in_place.as_deref().map_or(Seed::Copy(&text), Seed::InPlace);
-    Ok(Project::create(&context.setting_for(&dialect), &seed, migrations)?)
+    Ok(Project::create(&context.setting_for(&dialect), context.encoding(), &seed, migrations)?)
 }
 
 fn start_from_history(context: &Context, history: &History) -> Result<Vec<PathBuf>> {
     let sql = definitions(&history.dialect, &history.schema()?)?;
     let text = (!sql.is_empty()).then(|| SchemaText::single(String::new(), sql.into_bytes()));
     let seed = text.as_ref().map_or(Seed::Nothing, Seed::Copy);
-    Ok(Project::create(&context.setting_for(&history.dialect), &seed, history.migrations.folder())?)
+    Ok(Project::create(
+        &context.setting_for(&history.dialect),
+        context.encoding(),
+        &seed,
+        history.migrations.folder(),
+    )?)
 }
 
 /// The statements that create `schema`, without the transactions of a plan.

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow};
 use clap::Args;
-use ddlplan::{ConnectOptions, Database, Migration, MigrationState, MigrationStatus, Resume};
+use ddlplan::{ConnectOptions, Database, Migration, MigrationState, MigrationStatus, Resume, internal};
 use ddlplan_project::Project;
 
 use crate::context::Context;
@@ -151,8 +151,11 @@ impl Site {
     fn open(&self, context: &Context, options: ConnectOptions) -> Result<(Database, Vec<Migration>)> {
         let mut database = self.destination.connect(context, options)?;
         let Some(project) = context.optional_project() else {
-            let migrations =
-                Migration::read_folder(Project::default_migrations_folder(), database.dialect())?;
+            let migrations = internal::read_migrations(
+                Project::default_migrations_folder(),
+                database.dialect(),
+                context.encoding(),
+            )?;
             return Ok((database, migrations));
         };
         let mut targets = match Target::for_server(context) {
@@ -164,8 +167,11 @@ impl Site {
         target.expect_to_serve(context)?;
         database.set_filter(target.filter.clone());
         project.migrations(target.name.as_deref(), None)?.strays().iter().for_each(console::warning);
-        let migrations =
-            Migration::read_folder(target.within(project.migrations_folder()), database.dialect())?;
+        let migrations = internal::read_migrations(
+            &target.within(project.migrations_folder()),
+            database.dialect(),
+            context.encoding(),
+        )?;
         Ok((database, migrations))
     }
 }

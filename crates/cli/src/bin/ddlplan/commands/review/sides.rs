@@ -64,10 +64,10 @@ impl<'c> Sides<'c> {
         let paths = [&self.old, &self.new]
             .map(|side| self.path.clone().unwrap_or_else(|| self.context_of(side.as_ref()).schema_path()));
         let [old_path, new_path] = &paths;
-        let old = self.context_of(self.old.as_ref()).with_model_settings(self.earlier(old_path)?);
+        let old = self.context_of(self.old.as_ref()).with_settings(self.earlier(old_path)?);
         let new = match &self.new {
             Some(Side { tree, .. }) => {
-                self.context().with_model_settings(tree.read(new_path)?.unwrap_or_else(SchemaText::empty))
+                self.context().with_settings(tree.read(new_path)?.unwrap_or_else(SchemaText::empty))
             }
             None => self.working.load(&Source::Path(new_path.clone()))?,
         };
@@ -93,6 +93,7 @@ impl<'c> Sides<'c> {
             None => new.is_dir().then(|| SchemaText::from_path(&new)).transpose()?,
         };
         let Some(later) = later else { return Ok(Vec::new()) };
+        let later = later.in_encoding(self.context().encoding());
         Ok(self.naming.of_path(&new, later).changed_since(&self.earlier(&old)?))
     }
 

@@ -1,0 +1,137 @@
+//! The one way from a file's bytes to its text.
+
+use std::borrow::Cow;
+
+use crate::utf16::Utf16;
+use crate::{Encoding, Flaw, FlawKind, latin};
+
+const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
+/// No UTF-8 holds this byte.
+const NEVER_UTF8: u8 = 0xFF;
+
+/// The text is readable even where there is a flaw, so that the flaw can be shown in its line.
+#[derive(Debug)]
+pub struct Decoded<'b> {
+    pub text: Cow<'b, str>,
+    pub flaw: Option<Flaw>,
+}
+
+impl Decoded<'_> {
+    /// `part` of the text as UTF-8 in which what could not be decoded still cannot, so that it is not let through.
+    pub fn bytes_of(&self, part: &str) -> Vec<u8> {
+        if self.flaw.is_none() {
+            return part.into();
+        }
+        let pieces: Vec<_> = part.split(char::REPLACEMENT_CHARACTER).map(str::as_bytes).collect();
+        pieces.join(&NEVER_UTF8)
+    }
+}
+
+/// A byte order mark decides, then being UTF-16 or valid UTF-8, then an XML declaration, and last `fallback`.
+pub fn decode(bytes: &[u8], fallback: Option<Encoding>) -> Decoded<'_> {
+    let (text, flaw) = characters(bytes, fallback);
+    let zero = memchr::memchr(0, text.as_bytes()).map(|offset| Flaw { kind: FlawKind::Binary, offset });
+    let flaw = zero.or(flaw).map(|flaw| {
+        let lost_returns = text[..flaw.offset].matches("\r\n").count();
+        Flaw { offset: flaw.offset - lost_returns, ..flaw }
+    });
+    Decoded { text: with_unix_line_ends(text), flaw }
+}
+
+/// Whether it makes a difference which `fallback` [`decode`] is given.
+pub fn needs_encoding(bytes: &[u8]) -> bool {
+    utf16(bytes).is_none()
+        && !bytes.starts_with(UTF8_MARK)
+        && str::from_utf8(bytes).is_err()
+        && Encoding::declared_in(bytes).is_none()
+}
+
+/// Drops a byte order mark, and recodes the UTF-16 that one announces. Other bytes pass unchanged.
+///
+/// Stored checksums are of this, so it can never change.
+pub fn without_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
+    match Utf16::marked(bytes).map(Utf16::read) {
+        Some((text, None)) => text.into_bytes().into(),
+        _ => bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes).into(),
+    }
+}
+
+fn utf16(bytes: &[u8]) -> Option<Utf16<'_>> {
+    Utf16::marked(bytes).or_else(|| Utf16::unmarked(bytes))
+}
+
+fn characters(bytes: &[u8], fallback: Option<Encoding>) -> (Cow<'_, str>, Option<Flaw>) {
+    if let Some((text, broken_at)) = utf16(bytes).map(Utf16::read) {
+        return (text.into(), broken_at.map(|offset| Flaw { kind: FlawKind::BrokenUtf16, offset }));
+    }
+    let after_mark = bytes.strip_prefix(UTF8_MARK);
+    let bytes = after_mark.unwrap_or(bytes);
+    let valid_length = match str::from_utf8(bytes) {
+        Ok(text) => return (text.into(), None),
+        Err(error) => error.valid_up_to(),
+    };
+    let (text, stray_at) = match Encoding::declared_in(bytes).or(fallback).filter(|_| after_mark.is_none()) {
+        Some(encoding) => {
+            let text = encoding.read(bytes);
+            let stray_at = text.find(char::REPLACEMENT_CHARACTER);
+            (text, stray_at)
+        }
+        None => (latin::read(bytes), Some(valid_length)),
+    };
+    (text.into(), stray_at.map(|offset| Flaw { kind: FlawKind::StrayBytes, offset }))
+}
+
+fn with_unix_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
+    match (text.contains('\r'), text.contains('\n')) {
+        (false, _) => text,
+        (true, false) => text.replace('\r', "\n").into(),
+        // Any `\r` that is left over is data, inside a string or a body.
+        (true, true) => text.replace("\r\n", "\n").into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn text(bytes: &[u8], fallback: &str) -> String {
+        let decoded = decode(bytes, Some(fallback.parse().unwrap()));
+        assert_eq!(decoded.flaw, None);
+        decoded.text.into_owned()
+    }
+
+    #[test]
+    fn unicode_is_never_recoded() {
+        let units = || "-- é\r\nx".encode_utf16();
+        let little: Vec<u8> = units().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = [0xFEFF].into_iter().chain(units()).flat_map(u16::to_be_bytes).collect();
+        for bytes in [&little, &big, "\u{feff}-- é\nx".as_bytes(), "-- é\rx".as_bytes()] {
+            assert_eq!(text(bytes, "koi8-r"), "-- é\nx");
+            assert!(!needs_encoding(bytes));
+        }
+    }
+
+    #[test]
+    fn a_declaration_comes_before_the_fallback() {
+        assert!(text(b"<?xml version='1.0' encoding = 'ISO-8859-2'?>\xE8", "cp1252").ends_with('č'));
+        assert!(text(b"<?xml version='1.0' encoding='UTF-8'?>\xE8", "cp1252").ends_with('è'));
+        assert_eq!(text(b"\x95\x5C", "cp932"), "表");
+    }
+
+    #[test]
+    fn a_legacy_letter_is_read_only_where_it_is_beyond_doubt() {
+        assert_eq!(decode(b"'Gr\xF6\xDFe', caf\xE9", None).text, "'Größe', café");
+        // Czech or French, Russian, and Japanese.
+        for doubtful in [&b"cr\xE8me"[..], b"\xE4\xFC", b"\xE9\x66"] {
+            assert!(decode(doubtful, None).text.contains(char::REPLACEMENT_CHARACTER));
+        }
+    }
+
+    #[test]
+    fn a_flaw_keeps_its_place_and_outlasts_recoding() {
+        let decoded = decode(b"a\r\n\x95\x5C\r\n\x81", Some("shift_jis".parse().unwrap()));
+        let flaw = Some(Flaw { kind: FlawKind::StrayBytes, offset: "a\n表\n".len() });
+        assert_eq!(decoded.flaw, flaw);
+        assert_eq!(decode(&decoded.bytes_of(&decoded.text), None).flaw, flaw);
+    }
+}

@@ -1,0 +1,78 @@
+//! The code pages that a user or an XML declaration can name.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Encoding(&'static encoding_rs::Encoding);
+
+impl Encoding {
+    /// Whether a byte that looks like ASCII is. The second half of a Shift JIS character may be a backslash.
+    pub fn keeps_ascii_apart(self) -> bool {
+        self.0.is_single_byte() || self.0 == encoding_rs::UTF_8
+    }
+
+    /// The code page in the `<?xml … ?>` that `bytes` start with.
+    pub(crate) fn declared_in(bytes: &[u8]) -> Option<Self> {
+        let declaration = bytes.strip_prefix(b"<?xml")?.split(|byte| *byte == b'>').next()?;
+        let (_, value) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
+        let declared: Self = value.split(['"', '\'']).nth(1)?.parse().ok()?;
+        // An editor that saves in a code page leaves a declaration of Unicode as it was.
+        (declared.0.output_encoding() != encoding_rs::UTF_8).then_some(declared)
+    }
+
+    /// What is not in this encoding becomes U+FFFD.
+    pub(crate) fn read(self, bytes: &[u8]) -> String {
+        self.0.decode_without_bom_handling(bytes).0.into_owned()
+    }
+}
+
+impl FromStr for Encoding {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        // Names that Windows, Python and the databases use, and browsers do not.
+        let label = match name.to_ascii_lowercase().as_str() {
+            "latin-1" => "latin1".to_owned(),
+            "cp874" => "windows-874".to_owned(),
+            "cp932" => "shift_jis".to_owned(),
+            "cp936" => "gbk".to_owned(),
+            "cp949" => "euc-kr".to_owned(),
+            "cp950" => "big5".to_owned(),
+            other => other.replace("win125", "windows-125"),
+        };
+        encoding_rs::Encoding::for_label_no_replacement(label.as_bytes())
+            // Its files are valid UTF-8 too, and so would never be recoded.
+            .filter(|found| *found != encoding_rs::ISO_2022_JP)
+            .map(Self)
+            .ok_or_else(|| {
+                format!(
+                    "unknown encoding {name:?}; name one such as windows-1252, iso-8859-2, koi8-r, shift_jis or \
+                     gbk, or save the files as UTF-8"
+                )
+            })
+    }
+}
+
+impl TryFrom<String> for Encoding {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        name.parse()
+    }
+}
+
+impl From<Encoding> for String {
+    fn from(encoding: Encoding) -> Self {
+        encoding.to_string()
+    }
+}
+
+impl fmt::Display for Encoding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0.name())
+    }
+}

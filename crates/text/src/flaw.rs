@@ -1,0 +1,39 @@
+//! The ways in which a file is not the text that it should be.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Flaw {
+    pub kind: FlawKind,
+    /// Where it first shows in the decoded text.
+    pub offset: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FlawKind {
+    Binary,
+    /// Half a character of UTF-16.
+    BrokenUtf16,
+    /// Bytes of some code page that was not named, or not rightly. Those in doubt are now U+FFFD.
+    StrayBytes,
+    Conflict,
+}
+
+impl FlawKind {
+    pub fn message(self) -> &'static str {
+        match self {
+            Self::Binary => "this is a binary file, not SQL text",
+            Self::BrokenUtf16 | Self::StrayBytes => "this text is neither UTF-8 nor UTF-16",
+            Self::Conflict => "this is an unresolved merge conflict",
+        }
+    }
+
+    pub fn remedy(self) -> &'static str {
+        match self {
+            Self::Binary => "pass a plain SQL script",
+            Self::BrokenUtf16 => "check whether the file was cut off, and save it as UTF-8",
+            Self::StrayBytes => {
+                "save the file as UTF-8, or name the code page that it is in, as in `--encoding windows-1252`"
+            }
+            Self::Conflict => "choose between the two sides, and remove the markers",
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! Internal to ddlplan: turns files as people save them into UTF-8 text with `\n` line ends.
+//!
+//! SQL, TOML, XML and Java all pass through [`decode`]. What to do about a [`Flaw`] is for their readers to say.
+
+mod conflict;
+mod decode;
+mod encoding;
+mod flaw;
+mod latin;
+mod utf16;
+
+pub use conflict::conflicts;
+pub use decode::{Decoded, decode, needs_encoding, without_mark};
+pub use encoding::Encoding;
+pub use flaw::{Flaw, FlawKind};

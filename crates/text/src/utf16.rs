@@ -1,0 +1,39 @@
+//! UTF-16, which Windows tools write with or without a byte order mark.
+
+#[derive(Clone, Copy)]
+pub struct Utf16<'b> {
+    bytes: &'b [u8],
+    unit: fn([u8; 2]) -> u16,
+}
+
+impl<'b> Utf16<'b> {
+    pub fn marked(bytes: &'b [u8]) -> Option<Self> {
+        match bytes {
+            [0xFF, 0xFE, bytes @ ..] => Some(Self { bytes, unit: u16::from_le_bytes }),
+            [0xFE, 0xFF, bytes @ ..] => Some(Self { bytes, unit: u16::from_be_bytes }),
+            _ => None,
+        }
+    }
+
+    /// Every kind of file that is read starts with ASCII, so the zero halves give it away.
+    pub fn unmarked(bytes: &'b [u8]) -> Option<Self> {
+        match bytes {
+            [1..=0x7F, 0, _, 0, ..] | [b'#' | b'\n', 0, ..] => Some(Self { bytes, unit: u16::from_le_bytes }),
+            [0, 1..=0x7F, 0, ..] | [0, b'#' | b'\n', ..] => Some(Self { bytes, unit: u16::from_be_bytes }),
+            _ => None,
+        }
+    }
+
+    /// With the offset of the first half of a character that lacks its other half.
+    pub fn read(self) -> (String, Option<usize>) {
+        let (pairs, odd_byte) = self.bytes.as_chunks();
+        let (mut text, mut broken_at) = (String::with_capacity(pairs.len()), None);
+        let cut_off = odd_byte.iter().map(|_| None);
+        for decoded in char::decode_utf16(pairs.iter().copied().map(self.unit)).map(Result::ok).chain(cut_off)
+        {
+            broken_at = broken_at.or(decoded.is_none().then_some(text.len()));
+            text.push(decoded.unwrap_or(char::REPLACEMENT_CHARACTER));
+        }
+        (text, broken_at)
+    }
+}
