@@ -1,27 +1,10 @@
 //! Scripts with a word lost, doubled or cut off are read or refused at a place, and never cause a panic.
 
-use std::fs;
-use std::path::Path;
-
 use ddlplan::{Dialect, DiffOptions, Schema};
 
-const DAMAGES_PER_SCRIPT: usize = 30;
+use crate::samples::scripts;
 
-/// The new schema of every case in a folder of fixtures, which may be absent.
-fn scripts(folder: &str) -> Vec<String> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(folder);
-    let entries = fs::read_dir(folder).into_iter().flatten();
-    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
-    paths.sort();
-    let text: String = paths.iter().map(|path| fs::read_to_string(path).unwrap() + "\n").collect();
-    let script = |case: &str| {
-        case.lines()
-            .filter_map(|line| line.strip_prefix("+ ").or(line.strip_prefix("  ")))
-            .collect::<Vec<_>>()
-            .join("\n")
-    };
-    text.split("case: ").map(script).filter(|script| !script.is_empty()).collect()
-}
+const DAMAGES_PER_SCRIPT: usize = 30;
 
 fn damage_all(dialect: &str, folders: &[&str]) {
     let dialect: Dialect = dialect.parse().unwrap();

@@ -1,0 +1,80 @@
+//! Files that are spliced, cut and strewn with stray bytes are read or refused at a place, and never cause a panic.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::{env, fs};
+
+use ddlplan::{Dialect, Error, Schema, SqlFile, internal};
+use fastrand::Rng;
+
+use crate::samples::{DIALECTS, scripts};
+
+/// What lexers, clients and decoders give a meaning to, between spaces.
+const SPECIALS: &[u8] = b"' \" ` [ ] ( ) , ; . \\ $$ $a$ $1 /* */ /*!50003 -- # // q' N' E' U&' x' 0x 1e :: @ - * () '' \"\" \
+    \nGO\n \n/\n \nDELIMITER\t \n\\.\n --\t@renamed\tfrom= ${ $( \r \n \t \xFF \xE9 \xC2\xA0 \xC3\xA9 \xF0\x9F\x90\x88 \
+    \xEF\xBB\xBF 99999999999999999999 4294967295 0 -1 \tBEGIN\t \tEND\t \tCASE\t \tNULL\t \tAS\t < > &amp; </";
+
+fn setting(name: &str, default: u64) -> u64 {
+    env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
+fn mutant(rng: &mut Rng, samples: &[String]) -> Vec<u8> {
+    let specials: Vec<_> = SPECIALS.split(|byte| *byte == b' ').collect();
+    let words = |rng: &mut Rng| -> Vec<&[u8]> {
+        let sample = samples[rng.usize(..samples.len())].as_bytes();
+        sample.chunk_by(|a, b| a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric()).collect()
+    };
+    let mut own = words(rng);
+    for _ in 0..rng.usize(1..=3) {
+        let start = rng.usize(..=own.len());
+        let end = if rng.u8(..12) == 0 { own.len() } else { own.len().min(start + rng.usize(..4)) };
+        let replacement = match rng.u8(..4) {
+            0 => Vec::new(),
+            1 => {
+                let other = words(rng);
+                other[rng.usize(..other.len())..].iter().copied().take(rng.usize(1..16)).collect()
+            }
+            _ => vec![specials[rng.usize(..specials.len())]],
+        };
+        own.splice(start..end, replacement);
+    }
+    own.concat()
+}
+
+/// Gives each mutant of `samples` that `read` mishandles, as a line.
+fn faults(name: &str, samples: &[String], read: impl Fn(SqlFile) -> Result<Schema, Error>) -> Vec<String> {
+    let mut rng = Rng::with_seed(setting("DDLPLAN_TEST_FUZZ_SEED", 1));
+    let fault = |bytes: Vec<u8>| {
+        let outcome = || read(SqlFile::new(name, bytes.clone())).map_err(|error| (error.to_string(), error));
+        let what = match catch_unwind(AssertUnwindSafe(outcome)) {
+            Err(_) => "a panic".to_owned(),
+            Ok(Err((shown, error))) if error.diagnostic().location().is_none() => shown,
+            Ok(_) => return None,
+        };
+        Some(format!("{name}: {what}: {}", bytes.escape_ascii()))
+    };
+    (0..setting("DDLPLAN_TEST_FUZZ_ROUNDS", 500))
+        .map(|_| mutant(&mut rng, samples))
+        .filter_map(fault)
+        .collect()
+}
+
+#[test]
+fn sql() {
+    let of_dialect = |(name, folders): &(&str, &[&str])| {
+        let dialect: Dialect = name.parse().unwrap();
+        let samples: Vec<_> = folders.iter().flat_map(|folder| scripts(folder)).collect();
+        faults(name, &samples, |file| Schema::read(&dialect, &[file]))
+    };
+    let faults: Vec<_> = DIALECTS.iter().flat_map(of_dialect).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn castor() {
+    let sample =
+        |name| fs::read_to_string(format!("{}/fixtures/castor/{name}.xml", env!("CARGO_MANIFEST_DIR")));
+    let samples = ["before", "after", "places"].map(|name| sample(name).unwrap());
+    let faults =
+        faults("mapping.xml", &samples, |file| internal::read_entities(&[file], &Default::default()));
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
