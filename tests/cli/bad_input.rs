@@ -45,7 +45,7 @@ fn what_is_cut_off_or_past_a_limit_is_refused_at_its_line() {
 fn a_closed_pipe_is_no_error() {
     let sandbox = Sandbox::project();
     sandbox.write("schema.sql", CATS);
-    for arguments in ["create schema.sql", "--help"] {
+    for arguments in ["create schema.sql", "--help", "completions bash"] {
         let (_, writer) = std::io::pipe().unwrap();
         let run = Run::of(sandbox.command(arguments).stdout(writer));
         assert_eq!((run.status, &*run.stderr), (Some(0), ""));

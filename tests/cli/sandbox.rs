@@ -118,6 +118,7 @@ impl Sandbox {
             .env("GIT_CONFIG_NOSYSTEM", "1")
             .env("GIT_CONFIG_GLOBAL", "/dev/null")
             .env("LC_ALL", "C")
+            .env_remove("NO_COLOR")
             .env_remove("CLICOLOR_FORCE");
         command
     }

@@ -1,6 +1,7 @@
 //! Development tasks, run as `cargo xtask TASK`.
 
 mod bench;
+mod dist;
 mod engines;
 mod install;
 mod interrupt;
@@ -28,6 +29,8 @@ enum Task {
     },
     /// Start the test servers, print their variables, and stay until stdin closes or an interrupt
     Servers,
+    /// Build the archive of a release: the binary, licences, shell completions and man pages
+    Dist(dist::Options),
     /// Time the release binary on generated schemas
     Bench(bench::Options),
     /// Time `inspect` beside pg_dump and mariadb-dump
@@ -38,6 +41,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Test { .. } => test(),
         Task::Servers => serve(),
+        Task::Dist(options) => dist::run(&options).map(|()| ExitCode::SUCCESS),
         Task::Bench(options) => bench::run(&options).map(|()| ExitCode::SUCCESS),
         Task::BenchInspect(options) => bench::inspect::run(&options).map(|()| ExitCode::SUCCESS),
     };

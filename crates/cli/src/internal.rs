@@ -1,5 +1,6 @@
 //! What the `ddlplan` binary needs beyond the API. Nothing here is promised to stay.
 
+use std::io::{self, Read};
 use std::path::Path;
 
 use ddlplan_dialects::Engine;
@@ -30,6 +31,11 @@ pub fn read_migrations(
     encoding: Option<Encoding>,
 ) -> Result<Vec<Migration>, Error> {
     Migration::read_folder_in(folder, dialect, encoding)
+}
+
+/// A script that reads as `dump` does, and lacks its rows.
+pub fn without_rows(dump: impl Read, dialect: &Dialect) -> io::Result<Vec<u8>> {
+    ddlplan_read::without_rows(dump, dialect.engine())
 }
 
 /// The `ansi` schema that an ORM model stands for.

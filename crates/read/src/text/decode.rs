@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use ddlplan_model::Origin;
 use ddlplan_text::{Decoded, FlawKind, conflicts};
 
+use super::excerpt::Lines;
 use crate::{Lexicon, Problem, Result, Splitter, Statement, TokenKind};
 
 #[derive(Clone, Debug)]
@@ -14,7 +15,7 @@ pub struct SourceFile {
     /// Whether bytes of some legacy code page were replaced. That does no harm in rows, which are not read.
     pub(crate) is_lossy: bool,
     /// Worked out when a place is first shown.
-    line_starts: OnceLock<Vec<usize>>,
+    lines: OnceLock<Lines>,
 }
 
 /// The line around an offset. Numbers count from 1, and columns count characters.
@@ -35,7 +36,7 @@ impl SourceFile {
                 name: name.to_owned(),
                 text: text.into_owned(),
                 is_lossy: flaw.is_some(),
-                line_starts: OnceLock::new(),
+                lines: OnceLock::new(),
             },
             fatal.map_or(Ok(()), |flaw| Err(refusal(flaw.kind, position, flaw.offset))),
         )
@@ -70,13 +71,12 @@ impl SourceFile {
 
     pub fn line_at(&self, offset: usize) -> SourceLine<'_> {
         let offset = self.text.floor_char_boundary(offset);
-        let starts = self.line_starts.get_or_init(|| {
-            [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect()
-        });
-        let number = starts.partition_point(|start| *start <= offset);
-        let (start, end) = (starts[number - 1], starts.get(number).map_or(self.text.len(), |next| next - 1));
+        let lines = self.lines.get_or_init(|| Lines::of(&self.text));
+        let index = lines.starts.partition_point(|start| *start <= offset) - 1;
+        let (start, end) =
+            (lines.starts[index], lines.starts.get(index + 1).map_or(self.text.len(), |next| next - 1));
         SourceLine {
-            number,
+            number: lines.number(index),
             column: self.text[start..offset].chars().count() + 1,
             text: &self.text[start..end],
         }

@@ -77,7 +77,7 @@ impl<'t> Statement<'t> {
 pub struct Splitter<'t> {
     text: &'t str,
     file: usize,
-    lexer: Lexer<'t>,
+    pub(super) lexer: Lexer<'t>,
     /// The statement whose rows ran into the end of the text.
     cut_off_at: Option<usize>,
 }

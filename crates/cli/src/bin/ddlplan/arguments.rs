@@ -6,7 +6,7 @@ use clap::{Parser, Subcommand};
 use ddlplan_text::Encoding;
 
 use crate::commands::{
-    apply, create, diagram, diff, generate, init, inspect, jobs, migration, review, verify, version,
+    apply, create, diagram, diff, generate, init, inspect, jobs, migration, review, shell, verify, version,
 };
 
 const AFTER_HELP: &str = "\
@@ -72,6 +72,9 @@ pub enum Command {
     /// Merge the stream of changes into the warehouse's current tables
     #[command(subcommand, after_help = "Example:\n  ddlplan merge run\n  ddlplan merge status")]
     Merge(jobs::MergeCommand),
+    Completions(shell::Completions),
+    #[command(hide = true)]
+    ManPages(shell::ManPages),
 
     // clap's own aliases cannot stand for a nested command.
     #[command(name = "updateVersion", hide = true)]

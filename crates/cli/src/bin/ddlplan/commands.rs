@@ -10,5 +10,6 @@ pub mod inspect;
 pub mod jobs;
 pub mod migration;
 pub mod review;
+pub mod shell;
 pub mod verify;
 pub mod version;

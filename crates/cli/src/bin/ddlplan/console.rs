@@ -5,6 +5,11 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
+use clap::builder::styling::{AnsiColor, Style};
+
+const ERROR: Style = AnsiColor::Red.on_default().bold();
+const WARNING: Style = AnsiColor::Yellow.on_default().bold();
+const NOTE: Style = AnsiColor::Cyan.on_default().bold();
 
 static IS_LINE_OPEN: AtomicBool = AtomicBool::new(false);
 
@@ -22,18 +27,18 @@ pub fn print_line(line: impl Display) -> Result<()> {
 }
 
 pub fn note(message: impl Display) {
-    report("note", &message);
+    report(NOTE, "note", &message);
 }
 
 pub fn warning(message: impl Display) {
-    report("warning", &message);
+    report(WARNING, "warning", &message);
 }
 
 /// Each of the library's faults is an error of its own.
 pub fn errors(error: &anyhow::Error) {
     match error.downcast_ref::<ddlplan::Error>().filter(|own| own.diagnostics().nth(1).is_some()) {
-        Some(several) => several.diagnostics().for_each(|fault| report("error", fault)),
-        None => report("error", &format_args!("{error:#}")),
+        Some(several) => several.diagnostics().for_each(|fault| report(ERROR, "error", fault)),
+        None => report(ERROR, "error", &format_args!("{error:#}")),
     }
 }
 
@@ -52,12 +57,12 @@ pub fn progress(line: impl Display) {
     to_stderr(format_args!("{line}\n"));
 }
 
-fn report(level: &str, message: &dyn Display) {
-    progress(format_args!("{level}: {}", message.to_string().trim_end()));
+fn report(style: Style, level: &str, message: &dyn Display) {
+    progress(format_args!("{style}{level}:{style:#} {}", message.to_string().trim_end()));
 }
 
 fn to_stderr(text: fmt::Arguments<'_>) {
     let ending = if IS_LINE_OPEN.swap(false, Ordering::Relaxed) { "\n" } else { "" };
-    // If stderr fails, there is nowhere left to say so.
-    let _ = io::stderr().lock().write_all(format!("{ending}{text}").as_bytes());
+    // This takes the colours out, unless they are wanted. If it fails, there is nowhere left to say so.
+    let _ = anstream::stderr().lock().write_all(format!("{ending}{text}").as_bytes());
 }

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use ddlplan::{ConnectOptions, Database, Dialect, DiffOptions};
-use ddlplan_project::{Project, SchemaText, Secret, Source, Tree, Versions, warehouse};
+use ddlplan_project::{Project, SchemaText, Secret, Source, Tree, Versions, is_model_file, warehouse};
 use ddlplan_text::Encoding;
 
 use crate::input::Input;
-use crate::{console, database, dialect, settings, sources};
+use crate::{console, database, dialect, dump, settings, sources};
 
 pub struct Context {
     /// As it was written, and what it stands for.
@@ -106,7 +106,18 @@ impl Context {
         Ok(self.versions.get_or_init(|| versions))
     }
 
+    /// For reading the schema only: a large dump comes without its rows.
     pub fn load(&self, source: &Source) -> Result<SchemaText> {
+        let is_dump = |path: &Path| dump::is_large(path) && !is_model_file(&path.to_string_lossy());
+        match source {
+            Source::Stdin => Ok(self.with_settings(dump::from_stdin(self)?)),
+            Source::Path(path) if is_dump(path) => Ok(self.with_settings(dump::from_path(self, path)?)),
+            _ => self.load_whole(source),
+        }
+    }
+
+    /// Byte for byte, for keeping a copy.
+    pub fn load_whole(&self, source: &Source) -> Result<SchemaText> {
         let text = match source {
             Source::Stdin => SchemaText::from_stdin()?,
             Source::Path(path) => match self.optional_project().filter(|project| project.is_schema(path)) {

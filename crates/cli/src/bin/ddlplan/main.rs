@@ -6,6 +6,7 @@ mod console;
 mod context;
 mod database;
 mod dialect;
+mod dump;
 mod input;
 mod planning;
 mod settings;
@@ -65,6 +66,8 @@ fn run(Arguments { directory, dialect, encoding, command }: Arguments) -> Result
         Command::Migration(migration) => migration.run(&context),
         Command::Recon(recon) => recon.run(&context),
         Command::Merge(merge) => merge.run(&context),
+        Command::Completions(completions) => completions.run(),
+        Command::ManPages(pages) => pages.run(),
         Command::UpdateVersion(record) => record.run(&context),
         Command::ListAllVersions(list) => list.run(&context),
         Command::GenerateDdl(ddl) => ddl.run(&context),

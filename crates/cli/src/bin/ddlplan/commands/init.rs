@@ -92,7 +92,7 @@ impl Init {
 }
 
 fn start_from(context: &Context, source: &Source, migrations: &Path) -> Result<Vec<PathBuf>> {
-    let text = context.load(source)?;
+    let text = context.load_whole(source)?;
     let input = Input::from(text.clone());
     let dialect = context.dialect(&[&input])?;
     let schema = input.parse(&dialect)?;

@@ -52,7 +52,7 @@ impl Record {
         }
 
         let source = self.from.as_deref().map_or(Ok(Source::Path(project.schema_path())), Source::parse)?;
-        let text = context.load(&source)?;
+        let text = context.load_whole(&source)?;
         let input = Input::from(text.clone());
         let dialect = context.dialect(&[&input])?;
         show_warnings(&*input.parse(&dialect)?);
