@@ -34,6 +34,7 @@ fn what_is_cut_off_or_past_a_limit_is_refused_at_its_line() {
         ("COMMENT ON TABLE cats IS 'Our\n", "never closed"),
         ("\u{1f}\u{8}\0\0", "binary file"),
         (&format!("CREATE VIEW v AS SELECT {}", "(".repeat(1001)), "nested more than 1000"),
+        (&format!("CREATE VIEW v AS SELECT {}true", "NOT ".repeat(10_001)), "nested more than 10000"),
         (&format!("CREATE VIEW v AS SELECT {}1", "1+".repeat(500_000)), "longer than 1000000 tokens"),
     ] {
         let run = Sandbox::project().run_with_stdin("create -", &format!("{CATS}{second_line}"));

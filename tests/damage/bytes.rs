@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{env, fs};
 
-use ddlplan::{Dialect, Error, Schema, SqlFile, internal};
+use ddlplan::{Dialect, DiffOptions, Error, Schema, SqlFile, internal};
 use fastrand::Rng;
 
 use crate::samples::{DIALECTS, scripts};
@@ -63,10 +63,36 @@ fn sql() {
     let of_dialect = |(name, folders): &(&str, &[&str])| {
         let dialect: Dialect = name.parse().unwrap();
         let samples: Vec<_> = folders.iter().flat_map(|folder| scripts(folder)).collect();
-        faults(name, &samples, |file| Schema::read(&dialect, &[file]))
+        faults(name, &samples, |file| {
+            // A plan for what no engine would load may be refused, but not with a panic.
+            let plan = |schema: &Schema| {
+                drop(ddlplan::diff(&Schema::empty(&dialect), schema, &DiffOptions::default()))
+            };
+            Schema::read(&dialect, &[file]).inspect(plan)
+        })
     };
     let faults: Vec<_> = DIALECTS.iter().flat_map(of_dialect).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn leaving_out_rows_changes_neither_schemas_nor_errors() {
+    let mut rng = Rng::with_seed(setting("DDLPLAN_TEST_FUZZ_SEED", 1));
+    let inserts = "INSERT INTO a VALUES (1, 'x;'),\n(2, 'y');\n\nINSERT INTO a VALUES (3, 'z');\n";
+    for (name, rows) in [("postgres", "COPY a FROM stdin;\n1\tx\n\\.\n"), ("mysql", ""), ("sqlite", "")] {
+        let dialect: Dialect = name.parse().unwrap();
+        let dump =
+            [format!("CREATE TABLE a (n int, t text);\n{inserts}{rows}CREATE TABLE b (n int);\n{inserts}")];
+        let outcome = |bytes: &[u8]| match Schema::read(&dialect, &[SqlFile::new(name, bytes)]) {
+            Ok(schema) => Ok(schema.to_sql(&DiffOptions::default()).ok()),
+            Err(error) => Err(error.diagnostic().location().map(|place| (place.line(), place.column()))),
+        };
+        for _ in 0..setting("DDLPLAN_TEST_FUZZ_ROUNDS", 500) {
+            let whole = mutant(&mut rng, &dump);
+            let rest = internal::without_rows(&whole[..], &dialect).unwrap();
+            assert_eq!(outcome(&rest), outcome(&whole), "{name}: {}", whole.escape_ascii());
+        }
+    }
 }
 
 #[test]

@@ -185,6 +185,12 @@ mod tests {
     }
 
     #[test]
+    fn a_non_breaking_space_counts_only_in_a_string() {
+        let pasted = parse("\u{a0}schema\u{a0}=\u{a0}'a\u{a0}b'\u{a0}# c\u{a0}d\n");
+        assert_eq!(pasted.unwrap().schema, Path::new("a\u{a0}b"));
+    }
+
+    #[test]
     fn an_unknown_setting_names_the_nearest() {
         assert_eq!(
             parse("format = 1\n\n[folders]\n  generate = \"out\"\n").unwrap_err(),

@@ -6,6 +6,8 @@ use std::path::Path;
 use ddlplan_text::{Decoded, Encoding, Flaw, FlawKind, conflicts, decode};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use toml_parser::Source;
+use toml_parser::lexer::{Token, TokenKind};
 
 use crate::error::{Error, Result};
 
@@ -26,7 +28,7 @@ pub trait Stored: DeserializeOwned {
             format: Option<u32>,
         }
 
-        let text = text_of(path, bytes, None)?;
+        let text = with_plain_spaces(text_of(path, bytes, None)?);
         let explain = |error: toml::de::Error| {
             let offset = error.span().map_or(0, |span| span.start);
             match unknown_setting(error.message()) {
@@ -56,6 +58,21 @@ pub fn text_of(path: &Path, bytes: &[u8], encoding: Option<Encoding>) -> Result<
         }
         Some(Flaw { kind, offset }) => Err(fault_at(path, &text, offset, kind.message(), kind.remedy())),
     }
+}
+
+/// Settings that are pasted from a web page have non-breaking spaces. Each outside a string becomes two plain
+/// ones, so that offsets hold.
+fn with_plain_spaces(text: String) -> String {
+    const NO_BREAK: char = '\u{a0}';
+    if !text.contains(NO_BREAK) {
+        return text;
+    }
+    let plain = text.replace(NO_BREAK, "  ");
+    let piece = |token: Token| {
+        let source = if token.kind() == TokenKind::Whitespace { &plain } else { &text };
+        &source[token.span().start()..token.span().end()]
+    };
+    Source::new(&plain).lex().map(piece).collect()
 }
 
 pub fn fault_at(path: &Path, text: &str, offset: usize, problem: &str, remedy: &str) -> Error {

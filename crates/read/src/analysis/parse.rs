@@ -7,8 +7,11 @@ use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::{Token, TokenWithSpan};
 
 use super::tokens::{bare_word, range_of};
-use super::{Failure, Outcome, mistakes};
+use super::{Failure, Invalid, Outcome, mistakes};
 use crate::Scope;
+
+/// The parser grows its stack as needed, so this bounds memory. A chain such as `a OR b OR c` is one level.
+const MAX_DEPTH: usize = 10_000;
 
 pub(super) enum Parsed {
     Expression(Box<Expr>),
@@ -33,8 +36,7 @@ pub(super) fn parse(
     }
     let count = tokens.len();
     let dialect = scope.syntax.semantics().parser_dialect();
-    // The parser grows its stack as needed.
-    let mut parser = Parser::new(dialect).with_recursion_limit(usize::MAX).with_tokens_with_locations(tokens);
+    let mut parser = Parser::new(dialect).with_recursion_limit(MAX_DEPTH).with_tokens_with_locations(tokens);
     let parsed = match usage {
         Usage::Query => parser.parse_query().map(Parsed::Query),
         Usage::RuleActions => rule_actions(&mut parser).map(Parsed::Actions),
@@ -46,6 +48,13 @@ pub(super) fn parse(
     };
     let error = match parsed {
         Ok(parsed) if parser.peek_token_ref().token == Token::EOF => return Ok(parsed),
+        Err(ParserError::RecursionLimitExceeded) => {
+            return Err(Failure::Invalid(Invalid {
+                offset: 0,
+                message: format!("this is nested more than {MAX_DEPTH} levels deep"),
+                remedy: "simplify the expression".to_owned(),
+            }));
+        }
         other => other.err(),
     };
     let tokens: Vec<_> = (0..count).map(|position| parser.token_at(position).clone()).collect();
