@@ -46,6 +46,14 @@ fn a_code_page_is_refused_until_it_is_named() {
 }
 
 #[test]
+fn half_a_character_is_no_backslash() {
+    let sandbox = Sandbox::new();
+    sandbox.write_bytes("a.sql", b"CREATE TABLE t (id int) COMMENT '\x95\x5C';\n");
+    sandbox.run("create a.sql --dialect mysql").fails_with(&["a.sql:1:", "--encoding"]);
+    assert!(sandbox.run("create a.sql --dialect mysql --encoding cp932").succeeds().contains("'表'"));
+}
+
+#[test]
 fn a_rename_hint_is_not_read_in_part() {
     let sandbox = Sandbox::project();
     sandbox.write_bytes("schema.sql", b"CREATE TABLE cream (id integer); -- @renamed from=cr\xE8me\n");

@@ -60,13 +60,16 @@ impl<'t> Statement<'t> {
     /// Whether it adds rows and can define nothing. A batch may go on to DDL, and a row of a catalog may hold some.
     pub(crate) fn is_rows(&self) -> bool {
         let is_any = |token: &Token, words: &[&str]| words.iter().any(|word| token.is(self.text, word));
-        let may_define = |token: &Token| match token.kind {
-            TokenKind::Word => is_any(token, &["CREATE", "ALTER", "DROP", "EXEC", "EXECUTE"]),
+        let may_define = |[before, token]: &[Token; 2]| match token.kind {
+            TokenKind::Word if token.is(self.text, "ON") => before.is(self.text, "COMMENT"),
+            TokenKind::Word => {
+                is_any(token, &["CREATE", "ALTER", "DROP", "GRANT", "REVOKE", "EXEC", "EXECUTE"])
+            }
             TokenKind::String => token.text(self.text).starts_with("'CREATE "),
             _ => false,
         };
         self.tokens.first().is_some_and(|first| is_any(first, &["INSERT", "REPLACE"]))
-            && !self.tokens.iter().any(may_define)
+            && !self.tokens.array_windows().any(may_define)
     }
 
     fn follows(&self, keyword: &str) -> bool {
@@ -314,6 +317,11 @@ impl<'t> Splitter<'t> {
     }
 
     fn problem(&self, offset: usize, message: String, remedy: &str) -> Box<Problem> {
-        Problem::new(Origin { file: self.file, offset }, message, remedy)
+        let mut remedy = remedy.to_owned();
+        // The second half of a character may have been taken for a backslash or a quote.
+        if self.text.contains(char::REPLACEMENT_CHARACTER) {
+            remedy += "; if the file is in a code page, name that with `--encoding`";
+        }
+        Problem::new(Origin { file: self.file, offset }, message, &remedy)
     }
 }
