@@ -6,6 +6,7 @@ mod castor;
 mod diff;
 mod dumps;
 mod encodings;
+mod entities_java;
 mod example;
 mod generate;
 mod git;

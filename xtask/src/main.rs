@@ -33,6 +33,10 @@ enum Task {
     Dist(dist::Options),
     /// Time the release binary on generated schemas
     Bench(bench::Options),
+    /// Show how `diff` grows with inputs of several shapes
+    BenchGrowth,
+    /// Run the warehouse's jobs on a million rows
+    BenchRecon,
     /// Time `inspect` beside pg_dump and mariadb-dump
     BenchInspect(bench::inspect::Options),
 }
@@ -43,6 +47,8 @@ fn main() -> ExitCode {
         Task::Servers => serve(),
         Task::Dist(options) => dist::run(&options).map(|()| ExitCode::SUCCESS),
         Task::Bench(options) => bench::run(&options).map(|()| ExitCode::SUCCESS),
+        Task::BenchGrowth => bench::growth::run().map(|()| ExitCode::SUCCESS),
+        Task::BenchRecon => bench::recon::run().map(|()| ExitCode::SUCCESS),
         Task::BenchInspect(options) => bench::inspect::run(&options).map(|()| ExitCode::SUCCESS),
     };
     outcome.unwrap_or_else(|error| {
