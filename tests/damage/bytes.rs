@@ -1,6 +1,7 @@
 //! Files that are spliced, cut and strewn with stray bytes are read or refused at a place, and never cause a panic.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use ddlplan::{Dialect, DiffOptions, Error, Schema, SqlFile, internal};
@@ -93,6 +94,18 @@ fn leaving_out_rows_changes_neither_schemas_nor_errors() {
             assert_eq!(outcome(&rest), outcome(&whole), "{name}: {}", whole.escape_ascii());
         }
     }
+}
+
+#[test]
+fn java() {
+    let entries = |folder: PathBuf| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let models = entries(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/entities/java"));
+    let mut paths: Vec<_> = models.filter(|path| path.is_dir()).flat_map(entries).collect();
+    paths.retain(|path| path.extension().is_some_and(|own| own == "java"));
+    paths.sort();
+    let samples: Vec<_> = paths.iter().map(|path| fs::read_to_string(path).unwrap()).collect();
+    let faults = faults("Model.java", &samples, |file| internal::read_entities(&[file], &Default::default()));
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test]

@@ -181,7 +181,7 @@ impl Project {
     }
 
     pub fn versions(&self) -> Result<Versions> {
-        Versions::load(self.versions_folder())
+        Ok(Versions::load(self.versions_folder())?.in_encoding(self.encoding()))
     }
 
     /// The wanted schema, as it is now.

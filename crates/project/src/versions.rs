@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs, io};
 
+use ddlplan_text::Encoding;
 use jiff::Timestamp;
 
 use self::manifest::{Manifest, RecordedFile, RecordedSource};
@@ -41,6 +42,14 @@ impl Versions {
         }
         recorded.sort_by(|a, b| (a.manifest.order, &a.name).cmp(&(b.manifest.order, &b.name)));
         Ok(Self { folder, recorded })
+    }
+
+    /// Gives the files that were recorded without an encoding one to be read with.
+    pub(crate) fn in_encoding(mut self, encoding: Option<Encoding>) -> Self {
+        for file in self.recorded.iter_mut().flat_map(|version| &mut version.manifest.files) {
+            file.encoding = file.encoding.or(encoding);
+        }
+        self
     }
 
     /// In the order recorded.
