@@ -1,8 +1,11 @@
 //! The `ddlplan` command as its users meet it: arguments, files, git repositories and exit statuses.
 
 mod allowances;
+mod bad_input;
 mod castor;
 mod diff;
+mod dumps;
+mod encodings;
 mod entities_java;
 mod example;
 mod generate;
@@ -17,6 +20,7 @@ mod reports;
 mod review;
 mod sandbox;
 mod settings;
+mod shell;
 mod sources;
 mod targets;
 mod terminators;

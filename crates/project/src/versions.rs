@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs, io};
 
+use ddlplan_text::Encoding;
 use jiff::Timestamp;
 
 use self::manifest::{Manifest, RecordedFile, RecordedSource};
@@ -41,6 +42,14 @@ impl Versions {
         }
         recorded.sort_by(|a, b| (a.manifest.order, &a.name).cmp(&(b.manifest.order, &b.name)));
         Ok(Self { folder, recorded })
+    }
+
+    /// Gives the files that were recorded without an encoding one to be read with.
+    pub(crate) fn in_encoding(mut self, encoding: Option<Encoding>) -> Self {
+        for file in self.recorded.iter_mut().flat_map(|version| &mut version.manifest.files) {
+            file.encoding = file.encoding.or(encoding);
+        }
+        self
     }
 
     /// In the order recorded.
@@ -100,7 +109,7 @@ impl Versions {
                 contents::stage(&staged, "", text, &mut manifest)?;
             }
             Contents::Sources(snapshots) => {
-                manifest.format = Manifest::FORMAT;
+                manifest.format = Manifest::COMPOSITE_FORMAT;
                 for Snapshot { source, dialect, tables, text } in snapshots {
                     contents::stage(&staged, &format!("{source}/"), text, &mut manifest)?;
                     let recorded = RecordedSource { dialect: dialect.clone(), tables: tables.clone() };
@@ -239,7 +248,7 @@ impl Version {
             if self.manifest.model.is_some() { &[".sql", ".java", ".xml"] } else { &[".sql"] };
         let mut present: BTreeSet<_> =
             folder::files_if_present(&self.folder, suffixes)?.into_iter().collect();
-        for RecordedFile { path, sha256 } in &self.manifest.files {
+        for RecordedFile { path, sha256, encoding } in &self.manifest.files {
             if !present.remove(path) {
                 edits.push(Edit::Removed(path.clone()));
                 continue;
@@ -249,7 +258,10 @@ impl Version {
             if Checksum::of(&bytes) != *sha256 {
                 edits.push(Edit::Changed(path.clone()));
             }
-            files.push(SchemaFile::at(&self.folder, path.clone(), bytes));
+            files.push(SchemaFile {
+                encoding: *encoding,
+                ..SchemaFile::at(&self.folder, path.clone(), bytes)
+            });
         }
         edits.extend(present.into_iter().map(Edit::Added));
         Ok((files, edits))

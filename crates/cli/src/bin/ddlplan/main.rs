@@ -6,6 +6,7 @@ mod console;
 mod context;
 mod database;
 mod dialect;
+mod dump;
 mod input;
 mod planning;
 mod settings;
@@ -44,13 +45,13 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(Arguments { directory, dialect, command }: Arguments) -> Result<Outcome> {
+fn run(Arguments { directory, dialect, encoding, command }: Arguments) -> Result<Outcome> {
     if let Some(directory) = directory {
         std::env::set_current_dir(&directory).map_err(|cause| {
             anyhow!("cannot change to the folder {} given with -C: {cause}", directory.display())
         })?;
     }
-    let context = Context::new(dialect.as_deref())?;
+    let context = Context::new(dialect.as_deref(), encoding)?;
     match command {
         Command::Diff(diff) => diff.run(&context),
         Command::Create(create) => create.run(&context),
@@ -65,6 +66,8 @@ fn run(Arguments { directory, dialect, command }: Arguments) -> Result<Outcome> 
         Command::Migration(migration) => migration.run(&context),
         Command::Recon(recon) => recon.run(&context),
         Command::Merge(merge) => merge.run(&context),
+        Command::Completions(completions) => completions.run(),
+        Command::ManPages(pages) => pages.run(),
         Command::UpdateVersion(record) => record.run(&context),
         Command::ListAllVersions(list) => list.run(&context),
         Command::GenerateDdl(ddl) => ddl.run(&context),
