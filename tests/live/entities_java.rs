@@ -105,7 +105,7 @@ fn an_active_objects_model_loads_and_migrates(site: &Site) {
     site.execute(&[
         &quoted("INSERT INTO `AUTHOR` (`LOGIN_NAME`, `NICK`) VALUES ('ann', 'Annie')"),
         &quoted("INSERT INTO `POST` (`AUTHOR_ID`, `BODY`) VALUES (1, 'Hello')"),
-        &quoted("INSERT INTO `REMARK` (`SUBJECT_ID`, `SUBJECT_TYPE`) VALUES (1, 'post')"),
+        &quoted("INSERT INTO `Remark` (`SUBJECT_ID`, `SUBJECT_TYPE`) VALUES (1, 'post')"),
     ]);
     let edits = [
         (
@@ -120,8 +120,8 @@ fn an_active_objects_model_loads_and_migrates(site: &Site) {
     apply(site, &edited(model, &edits));
 
     let query = "SELECT `PEN_NAME`, `BODY`, `VIEWS`, `TOPIC_TYPE`, `TEXT` FROM `AUTHOR` a \
-                 JOIN `POST` p ON `AUTHOR_ID` = a.`ID` JOIN `REMARK` ON `TOPIC_ID` = p.`ID`";
+                 JOIN `POST` p ON `AUTHOR_ID` = a.`ID` JOIN `Remark` ON `TOPIC_ID` = p.`ID`";
     assert_eq!(site.rows(&quoted(query)), ["Annie|Hello|0|post|it's new"]);
-    site.execute(&[&quoted("UPDATE `REMARK` SET `TOPIC_ID` = 9")]);
-    assert!(refuses(site, &quoted("UPDATE `REMARK` SET `WRITER_ID` = 9")));
+    site.execute(&[&quoted("UPDATE `Remark` SET `TOPIC_ID` = 9")]);
+    assert!(refuses(site, &quoted("UPDATE `Remark` SET `WRITER_ID` = 9")));
 }

@@ -189,19 +189,24 @@ impl<'p> Mapper<'p> {
         ident(stated.map_or_else(|| self.naming.table(&class.name), |name| self.stated_table(name))).into()
     }
 
-    /// In Atlassian's products a stated name is spelled like that of a class.
+    /// Atlassian's products spell a stated name like any other, and are known by the prefix that they give to tables.
+    fn respells_stated(&self) -> bool {
+        self.settings.table_prefix.as_deref().is_some_and(|prefix| prefix.starts_with("AO_"))
+    }
+
     fn stated_table(&self, name: &str) -> String {
-        match self.settings.tables {
-            None | Some(Convention::UpperSnake) => self.naming.prefixed(&self.naming.table_word(name)),
-            Some(_) => self.naming.prefixed(name),
+        if self.respells_stated() {
+            self.naming.prefixed(&self.naming.table_word(name))
+        } else {
+            name.to_owned()
         }
     }
 
     fn column_name(&self, property: &Property<'p>) -> Ident {
-        ident(match (property.stated_name(), self.settings.columns) {
-            (Some(stated), None | Some(Convention::UpperSnake)) => self.spelled(stated),
-            (Some(stated), Some(_)) => stated.to_owned(),
-            (None, _) => self.by_convention(property, &property.name),
+        ident(match property.stated_name() {
+            Some(stated) if self.respells_stated() => self.spelled(stated),
+            Some(stated) => stated.to_owned(),
+            None => self.by_convention(property, &property.name),
         })
     }
 
