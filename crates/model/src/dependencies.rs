@@ -77,6 +77,13 @@ impl Item<'_> {
     }
 }
 
+impl Column {
+    /// False only where [`Item::references`] would visit nothing, which is so for most columns.
+    pub fn may_have_references(&self) -> bool {
+        self.data_type.named().is_some() || self.generated.is_some() || self.traits.is_some()
+    }
+}
+
 struct Names<'v>(&'v mut dyn FnMut(&Reference));
 
 impl Names<'_> {
@@ -306,10 +313,7 @@ impl Schema {
             // These depend on nothing outside their own table.
             other.item().walk(&mut |item| match item {
                 Item::NotNull(..) | Item::Identity(..) => {}
-                Item::Column(_, column)
-                    if column.data_type.named().is_none()
-                        && column.generated.is_none()
-                        && column.traits.is_none() => {}
+                Item::Column(_, column) if !column.may_have_references() => {}
                 _ => visit(item),
             });
         }

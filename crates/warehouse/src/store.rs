@@ -12,6 +12,7 @@ use ddlplan_project::warehouse::{Dialect, Settings};
 use jiff::civil::Date;
 
 use crate::layout::{Table, TableColumn, TableName};
+use crate::platform::column_list;
 use crate::stored_type::StoredType;
 use crate::value::Value;
 use crate::{Error, Layout, Mirror, Result};
@@ -135,7 +136,7 @@ pub trait Wording {
     }
 
     fn create_unless_there(&self, table: &Table<'_>) -> String {
-        let columns = crate::platform::column_list(&*self.layout().platform, &table.columns);
+        let columns = column_list(&*self.layout().platform, &table.columns);
         format!("CREATE TABLE IF NOT EXISTS {} ({columns})", self.name(&table.name))
     }
 
@@ -208,6 +209,11 @@ trait Interactive: Wording {
     fn execute(&mut self, sql: &str) -> Result<()>;
 
     fn rows(&mut self, query: &str) -> Result<Vec<Row>>;
+
+    fn create_staged(&mut self, columns: &[TableColumn<'_>]) -> Result<()> {
+        let columns = column_list(&*self.layout().platform, columns);
+        self.execute(&format!("CREATE TEMPORARY TABLE {STAGED} ({columns})"))
+    }
 
     fn run_in_turn(&mut self, steps: &[Step]) -> Result<Vec<Row>> {
         let mut rows = Vec::new();

@@ -66,7 +66,7 @@ impl Session<'_> {
     /// Only a warning, since many schemas count on an extension that they do not create.
     fn unknown_type(&self, item: Item<'_>) -> Option<Box<Problem>> {
         let Item::Column(_, column) = item else { return None };
-        if column.data_type.named().is_none() && column.generated.is_none() && column.traits.is_none() {
+        if !column.may_have_references() {
             return None;
         }
         let name = self.undefined(item, |reference| matches!(reference, Reference::Type(_)))?;

@@ -7,7 +7,7 @@ use jiff::civil::Date;
 use super::{Feed, Interactive, STAGED, Slice, Step, Store, Wording, engine_error};
 use crate::jobs::connection_settings;
 use crate::layout::{Table, TableColumn, TableName};
-use crate::platform::{column_list, partition};
+use crate::platform::partition;
 use crate::value::Value;
 use crate::{Error, Layout, Mirror, Result, environment};
 
@@ -64,10 +64,7 @@ impl Store for Postgres {
     }
 
     fn stage(&mut self, columns: &[TableColumn<'_>], feed: Feed<'_>) -> Result<()> {
-        self.execute(&format!(
-            "CREATE TEMPORARY TABLE {STAGED} ({})",
-            column_list(&*self.layout.platform, columns)
-        ))?;
+        self.create_staged(columns)?;
         let mut rows = String::new();
         let insert = |store: &mut Self, rows: &mut String| match std::mem::take(rows).strip_suffix(',') {
             Some(rows) => store.execute(&format!("INSERT INTO {STAGED} VALUES {rows}")),

@@ -13,7 +13,6 @@ use rusqlite::{Connection, params_from_iter};
 
 use super::{Feed, Interactive, STAGED, Step, Store, Wording, engine_error, lock_file};
 use crate::layout::TableColumn;
-use crate::platform::column_list;
 use crate::stored_type::StoredType;
 use crate::value::{self, Value};
 use crate::{Error, Layer, Layout, Mirror, Result, environment};
@@ -115,10 +114,7 @@ impl Store for Sqlite {
 
     /// A temporary table is in a file of its own, so the pipeline is not held up meanwhile.
     fn stage(&mut self, columns: &[TableColumn<'_>], feed: Feed<'_>) -> Result<()> {
-        self.execute(&format!(
-            "CREATE TEMPORARY TABLE {STAGED} ({})",
-            column_list(&*self.layout.platform, columns)
-        ))?;
+        self.create_staged(columns)?;
         let transaction = self.database.transaction().map_err(engine_error)?;
         let sql = format!("INSERT INTO {STAGED} VALUES ({})", vec!["?"; columns.len()].join(", "));
         let mut insert = transaction.prepare(&sql).map_err(engine_error)?;
