@@ -1,6 +1,8 @@
 //! The type of a column, parameter or value.
 
 use std::fmt;
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
 
 use smol_str::SmolStr;
 
@@ -25,8 +27,12 @@ pub enum Modifier {
     Label(Name),
 }
 
+/// Clones share one [`TypeParts`] until either is edited, since a schema has many columns and few types.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct DataType {
+pub struct DataType(Arc<TypeParts>);
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TypeParts {
     pub base: BaseType,
     pub modifiers: Box<[Modifier]>,
     pub array: bool,
@@ -34,9 +40,41 @@ pub struct DataType {
     pub written: Incidental<Option<SmolStr>>,
 }
 
+impl Deref for DataType {
+    type Target = TypeParts;
+
+    fn deref(&self) -> &TypeParts {
+        &self.0
+    }
+}
+
+impl DerefMut for DataType {
+    fn deref_mut(&mut self) -> &mut TypeParts {
+        Arc::make_mut(&mut self.0)
+    }
+}
+
 impl DataType {
     pub fn new(base: BaseType) -> Self {
-        Self { base, modifiers: Box::default(), array: false, written: Incidental(None) }
+        Self(Arc::new(TypeParts { base, modifiers: Box::default(), array: false, written: Incidental(None) }))
+    }
+
+    #[must_use]
+    pub fn with_modifiers(mut self, modifiers: impl Into<Box<[Modifier]>>) -> Self {
+        self.modifiers = modifiers.into();
+        self
+    }
+
+    #[must_use]
+    pub fn with_array(mut self, array: bool) -> Self {
+        self.array = array;
+        self
+    }
+
+    #[must_use]
+    pub fn written_as(mut self, text: Option<&str>) -> Self {
+        *self.written = text.map(SmolStr::new);
+        self
     }
 
     pub fn builtin(name: &str) -> Self {
@@ -70,13 +108,13 @@ impl DataType {
         if self.modifiers.is_empty() {
             self.clone()
         } else {
-            Self { array: self.array, ..Self::new(self.base.clone()) }
+            Self::new(self.base.clone()).with_array(self.array)
         }
     }
 
     /// The type of this array's elements, or else this type.
     pub fn element(&self) -> Self {
-        Self { array: false, written: Incidental(None), ..self.clone() }
+        self.clone().with_array(false).written_as(None)
     }
 
     /// Whether the two differ at most in their modifiers.

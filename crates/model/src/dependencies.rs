@@ -75,6 +75,16 @@ impl Item<'_> {
             _ => {}
         }
     }
+
+    /// Whether it is part of, or uses, a column of this name in any table.
+    fn has_to_do_with_column(self, name: &Name) -> bool {
+        let mut found = matches!(self.container(), Some(Self::Column(_, column)) if column.name == *name);
+        self.references(&mut |reference| {
+            found |=
+                matches!(reference, Reference::Column(_, used) | Reference::OwnColumn(used) if used == name);
+        });
+        found
+    }
 }
 
 impl Column {
@@ -248,11 +258,7 @@ impl Schema {
         // Counted, because a source may define two domains over each other.
         for _ in 0..64 {
             let Some(domain) = found.named().and_then(|name| self.user_type(name)?.domain()) else { break };
-            found = DataType {
-                array: found.array || domain.base.array,
-                written: Default::default(),
-                ..domain.base.clone()
-            };
+            found = domain.base.clone().with_array(found.array || domain.base.array).written_as(None);
         }
         found
     }
@@ -300,6 +306,9 @@ impl Schema {
     pub fn dependents(&self, id: &ObjectId) -> Vec<Item<'_>> {
         let mut found: Vec<Item<'_>> = Vec::new();
         self.each_possible_dependent(&id.holder(), &mut |item| {
+            if matches!(id, ObjectId::Part(_, Part::Column, name) if !item.has_to_do_with_column(name)) {
+                return;
+            }
             let mut depends = false;
             self.dependencies(item, &mut |dependency| depends |= dependency == *id);
             found.extend(depends.then_some(item));

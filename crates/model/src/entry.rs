@@ -1,7 +1,7 @@
 //! An object as a schema holds it.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use crate::Object;
 
@@ -9,16 +9,15 @@ use crate::Object;
 #[derive(Debug)]
 pub(crate) struct Entry {
     object: Arc<Object>,
-    /// New with each edit, and shared only by clones.
-    edition: u64,
-    /// An edition that this one has been found to equal.
+    /// New after each edit, and shared only by clones. Drawn when first needed, since all threads draw from one counter.
+    edition: OnceLock<u64>,
+    /// An edition that this one has been found to equal, or 0.
     twin: AtomicU64,
 }
 
 impl Entry {
     pub fn new(object: Object) -> Self {
-        let edition = next_edition();
-        Self { object: Arc::new(object), edition, twin: AtomicU64::new(edition) }
+        Self { object: Arc::new(object), edition: OnceLock::new(), twin: AtomicU64::default() }
     }
 
     pub fn object(&self) -> &Arc<Object> {
@@ -26,18 +25,23 @@ impl Entry {
     }
 
     pub fn object_mut(&mut self) -> &mut Object {
-        self.edition = next_edition();
-        self.twin = AtomicU64::new(self.edition);
+        (self.edition, self.twin) = Default::default();
         Arc::make_mut(&mut self.object)
     }
 
     pub fn equals(&self, other: &Self) -> bool {
-        let is_known = self.twin.load(Relaxed) == other.edition || other.twin.load(Relaxed) == self.edition;
+        let (own, others) = (self.edition(), other.edition());
+        let is_known = own == others || self.twin.load(Relaxed) == others || other.twin.load(Relaxed) == own;
         let is_equal = is_known || self.object == other.object;
         if is_equal {
-            self.twin.store(other.edition, Relaxed);
+            self.twin.store(others, Relaxed);
         }
         is_equal
+    }
+
+    fn edition(&self) -> u64 {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        *self.edition.get_or_init(|| NEXT.fetch_add(1, Relaxed))
     }
 }
 
@@ -45,15 +49,10 @@ impl Clone for Entry {
     fn clone(&self) -> Self {
         Self {
             object: Arc::clone(&self.object),
-            edition: self.edition,
-            twin: AtomicU64::new(self.twin.load(Relaxed)),
+            edition: self.edition().into(),
+            twin: self.twin.load(Relaxed).into(),
         }
     }
-}
-
-fn next_edition() -> u64 {
-    static LAST: AtomicU64 = AtomicU64::new(0);
-    LAST.fetch_add(1, Relaxed)
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! Privileges.
 
+use thin_vec::ThinVec;
+
 use crate::{Incidental, Meta, Name};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,7 +23,7 @@ pub struct Grant {
 /// The privileges on one object, besides its owner's. They keep the order in which they were
 /// granted, and compare as a set.
 #[derive(Clone, Debug, Default)]
-pub struct Grants(Vec<Grant>);
+pub struct Grants(ThinVec<Grant>);
 
 impl Grants {
     pub fn iter(&self) -> impl Iterator<Item = &Grant> + Clone {

@@ -1,12 +1,13 @@
 //! The identity of everything that a plan can create, change or drop.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use serde::Deserialize;
 
 use crate::{DataType, GrantClass, GrantScope, Name, QualifiedName};
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ObjectId {
     Namespace(Name),
     Extension(Name),
@@ -20,6 +21,21 @@ pub enum ObjectId {
     Verbatim(Name),
     /// Something inside a relation, type or sequence.
     Part(QualifiedName, Part, Name),
+}
+
+/// What its name identifies hashes as that name does, so that it can be looked up without building an id.
+impl Hash for ObjectId {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Self::Namespace(name) | Self::Extension(name) | Self::Verbatim(name) => name.hash(state),
+            Self::Type(name) | Self::Sequence(name) | Self::Event(name) | Self::Relation(name) => {
+                name.hash(state)
+            }
+            Self::Routine(name, signature) => (name, signature).hash(state),
+            Self::DefaultGrants(scope) => scope.hash(state),
+            Self::Part(holder, part, name) => (holder, part, name).hash(state),
+        }
+    }
 }
 
 /// What tells a routine from others of its name.

@@ -1,27 +1,29 @@
 //! The look-ups that a schema keeps current, so that work on it stays linear.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::{Case, Item, Name, NamedBy, Naming, Object, ObjectId, Part, QualifiedName};
 
 type Set<T> = IndexSet<T, FxBuildHasher>;
+/// For what has an entry for most tables: it is denser than a hash map, and grows without hashing again.
+type Dense<K, V> = IndexMap<K, V, FxBuildHasher>;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lookups {
     pub naming: Naming,
     /// Where case is ignored: from a name in lower case to the way it was last declared.
-    pub spellings: FxHashMap<(Named, QualifiedName), Name>,
+    pub spellings: Dense<(Named, QualifiedName), Name>,
     /// The table that has a part whose name is unique in its namespace.
-    pub part_holders: FxHashMap<(Part, QualifiedName), Name>,
+    pub part_holders: Dense<(Part, QualifiedName), Name>,
     /// The routines and unmodelled objects that go by a name.
     pub namesakes: FxHashMap<QualifiedName, Vec<ObjectId>>,
-    pub index_holders: FxHashMap<QualifiedName, Name>,
+    pub index_holders: Dense<QualifiedName, Name>,
     /// How many constraints of a namespace go by a name.
-    pub constraint_names: FxHashMap<QualifiedName, u32>,
+    pub constraint_names: Dense<QualifiedName, u32>,
     pub children: FxHashMap<QualifiedName, Set<QualifiedName>>,
     /// The objects that use a name, or once did: entries are never taken out.
-    pub referrers: FxHashMap<QualifiedName, Set<ObjectId>>,
+    pub referrers: Dense<QualifiedName, Set<ObjectId>>,
     pub has_seen_renames: bool,
 }
 
@@ -53,9 +55,12 @@ impl Lookups {
         if let Some((key, holder)) = namespace_wide_part(item, self.naming) {
             self.part_holders.insert(key, holder.clone());
         }
-        item.references(&mut |reference| {
-            reference.subject().into_iter().for_each(|name| self.note_use(name, id))
-        });
+        match item {
+            Item::ForeignKey(_, key) => self.note_use(&key.definition.table, id),
+            _ => item.references(&mut |reference| {
+                reference.subject().into_iter().for_each(|name| self.note_use(name, id))
+            }),
+        }
         match item {
             Item::Sequence(sequence) => {
                 sequence.owner.iter().for_each(|owner| self.note_use(&owner.table, id))
@@ -100,22 +105,26 @@ impl Lookups {
         if let Some(namesakes) = shared_name(object).and_then(|name| self.namesakes.get_mut(name)) {
             namesakes.retain(|namesake| namesake != id);
         }
-        object.item().walk(&mut |item| self.forget_item(item));
+        self.forget_items(object.item());
+    }
+
+    pub fn forget_items(&mut self, item: Item<'_>) {
+        item.walk(&mut |item| self.forget_item(item));
     }
 
     fn forget_item(&mut self, item: Item<'_>) {
         if let Some(name) = constraint_name(item) {
             match self.constraint_names.get_mut(&name) {
                 Some(count) if *count > 1 => *count -= 1,
-                _ => drop(self.constraint_names.remove(&name)),
+                _ => drop(self.constraint_names.swap_remove(&name)),
             }
         }
         if let Some((key, _)) = namespace_wide_part(item, self.naming) {
-            self.part_holders.remove(&key);
+            self.part_holders.swap_remove(&key);
         }
         match item {
             Item::Index(table, index) => {
-                drop(self.index_holders.remove(&table.name.sibling(index.name.clone())))
+                drop(self.index_holders.swap_remove(&table.name.sibling(index.name.clone())))
             }
             Item::Relation(relation) => {
                 for parent in relation.parents() {

@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::ops::{Deref, DerefMut};
 
+use thin_vec::ThinVec;
+
 use crate::{Grants, Name, QualifiedName, Role};
 
 /// A value that never counts as a difference.
@@ -57,13 +59,16 @@ pub struct Origin {
     pub offset: usize,
 }
 
+/// Names declared by a rename hint or left behind by a `RENAME`, oldest first.
+pub type FormerNames = ThinVec<QualifiedName>;
+
+/// Every column has one and most are blank, so each field is kept narrow.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Meta {
     pub comment: Option<Box<str>>,
     pub grants: Grants,
     pub owner: Option<Box<Role>>,
-    /// Names declared by a rename hint or left behind by a `RENAME`, oldest first.
-    pub former_names: Incidental<Vec<QualifiedName>>,
+    pub former_names: Incidental<FormerNames>,
     pub origin: Incidental<Option<Origin>>,
     /// The author's name for a constraint that the engine knows by none, and that goes by its definition.
     pub alias: Incidental<Option<Box<Name>>>,

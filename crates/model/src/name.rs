@@ -24,7 +24,7 @@ impl Name {
     }
 
     pub fn lowercase(&self) -> Self {
-        Self(self.0.to_ascii_lowercase_smolstr())
+        Self(lowercase(self))
     }
 }
 
@@ -137,7 +137,7 @@ impl NameRules {
     pub fn unquoted(&self, word: &str) -> Name {
         let word = self.truncate(word);
         Name(match self.folding {
-            Folding::Lower => word.to_ascii_lowercase_smolstr(),
+            Folding::Lower => lowercase(word),
             Folding::Upper => word.to_uppercase_smolstr(),
             Folding::Keep => SmolStr::new(word),
         })
@@ -181,7 +181,11 @@ impl NameRules {
     }
 
     pub fn is_reserved(&self, word: &str) -> bool {
-        self.reserved.contains(word.to_ascii_lowercase_smolstr().as_str())
+        if has_capitals(word) {
+            self.reserved.contains(lowercase(word).as_str())
+        } else {
+            self.reserved.contains(word)
+        }
     }
 
     fn stands_bare(&self, name: &str) -> bool {
@@ -190,7 +194,7 @@ impl NameRules {
             Folding::Upper => byte.is_ascii_uppercase(),
             Folding::Keep => byte.is_ascii_alphabetic(),
         };
-        let lower = name.to_ascii_lowercase_smolstr();
+        let lower = lowercase(name);
         // The engines that fold to upper case keep to the standard, in which a name starts with a letter.
         let can_start =
             |first: u8| first.is_ascii_alphabetic() || (first == b'_' && self.folding != Folding::Upper);
@@ -199,6 +203,15 @@ impl NameRules {
             && !self.reserved.contains(lower.as_str())
             && !self.also_quoted.contains(lower.as_str())
     }
+}
+
+fn has_capitals(text: &str) -> bool {
+    text.bytes().any(|byte| byte.is_ascii_uppercase())
+}
+
+/// Most names are in lower case already, and copying is much faster than converting.
+fn lowercase(text: &str) -> SmolStr {
+    if has_capitals(text) { text.to_ascii_lowercase_smolstr() } else { SmolStr::new(text) }
 }
 
 /// `text` as a standard SQL string.

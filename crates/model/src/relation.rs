@@ -1,5 +1,7 @@
 //! Tables and views.
 
+use thin_vec::ThinVec;
+
 use crate::{
     Case, Check, CollationSource, Column, Expression, FileLayout, ForeignKey, Incidental, Index, IndexKind,
     Key, Kind, Meta, Name, Named, PartitionScheme, Policy, QualifiedName, Rule, Trigger,
@@ -165,7 +167,7 @@ impl CheckOption {
 
 /// Settings whose names and values only the engine knows, in the order written.
 #[derive(Clone, Debug, Default)]
-pub struct Options(Vec<(Name, Name)>);
+pub struct Options(ThinVec<(Name, Name)>);
 
 impl Options {
     pub fn iter(&self) -> impl Iterator<Item = &(Name, Name)> {

@@ -1,13 +1,15 @@
 //! A whole schema.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use indexmap::map::RawEntryApiV1;
 use rustc_hash::FxBuildHasher;
 
 use crate::{
-    Case, Check, DefaultGrants, ForeignKey, GrantScope, Grants, Index, Item, Meta, Name, Naming, Object,
-    ObjectId, Part, QualifiedName, Relation, Routine, Sequence, UserType, Verbatim,
+    Case, Check, Column, DefaultGrants, ForeignKey, GrantScope, Grants, Index, Item, Meta, Name, Naming,
+    Object, ObjectId, Part, QualifiedName, Relation, Routine, Sequence, UserType, Verbatim,
 };
 
 use crate::entry::Entry;
@@ -41,7 +43,7 @@ pub enum Addition {
 macro_rules! typed_access {
     ($get:ident, $edit:ident, $variant:ident, $type:ty) => {
         pub fn $get(&self, name: &QualifiedName) -> Option<&$type> {
-            match self.object(&ObjectId::$variant(name.clone()))? {
+            match self.named(name, |id| matches!(id, ObjectId::$variant(_)))? {
                 Object::$variant(found) => Some(found),
                 _ => None,
             }
@@ -158,6 +160,13 @@ impl Schema {
         self.objects.get(id).map(|entry| &**entry.object())
     }
 
+    /// The object that `name` alone identifies among those of some kinds.
+    fn named(&self, name: &QualifiedName, is_wanted: impl Fn(&ObjectId) -> bool) -> Option<&Object> {
+        let is_it = |id: &ObjectId| is_wanted(id) && id.qualified_name() == Some(name);
+        let (_, entry) = self.objects.raw_entry_v1().from_hash(FxBuildHasher.hash_one(name), is_it)?;
+        Some(entry.object())
+    }
+
     /// A top-level object or a part of one.
     pub fn item(&self, id: &ObjectId) -> Option<Item<'_>> {
         let ObjectId::Part(holder, part, name) = id else { return self.object(id).map(Object::item) };
@@ -165,6 +174,14 @@ impl Schema {
             Part::Column | Part::NotNull | Part::Default | Part::Identity => {
                 let relation = self.relation(holder)?;
                 Item::Column(relation, relation.column(name)?)
+            }
+            Part::ForeignKey => {
+                let relation = self.relation(holder)?;
+                Item::ForeignKey(relation, relation.foreign_keys.iter().find(|key| key.name == *name)?)
+            }
+            Part::Index | Part::IndexAttachment => {
+                let relation = self.relation(holder)?;
+                Item::Index(relation, relation.index(name)?)
             }
             _ => self.object(&id.holder())?.item(),
         };
@@ -201,8 +218,7 @@ impl Schema {
     /// Whether a relation, sequence or index goes by `name`.
     pub fn has_relation_name(&self, name: &QualifiedName) -> bool {
         self.lookups.index_holders.contains_key(name)
-            || self.relation(name).is_some()
-            || self.sequence(name).is_some()
+            || self.named(name, |id| matches!(id, ObjectId::Relation(_) | ObjectId::Sequence(_))).is_some()
     }
 
     /// Whether any constraint in the namespace goes by `name`.
@@ -284,6 +300,25 @@ impl Schema {
             let moved = objects.swap_remove(id)?;
             objects.insert(new_id, moved);
         }
+        Some(result)
+    }
+
+    /// Unlike an edit of its table, it goes over no other part. `None` if there is no such column.
+    pub fn edit_column<R>(
+        &mut self,
+        table: &QualifiedName,
+        name: &Name,
+        change: impl FnOnce(&mut Column) -> R,
+    ) -> Option<R> {
+        let id = ObjectId::Relation(table.clone());
+        let Object::Relation(table) = Arc::make_mut(&mut self.objects).get_mut(&id)?.object_mut() else {
+            return None;
+        };
+        let position = table.column_names().position(|own| own == name)?;
+        let lookups = Arc::make_mut(&mut self.lookups);
+        lookups.forget_items(Item::Column(table, &table.columns[position]));
+        let result = change(&mut table.columns[position]);
+        lookups.learn_items(&id, Item::Column(table, &table.columns[position]));
         Some(result)
     }
 

@@ -110,7 +110,7 @@ impl<'s, 't> Script<'s, 't> {
         Ok(())
     }
 
-    fn run(&mut self, statement: Statement<'t>, guard: Guard) -> Result<()> {
+    fn run(&mut self, mut statement: Statement<'t>, guard: Guard) -> Result<()> {
         self.session.subject = None;
         let mut cursor = Cursor::new(&statement, self.session.syntax);
         let done = match rewording::reworded(&statement, self.session.syntax) {
@@ -127,6 +127,7 @@ impl<'s, 't> Script<'s, 't> {
             (Recourse::Keep(subject), _) => self.session.keep(&mut cursor, subject.as_ref()),
             (Recourse::Await(..), _) if !self.session.is_strict() => {
                 let (settings, subject) = (self.session.settings.clone(), self.session.subject.take());
+                statement.tokens.shrink_to_fit();
                 self.held.push(Held { statement, settings, guard, problem, subject });
             }
             _ => return Err(problem),

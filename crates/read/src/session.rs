@@ -209,7 +209,7 @@ impl<'s> Session<'s> {
         class: GrantClass,
         name: &QualifiedName,
         origin: Origin,
-        former_names: Vec<QualifiedName>,
+        former_names: impl IntoIterator<Item = QualifiedName>,
     ) -> Meta {
         let namespace = name.namespace.clone().or_else(|| self.names().default_namespace.clone());
         let scope = GrantScope { creator: self.settings.role.clone(), namespace, class };

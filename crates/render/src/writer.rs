@@ -68,8 +68,9 @@ impl<'a> Writer<'a> {
     pub fn data_type(&self, data_type: &DataType) -> String {
         match &data_type.base {
             BaseType::Named(name) if data_type.written.is_none() => {
-                DataType { base: BaseType::Builtin(self.searched(name).as_str().into()), ..data_type.clone() }
-                    .to_string()
+                let mut spelled = data_type.clone();
+                spelled.base = BaseType::Builtin(self.searched(name).as_str().into());
+                spelled.to_string()
             }
             _ => data_type.to_string(),
         }

@@ -2,7 +2,7 @@
 //!
 //! A nested type's modifiers are its parts, each followed by the parts in it, and closed by a `>`.
 
-use ddlplan_model::{BaseType, DataType, Incidental, Modifier, Name, Padding, ValueType, Zone};
+use ddlplan_model::{BaseType, DataType, Modifier, Name, Padding, ValueType, Zone};
 use ddlplan_read::{Cursor, Problem, Result, TokenKind};
 
 use super::Flavour;
@@ -59,8 +59,8 @@ pub fn parse(cursor: &mut Cursor<'_>, flavour: Flavour) -> Result<DataType> {
     if is_closed_early {
         return Err(cursor.problem("syntax error: the type before this has a `>` too many", "remove it"));
     }
-    let written = Incidental(Some(without_comments(cursor, start).into()));
-    Ok(DataType { modifiers: modifiers.into(), written, ..DataType::new(BaseType::Builtin(name)) })
+    let written = without_comments(cursor, start);
+    Ok(DataType::new(BaseType::Builtin(name)).with_modifiers(modifiers).written_as(Some(&written)))
 }
 
 struct Parser<'c, 'a> {

@@ -53,10 +53,8 @@ impl Postgres {
         let lists = |casts: &FxHashMap<Name, Vec<Name>>| {
             casts.get(from).is_some_and(|targets| targets.contains(&to.into()))
         };
-        let bare = DataType {
-            array: new.array,
-            ..DataType::new(if to == "bit" { BaseType::Builtin("varbit".into()) } else { new.base.clone() })
-        };
+        let base = if to == "bit" { BaseType::Builtin("varbit".into()) } else { new.base.clone() };
+        let bare = DataType::new(base).with_array(new.array);
         let (target, text) = (writer.data_type(&bare), if new.array { "text[]" } else { "text" });
         let unless_null = |converted: String| {
             format!("CASE WHEN {value} IS NOT DISTINCT FROM NULL THEN NULL ELSE {converted} END")
@@ -114,8 +112,7 @@ impl Postgres {
                     let new = after
                         .iter()
                         .find(|new| new.name == old.name && new.data_type.base != old.data_type.base);
-                    let as_array =
-                        |attribute: &Column| DataType { array: true, ..attribute.data_type.clone() };
+                    let as_array = |attribute: &Column| attribute.data_type.clone().with_array(true);
                     new.is_some_and(|new| {
                         self.is_inconvertible(Pair::new(&as_array(old), &as_array(new)), schemas)
                     })

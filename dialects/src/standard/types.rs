@@ -97,7 +97,7 @@ impl Standard {
             None => {
                 let written = cursor.written_label().map_err(|_| cursor.expected("a type"))?;
                 let name = scope.type_name(written.namespace.as_ref(), &written.name);
-                DataType { modifiers: modifiers(cursor)?.into(), ..DataType::new(BaseType::Named(name)) }
+                DataType::new(BaseType::Named(name)).with_modifiers(modifiers(cursor)?)
             }
         };
         data_type.array = cursor.eat("ARRAY");
@@ -167,10 +167,10 @@ impl Standard {
                 return Ok(Some(found));
             }
             complete(&mut sizes, found.scalar().and_then(|name| types.get(name)));
-            return Ok(Some(DataType { modifiers: sizes.into(), ..found }));
+            return Ok(Some(found.with_modifiers(sizes)));
         }
         complete(&mut sizes, rule);
-        Ok(Some(DataType { modifiers: sizes.into(), ..DataType::builtin(&name) }))
+        Ok(Some(DataType::builtin(&name).with_modifiers(sizes)))
     }
 
     fn type_rule(&self, data_type: &DataType) -> Option<&TypeRule> {

@@ -1,6 +1,6 @@
-//! Expressions that have been analysed before. Large schemas repeat a few defaults and checks in most of their tables.
+//! Types and expressions that have been read before. Large schemas repeat a few of each in most of their tables.
 
-use ddlplan_model::{Column, DataType, Expression, Reference, Relation, Usage};
+use ddlplan_model::{BaseType, Column, DataType, Expression, Reference, Relation, Usage};
 use rustc_hash::FxHashMap;
 
 use crate::Scope;
@@ -8,9 +8,12 @@ use crate::Scope;
 /// For one text. More would make looking slower than analysing.
 const MOST_CONTEXTS: usize = 8;
 
-/// Holds only what names nothing but columns of its own table, since what any other name means may change.
+/// Holds only built-in types, and what names nothing but columns of its own table, since what any other name means may change.
 #[derive(Default)]
-pub(crate) struct Memo(FxHashMap<Box<str>, Vec<(Context, Expression)>>);
+pub(crate) struct Memo {
+    types: FxHashMap<Box<str>, DataType>,
+    expressions: FxHashMap<Box<str>, Vec<(Context, Expression)>>,
+}
 
 enum Context {
     AssignedTo(DataType),
@@ -18,19 +21,30 @@ enum Context {
 }
 
 impl Memo {
+    pub fn recall_type(&self, text: &str) -> Option<DataType> {
+        self.types.get(text).cloned()
+    }
+
+    /// What a string stands for depends on the session's settings.
+    pub fn note_type(&mut self, text: &str, data_type: &DataType) {
+        if matches!(data_type.base, BaseType::Builtin(_)) && !text.contains('\'') {
+            self.types.insert(text.into(), data_type.clone());
+        }
+    }
+
     pub fn recall(&self, text: &str, usage: Usage<'_>, scope: &Scope<'_>) -> Option<Expression> {
         let fits = |context: &Context| match (context, usage, scope.relation) {
             (Context::AssignedTo(known), Usage::Assigned(wanted), None) => is_same_type(known, wanted),
             (Context::ConditionOn(known), Usage::Condition, Some(table)) => sees_only(text, known, table),
             _ => false,
         };
-        let known = self.0.get(text).filter(|_| scope.search_path == [None])?;
+        let known = self.expressions.get(text).filter(|_| scope.search_path == [None])?;
         known.iter().find(|(context, _)| fits(context)).map(|(_, expression)| expression.clone())
     }
 
     pub fn note(&mut self, text: &str, usage: Usage<'_>, scope: &Scope<'_>, expression: &Expression) {
         let Some(context) = context(text, usage, scope, expression) else { return };
-        let known = self.0.entry(text.into()).or_default();
+        let known = self.expressions.entry(text.into()).or_default();
         if known.len() < MOST_CONTEXTS {
             known.reserve_exact(1);
             known.push((context, expression.clone()));

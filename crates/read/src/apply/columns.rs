@@ -1,51 +1,50 @@
 //! Adding and changing columns, and the sequences behind them.
 
 use ddlplan_model::{
-    Column, DataType, Expression, Generated, GrantClass, Identity, IdentityGeneration, Incidental, Item,
-    Name, NotNull, Object, ObjectId, Origin, QualifiedName, Reference, Relation, Sequence, SequenceOwner,
-    SequenceTie, Usage,
+    Column, DataType, Generated, GrantClass, Identity, IdentityGeneration, Incidental, Item, Name, NotNull,
+    Object, ObjectId, Origin, QualifiedName, Relation, Sequence, SequenceOwner, SequenceTie, Usage,
 };
 
-use crate::grammar::{ColumnDraft, Counter, SequenceOptions};
+use crate::grammar::{ColumnDraft, Counter, Pending, SequenceOptions};
 use crate::{Problem, Purpose, Recursion, Result, Session, Snippet};
 
 impl Session<'_> {
-    /// Finishes the definition of `column`, once the other columns of its table are known.
+    /// Finishes the definition of the column at `position`, once the other columns of its table are known.
     pub(crate) fn complete_column(
         &mut self,
-        table: &Relation,
-        mut column: Column,
-        draft: ColumnDraft<'_>,
-    ) -> Result<Column> {
-        if let Some(default) = &draft.default {
-            column.default = self.default_value(default, &column.data_type)?;
+        table: &mut Relation,
+        position: usize,
+        pending: Pending<'_>,
+    ) -> Result<()> {
+        let Pending { origin, not_null, default, generated, counter } = pending;
+        if let Some(default) = &default {
+            table.columns[position].default =
+                self.default_value(default, &table.columns[position].data_type)?;
         }
-        if let Some((snippet, storage)) = &draft.generated {
-            let expression = self.expression(snippet, Usage::Assigned(&column.data_type), Some(table))?;
-            column.generated = Some(Generated { expression, storage: *storage });
+        if let Some((snippet, storage)) = generated {
+            let usage = Usage::Assigned(&table.columns[position].data_type);
+            let expression = self.expression(&snippet, usage, Some(table))?;
+            table.columns[position].generated = Some(Generated { expression, storage });
         }
-        if draft.not_null.is_some() || draft.counter.is_some() {
-            column.not_null = Some(self.not_null(table, &column, draft.not_null.unwrap_or_default()));
+        if not_null.is_some() || counter.is_some() {
+            let not_null = self.not_null(table, &table.columns[position], not_null.unwrap_or_default());
+            table.columns[position].not_null = Some(not_null);
         }
-        match draft.counter {
+        let column = &table.columns[position];
+        match counter {
             Some(Counter::Serial) => {
-                let sequence = self.create_counter(
-                    table,
-                    &column,
-                    SequenceTie::OwnedBy,
-                    SequenceOptions::default(),
-                    draft.origin,
-                )?;
-                let call = Snippet { text: self.syntax.next_value(&sequence).into(), origin: draft.origin };
-                column.default = self.default_value(&call, &column.data_type)?;
+                let options = SequenceOptions::default();
+                let sequence = self.create_counter(table, column, SequenceTie::OwnedBy, options, origin)?;
+                let call = Snippet { text: self.syntax.next_value(&sequence).into(), origin };
+                table.columns[position].default = self.default_value(&call, &column.data_type)?;
             }
             Some(Counter::Identity(generation, options)) => {
-                column.identity =
-                    Some(self.create_identity(table, &column, generation, *options, draft.origin)?);
+                table.columns[position].identity =
+                    Some(self.create_identity(table, column, generation, *options, origin)?);
             }
             None => {}
         }
-        Ok(column)
+        Ok(())
     }
 
     /// Only an engine that makes up a name for it keeps a stated one.
@@ -117,22 +116,21 @@ impl Session<'_> {
     }
 
     pub(crate) fn add_column(&mut self, table: &QualifiedName, draft: ColumnDraft<'_>) -> Result<()> {
-        let mut relation = self.relation(table, draft.origin)?.clone();
-        if relation.column(&draft.column.name).is_some() {
-            return Err(Problem::duplicate(
-                "column",
-                &ObjectId::column(table, &draft.column.name),
-                draft.origin,
-            ));
+        let ColumnDraft { column, pending } = draft;
+        let mut relation = self.relation(table, pending.origin)?.clone();
+        if relation.column(&column.name).is_some() {
+            return Err(Problem::duplicate("column", &ObjectId::column(table, &column.name), pending.origin));
         }
-        relation.columns.push(draft.column.clone());
-        let column = self.complete_column(&relation, draft.column.clone(), draft)?;
+        let position = relation.columns.len();
+        relation.columns.push(column);
+        self.complete_column(&mut relation, position, pending)?;
+        let column = &relation.columns[position];
         for member in self.family(table, Recursion::Descend) {
             self.schema.expand_wildcards(&member, self.names());
             self.schema.edit_relation(&member, |relation| match relation.column_mut(&column.name) {
                 Some(own) => own.not_null = own.not_null.take().or_else(|| column.not_null.clone()),
                 None if member == *table => relation.columns.push(column.clone()),
-                None => relation.columns.push(super::inheritance::inherited(&column)),
+                None => relation.columns.push(super::inheritance::inherited(column)),
             });
         }
         Ok(())
@@ -159,7 +157,7 @@ impl Session<'_> {
         change: impl Fn(&mut Column),
     ) {
         for member in self.family(table, recursion) {
-            self.schema.edit_relation(&member, |relation| relation.column_mut(name).map(&change));
+            self.schema.edit_column(&member, name, &change);
         }
     }
 
@@ -175,8 +173,7 @@ impl Session<'_> {
             if self.is_strict() {
                 self.check_retype(&ObjectId::column(&member, name), origin)?;
             }
-            let identity = self.schema.edit_relation(&member, |relation| {
-                let column = relation.column_mut(name)?;
+            let identity = self.schema.edit_column(&member, name, |column| {
                 column.data_type = data_type.clone();
                 column.collation = collation.clone();
                 column.tune(|tuning| (tuning.storage, tuning.compression) = (None, None));
@@ -189,12 +186,7 @@ impl Session<'_> {
                     sequence.definition.retype(data_type, limits)
                 });
             }
-            let own = Reference::OwnColumn(name.clone());
-            let stale = |expression: &Expression, usage: Usage<'_>| {
-                matches!(usage, Usage::Assigned(to) if to == data_type)
-                    || expression.references().any(|used| *used == own)
-            };
-            self.reanalyze(&ObjectId::Relation(member), stale);
+            self.reanalyze_around(&member, name);
         }
         Ok(())
     }

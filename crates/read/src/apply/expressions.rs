@@ -1,8 +1,8 @@
 //! Analyses the expressions of a statement, and again when what they name has changed.
 
 use ddlplan_model::{
-    DataType, Expression, KeyValue, Object, ObjectId, Origin, QualifiedName, Reference, Relation, Signature,
-    Slot, Usage,
+    DataType, Expression, Item, KeyValue, Name, Object, ObjectId, Origin, QualifiedName, Reference, Relation,
+    Signature, Slot, Usage,
 };
 
 use crate::analysis::{Analyzed, Fidelity, analyze};
@@ -125,17 +125,39 @@ impl Session<'_> {
         }
     }
 
+    /// Analyses again the values of a column whose type has changed, and what its table works out from it.
+    pub(crate) fn reanalyze_around(&mut self, table: &QualifiedName, name: &Name) {
+        let Some(relation) = self.schema.relation(table) else { return };
+        let Some(mut column) = relation.column(name).cloned() else { return };
+        let generated = column.generated.iter_mut().map(|generated| &mut generated.expression);
+        for value in column.default.iter_mut().chain(generated) {
+            self.refresh(value, Usage::Assigned(&column.data_type), Some(relation));
+        }
+        let own = Reference::OwnColumn(name.clone());
+        let mut is_used = false;
+        Item::Relation(relation).walk(&mut |item| item.references(&mut |used| is_used |= *used == own));
+        self.schema.edit_column(table, name, |stored| *stored = column);
+        if is_used {
+            let id = ObjectId::Relation(table.clone());
+            self.reanalyze(&id, |expression, _| expression.references().any(|used| *used == own));
+        }
+    }
+
+    fn refresh(&self, expression: &mut Expression, usage: Usage<'_>, relation: Option<&Relation>) {
+        let scope = Scope { search_path: &[None], ..self.scope(relation) };
+        if let Ok(analyzed) = analyze(expression.text(), usage, &scope) {
+            *expression = analyzed.expression;
+        }
+    }
+
     /// Analyses the `stale` expressions of an object again.
     pub fn reanalyze(&mut self, id: &ObjectId, stale: impl Fn(&Expression, Usage<'_>) -> bool) {
         let Some(original) = self.schema.object(id) else { return };
         let relation = original.item().relation();
         let parent = relation.and_then(|relation| self.schema.parents(relation).next());
-        let scope = Scope { search_path: &[None], ..self.scope(relation) };
         let refresh = |expression: &mut Expression, usage: Usage<'_>| {
-            if stale(expression, usage)
-                && let Ok(analyzed) = analyze(expression.text(), usage, &scope)
-            {
-                *expression = analyzed.expression;
+            if stale(expression, usage) {
+                self.refresh(expression, usage, relation);
             }
         };
         let mut object = original.clone();

@@ -48,9 +48,15 @@ impl Session<'_> {
 
     /// Checks the names that may point ahead. Those in queries were checked as they were read.
     fn check(&self, item: Item<'_>) -> Result<()> {
-        let may_point_ahead = matches!(item, Item::ForeignKey(..) | Item::Default(..));
-        let Some(origin) = may_point_ahead.then(|| item.origin()).flatten() else { return Ok(()) };
-        if let Some(name) = self.undefined(item, |reference| matches!(reference, Reference::Relation(_))) {
+        let may_point_ahead = match item {
+            Item::ForeignKey(_, key) => self.schema.relation(&key.definition.table).is_none(),
+            Item::Default(.., default) => default.references().next().is_some(),
+            _ => return Ok(()),
+        };
+        let Some(origin) = item.origin() else { return Ok(()) };
+        if may_point_ahead
+            && let Some(name) = self.undefined(item, |reference| matches!(reference, Reference::Relation(_)))
+        {
             return Err(Problem::new(
                 origin,
                 format!("relation {name} does not exist"),

@@ -145,12 +145,16 @@ impl Session<'_> {
     }
 
     pub(crate) fn absorb_below(&mut self, table: &QualifiedName) {
-        self.family(table, Recursion::Descend).iter().skip(1).for_each(|child| self.absorb(child));
+        let below: Vec<_> =
+            self.schema.descendants(table).into_iter().map(|child| child.name.clone()).collect();
+        below.iter().for_each(|child| self.absorb(child));
     }
 
     /// Takes out of `child` the constraints that it now has from its parents.
     pub(crate) fn absorb(&mut self, name: &QualifiedName) {
-        let Some(child) = self.schema.relation(name) else { return };
+        let Some(child) = self.schema.relation(name).filter(|child| child.lineage().is_some()) else {
+            return;
+        };
         let checks = self.schema.inherited_checks(child).map(|check| &check.name);
         let checks: Vec<_> =
             checks.filter(|name| child.checks.iter().any(|own| own.name == **name)).cloned().collect();

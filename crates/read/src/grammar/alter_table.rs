@@ -104,7 +104,7 @@ impl AlterTable<'_, '_> {
         let if_not_exists = cursor.eat("IF NOT EXISTS");
         let mut constraints = Vec::new();
         let draft = column::definition(self.session, cursor, None, &mut constraints)?;
-        if if_not_exists && self.relation(draft.origin)?.column(&draft.column.name).is_some() {
+        if if_not_exists && self.relation(draft.pending.origin)?.column(&draft.column.name).is_some() {
             return Ok(());
         }
         self.session.add_column(self.table, draft)?;

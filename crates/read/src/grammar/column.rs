@@ -10,6 +10,11 @@ use crate::{Cursor, Result, Session, Snippet, WrittenName};
 /// A column whose expressions wait for the other columns of its table.
 pub(crate) struct ColumnDraft<'a> {
     pub column: Column,
+    pub pending: Pending<'a>,
+}
+
+/// The clauses of a column that wait.
+pub(crate) struct Pending<'a> {
     pub origin: Origin,
     pub not_null: Option<NotNull>,
     pub default: Option<Snippet<'a>>,
@@ -38,9 +43,13 @@ pub const AFTER_DEFAULT: &[&str] = &[
     "INITIALLY",
 ];
 
-impl ColumnDraft<'_> {
-    pub fn new(column: Column, origin: Origin) -> Self {
-        Self { column, origin, not_null: None, default: None, generated: None, counter: None }
+impl Pending<'_> {
+    pub fn none(origin: Origin) -> Self {
+        Self { origin, not_null: None, default: None, generated: None, counter: None }
+    }
+
+    pub fn gives_values(&self) -> bool {
+        self.default.is_some() || self.generated.is_some() || self.counter.is_some()
     }
 }
 
@@ -52,27 +61,55 @@ pub(super) fn definition<'a>(
     constraints: &mut Vec<ConstraintDraft<'a>>,
 ) -> Result<ColumnDraft<'a>> {
     let (start, name) = (cursor.mark(), cursor.column_name()?);
-    let mut draft = ColumnDraft::new(Column::new(name.name.clone(), DataType::unknown()), name.origin);
-    draft.column.data_type = if let Some(parent) = parent {
+    let mut pending = Pending::none(name.origin);
+    let data_type = if let Some(parent) = parent {
         cursor.eat("WITH OPTIONS");
         name.column_in(session.relation(parent, name.origin)?)?.data_type.clone()
-    } else if let Some(data_type) = session.syntax.serial_type(cursor) {
-        draft.counter = Some(Counter::Serial);
-        data_type
     } else {
-        session.syntax.data_type(cursor, &session.scope(None))?
+        declared_type(session, cursor, &mut pending)?
     };
-    while clause(session, cursor, &name, &mut draft, constraints)? {}
-    draft.column.meta = Meta::at(name.origin);
-    *draft.column.meta.former_names = cursor.element_hints(start);
-    Ok(draft)
+    let mut column = Column { meta: Meta::at(name.origin), ..Column::new(name.name.clone(), data_type) };
+    while clause(session, cursor, &name, (&mut column, &mut pending), constraints)? {}
+    *column.meta.former_names = cursor.element_hints(start);
+    Ok(ColumnDraft { column, pending })
+}
+
+fn declared_type(
+    session: &Session<'_>,
+    cursor: &mut Cursor<'_>,
+    pending: &mut Pending<'_>,
+) -> Result<DataType> {
+    let (start, end) = (cursor.mark(), end_of_type(cursor.clone()));
+    let text = cursor.written(start..end);
+    if let Some(known) = session.memo.borrow().recall_type(text) {
+        cursor.rewind(end);
+        return Ok(known);
+    }
+    if let Some(data_type) = session.syntax.serial_type(cursor) {
+        pending.counter = Some(Counter::Serial);
+        return Ok(data_type);
+    }
+    let data_type = session.syntax.data_type(cursor, &session.scope(None))?;
+    if cursor.mark() == end {
+        session.memo.borrow_mut().note_type(text, &data_type);
+    }
+    Ok(data_type)
+}
+
+/// The first mark after the cursor that no type goes on beyond.
+fn end_of_type(mut cursor: Cursor<'_>) -> usize {
+    cursor.advance();
+    while !cursor.at_end() && !cursor.is_any(&[",", ")"]) && !cursor.is_any(AFTER_DEFAULT) {
+        cursor.skip_group();
+    }
+    cursor.mark()
 }
 
 fn clause<'a>(
     session: &Session<'_>,
     cursor: &mut Cursor<'a>,
-    column: &WrittenName,
-    draft: &mut ColumnDraft<'a>,
+    written: &WrittenName,
+    (column, pending): (&mut Column, &mut Pending<'a>),
     constraints: &mut Vec<ConstraintDraft<'a>>,
 ) -> Result<bool> {
     if cursor.at_end() || cursor.is_any(&[",", ")"]) {
@@ -80,31 +117,29 @@ fn clause<'a>(
     }
     let origin = cursor.origin();
     let name = cursor.after("CONSTRAINT", Cursor::name)?;
-    if cursor.is_any(&["DEFAULT", "GENERATED"])
-        && (draft.default.is_some() || draft.generated.is_some() || draft.counter.is_some())
-    {
+    if cursor.is_any(&["DEFAULT", "GENERATED"]) && pending.gives_values() {
         return Err(
             cursor.problem(format!("column {} is given its value twice", column.name), "keep one of the two")
         );
     }
     if cursor.eat("NOT NULL") {
-        draft.not_null = Some(NotNull { name, ..NotNull::default() });
+        pending.not_null = Some(NotNull { name, ..NotNull::default() });
     } else if cursor.eat("DEFAULT") {
-        draft.default = Some(cursor.expression(AFTER_DEFAULT)?);
+        pending.default = Some(cursor.expression(AFTER_DEFAULT)?);
     } else if cursor.is("COLLATE") {
-        draft.column.collation = collation(cursor, session.names())?;
+        column.collation = collation(cursor, session.names())?;
     } else if cursor.eat("GENERATED ALWAYS AS (") {
         cursor.rewind(cursor.mark() - 1);
         let expression = cursor.parenthesized()?;
         let storage =
             cursor.choose(&[("STORED", GeneratedStorage::Stored), ("VIRTUAL", GeneratedStorage::Virtual)]);
-        draft.generated = Some((expression, storage.unwrap_or(GeneratedStorage::Virtual)));
+        pending.generated = Some((expression, storage.unwrap_or(GeneratedStorage::Virtual)));
     } else if cursor.is("GENERATED") {
         let (generation, options) = identity(session, cursor)?;
-        draft.counter = Some(Counter::Identity(generation, Box::new(options)));
-    } else if let Some(body) = constraint::of_column(session, cursor, column)? {
-        constraints.push(ConstraintDraft { name, body, origin, former_names: Vec::new() });
-    } else if !cursor.eat("NULL") && !session.syntax.column_clause(cursor, &mut draft.column)? {
+        pending.counter = Some(Counter::Identity(generation, Box::new(options)));
+    } else if let Some(body) = constraint::of_column(session, cursor, written)? {
+        constraints.push(ConstraintDraft { name, body, origin, former_names: Default::default() });
+    } else if !cursor.eat("NULL") && !session.syntax.column_clause(cursor, column)? {
         return Err(cursor.expected("a column constraint, `,` or `)`"));
     }
     Ok(true)

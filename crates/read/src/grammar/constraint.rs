@@ -1,7 +1,7 @@
 //! Constraints, as written on a column or on the table.
 
 use ddlplan_model::{
-    Deferral, ForeignKey, IndexKind, Matching, Name, Origin, QualifiedName, ReferentialAction, Validity,
+    Deferral, ForeignKey, FormerNames, IndexKind, Matching, Name, Origin, ReferentialAction, Validity,
 };
 
 use super::{IndexDraft, KeyDraft, index};
@@ -11,7 +11,7 @@ pub(crate) struct ConstraintDraft<'a> {
     pub name: Option<Name>,
     pub body: ConstraintBody<'a>,
     pub origin: Origin,
-    pub former_names: Vec<QualifiedName>,
+    pub former_names: FormerNames,
 }
 
 pub(crate) enum ConstraintBody<'a> {

@@ -13,7 +13,7 @@ mod target;
 mod view;
 
 pub use column::{AFTER_DEFAULT, collation};
-pub(crate) use column::{ColumnDraft, Counter};
+pub(crate) use column::{ColumnDraft, Counter, Pending};
 pub use constraint::{ConstraintAttributes, constraint_attributes, referential_action};
 pub(crate) use constraint::{ConstraintBody, ConstraintDraft, ReferenceDraft};
 use ddlplan_model::{IndexKind, Persistence};

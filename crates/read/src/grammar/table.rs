@@ -8,7 +8,8 @@ use ddlplan_model::{
 use rustc_hash::FxHashMap;
 
 use super::{
-    ColumnDraft, ConstraintBody, ConstraintDraft, Counter, KeyDraft, SequenceOptions, column, constraint,
+    ColumnDraft, ConstraintBody, ConstraintDraft, Counter, KeyDraft, Pending, SequenceOptions, column,
+    constraint,
 };
 use crate::{Cursor, Problem, Recursion, Result, Session};
 
@@ -100,33 +101,39 @@ fn add_columns(
 ) -> Result<()> {
     relation.columns = session.inherited_columns(relation.parents());
     relation.columns.reserve_exact(drafts.len());
-    let mut positions: FxHashMap<Name, usize> = relation.column_names().cloned().zip(0..).collect();
-    positions.reserve(drafts.len());
-    for ColumnDraft { column, origin, .. } in &drafts {
-        let position = *positions.entry(column.name.clone()).or_insert(relation.columns.len());
+    let mut waiting = Vec::with_capacity(drafts.len());
+    for (position, ColumnDraft { column, pending }) in positions(relation, &drafts).into_iter().zip(drafts) {
         match relation.columns.get_mut(position) {
-            None => relation.columns.push(column.clone()),
+            None => relation.columns.push(column),
             Some(earlier) if *earlier.local => {
-                return Err(Problem::duplicate("column", &column.name, *origin));
+                return Err(Problem::duplicate("column", &column.name, pending.origin));
             }
             Some(inherited) => {
-                *inherited = Column { meta: column.meta.clone(), local: column.local, ..inherited.clone() };
-                inherited.tuning = column.tuning.clone().or(inherited.tuning.take());
+                (inherited.meta, inherited.local) = (column.meta, column.local);
+                inherited.tuning = column.tuning.or(inherited.tuning.take());
             }
         }
+        if pending.not_null.is_some() || pending.gives_values() {
+            waiting.push((position, pending));
+        }
     }
-    let has_more = |draft: &ColumnDraft<'_>| {
-        draft.not_null.is_some()
-            || draft.default.is_some()
-            || draft.generated.is_some()
-            || draft.counter.is_some()
-    };
-    for draft in drafts.into_iter().filter(has_more) {
-        let position = positions[&draft.column.name];
-        relation.columns[position] =
-            session.complete_column(relation, relation.columns[position].clone(), draft)?;
+    for (position, pending) in waiting {
+        session.complete_column(relation, position, pending)?;
     }
     Ok(())
+}
+
+/// Where each draft's column will stand in `relation`.
+fn positions(relation: &Relation, drafts: &[ColumnDraft<'_>]) -> Vec<usize> {
+    let mut taken: FxHashMap<&Name, usize> = relation.column_names().zip(0..).collect();
+    taken.reserve(drafts.len());
+    let names = drafts.iter().map(|draft| &draft.column.name);
+    names
+        .map(|name| {
+            let next = taken.len();
+            *taken.entry(name).or_insert(next)
+        })
+        .collect()
 }
 
 impl<'a> Elements<'a> {
@@ -170,7 +177,8 @@ impl<'a> Elements<'a> {
                         SequenceOptions::restating(&session.schema.sequence(&identity.sequence)?.definition);
                     Some(Counter::Identity(identity.generation, Box::new(options)))
                 });
-            self.columns.push(ColumnDraft { counter, ..ColumnDraft::new(column, written.origin) });
+            self.columns
+                .push(ColumnDraft { column, pending: Pending { counter, ..Pending::none(written.origin) } });
         }
         for check in source.checks.iter().filter(|_| aspects.has("CONSTRAINTS")) {
             self.copied_checks.push(Named { meta: comment_of(&check.meta), ..check.clone() });

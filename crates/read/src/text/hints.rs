@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ddlplan_model::{Origin, QualifiedName};
+use ddlplan_model::{FormerNames, Origin, QualifiedName};
 
 use crate::{Cursor, Lexer, Lexicon, Problem, Result, Token, TokenKind};
 
@@ -63,7 +63,7 @@ impl Hint {
 
 impl Cursor<'_> {
     /// The old names that hints declare for the list element from `mark` up to the next token.
-    pub fn element_hints(&self, mark: usize) -> Vec<QualifiedName> {
+    pub fn element_hints(&self, mark: usize) -> FormerNames {
         let (text, last) = (self.statement.text, self.tokens[self.position - 1]);
         self.hints(|hint, anchor| {
             // A hint after the `)` of a one-line statement may be about its last element.
@@ -73,14 +73,14 @@ impl Cursor<'_> {
     }
 
     /// The old names that hints declare on the statement's first line, or outside the range of tokens `elements`.
-    pub fn hints_outside(&self, elements: Range<usize>) -> Vec<QualifiedName> {
+    pub fn hints_outside(&self, elements: Range<usize>) -> FormerNames {
         self.hints(|hint, anchor| {
             !elements.contains(&anchor) || hint.shares_line_with(self.statement.text, self.tokens[0])
         })
     }
 
     /// The old names that hints declare anywhere in the statement.
-    pub fn statement_hints(&self) -> Vec<QualifiedName> {
+    pub fn statement_hints(&self) -> FormerNames {
         self.hints(|_, _| true)
     }
 
@@ -91,7 +91,7 @@ impl Cursor<'_> {
         self.statement.hints.iter().filter(is_within).cloned().collect()
     }
 
-    fn hints(&self, wanted: impl Fn(&Hint, usize) -> bool) -> Vec<QualifiedName> {
+    fn hints(&self, wanted: impl Fn(&Hint, usize) -> bool) -> FormerNames {
         let hints = self
             .statement
             .hints

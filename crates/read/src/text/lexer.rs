@@ -62,6 +62,16 @@ const LONG_OPERATORS: [&str; 13] =
     ["<=>", "->>", "->", "<=", ">=", "<>", "!=", "==", "<<", ">>", "||", "&&", "@@"];
 const NO_BREAK_SPACE: &[u8] = "\u{a0}".as_bytes();
 
+/// The bytes that are part of a word in every dialect.
+const IS_PLAIN: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0_u8);
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
 impl<'t> Lexer<'t> {
     pub fn new(text: &'t str, lexicon: Lexicon) -> Self {
         Self { text, position: 0, lexicon, delimiter: None, in_conditional_comment: false }
@@ -111,13 +121,24 @@ impl<'t> Lexer<'t> {
         }
     }
 
+    #[inline]
     fn token(&mut self) -> Result<TokenKind, &'static str> {
-        let lexicon = &self.lexicon;
-        let escapes = lexicon.backslash_escapes;
         if let Some(delimiter) = self.delimiter_ahead() {
             self.position += delimiter.len();
             return Ok(TokenKind::Delimiter);
         }
+        match self.rest() {
+            [b'(' | b')' | b',' | b';', ..] => self.punctuation(1),
+            [b'a'..=b'z' | b'A'..=b'Z', b'a'..=b'z' | b'A'..=b'Z' | b'_', next, ..] if *next != b'\'' => {
+                Ok(self.word())
+            }
+            _ => self.rarer_token(),
+        }
+    }
+
+    fn rarer_token(&mut self) -> Result<TokenKind, &'static str> {
+        let lexicon = &self.lexicon;
+        let escapes = lexicon.backslash_escapes;
         match self.rest() {
             [b'-', b'-', rest @ ..]
                 if !lexicon.hash_comments
@@ -218,6 +239,9 @@ impl<'t> Lexer<'t> {
     }
 
     fn word(&mut self) -> TokenKind {
+        if self.delimiter.is_none() {
+            self.skip_while(|byte| IS_PLAIN[usize::from(byte)]);
+        }
         while let rest @ [byte, ..] = self.rest()
             && (is_word_byte(*byte)
                 || *byte == b'$'
@@ -333,6 +357,7 @@ impl<'t> Lexer<'t> {
 impl Iterator for Lexer<'_> {
     type Item = Result<Token, Unclosed>;
 
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         self.skip_space();
         let start = self.position;

@@ -16,6 +16,8 @@ const MAX_NESTING: usize = 1000;
 /// The same for the size of a statement other than rows. Each token may add a level to a tree.
 const MAX_TOKENS: usize = 1_000_000;
 const MAX_MEBIBYTES: usize = 64;
+/// Enough for most tables.
+const USUAL_TOKENS: usize = 256;
 
 /// One statement or client command, without its comments and its delimiter.
 #[derive(Clone, Debug)]
@@ -97,7 +99,14 @@ impl<'t> Splitter<'t> {
 
     fn blank_statement(&self) -> Statement<'t> {
         let (text, file, lexicon) = (self.text, self.file, self.lexer.lexicon);
-        Statement { text, file, shift: 0, lexicon, tokens: Vec::with_capacity(32), hints: Vec::new() }
+        Statement {
+            text,
+            file,
+            shift: 0,
+            lexicon,
+            tokens: Vec::with_capacity(USUAL_TOKENS),
+            hints: Vec::new(),
+        }
     }
 
     /// The next statement as `client` would cut it.

@@ -150,7 +150,7 @@ impl MySql {
             Body::Index(self.index_body(cursor, kind, method, &mut meta)?)
         };
         meta.former_names =
-            Incidental(if column.is_some() { Vec::new() } else { cursor.element_hints(start) });
+            Incidental(if column.is_some() { Default::default() } else { cursor.element_hints(start) });
         Ok(Addition { name, body, if_not_exists, origin, meta })
     }
 

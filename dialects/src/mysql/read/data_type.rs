@@ -1,6 +1,6 @@
 //! The grammar of types, and the one name that each has.
 
-use ddlplan_model::{BaseType, DataType, Incidental, Modifier, Name};
+use ddlplan_model::{BaseType, DataType, Modifier, Name};
 use ddlplan_read::{Cursor, Problem, Result, TokenKind};
 
 use crate::mysql::collations::{Stated, bytes_per_character};
@@ -125,11 +125,8 @@ impl MySql {
         // The author's spelling is of use only where it says nothing but the type.
         let says_more =
             is_national || draft.least_length.is_some() || draft.shorthand == Some(Shorthand::Serial);
-        draft.data_type = DataType {
-            modifiers: modifiers.into(),
-            written: Incidental((!says_more).then(|| text.into())),
-            ..DataType::builtin(name)
-        };
+        draft.data_type =
+            DataType::builtin(name).with_modifiers(modifiers).written_as((!says_more).then_some(&text));
         while draft.collation_clause(cursor)? {}
         Ok(draft)
     }

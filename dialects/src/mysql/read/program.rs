@@ -190,10 +190,7 @@ impl MySql {
         let start = cursor.mark();
         if cursor.is_any(&["TYPE OF", "ROW"]) {
             let text = cursor.expression(&[])?.text;
-            return Ok(DataType {
-                written: Incidental(Some(text.as_ref().into())),
-                ..DataType::builtin(&words(&text, self, |_, _| false))
-            });
+            return Ok(DataType::builtin(&words(&text, self, |_, _| false)).written_as(Some(&text)));
         }
         let draft = self.type_draft(cursor)?;
         let inherited = self.database_collation(&session.schema, routine.namespace.as_ref());
@@ -208,9 +205,9 @@ impl MySql {
                 text = format!("{data_type} CHARACTER SET {} COLLATE {collation}", character_set(&collation));
             }
             data_type.modifiers =
-                data_type.modifiers.into_iter().chain([Modifier::Word(collation)]).collect();
+                data_type.modifiers.iter().cloned().chain([Modifier::Word(collation)]).collect();
         }
-        Ok(DataType { written: Incidental(Some(text.into())), ..data_type })
+        Ok(data_type.written_as(Some(&text)))
     }
 }
 

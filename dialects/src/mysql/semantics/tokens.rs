@@ -354,6 +354,6 @@ fn cast_type(cursor: &mut Cursor<'_>) -> Result<DataType> {
         .into_iter()
         .chain(stated.collation)
         .map(Modifier::Word);
-    let modifiers = sizes.into_iter().map(Modifier::Number).chain(words).collect();
-    Ok(DataType { modifiers, array: cursor.eat("ARRAY"), ..DataType::builtin(name) })
+    let modifiers: Vec<_> = sizes.into_iter().map(Modifier::Number).chain(words).collect();
+    Ok(DataType::builtin(name).with_modifiers(modifiers).with_array(cursor.eat("ARRAY")))
 }

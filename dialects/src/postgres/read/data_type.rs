@@ -1,6 +1,6 @@
 //! Type names, in all the spellings that SQL has for them.
 
-use ddlplan_model::{BaseType, DataType, Incidental, Modifier, Name};
+use ddlplan_model::{BaseType, DataType, Modifier, Name};
 use ddlplan_read::{Cursor, Result, Scope, TokenKind};
 
 use crate::postgres::profile::Types;
@@ -85,7 +85,7 @@ pub fn parse(types: &Types, cursor: &mut Cursor<'_>, scope: &Scope<'_>) -> Resul
     }
     let array = dimensions(cursor)?;
     let written = keeps_spelling.then(|| cursor.since(start).text).filter(|text| !text.contains('\n'));
-    Ok(DataType { base, modifiers: modifiers.into(), array, written: Incidental(written.map(Into::into)) })
+    Ok(DataType::new(base).with_modifiers(modifiers).with_array(array).written_as(written.as_deref()))
 }
 
 fn builtin(name: &str) -> BaseType {

@@ -151,7 +151,7 @@ pub fn parameter_type(session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<
         return Ok(column.column_in(session.find_relation(&table)?)?.data_type.without_modifiers());
     }
     let data_type = session.syntax.data_type(cursor, &session.scope(None))?;
-    Ok(DataType { modifiers: Box::default(), ..data_type })
+    Ok(data_type.with_modifiers([]))
 }
 
 fn returns(session: &Session<'_>, cursor: &mut Cursor<'_>, parameters: &[Parameter]) -> Result<Returns> {

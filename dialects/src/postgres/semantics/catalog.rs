@@ -211,7 +211,7 @@ fn data_type(text: &str) -> DataType {
         let namespace = TYPES.standard_domains.contains_key(name).then(|| INFORMATION_SCHEMA.into());
         BaseType::Named(QualifiedName { namespace, name: name.into() })
     };
-    DataType { array, ..DataType::new(base) }
+    DataType::new(base).with_array(array)
 }
 
 #[cfg(test)]

@@ -53,7 +53,7 @@ impl Typing<'_> {
                     Head::Constant(digits) => digits.parse().ok().map(Modifier::Number),
                     _ => None,
                 });
-                DataType { modifiers: precision.collect(), ..DataType::builtin(result) }
+                DataType::builtin(result).with_modifiers(Box::from_iter(precision))
             }
             (name, operands) if name.starts_with("xml") => self.xml_form(name, operands),
             (name, _) => self.json_form(name, &mut operands),

@@ -111,7 +111,7 @@ fn columns_have_a_type_only_where_it_is_certain() {
     let query =
         "SELECT title, title || '', sign, lower(sign), 1::int8, price * 2, mystery(1) FROM beds, plants";
     let columns = try_analyze(query).unwrap().columns.into_iter().map(|column| {
-        let data_type = DataType { written: Default::default(), ..column.data_type };
+        let data_type = column.data_type.written_as(None);
         format!("{} {data_type} {}", column.name.unwrap_or_default(), column.collation.unwrap_or_default())
     });
     let expected = [

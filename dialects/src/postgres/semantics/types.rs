@@ -35,7 +35,7 @@ pub(super) fn is_untyped(data_type: &DataType) -> bool {
 }
 
 pub(super) fn array_of(element: &DataType) -> DataType {
-    if element.is_known() { DataType { array: true, ..element.element() } } else { DataType::unknown() }
+    if element.is_known() { element.element().with_array(true) } else { DataType::unknown() }
 }
 
 /// The name of a type or of its elements, without a namespace.

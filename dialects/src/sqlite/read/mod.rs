@@ -11,7 +11,7 @@ mod virtual_table;
 
 use std::sync::Arc;
 
-use ddlplan_model::{BaseType, DataType, Incidental, Name, NameRules, Origin, QualifiedName, Schema};
+use ddlplan_model::{DataType, NameRules, Origin, QualifiedName, Schema};
 use ddlplan_read::analysis::{Semantics, words};
 use ddlplan_read::{
     Cursor, Lexicon, Problem, Result, Rewording, Scope, Session, Syntax, TokenKind, WrittenName,
@@ -150,6 +150,5 @@ fn declared_type(cursor: &mut Cursor<'_>) -> Result<DataType> {
     }
     let sizes = if parts.is_empty() { Vec::new() } else { cursor.optional_list(Cursor::number)? };
     parts.extend((!sizes.is_empty()).then(|| format!("({})", sizes.join(","))));
-    let written = Incidental(Some(cursor.since(start).text.into()));
-    Ok(DataType { written, ..DataType::new(BaseType::Builtin(Name::new(parts.join(" ")))) })
+    Ok(DataType::builtin(&parts.join(" ")).written_as(Some(&cursor.since(start).text)))
 }
