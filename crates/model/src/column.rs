@@ -27,6 +27,7 @@ pub struct Column {
 }
 
 impl Column {
+    #[inline]
     pub fn new(name: Name, data_type: DataType) -> Self {
         Self {
             name,

@@ -43,6 +43,7 @@ pub struct TypeParts {
 impl Deref for DataType {
     type Target = TypeParts;
 
+    #[inline]
     fn deref(&self) -> &TypeParts {
         &self.0
     }

@@ -89,6 +89,7 @@ impl Item<'_> {
 
 impl Column {
     /// False only where [`Item::references`] would visit nothing, which is so for most columns.
+    #[inline]
     pub fn may_have_references(&self) -> bool {
         self.data_type.named().is_some() || self.generated.is_some() || self.traits.is_some()
     }

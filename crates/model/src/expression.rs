@@ -164,6 +164,7 @@ impl Expression {
     }
 
     /// Everything that the expression depends on, with repeats.
+    #[inline]
     pub fn references(&self) -> impl Iterator<Item = &Reference> {
         self.0.references.iter().chain(&self.0.implied)
     }

@@ -44,7 +44,11 @@ impl Lookups {
 
     /// `item` with its parts. It is the object `id`, or a part of that.
     pub fn learn_items(&mut self, id: &ObjectId, item: Item<'_>) {
-        item.walk(&mut |item| self.learn_item(id, item));
+        item.walk(&mut |item| {
+            if !is_plain(item) {
+                self.learn_item(id, item)
+            }
+        });
     }
 
     fn learn_item(&mut self, id: &ObjectId, item: Item<'_>) {
@@ -109,7 +113,11 @@ impl Lookups {
     }
 
     pub fn forget_items(&mut self, item: Item<'_>) {
-        item.walk(&mut |item| self.forget_item(item));
+        item.walk(&mut |item| {
+            if !is_plain(item) {
+                self.forget_item(item)
+            }
+        });
     }
 
     fn forget_item(&mut self, item: Item<'_>) {
@@ -133,6 +141,17 @@ impl Lookups {
             }
             _ => {}
         }
+    }
+}
+
+/// Whether no look-up has anything to say of it, which is so for most of a table.
+#[inline]
+fn is_plain(item: Item<'_>) -> bool {
+    match item {
+        Item::Column(_, column) => !column.may_have_references() && column.meta.former_names.is_empty(),
+        Item::NotNull(.., not_null) => not_null.name.is_none(),
+        Item::Default(.., default) => default.references().next().is_none(),
+        _ => false,
     }
 }
 

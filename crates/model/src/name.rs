@@ -19,6 +19,7 @@ impl Name {
         Self(SmolStr::new(text))
     }
 
+    #[inline]
     pub fn as_str(&self) -> &str {
         &self.0
     }
@@ -31,12 +32,14 @@ impl Name {
 impl Deref for Name {
     type Target = str;
 
+    #[inline]
     fn deref(&self) -> &str {
         &self.0
     }
 }
 
 impl Borrow<str> for Name {
+    #[inline]
     fn borrow(&self) -> &str {
         &self.0
     }
@@ -49,6 +52,7 @@ impl From<&str> for Name {
 }
 
 impl PartialEq<str> for Name {
+    #[inline]
     fn eq(&self, other: &str) -> bool {
         self.as_str() == other
     }
@@ -86,6 +90,7 @@ impl QualifiedName {
     }
 
     /// Another name in the same namespace.
+    #[inline]
     pub fn sibling(&self, name: Name) -> Self {
         Self { namespace: self.namespace.clone(), name }
     }
@@ -134,6 +139,7 @@ pub struct NameRules {
 
 impl NameRules {
     /// The name that a word without quotes stands for.
+    #[inline]
     pub fn unquoted(&self, word: &str) -> Name {
         let word = self.truncate(word);
         Name(match self.folding {
@@ -148,8 +154,9 @@ impl NameRules {
         Name::new(self.truncate(text))
     }
 
+    #[inline]
     fn truncate<'t>(&self, text: &'t str) -> &'t str {
-        &text[..text.floor_char_boundary(self.max_bytes)]
+        if text.len() <= self.max_bytes { text } else { &text[..text.floor_char_boundary(self.max_bytes)] }
     }
 
     /// `name` with `suffix` appended, shortened so that the suffix survives truncation.
@@ -188,6 +195,16 @@ impl NameRules {
         }
     }
 
+    /// The same for what [`Self::unquoted`] gave.
+    #[inline]
+    pub fn is_reserved_name(&self, name: &Name) -> bool {
+        if self.folding == Folding::Lower {
+            self.reserved.contains(name.as_str())
+        } else {
+            self.is_reserved(name)
+        }
+    }
+
     fn stands_bare(&self, name: &str) -> bool {
         let keeps_case = |byte: u8| match self.folding {
             Folding::Lower => byte.is_ascii_lowercase(),
@@ -205,11 +222,13 @@ impl NameRules {
     }
 }
 
+#[inline]
 fn has_capitals(text: &str) -> bool {
     text.bytes().any(|byte| byte.is_ascii_uppercase())
 }
 
 /// Most names are in lower case already, and copying is much faster than converting.
+#[inline]
 fn lowercase(text: &str) -> SmolStr {
     if has_capitals(text) { text.to_ascii_lowercase_smolstr() } else { SmolStr::new(text) }
 }

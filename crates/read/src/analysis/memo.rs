@@ -1,6 +1,6 @@
 //! Types and expressions that have been read before. Large schemas repeat a few of each in most of their tables.
 
-use ddlplan_model::{BaseType, Column, DataType, Expression, Reference, Relation, Usage};
+use ddlplan_model::{BaseType, Column, DataType, Expression, Name, Reference, Relation, Usage};
 use rustc_hash::FxHashMap;
 
 use crate::Scope;
@@ -79,19 +79,19 @@ fn sees_only(text: &str, columns: &[Column], table: &Relation) -> bool {
             is_same_type(&own.data_type, &known.data_type) && own.collation == known.collation
         })
     };
-    let is_other = |own: &&Column| columns.iter().all(|known| known.name != own.name);
-    let mut others = table.columns.iter().filter(is_other).map(|own| &own.name).chain([&table.name.name]);
-    columns.iter().all(is_there) && !others.any(|name| may_mention(text, name))
-}
-
-/// A name that needs quotes may be spelled in other ways.
-fn may_mention(text: &str, name: &str) -> bool {
     let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-    !name.as_bytes().iter().all(is_in_word)
-        || text
-            .as_bytes()
-            .split(|byte| !is_in_word(byte))
-            .any(|word| word.eq_ignore_ascii_case(name.as_bytes()))
+    let names = || table.column_names().chain([&table.name.name]);
+    let is_other = |name: &Name| columns.iter().all(|known| known.name != *name) || *name == table.name.name;
+    let means_other =
+        |word: &[u8]| names().any(|name| word.eq_ignore_ascii_case(name.as_bytes()) && is_other(name));
+    // Only quotes or rarer signs can spell a name that is no plain word.
+    let is_plain = |byte: &u8| is_in_word(byte) || b" ()<>=!+-*/,".contains(byte);
+    let may_spell_other = || {
+        !text.as_bytes().iter().all(is_plain)
+            && names().any(|name| !name.as_bytes().iter().all(is_in_word) && is_other(name))
+    };
+    let mut words = text.as_bytes().split(|byte| !is_in_word(byte)).filter(|word| !word.is_empty());
+    columns.iter().all(is_there) && !words.any(means_other) && !may_spell_other()
 }
 
 fn is_same_type(a: &DataType, b: &DataType) -> bool {

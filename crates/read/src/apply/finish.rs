@@ -12,11 +12,12 @@ impl Session<'_> {
         let mut warnings = Vec::new();
         for (_, object) in self.schema.objects() {
             let mut verdict = Ok(());
-            object.item().walk(&mut |item| {
-                if verdict.is_ok() {
-                    verdict = self.check(item);
-                    warnings.extend(self.unknown_type(item).map(|problem| *problem));
+            object.item().walk(&mut |item| match item {
+                Item::Column(_, column) if column.may_have_references() => {
+                    warnings.extend(self.unknown_type(item).map(|problem| *problem))
                 }
+                Item::ForeignKey(..) | Item::Default(..) if verdict.is_ok() => verdict = self.check(item),
+                _ => {}
             });
             verdict?;
         }
@@ -71,10 +72,6 @@ impl Session<'_> {
 
     /// Only a warning, since many schemas count on an extension that they do not create.
     fn unknown_type(&self, item: Item<'_>) -> Option<Box<Problem>> {
-        let Item::Column(_, column) = item else { return None };
-        if !column.may_have_references() {
-            return None;
-        }
         let name = self.undefined(item, |reference| matches!(reference, Reference::Type(_)))?;
         let message = format!("type {name} is neither built in nor defined in this schema");
         Some(Problem::new(

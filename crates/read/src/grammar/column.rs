@@ -1,7 +1,7 @@
 //! The definition of a column.
 
 use ddlplan_model::{
-    Column, DataType, GeneratedStorage, IdentityGeneration, Meta, NameRules, NotNull, Origin, QualifiedName,
+    Column, DataType, GeneratedStorage, IdentityGeneration, NameRules, NotNull, Origin, QualifiedName,
 };
 
 use super::{ConstraintDraft, SequenceOptions, constraint};
@@ -68,7 +68,8 @@ pub(super) fn definition<'a>(
     } else {
         declared_type(session, cursor, &mut pending)?
     };
-    let mut column = Column { meta: Meta::at(name.origin), ..Column::new(name.name.clone(), data_type) };
+    let mut column = Column::new(name.name.clone(), data_type);
+    *column.meta.origin = Some(name.origin);
     while clause(session, cursor, &name, (&mut column, &mut pending), constraints)? {}
     *column.meta.former_names = cursor.element_hints(start);
     Ok(ColumnDraft { column, pending })
@@ -96,10 +97,12 @@ fn declared_type(
     Ok(data_type)
 }
 
-/// The first mark after the cursor that no type goes on beyond.
+/// Where the type at the cursor ends, if one of the usual things follows it.
 fn end_of_type(mut cursor: Cursor<'_>) -> usize {
     cursor.advance();
-    while !cursor.at_end() && !cursor.is_any(&[",", ")"]) && !cursor.is_any(AFTER_DEFAULT) {
+    while !cursor.at_end()
+        && !cursor.is_any(&[",", ")", "NOT", "NULL", "DEFAULT", "CONSTRAINT", "PRIMARY", "REFERENCES"])
+    {
         cursor.skip_group();
     }
     cursor.mark()

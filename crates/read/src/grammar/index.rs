@@ -98,6 +98,9 @@ pub(super) fn nulls_distinct(cursor: &mut Cursor<'_>) -> Option<bool> {
 }
 
 pub fn key<'a>(cursor: &mut Cursor<'a>, names: &NameRules) -> Result<KeyDraft<'a>> {
+    if cursor.kind_at(0) == Some(TokenKind::Word) && matches!(cursor.text_at(1), "," | ")") {
+        return cursor.column_name().map(KeyDraft::column);
+    }
     let (source, inner_collation) = match collated_source(cursor, names) {
         Some((source, collation)) => (source, Some(collation)),
         None => (key_source(cursor)?, None),

@@ -5,7 +5,7 @@ use ddlplan_model::{
     PartitionStrategy, Partitioning, Persistence, QualifiedName, Relation, RelationBody, Storage, Table,
     Validity,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{
     ColumnDraft, ConstraintBody, ConstraintDraft, Counter, KeyDraft, Pending, SequenceOptions, column,
@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{Cursor, Problem, Recursion, Result, Session};
 
-/// Drafts are large, so growing their list takes long.
+/// Columns are large, so growing their list takes long.
 const USUAL_COLUMNS: usize = 16;
 
 /// The clauses around a table's list of columns.
@@ -34,7 +34,9 @@ impl TableDraft<'_> {
 
 #[derive(Default)]
 struct Elements<'a> {
-    columns: Vec<ColumnDraft<'a>>,
+    columns: Vec<Column>,
+    /// Each with the position of its column above.
+    pending: Vec<(usize, Pending<'a>)>,
     constraints: Vec<ConstraintDraft<'a>>,
     /// From `LIKE`.
     copied_checks: Vec<Named<Check>>,
@@ -58,7 +60,11 @@ pub(super) fn create(
 
     let mut draft =
         TableDraft { lineage: None, partitioning: None, storage: session.settings.default_storage.clone() };
-    let mut elements = Elements { columns: Vec::with_capacity(USUAL_COLUMNS), ..Elements::default() };
+    let mut elements = Elements {
+        columns: Vec::with_capacity(USUAL_COLUMNS),
+        pending: Vec::with_capacity(USUAL_COLUMNS),
+        ..Elements::default()
+    };
     if !cursor.is("(") && !session.syntax.table_clause(session, cursor, &mut draft)? {
         return Err(cursor.expected("`(`"));
     }
@@ -76,7 +82,7 @@ pub(super) fn create(
     let meta = session.new_meta(GrantClass::Table, &name, origin, hints);
     let mut relation =
         Relation { storage: draft.storage, ..Relation::new(name.clone(), RelationBody::Table(table), meta) };
-    add_columns(session, &mut relation, std::mem::take(&mut elements.columns))?;
+    elements.add_columns(session, &mut relation, origin)?;
     let partitioning = draft.partitioning.map(|(strategy, keys)| {
         let keys = keys.into_iter().map(|key| session.build_key(&relation, key, None)).collect::<Result<_>>();
         keys.map(|keys| Partitioning { strategy, keys })
@@ -93,50 +99,45 @@ pub(super) fn create(
     elements.add_constraints(session, &name, origin)
 }
 
-/// Inherited columns come first, and a column of the same name merges with them.
-fn add_columns(
-    session: &mut Session<'_>,
-    relation: &mut Relation,
-    drafts: Vec<ColumnDraft<'_>>,
-) -> Result<()> {
-    relation.columns = session.inherited_columns(relation.parents());
-    relation.columns.reserve_exact(drafts.len());
-    let mut waiting = Vec::with_capacity(drafts.len());
-    for (position, ColumnDraft { column, pending }) in positions(relation, &drafts).into_iter().zip(drafts) {
-        match relation.columns.get_mut(position) {
-            None => relation.columns.push(column),
-            Some(earlier) if *earlier.local => {
-                return Err(Problem::duplicate("column", &column.name, pending.origin));
-            }
-            Some(inherited) => {
-                (inherited.meta, inherited.local) = (column.meta, column.local);
-                inherited.tuning = column.tuning.or(inherited.tuning.take());
-            }
-        }
-        if pending.not_null.is_some() || pending.gives_values() {
-            waiting.push((position, pending));
-        }
-    }
-    for (position, pending) in waiting {
-        session.complete_column(relation, position, pending)?;
-    }
-    Ok(())
-}
-
-/// Where each draft's column will stand in `relation`.
-fn positions(relation: &Relation, drafts: &[ColumnDraft<'_>]) -> Vec<usize> {
-    let mut taken: FxHashMap<&Name, usize> = relation.column_names().zip(0..).collect();
-    taken.reserve(drafts.len());
-    let names = drafts.iter().map(|draft| &draft.column.name);
-    names
-        .map(|name| {
-            let next = taken.len();
-            *taken.entry(name).or_insert(next)
-        })
-        .collect()
-}
-
 impl<'a> Elements<'a> {
+    fn push_column(&mut self, ColumnDraft { column, pending }: ColumnDraft<'a>) {
+        if pending.not_null.is_some() || pending.gives_values() {
+            self.pending.push((self.columns.len(), pending));
+        }
+        self.columns.push(column);
+    }
+
+    /// Inherited columns come first, and a column of the same name merges with them.
+    fn add_columns(
+        &mut self,
+        session: &mut Session<'_>,
+        relation: &mut Relation,
+        origin: Origin,
+    ) -> Result<()> {
+        relation.columns = session.inherited_columns(relation.parents());
+        let positions = positions(&relation.columns, &self.columns);
+        relation.columns.reserve_exact(self.columns.len());
+        for (column, &position) in self.columns.drain(..).zip(&positions) {
+            match relation.columns.get_mut(position) {
+                None => relation.columns.push(column),
+                Some(earlier) if *earlier.local => {
+                    return Err(Problem::duplicate(
+                        "column",
+                        &column.name,
+                        column.meta.origin.unwrap_or(origin),
+                    ));
+                }
+                Some(inherited) => {
+                    (inherited.meta, inherited.local) = (column.meta, column.local);
+                    inherited.tuning = column.tuning.or(inherited.tuning.take());
+                }
+            }
+        }
+        self.pending
+            .drain(..)
+            .try_for_each(|(own, pending)| session.complete_column(relation, positions[own], pending))
+    }
+
     fn parse_one(
         &mut self,
         session: &Session<'_>,
@@ -148,7 +149,8 @@ impl<'a> Elements<'a> {
         } else if cursor.eat("LIKE") {
             self.like(session, cursor)?;
         } else {
-            self.columns.push(column::definition(session, cursor, parent, &mut self.constraints)?);
+            let draft = column::definition(session, cursor, parent, &mut self.constraints)?;
+            self.push_column(draft);
         }
         Ok(())
     }
@@ -177,8 +179,10 @@ impl<'a> Elements<'a> {
                         SequenceOptions::restating(&session.schema.sequence(&identity.sequence)?.definition);
                     Some(Counter::Identity(identity.generation, Box::new(options)))
                 });
-            self.columns
-                .push(ColumnDraft { column, pending: Pending { counter, ..Pending::none(written.origin) } });
+            self.push_column(ColumnDraft {
+                column,
+                pending: Pending { counter, ..Pending::none(written.origin) },
+            });
         }
         for check in source.checks.iter().filter(|_| aspects.has("CONSTRAINTS")) {
             self.copied_checks.push(Named { meta: comment_of(&check.meta), ..check.clone() });
@@ -240,6 +244,18 @@ impl<'a> Elements<'a> {
         session.absorb(table);
         Ok(())
     }
+}
+
+/// Where each of a table's `own` columns will stand.
+fn positions(inherited: &[Column], own: &[Column]) -> Vec<usize> {
+    let mut taken = FxHashMap::with_capacity_and_hasher(inherited.len() + own.len(), FxBuildHasher);
+    let all = inherited.iter().chain(own).map(|column| {
+        let next = taken.len();
+        *taken.entry(column.name.as_str()).or_insert(next)
+    });
+    let mut positions: Vec<_> = all.collect();
+    positions.drain(..inherited.len());
+    positions
 }
 
 fn validated(validity: Validity) -> Validity {

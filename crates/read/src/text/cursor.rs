@@ -3,6 +3,7 @@
 
 use ddlplan_model::{NameRules, Origin};
 
+use super::lexer::is_same_word;
 use crate::{Problem, Result, Statement, Syntax, Token, TokenKind};
 
 const CASE_BIT: u8 = b'a' ^ b'A';
@@ -22,23 +23,28 @@ impl<'a> Cursor<'a> {
     }
 
     /// The position of the next token, for [`Self::rewind`] and [`Self::since`].
+    #[inline]
     pub fn mark(&self) -> usize {
         self.position
     }
 
+    #[inline]
     pub fn rewind(&mut self, mark: usize) {
         self.position = mark;
     }
 
+    #[inline]
     pub fn at_end(&self) -> bool {
         self.position >= self.tokens.len()
     }
 
+    #[inline]
     pub fn kind_at(&self, ahead: usize) -> Option<TokenKind> {
         self.tokens.get(self.position + ahead).map(|token| token.kind)
     }
 
     /// Empty at the end of the statement.
+    #[inline]
     pub fn text_at(&self, ahead: usize) -> &'a str {
         self.tokens.get(self.position + ahead).map_or("", |token| token.text(self.statement.text))
     }
@@ -48,11 +54,13 @@ impl<'a> Cursor<'a> {
         self.statement.text
     }
 
+    #[inline]
     pub fn origin(&self) -> Origin {
         Origin { file: self.statement.file, offset: self.statement.shift + self.offset() }
     }
 
     /// Of the next token, in the statement's own text.
+    #[inline]
     pub(super) fn offset(&self) -> usize {
         let end = || self.tokens.last().map_or(0, |last| last.end);
         self.tokens.get(self.position).map_or_else(end, |token| token.start)
@@ -69,6 +77,7 @@ impl<'a> Cursor<'a> {
         Self { tokens: &self.tokens[..range.end], position: range.start, ..*self }
     }
 
+    #[inline]
     pub fn advance(&mut self) -> &'a str {
         let text = self.text_at(0);
         self.position += usize::from(!self.at_end());
@@ -82,9 +91,17 @@ impl<'a> Cursor<'a> {
     /// How many tokens `phrase`, a list of keywords and symbols with single spaces, takes here.
     #[inline]
     pub(super) fn length_of(&self, phrase: &str) -> Option<usize> {
-        // Most phrases that a grammar tries differ in their first letter already.
-        let first = self.statement.text.as_bytes().get(self.tokens.get(self.position)?.start)?;
-        if (first ^ phrase.as_bytes().first()?) & !CASE_BIT == 0 { self.match_all_of(phrase) } else { None }
+        // Most phrases that a grammar tries differ in the first letter or the length of their first word already.
+        let (token, wanted) = (self.tokens.get(self.position)?, phrase.as_bytes());
+        let first = self.statement.text.as_bytes().get(token.start)?;
+        if (first ^ wanted.first()?) & !CASE_BIT != 0 {
+            return None;
+        }
+        match wanted.get(token.end - token.start..)? {
+            [] if wanted.len() == 1 && *first == wanted[0] => Some(1),
+            [] | [b' ', ..] => self.match_all_of(phrase),
+            _ => None,
+        }
     }
 
     fn match_all_of(&self, phrase: &str) -> Option<usize> {
@@ -93,7 +110,7 @@ impl<'a> Cursor<'a> {
             let text = &self.statement.text.as_bytes()[token.start..token.end];
             let (word, after) = rest.split_at_checked(text.len())?;
             match after {
-                _ if !word.eq_ignore_ascii_case(text) => return None,
+                _ if !is_same_word(word, text) => return None,
                 [] => return Some(index + 1),
                 [b' ', after @ ..] => rest = after,
                 _ => return None,
@@ -113,8 +130,13 @@ impl<'a> Cursor<'a> {
     }
 
     /// Whether `phrase` comes anywhere in the rest of the statement.
+    #[inline]
     pub fn contains(&self, phrase: &str) -> bool {
-        (self.position..self.tokens.len()).any(|position| Self { position, ..*self }.is(phrase))
+        let first = phrase.split(' ').next().unwrap_or_default();
+        let mut rest = self.tokens.iter().enumerate().skip(self.position);
+        rest.any(|(position, token)| {
+            token.is(self.statement.text, first) && Self { position, ..*self }.is(phrase)
+        })
     }
 
     #[inline]
@@ -132,6 +154,7 @@ impl<'a> Cursor<'a> {
         choices.iter().find(|(phrase, _)| self.eat(phrase)).map(|(_, value)| value.clone())
     }
 
+    #[inline]
     pub fn expect(&mut self, phrase: &str) -> Result<()> {
         if self.eat(phrase) { Ok(()) } else { Err(self.expected(&format!("`{phrase}`"))) }
     }

@@ -91,7 +91,11 @@ impl Cursor<'_> {
         self.statement.hints.iter().filter(is_within).cloned().collect()
     }
 
+    #[inline]
     fn hints(&self, wanted: impl Fn(&Hint, usize) -> bool) -> FormerNames {
+        if self.statement.hints.is_empty() {
+            return FormerNames::new();
+        }
         let hints = self
             .statement
             .hints

@@ -31,14 +31,23 @@ pub struct Token {
 }
 
 impl Token {
+    #[inline]
     pub fn text(self, source: &str) -> &str {
         &source[self.start..self.end]
     }
 
     /// Whether this is the keyword or symbol `expected`, in any case.
+    #[inline]
     pub fn is(self, source: &str, expected: &str) -> bool {
-        source.as_bytes()[self.start..self.end].eq_ignore_ascii_case(expected.as_bytes())
+        self.end - self.start == expected.len()
+            && is_same_word(&source.as_bytes()[self.start..self.end], expected.as_bytes())
     }
+}
+
+/// For two of one length. Keywords are mostly written as the grammar has them, which is quicker to see.
+#[inline]
+pub(super) fn is_same_word(a: &[u8], b: &[u8]) -> bool {
+    a.iter().zip(b).all(|(a, b)| a == b || a.eq_ignore_ascii_case(b))
 }
 
 /// A quote or comment that the text ends inside of.
@@ -121,24 +130,51 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    #[inline]
+    /// Takes the next token if it is a plain word or a sign that every dialect reads alike, as most are.
+    #[inline(always)]
+    fn usual_token(&mut self) -> Option<Token> {
+        let bytes = self.text.as_bytes();
+        let mut start = self.position;
+        while matches!(bytes.get(start)?, b' ' | b'\n' | b'\t') {
+            start += 1;
+        }
+        self.position = start;
+        let mut end = start + 1;
+        let kind = match bytes[start] {
+            b'(' | b')' | b',' | b';' => TokenKind::Punctuation,
+            b'a'..=b'z' | b'A'..=b'Z' => {
+                while IS_PLAIN[usize::from(*bytes.get(end)?)] {
+                    end += 1;
+                }
+                // Anything else may continue the word, or make it the prefix of a string.
+                matches!(bytes[end], b' ' | b'\n' | b'(' | b')' | b',' | b';' | b'.')
+                    .then_some(TokenKind::Word)?
+            }
+            _ => return None,
+        };
+        self.position = end;
+        Some(Token { kind, start, end })
+    }
+
+    fn any_token(&mut self) -> Option<Result<Token, Unclosed>> {
+        self.skip_space();
+        let start = self.position;
+        (start < self.text.len()).then(|| match self.token() {
+            Ok(kind) => Ok(Token { kind, start, end: self.position }),
+            Err(what) => {
+                self.position = self.text.len();
+                Err(Unclosed { start, what })
+            }
+        })
+    }
+
     fn token(&mut self) -> Result<TokenKind, &'static str> {
+        let lexicon = &self.lexicon;
+        let escapes = lexicon.backslash_escapes;
         if let Some(delimiter) = self.delimiter_ahead() {
             self.position += delimiter.len();
             return Ok(TokenKind::Delimiter);
         }
-        match self.rest() {
-            [b'(' | b')' | b',' | b';', ..] => self.punctuation(1),
-            [b'a'..=b'z' | b'A'..=b'Z', b'a'..=b'z' | b'A'..=b'Z' | b'_', next, ..] if *next != b'\'' => {
-                Ok(self.word())
-            }
-            _ => self.rarer_token(),
-        }
-    }
-
-    fn rarer_token(&mut self) -> Result<TokenKind, &'static str> {
-        let lexicon = &self.lexicon;
-        let escapes = lexicon.backslash_escapes;
         match self.rest() {
             [b'-', b'-', rest @ ..]
                 if !lexicon.hash_comments
@@ -239,9 +275,6 @@ impl<'t> Lexer<'t> {
     }
 
     fn word(&mut self) -> TokenKind {
-        if self.delimiter.is_none() {
-            self.skip_while(|byte| IS_PLAIN[usize::from(byte)]);
-        }
         while let rest @ [byte, ..] = self.rest()
             && (is_word_byte(*byte)
                 || *byte == b'$'
@@ -357,17 +390,10 @@ impl<'t> Lexer<'t> {
 impl Iterator for Lexer<'_> {
     type Item = Result<Token, Unclosed>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        self.skip_space();
-        let start = self.position;
-        (start < self.text.len()).then(|| match self.token() {
-            Ok(kind) => Ok(Token { kind, start, end: self.position }),
-            Err(what) => {
-                self.position = self.text.len();
-                Err(Unclosed { start, what })
-            }
-        })
+        let usual = if self.delimiter.is_none() { self.usual_token() } else { None };
+        usual.map(Ok).or_else(|| self.any_token())
     }
 }
 

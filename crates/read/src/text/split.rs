@@ -170,6 +170,7 @@ impl<'t> Splitter<'t> {
         self.check_closed(&open)
     }
 
+    #[inline]
     fn check_nesting(&self, open: &[Token], at: Token) -> Result<()> {
         if open.len() <= MAX_NESTING {
             return Ok(());
@@ -191,6 +192,10 @@ impl<'t> Splitter<'t> {
         let mut blocks = Blocks::default();
         while let Some(token) = self.next_token()? {
             let inside = |keyword: &str| open.last().is_some_and(|opener| opener.is(text, keyword));
+            // After these two, a keyword is a name.
+            let in_body = |statement: &Statement<'_>| {
+                (inside("ATOMIC") || inside("CASE")) && !statement.follows(".") && !statement.follows("AS")
+            };
             match token.kind {
                 TokenKind::Comment => {
                     statement.hints.extend(Hint::parse(text, self.file, token, lexicon)?);
@@ -232,24 +237,21 @@ impl<'t> Splitter<'t> {
                     self.lexer.position = token.start;
                     break;
                 }
-                TokenKind::Punctuation => match token.text(text) {
-                    ";" if statement.tokens.is_empty() => continue,
-                    ";" if lexicon.compound_statements
+                TokenKind::Punctuation => match text.as_bytes()[token.start] {
+                    b';' if statement.tokens.is_empty() => continue,
+                    b';' if lexicon.compound_statements
                         && blocks.go_on(text, &statement.tokens, self.lexer.delimiter.is_some()) => {}
-                    ";" if open.is_empty() => {
+                    b';' if open.is_empty() => {
                         self.take_trailing_hint(&mut statement)?;
                         break;
                     }
-                    "(" => open.push(token),
-                    ")" if inside("(") => open.truncate(open.len() - 1),
+                    b'(' => open.push(token),
+                    b')' if inside("(") => open.truncate(open.len() - 1),
                     _ => {}
                 },
-                TokenKind::Word if statement.follows(".") || statement.follows("AS") => {}
                 TokenKind::Word if token.is(text, "ATOMIC") && statement.follows("BEGIN") => open.push(token),
-                TokenKind::Word if token.is(text, "CASE") && (inside("ATOMIC") || inside("CASE")) => {
-                    open.push(token)
-                }
-                TokenKind::Word if token.is(text, "END") && (inside("ATOMIC") || inside("CASE")) => {
+                TokenKind::Word if token.is(text, "CASE") && in_body(&statement) => open.push(token),
+                TokenKind::Word if token.is(text, "END") && in_body(&statement) => {
                     open.truncate(open.len() - 1)
                 }
                 _ => {}
@@ -315,6 +317,7 @@ impl<'t> Splitter<'t> {
         Ok(())
     }
 
+    #[inline(always)]
     fn next_token(&mut self) -> Result<Option<Token>> {
         self.lexer.next().transpose().map_err(|Unclosed { start, what }| {
             self.problem(

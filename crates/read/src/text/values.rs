@@ -25,12 +25,20 @@ impl WrittenName {
 
 impl Cursor<'_> {
     /// A word or quoted name, reserved or not.
+    #[inline]
     pub fn label(&mut self) -> Result<Name> {
+        if self.kind_at(0) == Some(TokenKind::Word) {
+            Ok(self.names.unquoted(self.advance()))
+        } else {
+            self.quoted_label()
+        }
+    }
+
+    fn quoted_label(&mut self) -> Result<Name> {
         let name = match self.kind_at(0) {
             Some(TokenKind::String) if self.statement.lexicon.strings_as_names => {
                 self.clone().string().ok().map(Name::new)
             }
-            Some(TokenKind::Word) => Some(self.names.unquoted(self.text_at(0))),
             Some(TokenKind::QuotedName) => {
                 literal::name_value(self.text_at(0), self.syntax.semantics().parser_dialect())
                     .filter(|text| !text.is_empty())
@@ -45,7 +53,7 @@ impl Cursor<'_> {
     pub fn name(&mut self) -> Result<Name> {
         let bare = self.kind_at(0) == Some(TokenKind::Word);
         let name = self.label()?;
-        if bare && self.names.is_reserved(&name) {
+        if bare && self.names.is_reserved_name(&name) {
             self.position -= 1;
             let mut problem = self.expected("a name");
             problem.remedy = format!("`{name}` is a reserved word: quote it if it is meant as a name");

@@ -69,7 +69,12 @@ impl Syntax for Postgres {
     }
 
     fn statement(&self, session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<bool> {
-        if script::statement(self, session, cursor)? || unmodelled::statement(session, cursor)? {
+        // These make up most of a large schema, so they are spared the search below.
+        if cursor.is_any(&["CREATE INDEX", "CREATE UNIQUE INDEX"]) {
+            return Ok(false);
+        } else if cursor.eat_any(&["CREATE TABLE", "CREATE UNLOGGED TABLE"]) {
+            return unmodelled::undeclared_table(session, cursor);
+        } else if script::statement(self, session, cursor)? || unmodelled::statement(session, cursor)? {
             return Ok(true);
         }
         cursor.rewind(0);

@@ -67,9 +67,6 @@ pub fn statement(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<b
         session.keep(cursor, None);
         return Ok(true);
     }
-    if cursor.eat_any(&["CREATE TABLE", "CREATE UNLOGGED TABLE"]) {
-        return undeclared_table(session, cursor);
-    }
     let Some(verb) = verb(cursor) else { return Ok(false) };
     while cursor.eat_any(&["TRUSTED", "PROCEDURAL", "DEFAULT"]) {}
     let Some(&(kind, naming, removal)) = KINDS.iter().find(|(phrase, ..)| cursor.eat(phrase)) else {
@@ -136,7 +133,7 @@ fn verb(cursor: &mut Cursor<'_>) -> Option<Verb> {
 }
 
 /// A table whose columns come from a query or a type.
-fn undeclared_table(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<bool> {
+pub fn undeclared_table(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<bool> {
     cursor.eat("IF NOT EXISTS");
     let written = cursor.written_name()?;
     let is_typed = cursor.is("OF");
