@@ -12,12 +12,12 @@ mod mssql;
 mod mysql;
 mod nuodb;
 mod oracle;
-mod plain_grammar;
 pub mod plugin;
-pub mod postgres;
+mod postgres;
+mod shared;
 mod spark;
 mod sqlite;
-pub mod standard;
+mod standard;
 
 use ddlplan_plan::Abilities;
 use ddlplan_read::Syntax;
@@ -51,7 +51,7 @@ impl<T: Syntax + Abilities + Render + Risks + Portability + Send> Engine for T {
 
 /// Either takes the version of a server.
 #[derive(Clone, Copy)]
-pub enum Build {
+enum Build {
     /// A plug-in can adjust it.
     Code(fn(Option<&str>, Adjustments) -> Built),
     /// A plug-in can change all of it. Fails with the versions that are supported.
@@ -60,10 +60,10 @@ pub enum Build {
 
 pub struct Registration {
     pub name: &'static str,
-    pub aliases: &'static [&'static str],
+    aliases: &'static [&'static str],
     /// Tells from the start of a file whether it is unmistakably the engine's own dump.
     pub recognise_dump: fn(&str) -> Option<DumpedBy>,
-    pub build: Build,
+    build: Build,
 }
 
 pub enum DumpedBy {

@@ -12,10 +12,12 @@ mod postgres;
 mod record;
 mod sqlite;
 mod url;
+mod waiting;
 
 pub use connection::*;
 pub use error::*;
 pub use url::*;
+pub use waiting::wait_for_lock;
 
 pub fn connect(url: &Url, settings: Settings) -> Result<Box<dyn Connection>> {
     match url.scheme() {

@@ -31,7 +31,9 @@ pub trait Syntax: Sync {
     fn semantics(&self) -> &dyn Semantics;
 
     /// What a new database holds.
-    fn empty_schema(&self) -> Schema;
+    fn empty_schema(&self) -> Schema {
+        Schema::new(self.names().naming)
+    }
 
     fn data_type(&self, cursor: &mut Cursor<'_>, scope: &Scope<'_>) -> Result<DataType>;
 

@@ -1,11 +1,11 @@
 //! Constraints and indexes.
 
 use ddlplan_model::{
-    Check, Deferral, Direction, ForeignKey, Index, IndexKind, Item, Key, KeyValue, Matching, Name, Named,
-    Nulls, ReferentialAction, Relation, Validity,
+    Check, Deferral, ForeignKey, Index, IndexKind, Item, Matching, Name, Named, ReferentialAction, Relation,
+    Validity,
 };
 
-use crate::{Clauses, Writer, list};
+use crate::{Clauses, Writer};
 
 impl Writer<'_> {
     /// `CONSTRAINT name …`, if `item` is a constraint.
@@ -16,7 +16,7 @@ impl Writer<'_> {
             Item::Index(_, index) => self.key_constraint(index)?,
             _ => return None,
         };
-        Some(format!("CONSTRAINT {} {}", self.name(item.part_name()?), body.end()))
+        Some(self.constraint_name(Some(item.part_name()?)).then(body).end())
     }
 
     fn foreign_key(&self, key: &ForeignKey) -> Clauses {
@@ -29,6 +29,11 @@ impl Writer<'_> {
             Some((period, others)) => format!("({}, PERIOD {})", self.names(others), self.name(period)),
             None => format!("({})", self.names(names)),
         }
+    }
+
+    /// The start of a constraint, which is empty for one without a name.
+    pub fn constraint_name(&self, name: Option<&Name>) -> Clauses {
+        Clauses::default().maybe(name.map(|name| format!("CONSTRAINT {}", self.name(name))))
     }
 
     /// A foreign key from `REFERENCES` on.
@@ -103,26 +108,6 @@ impl Writer<'_> {
 
     fn method(&self, index: &Index) -> Option<String> {
         index.definition.method.as_ref().map(|method| format!("USING {}", self.name(method)))
-    }
-
-    pub fn keys(&self, keys: &[Key]) -> String {
-        list(keys.iter().map(|key| {
-            let value = match &key.value {
-                KeyValue::Column(name) => self.name(name).into_owned(),
-                KeyValue::Expression(expression, _) => format!("({})", expression.text()),
-            };
-            let detail = key.detail.as_deref().cloned().unwrap_or_default();
-            Clauses::new(value)
-                .maybe(self.collation(detail.collation.as_ref()))
-                .maybe(detail.operator_class.map(|class| self.searched(&class)))
-                .maybe((!detail.class_options.is_empty()).then(|| self.options(&detail.class_options)))
-                .when(key.direction == Direction::Descending, "DESC")
-                .maybe(
-                    key.nulls.map(|nulls| if nulls == Nulls::First { "NULLS FIRST" } else { "NULLS LAST" }),
-                )
-                .maybe(detail.excludes_with.map(|operator| format!("WITH {operator}")))
-                .end()
-        }))
     }
 }
 

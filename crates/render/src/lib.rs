@@ -5,9 +5,11 @@
 mod column;
 mod constraint;
 mod grants;
+mod keys;
 mod sequence;
 mod step;
 mod table;
+mod trigger;
 mod undo;
 mod view;
 mod writer;
@@ -35,6 +37,12 @@ pub type Result<T, E = Unrenderable> = std::result::Result<T, E>;
 pub struct Unrenderable {
     pub message: String,
     pub remedy: String,
+}
+
+impl Unrenderable {
+    pub fn new(message: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { message: message.into(), remedy: remedy.into() }
+    }
 }
 
 /// What the renderer needs from an engine.

@@ -63,6 +63,9 @@ impl Writer<'_> {
         let mut parts = Parts::new(&bundle.parts);
         let mut statements = match self.dialect.create(self, bundle, &mut parts)? {
             Some(own) => own,
+            None if let Item::Verbatim(verbatim) = bundle.head => {
+                verbatim.statements.iter().map(|statement| statement.text.0.clone()).collect()
+            }
             None => self.standard_definition(bundle, &mut parts)?.into_iter().collect(),
         };
         for part in parts.take_where(|_| true) {
@@ -212,8 +215,8 @@ impl Writer<'_> {
 }
 
 pub fn unsupported(verb: &str, target: &Target) -> Unrenderable {
-    Unrenderable {
-        message: format!("this dialect has no statement to {verb} {target}"),
-        remedy: "make this change by hand, and in both versions".to_owned(),
-    }
+    Unrenderable::new(
+        format!("this dialect has no statement to {verb} {target}"),
+        "make this change by hand, and in both versions",
+    )
 }

@@ -6,14 +6,11 @@ mod spelling;
 use ddlplan_model::{Name, Options};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
-use toml::{Table, Value};
 
 pub(crate) use self::feature::Feature;
 pub(crate) use self::spelling::{Spelling, Spellings};
 use crate::options::Role;
 use crate::template::Template;
-
-const STANDARD: &str = include_str!("portable/standard.toml");
 
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
@@ -165,21 +162,8 @@ pub(crate) struct OnUpdate {
 }
 
 impl Portable {
-    /// Standard SQL, with each of a built-in dialect's files merged over it in turn. The table
-    /// `versions.VERSION` of a file follows that file. More may be merged over the result before it is deserialised.
-    pub fn table(files: &[&str], version: Option<&str>) -> Table {
-        let mut merged = Table::new();
-        for text in [STANDARD].iter().chain(files) {
-            let mut layer: Table = text.parse().expect("a built-in portable.toml is TOML");
-            let of_version = layer.remove("versions").and_then(|all| all.get(version?)?.as_table().cloned());
-            [layer].into_iter().chain(of_version).for_each(|layer| merge(&mut merged, layer));
-        }
-        merged
-    }
-
-    pub fn built_in(files: &[&str], version: Option<&str>) -> Self {
-        Self::table(files, version).try_into().expect("a built-in portable.toml is valid")
-    }
+    /// The settings of standard SQL, over which a dialect lays its own.
+    pub const STANDARD: &str = include_str!("portable/standard.toml");
 
     /// The same for dialects that are variants of one engine.
     pub fn family(&self) -> Option<&str> {
@@ -219,34 +203,5 @@ impl Overloads {
             let last = template.placeholders().filter_map(|name| name.parse::<usize>().ok()).max();
             template.has("all") || last.map_or(0, |last| last + 1) == arguments
         })
-    }
-}
-
-/// Tables are merged key by key. Any other value replaces the one that was there.
-fn merge(base: &mut Table, layer: Table) {
-    for (key, value) in layer {
-        match (base.get_mut(&key), value) {
-            (Some(Value::Table(inner)), Value::Table(more)) => merge(inner, more),
-            (_, value) => drop(base.insert(key, value)),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_layer_changes_only_what_it_states_and_its_version_comes_last() {
-        let layer = "names.max-bytes = 60\nfeatures.checks = false\n[versions.11]\nnames.max-bytes = 30";
-        let [usual, old] = [None, Some("11")].map(|version| Portable::built_in(&[layer], version));
-        assert_eq!((usual.names.max_bytes, old.names.max_bytes), (60, 30));
-        assert!(!old.has(Feature::Checks) && old.has(Feature::Namespaces));
-    }
-
-    #[test]
-    fn an_unknown_setting_is_an_error() {
-        let error = Portable::table(&["types.integre = []"], None).try_into::<Portable>().unwrap_err();
-        assert!(error.to_string().contains("integre"), "{error}");
     }
 }

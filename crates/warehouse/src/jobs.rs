@@ -9,9 +9,9 @@ mod reader;
 mod source;
 mod subject;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use ddlplan_live::Access;
+use ddlplan_live::{Access, wait_for_lock};
 use ddlplan_project::Project;
 use ddlplan_project::warehouse::Settings;
 
@@ -23,8 +23,6 @@ pub use self::mail::Mailer;
 use self::subject::Subject;
 use crate::store::{self, Store};
 use crate::{Error, Layer, Mirror, Result, Warehouse};
-
-const BETWEEN_TRIES: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Task {
@@ -147,20 +145,14 @@ impl<'a> Jobs<'a> {
     }
 
     fn locked_store(&self, mirror: &Mirror, progress: &mut dyn FnMut(Progress)) -> Result<Box<dyn Store>> {
-        let (mut store, start, mut has_waited) = (self.store()?, Instant::now(), false);
-        while !store.try_lock(mirror)? {
-            if start.elapsed() >= self.patience {
-                return Err(Error::new(
-                    "another run still has this table",
-                    "run this again when it has finished, or raise --wait",
-                ));
-            }
-            if !std::mem::replace(&mut has_waited, true) {
-                progress(Progress::Waiting);
-            }
-            std::thread::sleep(BETWEEN_TRIES);
+        let mut store = self.store()?;
+        if wait_for_lock(self.patience, || store.try_lock(mirror), || progress(Progress::Waiting))? {
+            return Ok(store);
         }
-        Ok(store)
+        Err(Error::new(
+            "another run still has this table",
+            "run this again when it has finished, or raise --wait",
+        ))
     }
 }
 

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use ddlplan_read::{Client, Extent, Lexer, TokenKind};
 
+use crate::shared::scripts::{peek, rest_of_line, until};
 use crate::standard::Blueprint;
 use crate::standard::Vendor;
-use crate::standard::blocks::{Blocks, is_program, peek, rest_of_line, until};
+use crate::standard::blocks::{Blocks, compound_body};
 use crate::{Build, DumpedBy, Registration};
 
 pub const REGISTRATION: Registration = Registration {
@@ -28,7 +29,7 @@ impl Vendor for Db2 {
     }
 
     fn for_client<'s>(&self, statement: &'s str) -> Cow<'s, str> {
-        match statement.strip_suffix(';').filter(|body| is_program(body) && body.contains(';')) {
+        match compound_body(statement) {
             Some(body) => format!("{TERMINATOR} @\n{body}@\n{TERMINATOR} ;").into(),
             None => statement.into(),
         }

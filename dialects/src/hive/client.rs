@@ -3,7 +3,7 @@
 use ddlplan_read::{Client, Extent, Lexer};
 use rustc_hash::FxHashMap;
 
-use crate::standard::blocks::{is_any, peek, rest_of_line, until};
+use crate::shared::scripts::{is_any, peek, rest_of_line, until};
 
 /// What follows these is no SQL, so a `/*` or a quote in it opens nothing.
 const COMMANDS: [&str; 5] = ["SET", "DFS", "ADD", "LIST", "SOURCE"];

@@ -1,6 +1,6 @@
 //! Which changes to a table's columns the files that it already has can follow.
 
-use ddlplan_model::{Conversion, DataType, FileFormat, Pair, Relation, ValueType};
+use ddlplan_model::{Conversion, DataType, Pair, Relation, ValueType};
 
 use super::formats::{self, Encoding};
 use super::{Flavour, types};
@@ -26,13 +26,11 @@ pub enum Retyping {
 
 impl Access {
     pub fn of(table: &Relation) -> Self {
-        let is_source =
-            matches!(table.files().and_then(|files| files.format.as_ref()), Some(FileFormat::Source(_)));
         match Encoding::of(table) {
             Encoding::Delimited | Encoding::ParsedText | Encoding::Binary => Self::ByPosition,
             Encoding::Parquet if formats::is_on(table, "parquet.column.index.access") => Self::Either,
             Encoding::Parquet | Encoding::Avro | Encoding::Json => Self::ByName,
-            Encoding::Orc | Encoding::Unknown if is_source => Self::ByName,
+            Encoding::Orc | Encoding::Unknown if formats::is_source(table) => Self::ByName,
             Encoding::Orc | Encoding::Unknown => Self::Either,
         }
     }

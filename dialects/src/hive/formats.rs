@@ -1,6 +1,6 @@
 //! What the names of file formats stand for, and how each keeps its values.
 
-use ddlplan_model::{FileFormat, FileOwnership, Name, Relation};
+use ddlplan_model::{Column, FileFormat, FileOwnership, Name, Relation};
 use serde::Deserialize;
 
 use super::PROFILE;
@@ -93,4 +93,13 @@ pub fn is_pointer(table: &Relation) -> bool {
 
 pub fn is_on(table: &Relation, property: &str) -> bool {
     table.storage.options.get(property).is_some_and(|value| value.eq_ignore_ascii_case("true"))
+}
+
+/// Whether it is Spark's own kind of table, with `USING`.
+pub fn is_source(table: &Relation) -> bool {
+    matches!(table.files().and_then(|files| files.format.as_ref()), Some(FileFormat::Source(_)))
+}
+
+pub fn is_partition(table: &Relation, column: &Column) -> bool {
+    table.files().is_some_and(|files| files.is_partition_column(&column.name))
 }

@@ -4,6 +4,7 @@ use ddlplan_model::{DataType, ValueType};
 use ddlplan_translate::{Portability, Portable};
 
 use super::{Flavour, Hive, types};
+use crate::shared::layers;
 use crate::spark;
 
 const PORTABLE: &str = include_str!("portable.toml");
@@ -11,8 +12,8 @@ const PORTABLE: &str = include_str!("portable.toml");
 impl Flavour {
     pub(super) fn portable(self) -> toml::Table {
         match self {
-            Self::Hive => Portable::table(&[PORTABLE], None),
-            Self::Spark => Portable::table(&[PORTABLE, spark::PORTABLE], None),
+            Self::Hive => layers::portable(&[PORTABLE], None),
+            Self::Spark => layers::portable(&[PORTABLE, spark::PORTABLE], None),
         }
     }
 }

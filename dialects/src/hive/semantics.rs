@@ -7,7 +7,7 @@ use sqlparser::dialect::Dialect;
 use sqlparser::tokenizer::Token;
 
 use super::Hive;
-use crate::plain_grammar::{self, COMPARISON, Grammar, opaque, operator};
+use crate::shared::plain_grammar::{self, COMPARISON, Grammar, opaque, operator};
 
 const GRAMMAR: Grammar = Grammar {
     precedence: |token| match token {

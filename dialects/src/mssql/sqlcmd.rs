@@ -2,7 +2,7 @@
 
 use ddlplan_read::{Client, Cursor, Extent, Lexer, Result, Token};
 
-use crate::standard::blocks::{peek, rest_of_line, starts_line, until};
+use crate::shared::scripts::{inclusion, peek, rest_of_line, starts_line, until};
 
 pub struct SqlCmd;
 
@@ -51,8 +51,7 @@ impl Client for SqlCmd {
 
 pub fn command(cursor: &mut Cursor<'_>) -> Result<()> {
     if cursor.text_at(0).split_whitespace().next().is_some_and(|name| name.eq_ignore_ascii_case(":r")) {
-        let remedy = "write the statements out, or put the files in one folder and pass that";
-        return Err(cursor.problem(":r brings in SQL from another file", remedy));
+        return Err(inclusion(cursor, ":r brings in SQL from another file"));
     }
     cursor.skip_rest();
     Ok(())

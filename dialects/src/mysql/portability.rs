@@ -5,6 +5,7 @@ use ddlplan_translate::{Portability, Portable};
 
 use super::types::{self, Class, UNSIGNED};
 use super::{Feature, MySql};
+use crate::shared::layers;
 
 /// Up to this many bytes, the size of a `text` or `blob` is one that its author meant.
 const TINY: u64 = 0xFF;
@@ -12,7 +13,7 @@ const TINY: u64 = 0xFF;
 impl MySql {
     pub(super) fn built_in_portable(&self) -> toml::Table {
         let version = (!self.has(Feature::Checks)).then_some("5.7");
-        Portable::table(&[include_str!("portable.toml"), self.own_portable], version)
+        layers::portable(&[include_str!("portable.toml"), self.own_portable], version)
     }
 }
 

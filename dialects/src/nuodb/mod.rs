@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use ddlplan_read::{Client, Cursor, Extent, Lexer, Result};
 
+use crate::shared::scripts::{is_any, peek, until};
 use crate::standard::Blueprint;
 use crate::standard::Vendor;
-use crate::standard::blocks::{is_any, is_program, peek, until};
+use crate::standard::blocks::{compound_body, is_program};
 use crate::standard::read::Reader;
 use crate::{Build, Registration};
 
@@ -33,7 +34,7 @@ impl Vendor for NuoDb {
     }
 
     fn for_client<'s>(&self, statement: &'s str) -> Cow<'s, str> {
-        match statement.strip_suffix(';').filter(|body| is_program(body) && body.contains(';')) {
+        match compound_body(statement) {
             Some(body) => format!("SET DELIMITER @\n{body}@\nSET DELIMITER ;").into(),
             None => statement.into(),
         }

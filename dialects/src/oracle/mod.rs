@@ -7,6 +7,7 @@ use std::borrow::Cow;
 
 use ddlplan_read::{Client, Cursor, Result, TokenKind};
 
+use crate::shared::scripts::inclusion;
 use crate::standard::Blueprint;
 use crate::standard::Vendor;
 use crate::standard::blocks::is_program;
@@ -32,8 +33,7 @@ impl Vendor for Oracle {
     fn statement(&self, _: &mut Reader<'_, '_>, cursor: &mut Cursor<'_>) -> Result<bool> {
         if cursor.kind_at(0) == Some(TokenKind::ClientCommand) {
             if sqlplus::runs_script(cursor.text_at(0)) {
-                let remedy = "write the statements out, or put the files in one folder and pass that";
-                return Err(cursor.problem("this brings in SQL from another file", remedy));
+                return Err(inclusion(cursor, "this brings in SQL from another file"));
             }
             cursor.skip_rest();
             return Ok(true);

@@ -3,7 +3,8 @@
 use ddlplan_read::{Client, Extent, Lexer, Token};
 
 use super::variables;
-use crate::standard::blocks::{Blocks, is_any, peek, rest_of_line, starts_line, until};
+use crate::shared::scripts::{is_any, peek, rest_of_line, starts_line, until};
+use crate::standard::blocks::Blocks;
 
 /// Each with the fewest letters that it may be cut down to.
 #[rustfmt::skip]

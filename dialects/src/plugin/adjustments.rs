@@ -10,7 +10,7 @@ use serde::Deserialize;
 use toml::Table;
 
 use super::Unbuilt;
-use crate::standard::Layers;
+use crate::shared::layers::Layers;
 
 #[derive(Default)]
 pub struct Adjustments {

@@ -8,6 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::Recipe;
 use super::phrasebook::Phrasebook;
+use crate::shared::layers::Layers;
 
 const FORMAT: u32 = 1;
 const SEE_MANUAL: &str = "the manual's page on plug-ins lists the settings";
@@ -79,7 +80,7 @@ fn settings(mut file: Table) -> Result<Table, Fault> {
         let fault = Fault::new("this limit is too short", format!("allow at least {SHORTEST_LIMIT} bytes"));
         return Err(fault.at_key("names.max-bytes"));
     }
-    let mut layers = crate::standard::Layers::default();
+    let mut layers = Layers::default();
     layers.add(toml::toml! { portable.names.max-bytes = limit });
     layers.add(file);
     Ok(layers.into_table())

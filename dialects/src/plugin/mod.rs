@@ -9,7 +9,7 @@ use std::sync::Arc;
 use ddlplan_read::Rewording;
 use toml::Table;
 
-pub use self::adjustments::Adjustments;
+pub(crate) use self::adjustments::Adjustments;
 pub use self::file::{Fault, PluginFile};
 use crate::{Build, Engine, REGISTRY, Registration};
 
@@ -21,11 +21,11 @@ pub struct Recipe {
     rewordings: Vec<Arc<dyn Rewording>>,
 }
 
-pub type Built = Result<Arc<dyn Engine>, Unbuilt>;
+pub(crate) type Built = Result<Arc<dyn Engine>, Unbuilt>;
 
 /// Why an engine cannot be built.
 #[derive(Debug)]
-pub enum Unbuilt {
+pub(crate) enum Unbuilt {
     /// With the versions that are supported.
     Version(String),
     /// As `toml` words it, with the setting's key last.

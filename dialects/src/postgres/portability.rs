@@ -4,11 +4,12 @@ use ddlplan_model::{DataType, Padding, ValueType, Zone};
 use ddlplan_translate::{Portability, Portable};
 
 use super::Postgres;
+use crate::shared::layers;
 
 const USUAL_DIGITS: u32 = 6;
 
 pub(super) fn built_in() -> toml::Table {
-    Portable::table(&[include_str!("portable.toml")], None)
+    layers::portable(&[include_str!("portable.toml")], None)
 }
 
 impl Portability for Postgres {

@@ -7,6 +7,7 @@ mod portability;
 mod read;
 mod render;
 mod risks;
+mod rowid;
 mod semantics;
 
 use std::sync::{Arc, LazyLock};

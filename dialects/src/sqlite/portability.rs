@@ -1,15 +1,17 @@
 //! What a declared type is meant to hold. SQLite itself takes any value in any column.
 
-use ddlplan_model::{Column, DataType, Direction, Padding, Relation, ValueType, Zone};
+use ddlplan_model::{Column, DataType, Padding, Relation, ValueType, Zone};
 use ddlplan_translate::{Portability, Portable};
 
-use super::{Sqlite, WITHOUT_ROWID};
+use super::Sqlite;
+use super::rowid::rowid;
+use crate::shared::layers;
 
 /// Its own functions give at most milliseconds.
 const USUAL_DIGITS: u32 = 3;
 
 pub(super) fn built_in() -> toml::Table {
-    Portable::table(&[include_str!("portable.toml")], None)
+    layers::portable(&[include_str!("portable.toml")], None)
 }
 
 impl Portability for Sqlite {
@@ -45,10 +47,8 @@ impl Portability for Sqlite {
 
     /// An `INTEGER PRIMARY KEY` is the rowid. One that references another table gets its values from there.
     fn numbers_unasked(&self, table: &Relation, column: &Column) -> bool {
-        let keys = table.primary_key().map_or(&[][..], |key| &key.definition.keys);
-        matches!(keys, [key] if key.column() == Some(&column.name) && key.direction == Direction::Ascending)
-            && column.data_type.scalar() == Some("integer")
-            && table.storage.options.get(WITHOUT_ROWID).is_none()
+        column.data_type.scalar() == Some("integer")
+            && rowid(table).as_ref() == Some(&column.name)
             && !table.foreign_keys.iter().any(|key| key.definition.columns.contains(&column.name))
     }
 }

@@ -6,7 +6,7 @@ use ddlplan_model::{
 };
 use ddlplan_review::Risks;
 
-use super::render::rowid;
+use super::rowid::rowid;
 use super::{PROFILE, STRICT, Sqlite, affinity};
 
 /// Readers go on in WAL mode, and otherwise wait once the changes outgrow the page cache.

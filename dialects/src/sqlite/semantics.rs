@@ -9,9 +9,9 @@ use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::Token;
 
 use super::Sqlite;
-use crate::plain_grammar::{self, COMPARISON, Grammar, keyword, opaque, operator};
+use super::rowid::ROWID_NAMES;
+use crate::shared::plain_grammar::{self, COMPARISON, Grammar, keyword, opaque, operator};
 
-pub const ROWID_NAMES: [&str; 3] = ["rowid", "_rowid_", "oid"];
 pub const CLOCKS: [&str; 3] = ["current_date", "current_time", "current_timestamp"];
 
 const GRAMMAR: Grammar = Grammar {

@@ -2,6 +2,8 @@
 
 use ddlplan_read::{Client, Extent, Lexer, Token, TokenKind};
 
+use crate::shared::scripts::{is_any, until};
+
 const PROGRAMS: &[&str] = &["TRIGGER", "PROCEDURE", "FUNCTION", "PACKAGE", "BODY", "MODULE"];
 const OTHERS: &[&str] = &["TABLE", "VIEW", "INDEX", "SEQUENCE", "SCHEMA", "SYNONYM", "("];
 /// Each ends in `END` and its own keyword, and opens no block.
@@ -17,41 +19,6 @@ impl Client for Semicolons {
     }
 }
 
-/// Passes each token but comments to `ends`, with the script and the lexer after it, until one ends the statement.
-pub fn until<'t>(
-    lexer: &mut Lexer<'t>,
-    mut ends: impl FnMut(Token, &'t str, &mut Lexer<'t>) -> bool,
-) -> Extent {
-    let text = lexer.text();
-    while let Some(Ok(token)) = lexer.next() {
-        if token.kind == TokenKind::Delimiter
-            || (token.kind != TokenKind::Comment && ends(token, text, lexer))
-        {
-            return Extent::Sql(token.start);
-        }
-    }
-    Extent::Sql(text.len())
-}
-
-/// The next token that is no comment.
-pub fn peek(lexer: &Lexer<'_>) -> Option<Token> {
-    lexer.clone().map_while(Result::ok).find(|token| token.kind != TokenKind::Comment)
-}
-
-pub fn is_any(token: Token, text: &str, words: &[&str]) -> bool {
-    words.iter().any(|word| token.is(text, word))
-}
-
-pub fn starts_line(token: Token, text: &str) -> bool {
-    text[..token.start].trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|last| last == '\n')
-}
-
-/// What follows `token` on its line, less any comment.
-pub fn rest_of_line(token: Token, text: &str) -> &str {
-    let line = text[token.end..].split('\n').next().unwrap_or_default();
-    line.split("--").next().unwrap_or_default().trim()
-}
-
 /// Whether `statement` is a program or a block, whose client has to be told where it ends.
 pub fn is_program(statement: &str) -> bool {
     let mut blocks = Blocks::default();
@@ -60,6 +27,11 @@ pub fn is_program(statement: &str) -> bool {
         blocks.ends_at(token, statement);
     }
     blocks.is_program()
+}
+
+/// A program that holds a `;` of its own, less the one that ends it.
+pub fn compound_body(statement: &str) -> Option<&str> {
+    statement.strip_suffix(';').filter(|body| is_program(body) && body.contains(';'))
 }
 
 /// Follows the blocks of one statement as its tokens go by.

@@ -6,7 +6,7 @@ pub mod blocks;
 mod clauses;
 mod counters;
 mod forms;
-mod layers;
+
 mod portability;
 mod profile;
 pub mod read;
@@ -21,13 +21,15 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use ddlplan_read::{Client, Cursor, Result, Rewording};
+use toml::{Table, Value};
 
 pub(crate) use self::forms::Statements;
-pub use self::layers::Layers;
+
 use self::profile::Profile;
 use self::read::Reader;
 pub(crate) use self::template::{Capture, Hole, Template};
 use crate::Engine;
+use crate::shared::layers::{self, Layers};
 
 pub struct Standard {
     profile: Profile,
@@ -72,8 +74,14 @@ impl Blueprint {
         version: Option<&str>,
         vendor: impl Vendor + 'static,
     ) -> Result<Self, String> {
-        let mut layers = Layers::built_in(profile, version)?;
-        layers.add(portability::layer(portable, version));
+        let mut layers = Layers::default();
+        layers.add_built_in(include_str!("base.toml"));
+        let versions = layers.add_built_in(profile);
+        let major = version.and_then(|text| text.split(|character: char| !character.is_ascii_digit()).next());
+        if let Some(major) = major {
+            layers.add(changes_for(major, &versions)?);
+        }
+        layers.add(Table::from_iter([("portable".to_owned(), layers::portable(&[portable], major).into())]));
         Ok(Self { layers, vendor: Arc::new(vendor) })
     }
 
@@ -81,4 +89,15 @@ impl Blueprint {
     pub fn build(self, rewordings: Vec<Arc<dyn Rewording>>) -> Result<Arc<dyn Engine>, String> {
         Ok(Arc::new(Standard { profile: Profile::new(self.layers)?, vendor: self.vendor, rewordings }))
     }
+}
+
+/// Each entry of `versions` has the numbers that it is for as its key, with spaces between them.
+fn changes_for(major: &str, versions: &Table) -> Result<Table, String> {
+    let is_meant = |numbers: &str| numbers.split(' ').any(|number| number == major);
+    if let Some((_, Value::Table(changes))) = versions.iter().find(|(numbers, _)| is_meant(numbers)) {
+        return Ok(changes.clone());
+    }
+    let mut known: Vec<_> = versions.keys().flat_map(|numbers| numbers.split(' ')).collect();
+    known.sort_by_key(|number| (number.len(), *number));
+    Err(if known.is_empty() { "not told apart".to_owned() } else { known.join(", ") })
 }

@@ -2,14 +2,8 @@
 
 use ddlplan_model::{DataType, ValueType};
 use ddlplan_translate::{Portability, Portable};
-use toml::Table;
 
 use super::Standard;
-
-pub(super) fn layer(portable: &str, version: Option<&str>) -> Table {
-    let major = version.and_then(|text| text.split(|character: char| !character.is_ascii_digit()).next());
-    Table::from_iter([("portable".to_owned(), Portable::table(&[portable], major).into())])
-}
 
 impl Portability for Standard {
     fn portable(&self) -> &Portable {

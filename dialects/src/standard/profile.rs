@@ -7,11 +7,11 @@ use ddlplan_read::Lexicon;
 use ddlplan_translate::Portable;
 use serde::Deserialize;
 
-use super::Layers;
 use super::clauses::Clauses;
 use super::counters::CounterRules;
 use super::forms::Forms;
 use super::types::{ConversionRule, TypeRule};
+use crate::shared::layers::Layers;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]

@@ -9,7 +9,7 @@ use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::Token;
 
 use super::Standard;
-use crate::plain_grammar::{self, COMPARISON, Grammar, opaque};
+use crate::shared::plain_grammar::{self, COMPARISON, Grammar, opaque};
 
 const GRAMMAR: Grammar = Grammar {
     precedence: |token| match token {

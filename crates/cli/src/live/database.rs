@@ -4,13 +4,10 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use ddlplan_live::{Access, Cause, Connection, Inspection, Settings, Url};
+use ddlplan_live::{Access, Cause, Connection, Inspection, Settings, Url, wait_for_lock};
 
 use super::{Event, failure};
 use crate::{Dialect, DiffOptions, Error, Filter, Plan, Schema, SqlFile};
-
-/// A session that sat in a query meanwhile would hold up the other's `CREATE INDEX CONCURRENTLY`.
-const BETWEEN_TRIES: Duration = Duration::from_millis(100);
 
 type Listener = Box<dyn FnMut(Event<'_>) -> ControlFlow<()> + Send>;
 
@@ -160,16 +157,15 @@ impl Database {
     ///
     /// If another deployment keeps it for longer than [the time-out](ConnectOptions::deployment_timeout).
     pub fn lock(&mut self) -> Result<(), Error> {
-        let (start, mut has_waited) = (Instant::now(), false);
-        while !self.is_locked && !self.connection.try_lock().map_err(failure)? {
-            if start.elapsed() >= self.options.patience {
-                let message = format!("another deployment still has the lock on {}", self.url);
-                return Err(Error::new(message, "run this again when it has finished", None));
-            }
-            if !std::mem::replace(&mut has_waited, true) {
-                self.tell(Event::Waiting);
-            }
-            std::thread::sleep(BETWEEN_TRIES);
+        let Self { connection, listener, options, .. } = self;
+        let announce = || {
+            let _ = listener(Event::Waiting);
+        };
+        if !self.is_locked
+            && !wait_for_lock(options.patience, || connection.try_lock(), announce).map_err(failure)?
+        {
+            let message = format!("another deployment still has the lock on {}", self.url);
+            return Err(Error::new(message, "run this again when it has finished", None));
         }
         self.is_locked = true;
         Ok(())

@@ -154,7 +154,9 @@ mod tests {
 
     #[test]
     fn a_value_gets_the_smallest_type_that_holds_it_or_a_warning() {
-        let types = Portable::built_in(&["types.zoned-timestamp = []"], None).types;
+        let mut settings: toml::Table = Portable::STANDARD.parse().unwrap();
+        settings["types"]["zoned-timestamp"] = toml::Value::Array(Vec::new());
+        let types = settings.try_into::<Portable>().unwrap().types;
         for (value, sql, losses) in [
             (ValueType::signed(16), "SMALLINT", 0),
             (ValueType::unsigned(16), "INTEGER", 0),

@@ -5,6 +5,7 @@ use ddlplan_read::{Cursor, Result};
 
 use super::{Reader, constraint, layout, object_name, properties};
 use crate::hive::Flavour;
+use crate::shared::objects::full_name;
 
 /// What is done to partitions, files, statistics and owners.
 #[rustfmt::skip]
@@ -26,7 +27,7 @@ impl Reader<'_, '_> {
             let to = object_name(cursor)?;
             let name = match (self.flavour, &to.namespace) {
                 (Flavour::Spark, None) => relation.name.sibling(to.name.clone()),
-                _ => self.in_full(&to),
+                _ => full_name(self.session, &to),
             };
             return self.session.rename(Item::Relation(&relation).target(), name, to.origin);
         } else if cursor.eat("SET TBLPROPERTIES") {

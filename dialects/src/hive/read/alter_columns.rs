@@ -6,6 +6,7 @@ use ddlplan_read::{Cursor, Problem, Result, WrittenName};
 use super::column::Definition;
 use super::{Reader, comment};
 use crate::hive::Flavour;
+use crate::hive::formats::is_partition;
 
 impl Reader<'_, '_> {
     /// `table` as the statement leaves it.
@@ -54,9 +55,8 @@ impl Reader<'_, '_> {
 
     /// The partitions' columns stay, and so does what is attached to a column that is listed again.
     fn replace_columns(&self, cursor: &mut Cursor<'_>, table: &mut Relation) -> Result<()> {
-        let is_partition =
-            |column: &Column| table.files().is_some_and(|files| files.is_partition_column(&column.name));
-        let (partitions, earlier): (Vec<_>, Vec<_>) = table.columns.iter().cloned().partition(is_partition);
+        let (partitions, earlier): (Vec<_>, Vec<_>) =
+            table.columns.iter().cloned().partition(|column| is_partition(table, column));
         table.columns = partitions;
         for Definition { column, .. } in cursor.list(|cursor| self.column(cursor))? {
             let column = match earlier.iter().find(|own| own.name == column.name).cloned() {

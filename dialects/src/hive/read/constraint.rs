@@ -6,13 +6,13 @@ use ddlplan_model::{
 };
 use ddlplan_read::{Cursor, Problem, Result, Snippet, WrittenName};
 
-use super::{Reader, object_name};
+use super::{Reader, lowercase_name, object_name};
 use crate::hive::{Flavour, RELY};
+use crate::shared::clauses::KEY_KINDS;
+use crate::shared::objects::full_name;
 
 pub const ON_COLUMN: [&str; 4] = ["PRIMARY KEY", "UNIQUE", "REFERENCES", "CHECK"];
 pub const ON_TABLE: [&str; 5] = ["CONSTRAINT", "PRIMARY KEY", "UNIQUE (", "FOREIGN KEY", "CHECK ("];
-const KEYS: [(&str, IndexKind); 2] =
-    [("PRIMARY KEY", IndexKind::PrimaryKey), ("UNIQUE", IndexKind::UniqueConstraint)];
 
 pub struct Constraint<'a> {
     name: Option<Name>,
@@ -70,16 +70,12 @@ impl Reader<'_, '_> {
         };
         let body = if cursor.eat("CHECK") {
             Body::Check(cursor.parenthesized()?)
-        } else if let Some(kind) = cursor.choose(&KEYS) {
+        } else if let Some(kind) = cursor.choose(&KEY_KINDS) {
             Body::Key(kind, columns(cursor)?)
         } else if cursor.eat("FOREIGN KEY") || cursor.is("REFERENCES") {
             let columns = columns(cursor)?;
             cursor.expect("REFERENCES")?;
-            Body::Reference {
-                columns,
-                table: object_name(cursor)?,
-                referenced: cursor.list(super::layout::column)?,
-            }
+            Body::Reference { columns, table: object_name(cursor)?, referenced: cursor.list(lowercase_name)? }
         } else {
             return Err(cursor.expected("a constraint"));
         };
@@ -125,7 +121,7 @@ impl Reader<'_, '_> {
                     table.indexes.push(key);
                 }
                 Body::Reference { columns, table: parent, referenced } => {
-                    let (columns, parent) = (own(&columns)?, self.in_full(&parent));
+                    let (columns, parent) = (own(&columns)?, full_name(self.session, &parent));
                     let definition = ForeignKey {
                         columns,
                         table: parent,

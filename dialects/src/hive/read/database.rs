@@ -5,11 +5,7 @@ use ddlplan_model::{
 };
 use ddlplan_read::{Cursor, Problem, Result};
 
-use super::{Reader, comment, properties};
-
-pub fn name(cursor: &mut Cursor<'_>) -> Result<Name> {
-    Ok(Name::new(cursor.name()?.to_lowercase()))
-}
+use super::{Reader, comment, lowercase_name, properties};
 
 impl Reader<'_, '_> {
     pub(super) fn database(&self, name: &Name) -> Option<&Namespace> {
@@ -20,7 +16,8 @@ impl Reader<'_, '_> {
     }
 
     pub(super) fn create_database(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        let (if_not_exists, origin, name) = (cursor.eat("IF NOT EXISTS"), cursor.origin(), name(cursor)?);
+        let (if_not_exists, origin, name) =
+            (cursor.eat("IF NOT EXISTS"), cursor.origin(), lowercase_name(cursor)?);
         let subject = QualifiedName::bare(name.clone());
         let meta = self.session.new_meta(GrantClass::Namespace, &subject, origin, cursor.statement_hints());
         let mut database = Namespace::new(name, meta);
@@ -42,7 +39,7 @@ impl Reader<'_, '_> {
     }
 
     pub(super) fn alter_database(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        let name = name(cursor)?;
+        let name = lowercase_name(cursor)?;
         if cursor.is("SET OWNER") {
             return cursor.skip_statement();
         }
@@ -62,7 +59,7 @@ impl Reader<'_, '_> {
         if !cursor.text_at(1).is_empty() {
             cursor.eat_any(&["DATABASE", "SCHEMA", "NAMESPACE"]);
         }
-        let current = self.session.names().namespace(name(cursor)?);
+        let current = self.session.names().namespace(lowercase_name(cursor)?);
         self.session.set_search_path(vec![current]);
         Ok(())
     }

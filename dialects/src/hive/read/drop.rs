@@ -3,7 +3,8 @@
 use ddlplan_model::{Item, Kind, ObjectId, QualifiedName};
 use ddlplan_read::{Behavior, Cursor, Problem, Result, grammar};
 
-use super::{Reader, database, object_name};
+use super::{Reader, lowercase_name, object_name};
+use crate::shared::objects::{Dropping, find_relation, full_name};
 
 const KINDS: [(&str, Kind); 6] = [
     ("TABLE", Kind::Table),
@@ -16,9 +17,8 @@ const KINDS: [(&str, Kind); 6] = [
 
 impl Reader<'_, '_> {
     pub(super) fn drop(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        let kind = cursor.expect_choice(&KINDS)?;
-        let is_forgiving = cursor.eat("IF EXISTS") || !self.session.is_strict();
-        if kind == Kind::Namespace {
+        let dropping = Dropping::parse(self.session, cursor, &KINDS)?;
+        if dropping.kind == Kind::Namespace {
             return self.drop_database(cursor);
         }
         let written = object_name(cursor)?;
@@ -26,27 +26,11 @@ impl Reader<'_, '_> {
         if written.namespace.is_none() && self.session.drop_temporary(&written.name) {
             return Ok(());
         }
-        let (name, schema) = (self.in_full(&written), &self.session.schema);
-        let found = schema
-            .relation(&name)
-            .map(Item::Relation)
-            .or(schema.verbatim_defining(&name).map(Item::Verbatim));
-        match found.map(Item::target) {
-            Some(target) if [kind, Kind::Verbatim].contains(&target.kind) => {
-                self.remove_relation(&target.id, &name)
-            }
-            Some(other) => {
-                let remedy = format!("write `DROP {}`", other.kind.noun().to_uppercase());
-                return Err(Problem::new(written.origin, format!("{other} is not a {kind}"), remedy));
-            }
-            None if is_forgiving => {}
-            None => {
-                return Err(Problem::new(
-                    written.origin,
-                    format!("{kind} {name} does not exist"),
-                    "correct the name",
-                ));
-            }
+        let name = full_name(self.session, &written);
+        if let Some(id) =
+            dropping.victim(find_relation(&self.session.schema, &name), &name, written.origin)?
+        {
+            self.remove_relation(&id, &name);
         }
         Ok(())
     }
@@ -63,7 +47,7 @@ impl Reader<'_, '_> {
     }
 
     fn drop_database(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        let (origin, name) = (cursor.origin(), database::name(cursor)?);
+        let (origin, name) = (cursor.origin(), lowercase_name(cursor)?);
         let is_inside = |item: Item<'_>| {
             let own = match item {
                 Item::Verbatim(kept) => kept.defines.clone(),

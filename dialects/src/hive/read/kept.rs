@@ -1,9 +1,10 @@
 //! DDL that is kept as written.
 
-use ddlplan_model::{Name, ObjectId, QualifiedName};
+use ddlplan_model::{Name, ObjectId};
 use ddlplan_read::{Cursor, Result};
 
 use super::{Reader, object_name};
+use crate::shared::objects::full_name;
 
 /// Statements that are known only by their own text.
 const NAMELESS: [&str; 8] = [
@@ -37,12 +38,6 @@ impl Reader<'_, '_> {
         Ok(true)
     }
 
-    /// A table whose columns only its query can tell.
-    pub(super) fn keep_table(&mut self, cursor: &mut Cursor<'_>, name: QualifiedName) -> Result<()> {
-        cursor.skip_statement()?;
-        self.session.keep_object(cursor, Name::new(format!("table {name}")), Some(name), None)
-    }
-
     /// The identity of the function or index that is next, and the statement that drops it.
     fn identify(&self, cursor: &mut Cursor<'_>, guard: &str) -> Result<(Name, String)> {
         let is_index = cursor.written(1..2).eq_ignore_ascii_case("INDEX");
@@ -51,10 +46,10 @@ impl Reader<'_, '_> {
         let object = if is_index {
             cursor.expect("ON")?;
             cursor.eat("TABLE");
-            let table = self.in_full(&object_name(cursor)?);
+            let table = full_name(self.session, &object_name(cursor)?);
             format!("INDEX {} ON {}", names.quote(&written.name), names.quote_qualified(&table))
         } else {
-            format!("FUNCTION {}", names.quote_qualified(&self.in_full(&written)))
+            format!("FUNCTION {}", names.quote_qualified(&full_name(self.session, &written)))
         };
         Ok((Name::new(object.to_lowercase()), format!("DROP {object}")))
     }

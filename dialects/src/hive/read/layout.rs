@@ -1,11 +1,12 @@
 //! The clauses that say how the files of a table are laid out.
 
-use ddlplan_model::{Buckets, Direction, FileFormat, FileLayout, Location, Name, Options, Skew};
+use ddlplan_model::{Buckets, FileFormat, FileLayout, Location, Name, Options, Skew};
 use ddlplan_read::{Cursor, Result, TokenKind};
 
-use super::{Reader, properties};
+use super::{Reader, lowercase_name, properties};
 use crate::hive::formats::{self, Classes, DELIMITERS};
 use crate::hive::{Flavour, PROFILE};
+use crate::shared::clauses::direction;
 
 /// They can come in any order, and what one means may depend on another.
 #[derive(Default)]
@@ -123,11 +124,8 @@ fn source(cursor: &mut Cursor<'_>) -> Result<Name> {
 
 /// What follows `CLUSTERED BY`.
 pub fn buckets(cursor: &mut Cursor<'_>) -> Result<Buckets> {
-    let columns = cursor.list(column)?;
-    let sort_key = |cursor: &mut Cursor<'_>| {
-        let directions = [("ASC", Direction::Ascending), ("DESC", Direction::Descending)];
-        Ok((column(cursor)?, cursor.choose(&directions).unwrap_or(Direction::Ascending)))
-    };
+    let columns = cursor.list(lowercase_name)?;
+    let sort_key = |cursor: &mut Cursor<'_>| Ok((lowercase_name(cursor)?, direction(cursor)));
     let sorted_by = cursor.after("SORTED BY", |cursor| cursor.list(sort_key))?.unwrap_or_default();
     cursor.expect("INTO")?;
     let count = cursor.numeric()?;
@@ -137,7 +135,7 @@ pub fn buckets(cursor: &mut Cursor<'_>) -> Result<Buckets> {
 
 pub fn skew(cursor: &mut Cursor<'_>) -> Result<Skew> {
     cursor.expect("SKEWED BY")?;
-    let columns = cursor.list(column)?;
+    let columns = cursor.list(lowercase_name)?;
     cursor.expect("ON")?;
     let value = |cursor: &mut Cursor<'_>| match cursor.kind_at(0) {
         Some(TokenKind::Word) => Ok(Name::new(cursor.advance())),
@@ -146,10 +144,6 @@ pub fn skew(cursor: &mut Cursor<'_>) -> Result<Skew> {
     let values =
         cursor.list(|cursor| if cursor.is("(") { cursor.list(value) } else { Ok(vec![value(cursor)?]) })?;
     Ok(Skew { columns, values, in_own_folders: cursor.eat("STORED AS DIRECTORIES") })
-}
-
-pub fn column(cursor: &mut Cursor<'_>) -> Result<Name> {
-    Ok(Name::new(cursor.name()?.to_lowercase()))
 }
 
 pub fn string(cursor: &mut Cursor<'_>) -> Result<Name> {

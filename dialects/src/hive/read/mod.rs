@@ -16,7 +16,7 @@ mod view;
 
 use std::sync::Arc;
 
-use ddlplan_model::{DataType, Name, NameRules, QualifiedName, Schema};
+use ddlplan_model::{DataType, Name, NameRules};
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::OnExisting;
 use ddlplan_read::{
@@ -25,6 +25,7 @@ use ddlplan_read::{
 
 use super::client::CommandLine;
 use super::{Flavour, Hive, PROFILE, types};
+use crate::shared::clauses::comment_text;
 
 /// What the metastore goes by, where a name starts with its catalog.
 const OWN_CATALOGS: [&str; 3] = ["spark_catalog", "hive_metastore", "hive"];
@@ -48,10 +49,6 @@ impl Syntax for Hive {
 
     fn semantics(&self) -> &dyn Semantics {
         self
-    }
-
-    fn empty_schema(&self) -> Schema {
-        Schema::new(PROFILE.names.naming)
     }
 
     fn data_type(&self, cursor: &mut Cursor<'_>, _: &Scope<'_>) -> Result<DataType> {
@@ -119,15 +116,6 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// There is no search path: a name without a database is in the current one.
-    fn in_full(&self, written: &WrittenName) -> QualifiedName {
-        let namespace = match &written.namespace {
-            Some(database) => self.session.names().namespace(database.clone()),
-            None => self.session.creation_namespace(),
-        };
-        QualifiedName { namespace, name: written.name.clone() }
-    }
-
     /// The name of a column, with its place.
     fn column_name(&self, cursor: &mut Cursor<'_>) -> Result<WrittenName> {
         let written = cursor.column_name()?;
@@ -162,9 +150,14 @@ fn object_name(cursor: &mut Cursor<'_>) -> Result<WrittenName> {
     Ok(WrittenName { namespace: namespace.map(Name::new), name: name.into(), origin })
 }
 
+/// The name of a database, or of a column in a table's layout.
+fn lowercase_name(cursor: &mut Cursor<'_>) -> Result<Name> {
+    Ok(Name::new(cursor.name()?.to_lowercase()))
+}
+
 /// An optional `COMMENT` clause. An empty comment is none.
 fn comment(cursor: &mut Cursor<'_>) -> Result<Option<Option<Box<str>>>> {
-    Ok(cursor.after("COMMENT", Cursor::string)?.map(|text| (!text.is_empty()).then(|| text.into())))
+    cursor.after("COMMENT", comment_text)
 }
 
 /// The text from `start` up to the next token. Hive's clients trip over a quote or a `;` in a comment.

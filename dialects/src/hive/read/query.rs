@@ -8,6 +8,7 @@ use ddlplan_read::analysis::{Analyzed, Fidelity, analyze_leniently};
 use ddlplan_read::{Cursor, Need, Problem, Result, Scope, Session, TokenKind, java_string};
 
 use super::{Reader, gap_before, object_name};
+use crate::shared::objects::{find_relation, full_name};
 
 /// After these, a comma no longer comes before a table.
 #[rustfmt::skip]
@@ -73,12 +74,12 @@ impl Reader<'_, '_> {
     /// The name that is next, as it has to be written outside this session.
     fn table_in_query(&self, cursor: &mut Cursor<'_>, common: &[Name]) -> Result<String> {
         let (start, written) = (cursor.mark(), object_name(cursor)?);
-        let (name, schema) = (self.in_full(&written), &self.session.schema);
+        let (name, schema) = (full_name(self.session, &written), &self.session.schema);
         let as_written = cursor.written(start..cursor.mark());
         if written.namespace.is_none() && common.contains(&written.name) {
             return Ok(as_written.to_owned());
         }
-        let exists = schema.relation(&name).is_some() || schema.verbatim_defining(&name).is_some();
+        let exists = find_relation(schema, &name).is_some();
         if self.session.is_temporary(&written) || !(exists || self.session.is_outside(&name)) {
             return Err(self.session.missing("table", &written, name, Need::Existence));
         }

@@ -4,6 +4,7 @@ use ddlplan_model::Name;
 use ddlplan_read::{Cursor, Problem, Result, Session, TokenKind};
 
 use crate::hive::client::assignment;
+use crate::shared::scripts::inclusion;
 
 #[rustfmt::skip]
 const NO_EFFECT: &[&str] = &[
@@ -19,8 +20,7 @@ const INCLUSIONS: [&str; 2] = ["source", "!run"];
 pub fn skip(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<bool> {
     let first_word = cursor.text_at(0).split_whitespace().next().unwrap_or_default();
     if INCLUSIONS.iter().any(|command| command.eq_ignore_ascii_case(first_word)) {
-        let remedy = "write the statements out, or put the files in one folder and pass that";
-        return Err(cursor.problem(format!("{first_word} brings in SQL from another file"), remedy));
+        return Err(inclusion(cursor, format!("{first_word} brings in SQL from another file")));
     }
     if cursor.kind_at(0) == Some(TokenKind::ClientCommand) || cursor.is_any(&["SET", "SHOW", "EXPLAIN"]) {
         cursor.skip_rest();

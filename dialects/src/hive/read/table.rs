@@ -1,18 +1,19 @@
 //! `CREATE TABLE`.
 
 use ddlplan_model::{
-    Case, Clause, Column, FileFormat, FileLayout, FileOwnership, GrantClass, Incidental, Location, Meta,
-    Object, Origin, QualifiedName, Relation, RelationBody, Table,
+    Case, Clause, Column, FileLayout, FileOwnership, GrantClass, Incidental, Location, Meta, Object, Origin,
+    QualifiedName, Relation, RelationBody, Table,
 };
 use ddlplan_read::analysis::words;
 use ddlplan_read::grammar::OnExisting;
 use ddlplan_read::{Cursor, Need, Problem, Result, WrittenName};
 
 use super::constraint::{self, Constraint};
-use super::layout::{self, Clauses};
-use super::{Reader, comment, object_name, properties, without_comments};
+use super::layout::Clauses;
+use super::{Reader, comment, lowercase_name, object_name, properties, without_comments};
 use crate::hive::Flavour;
-use crate::hive::formats::Encoding;
+use crate::hive::formats::{Encoding, is_source};
+use crate::shared::objects::{full_name, keep_table};
 
 /// The folders in which the tables of the default database usually are.
 const WAREHOUSES: [&str; 4] = ["/warehouse", "/spark-warehouse", "/managed/hive", "/external/hive"];
@@ -33,7 +34,10 @@ impl Reader<'_, '_> {
         match self.session.claim_relation_name(&name, origin) {
             Err(_) if if_not_exists => return cursor.skip_statement(),
             Err(taken) if on_existing == OnExisting::Fail => return Err(taken),
-            _ if is_made_by_query(cursor) => return self.keep_table(cursor, name),
+            _ if is_made_by_query(cursor) => {
+                cursor.skip_statement()?;
+                return keep_table(self.session, cursor, name);
+            }
             _ => {}
         }
 
@@ -67,7 +71,7 @@ impl Reader<'_, '_> {
 
     /// The table or view of this name.
     pub(super) fn find(&self, written: &WrittenName) -> Result<&Relation> {
-        let name = self.in_full(written);
+        let name = full_name(self.session, written);
         let found = self.session.schema.relation(&name).filter(|_| !self.session.is_temporary(written));
         found.ok_or_else(|| self.session.missing("table", written, name, Need::Definition))
     }
@@ -98,7 +102,7 @@ impl Reader<'_, '_> {
         let start = cursor.mark();
         let mut has_transforms = cursor.eat("SPEC");
         let names = cursor.list(|cursor| {
-            let name = layout::column(&mut cursor.clone())?;
+            let name = lowercase_name(&mut cursor.clone())?;
             match cursor.text_at(1) {
                 "(" => has_transforms = cursor.expression(&[]).is_ok(),
                 "," | ")" => cursor.column_name()?.column_of(table, Case::Ignored).map(drop)?,
@@ -174,9 +178,7 @@ impl Reader<'_, '_> {
 
 /// As opposed to a source that keeps a schema of its own, such as Delta or Iceberg.
 pub fn has_plain_files(table: &Relation) -> bool {
-    let is_source =
-        matches!(table.files().and_then(|files| files.format.as_ref()), Some(FileFormat::Source(_)));
-    !is_source || Encoding::of(table) != Encoding::Unknown
+    !is_source(table) || Encoding::of(table) != Encoding::Unknown
 }
 
 fn is_made_by_query(cursor: &Cursor<'_>) -> bool {

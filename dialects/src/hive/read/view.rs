@@ -8,8 +8,8 @@ use ddlplan_read::analysis::Analyzed;
 use ddlplan_read::grammar::OnExisting;
 use ddlplan_read::{Cursor, Problem, Result};
 
-use super::layout::{self, Clauses};
-use super::{Reader, comment, object_name, properties};
+use super::layout::Clauses;
+use super::{Reader, comment, lowercase_name, object_name, properties};
 use crate::hive::{Flavour, NO_REWRITE};
 
 const REWRITING: [(&str, bool); 2] = [("ENABLE REWRITE", true), (NO_REWRITE, false)];
@@ -34,7 +34,7 @@ impl Reader<'_, '_> {
             if let Some(stated) = comment(cursor)? {
                 text = stated;
             } else if cursor.eat("PARTITIONED ON") {
-                clauses.files.partition_columns = cursor.list(layout::column)?;
+                clauses.files.partition_columns = cursor.list(lowercase_name)?;
             } else if let Some(stated) = materialization.and_then(|_| cursor.choose(&REWRITING)) {
                 rewrites = stated;
             } else if !(cursor.is_any(allowed) && self.layout_clause(cursor, &mut clauses)?) {

@@ -3,7 +3,8 @@
 use ddlplan_model::{Column, Name, ObjectId, Pair, Relation, Reshape, Step};
 use ddlplan_render::Unrenderable;
 
-use super::{COPY_THE_ROWS, refusal};
+use super::COPY_THE_ROWS;
+use crate::hive::formats::is_partition;
 
 /// Each list is in the order of its table. Only `partitions` holds columns of partitions.
 pub struct ColumnEdits<'a> {
@@ -73,9 +74,9 @@ impl<'a> ColumnEdits<'a> {
             "the files of {} may be read by position, so after this change its old rows would have values in the wrong columns",
             self.tables.new.name
         );
-        refusal(
+        Unrenderable::new(
             message,
-            &format!("keep its columns in their order and add new ones at the end; or {COPY_THE_ROWS}"),
+            format!("keep its columns in their order and add new ones at the end; or {COPY_THE_ROWS}"),
         )
     }
 }
@@ -88,10 +89,6 @@ fn old_name(step: &Step<'_>) -> Option<Name> {
 /// The columns whose values are in the files.
 pub fn stored(table: &Relation) -> impl Iterator<Item = &Column> {
     table.columns.iter().filter(|column| !is_partition(table, column))
-}
-
-fn is_partition(table: &Relation, column: &Column) -> bool {
-    table.files().is_some_and(|files| files.is_partition_column(&column.name))
 }
 
 pub fn is_renamed(columns: Pair<&Column>) -> bool {

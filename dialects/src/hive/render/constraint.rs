@@ -1,9 +1,9 @@
 //! Keys, checks, `NOT NULL` and defaults.
 
 use ddlplan_model::{IndexKind, Item, Name, Options, Step, Validity};
-use ddlplan_render::{Clauses, Result, Statements, unsupported};
+use ddlplan_render::{Clauses, Result, Statements, Unrenderable, unsupported};
 
-use super::{Sql, refusal};
+use super::Sql;
 use crate::hive::{Flavour, RELY};
 
 impl Sql<'_> {
@@ -45,8 +45,7 @@ impl Sql<'_> {
     }
 
     fn named(self, part: Item<'_>, definition: String) -> String {
-        let name = name_of(part).map(|name| format!("CONSTRAINT {}", self.writer.name(name)));
-        Clauses::default().maybe(name).then(definition).end()
+        self.writer.constraint_name(name_of(part)).then(definition).end()
     }
 
     /// `None` for what is no constraint.
@@ -83,7 +82,7 @@ impl Sql<'_> {
             for part in parts {
                 if part.is_anonymous() {
                     let message = format!("Hive cannot add {} without a name", part.target());
-                    return Err(refusal(message, "write `CONSTRAINT name` before it"));
+                    return Err(Unrenderable::new(message, "write `CONSTRAINT name` before it"));
                 }
                 statements.extend(self.add_constraint(part));
             }
@@ -114,7 +113,7 @@ impl Sql<'_> {
                 self.writer.alter_relation(table),
                 self.writer.name(name)
             )),
-            (_, Some(_), None) => Err(refusal(
+            (_, Some(_), None) => Err(Unrenderable::new(
                 format!("{} can be dropped only by the name that Hive made up for it", part.target()),
                 "find that name with DESCRIBE FORMATTED, and write it in the old schema as `CONSTRAINT name`",
             )),

@@ -4,7 +4,7 @@ use ddlplan_model::{Namespace, Pair};
 use ddlplan_read::java_string;
 use ddlplan_render::{Clauses, Result, Statements, Unrenderable};
 
-use super::{Sql, changed_properties, comment_clause, property_list, refusal, removed_properties};
+use super::{Sql, changed_properties, comment_clause, property_list, removed_properties};
 
 impl Sql<'_> {
     /// One that has nothing but its name may well be there already, and be shared.
@@ -34,7 +34,7 @@ impl Sql<'_> {
         if let Some(name) = removed_properties(properties).next() {
             let message =
                 format!("no statement removes the property {name} of database {}", databases.new.name);
-            return Err(refusal(message, "keep it, with an empty value"));
+            return Err(Unrenderable::new(message, "keep it, with an empty value"));
         }
         let name = self.writer.name(&databases.new.name);
         Ok(changed_properties(properties)
@@ -54,6 +54,6 @@ impl Sql<'_> {
     fn cannot_change(self, what: &str, database: &Namespace) -> Unrenderable {
         let message =
             format!("no plan for {} can change {what} of database {}", self.flavour.name(), database.name);
-        refusal(message, "keep it as it was, or change it by hand and in both versions")
+        Unrenderable::new(message, "keep it as it was, or change it by hand and in both versions")
     }
 }

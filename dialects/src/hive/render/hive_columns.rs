@@ -1,10 +1,10 @@
 //! Hive's statements on columns, for the changes that the files can follow.
 
 use ddlplan_model::{Column, Pair, Relation};
-use ddlplan_render::{Clauses, Result, Statements, block};
+use ddlplan_render::{Clauses, Result, Statements, Unrenderable, block};
 
 use super::column_edits::{ColumnEdits, is_changed, is_renamed, stored};
-use super::{COPY_THE_ROWS, Sql, refusal};
+use super::{COPY_THE_ROWS, Sql};
 use crate::hive::evolution::{Access, Retyping, metastore_allows};
 use crate::hive::formats::Encoding;
 
@@ -72,9 +72,9 @@ impl Sql<'_> {
         if !matches!(encoding, Encoding::Delimited | Encoding::Orc | Encoding::Parquet) {
             let message =
                 format!("with the SerDe of {}, Hive can neither drop a column nor move one", table.name);
-            return Err(refusal(
+            return Err(Unrenderable::new(
                 message,
-                &format!("keep its columns and add new ones at the end; or {COPY_THE_ROWS}"),
+                format!("keep its columns and add new ones at the end; or {COPY_THE_ROWS}"),
             ));
         }
         let columns = column_list(stored(table).map(|column| self.column(column)).collect());
@@ -93,9 +93,9 @@ fn expect_followed(table: &Relation, columns: Pair<&Column>) -> Result<()> {
             "the files of {} may be read by name, so {name} would be null in its old rows as {}",
             table.name, columns.new.name
         );
-        return Err(refusal(
+        return Err(Unrenderable::new(
             message,
-            &format!("keep the name, and give the new one in a view; or {COPY_THE_ROWS}"),
+            format!("keep the name, and give the new one in a view; or {COPY_THE_ROWS}"),
         ));
     }
     if types.old != types.new && Retyping::of(Encoding::of(table), types) == Retyping::Unreadable {
@@ -103,9 +103,9 @@ fn expect_followed(table: &Relation, columns: Pair<&Column>) -> Result<()> {
             "the files of {} keep {name} as {}, which may not be readable as {}",
             table.name, types.old, types.new
         );
-        return Err(refusal(
+        return Err(Unrenderable::new(
             message,
-            &format!("add a column of the new type at the end; or {COPY_THE_ROWS}"),
+            format!("add a column of the new type at the end; or {COPY_THE_ROWS}"),
         ));
     }
     Ok(())

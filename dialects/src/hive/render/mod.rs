@@ -109,7 +109,10 @@ impl Sql<'_> {
                 "{} has to be declared anew, which would drop the foreign key of {}",
                 tables.old.name, user.name
             );
-            return Err(refusal(message, "remove that key in one version, and add it again in a later one"));
+            return Err(Unrenderable::new(
+                message,
+                "remove that key in one version, and add it again in a later one",
+            ));
         }
         // Any other new foreign key has a later step.
         let is_due = |part: &Item<'_>| match part {
@@ -142,11 +145,12 @@ impl Sql<'_> {
         };
         match rename.kind {
             _ if rename.is_respelling() => Ok(Vec::new()),
-            Kind::Namespace => {
-                Err(refusal(cannot("rename a database"), "create the new one, and move each table to it"))
-            }
+            Kind::Namespace => Err(Unrenderable::new(
+                cannot("rename a database"),
+                "create the new one, and move each table to it",
+            )),
             _ if self.flavour == Flavour::Spark && names.old.namespace != names.new.namespace => {
-                Err(refusal(cannot("move anything to another database"), COPY_THE_ROWS))
+                Err(Unrenderable::new(cannot("move anything to another database"), COPY_THE_ROWS))
             }
             kind => {
                 let Pair { old, new } = names.as_ref().map(|name| self.writer.qualified(name));
@@ -168,10 +172,6 @@ impl Sql<'_> {
         });
         in_place.collect()
     }
-}
-
-fn refusal(message: String, remedy: &str) -> Unrenderable {
-    Unrenderable { message, remedy: remedy.to_owned() }
 }
 
 /// `('name' = 'value', …)`, or `None` for no properties.

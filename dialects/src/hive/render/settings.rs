@@ -2,10 +2,10 @@
 
 use ddlplan_model::{FileLayout, FileOwnership, Location, Name, Pair, Relation};
 use ddlplan_read::java_string;
-use ddlplan_render::{Result, Statements, list};
+use ddlplan_render::{Result, Statements, Unrenderable, list};
 
 use super::definition::serde_properties;
-use super::{COPY_THE_ROWS, Sql, changed_properties, refusal, removed_properties};
+use super::{COPY_THE_ROWS, Sql, changed_properties, removed_properties};
 use crate::hive::{Flavour, formats};
 
 impl Sql<'_> {
@@ -14,14 +14,14 @@ impl Sql<'_> {
         let plain = FileLayout::default();
         let files = tables.map(|table| table.files().unwrap_or(&plain));
         if let Some(what) = self.fixed_aspect(tables, files) {
-            return Err(refusal(
+            return Err(Unrenderable::new(
                 format!("{what} of {} cannot change in place", tables.new.name),
                 COPY_THE_ROWS,
             ));
         }
         if let Some(name) = removed_properties(files.map(|files| &files.format_options)).next() {
             let message = format!("no statement removes the option {name} of {}", tables.new.name);
-            return Err(refusal(message, "keep it, with the value that is its default"));
+            return Err(Unrenderable::new(message, "keep it, with the value that is its default"));
         }
         let Pair { old, new } = files;
         let (mut before, mut after) = (Vec::new(), Vec::new());

@@ -2,11 +2,11 @@
 
 use ddlplan_model::{Column, Item, Pair};
 use ddlplan_read::java_string;
-use ddlplan_render::{Result, Statements};
+use ddlplan_render::{Result, Statements, Unrenderable};
 
 use super::column_edits::{ColumnEdits, is_changed, is_renamed};
 use super::hive_columns::column_list;
-use super::{COPY_THE_ROWS, Sql, refusal};
+use super::{COPY_THE_ROWS, Sql};
 use crate::hive::evolution::Access;
 
 impl Sql<'_> {
@@ -14,7 +14,7 @@ impl Sql<'_> {
         let table = edits.tables.new;
         let cannot = |what: &str, column: &Column, way_out: &str| {
             let message = format!("Spark cannot {what} {}.{}", table.name, column.name);
-            Err(refusal(message, &format!("{way_out}; or {COPY_THE_ROWS}")))
+            Err(Unrenderable::new(message, format!("{way_out}; or {COPY_THE_ROWS}")))
         };
         if let Some(column) = edits.dropped.first() {
             return cannot("drop the column", column, "keep it, or pass --skip-drops");

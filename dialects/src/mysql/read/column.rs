@@ -12,6 +12,7 @@ use super::data_type::{Shorthand, TypeDraft};
 use super::default::{self, Value};
 use super::options::option_value;
 use crate::mysql::{Feature, MySql, types};
+use crate::shared::clauses::comment_text;
 
 /// A column that waits for its table's collation and other columns.
 pub struct ColumnDraft<'a> {
@@ -92,7 +93,7 @@ impl MySql {
         } else if cursor.eat_any(&["UNIQUE KEY", "UNIQUE"]) {
             key.get_or_insert(IndexKind::Unique);
         } else if cursor.eat("COMMENT") {
-            draft.meta.comment = Some(cursor.string()?.into_boxed_str()).filter(|text| !text.is_empty());
+            draft.meta.comment = comment_text(cursor)?;
         } else if let Some(invisible) = cursor.choose(&[("INVISIBLE", true), ("VISIBLE", false)]) {
             draft.traits.invisible = invisible;
         } else if cursor.eat_any(&["GENERATED ALWAYS AS", "AS"]) {
@@ -158,7 +159,7 @@ impl MySql {
         let is_implicitly_required = types::name(&data_type) == "timestamp"
             && draft.generated.is_none()
             && !self.has(Feature::ExplicitTimestampDefaults);
-        let is_row_bound = matches!(draft.traits.versioning, Versioning::RowStart | Versioning::RowEnd);
+        let is_row_bound = draft.traits.versioning.is_row_bound();
         let mut column = Column::new(draft.name.name.clone(), data_type);
         column.not_null =
             (!draft.nullable.unwrap_or(!is_implicitly_required) && !is_row_bound).then(NotNull::default);

@@ -9,6 +9,7 @@ use ddlplan_read::{Cursor, Result, Snippet, WrittenName};
 
 use super::options::option_value;
 use crate::mysql::{Feature, INVISIBLE, MySql};
+use crate::shared::clauses::{comment_text, direction};
 
 /// Something for a table that waits for its columns.
 pub struct Addition<'a> {
@@ -169,7 +170,7 @@ impl MySql {
             if cursor.is_any(&["USING", "TYPE"]) {
                 draft.method = self::method(cursor)?;
             } else if cursor.eat("COMMENT") {
-                meta.comment = Some(cursor.string()?.into_boxed_str()).filter(|text| !text.is_empty());
+                meta.comment = comment_text(cursor)?;
             } else if cursor.eat("WITH PARSER") {
                 draft.options.set("WITH PARSER".into(), cursor.label()?.lowercase());
             } else if let Some(option) =
@@ -189,14 +190,9 @@ impl MySql {
         } else {
             (KeySource::Column(cursor.column_name()?), cursor.optional_list(Cursor::numeric)?.pop())
         };
-        let direction = cursor.choose(&[("ASC", Direction::Ascending), ("DESC", Direction::Descending)]);
-        Ok(KeyDraft {
-            source,
-            prefix,
-            direction: direction
-                .filter(|_| self.has(Feature::DescendingKeys))
-                .unwrap_or(Direction::Ascending),
-        })
+        let stated = direction(cursor);
+        let direction = if self.has(Feature::DescendingKeys) { stated } else { Direction::Ascending };
+        Ok(KeyDraft { source, prefix, direction })
     }
 
     fn reference(

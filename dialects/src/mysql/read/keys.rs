@@ -8,10 +8,10 @@ use ddlplan_read::grammar::KeySource;
 use ddlplan_read::{Problem, Result, Session, WrittenName};
 
 use super::constraint::{Addition, Body, IndexDraft, ReferenceDraft};
-use super::objects::full_name;
 use crate::mysql::collations::bytes_per_character;
 use crate::mysql::types::{self, Class};
 use crate::mysql::{Feature, MySql, PRIMARY};
+use crate::shared::objects::full_name;
 
 const CASE: Case = Case::Preserved;
 const SYSTEM_TIME: &str = "SYSTEM_TIME";

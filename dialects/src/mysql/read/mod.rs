@@ -20,7 +20,7 @@ mod view;
 
 use std::sync::Arc;
 
-use ddlplan_model::{DataType, NameRules, Options, Origin, QualifiedName, Role, Schema};
+use ddlplan_model::{DataType, NameRules, Options, Origin, QualifiedName, Role};
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::OnExisting;
 use ddlplan_read::{Cursor, Lexicon, Problem, Result, Rewording, Scope, Session, Syntax};
@@ -45,10 +45,6 @@ impl Syntax for MySql {
 
     fn semantics(&self) -> &dyn Semantics {
         self
-    }
-
-    fn empty_schema(&self) -> Schema {
-        Schema::new(self.names.naming)
     }
 
     fn data_type(&self, cursor: &mut Cursor<'_>, _: &Scope<'_>) -> Result<DataType> {

@@ -4,6 +4,8 @@ use ddlplan_model::{Item, Kind, ObjectId, Part, QualifiedName, Reach, Rename, Si
 use ddlplan_read::grammar::behavior;
 use ddlplan_read::{Cursor, Need, Problem, Result, Session, WrittenName};
 
+use crate::shared::objects::{Dropping, full_name};
+
 const KINDS: [(&str, Kind); 8] = [
     ("TABLE", Kind::Table),
     ("TABLES", Kind::Table),
@@ -14,15 +16,6 @@ const KINDS: [(&str, Kind); 8] = [
     ("PROCEDURE", Kind::Procedure),
     ("EVENT", Kind::Event),
 ];
-
-/// The full name of an object that the statement does not define.
-pub fn full_name(session: &Session<'_>, written: &WrittenName) -> QualifiedName {
-    let namespace = written
-        .namespace
-        .clone()
-        .map_or_else(|| session.creation_namespace(), |namespace| session.scope(None).namespace(namespace));
-    QualifiedName { namespace, name: written.name.clone() }
-}
 
 pub fn find<'s>(session: &'s Session<'_>, kind: Kind, name: &QualifiedName) -> Option<Item<'s>> {
     let (schema, name) = (&session.schema, name.clone());
@@ -46,9 +39,7 @@ pub fn existing(session: &Session<'_>, kind: Kind, written: &WrittenName) -> Res
 
 pub fn drop(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     let only_temporary = cursor.eat("TEMPORARY");
-    let kind = cursor.expect_choice(&KINDS)?;
-    // Scripts often begin by dropping what may not be there, and count on the client to carry on.
-    let forgiving = cursor.eat("IF EXISTS") || !session.is_strict();
+    let Dropping { kind, may_be_missing } = Dropping::parse(session, cursor, &KINDS)?;
     for written in cursor.separated(Cursor::written_name)? {
         if session.drop_temporary(&written.name) || only_temporary {
             continue;
@@ -60,7 +51,7 @@ pub fn drop(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
                 check_unreferenced(session, &found, &written)?;
                 session.schema.remove(&found.id);
             }
-            _ if forgiving => {}
+            _ if may_be_missing => {}
             Ok(other) => {
                 return Err(Problem::new(
                     written.origin,

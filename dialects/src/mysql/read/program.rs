@@ -1,8 +1,8 @@
 //! Triggers, functions and procedures.
 
 use ddlplan_model::{
-    Analysis, Case, DataAccess, DataType, Event, Incidental, Kind, Mention, MentionForm, Meta, Modifier,
-    Name, Named, Object, ObjectId, Origin, Overloading, Parameter, ParameterMode, Program, QualifiedName,
+    Analysis, Case, DataAccess, DataType, Incidental, Kind, Mention, MentionForm, Meta, Modifier, Name,
+    Named, Object, ObjectId, Origin, Overloading, Parameter, ParameterMode, Program, QualifiedName,
     Reference, Relation, Returns, Role, Routine, RoutineBody, RoutineDefinition, RoutineTraits, Timing,
     Trigger, Volatility,
 };
@@ -12,6 +12,7 @@ use ddlplan_read::{Cursor, Problem, Result, Session, Snippet, Statement, TokenKi
 use super::{Claim, Preamble, objects};
 use crate::mysql::collations::character_set;
 use crate::mysql::{MySql, types};
+use crate::shared::clauses::{comment_text, row_event};
 
 const KINDS: [(&str, Kind); 2] = [("FUNCTION", Kind::Function), ("PROCEDURE", Kind::Procedure)];
 const MODES: [(&str, ParameterMode); 3] =
@@ -88,9 +89,7 @@ pub fn create_trigger(session: &mut Session<'_>, cursor: &mut Cursor<'_>, preamb
     let claim = Claim::parse(session, cursor, preamble.on_existing)?;
     let timing =
         cursor.expect_choice(&[Timing::Before, Timing::After].map(|timing| (timing.keyword(), timing)))?;
-    let event = cursor.expect_choice(
-        &[Event::Insert, Event::Update, Event::Delete].map(|event| (event.keyword(), event)),
-    )?;
+    let event = row_event(cursor)?;
     cursor.expect("ON")?;
     let table = session.find_relation(&cursor.written_name()?)?;
     cursor.expect("FOR EACH ROW")?;
@@ -236,7 +235,7 @@ fn characteristic(cursor: &mut Cursor<'_>, traits: &mut RoutineTraits, meta: &mu
     {
         traits.security_definer = is_definer;
     } else if cursor.eat("COMMENT") {
-        meta.comment = Some(cursor.string()?.into_boxed_str()).filter(|text| !text.is_empty());
+        meta.comment = comment_text(cursor)?;
     } else if cursor.is("LANGUAGE") && !cursor.is("LANGUAGE SQL") {
         return Err(Problem::new(
             cursor.origin(),

@@ -5,6 +5,7 @@ use ddlplan_read::{Cursor, Guard, Result, Session, TokenKind};
 
 use crate::mysql::MySql;
 use crate::mysql::collations::Stated;
+use crate::shared::scripts::inclusion;
 
 const NO_EFFECT: &[&str] = &[
     "ANALYZE",
@@ -56,8 +57,7 @@ impl MySql {
         cursor: &mut Cursor<'_>,
     ) -> Result<bool> {
         if cursor.is_any(&["SOURCE", "\\ ."]) {
-            let remedy = "write the statements out, or put the files in one folder and pass that";
-            return Err(cursor.problem("the client command `source` is not supported", remedy));
+            return Err(inclusion(cursor, "the client command `source` is not supported"));
         }
         if is_dynamic(session, cursor) {
             return Err(cursor.problem(

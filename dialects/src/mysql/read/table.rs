@@ -10,6 +10,7 @@ use super::keys::Numbers;
 use super::partition::PartitionEdit;
 use super::{Claim, alter};
 use crate::mysql::MySql;
+use crate::shared::objects::keep_table;
 
 impl MySql {
     pub(super) fn create_table(
@@ -33,7 +34,7 @@ impl MySql {
             return if is_enclosed { cursor.expect(")") } else { Ok(()) };
         }
         if cursor.contains("SELECT") {
-            return session.keep_object(cursor, Name::new(format!("table {name}")), Some(name), None);
+            return keep_table(session, cursor, name);
         }
 
         let (mut edits, list_start) = (Edits::default(), cursor.mark() + 1);

@@ -102,16 +102,13 @@ impl MySql {
         if tables.differs(|table| &table.storage.method) {
             return COPY;
         }
-        let kept = new.columns.iter().filter(|column| !changes.added_columns.contains(&column.name));
-        let kept: Vec<_> = kept
-            .filter_map(|column| Some(Pair::new(old.column(changes.old_name(&column.name))?, column)))
-            .collect();
+
         let added = new.columns.iter().filter(|column| changes.added_columns.contains(&column.name));
         let moves = changes.is_table_altered && !moved_columns(tables, changes).is_empty();
 
         let costs = (added.map(|column| self.addition(tables, column, changes)))
             .chain(changes.dropped_columns.iter().map(|column| self.removal(old, column)))
-            .chain(kept.iter().map(|columns| self.column_change(tables, *columns, changes)))
+            .chain(changes.kept_columns(tables).map(|columns| self.column_change(tables, columns, changes)))
             .chain(changes.added.iter().map(|item| self.new_element(tables, *item)))
             .chain(changes.dropped.iter().map(|item| self.dropped_element(new, *item)))
             .chain(moves.then(|| self.rearrangement(old, Feature::InstantColumnMoves)))

@@ -80,6 +80,12 @@ impl<'a> Changes<'a> {
         self.old_names.get(name).unwrap_or(name)
     }
 
+    /// Both versions of each column that stays, in the new order.
+    pub fn kept_columns<'t>(&self, tables: Pair<&'t Relation>) -> impl Iterator<Item = Pair<&'t Column>> {
+        let kept = tables.new.columns.iter().filter(|column| !self.added_columns.contains(&column.name));
+        kept.filter_map(move |new| Some(Pair::new(tables.old.column(self.old_name(&new.name))?, new)))
+    }
+
     pub fn is_renamed(&self, used: &Reference) -> bool {
         matches!(used, Reference::OwnColumn(name) if self.old_names.contains_key(name))
     }

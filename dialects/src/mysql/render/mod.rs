@@ -126,9 +126,7 @@ impl MySql {
             Item::Routine(own) => vec![program::routine(writer, "CREATE", own, counterpart)],
             Item::Event(own) => vec![program::event(writer, own, counterpart)],
             Item::Sequence(own) => vec![sequence::create(writer, own)],
-            Item::Verbatim(verbatim) => {
-                verbatim.statements.iter().map(|statement| statement.text.0.clone()).collect()
-            }
+
             _ => return writer.definitions(bundle),
         };
         for trigger in parts.take_where(|part| part.kind() == Kind::Trigger) {

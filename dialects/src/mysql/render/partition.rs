@@ -1,6 +1,6 @@
 //! Partitions. No statement here discards a row: each moves to its new partition, or the statement fails.
 
-use ddlplan_model::{Clause, KeyValue, Pair, Partition, PartitionScheme, Split, SplitMethod};
+use ddlplan_model::{Clause, Pair, Partition, PartitionScheme, Split, SplitMethod};
 use ddlplan_render::{Clauses, Writer, block, list};
 
 pub fn scheme(writer: &Writer<'_>, scheme: &PartitionScheme) -> String {
@@ -11,10 +11,7 @@ pub fn scheme(writer: &Writer<'_>, scheme: &PartitionScheme) -> String {
 }
 
 fn split(writer: &Writer<'_>, split: &Split, word: &str) -> String {
-    let keys = list(split.keys.iter().map(|key| match &key.value {
-        KeyValue::Column(name) => writer.name(name),
-        KeyValue::Expression(expression, _) => expression.text().into(),
-    }));
+    let keys = writer.bare_keys(&split.keys);
     let method = match &split.method {
         SplitMethod::Range => "RANGE",
         SplitMethod::RangeOfColumns => "RANGE COLUMNS",

@@ -44,7 +44,7 @@ pub fn trigger(
         .maybe(definer(writer, Item::Trigger(table, trigger), counterpart))
         .then(format!("TRIGGER {}", writer.qualified(&table.name.sibling(trigger.name.clone()))))
         .then(definition.timing.keyword())
-        .then(list(definition.events.iter().map(|event| event.keyword())))
+        .then(writer.events(definition, ", "))
         .then(format!("ON {} FOR EACH ROW", writer.qualified(&table.name)))
         .maybe(definition.body().map(|body| format!("\n{}", body.code.text())))
         .end()

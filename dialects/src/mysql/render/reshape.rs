@@ -150,10 +150,10 @@ impl MySql {
         if let Some(directory) =
             DIRECTORIES.iter().find(|name| old.options.get(name) != new.options.get(name))
         {
-            return Err(Unrenderable {
-                message: format!("ALTER TABLE cannot change the {directory} of {}", tables.new.name),
-                remedy: "move the table by hand, and make the change in both versions".to_owned(),
-            });
+            return Err(Unrenderable::new(
+                format!("ALTER TABLE cannot change the {directory} of {}", tables.new.name),
+                "move the table by hand, and make the change in both versions",
+            ));
         }
         let mut clauses = Vec::new();
         clauses.extend(
@@ -222,14 +222,7 @@ impl MySql {
 
 /// The settings hold only for these statements, since a trigger or routine keeps those that it was created under.
 fn with_settings(mut statements: Statements, tables: Pair<&Relation>, changes: &Changes<'_>) -> Statements {
-    let pairs = || {
-        tables
-            .new
-            .columns
-            .iter()
-            .filter(|column| !changes.added_columns.contains(&column.name))
-            .filter_map(|new| Some(Pair::new(tables.old.column(changes.old_name(&new.name))?, new)))
-    };
+    let pairs = || changes.kept_columns(tables);
     // Outside strict mode, a value that does not fit is cut or replaced without an error.
     let converts = pairs()
         .any(|Pair { old, new }| old.retyped_in(new) || (old.not_null.is_none() && new.not_null.is_some()));

@@ -14,7 +14,7 @@ use sqlparser::tokenizer::Token;
 
 pub(super) use self::tokens::is_introducer;
 use super::MySql;
-use crate::plain_grammar::{COMPARISON, Grammar};
+use crate::shared::plain_grammar::{COMPARISON, Grammar};
 
 const SYSTEM_DATABASES: [&str; 4] = ["information_schema", "mysql", "performance_schema", "sys"];
 const CONDITION: &str = "condition";

@@ -9,7 +9,7 @@ use sqlparser::tokenizer::Token;
 
 use crate::mysql::collations;
 use crate::mysql::profile::FAMILY;
-use crate::plain_grammar::{self, keyword, opaque, operator};
+use crate::shared::plain_grammar::{self, keyword, opaque, operator};
 
 #[rustfmt::skip]
 const UNITS: [&str; 20] = [

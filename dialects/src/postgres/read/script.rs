@@ -5,6 +5,7 @@ use ddlplan_read::{Cursor, Need, Result, Session, Settings, TokenKind};
 
 use super::{index, table};
 use crate::postgres::Postgres;
+use crate::shared::scripts::inclusion;
 
 const NO_EFFECT: &[&str] = &[
     "ANALYZE",
@@ -79,8 +80,7 @@ fn client_command(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<
     let words: Vec<_> = line.split([' ', '\t', ';']).filter(|word| !word.is_empty()).collect();
     match words[..] {
         [command, ..] if CONTROL_COMMANDS.contains(&command) => {
-            let remedy = "write the statements out, or put the files in one folder and pass that";
-            return Err(cursor.problem(format!("the psql command \\{command} is not supported"), remedy));
+            return Err(inclusion(cursor, format!("the psql command \\{command} is not supported")));
         }
         ["c" | "connect", ..] => session.settings = Settings::new(session.syntax),
         ["copy", ..] => session.rows_follow = words.windows(2).any(|pair| pair == ["from", "stdin"]),

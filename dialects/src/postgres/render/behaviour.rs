@@ -1,8 +1,7 @@
 //! Triggers, rules and policies.
 
 use ddlplan_model::{
-    Event, Firing, Item, Named, Policy, Relation, Role, Rule, Trigger, TriggerAction, TriggerLevel,
-    string_literal,
+    Firing, Item, Named, Policy, Relation, Role, Rule, Trigger, TriggerAction, TriggerLevel, string_literal,
 };
 use ddlplan_render::{Clauses, Writer, deferral, list};
 
@@ -12,13 +11,7 @@ pub fn trigger(
     Named { name, definition: trigger, .. }: &Named<Trigger>,
 ) -> String {
     let timing = trigger.timing.keyword();
-    let event = |event: &Event| match event {
-        Event::Update if !trigger.update_of.is_empty() => {
-            format!("UPDATE OF {}", writer.names(&trigger.update_of))
-        }
-        other => other.keyword().to_owned(),
-    };
-    let events = trigger.events.iter().map(event).collect::<Vec<_>>().join(" OR ");
+    let events = writer.events(trigger, " OR ");
     let constraint = trigger.constraint.as_ref();
     let action = match &trigger.action {
         TriggerAction::Call { function, arguments } => format!(

@@ -51,15 +51,13 @@ pub fn conversion(
 ) -> Result<Option<String>> {
     let types = columns.map(|column| &column.data_type);
     if postgres.is_inconvertible(types, writer.schemas) {
-        return Err(Unrenderable {
-            message: format!(
+        return Err(Unrenderable::new(
+            format!(
                 "the attributes inside the values of {} cannot be rearranged",
                 ObjectId::column(&table.name, &columns.new.name)
             ),
-            remedy:
-                "add attributes only at the end of the type, and change their types in a version of its own"
-                    .to_owned(),
-        });
+            "add attributes only at the end of the type, and change their types in a version of its own",
+        ));
     }
     Ok(postgres.converted(writer, &writer.name(&columns.old.name), types))
 }
@@ -134,7 +132,7 @@ pub fn set_not_null(writer: &Writer<'_>, table: &Relation, column: &Column, not_
     match (not_null_name(writer, table, column), not_null.validity) {
         (None, Validity::Valid) => format!("{} SET NOT NULL", writer.alter_column(table, column)),
         (name, validity) => Clauses::new(format!("{} ADD", writer.alter_relation(table)))
-            .maybe(name.map(|name| format!("CONSTRAINT {}", writer.name(name))))
+            .then(writer.constraint_name(name))
             .then(format!("NOT NULL {}", writer.name(&column.name)))
             .when(validity != Validity::Valid, "NOT VALID")
             .end(),

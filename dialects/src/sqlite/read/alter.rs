@@ -1,8 +1,6 @@
-//! `ALTER TABLE` and `DROP`.
+//! `ALTER TABLE`.
 
-use ddlplan_model::{
-    Case, Item, Kind, Object, ObjectId, Part, QualifiedName, Reach, Reference, Relation, Rename, Target,
-};
+use ddlplan_model::{Case, Item, Object, QualifiedName, Reach, Reference, Relation, Rename, Target};
 use ddlplan_read::{Cursor, Problem, Result, Session, WrittenName};
 
 use super::definition::Elements;
@@ -64,48 +62,4 @@ fn drop_column(table: &mut Relation, written: &WrittenName) -> Result<()> {
         )),
         None => Ok(()),
     }
-}
-
-/// Nothing stands in the way of a drop: what used the object just stops working.
-pub fn drop(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
-    let kind = cursor.expect_choice(&[
-        ("TABLE", Kind::Table),
-        ("VIEW", Kind::View),
-        ("INDEX", Kind::Index),
-        ("TRIGGER", Kind::Trigger),
-    ])?;
-    let forgiving = cursor.eat("IF EXISTS") || !session.is_strict();
-    let written = written_name(cursor)?;
-    if session.drop_temporary(&written.name) || written.namespace.is_some() {
-        return Ok(());
-    }
-    let schema = &session.schema;
-    let name = schema.relation_spelling(QualifiedName::bare(written.name.clone()));
-    let found = match kind {
-        Kind::Trigger => schema.namespace_wide_part(Part::Trigger, &name),
-        Kind::Index => schema
-            .index_holder(&name)
-            .and_then(|table| schema.item(&ObjectId::part(&table.name, Part::Index, &name.name))),
-        _ => {
-            schema.relation(&name).map(Item::Relation).or(schema.verbatim_defining(&name).map(Item::Verbatim))
-        }
-    };
-    match found.map(Item::target) {
-        Some(target) if target.kind == kind || target.kind == Kind::Verbatim => {
-            session.schema.remove(&target.id)
-        }
-        Some(other) => {
-            let remedy = format!("write `DROP {}`", other.kind.noun().to_uppercase());
-            return Err(Problem::new(written.origin, format!("{other} is not a {kind}"), remedy));
-        }
-        None if forgiving => {}
-        None => {
-            return Err(Problem::new(
-                written.origin,
-                format!("{kind} {name} does not exist"),
-                "correct the name",
-            ));
-        }
-    }
-    Ok(())
 }

@@ -1,13 +1,14 @@
 //! `CREATE VIEW` and `CREATE TRIGGER`.
 
 use ddlplan_model::{
-    Column, DataType, Event, GrantClass, Incidental, Meta, Named, Object, Part, Program, Relation,
-    RelationBody, Timing, Trigger, Unstated, Usage, View,
+    Column, DataType, GrantClass, Incidental, Meta, Named, Object, Part, Program, Relation, RelationBody,
+    Timing, Trigger, Unstated, Usage, View,
 };
 use ddlplan_read::{Cursor, Problem, Result, Session};
 
 use super::binding::{bind, bind_view};
 use super::{Opening, written_name};
+use crate::shared::clauses::row_event;
 
 pub fn create_view(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Opening) -> Result<()> {
     if !opening.claim(session, cursor)? {
@@ -32,9 +33,7 @@ pub fn create_view(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: 
 
 pub fn create_trigger(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Opening) -> Result<()> {
     let timing = cursor.choose(&Timing::ALL.map(|timing| (timing.keyword(), timing)));
-    let event = cursor.expect_choice(
-        &[Event::Insert, Event::Update, Event::Delete].map(|event| (event.keyword(), event)),
-    )?;
+    let event = row_event(cursor)?;
     let columns = cursor.after("OF", |cursor| cursor.separated(Cursor::name))?.unwrap_or_default();
     cursor.expect("ON")?;
     let table = session.find_relation(&written_name(cursor)?)?;

@@ -8,6 +8,7 @@ use ddlplan_read::grammar::{constraint_attributes, referential_action};
 use ddlplan_read::{Cursor, Result, Session, Snippet, Statement, Syntax, TokenKind, WrittenName};
 
 use super::wording;
+use crate::shared::clauses::{KEY_KINDS, direction};
 use crate::sqlite::PLAIN;
 use crate::sqlite::semantics::CLOCKS;
 
@@ -38,8 +39,6 @@ pub struct KeyColumn {
     pub direction: Direction,
 }
 
-const KEY_KINDS: [(&str, IndexKind); 2] =
-    [("PRIMARY KEY", IndexKind::PrimaryKey), ("UNIQUE", IndexKind::UniqueConstraint)];
 pub const CONSTRAINT_WORDS: [&str; 5] = ["CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN"];
 
 impl<'a> Elements<'a> {
@@ -147,12 +146,6 @@ fn column_constraint<'a>(cursor: &mut Cursor<'a>, name: &WrittenName) -> Result<
 
 fn key_column(cursor: &mut Cursor<'_>) -> Result<KeyColumn> {
     Ok(KeyColumn { name: cursor.column_name()?, collation: collation(cursor)?, direction: direction(cursor) })
-}
-
-pub fn direction(cursor: &mut Cursor<'_>) -> Direction {
-    cursor
-        .choose(&[("ASC", Direction::Ascending), ("DESC", Direction::Descending)])
-        .unwrap_or(Direction::Ascending)
 }
 
 pub fn collation(cursor: &mut Cursor<'_>) -> Result<Option<QualifiedName>> {

@@ -7,8 +7,9 @@ use ddlplan_model::{
 use ddlplan_read::analysis::as_worded;
 use ddlplan_read::{Cursor, Result, Session, Snippet};
 
-use super::definition::{collation, direction};
+use super::definition::collation;
 use super::{Opening, may_be_string};
+use crate::shared::clauses::direction;
 
 pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Opening) -> Result<()> {
     define(session, cursor, opening, IndexKind::Plain)

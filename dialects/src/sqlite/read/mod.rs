@@ -4,6 +4,7 @@ mod alter;
 mod behaviour;
 mod binding;
 mod definition;
+mod drop;
 mod index;
 mod script;
 mod table;
@@ -11,7 +12,7 @@ mod virtual_table;
 
 use std::sync::Arc;
 
-use ddlplan_model::{BaseType, DataType, Incidental, Name, NameRules, Origin, QualifiedName, Schema};
+use ddlplan_model::{BaseType, DataType, Incidental, Name, NameRules, Origin, QualifiedName};
 use ddlplan_read::analysis::{Semantics, words};
 use ddlplan_read::{
     Cursor, Lexicon, Problem, Result, Rewording, Scope, Session, Syntax, TokenKind, WrittenName,
@@ -38,10 +39,6 @@ impl Syntax for Sqlite {
         self
     }
 
-    fn empty_schema(&self) -> Schema {
-        Schema::new(PROFILE.names.naming)
-    }
-
     fn data_type(&self, cursor: &mut Cursor<'_>, _: &Scope<'_>) -> Result<DataType> {
         self.adjustments.read_type(cursor, self, declared_type)
     }
@@ -52,7 +49,7 @@ impl Syntax for Sqlite {
         } else if cursor.eat("ALTER TABLE") {
             alter::table(session, cursor)?;
         } else if cursor.eat("DROP") {
-            alter::drop(session, cursor)?;
+            drop::statement(session, cursor)?;
         } else {
             return script::statement(session, cursor);
         }

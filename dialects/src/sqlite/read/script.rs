@@ -4,6 +4,7 @@ use ddlplan_model::Name;
 use ddlplan_read::{Cursor, Result, Session, TokenKind};
 
 use super::virtual_table;
+use crate::shared::scripts::inclusion;
 
 const NO_EFFECT: &[&str] = &[
     "ANALYZE",
@@ -34,8 +35,7 @@ pub fn statement(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<b
         if let Some(command) =
             cursor.text_at(0).split_whitespace().next().filter(|word| CONTROL_COMMANDS.contains(word))
         {
-            let remedy = "write the statements out, or put the files in one folder and pass that";
-            return Err(cursor.problem(format!("the shell command {command} is not supported"), remedy));
+            return Err(inclusion(cursor, format!("the shell command {command} is not supported")));
         }
     } else if cursor.eat("PRAGMA") {
         pragma(session, cursor)?;

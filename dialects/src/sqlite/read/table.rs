@@ -9,6 +9,7 @@ use ddlplan_read::{Cursor, Problem, Result, Session};
 
 use super::definition::{CONSTRAINT_WORDS, Constraint, Elements, KeyConstraint};
 use super::{Opening, wording};
+use crate::shared::objects::keep_table;
 use crate::sqlite::{STRICT, WITHOUT_ROWID};
 
 pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Opening) -> Result<()> {
@@ -17,7 +18,7 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Openi
     }
     let Opening { name, origin, .. } = opening;
     if cursor.is("AS") {
-        return session.keep_object(cursor, Name::new(format!("table {name}")), Some(name), None);
+        return keep_table(session, cursor, name);
     }
     let (mut elements, list_start) = (Elements::default(), cursor.mark() + 1);
     cursor.list(|cursor| match cursor.is_any(&CONSTRAINT_WORDS) {

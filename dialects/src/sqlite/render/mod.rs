@@ -8,7 +8,6 @@ mod table;
 use ddlplan_model::{Bundle, Item, Kind, NameRules, Pair, Reach, Rename, Step};
 use ddlplan_render::{Frame, Parts, Render, Result, Statements, Writer, unsupported};
 
-pub(super) use self::rebuild::rowid;
 use super::Sqlite;
 
 impl Render for Sqlite {
@@ -46,9 +45,7 @@ impl Render for Sqlite {
                 vec![table::index(writer, own, index)]
             }
             Item::Trigger(own, trigger) => vec![behaviour::trigger(writer, own, trigger)],
-            Item::Verbatim(verbatim) => {
-                verbatim.statements.iter().map(|statement| statement.text.0.clone()).collect()
-            }
+
             _ => return Ok(None),
         }))
     }

@@ -1,12 +1,11 @@
 //! Setting a table aside, and filling its successor.
 
-use ddlplan_model::{Case, Direction, Module, Name, Pair, Relation, Rename, string_literal};
+use ddlplan_model::{Module, Name, Pair, Relation, Rename, string_literal};
 use ddlplan_render::{Parts, Result, Statements, Unrenderable, Writer};
 
 use super::guard;
-use crate::sqlite::WITHOUT_ROWID;
 use crate::sqlite::modules::{self, Contents};
-use crate::sqlite::semantics::ROWID_NAMES;
+use crate::sqlite::rowid::rowid;
 
 /// Under the old rules for renaming, views, triggers and foreign keys go on using the name.
 pub fn set_aside(writer: &Writer<'_>, rename: &Rename) -> Statements {
@@ -46,15 +45,13 @@ pub fn copy_rows(writer: &Writer<'_>, tables: Pair<&Relation>) -> Result<Stateme
         }
         (None | Some(Contents::Own | Contents::IndexOf(_)), None | Some(Contents::Own)) => {}
         _ => {
-            return Err(Unrenderable {
-                message: format!(
+            return Err(Unrenderable::new(
+                format!(
                     "virtual table {} has to be made anew, but its rows cannot be copied",
                     tables.new.name
                 ),
-                remedy:
-                    "add the new table under another name, fill it, and remove the old one in a later version"
-                        .to_owned(),
-            });
+                "add the new table under another name, fill it, and remove the old one in a later version",
+            ));
         }
     }
     let names = tables.map(|table| writer.qualified(&table.name));
@@ -91,26 +88,6 @@ fn copied_columns(tables: Pair<&Relation>) -> Vec<Pair<Name>> {
         columns.insert(0, Pair::new(old, new));
     }
     columns
-}
-
-/// The name by which a table's rowid goes, if it has one.
-pub fn rowid(table: &Relation) -> Option<Name> {
-    if table.storage.options.get(WITHOUT_ROWID).is_some() {
-        return None;
-    }
-    let alias = match table.primary_key().map(|key| &key.definition.keys[..]) {
-        Some([key]) if key.direction == Direction::Ascending => {
-            table.column(key.column()?).filter(|column| column.data_type.scalar() == Some("integer"))
-        }
-        _ => table
-            .columns
-            .first()
-            .filter(|_| table.module().is_some_and(|module| module.name.starts_with("rtree"))),
-    };
-    let unshadowed = || {
-        ROWID_NAMES.into_iter().find(|name| table.find_column(name, Case::Ignored).is_none()).map(Name::from)
-    };
-    alias.map(|column| column.name.clone()).or_else(unshadowed)
 }
 
 /// It goes first, so that the copy can only raise it.

@@ -1,7 +1,7 @@
 //! Tables, columns and indexes.
 
 use ddlplan_model::{
-    Column, Direction, GeneratedStorage, Index, IndexKind, Item, Key, KeyValue, Kind, OnConflict, Relation,
+    Column, Direction, GeneratedStorage, Index, IndexKind, Item, Kind, OnConflict, Relation,
 };
 use ddlplan_render::{Clauses, Parts, Writer, block, list};
 
@@ -79,8 +79,7 @@ fn column_key(writer: &Writer<'_>, table: &Relation, column: &Column, key: &Inde
 }
 
 fn named(writer: &Writer<'_>, constraint: Item<'_>) -> Clauses {
-    let alias = constraint.meta().and_then(|meta| meta.alias.as_deref());
-    Clauses::default().maybe(alias.map(|name| format!("CONSTRAINT {}", writer.name(name))))
+    writer.constraint_name(constraint.meta().and_then(|meta| meta.alias.as_deref()))
 }
 
 fn table_constraint(writer: &Writer<'_>, item: Item<'_>) -> String {
@@ -92,7 +91,7 @@ fn table_constraint(writer: &Writer<'_>, item: Item<'_>) -> String {
             .then(writer.references(&key.definition)),
         Item::Index(_, index) => opening
             .then(if index.definition.kind == IndexKind::PrimaryKey { "PRIMARY KEY" } else { "UNIQUE" })
-            .then(keys(writer, &index.definition.keys))
+            .then(format!("({})", writer.bare_keys(&index.definition.keys)))
             .maybe(on_conflict(index.definition.on_conflict)),
         _ => opening,
     }
@@ -107,19 +106,7 @@ pub fn index(writer: &Writer<'_>, table: &Relation, index: &Index) -> String {
     Clauses::new("CREATE")
         .when(index.definition.kind == IndexKind::Unique, "UNIQUE")
         .then(format!("INDEX {} ON {}", writer.name(&index.name), writer.qualified(&table.name)))
-        .then(keys(writer, &index.definition.keys))
+        .then(format!("({})", writer.bare_keys(&index.definition.keys)))
         .maybe(index.definition.predicate.as_ref().map(|predicate| format!("WHERE {}", predicate.text())))
         .end()
-}
-
-fn keys(writer: &Writer<'_>, keys: &[Key]) -> String {
-    let key = |key: &Key| {
-        let value = match &key.value {
-            KeyValue::Column(name) => writer.name(name),
-            KeyValue::Expression(expression, _) => expression.text().into(),
-        };
-        let collation = writer.collation(key.detail.as_ref().and_then(|detail| detail.collation.as_ref()));
-        Clauses::new(value).maybe(collation).when(key.direction == Direction::Descending, "DESC").end()
-    };
-    format!("({})", list(keys.iter().map(key)))
 }

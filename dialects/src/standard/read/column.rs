@@ -47,7 +47,6 @@ const AFTER_VALUE: &[&str] = &[
     "FOR",
     "ROWGUIDCOL",
     "SPARSE",
-    "INDEX",
     "ENCRYPT",
     "ENABLE",
     "SELECTIVITY",

@@ -10,6 +10,7 @@ use ddlplan_read::{Cursor, Problem, Result, Snippet, WrittenName};
 use super::constraint::Body;
 use super::names::local;
 use super::{Condition, Reader};
+use crate::shared::clauses::direction;
 use crate::standard::profile::KeyColumns;
 use crate::standard::ways::{constraints, is_twin};
 
@@ -71,9 +72,7 @@ fn index_key<'a>(cursor: &mut Cursor<'a>) -> Result<KeyDraft<'a>> {
         }
         None => KeySource::Expression(cursor.expression(AFTER_KEY)?),
     };
-    let direction = cursor
-        .choose(&[("ASC", Direction::Ascending), ("DESC", Direction::Descending)])
-        .unwrap_or(Direction::Ascending);
+    let direction = direction(cursor);
     // Nulls come first unless an index says otherwise.
     let nulls = cursor.choose(&[("NULLS FIRST", Nulls::First), ("NULLS LAST", Nulls::Last)]);
     let nulls = nulls.filter(|nulls| (*nulls == Nulls::Last) == (direction == Direction::Ascending));

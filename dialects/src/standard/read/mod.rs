@@ -23,7 +23,7 @@ mod view;
 
 use std::sync::Arc;
 
-use ddlplan_model::{DataType, GrantClass, Name, NameRules, Schema};
+use ddlplan_model::{DataType, GrantClass, Name, NameRules};
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::OnExisting;
 use ddlplan_read::{Client, Cursor, Lexicon, Result, Rewording, Scope, Session, Syntax, TokenKind};
@@ -32,6 +32,7 @@ pub(super) use self::index::STATE;
 pub(super) use self::table::{KIND, PERIOD};
 pub(super) use self::view::{HEAD, TAIL};
 use super::Standard;
+use crate::shared::scripts::inclusion;
 
 /// A session, with the dialect that it reads.
 pub struct Reader<'r, 's> {
@@ -82,10 +83,6 @@ impl Syntax for Standard {
         self
     }
 
-    fn empty_schema(&self) -> Schema {
-        Schema::new(self.profile.names.naming)
-    }
-
     fn data_type(&self, cursor: &mut Cursor<'_>, scope: &Scope<'_>) -> Result<DataType> {
         self.parse_type(cursor, scope)
     }
@@ -125,8 +122,7 @@ impl Reader<'_, '_> {
         cursor.rewind(0);
         let opens_with = |phrases: &[String]| phrases.iter().any(|phrase| cursor.is(phrase));
         if opens_with(&engine.profile.script.refused) {
-            let remedy = "write the statements out, or put the files in one folder and pass that";
-            return Err(cursor.problem(format!("{} brings in SQL from elsewhere", cursor.text_at(0)), remedy));
+            return Err(inclusion(cursor, format!("{} brings in SQL from elsewhere", cursor.text_at(0))));
         } else if cursor.eat_any(&[
             "SET SCHEMA",
             "SET CURRENT SCHEMA",

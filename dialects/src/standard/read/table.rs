@@ -6,6 +6,7 @@ use ddlplan_read::{Cursor, Problem, Result};
 use super::column::ColumnDraft;
 use super::constraint::ConstraintDraft;
 use super::{Condition, Reader};
+use crate::shared::objects::keep_table;
 use crate::standard::clauses::spelled;
 
 /// The keys among a table's options of the words before `TABLE`, and of its period.
@@ -36,7 +37,7 @@ impl Reader<'_, '_> {
         }
         let comment = cursor.after("COMMENT", Cursor::string)?;
         if is_derived(cursor.clone()) {
-            return self.session.keep_object(cursor, Name::new(format!("table {name}")), Some(name), None);
+            return keep_table(self.session, cursor, name);
         }
 
         let (mut elements, start) = (Elements::default(), cursor.mark() + 1);

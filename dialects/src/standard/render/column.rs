@@ -38,7 +38,7 @@ impl Scribe<'_> {
             traits.numbering.as_ref().map(|own| self.fill(Form::Identity, &id, self.identity(own)));
         let nullability = match not_null {
             Some(own) if *own.implied => None,
-            Some(own) => Some(self.named(own.name.as_ref()).then("NOT NULL").end()),
+            Some(own) => Some(self.writer.constraint_name(own.name.as_ref()).then("NOT NULL").end()),
             None => (self.engine.profile.abilities.states_null && column.generated.is_none())
                 .then(|| "NULL".to_owned()),
         };
@@ -51,20 +51,14 @@ impl Scribe<'_> {
         Ok(Clauses::new(self.writer.name(&column.name))
             .then(self.typed(column))
             .maybe(early)
-            .maybe(
-                default.map(|value| {
-                    self.named(column.default_name.as_deref()).then("DEFAULT").then(value.text())
-                }),
-            )
+            .maybe(default.map(|value| {
+                self.writer.constraint_name(column.default_name.as_deref()).then("DEFAULT").then(value.text())
+            }))
             .maybe(generated.or(identity).transpose()?.map(|words| words.join(" ")))
             .maybe(late)
             .maybe(traits.on_update.as_ref().map(|value| format!("ON UPDATE {}", value.text())))
             .maybe(nullability)
             .end())
-    }
-
-    fn named(self, name: Option<&Name>) -> Clauses {
-        Clauses::default().maybe(name.map(|name| format!("CONSTRAINT {}", self.writer.name(name))))
     }
 
     /// Its type and collation. A computed column may have neither.
@@ -153,7 +147,8 @@ impl Scribe<'_> {
     }
 
     pub(super) fn require(self, table: &Relation, column: &Column) -> Result<Statements> {
-        let name = self.named(column.not_null.as_ref().and_then(|own| own.name.as_ref())).end();
+        let name =
+            self.writer.constraint_name(column.not_null.as_ref().and_then(|own| own.name.as_ref())).end();
         let statements = self.on_column(Form::SetNotNull, table, column, vec![(Hole::Constraint, name)])?;
         Ok([statements, self.reorganize(&Item::Relation(table).id())].concat())
     }
@@ -176,7 +171,7 @@ impl Scribe<'_> {
 
     pub(super) fn set_default(self, table: &Relation, column: &Column) -> Result<Statements> {
         let value = column.default.as_ref().map(|value| value.text().to_owned()).unwrap_or_default();
-        let name = self.named(column.default_name.as_deref()).end();
+        let name = self.writer.constraint_name(column.default_name.as_deref()).end();
         self.on_column(Form::SetDefault, table, column, vec![(Hole::Value, value), (Hole::Constraint, name)])
     }
 

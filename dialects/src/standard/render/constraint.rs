@@ -1,8 +1,8 @@
 //! Constraints and indexes.
 
 use ddlplan_model::{
-    Column, Direction, ForeignKey, Index, IndexKind, Item, KeyValue, Name, Nulls, Options, QualifiedName,
-    Relation, Schema, Validity, string_literal,
+    Column, ForeignKey, Index, IndexKind, Item, Name, Options, QualifiedName, Relation, Schema, Validity,
+    string_literal,
 };
 use ddlplan_render::{Clauses, Result, Statements, Unrenderable, deferral, list};
 
@@ -67,23 +67,12 @@ impl Scribe<'_> {
             }
             _ => Clauses::default(),
         };
-        Clauses::default()
-            .maybe(stated_name(item).map(|name| format!("CONSTRAINT {}", self.writer.name(name))))
-            .then(body)
-            .end()
+        self.writer.constraint_name(stated_name(item)).then(body).end()
     }
 
     fn keys(self, index: &Index) -> String {
-        let keys = index.definition.keys.iter().map(|key| {
-            let value = match &key.value {
-                KeyValue::Column(name) => self.writer.name(name),
-                KeyValue::Expression(expression, _) => expression.text().into(),
-            };
-            let nulls =
-                key.nulls.map(|nulls| if nulls == Nulls::First { "NULLS FIRST" } else { "NULLS LAST" });
-            Clauses::new(value).when(key.direction == Direction::Descending, "DESC").maybe(nulls).end()
-        });
-        if index.definition.keys.is_empty() { String::new() } else { format!("({})", list(keys)) }
+        let keys = &index.definition.keys;
+        if keys.is_empty() { String::new() } else { format!("({})", self.writer.bare_keys(keys)) }
     }
 
     pub(super) fn create_index(self, table: &Relation, index: &Index) -> String {
@@ -127,10 +116,11 @@ impl Scribe<'_> {
         if self.engine.goes_with_column(item, self.writer.schemas) {
             return Ok(Vec::new());
         }
-        let form = self.engine.drop_form(item).ok_or_else(|| Unrenderable {
-            message: format!("{} has to be dropped, but only the server knows its name", item.target()),
-            remedy: "look the name up in the database, and give it to the constraint in the old schema"
-                .to_owned(),
+        let form = self.engine.drop_form(item).ok_or_else(|| {
+            Unrenderable::new(
+                format!("{} has to be dropped, but only the server knows its name", item.target()),
+                "look the name up in the database, and give it to the constraint in the old schema",
+            )
         })?;
         let (id, columns) = (item.id(), item.own_columns());
         let id = stated_name(item).map_or(id.clone(), |name| id.with_name(QualifiedName::bare(name.clone())));

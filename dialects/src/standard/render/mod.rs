@@ -52,7 +52,10 @@ impl Render for Standard {
         bundle: &Bundle<'a>,
         parts: &mut Parts<'a>,
     ) -> Result<Option<Statements>> {
-        Scribe { engine: self, writer }.create(bundle, parts).map(Some)
+        match bundle.head {
+            Item::Verbatim(_) => Ok(None),
+            _ => Scribe { engine: self, writer }.create(bundle, parts).map(Some),
+        }
     }
 
     fn new_comment(&self, writer: &Writer<'_>, item: Item<'_>, text: &str) -> Option<String> {
@@ -141,10 +144,10 @@ impl Scribe<'_> {
 
     fn fill(self, form: Form, id: &ObjectId, own: Values) -> Result<Statements> {
         let Some(templates) = self.engine.profile.statements.get(form) else {
-            return Err(Unrenderable {
-                message: format!("{id} needs `{}`, for which this dialect has no statement", form.name()),
-                remedy: "make this change by hand, and in both versions".to_owned(),
-            });
+            return Err(Unrenderable::new(
+                format!("{id} needs `{}`, for which this dialect has no statement", form.name()),
+                "make this change by hand, and in both versions",
+            ));
         };
         let values = [own, self.names_of(id)].concat();
         Ok(templates.iter().map(|template| template.fill(&values)).collect())
@@ -202,9 +205,7 @@ impl Scribe<'_> {
             Item::Sequence(sequence) => self.create_sequence(sequence),
             Item::Namespace(own) if *own.declared => self.fill(Form::CreateSchema, &id, Vec::new()),
             Item::Namespace(_) => Ok(self.fill(Form::EnsureSchema, &id, Vec::new()).unwrap_or_default()),
-            Item::Verbatim(own) => {
-                Ok(own.statements.iter().map(|statement| statement.text.0.clone()).collect())
-            }
+
             other => Err(unsupported("create", &other.target())),
         }
     }

@@ -1,8 +1,8 @@
 //! Views, programs, sequences, renames and comments.
 
 use ddlplan_model::{
-    CheckOption, Event, Firing, Item, Kind, ObjectId, Pair, Part, Relation, Rename, Routine, RoutineBody,
-    Sequence, Timing, Trigger, Verbatim, string_literal,
+    CheckOption, Firing, Item, Kind, ObjectId, Pair, Part, Relation, Rename, Routine, RoutineBody, Sequence,
+    Timing, Trigger, Verbatim, string_literal,
 };
 use ddlplan_render::{Clauses, Result, Statements, list, unsupported};
 
@@ -83,16 +83,10 @@ impl Scribe<'_> {
             Timing::Before => &self.engine.profile.words.before,
             other => other.keyword(),
         };
-        let event = |event: &Event| match event {
-            Event::Update if !trigger.update_of.is_empty() => {
-                format!("UPDATE OF {}", self.writer.names(&trigger.update_of))
-            }
-            other => other.keyword().to_owned(),
-        };
-        let events: Vec<_> = trigger.events.iter().map(event).collect();
+        let events = self.writer.events(trigger, &self.engine.profile.words.between_events);
         let values = vec![
             (Hole::Verb, verb.to_owned()),
-            (Hole::Moment, format!("{timing} {}", events.join(&self.engine.profile.words.between_events))),
+            (Hole::Moment, format!("{timing} {events}")),
             (Hole::Body, trigger.body().map(|body| body.code.text().to_owned()).unwrap_or_default()),
         ];
         let disabling = if trigger.firing == Firing::Disabled {

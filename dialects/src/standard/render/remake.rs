@@ -28,13 +28,10 @@ impl Scribe<'_> {
     pub(super) fn set_rows_aside(self, item: Item<'_>) -> Result<Statements> {
         let Some(table) = item.relation() else { return Ok(Vec::new()) };
         if table.storage.options.get(PERIOD).is_some() {
-            return Err(Unrenderable {
-                message: format!(
-                    "table {} would have to be made anew, which would lose its history",
-                    table.name
-                ),
-                remedy: "make this change by hand, and in both versions".to_owned(),
-            });
+            return Err(Unrenderable::new(
+                format!("table {} would have to be made anew, which would lose its history", table.name),
+                "make this change by hand, and in both versions",
+            ));
         }
         let (copy, new) = (self.copy_name(table), self.writer.schemas.new.relation(&table.name));
         let is_needed = |column: &&Column| {

@@ -1,0 +1,43 @@
+//! Waiting for a lock that another session has.
+
+use std::time::{Duration, Instant};
+
+/// A session that sat in a query meanwhile would hold up the other's `CREATE INDEX CONCURRENTLY`.
+const BETWEEN_TRIES: Duration = Duration::from_millis(100);
+
+/// Calls `try_lock` until it gets the lock, and tells whether that was within `patience`. `announce` is called before
+/// the first wait.
+pub fn wait_for_lock<E>(
+    patience: Duration,
+    mut try_lock: impl FnMut() -> Result<bool, E>,
+    announce: impl FnOnce(),
+) -> Result<bool, E> {
+    let (start, mut announce) = (Instant::now(), Some(announce));
+    while !try_lock()? {
+        if start.elapsed() >= patience {
+            return Ok(false);
+        }
+        if let Some(announce) = announce.take() {
+            announce();
+        }
+        std::thread::sleep(BETWEEN_TRIES);
+    }
+    Ok(true)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The outcome if the lock is free at the third try, and how often a wait was announced.
+    fn wait(patience: Duration) -> (Result<bool, ()>, usize) {
+        let (mut answers, mut announcements) = ([false, false, true].into_iter(), 0);
+        (wait_for_lock(patience, || answers.next().ok_or(()), || announcements += 1), announcements)
+    }
+
+    #[test]
+    fn a_wait_is_announced_once_and_ends_with_the_patience() {
+        assert_eq!(wait(Duration::MAX), (Ok(true), 1));
+        assert_eq!(wait(Duration::ZERO), (Ok(false), 0));
+    }
+}
