@@ -4,8 +4,10 @@
 mod abilities;
 pub mod blocks;
 mod clauses;
+mod constraints;
 mod counters;
 mod forms;
+mod order;
 
 mod portability;
 mod profile;

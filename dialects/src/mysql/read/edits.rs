@@ -1,11 +1,12 @@
 //! What one statement does to a table. The engine first gathers its clauses, and then builds the new table from them.
 
 use ddlplan_model::{
-    Case, CollationSource, DataType, History, Incidental, Item, Kind, Name, ObjectId, Origin, Pair, Part,
+    CollationSource, DataType, History, Incidental, Item, Kind, Name, ObjectId, Origin, Pair, Part,
     QualifiedName, Reach, Reference, Relation, Rename, Versioning,
 };
 use ddlplan_read::{Problem, Result, Session, WrittenName};
 
+use super::CASE;
 use super::column::ColumnDraft;
 use super::constraint::Addition;
 use super::keys::Numbers;
@@ -14,8 +15,6 @@ use super::partition::PartitionEdit;
 use crate::mysql::MySql;
 use crate::mysql::collations::bytes_per_character;
 use crate::mysql::types::{self, LARGE_SIZES};
-
-const CASE: Case = Case::Preserved;
 
 #[derive(Default)]
 pub struct Edits<'a> {

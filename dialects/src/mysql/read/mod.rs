@@ -8,19 +8,23 @@ mod data_type;
 mod default;
 mod edits;
 mod event;
+mod foreign_key;
+mod index;
 mod keys;
 mod objects;
 mod options;
 mod partition;
 mod program;
+mod routine;
 mod script;
 mod sequence;
 mod table;
+mod trigger;
 mod view;
 
 use std::sync::Arc;
 
-use ddlplan_model::{DataType, NameRules, Options, Origin, QualifiedName, Role};
+use ddlplan_model::{Case, DataType, NameRules, Options, Origin, QualifiedName, Role};
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::OnExisting;
 use ddlplan_read::{Cursor, Lexicon, Problem, Result, Rewording, Scope, Session, Syntax};
@@ -29,6 +33,9 @@ pub(super) use self::options::{DIRECTORIES, TABLESPACE};
 pub(super) use self::sequence::USUAL_CACHE;
 pub(super) use self::view::{ALGORITHM, SECURITY};
 use super::{Feature, MySql};
+
+/// How the names of columns, indexes and constraints compare.
+const CASE: Case = Case::Preserved;
 
 impl Syntax for MySql {
     fn names(&self) -> &NameRules {
@@ -77,7 +84,7 @@ impl Syntax for MySql {
     }
 
     fn finish(&self, session: &mut Session<'_>) -> Result<()> {
-        keys::resolve_foreign_keys(session)
+        foreign_key::resolve_foreign_keys(session)
     }
 }
 
@@ -141,7 +148,7 @@ impl MySql {
         } else if cursor.eat("VIEW") {
             view::create(session, cursor, preamble)
         } else if cursor.eat("TRIGGER") {
-            program::create_trigger(session, cursor, preamble)
+            trigger::create(session, cursor, preamble)
         } else if cursor.is_any(&["FUNCTION", "PROCEDURE"]) {
             self.create_routine(session, cursor, preamble)
         } else if cursor.eat("EVENT") {
@@ -161,7 +168,7 @@ impl MySql {
         } else if cursor.eat("VIEW") {
             view::create(session, cursor, Preamble { on_existing: OnExisting::Replace, ..preamble })
         } else if cursor.is_any(&["FUNCTION", "PROCEDURE"]) {
-            program::alter_routine(session, cursor)
+            routine::alter(session, cursor)
         } else if cursor.eat("EVENT") {
             event::alter(session, cursor, preamble)
         } else if self.has(Feature::Sequences) && cursor.eat("SEQUENCE") {

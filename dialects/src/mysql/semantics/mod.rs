@@ -3,6 +3,7 @@
 //! They store a tree, and a dump prints that. They give no types to it, but they do replace
 //! synonyms, push `NOT` inwards and flatten joins. Doing the same to both texts makes them equal.
 
+mod cast;
 mod rewrites;
 mod tokens;
 

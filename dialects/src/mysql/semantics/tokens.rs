@@ -1,12 +1,13 @@
 //! Hands MySQL's tokens to the parser, with each of its own forms turned into a call or an operator.
 
-use ddlplan_model::{DataType, Modifier, Name};
+use ddlplan_model::Name;
 use ddlplan_read::analysis::TokenWriter;
 use ddlplan_read::analysis::operands::{ends_operand, keyword_of};
 use ddlplan_read::{Cursor, Result, TokenKind};
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::Token;
 
+use super::cast;
 use crate::mysql::collations;
 use crate::mysql::profile::FAMILY;
 use crate::shared::plain_grammar::{self, keyword, opaque, operator};
@@ -279,7 +280,7 @@ impl<'a> Translator<'_, 'a> {
     fn cast_type(&mut self) -> Result<()> {
         self.writer.replace(keyword("as"));
         let start = self.cursor().mark();
-        let data_type = cast_type(self.cursor())?;
+        let data_type = cast::target_type(self.cursor())?;
         self.writer.type_at(start, data_type);
         Ok(())
     }
@@ -329,31 +330,4 @@ impl<'a> Translator<'_, 'a> {
 /// `_utf8mb4` before a string.
 pub fn is_introducer(word: &str) -> bool {
     word.strip_prefix('_').is_some_and(|name| name == "utf8" || FAMILY.character_sets.contains_key(name))
-}
-
-fn cast_type(cursor: &mut Cursor<'_>) -> Result<DataType> {
-    let written = cursor.label()?.lowercase();
-    cursor.eat_any(&["INTEGER", "INT"]);
-    let mut sizes: Vec<i64> = cursor.optional_list(Cursor::numeric)?;
-    let mut stated = collations::Stated::default();
-    while stated.parse_one(cursor)? {}
-    // A server adds the character set of the connection.
-    let character_set = stated.character_set.filter(|name| !name.starts_with("utf8"));
-    let name = match (written.as_str(), character_set.as_deref()) {
-        (_, Some("binary")) => "binary",
-        ("int" | "integer", _) => "signed",
-        ("nchar" | "varchar", _) => "char",
-        (other, _) => FAMILY.types.aliases.get(other).map_or(other, |own| own),
-    };
-    if name == "decimal" {
-        sizes.extend([10, 0].into_iter().skip(sizes.len()));
-    }
-    let words = character_set
-        .clone()
-        .filter(|set| set != "binary")
-        .into_iter()
-        .chain(stated.collation)
-        .map(Modifier::Word);
-    let modifiers = sizes.into_iter().map(Modifier::Number).chain(words).collect();
-    Ok(DataType { modifiers, array: cursor.eat("ARRAY"), ..DataType::builtin(name) })
 }

@@ -9,8 +9,8 @@ use super::drop::behavior;
 use super::names::local;
 use super::table::Elements;
 use super::{Condition, Reader};
+use crate::standard::constraints::anonymous;
 use crate::standard::forms::Form;
-use crate::standard::ways::anonymous;
 
 /// After a comma, an action may leave out the words that it shares with the one before.
 #[derive(Clone, Copy)]

@@ -1,39 +1,34 @@
-//! Indexes, and the keys that they enforce.
+//! The grammar of indexes, and of the keys that they enforce.
 
 use ddlplan_model::{
-    Direction, Incidental, Index, IndexDefinition, IndexKind, IndexSettings, Item, Key, KeyValue, Kind, Meta,
-    Name, NotNull, Nulls, Origin, Reference, Relation, Target, Usage, Validity,
+    Direction, Incidental, IndexDefinition, IndexKind, IndexSettings, Kind, Meta, Name, Nulls, Validity,
 };
 use ddlplan_read::grammar::{KeyDraft, KeySource};
-use ddlplan_read::{Cursor, Problem, Result, Snippet, WrittenName};
+use ddlplan_read::{Cursor, Result, Snippet, WrittenName};
 
 use super::constraint::Body;
 use super::names::local;
 use super::{Condition, Reader};
 use crate::shared::clauses::direction;
-use crate::standard::profile::KeyColumns;
-use crate::standard::ways::{constraints, is_twin};
 
 /// The key among a key's options of the words that say how far it holds.
 pub const STATE: &str = "state";
-const CLUSTERED: &str = "CLUSTERED";
-const NONCLUSTERED: &str = "NONCLUSTERED";
 
 /// What comes before the name of an index.
 pub struct IndexHead {
     pub kind: IndexKind,
-    method: Vec<String>,
+    pub method: Vec<String>,
 }
 
 /// An index whose names and expressions wait for the columns of its table.
 pub struct IndexDraft<'a> {
     pub head: IndexHead,
-    keys: Vec<KeyDraft<'a>>,
-    include: Vec<WrittenName>,
-    predicate: Option<Snippet<'a>>,
+    pub keys: Vec<KeyDraft<'a>>,
+    pub include: Vec<WrittenName>,
+    pub predicate: Option<Snippet<'a>>,
     /// Complete but for the fields above.
-    definition: IndexDefinition,
-    settings: IndexSettings,
+    pub definition: IndexDefinition,
+    pub settings: IndexSettings,
 }
 
 impl IndexHead {
@@ -176,147 +171,5 @@ impl Reader<'_, '_> {
         } else if self.name(&mut ahead).and_then(|name| self.part_named(Kind::Index, &name, None)).is_ok() {
             *cursor = ahead;
         }
-    }
-
-    pub(super) fn add_index(
-        &mut self,
-        table: &mut Relation,
-        name: Name,
-        draft: IndexDraft<'_>,
-        meta: Meta,
-    ) -> Result<()> {
-        let IndexDraft { head, keys, include, predicate, mut definition, settings } = draft;
-        let origin = meta.origin.unwrap_or(Origin { file: 0, offset: 0 });
-        definition.keys = keys.into_iter().map(|key| self.built_key(table, key)).collect::<Result<_>>()?;
-        definition.include =
-            include.iter().map(|column| self.column_in(table, column)).collect::<Result<_>>()?;
-        definition.predicate =
-            predicate.map(|text| self.expression(&text, Usage::Condition, table)).transpose()?;
-        definition.method = self.settled_method(table, head);
-        let mut index = Index { settings, ..Index::new(name, definition, meta) };
-        if index.name.is_empty() && !index.definition.kind.is_constraint() {
-            index.name =
-                Name::new(format!("{}_{}", table.name.name, index.definition.column_words().join("_")));
-            let remedy = "give it a name, or a plan cannot drop one that this script has made";
-            self.session.warn(
-                origin,
-                format!("this index has no name, so plans call it {}", index.name),
-                remedy,
-            );
-        }
-
-        if index.definition.kind.is_constraint() {
-            self.prepare_for_key(table, &mut index, origin)?;
-        } else if let Some(twin) = self.twin_that_stands_in(table, &index) {
-            let message =
-                format!("the engine does not make index {}, since {twin} is on the same columns", index.name);
-            self.session.warn(origin, message, "remove it, or create it before the other");
-            return Ok(());
-        }
-        let (case, elsewhere) = (
-            self.session.names().naming.others,
-            self.session.schema.index_holder(&table.name.sibling(index.name.clone())),
-        );
-        let is_taken = table.indexes.iter().any(|other| case.same(&other.name, &index.name))
-            || elsewhere.and_then(|holder| holder.index(&index.name)).is_some_and(|other| {
-                other.definition.kind.is_constraint() == index.definition.kind.is_constraint()
-            });
-        if is_taken && !Item::Index(table, &index).is_anonymous() {
-            return Err(Problem::duplicate("index", &index.name, origin));
-        }
-        table.indexes.push(index);
-        Ok(())
-    }
-
-    fn built_key(
-        &self,
-        table: &Relation,
-        KeyDraft { source, direction, nulls, detail }: KeyDraft<'_>,
-    ) -> Result<Key> {
-        let value = match source {
-            KeySource::Column(column) => KeyValue::Column(self.column_in(table, &column)?),
-            KeySource::Expression(text) => match self.expression(&text, Usage::Key, table)? {
-                ref own if let Some(Reference::OwnColumn(name)) = own.sole_reference() => {
-                    KeyValue::Column(name.clone())
-                }
-                own => KeyValue::Expression(own, Incidental(None)),
-            },
-        };
-        let direction = if self.engine.profile.abilities.keeps_index_direction {
-            direction
-        } else {
-            Direction::Ascending
-        };
-        Ok(Key { value, direction, nulls, detail })
-    }
-
-    /// A primary key is clustered unless it or another index says otherwise, and no other index is.
-    fn settled_method(&self, table: &Relation, IndexHead { kind, mut method }: IndexHead) -> Option<Name> {
-        let is_clustered =
-            |index: &Index| index.definition.method.as_ref().is_some_and(|own| own.starts_with(CLUSTERED));
-        let clusters = self.engine.profile.abilities.clusters_primary_key && kind == IndexKind::PrimaryKey;
-        if clusters && method.is_empty() && !table.indexes.iter().any(is_clustered) {
-            method.push(CLUSTERED.to_owned());
-        }
-        method.retain(|word| word != NONCLUSTERED);
-        (!method.is_empty()).then(|| Name::new(method.join(" ")))
-    }
-
-    fn prepare_for_key(&self, table: &mut Relation, key: &mut Index, origin: Origin) -> Result<()> {
-        if key.definition.kind == IndexKind::PrimaryKey {
-            if table.primary_key().is_some() {
-                return Err(Problem::duplicate("a primary key of", &table.name, origin));
-            }
-            let implied =
-                Incidental(self.engine.profile.abilities.key_columns == KeyColumns::NotNullMeanwhile);
-            for name in key.definition.columns() {
-                table
-                    .column_mut(name)
-                    .map(|column| column.not_null.get_or_insert(NotNull { implied, ..NotNull::default() }));
-            }
-        }
-        // The key takes over an index that was made for it.
-        let is_its_own = |index: &Index| {
-            index.name == key.name
-                && index.definition.kind == IndexKind::Unique
-                && index.definition.keys == key.definition.keys
-        };
-        if let Some(position) = table.indexes.iter().position(is_its_own) {
-            key.settings.options.extend(table.indexes.remove(position).settings.options);
-        }
-        Ok(())
-    }
-
-    /// The index or constraint because of which the engine would not make `index`.
-    fn twin_that_stands_in(&self, table: &Relation, index: &Index) -> Option<Target> {
-        let (kinds, wanted) = (&self.engine.profile.lifted.for_new_twin_index, Item::Index(table, index));
-        // A constraint lets nulls repeat, and so has a plain index unless there can be none.
-        let is_unique = |own: &Index| match own.definition.kind {
-            IndexKind::UniqueConstraint => own
-                .definition
-                .columns()
-                .all(|name| table.column(name).is_some_and(|column| column.not_null.is_some())),
-            kind => kind.is_unique(),
-        };
-        let is_as_strong = |other: &Item<'_>| match other {
-            Item::Index(_, own) => {
-                own.definition.keys == index.definition.keys
-                    && (is_unique(own) || !index.definition.kind.is_unique())
-            }
-            _ => {
-                !index.definition.kind.is_unique()
-                    && index.definition.keys.iter().all(|key| key.direction == Direction::Ascending)
-            }
-        };
-        let indexes = table
-            .indexes
-            .iter()
-            .filter(|own| !own.definition.kind.is_constraint())
-            .map(|own| Item::Index(table, own));
-        let is_plain = index.definition.include.is_empty() && index.definition.method.is_none();
-        let mut twins = constraints(table)
-            .chain(indexes)
-            .filter(|other| is_plain && kinds.include(*other) && is_twin(*other, wanted));
-        twins.find(is_as_strong).map(Item::target)
     }
 }

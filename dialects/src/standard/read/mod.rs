@@ -1,11 +1,13 @@
 //! The statements that these dialects share. The grammar is their union: it is the engine that
 //! refuses a spelling which it lacks.
 
+mod add_index;
 mod alter;
 mod alter_column;
 mod column;
 mod comment;
 mod constraint;
+mod data_type;
 mod drop;
 mod dynamic;
 mod edits;

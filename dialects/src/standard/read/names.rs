@@ -7,7 +7,7 @@ use ddlplan_read::grammar::{object_kind, role, target};
 use ddlplan_read::{Cursor, Need, Problem, Result, TokenKind, WrittenName};
 
 use super::{Condition, Reader};
-use crate::standard::ways::constraints;
+use crate::standard::constraints::constraints;
 
 /// A name without a namespace. A reserved word will do, since which are reserved depends on the server's version and mode.
 pub fn local(cursor: &mut Cursor<'_>) -> Result<WrittenName> {

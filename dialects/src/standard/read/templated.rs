@@ -6,9 +6,9 @@ use ddlplan_read::{Behavior, Cursor, Need, Problem, Recursion, Result, Statement
 use super::Reader;
 use super::column::value;
 use super::table::Elements;
+use crate::standard::constraints::{anonymous, used_columns};
 use crate::standard::forms::Form;
 use crate::standard::template::{Capture, Captures, Hole};
-use crate::standard::ways::{anonymous, used_columns};
 
 /// A statement that fits a template.
 struct Fit<'c, 'a> {

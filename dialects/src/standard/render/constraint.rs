@@ -7,10 +7,10 @@ use ddlplan_model::{
 use ddlplan_render::{Clauses, Result, Statements, Unrenderable, deferral, list};
 
 use super::Scribe;
+use crate::standard::constraints::used_columns;
 use crate::standard::forms::Form;
 use crate::standard::read::STATE;
 use crate::standard::template::Hole;
-use crate::standard::ways::used_columns;
 
 fn with_options(clauses: Clauses, options: &Options) -> Clauses {
     options.iter().fold(clauses, |all, (_, clause)| all.then(&**clause))

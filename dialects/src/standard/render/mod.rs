@@ -1,9 +1,12 @@
 //! The statements of each step, from the profile's templates.
 
 mod column;
+mod comment;
 mod constraint;
+mod copy_column;
 mod objects;
 mod remake;
+mod rename;
 mod table;
 
 use std::borrow::Cow;
@@ -15,9 +18,10 @@ use ddlplan_read::Syntax;
 use ddlplan_render::{Frame, Parts, Render, Result, Statements, Unrenderable, Writer, unsupported};
 
 use super::Standard;
+use super::constraints::constraints;
 use super::forms::Form;
 use super::template::Hole;
-use super::ways::{Way, constraints};
+use super::ways::Way;
 
 /// A writer, with the dialect that it writes.
 #[derive(Clone, Copy)]

@@ -1,8 +1,8 @@
-//! Views, programs, sequences, renames and comments.
+//! Views, programs and sequences, and changing an object in place.
 
 use ddlplan_model::{
-    CheckOption, Firing, Item, Kind, ObjectId, Pair, Part, Relation, Rename, Routine, RoutineBody, Sequence,
-    Timing, Trigger, Verbatim, string_literal,
+    CheckOption, Firing, Item, ObjectId, Pair, Relation, Routine, RoutineBody, Sequence, Timing, Trigger,
+    Verbatim,
 };
 use ddlplan_render::{Clauses, Result, Statements, list, unsupported};
 
@@ -104,79 +104,6 @@ impl Scribe<'_> {
             .maybe((!is_usual).then(|| format!("AS {}", counter.data_type)))
             .then(rules.options(counter, &self.engine.profile.words.negation));
         self.fill(Form::CreateSequence, &Item::Sequence(sequence).id(), vec![(Hole::Options, options.end())])
-    }
-
-    pub(super) fn rename(self, rename: &Rename) -> Result<Statements> {
-        let names = rename.ids.clone().map(|id| id.own_name().unwrap_or_default());
-        if rename.is_respelling() && !self.engine.profile.names.naming.others.matters() {
-            return Ok(Vec::new());
-        }
-        let form = match rename.kind {
-            Kind::Table => Form::RenameTable,
-            Kind::View => Form::RenameView,
-            Kind::Column => Form::RenameColumn,
-            Kind::Index => Form::RenameIndex,
-            Kind::Constraint => Form::RenameConstraint,
-            Kind::Sequence => Form::RenameSequence,
-            _ => Form::RenameSchema,
-        };
-        let to = |name: &str| {
-            vec![(Hole::New, self.writer.name(name).into_owned()), (Hole::NewName, name.to_owned())]
-        };
-        let mut statements = if names.old.name == names.new.name {
-            Vec::new()
-        } else {
-            self.fill(form, &rename.ids.old, to(&names.new.name))?
-        };
-        if names.old.namespace != names.new.namespace {
-            let namespace =
-                names.new.namespace.as_ref().or(self.engine.profile.names.default_namespace.as_ref());
-            let renamed = rename.ids.old.with_name(names.old.sibling(names.new.name.clone()));
-            statements.extend(self.fill(Form::MoveTable, &renamed, to(namespace.map_or("", |name| name)))?);
-        }
-        Ok(statements)
-    }
-
-    pub(super) fn comment(self, item: Item<'_>, texts: Pair<Option<&str>>) -> Result<Statements> {
-        let form = match texts {
-            Pair { old: None, new: None } => return Ok(Vec::new()),
-            Pair { new: None, .. } => Form::DropComment,
-            Pair { old: Some(_), .. } if self.has(Form::ChangeComment) => Form::ChangeComment,
-            _ => Form::AddComment,
-        };
-        let (id, words) = (item.id(), &self.engine.profile.words);
-        let kind = |item: Item<'_>| {
-            let noun = item.kind().noun().to_ascii_uppercase();
-            words.commented_as.get(&noun).cloned().unwrap_or(noun)
-        };
-        let object = match (&id, item.kind()) {
-            (ObjectId::Part(table, _, name), Kind::Column) => {
-                format!("{}.{}", self.writer.qualified(table), self.writer.name(name))
-            }
-            (ObjectId::Part(table, _, name), Kind::Constraint)
-                if !self.engine.profile.names.naming.namespace_wide.contains(Part::Check) =>
-            {
-                format!("{}.{}", self.writer.qualified(table), self.writer.name(name))
-            }
-            (ObjectId::Part(table, _, name), _) => self.writer.qualified(&table.sibling(name.clone())),
-            _ => self.writer.qualified(&id.own_name().unwrap_or_default()),
-        };
-        let mut levels: Vec<_> = std::iter::successors(Some(item), |own| own.container())
-            .map(|own| (kind(own), own.id().own_name().unwrap_or_default().name))
-            .collect();
-        let namespace = id
-            .qualified_name()
-            .map(|name| name.namespace.as_ref().or(self.engine.profile.names.default_namespace.as_ref()));
-        levels.extend(namespace.flatten().map(|name| ("SCHEMA".to_owned(), name.clone())));
-        let levels =
-            list(levels.iter().rev().map(|(kind, name)| format!("'{kind}', N{}", string_literal(name))));
-        let values = vec![
-            (Hole::Kind, kind(item)),
-            (Hole::Object, object),
-            (Hole::Levels, levels),
-            (Hole::Text, texts.new.unwrap_or_default().to_owned()),
-        ];
-        self.fill(form, &id, values)
     }
 }
 

@@ -5,8 +5,8 @@ use ddlplan_render::{Clauses, Parts, Result, Statements, block};
 
 use super::Scribe;
 use super::constraint::validity;
+use crate::standard::constraints::is_twin;
 use crate::standard::read::{KIND, PERIOD};
-use crate::standard::ways::is_twin;
 
 impl Scribe<'_> {
     /// With its rows, if they wait in a copy, and then with its indexes and the constraints that have to follow those.

@@ -1,0 +1,139 @@
+//! Indexes as the engine stores them, with the names that it makes up.
+
+use ddlplan_model::{
+    Column, Incidental, Index, IndexDefinition, IndexKind, Key, KeyDetail, KeyValue, Meta, Name, ObjectId,
+    Part, Relation, Usage, Versioning,
+};
+use ddlplan_read::grammar::KeySource;
+use ddlplan_read::{Problem, Result, Session};
+
+use super::CASE;
+use super::constraint::IndexDraft;
+use crate::mysql::collations::bytes_per_character;
+use crate::mysql::types::{self, Class};
+use crate::mysql::{Feature, MySql, PRIMARY};
+
+impl MySql {
+    /// Drops a prefix that covers its whole column, and deals with a key that is too long.
+    pub(super) fn fit_keys(&self, index: &mut Index, columns: &[Column], is_innodb: bool) {
+        let (kind, most_bytes) = (index.definition.kind, if is_innodb { 3072 } else { 1000 });
+        for key in &mut index.definition.keys {
+            let Some(column) = columns.iter().find(|column| Some(&column.name) == key.column()) else {
+                continue;
+            };
+            let is_string = matches!(types::class(&column.data_type), Class::Text | Class::Binary)
+                && !matches!(kind, IndexKind::FullText | IndexKind::Spatial);
+            let length = column.data_type.number(0).and_then(|length| u32::try_from(length).ok());
+            let mut prefix =
+                key.prefix().filter(|prefix| is_string && length.is_none_or(|length| *prefix < length));
+            let most = most_bytes
+                / column.collation.as_ref().map_or(1, |collation| bytes_per_character(&collation.name));
+            if is_string
+                && self.has(Feature::LongKeys)
+                && prefix.or(length).is_none_or(|length| length > most)
+            {
+                match kind {
+                    IndexKind::Unique => index.definition.method = Some("HASH".into()),
+                    _ if types::large_size(&column.data_type).is_some_and(|bytes| bytes < 256) => {
+                        prefix = Some(255)
+                    }
+                    _ => prefix = Some(most),
+                }
+            }
+            key.detail = prefix.map(|_| Box::new(KeyDetail { prefix, ..KeyDetail::default() }));
+        }
+    }
+}
+
+/// Its name is empty unless one was stated.
+pub fn build_index(
+    session: &Session<'_>,
+    table: &Relation,
+    name: Option<Name>,
+    draft: IndexDraft<'_>,
+    meta: Meta,
+) -> Result<Index> {
+    let mut definition = IndexDefinition {
+        method: draft.method,
+        temporal: draft.temporal,
+        ..IndexDefinition::new(draft.kind)
+    };
+    let periods = table.table().into_iter().flat_map(|own| &own.periods);
+    for key in draft.keys {
+        let value = match key.source {
+            KeySource::Column(name)
+                if draft.temporal
+                    && let Some(period) =
+                        periods.clone().find(|period| CASE.same(&period.name, &name.name)) =>
+            {
+                KeyValue::Column(period.name.clone())
+            }
+            KeySource::Column(name) => match name.column_of(table, CASE)? {
+                // The engine adds it to every unique key.
+                column if column.traits().versioning == Versioning::RowEnd && draft.kind.is_unique() => {
+                    continue;
+                }
+                column => KeyValue::Column(column.name.clone()),
+            },
+            KeySource::Expression(snippet) => {
+                KeyValue::Expression(session.expression(&snippet, Usage::Key, Some(table))?, Incidental(None))
+            }
+        };
+        let detail = key.prefix.map(|_| Box::new(KeyDetail { prefix: key.prefix, ..KeyDetail::default() }));
+        definition.keys.push(Key { direction: key.direction, detail, ..Key::new(value) });
+    }
+    let name = if draft.kind == IndexKind::PrimaryKey { PRIMARY.into() } else { name.unwrap_or_default() };
+    let mut index = Index::new(name, definition, meta);
+    index.settings.options = draft.options;
+    Ok(index)
+}
+
+/// An implicit index gives way to any that starts with its columns. Of two implicit twins, the later stays.
+pub fn drop_redundant_indexes(indexes: &mut Vec<Index>) {
+    let mut position = 0;
+    while let Some(index) = indexes.get(position) {
+        let own = &index.definition.keys;
+        let serves = |(at, other): (usize, &Index)| {
+            let keys = &other.definition.keys;
+            let is_preferred = !*other.implicit || keys.len() > own.len() || at > position;
+            let starts_alike = keys.len() >= own.len()
+                && own
+                    .iter()
+                    .zip(keys)
+                    .all(|(own, other)| own.value == other.value && other.prefix().is_none());
+            at != position && is_preferred && starts_alike && other.definition.kind != IndexKind::FullText
+        };
+        if *index.implicit && indexes.iter().enumerate().any(serves) {
+            drop(indexes.remove(position))
+        } else {
+            position += 1
+        }
+    }
+}
+
+/// A name that needs a number keeps only `stem_bytes` of its column's.
+pub fn name_indexes(table: &mut Relation, stem_bytes: usize) -> Result<()> {
+    for position in 0..table.indexes.len() {
+        let (earlier, index) = (&table.indexes[..position], &table.indexes[position]);
+        let is_taken = |name: &str| earlier.iter().any(|other| CASE.same(&other.name, name));
+        if index.name.is_empty() {
+            let stem =
+                index.definition.keys.first().and_then(Key::column).map_or("functional_index", |name| name);
+            let mut names = [stem.to_owned()].into_iter().chain(
+                (2..).map(|number| format!("{}_{number}", &stem[..stem.floor_char_boundary(stem_bytes)])),
+            );
+            table.indexes[position].name = Name::new(
+                names.find(|name| !is_taken(name) && !CASE.same(name, PRIMARY)).unwrap_or_default(),
+            );
+        } else if is_taken(&index.name)
+            && let Some(origin) = *index.meta.origin
+        {
+            return Err(Problem::duplicate(
+                "index",
+                &ObjectId::part(&table.name, Part::Index, &index.name),
+                origin,
+            ));
+        }
+    }
+    Ok(())
+}

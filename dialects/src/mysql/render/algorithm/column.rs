@@ -1,0 +1,161 @@
+//! The cost of adding, dropping, moving or changing one column.
+
+use ddlplan_model::{Column, Expression, GeneratedStorage, IndexKind, Pair, Relation};
+
+use super::{COPY, COPY_AT_WORST, Cost, INSTANT, REBUILD, count};
+use crate::mysql::collations::{bytes_per_character, character_set};
+use crate::mysql::render::changes::Changes;
+use crate::mysql::types::{self, Class};
+use crate::mysql::{Feature, MySql};
+
+impl MySql {
+    /// A change to which columns a row has, or to their order.
+    pub(super) fn rearrangement(&self, table: &Relation, feature: Feature) -> Cost {
+        let options = &table.storage.options;
+        let is_compressed = options.get("KEY_BLOCK_SIZE").is_some()
+            || options.get("ROW_FORMAT").is_some_and(|format| format == "COMPRESSED");
+        if self.has(feature) && !is_compressed && count(table, IndexKind::FullText) == 0 {
+            INSTANT
+        } else {
+            REBUILD
+        }
+    }
+
+    pub(super) fn addition(&self, tables: Pair<&Relation>, column: &Column, changes: &Changes<'_>) -> Cost {
+        let mut later = tables.new.columns.iter().skip_while(|other| other.name != column.name);
+        let is_last = later.all(|other| changes.added_columns.contains(&other.name));
+        match &column.generated {
+            Some(own) if own.storage == GeneratedStorage::Stored => COPY,
+            Some(_) => INSTANT,
+            None if column.traits().auto_increment => REBUILD.locked(),
+            None if column.default.as_ref().is_some_and(is_computed) => COPY_AT_WORST,
+            None => self.rearrangement(
+                tables.old,
+                if is_last { Feature::InstantAlgorithm } else { Feature::InstantColumnDrops },
+            ),
+        }
+    }
+
+    pub(super) fn removal(&self, table: &Relation, column: &Column) -> Cost {
+        if is_virtual(column) { INSTANT } else { self.rearrangement(table, Feature::InstantColumnDrops) }
+    }
+
+    pub(super) fn column_change(
+        &self,
+        tables: Pair<&Relation>,
+        columns: Pair<&Column>,
+        changes: &Changes<'_>,
+    ) -> Cost {
+        let Pair { old, new } = columns;
+        let is_renamed = old.name != new.name;
+        let follows_rename = |column: &Column| {
+            column
+                .generated
+                .iter()
+                .any(|own| own.expression.references().any(|used| changes.is_renamed(used)))
+        };
+        if follows_rename(new) {
+            return if self.renames_reach_expressions(tables.old) {
+                INSTANT.doubted()
+            } else {
+                COPY_AT_WORST
+            };
+        }
+        if !is_renamed && !changes.restated_columns.contains(&new.name) {
+            return INSTANT;
+        }
+        let is_indexed =
+            tables.old.indexes.iter().any(|index| index.definition.columns().any(|name| *name == old.name));
+        let is_redundant =
+            tables.old.storage.options.get("ROW_FORMAT").is_some_and(|format| format == "REDUNDANT");
+        let has_plain_default =
+            types::class(&new.data_type) != Class::DateTime && !new.default.as_ref().is_some_and(is_computed);
+        let costs = [
+            is_renamed.then(|| self.instant_with(Feature::InstantColumnRenames)),
+            old.retyped_in(new).then(|| self.retype(columns, is_indexed)),
+            (old.not_null.is_none() && new.not_null.is_some()).then_some(if has_plain_default {
+                REBUILD
+            } else {
+                COPY_AT_WORST
+            }),
+            (old.not_null.is_some() && new.not_null.is_none()).then_some(if is_redundant {
+                REBUILD.doubted()
+            } else {
+                REBUILD
+            }),
+            (!old.traits().auto_increment && new.traits().auto_increment).then_some(COPY),
+            (old.traits().auto_increment && !new.traits().auto_increment).then_some(COPY_AT_WORST),
+            (old.generated != new.generated).then_some(if is_virtual(new) {
+                INSTANT.doubted()
+            } else {
+                COPY_AT_WORST
+            }),
+            (new.traits().check.is_some() && old.traits().check != new.traits().check && !is_renamed)
+                .then_some(COPY_AT_WORST),
+            columns.differs(|column| &column.traits().options).then_some(COPY_AT_WORST),
+        ];
+        costs.into_iter().flatten().fold(INSTANT, Cost::and)
+    }
+
+    fn retype(&self, columns: Pair<&Column>, is_indexed: bool) -> Cost {
+        let types = columns.map(|column| &column.data_type);
+        let collations = columns.map(|column| column.collation.as_ref().map_or("binary", |own| &own.name));
+        let sets = collations.map(character_set);
+        let keeps_encoding = sets.old == sets.new
+            || (self.has(Feature::CollationsInPlace) && (sets.old, sets.new) == ("utf8mb3", "utf8mb4"));
+        let recollation = match collations.old == collations.new {
+            true => INSTANT,
+            false if !keeps_encoding || !self.has(Feature::CollationsInPlace) => COPY,
+            false
+                if is_indexed
+                    || types.new.labels().next().is_some()
+                    || sets.old != sets.new
+                    || columns.new.generated.is_some() =>
+            {
+                COPY_AT_WORST
+            }
+            false => self.instant_with(Feature::InstantLongerStrings),
+        };
+        let resize = match (types::class(types.old), types::name(types.new)) {
+            _ if types.old == types.new => INSTANT,
+            _ if !types.old.same_base(types.new) => COPY,
+            (_, "varchar" | "varbinary") => {
+                let widest = |column: &Column, collation| {
+                    column.data_type.number(0).unwrap_or(0) * i64::from(bytes_per_character(collation))
+                };
+                self.lengthening(Pair::new(
+                    widest(columns.old, collations.old),
+                    widest(columns.new, collations.new),
+                ))
+            }
+            (class @ (Class::Enum | Class::Set), _) => {
+                let labels = types.map(|own| own.labels().collect::<Vec<_>>());
+                let bytes = labels.as_ref().map(|own| {
+                    if class == Class::Enum { own.len() / 256 } else { own.len().div_ceil(8).min(5) }
+                });
+                if labels.new.starts_with(&labels.old) && bytes.old == bytes.new { INSTANT } else { COPY }
+            }
+            (Class::Integer { .. }, _) if !types.differs(|own| types::has_word(own, types::UNSIGNED)) => {
+                INSTANT.doubted()
+            }
+            _ => COPY,
+        };
+        recollation.and(resize)
+    }
+
+    /// A row stores a length in one byte or two, and which it is must not change.
+    fn lengthening(&self, Pair { old, new }: Pair<i64>) -> Cost {
+        let keeps_prefix =
+            (old > 255) == (new > 255) || (old < 128 && self.has(Feature::InstantLongerStrings));
+        if new >= old && keeps_prefix { self.instant_with(Feature::InstantLongerStrings) } else { COPY }
+    }
+}
+
+fn is_computed(default: &Expression) -> bool {
+    let is_clock = default.normal().contains("now");
+    default.text().starts_with('(') || (!is_clock && default.references().next().is_some())
+}
+
+pub fn is_virtual(column: &Column) -> bool {
+    column.generated.as_ref().is_some_and(|own| own.storage == GeneratedStorage::Virtual)
+}

@@ -1,0 +1,107 @@
+//! The cheapest way in which InnoDB can run an `ALTER TABLE`, and the lock that it then takes.
+
+mod column;
+mod table;
+
+use ddlplan_model::{
+    Blocked, Impact, IndexKind, Lock, ObjectId, Pair, Relation, Reshape, Schema, Step, Work,
+};
+use ddlplan_render::Writer;
+
+use crate::mysql::render::changes::Changes;
+use crate::mysql::{Feature, MySql};
+
+/// Of two costs, a statement that has both has the greater of each field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cost {
+    work: Work,
+    is_instant: bool,
+    blocks_writes: bool,
+    /// If not, it is the worst that may happen, and the server is left to choose.
+    is_certain: bool,
+}
+
+const INSTANT: Cost = Cost { work: Work::Catalog, is_instant: true, blocks_writes: false, is_certain: true };
+const IN_PLACE: Cost = Cost { is_instant: false, ..INSTANT };
+const INDEXING: Cost = Cost { work: Work::IndexBuild, ..IN_PLACE };
+const REBUILD: Cost = Cost { work: Work::Rewrite, ..IN_PLACE };
+const COPY: Cost = Cost { work: Work::Copy, blocks_writes: true, ..IN_PLACE };
+const COPY_AT_WORST: Cost = Cost { is_certain: false, ..COPY };
+
+impl Cost {
+    fn and(self, other: Self) -> Self {
+        // Nothing is worse than a copy, so doubt about the rest does not matter.
+        if self == COPY || other == COPY {
+            return COPY;
+        }
+        Self {
+            work: self.work.max(other.work),
+            is_instant: self.is_instant && other.is_instant,
+            blocks_writes: self.blocks_writes || other.blocks_writes,
+            is_certain: self.is_certain && other.is_certain,
+        }
+    }
+
+    fn locked(self) -> Self {
+        Self { blocks_writes: true, is_instant: false, ..self }
+    }
+
+    fn doubted(self) -> Self {
+        Self { is_certain: false, ..self }
+    }
+}
+
+impl MySql {
+    pub(in crate::mysql) fn impact(&self, step: &Step<'_>, schemas: Pair<&Schema>) -> Option<Impact> {
+        let (table, cost) = match (step, step.target().id.holder()) {
+            (Step::Reshape(reshape), _) => {
+                (reshape.tables.new.name.clone(), self.cost_with_partitions(reshape, schemas))
+            }
+            (Step::Rename(_) | Step::Create(_) | Step::Drop(_), ObjectId::Relation(table)) => {
+                (table, INSTANT)
+            }
+            _ => return None,
+        };
+        let lock = match cost {
+            Cost { work: Work::Catalog, .. } => {
+                Lock { blocks: Blocked::ReadsAndWrites, mode: "a metadata lock" }
+            }
+            Cost { blocks_writes: true, .. } => Lock { blocks: Blocked::Writes, mode: "LOCK=SHARED" },
+            _ => Lock { blocks: Blocked::Nothing, mode: "LOCK=NONE" },
+        };
+        Some(Impact { table, lock, work: cost.work })
+    }
+
+    fn cost_with_partitions(&self, reshape: &Reshape<'_>, schemas: Pair<&Schema>) -> Cost {
+        let changes = Changes::of(&reshape.steps);
+        let cost = self.cost(reshape.tables, &changes);
+        match self.partition_change(&Writer::new(self, schemas), reshape, &changes) {
+            (Some(_), _) => COPY,
+            (_, Some(action)) if !action.starts_with("ADD") => COPY,
+            _ => cost,
+        }
+    }
+
+    /// With them the server fails at once, rather than do worse than the plan says.
+    pub(super) fn algorithm_clauses(&self, cost: Cost) -> Option<String> {
+        let algorithm = match cost.work {
+            _ if !cost.is_certain => return None,
+            Work::Catalog if cost.is_instant && self.has(Feature::InstantAlgorithm) => {
+                return Some("ALGORITHM=INSTANT".to_owned());
+            }
+            Work::Copy if self.has(Feature::OnlineCopy) => return Some("ALGORITHM=COPY".to_owned()),
+            Work::Copy => "COPY",
+            Work::Catalog | Work::IndexBuild if self.has(Feature::NoCopyAlgorithm) => "NOCOPY",
+            _ => "INPLACE",
+        };
+        Some(format!("ALGORITHM={algorithm}, LOCK={}", if cost.blocks_writes { "SHARED" } else { "NONE" }))
+    }
+
+    fn instant_with(&self, feature: Feature) -> Cost {
+        if self.has(feature) { INSTANT } else { IN_PLACE }
+    }
+}
+
+fn count(table: &Relation, kind: IndexKind) -> usize {
+    table.indexes.iter().filter(|index| index.definition.kind == kind).count()
+}
