@@ -31,19 +31,29 @@ impl Client for CommandLine {
     }
 }
 
-/// By their names, with the prefix `hivevar:` or without any.
 #[derive(Default)]
-struct Variables(FxHashMap<String, String>);
+struct Variables {
+    /// By their names, with the prefix `hivevar:` or without any.
+    values: FxHashMap<String, String>,
+    /// Whether statements are commented out with a `/*` that is still open.
+    in_comment: bool,
+}
 
 impl Variables {
     /// `line` with its variables filled in. Those that it sets hold from there on.
     fn pass(&mut self, line: &str) -> String {
-        let mut passed = String::with_capacity(line.len());
+        let (mut passed, mut in_remark) = (String::with_capacity(line.len()), false);
         for statement in line.split_inclusive(';') {
             let statement = self.fill(statement);
-            if let Some((name, value)) = assignment(&statement) {
-                self.0.insert(name.trim_start_matches("hiveconf:").to_owned(), value.to_owned());
+            in_remark |= statement.trim_start().starts_with("--");
+            self.in_comment |= !in_remark && statement.trim_start().starts_with("/*");
+            if !in_remark
+                && !self.in_comment
+                && let Some((name, value)) = assignment(&statement)
+            {
+                self.values.insert(name.trim_start_matches("hiveconf:").to_owned(), value.to_owned());
             }
+            self.in_comment &= !statement.contains("*/");
             passed += &statement;
         }
         passed
@@ -63,8 +73,8 @@ impl Variables {
     }
 
     fn value(&self, name: &str) -> Option<&str> {
-        let own = self.0.get(&format!("hivevar:{name}"));
-        own.or_else(|| self.0.get(name.trim_start_matches("hiveconf:"))).map(String::as_str)
+        let own = self.values.get(&format!("hivevar:{name}"));
+        own.or_else(|| self.values.get(name.trim_start_matches("hiveconf:"))).map(String::as_str)
     }
 }
 

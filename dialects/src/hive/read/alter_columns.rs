@@ -1,6 +1,6 @@
 //! The forms of `ALTER TABLE` that change columns.
 
-use ddlplan_model::{Case, Column, Item, Meta, Name, QualifiedName, Relation};
+use ddlplan_model::{Case, Column, Item, Kind, Meta, Name, Origin, QualifiedName, Relation};
 use ddlplan_read::{Cursor, Problem, Result, WrittenName};
 
 use super::column::Definition;
@@ -29,10 +29,7 @@ impl Reader<'_, '_> {
             cursor.expect("TO")?;
             table = self.rename_column(&table, &old, self.column_name(cursor)?.name)?;
         } else if cursor.eat_any(&["DROP COLUMNS", "DROP COLUMN"]) {
-            cursor.eat("IF EXISTS");
-            for name in one_or_more(cursor, Cursor::column_name)? {
-                table.columns.remove(position_of(&table, &name)?);
-            }
+            drop_columns(cursor, &mut table)?;
         } else if cursor.eat_any(&["CHANGE COLUMN", "CHANGE", "ALTER COLUMN", "ALTER"]) {
             table = self.change_column(cursor, table)?;
         } else {
@@ -55,10 +52,16 @@ impl Reader<'_, '_> {
 
     /// The partitions' columns stay, and so does what is attached to a column that is listed again.
     fn replace_columns(&self, cursor: &mut Cursor<'_>, table: &mut Relation) -> Result<()> {
+        let origin = cursor.origin();
         let (partitions, earlier): (Vec<_>, Vec<_>) =
             table.columns.iter().cloned().partition(|column| is_partition(table, column));
         table.columns = partitions;
-        for Definition { column, .. } in cursor.list(|cursor| self.column(cursor))? {
+        for Definition { column, constraints, .. } in cursor.list(|cursor| self.column(cursor))? {
+            if column.not_null.is_some() || column.default.is_some() || !constraints.is_empty() {
+                let message = "REPLACE COLUMNS cannot be read with a constraint or a default";
+                let remedy = "add that with a statement of its own";
+                return Err(Problem::new(column.meta.origin.unwrap_or(origin), message, remedy));
+            }
             let column = match earlier.iter().find(|own| own.name == column.name).cloned() {
                 Some(own) => {
                     let meta = Meta { comment: column.meta.comment, ..own.meta.clone() };
@@ -68,7 +71,8 @@ impl Reader<'_, '_> {
             };
             self.add_column(table, table.columns.len(), column)?;
         }
-        Ok(())
+        let mut gone = earlier.iter().filter(|old| table.column(&old.name).is_none());
+        gone.try_for_each(|old| expect_unused(table, &old.name, origin))
     }
 
     fn change_column(&mut self, cursor: &mut Cursor<'_>, mut table: Relation) -> Result<Relation> {
@@ -135,6 +139,35 @@ impl Reader<'_, '_> {
         let target = Item::Column(table, old.column_of(table, Case::Ignored)?).target();
         self.session.rename(target, QualifiedName::bare(new), old.origin)?;
         self.session.relation(&table.name, old.origin).cloned()
+    }
+}
+
+fn drop_columns(cursor: &mut Cursor<'_>, table: &mut Relation) -> Result<()> {
+    let if_exists = cursor.eat("IF EXISTS");
+    for written in one_or_more(cursor, Cursor::column_name)? {
+        let position = match position_of(table, &written) {
+            Err(_) if if_exists => continue,
+            found => found?,
+        };
+        let column = table.columns.remove(position);
+        expect_unused(table, &column.name, written.origin)?;
+    }
+    Ok(())
+}
+
+/// Fails if the layout or a constraint of `table` still names a column that it has lost.
+fn expect_unused(table: &Relation, column: &Name, origin: Origin) -> Result<()> {
+    if table.files().is_some_and(|files| files.places_rows_by(column)) {
+        let message =
+            format!("the files of {} are laid out by {column}, so it cannot be dropped", table.name);
+        return Err(Problem::new(origin, message, "keep it"));
+    }
+    let uses_it = |part: &Item<'_>| part.kind() == Kind::Constraint && part.own_columns().contains(column);
+    match Item::Relation(table).flatten().into_iter().find(uses_it) {
+        Some(user) => {
+            Err(Problem::new(origin, format!("{} uses the column {column}", user.target()), "drop it first"))
+        }
+        None => Ok(()),
     }
 }
 

@@ -48,6 +48,13 @@ impl Reader<'_, '_> {
 
     fn drop_database(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         let (origin, name) = (cursor.origin(), lowercase_name(cursor)?);
+        if self.session.names().namespace(name.clone()).is_none() {
+            return Err(Problem::new(
+                origin,
+                "the default database cannot be dropped",
+                "drop its tables instead",
+            ));
+        }
         let is_inside = |item: Item<'_>| {
             let own = match item {
                 Item::Verbatim(kept) => kept.defines.clone(),

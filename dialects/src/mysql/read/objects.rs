@@ -83,11 +83,15 @@ fn check_unreferenced(session: &Session<'_>, target: &Target, written: &WrittenN
 }
 
 pub fn rename_tables(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
-    cursor.eat("IF EXISTS");
+    let if_exists = cursor.eat("IF EXISTS");
     cursor.separated(|cursor| {
-        let target = existing(session, Kind::Table, &cursor.written_name()?)?;
+        let found = existing(session, Kind::Table, &cursor.written_name()?);
         cursor.expect("TO")?;
-        rename(session, target, &cursor.written_name()?)
+        let to = cursor.written_name()?;
+        match found {
+            Err(problem) if if_exists && problem.is_missing() => Ok(()),
+            found => rename(session, found?, &to),
+        }
     })?;
     Ok(())
 }

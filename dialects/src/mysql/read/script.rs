@@ -77,9 +77,7 @@ impl MySql {
             }
         } else if cursor.is_any(NO_EFFECT) {
             cursor.skip_statement()?;
-        } else if cursor.is_any(ABOUT_SERVER)
-            || cursor.is_any(&["CALL", "EXECUTE"])
-            || cursor.contains("SONAME")
+        } else if cursor.is_any(ABOUT_SERVER) || cursor.is_any(&["CALL", "EXECUTE"]) || loads_function(cursor)
         {
             cursor.skip_rest();
         } else {
@@ -117,6 +115,17 @@ impl MySql {
         }
         Ok(())
     }
+}
+
+/// `CREATE FUNCTION name RETURNS type SONAME …`, which adds one to the server. The word is not reserved.
+fn loads_function(cursor: &Cursor<'_>) -> bool {
+    let mut ahead = cursor.clone();
+    if !ahead.eat_any(&["CREATE OR REPLACE", "CREATE"]) || !ahead.eat_any(&["AGGREGATE FUNCTION", "FUNCTION"])
+    {
+        return false;
+    }
+    ahead.eat("IF NOT EXISTS");
+    ahead.text_at(3).eq_ignore_ascii_case("SONAME") && ahead.text_at(1).eq_ignore_ascii_case("RETURNS")
 }
 
 fn current_database(session: &Session<'_>) -> Name {

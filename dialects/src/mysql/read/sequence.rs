@@ -92,8 +92,11 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, on_existing: O
 }
 
 pub fn alter(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
-    cursor.eat("IF EXISTS");
-    let target = objects::existing(session, Kind::Sequence, &cursor.written_name()?)?;
+    let if_exists = cursor.eat("IF EXISTS");
+    let target = match objects::existing(session, Kind::Sequence, &cursor.written_name()?) {
+        Err(problem) if if_exists && problem.is_missing() => return cursor.skip_statement(),
+        found => found?,
+    };
     let stated = Stated::parse(cursor)?;
     session.schema.edit_sequence(&target.id.own_name().unwrap_or_default(), |sequence| {
         stated.amend(&mut sequence.definition)
