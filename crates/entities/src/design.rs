@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ddlplan_model::Origin;
+use ddlplan_model::{Direction, Origin};
 use rustc_hash::FxHashMap;
 
 use crate::findings::Findings;
@@ -69,12 +69,6 @@ pub enum IndexKind {
     Unique,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    Ascending,
-    Descending,
-}
-
 #[derive(Clone, Debug)]
 pub struct ForeignKey {
     pub name: Option<Ident>,
@@ -130,6 +124,20 @@ impl From<Ident> for ObjectName {
 }
 
 impl ObjectName {
+    /// From a name in a model, which may start with its schema and a dot.
+    pub fn written(text: &str) -> Self {
+        let is_whole = |name: &str| Ident::written(name).is_quoted || !name.ends_with(['"', '`', ']']);
+        match text.rsplit_once('.').filter(|(_, name)| is_whole(name)) {
+            Some((schema, name)) => Self { schema: Some(Ident::written(schema)), name: Ident::written(name) },
+            None => Ident::written(text).into(),
+        }
+    }
+
+    /// In `schema`, unless it has one of its own.
+    pub fn or_in(self, schema: Option<Ident>) -> Self {
+        Self { schema: self.schema.or(schema), ..self }
+    }
+
     /// The same for names that are equal.
     pub fn key(&self) -> String {
         self.to_string().to_ascii_lowercase()
@@ -154,6 +162,16 @@ impl Table {
             primary_key: Vec::new(),
             indexes: Vec::new(),
             foreign_keys: Vec::new(),
+        }
+    }
+
+    /// One in which a framework counts keys: `key` names each counter, and `value` says where it stands.
+    pub fn of_counters(name: ObjectName, key: Column, value: Ident) -> Self {
+        let (origin, primary_key) = (key.origin, vec![key.name.clone()]);
+        Self {
+            columns: vec![key, Column::new(value, "BIGINT", origin)],
+            primary_key,
+            ..Self::new(name, origin)
         }
     }
 

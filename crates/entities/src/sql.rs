@@ -1,12 +1,10 @@
 //! A design as standard SQL, with the place that each piece comes from.
 
-use ddlplan_model::{Item, Name, NamedBy, Origin, Schema, string_literal};
+use ddlplan_model::{Direction, Item, Name, NamedBy, Origin, Schema, string_literal};
 use ddlplan_translate::{Casing, Piece, Script};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::design::{
-    Column, Design, Direction, ForeignKey, Ident, Index, IndexKind, ObjectName, Sequence, Table,
-};
+use crate::design::{Column, Design, ForeignKey, Ident, Index, IndexKind, ObjectName, Sequence, Table};
 
 /// Standard SQL has no index without a name.
 const UNNAMED: &str = "(unnamed) ";

@@ -1,6 +1,6 @@
 //! The table of each interface.
 
-use ddlplan_model::Origin;
+use ddlplan_model::{Direction, Origin};
 use ddlplan_project::model::{Convention, Settings};
 use ddlplan_read::Problem;
 use rustc_hash::FxHashSet;
@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::properties::{self, Property};
 use super::{ENTITY, is_entity};
 use crate::comments::former_names;
-use crate::design::{Column, Direction, ForeignKey, Ident, Index, IndexKind, ObjectName, Table};
+use crate::design::{Column, ForeignKey, Ident, Index, IndexKind, ObjectName, Table};
 use crate::findings::{Findings, Result};
 use crate::java::scalars::{self, Scalar};
 use crate::java::{Annotation, Class, ClassKind, Program};

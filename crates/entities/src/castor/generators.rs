@@ -3,7 +3,7 @@
 use ddlplan_model::Origin;
 use ddlplan_read::Problem;
 
-use super::mapping::{Class, Generator, object_name};
+use super::mapping::{Class, Generator};
 use super::tables::Mapper;
 use crate::design::{Column, Design, Ident, ObjectName, Sequence, Table};
 use crate::findings::{Findings, Result};
@@ -81,10 +81,10 @@ impl Usage<'_> {
         findings: &mut Findings,
     ) -> Result<()> {
         let pattern = self.parameter("sequence").unwrap_or(USUAL_SEQUENCE);
-        let after =
-            |table: &Ident| object_name(&pattern.replace("{0}", &table.text).replace("{1}", &column.text));
-        let mut name = after(&table.name);
-        name.schema = name.schema.or_else(|| table.schema.clone().filter(|_| pattern.starts_with("{0}")));
+        let after = |table: &Ident| {
+            ObjectName::written(&pattern.replace("{0}", &table.text).replace("{1}", &column.text))
+        };
+        let name = after(&table.name).or_in(table.schema.clone().filter(|_| pattern.starts_with("{0}")));
         let increment = self.parameter("increment").map_or(Ok(1), str::parse).map_err(|_| {
             Problem::new(self.origin, "the parameter `increment` is no whole number", "correct it")
         })?;
@@ -108,15 +108,15 @@ impl Usage<'_> {
             self.parameter(name)
                 .ok_or_else(|| Problem::new(self.origin, format!("HIGH-LOW lacks its `{name}`"), remedy))
         };
-        let name = object_name(required("table")?);
+        let name = ObjectName::written(required("table")?);
         let (key, value) =
             (Ident::written(required("key-column")?), Ident::written(required("value-column")?));
         if design.table_mut(&name).is_none() {
-            let columns = vec![
-                Column::new(key.clone(), "VARCHAR(128)", self.origin),
-                Column::new(value, "BIGINT", self.origin),
-            ];
-            design.tables.push(Table { columns, primary_key: vec![key], ..Table::new(name, self.origin) });
+            design.tables.push(Table::of_counters(
+                name,
+                Column::new(key, "VARCHAR(128)", self.origin),
+                value,
+            ));
         }
         Ok(())
     }

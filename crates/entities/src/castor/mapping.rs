@@ -153,7 +153,7 @@ impl<'a> Element<'a> {
             name: self.required("name")?.to_owned(),
             origin: self.origin(),
             comments: self.comments() + &map_to.map(Self::comments).unwrap_or_default(),
-            table: map_to.and_then(|own| own.get("table")).map(object_name),
+            table: map_to.and_then(|own| own.get("table")).map(ObjectName::written),
             extends: self.get("extends").map(str::to_owned),
             identity,
             key_generator: self.get("key-generator").map(str::to_owned),
@@ -172,7 +172,7 @@ impl<'a> Element<'a> {
             is_read_only: sql.is_set("read-only"),
             columns: sql.words("name").map(Ident::written).collect(),
             sql_type: sql.get("type").map(str::to_owned),
-            many_table: sql.get("many-table").map(object_name),
+            many_table: sql.get("many-table").map(ObjectName::written),
             many_key: sql.words("many-key").map(Ident::written).collect(),
         }
     }
@@ -243,14 +243,5 @@ impl<'a> Element<'a> {
         let start =
             if text[above.clone()].trim_start().starts_with("<!--") { above.start } else { own.start };
         format!("{}\n", &text[start..own.end])
-    }
-}
-
-pub fn object_name(text: &str) -> ObjectName {
-    match text.rsplit_once('.') {
-        Some((schema, name)) => {
-            ObjectName { schema: Some(Ident::written(schema)), name: Ident::written(name) }
-        }
-        None => Ident::written(text).into(),
     }
 }

@@ -66,6 +66,11 @@ pub fn is_same(one: &Type, other: &Type) -> bool {
         && one.name.candidates.iter().any(|name| other.name.is(name))
 }
 
+pub fn has_same_arguments(one: &Type, other: &Type) -> bool {
+    let are_alike = |(one, other): (&Type, &Type)| is_same(one, other) && has_same_arguments(one, other);
+    one.arguments.len() == other.arguments.len() && one.arguments.iter().zip(&other.arguments).all(are_alike)
+}
+
 /// What `[model.types]` says. A qualified name wins over a simple one.
 pub fn configured<'s>(java_type: &Type, settings: &'s Settings) -> Option<&'s str> {
     let is_meant =

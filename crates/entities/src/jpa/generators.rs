@@ -145,11 +145,8 @@ impl<'p> Mapper<'p> {
             is_quoted: table.is_quoted,
         };
         let mut former_names = Vec::new();
-        let name = match stated.map(|name| (name, name.split_once('.'))) {
-            Some((_, Some((schema, name)))) => {
-                ObjectName { schema: Some(Ident::written(schema)), name: Ident::written(name) }
-            }
-            Some((name, None)) => ObjectName { schema: schema_of(declared), name: Ident::written(name) },
+        let name = match stated {
+            Some(name) => ObjectName::written(name).or_in(schema_of(declared)),
             None => {
                 let table = self.table_name(entity);
                 former_names = design.named_after_former(&table, after);
@@ -208,8 +205,6 @@ fn add_counter_table(declared: Option<&Annotation>, origin: Origin, design: &mut
         .table_mut(&name)
         .is_some_and(|table| [&key, &value].iter().all(|own| table.column(own).is_some()))
     {
-        let columns =
-            vec![Column::new(key.clone(), varchar(None), origin), Column::new(value, "BIGINT", origin)];
-        design.tables.push(Table { columns, primary_key: vec![key], ..Table::new(name, origin) });
+        design.tables.push(Table::of_counters(name, Column::new(key, varchar(None), origin), value));
     }
 }

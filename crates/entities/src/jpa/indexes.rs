@@ -1,12 +1,13 @@
 //! The indexes and unique constraints that annotations state.
 
+use ddlplan_model::Direction;
 use ddlplan_read::Problem;
 
 use super::Mapper;
 use super::attributes::Attribute;
 use super::entities::Entity;
 use super::slots::{Role, Slot};
-use crate::design::{Column, Design, Direction, Ident, Index, IndexKind, Table};
+use crate::design::{Column, Design, Ident, Index, IndexKind, Table};
 use crate::findings::{Findings, Result};
 use crate::java::Annotation;
 

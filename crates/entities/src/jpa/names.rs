@@ -49,6 +49,14 @@ impl Named {
         }
     }
 
+    /// The same for a table's annotation, whose `name` may start with a schema.
+    pub fn unless_stated_by_table(self, annotation: Option<&Annotation>) -> Self {
+        match annotation.and_then(|own| own.text("name")) {
+            Some(stated) => Self { name: ObjectName::written(stated).name, ..self },
+            None => self,
+        }
+    }
+
     /// Adds the hints in `comments` as they are written.
     pub fn hinted(mut self, comments: &str) -> Self {
         self.former.extend(former_names(comments, str::to_owned));
@@ -64,14 +72,14 @@ impl<'p> Mapper<'p> {
     /// The table that has its rows.
     pub fn table_name(&self, entity: &'p Entity<'p>) -> ObjectName {
         let table = self.entities.holder(entity).class.annotations.get("Table");
-        ObjectName { schema: schema_of(table), name: self.table_named(entity).name }
+        ObjectName { schema: table_schema(table), name: self.table_named(entity).name }
     }
 
     pub fn table_named(&self, entity: &'p Entity<'p>) -> Named {
         let holder = self.entities.holder(entity);
         let named =
             Named::new(self.entity_name(holder), &holder.class.comments, |own| self.naming.table(own));
-        named.unless_stated(holder.class.annotations.get("Table"))
+        named.unless_stated_by_table(holder.class.annotations.get("Table"))
     }
 
     /// What the columns that refer to the entity start with, where no attribute gives them a name.
@@ -104,4 +112,10 @@ impl<'p> Mapper<'p> {
 
 pub fn schema_of(annotation: Option<&Annotation>) -> Option<Ident> {
     annotation?.text("schema").map(Ident::written)
+}
+
+/// That in the `name` of a table's annotation, or else its `schema`.
+pub fn table_schema(annotation: Option<&Annotation>) -> Option<Ident> {
+    let in_name = annotation?.text("name").and_then(|name| ObjectName::written(name).schema);
+    in_name.or_else(|| schema_of(annotation))
 }

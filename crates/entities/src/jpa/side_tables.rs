@@ -6,7 +6,7 @@ use super::Mapper;
 use super::collections::Collection;
 use super::entities::Entity;
 use super::links::{Join, Link};
-use super::names::{Named, schema_of};
+use super::names::{Named, table_schema};
 use super::slots::{Opener, Role, Slot};
 use crate::design::{Column, Design, IndexKind, ObjectName, Table};
 use crate::findings::{Findings, Result};
@@ -139,11 +139,11 @@ impl<'p> Mapper<'p> {
 
     fn side_table(&self, slot: &Slot<'p>, usual: Named) -> Table {
         let stated = slot.join_table();
-        let Named { name, former } = usual.unless_stated(stated).hinted(&slot.attribute.comments);
+        let Named { name, former } = usual.unless_stated_by_table(stated).hinted(&slot.attribute.comments);
         Table {
             former_names: former,
             comment: stated.and_then(|own| own.text("comment")).map(str::to_owned),
-            ..Table::new(ObjectName { schema: schema_of(stated), name }, slot.attribute.origin)
+            ..Table::new(ObjectName { schema: table_schema(stated), name }, slot.attribute.origin)
         }
     }
 

@@ -149,10 +149,13 @@ impl Mapper<'_> {
         if is_disabled || basic.enumerated.is_some() || basic.temporal.is_some() {
             return None;
         }
-        let takes_it = |class: &&Class| {
-            self.conversion(class).is_some_and(|[taken, _]| scalars::is_same(&taken, basic.java_type))
-        };
-        self.automatic_converters.iter().copied().find(takes_it).map(Type::of)
+        let takers = self.automatic_converters.iter().filter_map(|class| {
+            let [taken, _] = self.conversion(class)?;
+            scalars::is_same(&taken, basic.java_type).then_some((*class, taken))
+        });
+        // One may be for `List<String>`, and another for `List<Long>`.
+        let nearest = takers.min_by_key(|(_, taken)| !scalars::has_same_arguments(taken, basic.java_type));
+        nearest.map(|(class, _)| Type::of(class))
     }
 
     /// What a converter takes, and what it stores.
