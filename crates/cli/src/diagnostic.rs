@@ -34,7 +34,7 @@ pub struct Diagnostic {
 }
 
 /// A place in a source file.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Location {
     file: String,
@@ -80,7 +80,7 @@ impl Error {
 
 impl Diagnostic {
     pub(crate) fn new(message: String, remedy: String, location: Option<Location>) -> Self {
-        Self { message, remedy: Some(remedy), location }
+        Self { message, remedy: Some(remedy).filter(|text| !text.is_empty()), location }
     }
 
     pub(crate) fn of(problem: Problem, files: &[SourceFile]) -> Self {

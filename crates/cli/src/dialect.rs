@@ -65,14 +65,14 @@ impl Dialect {
     }
 
     /// Whether this is for the engine that `server` is, or for one that answers to the same URL.
-    pub fn serves(&self, server: &Self) -> bool {
+    pub(crate) fn serves(&self, server: &Self) -> bool {
         let family = |dialect: &Self| dialect.engine.portable().family().map(str::to_owned);
         self.base_name() == server.base_name() || family(self).is_some_and(|own| family(server) == Some(own))
     }
 
     /// The dialect in which to read this one's SQL for `server`: the server's own, unless this is a plug-in's.
     #[must_use]
-    pub fn on(&self, server: &Self) -> Self {
+    pub(crate) fn on(&self, server: &Self) -> Self {
         if self.is_built_in() && self.serves(server) { server } else { self }.clone()
     }
 

@@ -10,7 +10,7 @@ use crate::Error;
 pub struct Hazard(pub(crate) ddlplan_review::Hazard);
 
 /// How seriously a hazard rule is taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Level {
     /// It is never raised.

@@ -1,4 +1,6 @@
 //! What the `ddlplan` binary needs beyond the API. Nothing here is promised to stay.
+//!
+//! Each trait hands on the private methods of the same names.
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -10,7 +12,52 @@ use ddlplan_read::SourceFile;
 use ddlplan_text::Encoding;
 
 use crate::schema::decode_checked;
-use crate::{Dialect, Error, Migration, Schema, SqlFile};
+use crate::{Database, Dialect, Error, Migration, Plan, Schema, SqlFile};
+
+pub trait DialectExt {
+    fn serves(&self, server: &Dialect) -> bool;
+    fn on(&self, server: &Dialect) -> Dialect;
+}
+
+impl DialectExt for Dialect {
+    fn serves(&self, server: &Dialect) -> bool {
+        Dialect::serves(self, server)
+    }
+
+    fn on(&self, server: &Dialect) -> Dialect {
+        Dialect::on(self, server)
+    }
+}
+
+pub trait DatabaseExt {
+    fn dump(&mut self) -> Result<SqlFile, Error>;
+    fn respell(&mut self, held: &Schema, wanted: &Schema) -> Schema;
+    fn last_migration(&mut self, migrations: &[Migration]) -> Result<Option<String>, Error>;
+}
+
+impl DatabaseExt for Database {
+    fn dump(&mut self) -> Result<SqlFile, Error> {
+        Database::dump(self)
+    }
+
+    fn respell(&mut self, held: &Schema, wanted: &Schema) -> Schema {
+        Database::respell(self, held, wanted)
+    }
+
+    fn last_migration(&mut self, migrations: &[Migration]) -> Result<Option<String>, Error> {
+        Database::last_migration(self, migrations)
+    }
+}
+
+pub trait PlanExt {
+    fn summary(&self) -> String;
+}
+
+impl PlanExt for Plan {
+    fn summary(&self) -> String {
+        Plan::summary(self)
+    }
+}
 
 pub fn model(schema: &Schema) -> &ddlplan_model::Schema {
     schema.model()

@@ -58,7 +58,7 @@ impl Plan {
     }
 
     /// What it changes, in a few words: `column owners.name, table pets and 2 more`.
-    pub fn summary(&self) -> String {
+    pub(crate) fn summary(&self) -> String {
         const SHOWN: usize = 5;
         let mut objects: Vec<_> = self.steps.iter().filter_map(Step::object).collect();
         objects.sort_unstable();

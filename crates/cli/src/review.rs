@@ -27,7 +27,7 @@ pub struct Review {
 }
 
 /// The forms of a [`Review`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ReviewFormat {
     /// For people. Empty if nothing changes.

@@ -23,7 +23,7 @@ struct ClientWords {
 }
 
 /// One entry of a [`Script`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Instruction {
     /// Starts a transaction.
@@ -39,7 +39,7 @@ pub enum Instruction {
 }
 
 /// One statement of a [`Script`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Statement {
     sql: String,
@@ -47,7 +47,7 @@ pub struct Statement {
 }
 
 /// Whether a script may run inside a transaction of its runner's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Atomicity {
     /// It is one transaction and nothing else, so a runner's own may take the place of that.

@@ -130,17 +130,16 @@ impl Database {
     }
 
     /// The same as a script in the server's own words, which is not filtered.
-    ///
-    /// # Errors
-    ///
-    /// If the catalog cannot be read.
-    pub fn dump(&mut self) -> Result<SqlFile, Error> {
+    pub(crate) fn dump(&mut self) -> Result<SqlFile, Error> {
         let Inspection { sql, warnings, .. } = self.connection.inspect().map_err(failure)?;
         warnings.iter().for_each(|warning| self.warn(warning));
         Ok(SqlFile::new(self.url.to_string(), sql))
     }
 
-    /// The plan from the schema as it is now to `wanted`. See also [`Database::respell`].
+    /// The plan from the schema as it is now to `wanted`.
+    ///
+    /// Where a view, a check or a default may differ only in spelling, both are tried in a scratch database, which is
+    /// removed again. If that cannot be done, the listener gets a warning and they count as different.
     ///
     /// # Errors
     ///

@@ -42,7 +42,7 @@ enum Role {
 }
 
 /// What a database knows of one migration.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct MigrationStatus {
     /// The migration's.
@@ -56,7 +56,7 @@ pub struct MigrationStatus {
 }
 
 /// Where a migration stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum MigrationState {
     /// It has yet to run.
@@ -84,7 +84,7 @@ pub enum MigrationState {
 }
 
 /// What to do about the statement at which a half-applied migration stopped.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Resume {
     /// Go on only if its process was killed, and the schema shows whether that statement ran.

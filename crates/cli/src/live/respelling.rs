@@ -9,10 +9,7 @@ use crate::{Database, Schema};
 impl Database {
     /// `held`, which is an inspection of this database, in the words of `wanted` wherever the server makes the same
     /// of both. So a plan between the two has no step that only respells a view, a check or a default.
-    ///
-    /// If any of those differ, they are created in a scratch database, which is removed again. If that cannot be
-    /// done, the listener gets a warning and they stay different.
-    pub fn respell(&mut self, held: &Schema, wanted: &Schema) -> Schema {
+    pub(crate) fn respell(&mut self, held: &Schema, wanted: &Schema) -> Schema {
         let doubts = doubts(held.model(), wanted.model());
         if doubts.is_empty() || !self.rewrites_expressions() {
             return held.clone();

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
+use ddlplan::internal::{DatabaseExt, DialectExt};
 use ddlplan::{ConnectOptions, Database, Dialect, DiffOptions};
 use ddlplan_project::{Project, SchemaText, Secret, Source, Tree, Versions, is_model_file, warehouse};
 use ddlplan_text::Encoding;

@@ -4,6 +4,7 @@ use std::mem::ManuallyDrop;
 
 use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
+use ddlplan::internal::{DatabaseExt, DialectExt};
 use ddlplan::{Database, Diagnostic, Dialect, DiffOptions, Plan, Schema};
 use ddlplan_project::{SchemaText, Source, Version};
 

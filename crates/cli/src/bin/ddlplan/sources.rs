@@ -1,6 +1,7 @@
 //! A project's data sources, and the warehouse that their versions add up to.
 
 use anyhow::{Context as _, Result, anyhow, ensure};
+use ddlplan::internal::DialectExt;
 use ddlplan::{ConnectOptions, Database, Dialect, DiffOptions, Schema, internal};
 use ddlplan_project::{DataSource, Identifier, Project, SchemaText, Snapshot, Version, VersionName};
 use ddlplan_warehouse::{Remark, SourceSchema, Warehouse};

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use clap::Args;
+use ddlplan::internal::DialectExt;
 use ddlplan::{Dialect, Filter, Schema, TargetOptions};
 use ddlplan_project::{Project, SchemaText};
 

@@ -68,11 +68,7 @@ impl Database {
     }
 
     /// The migration that [`Database::migrate_down`] would take back.
-    ///
-    /// # Errors
-    ///
-    /// If the history table cannot be read.
-    pub fn last_migration(&mut self, migrations: &[Migration]) -> Result<Option<String>, Error> {
+    pub(crate) fn last_migration(&mut self, migrations: &[Migration]) -> Result<Option<String>, Error> {
         Ok(Ledger::read(self, migrations)?.last().map(|entry| entry.name.clone()))
     }
 

@@ -1,5 +1,6 @@
 use anyhow::Result;
 use clap::Args;
+use ddlplan::internal::PlanExt;
 use ddlplan::{DiffOptions, Schema};
 use ddlplan_project::Fault;
 

@@ -7,6 +7,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use ddlplan::internal::PlanExt;
 use ddlplan::{DiffOptions, Schema};
 use ddlplan_project::Fork;
 

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, anyhow};
 use clap::Args;
+use ddlplan::internal::DatabaseExt;
 use ddlplan::{ConnectOptions, Database, Migration, MigrationState, MigrationStatus, Resume, internal};
 use ddlplan_project::Project;
 

@@ -3,6 +3,7 @@ use std::fmt::Display;
 
 use anyhow::{Result, anyhow, bail, ensure};
 use clap::Args;
+use ddlplan::internal::PlanExt;
 use ddlplan::{DiffOptions, Hazard, Plan, Schema, Stage, Step};
 use ddlplan_project::{Draft, Fault, Migration, MigrationFormat, MigrationName};
 

@@ -1,5 +1,7 @@
 //! The library as a program uses it, and properties of reading that need no server.
 
+mod api;
+
 use ddlplan::{Dialect, DiffOptions, Schema, SqlFile};
 
 /// One statement for each object, in an order that the server would accept.
