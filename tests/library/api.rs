@@ -15,6 +15,7 @@ use ddlplan::{
 };
 
 type Result<T> = std::result::Result<T, Error>;
+type Listener = fn(Event<'_>) -> ControlFlow<()>;
 
 macro_rules! signatures {
     ($($function:path: $signature:ty;)*) => {
@@ -119,7 +120,7 @@ signatures! {
     Database::connect: fn(&str, &ConnectOptions) -> Result<Database>;
     Database::dialect: fn(&Database) -> &Dialect;
     Database::set_filter: fn(&mut Database, Filter);
-    Database::listen: fn(&mut Database, fn(Event<'_>) -> ControlFlow<()>);
+    Database::listen: fn(&mut Database, Listener);
     Database::lock: fn(&mut Database) -> Result<()>;
     Database::unlock: fn(&mut Database) -> Result<()>;
     Database::inspect: fn(&mut Database) -> Result<Schema>;

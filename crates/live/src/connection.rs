@@ -67,7 +67,7 @@ pub trait Connection: Send {
     fn has_history_table(&mut self) -> Result<bool>;
 
     /// A session on a new, empty database of the same server, with this one's defaults and a name from
-    /// [`scratch_name`]. That database is removed when the session is closed or dropped.
+    /// `scratch_name`. That database is removed when the session is closed or dropped.
     fn scratch(&mut self) -> Result<Box<dyn Connection>>;
 
     /// Unlike a drop, it tells if a scratch database could not be removed.
@@ -93,7 +93,7 @@ pub struct Remnant {
     pub removal: String,
 }
 
-pub fn scratch_name() -> String {
+pub(crate) fn scratch_name() -> String {
     format!("ddlplan_scratch_{:016x}", fastrand::u64(..))
 }
 

@@ -25,7 +25,7 @@ impl Error {
     }
 
     #[must_use]
-    pub fn because(self, cause: Cause) -> Self {
+    pub(crate) fn because(self, cause: Cause) -> Self {
         Self { cause, ..self }
     }
 }

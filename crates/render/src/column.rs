@@ -28,7 +28,12 @@ impl<'a> Parts<'a> {
 
 impl Writer<'_> {
     /// A column with those of its `parts` that can be declared along with it.
-    pub fn column_definition(&self, table: &Relation, column: &Column, parts: &mut Parts<'_>) -> String {
+    pub(crate) fn column_definition(
+        &self,
+        table: &Relation,
+        column: &Column,
+        parts: &mut Parts<'_>,
+    ) -> String {
         let mut take = |part| parts.take(&ObjectId::part(&table.name, part, &column.name));
         let is_valid = column.not_null.as_ref().is_some_and(|not_null| not_null.validity == Validity::Valid);
         let (not_null, default, identity) =
@@ -72,7 +77,7 @@ impl Writer<'_> {
             .end()
     }
 
-    pub fn identity(&self, table: &Relation, column: &Column, identity: &Identity) -> String {
+    pub(crate) fn identity(&self, table: &Relation, column: &Column, identity: &Identity) -> String {
         let options = self.schemas.new.sequence(&identity.sequence).map(|sequence| {
             Clauses::default()
                 .maybe(self.dialect.identity_name(self, table, column, sequence))

@@ -36,7 +36,7 @@ impl Writer<'_> {
         if matches!(share, Share::Whole) { self.step(step) } else { self.dialect.share(self, step, share) }
     }
 
-    pub fn create(&self, bundle: &Bundle<'_>) -> Result<Statements> {
+    pub(crate) fn create(&self, bundle: &Bundle<'_>) -> Result<Statements> {
         Ok([self.definitions(bundle)?, self.annotations(bundle)].concat())
     }
 

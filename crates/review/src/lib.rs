@@ -17,4 +17,5 @@ pub use diagram::Diagram;
 pub use past::Past;
 pub use policy::{Level, Policy, UnknownRule};
 pub use risks::Risks;
-pub use rules::{Category, RULES, Rule};
+use rules::RULES;
+pub use rules::{Category, Rule};

@@ -14,7 +14,7 @@ pub struct Past<'a> {
 }
 
 impl<'a> Past<'a> {
-    pub fn new(schema: &'a Schema, steps: &[Step<'_>]) -> Self {
+    pub(crate) fn new(schema: &'a Schema, steps: &[Step<'_>]) -> Self {
         let gains_extension = steps
             .iter()
             .any(|step| matches!(step, Step::Create(bundle) if bundle.head.kind() == Kind::Extension));
@@ -29,7 +29,7 @@ impl<'a> Past<'a> {
     }
 
     /// What an item that the plan does not create is called at its start.
-    pub fn original(&self, id: &ObjectId) -> ObjectId {
+    pub(crate) fn original(&self, id: &ObjectId) -> ObjectId {
         let key = self.in_original_container(id);
         self.former.get(&key).cloned().unwrap_or(key)
     }

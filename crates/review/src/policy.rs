@@ -39,7 +39,7 @@ impl Policy {
         })
     }
 
-    pub fn level(&self, rule: &Rule) -> Level {
+    pub(crate) fn level(&self, rule: &Rule) -> Level {
         // Only its own name turns on a rule that would speak of almost every step.
         let of_category = self.levels.get(rule.category.name()).filter(|_| rule.level != Level::Off);
         self.levels.get(rule.name).or(of_category).copied().unwrap_or(rule.level)

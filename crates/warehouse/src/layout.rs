@@ -99,7 +99,7 @@ impl Audit {
     pub const ALL: [Self; 5] = [Self::Day, Self::Action, Self::SourcedAt, Self::Sequence, Self::MergedAt];
 
     /// As its setting is called.
-    pub fn role(self) -> &'static str {
+    pub(crate) fn role(self) -> &'static str {
         match self {
             Self::Day => "day",
             Self::Action => "action",
@@ -109,7 +109,7 @@ impl Audit {
         }
     }
 
-    pub fn stored(self) -> StoredType {
+    pub(crate) fn stored(self) -> StoredType {
         match self {
             Self::Day => StoredType::Date,
             Self::Action => StoredType::Text,

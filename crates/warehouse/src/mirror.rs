@@ -47,7 +47,7 @@ pub(crate) struct SourceColumn {
 }
 
 impl Mirror {
-    pub fn is_tracked(&self) -> bool {
+    pub(crate) fn is_tracked(&self) -> bool {
         self.retired_in.is_none()
     }
 
