@@ -5,6 +5,7 @@ use ddlplan_read::{Cursor, Guard, Result, Session, TokenKind};
 
 use crate::mysql::MySql;
 use crate::mysql::collations::Stated;
+use crate::shared::scripts::inclusion;
 
 const NO_EFFECT: &[&str] = &[
     "ANALYZE",
@@ -56,8 +57,7 @@ impl MySql {
         cursor: &mut Cursor<'_>,
     ) -> Result<bool> {
         if cursor.is_any(&["SOURCE", "\\ ."]) {
-            let remedy = "write the statements out, or put the files in one folder and pass that";
-            return Err(cursor.problem("the client command `source` is not supported", remedy));
+            return Err(inclusion(cursor, "the client command `source` is not supported"));
         }
         if is_dynamic(session, cursor) {
             return Err(cursor.problem(
@@ -77,9 +77,7 @@ impl MySql {
             }
         } else if cursor.is_any(NO_EFFECT) {
             cursor.skip_statement()?;
-        } else if cursor.is_any(ABOUT_SERVER)
-            || cursor.is_any(&["CALL", "EXECUTE"])
-            || cursor.contains("SONAME")
+        } else if cursor.is_any(ABOUT_SERVER) || cursor.is_any(&["CALL", "EXECUTE"]) || loads_function(cursor)
         {
             cursor.skip_rest();
         } else {
@@ -117,6 +115,17 @@ impl MySql {
         }
         Ok(())
     }
+}
+
+/// `CREATE FUNCTION name RETURNS type SONAME …`, which adds one to the server. The word is not reserved.
+fn loads_function(cursor: &Cursor<'_>) -> bool {
+    let mut ahead = cursor.clone();
+    if !ahead.eat_any(&["CREATE OR REPLACE", "CREATE"]) || !ahead.eat_any(&["AGGREGATE FUNCTION", "FUNCTION"])
+    {
+        return false;
+    }
+    ahead.eat("IF NOT EXISTS");
+    ahead.text_at(3).eq_ignore_ascii_case("SONAME") && ahead.text_at(1).eq_ignore_ascii_case("RETURNS")
 }
 
 fn current_database(session: &Session<'_>) -> Name {

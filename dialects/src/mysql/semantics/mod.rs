@@ -3,6 +3,7 @@
 //! They store a tree, and a dump prints that. They give no types to it, but they do replace
 //! synonyms, push `NOT` inwards and flatten joins. Doing the same to both texts makes them equal.
 
+mod cast;
 mod rewrites;
 mod tokens;
 
@@ -14,7 +15,7 @@ use sqlparser::tokenizer::Token;
 
 pub(super) use self::tokens::is_introducer;
 use super::MySql;
-use crate::plain_grammar::{COMPARISON, Grammar};
+use crate::shared::plain_grammar::{COMPARISON, Grammar};
 
 const SYSTEM_DATABASES: [&str; 4] = ["information_schema", "mysql", "performance_schema", "sys"];
 const CONDITION: &str = "condition";

@@ -1,9 +1,12 @@
 //! The statements of each step, from the profile's templates.
 
 mod column;
+mod comment;
 mod constraint;
+mod copy_column;
 mod objects;
 mod remake;
+mod rename;
 mod table;
 
 use std::borrow::Cow;
@@ -15,9 +18,10 @@ use ddlplan_read::Syntax;
 use ddlplan_render::{Frame, Parts, Render, Result, Statements, Unrenderable, Writer, unsupported};
 
 use super::Standard;
+use super::constraints::constraints;
 use super::forms::Form;
 use super::template::Hole;
-use super::ways::{Way, constraints};
+use super::ways::Way;
 
 /// A writer, with the dialect that it writes.
 #[derive(Clone, Copy)]
@@ -52,7 +56,10 @@ impl Render for Standard {
         bundle: &Bundle<'a>,
         parts: &mut Parts<'a>,
     ) -> Result<Option<Statements>> {
-        Scribe { engine: self, writer }.create(bundle, parts).map(Some)
+        match bundle.head {
+            Item::Verbatim(_) => Ok(None),
+            _ => Scribe { engine: self, writer }.create(bundle, parts).map(Some),
+        }
     }
 
     fn new_comment(&self, writer: &Writer<'_>, item: Item<'_>, text: &str) -> Option<String> {
@@ -141,10 +148,10 @@ impl Scribe<'_> {
 
     fn fill(self, form: Form, id: &ObjectId, own: Values) -> Result<Statements> {
         let Some(templates) = self.engine.profile.statements.get(form) else {
-            return Err(Unrenderable {
-                message: format!("{id} needs `{}`, for which this dialect has no statement", form.name()),
-                remedy: "make this change by hand, and in both versions".to_owned(),
-            });
+            return Err(Unrenderable::new(
+                format!("{id} needs `{}`, for which this dialect has no statement", form.name()),
+                "make this change by hand, and in both versions",
+            ));
         };
         let values = [own, self.names_of(id)].concat();
         Ok(templates.iter().map(|template| template.fill(&values)).collect())
@@ -202,9 +209,7 @@ impl Scribe<'_> {
             Item::Sequence(sequence) => self.create_sequence(sequence),
             Item::Namespace(own) if *own.declared => self.fill(Form::CreateSchema, &id, Vec::new()),
             Item::Namespace(_) => Ok(self.fill(Form::EnsureSchema, &id, Vec::new()).unwrap_or_default()),
-            Item::Verbatim(own) => {
-                Ok(own.statements.iter().map(|statement| statement.text.0.clone()).collect())
-            }
+
             other => Err(unsupported("create", &other.target())),
         }
     }
