@@ -89,6 +89,15 @@ fn a_long_chain_of_views_is_read_backwards_and_rebuilt() {
 }
 
 #[test]
+fn a_hive_key_to_a_table_that_is_elsewhere_is_a_warning() {
+    let sql = "CREATE TABLE pets (owner INT, CONSTRAINT owned FOREIGN KEY (owner) REFERENCES onwers (id) DISABLE NOVALIDATE)";
+    let schema = Schema::parse(&"hive".parse().unwrap(), sql).unwrap();
+    assert!(
+        matches!(schema.warnings(), [warning] if warning.message().starts_with("onwers is not in this schema"))
+    );
+}
+
+#[test]
 fn an_unknown_type_is_a_warning_unless_an_extension_may_bring_it() {
     let warned = schema("CREATE TABLE pets (\n  name txet)");
     let [warning] = warned.warnings() else { panic!("{:?}", warned.warnings()) };

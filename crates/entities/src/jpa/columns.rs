@@ -25,6 +25,10 @@ const ALWAYS_SET: [&str; 9] = [
     "UpdatedTimestamp",
 ];
 
+/// PostgreSQL's names for integers that number themselves.
+const SERIALS: [(&str, &str); 3] =
+    [("smallserial", "SMALLINT"), ("serial", "INTEGER"), ("bigserial", "BIGINT")];
+
 /// In a `columnDefinition`, the type ends before any of these.
 const CLAUSES: [&str; 12] = [
     "AUTO_INCREMENT",
@@ -87,7 +91,14 @@ impl<'p> Mapper<'p> {
             Some(definition) => self.definition(fragment(definition, origin)?),
             None => usual_type()?,
         };
+        let bare = bare_type(&sql_type);
+        let serial = SERIALS.iter().find(|(name, _)| name.eq_ignore_ascii_case(bare));
+        let sql_type = match serial {
+            Some((_, integer)) => format!("{integer}{}", &sql_type[bare.len()..]),
+            None => sql_type,
+        };
         Ok(Column {
+            is_identity: serial.is_some(),
             former_names: named.former,
             comment: stated.and_then(|own| own.text("comment")).map(str::to_owned),
             is_required: stated.is_some_and(|own| own.says("nullable", false)),

@@ -69,6 +69,13 @@ impl Mapper<'_> {
         if let Some(length @ ..0) = basic.size.length {
             return Err(Problem::new(basic.origin, format!("{length} is no length"), "give a positive one"));
         }
+        if let Some(digits @ ..0) = basic.size.precision {
+            return Err(Problem::new(
+                basic.origin,
+                format!("{digits} is no precision"),
+                "give a positive one",
+            ));
+        }
         let Basic { java_type, size, .. } = *basic;
         let scalar = scalars::of(java_type);
         // What a field says of its own size wins over a setting for all of its type.
