@@ -98,7 +98,7 @@ impl Schema {
         if filter.keeps_all() {
             return self.clone();
         }
-        let default_namespace = self.dialect().engine().spelling().default_namespace.as_deref().unwrap_or("");
+        let default_namespace = self.dialect().engine().names().default_namespace.as_deref().unwrap_or("");
         let (whole, mut model) = (self.model(), self.model().clone());
         for (id, object) in whole.objects() {
             match object {

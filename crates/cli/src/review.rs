@@ -100,7 +100,7 @@ impl Review {
                 };
                 files(source).iter().enumerate().flat_map(in_file).map(move |remark| (source, remark))
             });
-        let mut allowances = Allowances::new(remarks, engine.spelling().default_namespace.as_ref());
+        let mut allowances = Allowances::new(remarks, engine.names().default_namespace.as_ref());
         let entry = |(hazard, comment): (&&Hazard, Option<_>)| {
             let is_allowed = options.allows(hazard);
             let on = |side| locate((Source::Schema(side), hazard.places.on(side)?)).map(place);

@@ -114,6 +114,11 @@ pub enum Folding {
     Keep,
 }
 
+/// What every stage needs from an engine.
+pub trait Identifiers: Sync {
+    fn names(&self) -> &NameRules;
+}
+
 /// How one engine reads and writes identifiers.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]

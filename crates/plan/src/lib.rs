@@ -12,7 +12,7 @@ mod prepare;
 mod timetable;
 
 use ddlplan_model::{
-    Column, Item, Locking, NameRules, Origin, Pair, Relation, Rename, Schema, Sequence, Share, Side, Step,
+    Column, Identifiers, Item, Locking, Origin, Pair, Relation, Rename, Schema, Sequence, Share, Side, Step,
     Target, Verbatim,
 };
 pub use prepare::{Prepared, prepare};
@@ -20,9 +20,7 @@ pub use prepare::{Prepared, prepare};
 use crate::changes::Changes;
 
 /// What the planner needs from an engine.
-pub trait Abilities: Sync {
-    fn name_rules(&self) -> &NameRules;
-
+pub trait Abilities: Identifiers {
     /// How an item gets from its old definition to its new one.
     fn approach(&self, change: Pair<Item<'_>>) -> Approach;
 

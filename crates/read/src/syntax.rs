@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ddlplan_model::{
-    Column, DataType, GrantClass, Grants, IndexKind, Key, Name, NameRules, QualifiedName, Relation, Role,
+    Column, DataType, GrantClass, Grants, Identifiers, IndexKind, Key, Name, QualifiedName, Relation, Role,
     Schema, Storage, Target,
 };
 
@@ -13,9 +13,7 @@ use crate::{Client, Cursor, Lexicon, Recursion, Result, Rewording, Scope, Sessio
 
 /// The methods that return `Result<bool>` try the engine's own grammar at one place in the shared
 /// one, and say whether they took anything.
-pub trait Syntax: Sync {
-    fn names(&self) -> &NameRules;
-
+pub trait Syntax: Identifiers {
     fn lexicon(&self) -> Lexicon;
 
     /// Where the [`Lexicon`] cannot say how scripts are cut.

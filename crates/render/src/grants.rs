@@ -23,7 +23,7 @@ impl Writer<'_> {
             (_, None | Some(GrantClass::Column)) => Grants::default(),
             (_, Some(class)) => {
                 let namespace = item.id().qualified_name().and_then(|name| name.namespace.clone());
-                let namespace = namespace.or_else(|| self.dialect.quoting().default_namespace.clone());
+                let namespace = namespace.or_else(|| self.dialect.names().default_namespace.clone());
                 self.start.initial_grants(
                     &GrantScope { creator: Role::Current, namespace, class },
                     self.dialect.starting_grants(class),

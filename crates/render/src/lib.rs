@@ -19,7 +19,7 @@ use std::borrow::Cow;
 pub use column::{Parts, default_clause};
 pub use constraint::deferral;
 use ddlplan_model::{
-    Bundle, Column, GrantClass, Grants, Index, Item, Name, NameRules, Pair, ReferentialAction, Relation,
+    Bundle, Column, GrantClass, Grants, Identifiers, Index, Item, Name, Pair, ReferentialAction, Relation,
     Sequence, Share, Step,
 };
 pub use step::unsupported;
@@ -46,9 +46,7 @@ impl Unrenderable {
 }
 
 /// What the renderer needs from an engine.
-pub trait Render: Sync {
-    fn quoting(&self) -> &NameRules;
-
+pub trait Render: Identifiers {
     /// The statements of a step, where the standard ones will not do.
     fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>>;
 

@@ -204,7 +204,7 @@ impl Writer<'_> {
             }];
         }
         let renamed = rename.ids.old.with_name(names.old.sibling(names.new.name.clone()));
-        let namespace = names.new.namespace.as_ref().or(self.dialect.quoting().default_namespace.as_ref());
+        let namespace = names.new.namespace.as_ref().or(self.dialect.names().default_namespace.as_ref());
         let moves = namespace.filter(|_| names.old.namespace != names.new.namespace);
         let rename_in_place = (old != new).then(|| format!("{} RENAME TO {new}", at(&rename.ids.old)));
         rename_in_place

@@ -40,7 +40,7 @@ impl<'a> Writer<'a> {
     }
 
     pub fn name<'n>(&self, name: &'n str) -> Cow<'n, str> {
-        self.dialect.quoting().quote(name)
+        self.dialect.names().quote(name)
     }
 
     pub fn names<N: std::ops::Deref<Target = str>>(&self, names: &[N]) -> String {
@@ -49,7 +49,7 @@ impl<'a> Writer<'a> {
 
     /// The name of one of the schema's own objects.
     pub fn qualified(&self, name: &QualifiedName) -> String {
-        let rules = self.dialect.quoting();
+        let rules = self.dialect.names();
         let spells_default =
             self.schemas.old.qualifies_default_namespace || self.schemas.new.qualifies_default_namespace;
         match rules.default_namespace.as_ref().filter(|_| spells_default && name.namespace.is_none()) {
@@ -62,7 +62,7 @@ impl<'a> Writer<'a> {
     pub fn searched(&self, name: &QualifiedName) -> String {
         let mut is_own = false;
         self.schemas.map(|schema| schema.objects_named(name, &mut |_| is_own = true));
-        if is_own { self.qualified(name) } else { self.dialect.quoting().quote_qualified(name) }
+        if is_own { self.qualified(name) } else { self.dialect.names().quote_qualified(name) }
     }
 
     pub fn data_type(&self, data_type: &DataType) -> String {
@@ -77,7 +77,7 @@ impl<'a> Writer<'a> {
     }
 
     pub fn collation(&self, collation: Option<&QualifiedName>) -> Option<String> {
-        collation.map(|name| format!("COLLATE {}", self.dialect.quoting().quote_qualified(name)))
+        collation.map(|name| format!("COLLATE {}", self.dialect.names().quote_qualified(name)))
     }
 
     pub fn role(&self, role: &Role) -> String {

@@ -1,13 +1,11 @@
 //! What the rules need from an engine.
 
 use ddlplan_model::{
-    Column, Conversion, DataType, Impact, Item, NameRules, Pair, PartitionScheme, Relation, Schema, Share,
+    Column, Conversion, DataType, Identifiers, Impact, Item, Pair, PartitionScheme, Relation, Schema, Share,
     Step,
 };
 
-pub trait Risks: Sync {
-    fn spelling(&self) -> &NameRules;
-
+pub trait Risks: Identifiers {
     fn conversion(&self, types: Pair<&DataType>, schemas: Pair<&Schema>) -> Conversion;
 
     /// The locks that this share of a step takes, and what it does under them.

@@ -24,7 +24,7 @@ impl<'a> Assessor<'a> {
     }
 
     pub(crate) fn quote(&self, name: &str) -> String {
-        self.risks.spelling().quote(name).into_owned()
+        self.risks.names().quote(name).into_owned()
     }
 
     pub(crate) fn aliased(&self, table: &str, alias: &str) -> String {
@@ -44,7 +44,7 @@ impl<'a> Assessor<'a> {
         };
         let collation = key.detail.as_ref().and_then(|detail| detail.collation.as_ref());
         Some(collation.into_iter().fold(value, |value, name| {
-            format!("{value} COLLATE {}", self.risks.spelling().quote_qualified(name))
+            format!("{value} COLLATE {}", self.risks.names().quote_qualified(name))
         }))
     }
 
@@ -82,7 +82,7 @@ impl Rows<'_, '_> {
     /// The table under the name that it has before the plan.
     pub fn stored_table(self) -> String {
         let name = self.plan.past.original_name(&ObjectId::Relation(self.tables.old.name.clone()));
-        self.plan.risks.spelling().quote_qualified(&name)
+        self.plan.risks.names().quote_qualified(&name)
     }
 
     /// The same for a column of the old table.

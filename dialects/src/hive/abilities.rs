@@ -1,15 +1,11 @@
 //! No table is ever rebuilt: what `ALTER` cannot do is refused when it is rendered.
 
-use ddlplan_model::{Item, Kind, NameRules, Pair, Relation, Rename, Schema};
+use ddlplan_model::{Item, Kind, Pair, Relation, Rename, Schema};
 use ddlplan_plan::{Abilities, Approach, TableChanges};
 
 use super::Hive;
 
 impl Abilities for Hive {
-    fn name_rules(&self) -> &NameRules {
-        &self.names
-    }
-
     fn approach(&self, change: Pair<Item<'_>>) -> Approach {
         match (change.old, change.new) {
             (Item::Relation(old), Item::Relation(new)) if new.view().is_some() => {

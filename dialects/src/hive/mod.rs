@@ -14,7 +14,7 @@ mod types;
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
-use ddlplan_model::{Name, NameRules};
+use ddlplan_model::{Identifiers, Name, NameRules};
 use ddlplan_read::Lexicon;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
@@ -82,5 +82,11 @@ impl Flavour {
             Self::Hive => Name::new(written.to_lowercase()),
             Self::Spark => written,
         }
+    }
+}
+
+impl Identifiers for Hive {
+    fn names(&self) -> &NameRules {
+        &self.names
     }
 }

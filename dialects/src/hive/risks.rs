@@ -1,7 +1,7 @@
 //! What the hazard rules ask of Hive and Spark.
 
 use ddlplan_model::{
-    Column, Conversion, DataType, FileOwnership, Impact, Item, NameRules, Pair, Relation, Schema, Share, Step,
+    Column, Conversion, DataType, FileOwnership, Impact, Item, Pair, Relation, Schema, Share, Step,
 };
 use ddlplan_review::Risks;
 
@@ -21,10 +21,6 @@ const READING_PROPERTIES: [&str; 7] = [
 ];
 
 impl Risks for Hive {
-    fn spelling(&self) -> &NameRules {
-        &self.names
-    }
-
     fn conversion(&self, types: Pair<&DataType>, _: Pair<&Schema>) -> Conversion {
         evolution::conversion(types)
     }

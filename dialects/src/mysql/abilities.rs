@@ -1,18 +1,14 @@
 //! What `ALTER TABLE` can change in place, and what it would harm in passing.
 
 use ddlplan_model::{
-    Column, GeneratedStorage, Index, IndexKind, Item, Kind, Name, NameRules, Pair, Relation, Rename,
-    Schedule, Schema, Side,
+    Column, GeneratedStorage, Index, IndexKind, Item, Kind, Name, Pair, Relation, Rename, Schedule, Schema,
+    Side,
 };
 use ddlplan_plan::{Abilities, Approach, TableChanges};
 
 use super::{Feature, MySql};
 
 impl Abilities for MySql {
-    fn name_rules(&self) -> &NameRules {
-        &self.names
-    }
-
     fn approach(&self, change: Pair<Item<'_>>) -> Approach {
         let in_place_if = |possible| if possible { Approach::InPlace } else { Approach::Replace };
         match (change.old, change.new) {

@@ -13,7 +13,7 @@ mod types;
 
 use std::sync::{Arc, LazyLock};
 
-use ddlplan_model::{NameRules, Naming, ReferentialAction};
+use ddlplan_model::{Identifiers, NameRules, Naming, ReferentialAction};
 use ddlplan_read::{ConditionalComments, Lexicon};
 
 pub(crate) use self::profile::Profile;
@@ -115,5 +115,11 @@ impl MySql {
 
     fn has(&self, feature: Feature) -> bool {
         self.profile.features.get(&feature).is_some_and(|since| self.version >= *since)
+    }
+}
+
+impl Identifiers for MySql {
+    fn names(&self) -> &NameRules {
+        &self.names
     }
 }

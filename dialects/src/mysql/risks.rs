@@ -1,7 +1,7 @@
 //! What the hazard rules ask of MySQL and MariaDB.
 
 use ddlplan_model::{
-    Clause, Column, Conversion, DataType, Impact, NameRules, Pair, PartitionScheme, Relation, Schema, Share,
+    Clause, Column, Conversion, DataType, Impact, Pair, PartitionScheme, Relation, Schema, Share,
     SplitMethod, Step,
 };
 use ddlplan_review::Risks;
@@ -11,10 +11,6 @@ use super::types::{self, Class};
 use super::{MySql, conversions};
 
 impl Risks for MySql {
-    fn spelling(&self) -> &NameRules {
-        &self.names
-    }
-
     fn conversion(&self, types: Pair<&DataType>, _: Pair<&Schema>) -> Conversion {
         conversions::conversion(types)
     }

@@ -1,7 +1,7 @@
 //! What PostgreSQL can change in place, and what has to make way while it does.
 
 use ddlplan_model::{
-    Check, Column, DataType, Expression, ForeignKey, GeneratedStorage, Item, Key, NameRules, Pair, Parameter,
+    Check, Column, DataType, Expression, ForeignKey, GeneratedStorage, Item, Key, Pair, Parameter,
     Persistence, QualifiedName, Reference, Relation, RelationBody, RoutineBody, RoutineDefinition, Rule,
     Schema, Sequence, SequenceDefinition, Step, Trigger, TypeBody, Validity, View,
 };
@@ -11,10 +11,6 @@ use ddlplan_read::Syntax;
 use super::{Postgres, naming};
 
 impl Abilities for Postgres {
-    fn name_rules(&self) -> &NameRules {
-        &self.names
-    }
-
     fn approach(&self, change: Pair<Item<'_>>) -> Approach {
         let in_place_if = |possible| if possible { Approach::InPlace } else { Approach::Replace };
         match (change.old, change.new) {

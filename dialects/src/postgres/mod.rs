@@ -15,7 +15,7 @@ mod semantics;
 
 use std::sync::Arc;
 
-use ddlplan_model::{Grant, GrantClass, Grants, Name, NameRules, Role};
+use ddlplan_model::{Grant, GrantClass, Grants, Identifiers, Name, NameRules, Role};
 use profile::{PROFILE, Profile};
 
 use crate::plugin::{Adjustments, Unbuilt};
@@ -83,4 +83,10 @@ impl Postgres {
 
 fn to_public(privilege: &Name) -> Grant {
     Grant { grantee: Role::Public, privilege: privilege.clone(), grantable: false }
+}
+
+impl Identifiers for Postgres {
+    fn names(&self) -> &NameRules {
+        &self.names
+    }
 }

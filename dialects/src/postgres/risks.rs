@@ -1,18 +1,12 @@
 //! What the hazard rules ask of PostgreSQL.
 
-use ddlplan_model::{
-    Column, Conversion, DataType, Impact, NameRules, Pair, Persistence, Relation, Schema, Share, Step,
-};
+use ddlplan_model::{Column, Conversion, DataType, Impact, Pair, Persistence, Relation, Schema, Share, Step};
 use ddlplan_render::Writer;
 use ddlplan_review::Risks;
 
 use super::Postgres;
 
 impl Risks for Postgres {
-    fn spelling(&self) -> &NameRules {
-        &self.names
-    }
-
     fn conversion(&self, types: Pair<&DataType>, schemas: Pair<&Schema>) -> Conversion {
         self.effect_of_cast(types, schemas)
     }

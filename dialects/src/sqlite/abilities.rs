@@ -1,8 +1,7 @@
 //! The little that `ALTER TABLE` can do in SQLite. For all else a table is rebuilt.
 
 use ddlplan_model::{
-    Column, Expression, GeneratedStorage, Item, Kind, NameRules, Pair, Reach, Reference, Relation, Rename,
-    Schema,
+    Column, Expression, GeneratedStorage, Item, Kind, Pair, Reach, Reference, Relation, Rename, Schema,
 };
 use ddlplan_plan::{Abilities, Approach, TableChanges};
 
@@ -10,10 +9,6 @@ use super::Sqlite;
 use super::read::is_constant;
 
 impl Abilities for Sqlite {
-    fn name_rules(&self) -> &NameRules {
-        &self.names
-    }
-
     fn approach(&self, change: Pair<Item<'_>>) -> Approach {
         match change.new {
             Item::Relation(_) | Item::Index(..) | Item::Trigger(..) => Approach::Replace,

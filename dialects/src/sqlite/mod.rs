@@ -12,7 +12,7 @@ mod semantics;
 
 use std::sync::{Arc, LazyLock};
 
-use ddlplan_model::{Name, NameRules};
+use ddlplan_model::{Identifiers, Name, NameRules};
 use ddlplan_read::Lexicon;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
@@ -63,5 +63,11 @@ pub const REGISTRATION: Registration = Registration {
 impl Sqlite {
     fn new(adjustments: Adjustments) -> Self {
         Self { names: adjustments.names(PROFILE.names.clone()), adjustments }
+    }
+}
+
+impl Identifiers for Sqlite {
+    fn names(&self) -> &NameRules {
+        &self.names
     }
 }

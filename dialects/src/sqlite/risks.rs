@@ -1,8 +1,7 @@
 //! What the hazard rules ask of SQLite.
 
 use ddlplan_model::{
-    Blocked, Column, Conversion, DataType, Impact, Item, Lock, NameRules, Pair, Relation, Schema, Share,
-    Step, Work,
+    Blocked, Column, Conversion, DataType, Impact, Item, Lock, Pair, Relation, Schema, Share, Step, Work,
 };
 use ddlplan_review::Risks;
 
@@ -13,10 +12,6 @@ use super::{PROFILE, STRICT, Sqlite, affinity};
 const WRITE_LOCK: Lock = Lock { blocks: Blocked::Writes, mode: "the database's write lock" };
 
 impl Risks for Sqlite {
-    fn spelling(&self) -> &NameRules {
-        &self.names
-    }
-
     fn conversion(&self, types: Pair<&DataType>, _: Pair<&Schema>) -> Conversion {
         affinity::conversion(types)
     }

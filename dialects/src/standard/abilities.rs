@@ -1,7 +1,7 @@
 //! What changes in place, and what has to make way for that.
 
 use ddlplan_model::{
-    Column, Event, Item, Kind, NameRules, ObjectId, Pair, Relation, Rename, Schema, Side, Step, Verbatim,
+    Column, Event, Item, Kind, ObjectId, Pair, Relation, Rename, Schema, Side, Step, Verbatim,
 };
 use ddlplan_plan::{Abilities, Approach};
 
@@ -12,10 +12,6 @@ use super::profile::Upkeep;
 use super::ways::Way;
 
 impl Abilities for Standard {
-    fn name_rules(&self) -> &NameRules {
-        &self.profile.names
-    }
-
     fn approach(&self, change: Pair<Item<'_>>) -> Approach {
         let (words, abilities) = (&self.profile.words, &self.profile.abilities);
         let is_in_place = match (change.old, change.new) {

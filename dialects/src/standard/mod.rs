@@ -19,6 +19,7 @@ mod template;
 mod types;
 mod ways;
 
+use ddlplan_model::{Identifiers, NameRules};
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -102,4 +103,10 @@ fn changes_for(major: &str, versions: &Table) -> Result<Table, String> {
     let mut known: Vec<_> = versions.keys().flat_map(|numbers| numbers.split(' ')).collect();
     known.sort_by_key(|number| (number.len(), *number));
     Err(if known.is_empty() { "not told apart".to_owned() } else { known.join(", ") })
+}
+
+impl Identifiers for Standard {
+    fn names(&self) -> &NameRules {
+        &self.profile.names
+    }
 }

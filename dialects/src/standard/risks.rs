@@ -1,8 +1,8 @@
 //! What the hazard rules ask of an engine.
 
 use ddlplan_model::{
-    Blocked, Column, Conversion, DataType, Impact, Item, Lock, NameRules, Pair, Schema, Share, Step,
-    Validity, ValueType, Work, string_literal,
+    Blocked, Column, Conversion, DataType, Impact, Item, Lock, Pair, Schema, Share, Step, Validity,
+    ValueType, Work, string_literal,
 };
 use ddlplan_render::list;
 use ddlplan_review::Risks;
@@ -15,10 +15,6 @@ use super::types::Family;
 use super::ways::Way;
 
 impl Risks for Standard {
-    fn spelling(&self) -> &NameRules {
-        &self.profile.names
-    }
-
     fn conversion(&self, types: Pair<&DataType>, _: Pair<&Schema>) -> Conversion {
         self.effect(types)
     }

@@ -132,7 +132,7 @@ impl Prepared {
         let suffixes =
             std::iter::once(suffix.to_owned()).chain((2..).map(|number| format!("{suffix}{number}")));
         let aside = suffixes
-            .map(|suffix| name.sibling(abilities.name_rules().suffixed(&name.name, &suffix)))
+            .map(|suffix| name.sibling(abilities.names().suffixed(&name.name, &suffix)))
             .find(is_free)?;
         let rename = Rename { reach, ..Rename::new(target, aside.clone()) };
         self.set_aside.insert(rename.ids.new.clone());

@@ -65,9 +65,8 @@ impl Prepared {
             .item(to)
             .filter(|item| matches!(item.kind(), Kind::Table | Kind::Column) && abilities.renames(*item));
         let (Some(successor), Some(name), true) = (successor, to.own_name(), was_renamed) else { return };
-        let mut spare = (1..).map(|number| {
-            name.sibling(abilities.name_rules().suffixed(&name.name, &format!("_dropped{number}")))
-        });
+        let mut spare = (1..)
+            .map(|number| name.sibling(abilities.names().suffixed(&name.name, &format!("_dropped{number}"))));
         if let Some(spare) = spare.find(|spare| {
             [current, next].iter().all(|schema| schema.item(&to.with_name(spare.clone())).is_none())
         }) {

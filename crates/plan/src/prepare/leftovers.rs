@@ -23,7 +23,7 @@ impl Prepared {
         abilities: &dyn Abilities,
     ) {
         let mut renamed = self.schemas.old.clone();
-        renamed.rename(rename, abilities.name_rules());
+        renamed.rename(rename, abilities.names());
         hindrances.iter().filter_map(|id| renamed.item(id)).for_each(|item| self.keep(item));
     }
 

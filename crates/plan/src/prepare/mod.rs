@@ -162,8 +162,8 @@ impl Prepared {
         let reshaped =
             self.changed_relations().filter(|pair| !pair.old.column_names().eq(pair.new.column_names()));
         for name in reshaped.map(|pair| pair.new.name.clone()).collect::<Vec<_>>() {
-            self.schemas.old.expand_wildcards(&name, abilities.name_rules());
-            self.schemas.new.expand_wildcards(&name, abilities.name_rules());
+            self.schemas.old.expand_wildcards(&name, abilities.names());
+            self.schemas.new.expand_wildcards(&name, abilities.names());
         }
     }
 }

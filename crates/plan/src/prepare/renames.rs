@@ -48,7 +48,7 @@ impl Prepared {
 
         let before = self.schemas.old.snapshot(&holder);
         let are_keyed = is_keyed(&self.schemas.old, &rename.ids.old);
-        self.schemas.old.rename(&rename, abilities.name_rules());
+        self.schemas.old.rename(&rename, abilities.names());
         let is_reshape = rename.kind == Kind::Column && abilities.table_changes() == TableChanges::AtOnce;
         let (true, Some(before), Some(after)) = (is_reshape, before, self.schemas.old.snapshot(&holder))
         else {

@@ -50,7 +50,7 @@ fn orphans(rows: Rows<'_, '_>, key: &ForeignKey) -> Option<String> {
         _ if key.temporal => return None,
         (Some(old), Some(new)) => plan.rows(Pair::new(old, new)).own_source(&referenced, Some("parent"))?,
         (None, Some(_)) => return Some(referring),
-        (_, None) => plan.aliased(&plan.risks.spelling().quote_qualified(&key.table), "parent"),
+        (_, None) => plan.aliased(&plan.risks.names().quote_qualified(&key.table), "parent"),
     };
     let pairs = referenced.iter().zip(&key.columns);
     let matches: Vec<_> =

@@ -33,7 +33,7 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
         };
         let alike = added.into_iter().filter(|added| looks_alike(*lost, *added));
         let added = alike.rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))?;
-        let spelled = change.plan.risks.spelling().quote_qualified(&old_name);
+        let spelled = change.plan.risks.names().quote_qualified(&old_name);
         let message =
             format!("if {} is {old} renamed, put `-- @renamed from={spelled}` on its line", added.id());
         Some(Finding::new(added.target(), message))

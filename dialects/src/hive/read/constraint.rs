@@ -4,7 +4,7 @@ use ddlplan_model::{
     Case, Check, ForeignKey, Index, IndexDefinition, IndexKind, Key, KeyValue, Meta, Name, Named, NamedBy,
     Options, Origin, Relation, Usage, Validity,
 };
-use ddlplan_read::{Cursor, Problem, Result, Snippet, WrittenName};
+use ddlplan_read::{Cursor, Problem, Result, Session, Snippet, WrittenName};
 
 use super::{Reader, lowercase_name, object_name};
 use crate::hive::{Flavour, RELY};
@@ -163,4 +163,16 @@ pub fn drop(table: &mut Relation, written: &WrittenName) -> Result<()> {
         return Err(Problem::new(written.origin, message, "create it, or correct the name"));
     }
     Ok(())
+}
+
+/// Only a warning, since the tables of a warehouse are often kept in several places.
+pub fn warn_of_missing_parents(session: &mut Session<'_>) {
+    let keys = session.schema.relations().flat_map(|table| &table.foreign_keys);
+    let dangling = keys.filter(|key| session.schema.relation(&key.definition.table).is_none());
+    let dangling: Vec<_> =
+        dangling.filter_map(|key| Some(((*key.meta.origin)?, key.definition.table.clone()))).collect();
+    for (origin, parent) in dangling {
+        let message = format!("{parent} is not in this schema, and is taken to be defined elsewhere");
+        session.warn(origin, message, "check the spelling, or add its definition");
+    }
 }

@@ -16,7 +16,7 @@ mod view;
 
 use std::sync::Arc;
 
-use ddlplan_model::{DataType, Name, NameRules};
+use ddlplan_model::{DataType, Name};
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::OnExisting;
 use ddlplan_read::{
@@ -31,10 +31,6 @@ use crate::shared::clauses::comment_text;
 const OWN_CATALOGS: [&str; 3] = ["spark_catalog", "hive_metastore", "hive"];
 
 impl Syntax for Hive {
-    fn names(&self) -> &NameRules {
-        &self.names
-    }
-
     fn lexicon(&self) -> Lexicon {
         Lexicon { nested_comments: self.flavour == Flavour::Spark, ..PROFILE.lexicon }
     }
@@ -69,6 +65,7 @@ impl Syntax for Hive {
 
     fn finish(&self, session: &mut Session<'_>) -> Result<()> {
         query::bind_again(session);
+        constraint::warn_of_missing_parents(session);
         Ok(())
     }
 }

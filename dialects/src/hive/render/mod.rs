@@ -9,9 +9,7 @@ mod settings;
 mod spark_columns;
 mod view;
 
-use ddlplan_model::{
-    Bundle, Item, Kind, Name, NameRules, Options, Pair, Relation, Rename, Reshape, Step, Verbatim,
-};
+use ddlplan_model::{Bundle, Item, Kind, Name, Options, Pair, Relation, Rename, Reshape, Step, Verbatim};
 use ddlplan_read::java_string;
 use ddlplan_render::{Frame, Render, Result, Statements, Unrenderable, Writer, unsupported};
 
@@ -23,10 +21,6 @@ const COPY_THE_ROWS: &str = "create a table with the new definition under anothe
     INSERT … SELECT, and drop the old one in a later version";
 
 impl Render for Hive {
-    fn quoting(&self) -> &NameRules {
-        &self.names
-    }
-
     fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>> {
         let sql = Sql { writer, flavour: self.flavour };
         Ok(Some(match step {

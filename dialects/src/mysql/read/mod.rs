@@ -24,7 +24,7 @@ mod view;
 
 use std::sync::Arc;
 
-use ddlplan_model::{Case, DataType, NameRules, Options, Origin, QualifiedName, Role};
+use ddlplan_model::{Case, DataType, Options, Origin, QualifiedName, Role};
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::OnExisting;
 use ddlplan_read::{Cursor, Lexicon, Problem, Result, Rewording, Scope, Session, Syntax};
@@ -38,10 +38,6 @@ use super::{Feature, MySql};
 const CASE: Case = Case::Preserved;
 
 impl Syntax for MySql {
-    fn names(&self) -> &NameRules {
-        &self.names
-    }
-
     fn lexicon(&self) -> Lexicon {
         self.lexicon
     }

@@ -11,9 +11,7 @@ mod table;
 
 use std::borrow::Cow;
 
-use ddlplan_model::{
-    Bundle, Counter, Item, Kind, Locking, NameRules, ObjectId, Pair, ReferentialAction, Rename, Step,
-};
+use ddlplan_model::{Bundle, Counter, Item, Kind, Locking, ObjectId, Pair, ReferentialAction, Rename, Step};
 use ddlplan_plan::{Abilities, Approach};
 use ddlplan_read::{Lexer, TokenKind};
 use ddlplan_render::{Frame, Parts, Render, Result, Statements, Writer, unsupported};
@@ -21,10 +19,6 @@ use ddlplan_render::{Frame, Parts, Render, Result, Statements, Writer, unsupport
 use super::MySql;
 
 impl Render for MySql {
-    fn quoting(&self) -> &NameRules {
-        &self.names
-    }
-
     fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>> {
         Ok(Some(match step {
             Step::Reshape(reshape) => self.reshape(writer, reshape)?,

@@ -16,8 +16,8 @@ mod user_type;
 use std::sync::Arc;
 
 use ddlplan_model::{
-    Column, DataType, GrantClass, Grants, Key, Kind, Meta, Name, NameRules, Namespace, Object, ObjectId,
-    Part, QualifiedName, Role, Schema, Storage, Target, string_literal,
+    Column, DataType, GrantClass, Grants, Key, Kind, Meta, Name, Namespace, Object, ObjectId, Part,
+    QualifiedName, Role, Schema, Storage, Target, string_literal,
 };
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::{IndexDraft, OnExisting, TableDraft};
@@ -28,10 +28,6 @@ use ddlplan_read::{
 use super::{Postgres, naming, to_public};
 
 impl Syntax for Postgres {
-    fn names(&self) -> &NameRules {
-        &self.names
-    }
-
     fn lexicon(&self) -> Lexicon {
         self.profile.lexicon
     }

@@ -12,8 +12,8 @@ mod sequence;
 mod user_type;
 
 use ddlplan_model::{
-    Bundle, Column, Extension, GrantClass, Grants, Index, Item, Name, NameRules, Pair, Relation, RoutineBody,
-    Sequence, Share, Step, VerbatimStatement, string_literal,
+    Bundle, Column, Extension, GrantClass, Grants, Index, Item, Name, Pair, Relation, RoutineBody, Sequence,
+    Share, Step, VerbatimStatement, string_literal,
 };
 use ddlplan_plan::{Abilities, Approach};
 use ddlplan_render::{Clauses, Frame, Parts, Render, Result, Statements, Writer, list, unsupported};
@@ -21,10 +21,6 @@ use ddlplan_render::{Clauses, Frame, Parts, Render, Result, Statements, Writer, 
 use super::{Postgres, naming};
 
 impl Render for Postgres {
-    fn quoting(&self) -> &NameRules {
-        &self.names
-    }
-
     fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>> {
         Ok(Some(match step {
             Step::AddLabels(addition) => user_type::add_labels(writer, addition),

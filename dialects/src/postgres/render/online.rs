@@ -115,7 +115,7 @@ fn working_name(writer: &Writer<'_>, table: &Relation, index: &Index) -> Name {
 }
 
 fn spare_name(writer: &Writer<'_>, table: &Relation, stem: &str, suffix: &str) -> Name {
-    let rules = writer.dialect.quoting();
+    let rules = writer.dialect.names();
     // Two long names may be the same once they are cut.
     let digest = stem.bytes().fold(0_u16, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into()));
     let suffix = if stem.len() + suffix.len() > rules.max_bytes {

@@ -12,7 +12,7 @@ mod virtual_table;
 
 use std::sync::Arc;
 
-use ddlplan_model::{DataType, NameRules, Origin, QualifiedName};
+use ddlplan_model::{DataType, Origin, QualifiedName};
 use ddlplan_read::analysis::{Semantics, words};
 use ddlplan_read::{
     Cursor, Lexicon, Problem, Result, Rewording, Scope, Session, Syntax, TokenKind, WrittenName,
@@ -23,10 +23,6 @@ pub(super) use self::definition::{is_constant, is_literal};
 use super::{PLAIN, PROFILE, Sqlite};
 
 impl Syntax for Sqlite {
-    fn names(&self) -> &NameRules {
-        &self.names
-    }
-
     fn lexicon(&self) -> Lexicon {
         PROFILE.lexicon
     }

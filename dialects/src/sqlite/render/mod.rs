@@ -5,16 +5,12 @@ mod guard;
 mod rebuild;
 mod table;
 
-use ddlplan_model::{Bundle, Item, Kind, NameRules, Pair, Reach, Rename, Step};
+use ddlplan_model::{Bundle, Item, Kind, Pair, Reach, Rename, Step};
 use ddlplan_render::{Frame, Parts, Render, Result, Statements, Writer, unsupported};
 
 use super::Sqlite;
 
 impl Render for Sqlite {
-    fn quoting(&self) -> &NameRules {
-        &self.names
-    }
-
     fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>> {
         Ok(Some(match step {
             Step::Rename(rename) if is_unspoken(rename) => Vec::new(),

@@ -25,7 +25,7 @@ mod view;
 
 use std::sync::Arc;
 
-use ddlplan_model::{DataType, GrantClass, Name, NameRules};
+use ddlplan_model::{DataType, GrantClass, Name};
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::OnExisting;
 use ddlplan_read::{Client, Cursor, Lexicon, Result, Rewording, Scope, Session, Syntax, TokenKind};
@@ -65,10 +65,6 @@ impl Condition {
 }
 
 impl Syntax for Standard {
-    fn names(&self) -> &NameRules {
-        &self.profile.names
-    }
-
     fn lexicon(&self) -> Lexicon {
         self.profile.lexicon
     }

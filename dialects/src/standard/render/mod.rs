@@ -11,9 +11,7 @@ mod table;
 
 use std::borrow::Cow;
 
-use ddlplan_model::{
-    Bundle, GrantClass, Item, Kind, Name, NameRules, ObjectId, Pair, Step, Target, string_literal,
-};
+use ddlplan_model::{Bundle, GrantClass, Item, Kind, Name, ObjectId, Pair, Step, Target, string_literal};
 use ddlplan_read::Syntax;
 use ddlplan_render::{Frame, Parts, Render, Result, Statements, Unrenderable, Writer, unsupported};
 
@@ -33,10 +31,6 @@ struct Scribe<'s> {
 type Values = Vec<(Hole, String)>;
 
 impl Render for Standard {
-    fn quoting(&self) -> &NameRules {
-        &self.profile.names
-    }
-
     fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>> {
         let scribe = Scribe { engine: self, writer };
         Ok(Some(match step {
