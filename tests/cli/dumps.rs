@@ -14,12 +14,13 @@ fn many(row: &[u8]) -> Vec<u8> {
 fn reads_the_same_without_rows(dialect: &str, parts: &[&[u8]]) {
     let dialect: Dialect = dialect.parse().unwrap();
     let read = |bytes: &[u8]| Schema::read(&dialect, &[SqlFile::new("dump.sql", bytes)]);
-    let sifted = |bytes: &[u8]| internal::without_rows(bytes, &dialect).unwrap();
+    let sifted = |bytes: &[u8]| internal::without_rows(bytes, &dialect, None).unwrap();
     let sql = |bytes: &[u8]| read(bytes).unwrap().to_sql(&DiffOptions::default()).unwrap();
 
     let dump = parts.concat();
     let rest = sifted(&dump);
-    assert!(rest.len() < 1000, "{} bytes are left", rest.len());
+    // The last row of a run may stay.
+    assert!(rest.len() < 3000, "{} bytes are left", rest.len());
     assert_eq!(sql(&rest), sql(&dump));
 
     let broken = [&dump[..], b"  CREATE TABLE eels (,);\n"].concat();
@@ -66,6 +67,59 @@ fn a_row_of_sqlites_catalog_is_kept() {
               VALUES('table','f','f',0,'CREATE VIRTUAL TABLE f USING fts5(a)');\n",
         ],
     );
+}
+
+#[test]
+fn sql_servers_rows_are_left_out_however_they_are_batched() {
+    reads_the_same_without_rows(
+        "mssql",
+        &[
+            b"CREATE TABLE cats (name text)\r\nGO\r\nSET IDENTITY_INSERT cats ON\r\n",
+            &many(b"INSERT [dbo].[cats] ([name]) VALUES (N'a\r\nGO\r\n~')\r\n"),
+            b"GO\r\nCREATE PROCEDURE p AS\r\nINSERT cats VALUES ('a')\r\nINSERT cats VALUES ('b')\r\nGO\r\n",
+            &many(b"INSERT INTO cats VALUES ('~'), ('b');\r\nGO\r\n\r\n"),
+        ],
+    );
+}
+
+#[test]
+fn oracles_rows_are_left_out_and_programs_are_not() {
+    reads_the_same_without_rows(
+        "oracle",
+        &[
+            b"CREATE TABLE cats (name clob);\nREM INSERTING into cats\nSET DEFINE OFF;\n",
+            &many(b"Insert into cats (name) values (q'[it's; ~]');\n"),
+            b"CREATE PROCEDURE p AS BEGIN\nINSERT INTO cats VALUES ('a');\nINSERT INTO cats VALUES ('b');\nEND;\n/\n",
+            &many(b"INSERT INTO cats VALUES ('~')\n/\n"),
+            b"COMMIT;\n",
+        ],
+    );
+}
+
+#[test]
+fn a_dump_may_be_in_utf16_or_have_backslashes_in_its_characters() {
+    let mysql: Dialect = "mysql".parse().unwrap();
+    let rows = many(b"INSERT INTO cats VALUES ('~\x95\x5C');\n");
+    let dump = [CATS.as_bytes(), &rows, DOGS.as_bytes()].concat();
+    let japanese = internal::without_rows(&dump[..], &mysql, "shift_jis".parse().ok()).unwrap();
+
+    let text = String::from_utf8_lossy(&dump).replace('\\', "");
+    let utf16: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(internal::without_rows(&utf16[..], &mysql, None).unwrap(), japanese);
+    assert!(japanese.len() < 100 && japanese.ends_with(DOGS.as_bytes()));
+}
+
+#[test]
+fn the_files_of_a_folder_add_up_to_a_large_dump() {
+    let sandbox = Sandbox::new();
+    let rows = format!("COPY cats FROM stdin;\n{}\\.\n", format!("{}\n", "1".repeat(9999)).repeat(900));
+    sandbox.write("dump/1.sql", &format!("-- PostgreSQL database dump\n{CATS}"));
+    sandbox.write("dump/2.sql", &rows);
+    // Rows that are left out are not looked at, so the zero shows that these were.
+    sandbox.write("dump/3.sql", &format!("{}{DOGS}", rows.replace("1\n\\.", "\0\n\\.")));
+    sandbox.run("create dump").changes_tables(&["+cats", "+dogs"]);
+    sandbox.run("init dump").succeeds();
+    sandbox.run("migration new start").succeeds();
 }
 
 #[test]

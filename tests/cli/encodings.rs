@@ -46,6 +46,31 @@ fn a_code_page_is_refused_until_it_is_named() {
 }
 
 #[test]
+fn a_dos_code_page_is_refused_until_it_is_named() {
+    let sandbox = Sandbox::project();
+    sandbox.write_bytes("schema.sql", b"CREATE TABLE t (a text DEFAULT 'N\xE9MERO');\n");
+    sandbox.run("create schema.sql").fails_with(&["schema.sql:1:34", "--encoding"]);
+    assert!(sandbox.run("create schema.sql --encoding cp850").succeeds().contains("'NÚMERO'"));
+}
+
+#[test]
+fn a_guess_is_made_only_in_a_value_and_never_in_silence() {
+    let sandbox = Sandbox::new();
+    sandbox.write_bytes("1_a.up.sql", b"-- caf\xE9\nCREATE TABLE t (a text DEFAULT 'caf\xE9');\n");
+    let run = sandbox.run("create 1_a.up.sql --dialect sqlite");
+    assert!(run.stderr.contains("1_a.up.sql:2:36") && run.stderr.contains("--encoding"), "{run:#?}");
+    assert!(run.succeeds().contains("'café'"));
+    assert_eq!(sandbox.run("create 1_a.up.sql --dialect sqlite --encoding cp1252").stderr, "");
+
+    sandbox.write_bytes("name.sql", b"CREATE TABLE caf\xE9 (a text);\n");
+    sandbox.run("create name.sql --dialect sqlite").fails_with(&["name.sql:1:17", "--encoding"]);
+    sandbox.write_bytes("Cafe.java", b"class Caf\xE9 {}\n");
+    sandbox.run("create Cafe.java").fails_with(&["Cafe.java:1:10", "--encoding"]);
+    sandbox.write_bytes("migrations/1_a.up.sql", b"CREATE TABLE t (a text DEFAULT 'caf\xE9');\n");
+    sandbox.run("migration up --to sqlite:a.db").fails_with(&["1_a.up.sql:1:", "--encoding"]);
+}
+
+#[test]
 fn half_a_character_is_no_backslash() {
     let sandbox = Sandbox::new();
     sandbox.write_bytes("a.sql", b"CREATE TABLE t (id int) COMMENT '\x95\x5C';\n");

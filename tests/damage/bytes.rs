@@ -80,7 +80,27 @@ fn sql() {
 fn leaving_out_rows_changes_neither_schemas_nor_errors() {
     let mut rng = Rng::with_seed(setting("DDLPLAN_TEST_FUZZ_SEED", 1));
     let inserts = "INSERT INTO a VALUES (1, 'x;'),\n(2, 'y');\n\nINSERT INTO a VALUES (3, 'z');\n";
-    for (name, rows) in [("postgres", "COPY a FROM stdin;\n1\tx\n\\.\n"), ("mysql", ""), ("sqlite", "")] {
+    let own_parts = [
+        ("postgres", "COPY a FROM stdin;\n1\tx\n\\.\n"),
+        ("mysql", ""),
+        ("sqlite", ""),
+        ("h2", ""),
+        ("hive", "SET a=b;\n"),
+        (
+            "db2",
+            "--#SET TERMINATOR @\nINSERT INTO a VALUES (1)@\nINSERT INTO a VALUES (2)@\n--#SET TERMINATOR ;\n",
+        ),
+        (
+            "oracle",
+            "CREATE PROCEDURE p AS BEGIN\nINSERT INTO a VALUES (1);\nINSERT INTO a VALUES (2);\nEND;\n/\n",
+        ),
+        (
+            "mssql",
+            "GO\nINSERT a VALUES (1)\nGO\nIF 1 = 1\nINSERT a VALUES (2)\nINSERT [a] (n) VALUES (3)\nGO\n\
+             CREATE PROC p AS\nINSERT a VALUES (4)\nINSERT a VALUES (5)\nGO\nINSERT a VALUES (6)\nGO\n",
+        ),
+    ];
+    for (name, rows) in own_parts {
         let dialect: Dialect = name.parse().unwrap();
         let dump =
             [format!("CREATE TABLE a (n int, t text);\n{inserts}{rows}CREATE TABLE b (n int);\n{inserts}")];
@@ -90,7 +110,7 @@ fn leaving_out_rows_changes_neither_schemas_nor_errors() {
         };
         for _ in 0..setting("DDLPLAN_TEST_FUZZ_ROUNDS", 500) {
             let whole = mutant(&mut rng, &dump);
-            let rest = internal::without_rows(&whole[..], &dialect).unwrap();
+            let rest = internal::without_rows(&whole[..], &dialect, None).unwrap();
             assert_eq!(outcome(&rest), outcome(&whole), "{name}: {}", whole.escape_ascii());
         }
     }

@@ -34,8 +34,8 @@ pub fn read_migrations(
 }
 
 /// A script that reads as `dump` does, and lacks its rows.
-pub fn without_rows(dump: impl Read, dialect: &Dialect) -> io::Result<Vec<u8>> {
-    ddlplan_read::without_rows(dump, dialect.engine())
+pub fn without_rows(dump: impl Read, dialect: &Dialect, encoding: Option<Encoding>) -> io::Result<Vec<u8>> {
+    ddlplan_read::without_rows(dump, dialect.engine(), encoding)
 }
 
 /// The `ansi` schema that an ORM model stands for.

@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
-use std::{env, fs};
+use std::{env, fs, io};
 
 use ddlplan_text::Encoding;
 use toml::Spanned;
@@ -186,16 +186,21 @@ impl Project {
 
     /// The wanted schema, as it is now.
     pub fn read_schema(&self) -> Result<SchemaText> {
-        self.read(&self.config.schema)
+        self.read_schema_with(|file| fs::read(file))
+    }
+
+    /// The same, where `read` gives what to hold of each file.
+    pub fn read_schema_with(&self, read: impl FnMut(&Path) -> io::Result<Vec<u8>>) -> Result<SchemaText> {
+        self.read(&self.config.schema, read)
     }
 
     /// The schema files of a data source, if it has any.
     pub fn read_source(&self, source: &DataSource) -> Result<Option<SchemaText>> {
-        source.schema.as_ref().map(|path| self.read(path)).transpose()
+        source.schema.as_ref().map(|path| self.read(path, |file| fs::read(file))).transpose()
     }
 
-    fn read(&self, path: &Path) -> Result<SchemaText> {
-        let text = SchemaText::from_path(&self.apart_from_output(self.root.join(path))?)?;
+    fn read(&self, path: &Path, read: impl FnMut(&Path) -> io::Result<Vec<u8>>) -> Result<SchemaText> {
+        let text = SchemaText::from_path_with(&self.apart_from_output(self.root.join(path))?, read)?;
         Ok(text.under(&self.config.model).in_encoding(self.encoding()))
     }
 

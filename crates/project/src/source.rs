@@ -171,17 +171,28 @@ impl SchemaText {
     }
 
     pub fn from_path(path: &Path) -> Result<Self> {
-        let fetch = |path: &Path| Ok(if path.is_file() { Self::own_files(path)?.files.pop() } else { None });
-        Self::own_files(path)?.with_includes(path, fetch)
+        Self::from_path_with(path, |file| fs::read(file))
     }
 
-    fn own_files(path: &Path) -> Result<Self> {
+    /// `read` gives what to hold of each of its own files, and is called in their order.
+    pub fn from_path_with(path: &Path, read: impl FnMut(&Path) -> io::Result<Vec<u8>>) -> Result<Self> {
+        let whole = |path: &Path| Self::own_files(path, |file| fs::read(file));
+        let fetch = |path: &Path| Ok(if path.is_file() { whole(path)?.files.pop() } else { None });
+        Self::own_files(path, read)?.with_includes(path, fetch)
+    }
+
+    fn own_files(path: &Path, mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>) -> Result<Self> {
         if path.is_dir() {
-            let read = |relative| SchemaFile::read(path, relative);
-            let files = folder::schema_files(path)?.into_iter().filter(|relative| !folder::is_undo(relative));
-            return Ok(Self::folder(files.map(read).collect::<Result<_>>()?));
+            let names = folder::schema_files(path)?.into_iter().filter(|relative| !folder::is_undo(relative));
+            let mut text =
+                Self::folder(names.map(|relative| SchemaFile::at(path, relative, Vec::new())).collect());
+            for file in &mut text.files {
+                let path = path.join(&file.relative);
+                file.bytes = read(&path).map_err(Error::reading(&path))?;
+            }
+            return Ok(text);
         }
-        match fs::read(path) {
+        match read(path) {
             Ok(bytes) => Ok(Self::single(path.display().to_string(), bytes)),
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
                 Err(Error::MissingSource { path: path.into() })
@@ -226,6 +237,14 @@ impl SchemaText {
             file.encoding = file.encoding.or(encoding);
         }
         self
+    }
+
+    /// A copy in which `bytes_of` gives the contents of each of its own files.
+    pub fn try_map<E>(&self, mut bytes_of: impl FnMut(&SchemaFile) -> Result<Vec<u8>, E>) -> Result<Self, E> {
+        let copy =
+            |file: &SchemaFile| Ok(SchemaFile { encoding: file.encoding, ..file.recoded(bytes_of(file)?) });
+        let files = self.files.iter().map(copy).collect::<Result<_, E>>()?;
+        Ok(Self { layout: self.layout, files, included: self.included.clone(), model: self.model.clone() })
     }
 
     pub fn all_files(&self) -> impl Iterator<Item = &SchemaFile> {

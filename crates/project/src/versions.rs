@@ -193,19 +193,19 @@ impl Version {
     /// The schema as it was recorded. Fails if it has been edited since.
     pub fn read(&self) -> Result<SchemaText> {
         if self.manifest.sources.is_empty() {
-            return Ok(contents::unstage(&self.intact_files()?, "", &self.manifest));
+            return Ok(contents::unstage(&mut self.intact_files()?, "", &self.manifest));
         }
         Err(self.without_source("holds data sources, not one schema".to_owned()))
     }
 
     /// Empty for a version of one schema.
     pub fn snapshots(&self) -> Result<Vec<Snapshot>> {
-        let files = self.intact_files()?;
+        let mut files = self.intact_files()?;
         let snapshot = |(source, recorded): (&Identifier, &RecordedSource)| Snapshot {
             source: source.clone(),
             dialect: recorded.dialect.clone(),
             tables: recorded.tables.clone(),
-            text: contents::unstage(&files, &format!("{source}/"), &self.manifest),
+            text: contents::unstage(&mut files, &format!("{source}/"), &self.manifest),
         };
         Ok(self.manifest.sources.iter().map(snapshot).collect())
     }

@@ -29,11 +29,11 @@ pub fn read_onto(start: &Schema, files: &[SourceFile], syntax: &dyn Syntax) -> R
     loop {
         let mut script = Script::new(Session::new(syntax, start.clone(), Outside::Listed(&outside)));
         for (position, file) in files.iter().enumerate() {
-            script.run_file(
-                position,
-                &file.text,
-                if file.is_lossy { Statement::check_decoded } else { |_| Ok(()) },
-            )?;
+            let mut guess = None;
+            script.run_file(position, &file.text, |statement| {
+                file.check_decoded(statement).map(|found| guess = guess.take().or(found))
+            })?;
+            script.session.warnings.extend(guess.map(|first| *first));
         }
         script.retry_held()?;
         if script.held.is_empty() {
@@ -90,7 +90,7 @@ impl<'s, 't> Script<'s, 't> {
         &mut self,
         position: usize,
         text: &'t str,
-        check: fn(&Statement<'t>) -> Result<()>,
+        mut check: impl FnMut(&Statement<'t>) -> Result<()>,
     ) -> Result<()> {
         // Each file gets a connection of its own, as it would from a migration runner.
         self.session.settings = Settings::new(self.session.syntax);

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::utf16::Utf16;
-use crate::{Encoding, Flaw, FlawKind, latin};
+use crate::{Encoding, Flaw, FlawKind};
 
 const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
 /// No UTF-8 holds this byte.
@@ -40,7 +40,7 @@ pub fn decode(bytes: &[u8], fallback: Option<Encoding>) -> Decoded<'_> {
 
 /// Whether it makes a difference which `fallback` [`decode`] is given.
 pub fn needs_encoding(bytes: &[u8]) -> bool {
-    utf16(bytes).is_none()
+    Utf16::of(bytes).is_none()
         && !bytes.starts_with(UTF8_MARK)
         && str::from_utf8(bytes).is_err()
         && Encoding::declared_in(bytes).is_none()
@@ -56,12 +56,8 @@ pub fn without_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
-fn utf16(bytes: &[u8]) -> Option<Utf16<'_>> {
-    Utf16::marked(bytes).or_else(|| Utf16::unmarked(bytes))
-}
-
 fn characters(bytes: &[u8], fallback: Option<Encoding>) -> (Cow<'_, str>, Option<Flaw>) {
-    if let Some((text, broken_at)) = utf16(bytes).map(Utf16::read) {
+    if let Some((text, broken_at)) = Utf16::of(bytes).map(Utf16::read) {
         return (text.into(), broken_at.map(|offset| Flaw { kind: FlawKind::BrokenUtf16, offset }));
     }
     let after_mark = bytes.strip_prefix(UTF8_MARK);
@@ -76,12 +72,12 @@ fn characters(bytes: &[u8], fallback: Option<Encoding>) -> (Cow<'_, str>, Option
             let stray_at = text.find(char::REPLACEMENT_CHARACTER);
             (text, stray_at)
         }
-        None => (latin::read(bytes), Some(valid_length)),
+        None => (String::from_utf8_lossy(bytes).into_owned(), Some(valid_length)),
     };
     (text.into(), stray_at.map(|offset| Flaw { kind: FlawKind::StrayBytes, offset }))
 }
 
-fn with_unix_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
+pub(crate) fn with_unix_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
     match (text.contains('\r'), text.contains('\n')) {
         (false, _) => text,
         (true, false) => text.replace('\r', "\n").into(),
@@ -119,12 +115,8 @@ mod tests {
     }
 
     #[test]
-    fn a_legacy_letter_is_read_only_where_it_is_beyond_doubt() {
-        assert_eq!(decode(b"'Gr\xF6\xDFe', caf\xE9", None).text, "'Größe', café");
-        // Czech or French, Russian, and Japanese.
-        for doubtful in [&b"cr\xE8me"[..], b"\xE4\xFC", b"\xE9\x66"] {
-            assert!(decode(doubtful, None).text.contains(char::REPLACEMENT_CHARACTER));
-        }
+    fn the_code_pages_of_dos_differ() {
+        assert_eq!(["cp437", "CP850", "ibm852"].map(|name| text(b"\x82\x9D", name)), ["é¥", "éØ", "éŁ"]);
     }
 
     #[test]

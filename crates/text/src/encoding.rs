@@ -5,14 +5,32 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::dos::Dos;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
-pub struct Encoding(&'static encoding_rs::Encoding);
+pub struct Encoding(Table);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Table {
+    Web(&'static encoding_rs::Encoding),
+    Dos(Dos),
+}
 
 impl Encoding {
-    /// Whether a byte that looks like ASCII is. The second half of a Shift JIS character may be a backslash.
-    pub fn keeps_ascii_apart(self) -> bool {
-        self.0.is_single_byte() || self.0 == encoding_rs::UTF_8
+    /// Whether it is a code page with characters of two bytes.
+    pub(crate) fn has_pairs(self) -> bool {
+        matches!(self.0, Table::Web(table) if !table.is_single_byte()) && !self.is_unicode()
+    }
+
+    /// In a code page that has pairs.
+    pub(crate) fn starts_pair(self, byte: u8) -> bool {
+        let is_katakana = self.0 == Table::Web(encoding_rs::SHIFT_JIS) && matches!(byte, 0xA1..=0xDF);
+        byte > 0x80 && !is_katakana
+    }
+
+    fn is_unicode(self) -> bool {
+        matches!(self.0, Table::Web(table) if table.output_encoding() == encoding_rs::UTF_8)
     }
 
     /// The code page in the `<?xml … ?>` that `bytes` start with.
@@ -21,12 +39,15 @@ impl Encoding {
         let (_, value) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
         let declared: Self = value.split(['"', '\'']).nth(1)?.parse().ok()?;
         // An editor that saves in a code page leaves a declaration of Unicode as it was.
-        (declared.0.output_encoding() != encoding_rs::UTF_8).then_some(declared)
+        (!declared.is_unicode()).then_some(declared)
     }
 
     /// What is not in this encoding becomes U+FFFD.
     pub(crate) fn read(self, bytes: &[u8]) -> String {
-        self.0.decode_without_bom_handling(bytes).0.into_owned()
+        match self.0 {
+            Table::Web(table) => table.decode_without_bom_handling(bytes).0.into_owned(),
+            Table::Dos(table) => table.read(bytes),
+        }
     }
 }
 
@@ -47,11 +68,13 @@ impl FromStr for Encoding {
         encoding_rs::Encoding::for_label_no_replacement(label.as_bytes())
             // Its files are valid UTF-8 too, and so would never be recoded.
             .filter(|found| *found != encoding_rs::ISO_2022_JP)
+            .map(Table::Web)
+            .or_else(|| Dos::named(&label).map(Table::Dos))
             .map(Self)
             .ok_or_else(|| {
                 format!(
-                    "unknown encoding {name:?}; name one such as windows-1252, iso-8859-2, koi8-r, shift_jis or \
-                     gbk, or save the files as UTF-8"
+                    "unknown encoding {name:?}; name one such as windows-1252, iso-8859-2, cp850, koi8-r, \
+                     shift_jis or gbk, or save the files as UTF-8"
                 )
             })
     }
@@ -73,6 +96,9 @@ impl From<Encoding> for String {
 
 impl fmt::Display for Encoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.0.name())
+        f.write_str(match self.0 {
+            Table::Web(table) => table.name(),
+            Table::Dos(table) => table.name(),
+        })
     }
 }

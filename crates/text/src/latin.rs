@@ -1,13 +1,22 @@
-//! What can be read of a code page that nobody has named.
+//! The little that can be guessed of a code page that nobody has named.
 
 use std::borrow::Cow;
 
-/// Each is the same byte in Latin-1 and in the Western, Central European, Turkish and Baltic code pages.
-const SHARED_LETTERS: &str = "ÄÉÖÜßäéóöü";
+use crate::decode::{needs_encoding, with_unix_line_ends};
 
-/// Reads the words that are mostly ASCII and otherwise [`SHARED_LETTERS`]. Any other stray byte becomes U+FFFD.
-pub fn read(bytes: &[u8]) -> String {
-    bytes.chunk_by(|a, b| is_in_word(*a) == is_in_word(*b)).map(word).collect()
+/// The Latin code pages of Windows and ISO share their bytes. In those of DOS and the Western Mac, the same bytes
+/// are capitals or signs, which do not stand among small letters.
+pub const GUESSED_LETTERS: [char; 3] = ['é', 'ö', 'ü'];
+
+/// The text with [`GUESSED_LETTERS`] wherever a word bears them out, and U+FFFD for any other stray byte.
+///
+/// `None` if there is nothing to guess, or if the file has one of those letters in UTF-8. So each in the text is a guess.
+pub fn guess_latin(bytes: &[u8]) -> Option<String> {
+    if !needs_encoding(bytes) || bytes.utf8_chunks().any(|chunk| chunk.valid().contains(GUESSED_LETTERS)) {
+        return None;
+    }
+    let text: String = bytes.chunk_by(|a, b| is_in_word(*a) == is_in_word(*b)).map(word).collect();
+    text.contains(GUESSED_LETTERS).then(|| with_unix_line_ends(text.into()).into_owned())
 }
 
 fn is_in_word(byte: u8) -> bool {
@@ -15,10 +24,41 @@ fn is_in_word(byte: u8) -> bool {
 }
 
 fn word(word: &[u8]) -> Cow<'_, str> {
-    let accents = || word.iter().filter(|byte| !byte.is_ascii()).map(|byte| char::from(*byte));
-    let is_plain = word.len() > 2 * accents().count() && accents().all(|own| SHARED_LETTERS.contains(own));
-    match str::from_utf8(word) {
-        Err(_) if is_plain => word.iter().copied().map(char::from).collect(),
-        _ => String::from_utf8_lossy(word),
+    let strays = word.iter().filter(|byte| !byte.is_ascii()).count();
+    // Two in a row may be one character of Chinese, Japanese or Korean.
+    let goes_on = |[before, byte]: &[u8; 2]| {
+        byte.is_ascii_lowercase() || (before.is_ascii() && GUESSED_LETTERS.contains(&char::from(*byte)))
+    };
+    if strays > 0 && word.len() > 2 * strays && word[0].is_ascii() && word.array_windows().all(goes_on) {
+        word.iter().copied().map(char::from).collect()
+    } else {
+        String::from_utf8_lossy(word)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_letter_is_guessed_among_small_ones() {
+        assert_eq!(guess_latin(b"'M\xFCller'\r\ncaf\xE9 \xE8").unwrap(), "'Müller'\ncafé \u{fffd}");
+    }
+
+    #[test]
+    fn what_another_code_page_would_explain_is_not() {
+        let texts: [(&str, &[u8]); 8] = [
+            ("NÚMERO in DOS", b"N\xE9MERO"),
+            ("Última in DOS", b"\xE9ltima"),
+            ("põe in DOS", b"p\xE4e"),
+            ("m³ in DOS", b"m\xFC"),
+            ("PIÈCE on a Mac", b"PI\xE9CE"),
+            ("Chinese after a name", b"order\xE9\xF6"),
+            ("crème or crčme", b"cr\xE8me"),
+            ("a blob in UTF-8", b"caf\xC3\xA9 caf\xE9"),
+        ];
+        for (meant, bytes) in texts {
+            assert_eq!(guess_latin(bytes), None, "{meant}");
+        }
     }
 }

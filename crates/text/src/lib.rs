@@ -4,12 +4,16 @@
 
 mod conflict;
 mod decode;
+mod dos;
 mod encoding;
 mod flaw;
 mod latin;
+mod stream;
 mod utf16;
 
 pub use conflict::conflicts;
 pub use decode::{Decoded, decode, needs_encoding, without_mark};
 pub use encoding::Encoding;
 pub use flaw::{Flaw, FlawKind};
+pub use latin::{GUESSED_LETTERS, guess_latin};
+pub use stream::{outline, without_utf16};

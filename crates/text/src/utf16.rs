@@ -3,34 +3,55 @@
 #[derive(Clone, Copy)]
 pub struct Utf16<'b> {
     bytes: &'b [u8],
-    unit: fn([u8; 2]) -> u16,
+    order: ByteOrder,
+}
+
+#[derive(Clone, Copy)]
+enum ByteOrder {
+    Little,
+    Big,
 }
 
 impl<'b> Utf16<'b> {
+    pub fn of(bytes: &'b [u8]) -> Option<Self> {
+        Self::marked(bytes).or_else(|| Self::unmarked(bytes))
+    }
+
     pub fn marked(bytes: &'b [u8]) -> Option<Self> {
         match bytes {
-            [0xFF, 0xFE, bytes @ ..] => Some(Self { bytes, unit: u16::from_le_bytes }),
-            [0xFE, 0xFF, bytes @ ..] => Some(Self { bytes, unit: u16::from_be_bytes }),
+            [0xFF, 0xFE, bytes @ ..] => Some(Self { bytes, order: ByteOrder::Little }),
+            [0xFE, 0xFF, bytes @ ..] => Some(Self { bytes, order: ByteOrder::Big }),
             _ => None,
         }
     }
 
     /// Every kind of file that is read starts with ASCII, so the zero halves give it away.
-    pub fn unmarked(bytes: &'b [u8]) -> Option<Self> {
+    fn unmarked(bytes: &'b [u8]) -> Option<Self> {
         match bytes {
-            [1..=0x7F, 0, _, 0, ..] | [b'#' | b'\n', 0, ..] => Some(Self { bytes, unit: u16::from_le_bytes }),
-            [0, 1..=0x7F, 0, ..] | [0, b'#' | b'\n', ..] => Some(Self { bytes, unit: u16::from_be_bytes }),
+            [1..=0x7F, 0, _, 0, ..] | [b'#' | b'\n', 0, ..] => Some(Self { bytes, order: ByteOrder::Little }),
+            [0, 1..=0x7F, 0, ..] | [0, b'#' | b'\n', ..] => Some(Self { bytes, order: ByteOrder::Big }),
             _ => None,
+        }
+    }
+
+    /// For a whole file that starts as this does, with its mark.
+    pub fn decoder(self) -> encoding_rs::Decoder {
+        match self.order {
+            ByteOrder::Little => encoding_rs::UTF_16LE.new_decoder_with_bom_removal(),
+            ByteOrder::Big => encoding_rs::UTF_16BE.new_decoder_with_bom_removal(),
         }
     }
 
     /// With the offset of the first half of a character that lacks its other half.
     pub fn read(self) -> (String, Option<usize>) {
+        let unit = match self.order {
+            ByteOrder::Little => u16::from_le_bytes,
+            ByteOrder::Big => u16::from_be_bytes,
+        };
         let (pairs, odd_byte) = self.bytes.as_chunks();
         let (mut text, mut broken_at) = (String::with_capacity(pairs.len()), None);
         let cut_off = odd_byte.iter().map(|_| None);
-        for decoded in char::decode_utf16(pairs.iter().copied().map(self.unit)).map(Result::ok).chain(cut_off)
-        {
+        for decoded in char::decode_utf16(pairs.iter().copied().map(unit)).map(Result::ok).chain(cut_off) {
             broken_at = broken_at.or(decoded.is_none().then_some(text.len()));
             text.push(decoded.unwrap_or(char::REPLACEMENT_CHARACTER));
         }

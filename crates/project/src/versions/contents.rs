@@ -30,20 +30,21 @@ pub fn stage(folder: &StagedFolder, prefix: &str, text: &SchemaText, manifest: &
     Ok(())
 }
 
-/// The `relative` of each of `files` is its path within the version.
-pub fn unstage(files: &[SchemaFile], prefix: &str, manifest: &Manifest) -> SchemaText {
-    let within = files.iter().filter_map(|file| Some((file.relative.strip_prefix(prefix)?, file)));
-    let (included, own): (Vec<_>, Vec<_>) = within.partition(|(path, _)| path.starts_with(INCLUDED));
-    let layout =
-        if matches!(&own[..], [(path, _)] if !path.contains('/')) { Layout::File } else { Layout::Folder };
-    let within_schema = |(path, file): (&str, &SchemaFile)| SchemaFile {
-        relative: path.split_once('/').map_or("", |(_, rest)| rest).to_owned(),
-        ..file.clone()
+/// Takes those under `prefix` out of `files`. The `relative` of each is its path within the version.
+pub fn unstage(files: &mut Vec<SchemaFile>, prefix: &str, manifest: &Manifest) -> SchemaText {
+    let within = files.extract_if(.., |file| file.relative.starts_with(prefix));
+    let (included, own): (Vec<_>, Vec<_>) =
+        within.partition(|file| file.relative[prefix.len()..].starts_with(INCLUDED));
+    let within_schema = |file: &SchemaFile| Some(file.relative[prefix.len()..].split_once('/')?.1.to_owned());
+    let layout = if matches!(&own[..], [file] if within_schema(file).is_none()) {
+        Layout::File
+    } else {
+        Layout::Folder
     };
-    let mut text = SchemaText::new(layout, own.into_iter().map(within_schema).collect());
-    text.included = included
-        .into_iter()
-        .map(|(_, file)| SchemaFile { relative: file.name.clone(), ..file.clone() })
-        .collect();
+    let own =
+        own.into_iter().map(|file| SchemaFile { relative: within_schema(&file).unwrap_or_default(), ..file });
+    let mut text = SchemaText::new(layout, own.collect());
+    text.included =
+        included.into_iter().map(|file| SchemaFile { relative: file.name.clone(), ..file }).collect();
     manifest.model.iter().fold(text, SchemaText::under)
 }

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use ddlplan_model::Origin;
-use ddlplan_text::{Decoded, FlawKind, conflicts};
+use ddlplan_text::{Decoded, FlawKind, GUESSED_LETTERS, conflicts, guess_latin};
 
 use super::excerpt::Lines;
 use crate::{Lexicon, Problem, Result, Splitter, Statement, TokenKind};
@@ -12,10 +12,18 @@ use crate::{Lexicon, Problem, Result, Splitter, Statement, TokenKind};
 pub struct SourceFile {
     pub name: String,
     pub text: String,
-    /// Whether bytes of some legacy code page were replaced. That does no harm in rows, which are not read.
-    pub(crate) is_lossy: bool,
+    strays: Strays,
     /// Worked out when a place is first shown.
     lines: OnceLock<Lines>,
+}
+
+/// What has become of the bytes of a code page that was not named. They do no harm in rows, which are not read.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Strays {
+    None,
+    Replaced,
+    /// Every one of [`GUESSED_LETTERS`] in the text is a guess. Other bytes are replaced.
+    Guessed,
 }
 
 /// The line around an offset. Numbers count from 1, and columns count characters.
@@ -31,15 +39,57 @@ impl SourceFile {
     pub fn decode(position: usize, name: &str, bytes: &[u8]) -> (Self, Result<()>) {
         let Decoded { text, flaw } = ddlplan_text::decode(bytes, None);
         let fatal = flaw.filter(|flaw| flaw.kind != FlawKind::StrayBytes);
+        let (text, strays) = match flaw {
+            None => (text.into_owned(), Strays::None),
+            Some(_)
+                if fatal.is_none()
+                    && let Some(guessed) = guess_latin(bytes) =>
+            {
+                (guessed, Strays::Guessed)
+            }
+            Some(_) => (text.into_owned(), Strays::Replaced),
+        };
         (
-            Self {
-                name: name.to_owned(),
-                text: text.into_owned(),
-                is_lossy: flaw.is_some(),
-                lines: OnceLock::new(),
-            },
+            Self { name: name.to_owned(), text, strays, lines: OnceLock::new() },
             fatal.map_or(Ok(()), |flaw| Err(refusal(flaw.kind, position, flaw.offset))),
         )
+    }
+
+    /// Where `part` of the text first has a character that was replaced or guessed.
+    pub(super) fn first_doubt(&self, part: &str) -> Option<usize> {
+        match self.strays {
+            Strays::None => None,
+            Strays::Replaced => part.find(char::REPLACEMENT_CHARACTER),
+            Strays::Guessed => {
+                part.find(|own| own == char::REPLACEMENT_CHARACTER || GUESSED_LETTERS.contains(&own))
+            }
+        }
+    }
+
+    /// Fails where `statement` would bring into the schema what could not be decoded, or a name that was guessed.
+    /// A guess in a string or a comment gives a warning.
+    pub(crate) fn check_decoded(&self, statement: &Statement<'_>) -> Result<Option<Box<Problem>>> {
+        if self.strays != Strays::None {
+            statement.check_decoded()?;
+        }
+        if self.strays != Strays::Guessed || statement.is_rows() {
+            return Ok(None);
+        }
+        let Statement { tokens, hints, file, .. } = statement;
+        let guess_in = |start: usize, end: usize| Some(start + self.text[start..end].find(GUESSED_LETTERS)?);
+        let names =
+            tokens.iter().filter(|token| matches!(token.kind, TokenKind::Word | TokenKind::QuotedName));
+        let mut exact = names.chain(hints.iter().map(|hint| &hint.comment));
+        if let Some(offset) = exact.find_map(|token| guess_in(token.start, token.end)) {
+            return Err(refusal(FlawKind::StrayBytes, *file, offset));
+        }
+        let guess =
+            tokens.first().zip(tokens.last()).and_then(|(first, last)| guess_in(first.start, last.end));
+        let message =
+            "this text is neither UTF-8 nor UTF-16, and its accents are read as those of windows-1252";
+        Ok(guess.map(|offset| {
+            Problem::new(Origin { file: *file, offset }, message, FlawKind::StrayBytes.remedy())
+        }))
     }
 
     /// For a file in which everything counts. Fails at a merge conflict, or at what could not be decoded.
@@ -47,7 +97,7 @@ impl SourceFile {
         if let Some(offset) = conflicts(&self.text).next() {
             return Err(refusal(FlawKind::Conflict, position, offset));
         }
-        let stray = self.is_lossy.then(|| self.text.find(char::REPLACEMENT_CHARACTER)).flatten();
+        let stray = self.first_doubt(&self.text);
         stray.map_or(Ok(()), |offset| Err(refusal(FlawKind::StrayBytes, position, offset)))
     }
 

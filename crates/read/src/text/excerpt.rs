@@ -32,6 +32,14 @@ impl Excerpt {
         self.lines_passed += memchr_iter(b'\n', bytes).count();
     }
 
+    pub fn len(&self) -> usize {
+        self.bytes.len()
+    }
+
+    pub fn is_blank_from(&self, offset: usize) -> bool {
+        self.bytes[offset..].trim_ascii().is_empty()
+    }
+
     pub fn into_bytes(self) -> Vec<u8> {
         self.bytes
     }

@@ -25,7 +25,7 @@ pub fn sendables<'t>(file: &'t SourceFile, syntax: &dyn Syntax) -> Result<Vec<Se
             return Err(cursor.problem("only the engine's own client can run this", "remove it"));
         } else if cursor.is("COPY") && cursor.contains("FROM STDIN") {
             return Err(cursor.problem("only the engine's own client can run this", "use INSERT"));
-        } else if file.is_lossy && text.contains(char::REPLACEMENT_CHARACTER) {
+        } else if file.first_doubt(text).is_some() {
             return Err(cursor.problem(FlawKind::StrayBytes.message(), FlawKind::StrayBytes.remedy()));
         }
         all.push(Sendable { origin, text, statement });

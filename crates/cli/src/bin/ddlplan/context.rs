@@ -2,14 +2,16 @@
 
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use ddlplan::{ConnectOptions, Database, Dialect, DiffOptions};
-use ddlplan_project::{Project, SchemaText, Secret, Source, Tree, Versions, is_model_file, warehouse};
+use ddlplan_project::{Project, SchemaText, Secret, Source, Tree, Versions, warehouse};
 use ddlplan_text::Encoding;
 
+use crate::dump::DumpReader;
 use crate::input::Input;
-use crate::{console, database, dialect, dump, settings, sources};
+use crate::{console, database, dialect, settings, sources};
 
 pub struct Context {
     /// As it was written, and what it stands for.
@@ -108,21 +110,34 @@ impl Context {
 
     /// For reading the schema only: a large dump comes without its rows.
     pub fn load(&self, source: &Source) -> Result<SchemaText> {
-        let is_dump = |path: &Path| dump::is_large(path) && !is_model_file(&path.to_string_lossy());
+        let mut reader = DumpReader::new(self);
         match source {
-            Source::Stdin => Ok(self.with_settings(dump::from_stdin(self)?)),
-            Source::Path(path) if is_dump(path) => Ok(self.with_settings(dump::from_path(self, path)?)),
-            _ => self.load_whole(source),
+            Source::Stdin => Ok(self.with_settings(reader.stdin()?)),
+            _ => self.load_with(source, |path| reader.file(path)),
         }
+    }
+
+    /// The same for the project's schema.
+    pub fn load_schema(&self) -> Result<SchemaText> {
+        let mut reader = DumpReader::new(self);
+        Ok(self.project()?.read_schema_with(|path| reader.file(path))?)
     }
 
     /// Byte for byte, for keeping a copy.
     pub fn load_whole(&self, source: &Source) -> Result<SchemaText> {
+        self.load_with(source, |path| fs::read(path))
+    }
+
+    fn load_with(
+        &self,
+        source: &Source,
+        read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
+    ) -> Result<SchemaText> {
         let text = match source {
             Source::Stdin => SchemaText::from_stdin()?,
             Source::Path(path) => match self.optional_project().filter(|project| project.is_schema(path)) {
-                Some(project) => project.read_schema()?,
-                None => SchemaText::from_path(path)?,
+                Some(project) => project.read_schema_with(read)?,
+                None => SchemaText::from_path_with(path, read)?,
             },
             Source::Version(name) => self.versions()?.get(name)?.read()?,
             Source::Snapshot(name, source) => {

@@ -6,7 +6,7 @@ use anyhow::Result;
 use ddlplan::{Dialect, Schema, SqlFile, internal};
 use ddlplan_project::{Engine, SchemaFile, SchemaText, UpParts};
 
-use crate::console;
+use crate::{console, dump};
 
 pub struct Input {
     text: SchemaText,
@@ -21,7 +21,7 @@ impl From<SchemaText> for Input {
 impl Input {
     /// The dialects that dump headers among its files give away.
     pub fn detected_dialects(&self) -> impl Iterator<Item = Dialect> {
-        self.text.files.iter().filter_map(|file| Dialect::detect(&sql_file(file.clone())))
+        self.text.files.iter().filter_map(|file| dump::dialect_of(&file.bytes))
     }
 
     /// Whether it is a dump of `dialect`, or of any if that is not given.

@@ -1,5 +1,7 @@
 //! A project's data sources, and the warehouse that their versions add up to.
 
+use std::mem::{self, ManuallyDrop};
+
 use anyhow::{Context as _, Result, anyhow, ensure};
 use ddlplan::{ConnectOptions, Database, Dialect, DiffOptions, Schema, internal};
 use ddlplan_project::{DataSource, Identifier, Project, SchemaText, Snapshot, Version, VersionName};
@@ -89,7 +91,7 @@ impl<'a> History<'a> {
     /// Follows all versions and then `snapshots`, which are yet to be recorded, and gives what those do.
     pub fn finish_with(mut self, name: &VersionName, snapshots: &[Snapshot]) -> Result<Vec<Remark>> {
         self.advance(self.ahead.len())?;
-        let schemas = self.read(snapshots)?;
+        let schemas = self.read(&mut snapshots.to_vec())?;
         schemas.iter().for_each(show_warnings);
         self.follow(name, snapshots, &schemas, |remedy| remedy)
     }
@@ -97,25 +99,28 @@ impl<'a> History<'a> {
     fn advance(&mut self, count: usize) -> Result<Vec<(&'a VersionName, Remark)>> {
         let mut remarks = Vec::new();
         for version in self.ahead.split_off(..count).unwrap_or_default() {
-            let (name, snapshots) = (version.name(), version.snapshots()?);
+            let (name, mut snapshots) = (version.name(), version.snapshots()?);
             let as_recorded = |remedy| {
                 format!(
                     "{remedy}. Version {name} is recorded with its settings, so withdraw it and record it again; \
                      or set `since` under [warehouse] to start a new warehouse from it"
                 )
             };
-            let own = self.follow(name, &snapshots, &self.read(&snapshots)?, as_recorded)?;
+            let schemas = self.read(&mut snapshots)?;
+            let own = self.follow(name, &snapshots, &schemas, as_recorded)?;
             remarks.extend(own.into_iter().map(|remark| (name, remark)));
         }
         Ok(remarks)
     }
 
-    fn read(&self, snapshots: &[Snapshot]) -> Result<Vec<Schema>> {
-        let read = |snapshot: &Snapshot| {
+    /// Takes their text.
+    fn read(&self, snapshots: &mut [Snapshot]) -> Result<Vec<Schema>> {
+        let read = |snapshot: &mut Snapshot| {
             let dialect = dialect_of(self.project, snapshot)?;
-            Input::from(snapshot.text.clone()).parse(&dialect).map(std::mem::ManuallyDrop::into_inner)
+            let text = mem::replace(&mut snapshot.text, SchemaText::empty());
+            Input::from(text).parse(&dialect).map(ManuallyDrop::into_inner)
         };
-        snapshots.iter().map(read).collect()
+        snapshots.iter_mut().map(read).collect()
     }
 
     fn follow(

@@ -60,7 +60,7 @@ impl Ddl {
             Some(version) => {
                 (version.read()?, version.name().as_str(), format!("version {}", version.name()))
             }
-            None => (context.project()?.read_schema()?, "schema", "the schema".to_owned()),
+            None => (context.load_schema()?, "schema", "the schema".to_owned()),
         };
         let script = |target: &Target| {
             Ok(Script {

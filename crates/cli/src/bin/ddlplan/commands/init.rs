@@ -10,6 +10,7 @@ use ddlplan_project::{Hook, MigrationFormat, Migrations, Project, Repository, Sc
 use crate::commands::inspect::one_file;
 use crate::commands::migration::History;
 use crate::context::Context;
+use crate::dump::DumpReader;
 use crate::input::{Input, show_warnings};
 use crate::{Outcome, console};
 
@@ -52,7 +53,7 @@ impl Init {
 
     fn start_project(self, context: &Context) -> Result<Vec<PathBuf>> {
         Project::expect_none_here()?;
-        let (source, folder) = self.source_and_migrations()?;
+        let (source, folder) = self.source_and_migrations(context)?;
         let default = Project::default_schema_path();
         let migrations = Migrations::load(folder.clone(), None, context.encoding());
         let (mut created, migrations) =
@@ -75,7 +76,7 @@ impl Init {
     }
 
     /// A source that is a folder of migrations cannot be the wanted schema too, so it stands for `--migrations`.
-    fn source_and_migrations(self) -> Result<(Option<Source>, PathBuf)> {
+    fn source_and_migrations(self, context: &Context) -> Result<(Option<Source>, PathBuf)> {
         let source = self.source.as_deref().map(Source::parse).transpose()?;
         let default = Project::default_migrations_folder();
         if let Some(folder) = self.migrations {
@@ -83,7 +84,7 @@ impl Init {
         }
         if let Some(Source::Path(path)) = &source
             && let Some(folder) = within_working_folder(path).filter(|folder| folder.is_dir())
-            && (folder == default || MigrationFormat::detect(&SchemaText::from_path(path)?.files).is_some())
+            && (folder == default || holds_migrations(context, path)?)
         {
             return Ok((None, folder));
         }
@@ -91,24 +92,34 @@ impl Init {
     }
 }
 
-fn start_from(context: &Context, source: &Source, migrations: &Path) -> Result<Vec<PathBuf>> {
-    let text = context.load_whole(source)?;
-    let input = Input::from(text.clone());
-    let dialect = context.dialect(&[&input])?;
-    let schema = input.parse(&dialect)?;
-    show_warnings(&schema);
-    let text = if matches!(source, Source::Database(_)) {
-        one_file(&schema, &context.diff_options())?
-    } else {
-        text
-    };
+fn holds_migrations(context: &Context, folder: &Path) -> Result<bool> {
+    let mut reader = DumpReader::new(context);
+    let text = SchemaText::from_path_with(folder, |path| reader.file(path))?;
+    Ok(MigrationFormat::detect(&text.files).is_some())
+}
 
-    let in_place = match source {
-        Source::Path(path) => within_working_folder(path),
-        _ => None,
+fn start_from(context: &Context, source: &Source, migrations: &Path) -> Result<Vec<PathBuf>> {
+    let check = |text: SchemaText| {
+        let input = Input::from(text);
+        let dialect = context.dialect(&[&input])?;
+        input.parse(&dialect).inspect(|schema| show_warnings(schema)).map(|schema| (dialect, schema))
     };
-    let seed = in_place.as_deref().map_or(Seed::Copy(&text), Seed::InPlace);
-    Ok(Project::create(&context.setting_for(&dialect), context.encoding(), &seed, migrations)?)
+    let create = |dialect: &Dialect, seed: Seed| {
+        Ok(Project::create(&context.setting_for(dialect), context.encoding(), &seed, migrations)?)
+    };
+    match source {
+        Source::Path(path) if let Some(path) = within_working_folder(path) => {
+            create(&check(context.load(source)?)?.0, Seed::InPlace(&path))
+        }
+        Source::Database(_) => {
+            let (dialect, schema) = check(context.load(source)?)?;
+            create(&dialect, Seed::Copy(&one_file(&schema, &context.diff_options())?))
+        }
+        _ => {
+            let text = context.load_whole(source)?;
+            create(&check(DumpReader::new(context).copy(&text)?)?.0, Seed::Copy(&text))
+        }
+    }
 }
 
 fn start_from_history(context: &Context, history: &History) -> Result<Vec<PathBuf>> {

@@ -5,6 +5,7 @@ use clap::{Args, Subcommand};
 use ddlplan_project::{Source, VersionName, Versions};
 
 use crate::context::Context;
+use crate::dump::DumpReader;
 use crate::input::{Input, show_warnings};
 use crate::sources::{self, History};
 use crate::{Outcome, console};
@@ -53,7 +54,7 @@ impl Record {
 
         let source = self.from.as_deref().map_or(Ok(Source::Path(project.schema_path())), Source::parse)?;
         let text = context.load_whole(&source)?;
-        let input = Input::from(text.clone());
+        let input = Input::from(DumpReader::new(context).copy(&text)?);
         let dialect = context.dialect(&[&input])?;
         show_warnings(&*input.parse(&dialect)?);
 

@@ -34,7 +34,7 @@ impl History {
         format: Option<MigrationFormat>,
     ) -> Result<Vec<(Self, ManuallyDrop<Schema>)>> {
         let project = context.project()?;
-        let input = Input::from(project.read_schema()?);
+        let input = Input::from(context.load_schema()?);
         let dialect = context.dialect(&[&input])?;
         let written = input.parse(&dialect)?;
         show_warnings(&written);

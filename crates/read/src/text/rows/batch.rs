@@ -1,0 +1,74 @@
+//! Finds the rows in a batch, where no delimiter has to end a statement.
+
+use std::ops::Range;
+
+use crate::{Lexer, Token, TokenKind};
+
+/// The body of one of these goes on to the end of the batch, and its `INSERT`s are part of a definition.
+const MODULES: [&str; 4] = ["PROC", "PROCEDURE", "FUNCTION", "TRIGGER"];
+/// The reader follows blocks even through rows.
+const BLOCK_WORDS: [&str; 3] = ["BEGIN", "CASE", "END"];
+
+/// Each `INSERT … VALUES (…)` that has only another `INSERT` or the end of the text after it.
+pub struct Rows {
+    /// Another `INSERT` follows, which will serve any `IF` that came before.
+    pub followed: Vec<Range<usize>>,
+    pub last: Option<Range<usize>>,
+}
+
+impl Rows {
+    pub fn find(lexer: Lexer<'_>) -> Self {
+        let text = lexer.text();
+        let (mut followed, mut piece) = (Vec::new(), Vec::new());
+        for token in lexer {
+            match token {
+                Ok(token) if token.is(text, "INSERT") => {
+                    followed.extend(row(&piece, text));
+                    piece.clear();
+                    piece.push(token);
+                }
+                Ok(token) if !MODULES.iter().any(|word| token.is(text, word)) => piece.push(token),
+                _ => return Self { followed, last: None },
+            }
+        }
+        Self { followed, last: row(&piece, text) }
+    }
+}
+
+/// Where `piece` is, less any comments at its end, if it is one statement that adds the rows it spells out.
+fn row(piece: &[Token], text: &str) -> Option<Range<usize>> {
+    let is_comment = |token: &Token| token.kind == TokenKind::Comment;
+    let tokens = &piece[..=piece.iter().rposition(|token| !is_comment(token))?];
+    let mut rest = after(tokens, "INSERT", text)?;
+    rest = after(rest, "INTO", text).unwrap_or(rest);
+    rest = after_name(rest)?;
+    while let Some(part) = after(rest, ".", text) {
+        rest = after_name(part)?;
+    }
+    rest = after(after_group(rest, text).unwrap_or(rest), "VALUES", text)?;
+    rest = after_group(rest, text)?;
+    while let Some(next) = after(rest, ",", text) {
+        rest = after_group(next, text)?;
+    }
+    let counts = |token: &Token| is_comment(token) || BLOCK_WORDS.iter().any(|word| token.is(text, word));
+    let is_all = after(rest, ";", text).unwrap_or(rest).is_empty() && !tokens.iter().any(counts);
+    is_all.then_some(tokens.first()?.start..tokens.last()?.end)
+}
+
+fn after<'p>(tokens: &'p [Token], word: &str, text: &str) -> Option<&'p [Token]> {
+    tokens.split_first().filter(|(first, _)| first.is(text, word)).map(|(_, rest)| rest)
+}
+
+fn after_name(tokens: &[Token]) -> Option<&[Token]> {
+    let (first, rest) = tokens.split_first()?;
+    matches!(first.kind, TokenKind::Word | TokenKind::QuotedName).then_some(rest)
+}
+
+fn after_group<'p>(tokens: &'p [Token], text: &str) -> Option<&'p [Token]> {
+    let (inner, mut depth) = (after(tokens, "(", text)?, 1_usize);
+    let close = inner.iter().position(|token| {
+        depth = depth + usize::from(token.is(text, "(")) - usize::from(token.is(text, ")"));
+        depth == 0
+    })?;
+    Some(&inner[close + 1..])
+}
