@@ -19,7 +19,7 @@ fn reads_the_same_without_rows(dialect: &str, parts: &[&[u8]]) {
 
     let dump = parts.concat();
     let rest = sifted(&dump);
-    // The last row of a run may stay.
+    // The rows at the ends of a run may stay.
     assert!(rest.len() < 3000, "{} bytes are left", rest.len());
     assert_eq!(sql(&rest), sql(&dump));
 

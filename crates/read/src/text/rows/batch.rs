@@ -1,8 +1,9 @@
 //! Finds the rows in a batch, where no delimiter has to end a statement.
 
+use std::mem;
 use std::ops::Range;
 
-use crate::{Lexer, Token, TokenKind};
+use crate::{Lexer, Statement, Token, TokenKind};
 
 /// The body of one of these goes on to the end of the batch, and its `INSERT`s are part of a definition.
 const MODULES: [&str; 4] = ["PROC", "PROCEDURE", "FUNCTION", "TRIGGER"];
@@ -11,32 +12,37 @@ const BLOCK_WORDS: [&str; 3] = ["BEGIN", "CASE", "END"];
 
 /// Each `INSERT … VALUES (…)` that has only another `INSERT` or the end of the text after it.
 pub struct Rows {
-    /// Another `INSERT` follows, which will serve any `IF` that came before.
-    pub followed: Vec<Range<usize>>,
+    /// Neither the first after another statement, which may be its `IF`, nor the last before one.
+    pub inner: Vec<Range<usize>>,
     pub last: Option<Range<usize>>,
 }
 
 impl Rows {
     pub fn find(lexer: Lexer<'_>) -> Self {
-        let text = lexer.text();
-        let (mut followed, mut piece) = (Vec::new(), Vec::new());
+        let (text, lexicon) = (lexer.text(), lexer.lexicon);
+        let row = |tokens: Vec<Token>| {
+            let piece = Statement { text, file: 0, shift: 0, lexicon, tokens, hints: Vec::new() };
+            values(&piece.tokens, text).filter(|_| piece.is_rows())
+        };
+        let (mut inner, mut piece, mut follows_row) = (Vec::new(), Vec::<Token>::new(), true);
         for token in lexer {
             match token {
                 Ok(token) if token.is(text, "INSERT") => {
-                    followed.extend(row(&piece, text));
-                    piece.clear();
-                    piece.push(token);
+                    let is_blank = piece.iter().all(|token| token.kind == TokenKind::Comment);
+                    let found = row(mem::replace(&mut piece, vec![token]));
+                    let is_inner = mem::replace(&mut follows_row, is_blank || found.is_some());
+                    inner.extend(found.filter(|_| is_inner));
                 }
                 Ok(token) if !MODULES.iter().any(|word| token.is(text, word)) => piece.push(token),
-                _ => return Self { followed, last: None },
+                _ => return Self { inner, last: None },
             }
         }
-        Self { followed, last: row(&piece, text) }
+        Self { inner, last: row(piece) }
     }
 }
 
 /// Where `piece` is, less any comments at its end, if it is one statement that adds the rows it spells out.
-fn row(piece: &[Token], text: &str) -> Option<Range<usize>> {
+fn values(piece: &[Token], text: &str) -> Option<Range<usize>> {
     let is_comment = |token: &Token| token.kind == TokenKind::Comment;
     let tokens = &piece[..=piece.iter().rposition(|token| !is_comment(token))?];
     let mut rest = after(tokens, "INSERT", text)?;

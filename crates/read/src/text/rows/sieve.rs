@@ -122,8 +122,8 @@ impl<'s> Sieve<'s> {
             Extent::Sql(end) => end,
             Extent::Command(command) => command.start,
         };
-        let Rows { followed, last } = Rows::find(lexer_up_to(end));
-        for row in followed.into_iter().filter(|row| window.ends_line(row.end)) {
+        let Rows { inner, last } = Rows::find(lexer_up_to(end));
+        for row in inner.into_iter().filter(|row| window.ends_line(row.end)) {
             self.leave_out(window, row.start..window.line_end(row.end));
         }
         if end == window.text.len() {
