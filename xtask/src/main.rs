@@ -5,6 +5,7 @@ mod dist;
 mod engines;
 mod install;
 mod interrupt;
+mod package;
 mod process;
 
 use std::ffi::OsString;
@@ -31,6 +32,8 @@ enum Task {
     Servers,
     /// Build the archive of a release: the binary, licences, shell completions and man pages
     Dist(dist::Options),
+    /// Build the packages for a registry, and try their binary outside the checkout
+    Package(package::Options),
     /// Time the release binary on generated schemas
     Bench(bench::Options),
     /// Show how `diff` grows with inputs of several shapes
@@ -46,6 +49,7 @@ fn main() -> ExitCode {
         Task::Test { .. } => test(),
         Task::Servers => serve(),
         Task::Dist(options) => dist::run(&options).map(|()| ExitCode::SUCCESS),
+        Task::Package(options) => package::run(&options).map(|()| ExitCode::SUCCESS),
         Task::Bench(options) => bench::run(&options).map(|()| ExitCode::SUCCESS),
         Task::BenchGrowth => bench::growth::run().map(|()| ExitCode::SUCCESS),
         Task::BenchRecon => bench::recon::run().map(|()| ExitCode::SUCCESS),
