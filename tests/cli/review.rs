@@ -153,7 +153,7 @@ fn only_a_migration_that_comes_with_the_change_can_accept_its_hazard() {
 fn no_project_is_needed_but_a_repository_is() {
     let sandbox = Sandbox::new();
     sandbox.write("pets.sql", CATS);
-    sandbox.run("review pets.sql --dialect postgres").fails_with(&["not a git repository", "two sources"]);
+    sandbox.run("review pets.sql --dialect postgres").fails_with(&["not a git repository", "review FROM TO"]);
     sandbox.commit();
     sandbox.write("pets.sql", &[CATS, DOGS].concat());
     assert_eq!(changes(&sandbox.run("review pets.sql --dialect postgres --format json")), ["added dogs"]);

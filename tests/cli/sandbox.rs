@@ -89,13 +89,13 @@ impl Sandbox {
         self.try_git(arguments).succeeds();
     }
 
-    /// Its hooks find the `ddlplan` under test.
     pub fn try_git(&self, arguments: &str) -> Run {
-        let identity = ["-c", "user.name=Test", "-c", "user.email=test@example.invalid"];
-        let built = Path::new(env!("CARGO_BIN_EXE_ddlplan")).parent().unwrap().to_owned();
-        let path =
-            env::join_paths([built].into_iter().chain(env::split_paths(&env::var_os("PATH").unwrap())));
-        Run::of(self.isolated("git").env("PATH", path.unwrap()).args(identity).args(arguments.split(' ')))
+        Run::of(self.isolated("git").args(arguments.split(' ')))
+    }
+
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> Run {
+        Run::of(self.isolated("sh").args(["-c", script]))
     }
 
     /// Commits everything, in a repository that is started if need be.
@@ -105,11 +105,20 @@ impl Sandbox {
         self.git("commit --quiet --message=change");
     }
 
-    /// Cut off from the git settings of whoever runs the tests, and from any repository around them.
+    /// Cut off from the git settings of whoever runs the tests, and from any repository around them. Hooks and
+    /// scripts find the `ddlplan` under test.
     fn isolated(&self, program: impl AsRef<Path>) -> Command {
         let mut command = Command::new(program.as_ref());
         for (name, _) in env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("GIT_")) {
             command.env_remove(name);
+        }
+        let built = Path::new(env!("CARGO_BIN_EXE_ddlplan")).parent().unwrap().to_owned();
+        let path = env::var_os("PATH").unwrap();
+        command.env("PATH", env::join_paths([built].into_iter().chain(env::split_paths(&path))).unwrap());
+        for role in ["AUTHOR", "COMMITTER"] {
+            command
+                .env(format!("GIT_{role}_NAME"), "Test")
+                .env(format!("GIT_{role}_EMAIL"), "test@example.invalid");
         }
         command
             .current_dir(self.home.path())
@@ -118,6 +127,7 @@ impl Sandbox {
             .env("GIT_CONFIG_NOSYSTEM", "1")
             .env("GIT_CONFIG_GLOBAL", "/dev/null")
             .env("LC_ALL", "C")
+            .env_remove("DATABASE_URL")
             .env_remove("NO_COLOR")
             .env_remove("CLICOLOR_FORCE");
         command

@@ -19,7 +19,8 @@ pub struct Tree {
 
 impl Repository {
     pub fn discover() -> Result<Self> {
-        let remedy = "run ddlplan in a git working tree; `review` can also compare any two sources";
+        let remedy =
+            "run ddlplan in a git working tree, or start one with `git init`; `review FROM TO` needs none";
         let prefix = git(&["rev-parse", "--show-prefix"])
             .map_err(|problem| failure("the repository", problem, remedy))?;
         Ok(Self { prefix })

@@ -64,11 +64,11 @@ impl GitSource {
             Ok(Reply::Tree { id, .. }) => id,
             Ok(_) => {
                 let problem = format!("there is no revision {}", self.revision);
-                return Err(self.error(
-                    "",
-                    problem,
-                    "name a commit, branch or tag; a shallow clone may lack it",
-                ));
+                let remedy = match &*self.revision {
+                    "HEAD" => "make a first commit",
+                    _ => "name a commit, branch or tag; a shallow clone may lack it",
+                };
+                return Err(self.error("", problem, remedy));
             }
             Err(cause) => return Err(self.failure(&cause)),
         };

@@ -11,7 +11,7 @@ use ddlplan_text::Encoding;
 
 use crate::dump::DumpReader;
 use crate::input::Input;
-use crate::{console, database, dialect, settings, sources};
+use crate::{console, database, dialect, missing, settings, sources};
 
 pub struct Context {
     /// As it was written, and what it stands for.
@@ -137,7 +137,9 @@ impl Context {
             Source::Stdin => SchemaText::from_stdin()?,
             Source::Path(path) => match self.optional_project().filter(|project| project.is_schema(path)) {
                 Some(project) => project.read_schema_with(read)?,
-                None => SchemaText::from_path_with(path, read)?,
+                None => {
+                    SchemaText::from_path_with(path, read).map_err(|error| missing::explain(self, error))?
+                }
             },
             Source::Version(name) => self.versions()?.get(name)?.read()?,
             Source::Snapshot(name, source) => {

@@ -2,9 +2,10 @@
 
 use std::io::{self, BufRead, IsTerminal};
 use std::ops::ControlFlow;
+use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 use clap::Args;
 use ddlplan::{ConnectOptions, Database, Event};
 
@@ -34,6 +35,11 @@ impl Destination {
 }
 
 pub fn connect(context: &Context, url: &str, mut options: ConnectOptions) -> Result<Database> {
+    ensure!(
+        !Path::new(url).exists(),
+        "{url} is a path, where the URL of a database belongs\n\
+         help: check the order of the arguments; for a SQLite database, write sqlite:{url}"
+    );
     if let Some(dialect) = context.chosen_dialect()? {
         options = options.dialect(&dialect);
     }

@@ -8,6 +8,7 @@ mod database;
 mod dialect;
 mod dump;
 mod input;
+mod missing;
 mod planning;
 mod settings;
 mod sources;
