@@ -27,7 +27,19 @@ fn each_missing_first_step_is_named() {
 fn a_path_is_not_a_database() {
     let sandbox = Sandbox::project();
     sandbox.write("schema.sql", CATS);
-    sandbox.write("a.db", "");
+    sandbox.run("apply schema.sql --to sqlite:a.db --dialect sqlite --yes").succeeds();
+    sandbox.run("create a.db").fails_with(&["write sqlite:a.db"]);
     sandbox.run("inspect a.db").fails_with(&["write sqlite:a.db"]);
     sandbox.run("apply sqlite:a.db --to schema.sql").fails_with(&["the order of the arguments"]);
+}
+
+#[test]
+fn a_setting_can_be_added_at_the_end_of_a_new_project() {
+    let sandbox = Sandbox::new();
+    sandbox.run("init --dialect sqlite").succeeds();
+    sandbox.write("ddlplan.toml", &(sandbox.read("ddlplan.toml") + "lock-timeout = 2\n"));
+    std::fs::remove_file(sandbox.path("schema.sql")).unwrap();
+    sandbox
+        .run("migration check")
+        .fails_with(&["schema.sql does not exist", "correct `schema` in ddlplan.toml"]);
 }

@@ -112,7 +112,7 @@ impl Config {
         text.lines().find_map(|line| toml::from_str::<Setting>(line).ok()).map(|setting| setting.encoding)
     }
 
-    /// The text that a new project starts with.
+    /// The text that a new project starts with. It opens no table, so that a setting can be added at its end.
     pub(crate) fn template(
         dialect: &str,
         encoding: Option<Encoding>,
@@ -130,10 +130,9 @@ schema = {schema}
 # Whether plans change the owners of objects.
 manage-owners = false
 
-[folders]
-versions = {versions}
-generated = {generated}
-migrations = {migrations}
+folders.versions = {versions}
+folders.generated = {generated}
+folders.migrations = {migrations}
 ",
             format = Self::FORMAT,
             dialect = toml::Value::from(dialect),

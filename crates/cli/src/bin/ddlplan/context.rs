@@ -11,7 +11,7 @@ use ddlplan_text::Encoding;
 
 use crate::dump::DumpReader;
 use crate::input::Input;
-use crate::{console, database, dialect, missing, settings, sources};
+use crate::{console, database, dialect, mistakes, settings, sources};
 
 pub struct Context {
     /// As it was written, and what it stands for.
@@ -120,7 +120,9 @@ impl Context {
     /// The same for the project's schema.
     pub fn load_schema(&self) -> Result<SchemaText> {
         let mut reader = DumpReader::new(self);
-        Ok(self.project()?.read_schema_with(|path| reader.file(path))?)
+        self.project()?
+            .read_schema_with(|path| reader.file(path))
+            .map_err(|error| mistakes::explain(self, error))
     }
 
     /// Byte for byte, for keeping a copy.
@@ -138,7 +140,7 @@ impl Context {
             Source::Path(path) => match self.optional_project().filter(|project| project.is_schema(path)) {
                 Some(project) => project.read_schema_with(read)?,
                 None => {
-                    SchemaText::from_path_with(path, read).map_err(|error| missing::explain(self, error))?
+                    SchemaText::from_path_with(path, read).map_err(|error| mistakes::explain(self, error))?
                 }
             },
             Source::Version(name) => self.versions()?.get(name)?.read()?,
@@ -160,6 +162,7 @@ impl Context {
                 text_of(&mut database)?
             }
         };
+        mistakes::expect_no_database(source, &text)?;
         if text.files.is_empty() {
             console::warning(format_args!("{source} holds no .sql files, so it is read as an empty schema"));
         }

@@ -8,7 +8,7 @@ mod database;
 mod dialect;
 mod dump;
 mod input;
-mod missing;
+mod mistakes;
 mod planning;
 mod settings;
 mod sources;

@@ -1,9 +1,9 @@
-//! What somebody may have meant by a source that does not exist.
+//! What somebody may have meant by a source that cannot be read.
 
 use std::path::Path;
 
-use anyhow::anyhow;
-use ddlplan_project::{Error, Project, Repository};
+use anyhow::{Result, anyhow, bail};
+use ddlplan_project::{Error, Project, Repository, SchemaText, Source};
 
 use crate::context::Context;
 
@@ -17,13 +17,24 @@ pub fn explain(context: &Context, error: Error) -> anyhow::Error {
     }
 }
 
+pub fn expect_no_database(source: &Source, text: &SchemaText) -> Result<()> {
+    if let (Source::Path(_), [file]) = (source, &text.files[..])
+        && file.bytes.starts_with(b"SQLite format 3\0")
+    {
+        bail!("{0} is a SQLite database, not SQL text\nhelp: write sqlite:{0}", file.name);
+    }
+    Ok(())
+}
+
 fn remedy(context: &Context, path: &Path) -> Option<String> {
     let text = path.to_str()?;
     let is_version = |name: &str| {
         context.versions().is_ok_and(|versions| versions.all().iter().any(|own| own.name().as_str() == name))
     };
     let is_revision = |name: &str| Repository::discover().is_ok_and(|git| git.merge_base(name).is_ok());
-    if is_version(text) {
+    if let Some(project) = context.optional_project().filter(|project| project.schema_path() == path) {
+        Some(format!("create it, or correct `schema` in {}", project.config_path().display()))
+    } else if is_version(text) {
         Some(format!("write @{text} for the recorded version"))
     } else if text.split_once(':').is_some_and(|(revision, _)| is_revision(revision)) {
         Some(format!("write git:{text} for the file at that revision"))
