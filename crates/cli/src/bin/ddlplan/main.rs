@@ -8,6 +8,7 @@ mod database;
 mod dialect;
 mod dump;
 mod input;
+mod mistakes;
 mod planning;
 mod settings;
 mod sources;
