@@ -80,6 +80,11 @@ pub fn read_migrations(
     Migration::read_folder_in(folder, dialect, encoding)
 }
 
+/// [`Schema::read`], without a copy of the text.
+pub fn read_schema(dialect: &Dialect, files: impl IntoIterator<Item = SqlFile>) -> Result<Schema, Error> {
+    Schema::of_files(dialect, files)
+}
+
 /// A script that reads as `dump` does, and lacks its rows.
 pub fn without_rows(dump: impl Read, dialect: &Dialect, encoding: Option<Encoding>) -> io::Result<Vec<u8>> {
     ddlplan_read::without_rows(dump, dialect.engine(), encoding)
@@ -88,7 +93,7 @@ pub fn without_rows(dump: impl Read, dialect: &Dialect, encoding: Option<Encodin
 /// The `ansi` schema that an ORM model stands for.
 pub fn read_entities(files: &[SqlFile], settings: &Settings) -> Result<Schema, Error> {
     let neutral: Dialect = "ansi".parse()?;
-    let files = decode_checked(files, SourceFile::check_intact)?;
+    let files = decode_checked(files.iter().cloned(), SourceFile::check_intact)?;
     match ddlplan_entities::read(&files, settings, neutral.engine()) {
         Ok((reading, casing)) => Ok(Schema::of_reading(&neutral, reading, casing, files)),
         Err(problems) => Err(crate::target::all(problems, &files)),

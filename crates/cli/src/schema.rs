@@ -76,7 +76,7 @@ impl Schema {
     ///
     /// As for [`Schema::read`].
     pub fn parse(dialect: &Dialect, sql: &str) -> Result<Self, Error> {
-        Self::read(dialect, &[SqlFile::new("<sql>", sql)])
+        Self::of_files(dialect, [SqlFile::new("<sql>", sql)])
     }
 
     /// The schema that `files` define when they are run in order. A statement may name what a later
@@ -87,6 +87,13 @@ impl Schema {
     /// For text that cannot be decoded, a syntax error, a duplicate object, or a reference to
     /// something that does not exist.
     pub fn read(dialect: &Dialect, files: &[SqlFile]) -> Result<Self, Error> {
+        Self::of_files(dialect, files.iter().cloned())
+    }
+
+    pub(crate) fn of_files(
+        dialect: &Dialect,
+        files: impl IntoIterator<Item = SqlFile>,
+    ) -> Result<Self, Error> {
         let files = decode(dialect, files)?;
         let reading = ddlplan_read::read(&files, dialect.engine())
             .map_err(|problem| Diagnostic::of(*problem, &files).into_error())?;
@@ -196,7 +203,10 @@ impl Schema {
 }
 
 /// The text of `files` as the dialect's client would send it.
-pub(crate) fn decode(dialect: &Dialect, files: &[SqlFile]) -> Result<Vec<SourceFile>, Error> {
+pub(crate) fn decode(
+    dialect: &Dialect,
+    files: impl IntoIterator<Item = SqlFile>,
+) -> Result<Vec<SourceFile>, Error> {
     let engine = dialect.engine();
     let mut files = decode_checked(files, |file, position| file.check_merged(position, engine.lexicon()))?;
     for file in &mut files {
@@ -209,12 +219,12 @@ pub(crate) fn decode(dialect: &Dialect, files: &[SqlFile]) -> Result<Vec<SourceF
 
 /// `check` is given each file that is text, and its position.
 pub(crate) fn decode_checked(
-    files: &[SqlFile],
+    files: impl IntoIterator<Item = SqlFile>,
     check: impl Fn(&SourceFile, usize) -> ddlplan_read::Result<()>,
 ) -> Result<Vec<SourceFile>, Error> {
-    let mut decoded = Vec::with_capacity(files.len());
-    for (position, file) in files.iter().enumerate() {
-        let (file, verdict) = SourceFile::decode(position, &file.name, &file.bytes);
+    let mut decoded = Vec::new();
+    for (position, file) in files.into_iter().enumerate() {
+        let (file, verdict) = SourceFile::decode(position, &file.name, file.bytes);
         let verdict = verdict.and_then(|()| check(&file, position));
         decoded.push(file);
         verdict.map_err(|problem| Diagnostic::of(*problem, &decoded).into_error())?;

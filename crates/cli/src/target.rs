@@ -72,7 +72,7 @@ impl Schema {
             return Self::read(target, &files)?.translate(target, options);
         }
 
-        let own = decode(target, &options.own)?;
+        let own = decode(target, options.own.iter().cloned())?;
         let request = Request {
             schema: self.model(),
             casing: self.casing(),

@@ -1,5 +1,6 @@
 //! A decoded file, what makes it unfit to read, and its lines.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use ddlplan_model::Origin;
@@ -36,14 +37,20 @@ pub struct SourceLine<'a> {
 
 impl SourceFile {
     /// The text is made readable even where there is a problem, so that the problem can be shown in its line.
-    pub fn decode(position: usize, name: &str, bytes: &[u8]) -> (Self, Result<()>) {
-        let Decoded { text, flaw } = ddlplan_text::decode(bytes, None);
+    /// Bytes that are owned, and are that text already, are not copied.
+    pub fn decode<'b>(position: usize, name: &str, bytes: impl Into<Cow<'b, [u8]>>) -> (Self, Result<()>) {
+        let bytes = bytes.into();
+        let Decoded { text, flaw } = ddlplan_text::decode(&bytes, None);
         let fatal = flaw.filter(|flaw| flaw.kind != FlawKind::StrayBytes);
         let (text, strays) = match flaw {
+            None if matches!(text, Cow::Borrowed(all) if all.len() == bytes.len()) => (
+                String::from_utf8(bytes.into_owned()).expect("they have just been read as UTF-8"),
+                Strays::None,
+            ),
             None => (text.into_owned(), Strays::None),
             Some(_)
                 if fatal.is_none()
-                    && let Some(guessed) = guess_latin(bytes) =>
+                    && let Some(guessed) = guess_latin(&bytes) =>
             {
                 (guessed, Strays::Guessed)
             }

@@ -48,7 +48,7 @@ impl Input {
 
 /// `files` are plain SQL, in the order in which they run.
 pub fn read_schema(dialect: &Dialect, files: Vec<SchemaFile>) -> Result<Schema> {
-    Ok(Schema::read(dialect, &files.into_iter().map(sql_file).collect::<Vec<_>>())?)
+    Ok(internal::read_schema(dialect, files.into_iter().map(sql_file))?)
 }
 
 fn read_model(text: &SchemaText) -> Result<Schema> {

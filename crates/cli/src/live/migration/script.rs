@@ -42,7 +42,7 @@ pub(super) enum Effect {
 
 impl Script {
     pub fn read(half: &Half, dialect: &Dialect) -> Result<Self, Error> {
-        let (engine, files) = (dialect.engine(), decode(dialect, std::slice::from_ref(&half.file))?);
+        let (engine, files) = (dialect.engine(), decode(dialect, [half.file.clone()])?);
         let sendables = ddlplan_read::sendables(&files[0], engine);
         let statement = |own: ddlplan_read::Sendable<'_>| Statement {
             sql: own.text.to_owned(),
