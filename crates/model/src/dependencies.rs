@@ -93,6 +93,13 @@ impl Column {
     pub fn may_have_references(&self) -> bool {
         self.data_type.named().is_some() || self.generated.is_some() || self.traits.is_some()
     }
+
+    /// Whether neither it nor its default uses a name.
+    #[inline]
+    pub fn is_self_contained(&self) -> bool {
+        !self.may_have_references()
+            && self.default.as_ref().is_none_or(|own| own.references().next().is_none())
+    }
 }
 
 struct Names<'v>(&'v mut dyn FnMut(&Reference));
@@ -290,7 +297,7 @@ impl Schema {
     /// For the top-level object `holder` and each of its parts, the items that depend on it directly.
     pub fn dependents_within(&self, holder: &ObjectId) -> FxHashMap<ObjectId, Vec<Item<'_>>> {
         let mut found: FxHashMap<ObjectId, Vec<Item<'_>>> = FxHashMap::default();
-        self.each_possible_dependent(holder, &mut |item| {
+        self.each_possible_dependent(holder, None, &mut |item| {
             self.dependencies(item, &mut |dependency| {
                 if dependency.holder() == *holder {
                     let dependents = found.entry(dependency).or_default();
@@ -306,26 +313,30 @@ impl Schema {
     /// The items that depend directly on `id`.
     pub fn dependents(&self, id: &ObjectId) -> Vec<Item<'_>> {
         let mut found: Vec<Item<'_>> = Vec::new();
-        self.each_possible_dependent(&id.holder(), &mut |item| {
-            if matches!(id, ObjectId::Part(_, Part::Column, name) if !item.has_to_do_with_column(name)) {
-                return;
+        let column = if let ObjectId::Part(_, Part::Column, name) = id { Some(name) } else { None };
+        self.each_possible_dependent(&id.holder(), column, &mut |item| {
+            if column.is_none_or(|name| item.has_to_do_with_column(name)) {
+                let mut depends = false;
+                self.dependencies(item, &mut |dependency| depends |= dependency == *id);
+                found.extend(depends.then_some(item));
             }
-            let mut depends = false;
-            self.dependencies(item, &mut |dependency| depends |= dependency == *id);
-            found.extend(depends.then_some(item));
         });
         found
     }
 
-    fn each_possible_dependent<'s>(&'s self, holder: &ObjectId, visit: &mut dyn FnMut(Item<'s>)) {
-        self.object(holder).into_iter().for_each(|own| own.item().walk(visit));
+    /// Of `holder` and its parts, or of just one `column` of it.
+    fn each_possible_dependent<'s>(
+        &'s self,
+        holder: &ObjectId,
+        column: Option<&Name>,
+        visit: &mut dyn FnMut(Item<'s>),
+    ) {
+        let is_asked_for = |own: &Column| column.is_none_or(|name| own.name == *name);
+        if let Some(own) = self.object(holder) {
+            own.item().walk_where(|own| !own.is_self_contained() || is_asked_for(own), visit);
+        }
         for other in self.referrers(holder).into_iter().filter(|object| object.id() != *holder) {
-            // These depend on nothing outside their own table.
-            other.item().walk(&mut |item| match item {
-                Item::NotNull(..) | Item::Identity(..) => {}
-                Item::Column(_, column) if !column.may_have_references() => {}
-                _ => visit(item),
-            });
+            other.item().walk_where(|own| !own.is_self_contained(), visit);
         }
     }
 }

@@ -190,6 +190,11 @@ impl<'a> Item<'a> {
 
     /// Visits this item and then everything inside it, each container before its parts.
     pub fn walk(self, visit: &mut dyn FnMut(Self)) {
+        self.walk_where(|_| true, visit);
+    }
+
+    /// The same, less the columns of a relation that are not `wanted`, and their parts.
+    pub fn walk_where(self, wanted: impl Fn(&Column) -> bool, visit: &mut dyn FnMut(Self)) {
         visit(self);
         match self {
             Self::Type(holder) => match &holder.body {
@@ -207,7 +212,11 @@ impl<'a> Item<'a> {
                 owner.for_each(|owner| visit(Self::SequenceOwner(holder, owner)));
             }
             Self::Relation(holder) => {
-                holder.columns.iter().for_each(|column| Self::Column(holder, column).walk(visit));
+                holder
+                    .columns
+                    .iter()
+                    .filter(|column| wanted(column))
+                    .for_each(|column| Self::Column(holder, column).walk(visit));
                 holder.checks.iter().for_each(|check| visit(Self::Check(holder, check)));
                 holder.indexes.iter().for_each(|index| Self::Index(holder, index).walk(visit));
                 holder.lineage().into_iter().for_each(|lineage| visit(Self::Parents(holder, lineage)));

@@ -24,6 +24,7 @@ mod meta;
 mod name;
 mod naming;
 mod object;
+mod part_names;
 mod partition_scheme;
 mod relation;
 mod remark;

@@ -3,11 +3,12 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::{Case, Item, Name, NamedBy, Naming, Object, ObjectId, Part, QualifiedName};
+use crate::part_names::PartNames;
+use crate::{Case, Column, Item, Name, Naming, Object, ObjectId, Part, QualifiedName};
 
 type Set<T> = IndexSet<T, FxBuildHasher>;
 /// For what has an entry for most tables: it is denser than a hash map, and grows without hashing again.
-type Dense<K, V> = IndexMap<K, V, FxBuildHasher>;
+pub(crate) type Dense<K, V> = IndexMap<K, V, FxBuildHasher>;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lookups {
@@ -18,9 +19,7 @@ pub(crate) struct Lookups {
     pub part_holders: Dense<(Part, QualifiedName), Name>,
     /// The routines and unmodelled objects that go by a name.
     pub namesakes: FxHashMap<QualifiedName, Vec<ObjectId>>,
-    pub index_holders: Dense<QualifiedName, Name>,
-    /// How many constraints of a namespace go by a name.
-    pub constraint_names: Dense<QualifiedName, u32>,
+    pub part_names: PartNames,
     pub children: FxHashMap<QualifiedName, Set<QualifiedName>>,
     /// The objects that use a name, or once did: entries are never taken out.
     pub referrers: Dense<QualifiedName, Set<ObjectId>>,
@@ -44,18 +43,12 @@ impl Lookups {
 
     /// `item` with its parts. It is the object `id`, or a part of that.
     pub fn learn_items(&mut self, id: &ObjectId, item: Item<'_>) {
-        item.walk(&mut |item| {
-            if !is_plain(item) {
-                self.learn_item(id, item)
-            }
-        });
+        item.walk_where(is_of_note, &mut |item| self.learn_item(id, item));
     }
 
     fn learn_item(&mut self, id: &ObjectId, item: Item<'_>) {
         self.has_seen_renames |= item.meta().is_some_and(|meta| !meta.former_names.is_empty());
-        if let Some(name) = constraint_name(item) {
-            *self.constraint_names.entry(name).or_default() += 1;
-        }
+        self.part_names.learn_constraint(item);
         if let Some((key, holder)) = namespace_wide_part(item, self.naming) {
             self.part_holders.insert(key, holder.clone());
         }
@@ -82,13 +75,10 @@ impl Lookups {
                 }
             }
             Item::Index(table, index) if !self.naming.local_indexes => {
-                let name = table.name.sibling(index.name.clone());
                 if self.naming.relations != Case::Significant {
-                    self.spell(Named::Relation, &name);
+                    self.spell(Named::Relation, &table.name.sibling(index.name.clone()));
                 }
-                if index.meta.named_by == NamedBy::Author {
-                    self.index_holders.insert(name, table.name.name.clone());
-                }
+                self.part_names.learn_index(item);
             }
             _ => {}
         }
@@ -113,46 +103,27 @@ impl Lookups {
     }
 
     pub fn forget_items(&mut self, item: Item<'_>) {
-        item.walk(&mut |item| {
-            if !is_plain(item) {
-                self.forget_item(item)
-            }
-        });
+        item.walk_where(is_of_note, &mut |item| self.forget_item(item));
     }
 
     fn forget_item(&mut self, item: Item<'_>) {
-        if let Some(name) = constraint_name(item) {
-            match self.constraint_names.get_mut(&name) {
-                Some(count) if *count > 1 => *count -= 1,
-                _ => drop(self.constraint_names.swap_remove(&name)),
-            }
-        }
+        self.part_names.forget(item);
         if let Some((key, _)) = namespace_wide_part(item, self.naming) {
             self.part_holders.swap_remove(&key);
         }
-        match item {
-            Item::Index(table, index) => {
-                drop(self.index_holders.swap_remove(&table.name.sibling(index.name.clone())))
+        if let Item::Relation(relation) = item {
+            for parent in relation.parents() {
+                self.children.get_mut(parent).map(|children| children.swap_remove(&relation.name));
             }
-            Item::Relation(relation) => {
-                for parent in relation.parents() {
-                    self.children.get_mut(parent).map(|children| children.swap_remove(&relation.name));
-                }
-            }
-            _ => {}
         }
     }
 }
 
-/// Whether no look-up has anything to say of it, which is so for most of a table.
-#[inline]
-fn is_plain(item: Item<'_>) -> bool {
-    match item {
-        Item::Column(_, column) => !column.may_have_references() && column.meta.former_names.is_empty(),
-        Item::NotNull(.., not_null) => not_null.name.is_none(),
-        Item::Default(.., default) => default.references().next().is_none(),
-        _ => false,
-    }
+/// Whether any look-up may have something to say of it. Few columns are.
+fn is_of_note(column: &Column) -> bool {
+    let has_named_part =
+        column.identity.is_some() || column.not_null.as_ref().is_some_and(|own| own.name.is_some());
+    has_named_part || !column.is_self_contained() || !column.meta.former_names.is_empty()
 }
 
 /// The name of an object that its name alone does not identify.
@@ -162,18 +133,6 @@ fn shared_name(object: &Object) -> Option<&QualifiedName> {
         Object::Verbatim(verbatim) => verbatim.defines.as_ref(),
         _ => None,
     }
-}
-
-fn constraint_name(item: Item<'_>) -> Option<QualifiedName> {
-    let (holder, name) = match item {
-        Item::Check(table, check) => (&table.name, &check.name),
-        Item::ForeignKey(table, key) => (&table.name, &key.name),
-        Item::Index(table, index) if index.definition.kind.is_constraint() => (&table.name, &index.name),
-        Item::NotNull(table, _, not_null) => (&table.name, not_null.name.as_ref()?),
-        Item::DomainCheck(domain, check) => (&domain.name, &check.name),
-        _ => return None,
-    };
-    Some(holder.sibling(name.clone()))
 }
 
 /// The key of a part in [`Lookups::part_holders`].

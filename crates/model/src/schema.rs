@@ -35,6 +35,7 @@ pub struct Schema {
 
 /// A new part of a table.
 pub enum Addition {
+    Column(Column),
     Check(crate::Named<Check>),
     ForeignKey(crate::Named<ForeignKey>),
     Index(Index),
@@ -139,7 +140,7 @@ impl Schema {
     pub fn unlike<'s>(
         &'s self,
         other: &'s Self,
-    ) -> impl Iterator<Item = (&'s ObjectId, &'s Object, Option<&'s Object>)> {
+    ) -> impl DoubleEndedIterator<Item = (&'s ObjectId, &'s Object, Option<&'s Object>)> {
         self.objects.iter().filter_map(|(id, own)| {
             let counterpart = other.objects.get(id);
             let is_same = counterpart.is_some_and(|other| own.equals(other));
@@ -212,18 +213,18 @@ impl Schema {
 
     /// The relation that has an index of this name.
     pub fn index_holder(&self, index: &QualifiedName) -> Option<&Relation> {
-        self.relation(&index.sibling(self.lookups.index_holders.get(index)?.clone()))
+        self.relation(&index.sibling(self.lookups.part_names.index_holder(self, index)?.clone()))
     }
 
     /// Whether a relation, sequence or index goes by `name`.
     pub fn has_relation_name(&self, name: &QualifiedName) -> bool {
-        self.lookups.index_holders.contains_key(name)
+        self.lookups.part_names.index_holder(self, name).is_some()
             || self.named(name, |id| matches!(id, ObjectId::Relation(_) | ObjectId::Sequence(_))).is_some()
     }
 
     /// Whether any constraint in the namespace goes by `name`.
     pub fn has_constraint_name(&self, name: &QualifiedName) -> bool {
-        self.lookups.constraint_names.contains_key(name)
+        self.lookups.part_names.has_constraint(self, name)
     }
 
     /// The partitions of a table, or the tables that inherit from it.
@@ -335,6 +336,10 @@ impl Schema {
         let entry = Arc::make_mut(&mut self.objects).get_mut(&id);
         let Some(Object::Relation(table)) = entry.map(Entry::object_mut) else { return };
         let part = match addition {
+            Addition::Column(column) => {
+                let position = push(&mut table.columns, column);
+                Item::Column(table, &table.columns[position])
+            }
             Addition::Check(check) => {
                 let position = push(&mut table.checks, check);
                 Item::Check(table, &table.checks[position])

@@ -11,9 +11,10 @@ use crate::write::Writer;
 /// `None` if the schema needs no change. The source and the target of `request` are the same.
 pub fn complete(request: Request<'_>) -> Result<Option<Reading>, Vec<Problem>> {
     let Request { schema, options, own, target, .. } = request;
-    let declares_numbering =
-        schema.relations().flat_map(|table| &table.columns).any(|column| column.traits().numbering.is_some());
-    let lacks_identity = declares_numbering && target.portable().numbering.clause.given().is_none();
+    let declares_numbering = || {
+        schema.relations().flat_map(|table| &table.columns).any(|column| column.traits().numbering.is_some())
+    };
+    let lacks_identity = target.portable().numbering.clause.given().is_none() && declares_numbering();
     if !lacks_identity && !options.index_foreign_keys && options.exclusions.is_empty() && own.is_empty() {
         return Ok(None);
     }

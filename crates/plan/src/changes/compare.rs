@@ -1,6 +1,6 @@
 //! Pairs the items of the two schemas.
 
-use ddlplan_model::{Item, Object, ObjectId, Pair, Part};
+use ddlplan_model::{Item, Name, Object, ObjectId, Pair, Part};
 use rustc_hash::FxHashSet;
 
 use super::{ById, Changes};
@@ -23,8 +23,24 @@ impl<'a> Changes<'a, '_> {
         }
     }
 
+    /// The columns that are the same, and in the same place, on both sides. Most are, and no step is about them.
+    fn settled_columns(&self, holders: Pair<Item<'a>>) -> FxHashSet<&'a Name> {
+        let Pair { old: Item::Relation(old), new: Item::Relation(new) } = holders else {
+            return FxHashSet::default();
+        };
+        let pairs = old.columns.iter().zip(&new.columns);
+        pairs.filter(|(old, new)| old == new).map(|(old, _)| &old.name).collect()
+    }
+
     fn compare_parts(&mut self, holders: Pair<Item<'a>>) {
-        let Pair { mut old, mut new } = holders.map(|holder| by_id(holder).collect::<ById<_>>());
+        let settled = self.settled_columns(holders);
+        let Pair { mut old, mut new } = holders.map(|holder| {
+            let mut items = ById::default();
+            holder.walk_where(|column| !settled.contains(&column.name), &mut |item| {
+                items.extend(has_steps(item).then(|| (item.id(), item)));
+            });
+            items
+        });
         for pair in renamed_twins(&old, &new, self.abilities) {
             let mut pairs = vec![pair];
             if let Pair { old: Item::Index(a, from), new: Item::Index(b, to) } = pair
@@ -49,9 +65,14 @@ impl<'a> Changes<'a, '_> {
     }
 }
 
-/// `holder` and the parts in it that have steps. Labels change only with their type.
+/// Labels change only with their type.
+fn has_steps(item: Item<'_>) -> bool {
+    !matches!(item, Item::Label(..))
+}
+
+/// `holder` and the parts in it that have steps.
 pub(super) fn by_id(holder: Item<'_>) -> impl Iterator<Item = (ObjectId, Item<'_>)> {
-    holder.flatten().into_iter().filter(|item| !matches!(item, Item::Label(..))).map(|item| (item.id(), item))
+    holder.flatten().into_iter().filter(|item| has_steps(*item)).map(|item| (item.id(), item))
 }
 
 /// Indexes and constraints that differ only in their name. They hold nothing of their own, so

@@ -20,7 +20,7 @@ pub(crate) struct Changes<'a, 'e> {
     /// Items of the old schema that go, for good or to come back.
     pub dropped: ById<Item<'a>>,
     pub created: ById<Item<'a>>,
-    /// By their old identity: the items on both sides, within the objects that differ at all.
+    /// By their old identity: the items on both sides, within the objects and columns that differ at all.
     /// Those that are also `dropped` are taken down and put up again.
     pub matched: ById<Pair<Item<'a>>>,
     /// The items that only the old schema has and that stay all the same.
@@ -102,7 +102,12 @@ impl<'a, 'e> Changes<'a, 'e> {
     /// What an old item becomes, if anything.
     pub fn successor(&self, old: Item<'a>) -> Option<Item<'a>> {
         let id = old.id();
-        let unchanged = || self.schemas.new.item(&id).filter(|_| !self.matched.contains_key(&id.holder()));
+        // Only an index or a constraint can lose its name to another.
+        let keeps_its_name =
+            matches!(old, Item::Column(..)) || matches!(old.container(), Some(Item::Column(..)));
+        let unchanged = || {
+            self.schemas.new.item(&id).filter(|_| keeps_its_name || !self.matched.contains_key(&id.holder()))
+        };
         self.matched
             .get(&id)
             .map(|pair| pair.new)

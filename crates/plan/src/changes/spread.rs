@@ -48,7 +48,12 @@ impl<'a> Changes<'a, '_> {
         }
         for pair in self.altered().collect::<Vec<_>>() {
             let id = pair.old.id();
-            for dependent in self.dependents_of(&id) {
+            // Asking about one column is much quicker than working out all that hangs on its table.
+            let dependents = match pair.old {
+                Item::Column(..) => self.schemas.old.dependents(&id),
+                _ => self.dependents_of(&id),
+            };
+            for dependent in dependents {
                 if self.abilities.disturbs(pair, dependent) {
                     self.obstacles.push((dependent.id(), id.clone()));
                     self.clear_away(dependent, pair.old)?;

@@ -1,8 +1,8 @@
 //! Adding and changing columns, and the sequences behind them.
 
 use ddlplan_model::{
-    Column, DataType, Generated, GrantClass, Identity, IdentityGeneration, Incidental, Item, Name, NotNull,
-    Object, ObjectId, Origin, QualifiedName, Relation, Sequence, SequenceOwner, SequenceTie, Usage,
+    Addition, Column, DataType, Generated, GrantClass, Identity, IdentityGeneration, Incidental, Item, Name,
+    NotNull, Object, ObjectId, Origin, QualifiedName, Relation, Sequence, SequenceOwner, SequenceTie, Usage,
 };
 
 use crate::grammar::{ColumnDraft, Counter, Pending, SequenceOptions};
@@ -127,11 +127,13 @@ impl Session<'_> {
         let column = &relation.columns[position];
         for member in self.family(table, Recursion::Descend) {
             self.schema.expand_wildcards(&member, self.names());
-            self.schema.edit_relation(&member, |relation| match relation.column_mut(&column.name) {
-                Some(own) => own.not_null = own.not_null.take().or_else(|| column.not_null.clone()),
-                None if member == *table => relation.columns.push(column.clone()),
-                None => relation.columns.push(super::inheritance::inherited(column)),
-            });
+            let merge =
+                |own: &mut Column| own.not_null = own.not_null.take().or_else(|| column.not_null.clone());
+            if self.schema.edit_column(&member, &column.name, merge).is_none() {
+                let added =
+                    if member == *table { column.clone() } else { super::inheritance::inherited(column) };
+                self.schema.add_to(&member, Addition::Column(added));
+            }
         }
         Ok(())
     }

@@ -12,7 +12,7 @@ impl Session<'_> {
         let mut warnings = Vec::new();
         for (_, object) in self.schema.objects() {
             let mut verdict = Ok(());
-            object.item().walk(&mut |item| match item {
+            object.item().walk_where(|column| !column.is_self_contained(), &mut |item| match item {
                 Item::Column(_, column) if column.may_have_references() => {
                     warnings.extend(self.unknown_type(item).map(|problem| *problem))
                 }

@@ -5,7 +5,7 @@ use std::mem::ManuallyDrop;
 use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 use ddlplan::internal::{DatabaseExt, DialectExt};
-use ddlplan::{Database, Diagnostic, Dialect, DiffOptions, Plan, Schema};
+use ddlplan::{Database, Diagnostic, Dialect, DiffOptions, Plan, Schema, internal};
 use ddlplan_project::{SchemaText, Source, Version};
 
 use crate::context::{Context, text_of};
@@ -177,6 +177,7 @@ impl Comparison {
             }
         };
         let (from, to) = threads::both(read_from, || target.read(to, &dialect))?;
+        compare_ahead(&from, &to)?;
         // A translation has much the same to say of both.
         let is_repeated = |earlier: &&Diagnostic| {
             target.dialect.is_some() && to.warnings().iter().any(|later| later.message() == earlier.message())
@@ -204,6 +205,12 @@ impl Comparison {
             }
         }
     }
+}
+
+/// Schemas remember which of their objects are equal, so two threads can find that out, one from each end.
+fn compare_ahead(from: &Schema, to: &Schema) -> Result<()> {
+    let unlike = || internal::model(to).unlike(internal::model(from));
+    threads::both(|| Ok(unlike().count()), || Ok(unlike().rev().count())).map(drop)
 }
 
 /// The plan that creates `input` from nothing.

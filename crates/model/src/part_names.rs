@@ -1,0 +1,124 @@
+//! The names of indexes and constraints. They are the largest look-ups, and a source that names every part
+//! hardly asks for them, so each is built when it first has to answer and kept current from then on.
+
+use std::hash::BuildHasher;
+use std::sync::OnceLock;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::lookups::Dense;
+use crate::{Item, Name, NamedBy, QualifiedName, Schema};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct PartNames {
+    /// Of every name that an index has had. Most questions are whether a new name is free, which this can tell.
+    index_hashes: FxHashSet<u64>,
+    index_holders: OnceLock<Dense<QualifiedName, Name>>,
+    /// How many constraints of a namespace go by a name.
+    constraint_counts: OnceLock<Dense<QualifiedName, u32>>,
+}
+
+impl PartNames {
+    /// The name of the relation that has this index.
+    pub fn index_holder(&self, schema: &Schema, index: &QualifiedName) -> Option<&Name> {
+        if !self.index_hashes.contains(&FxBuildHasher.hash_one(index)) {
+            return None;
+        }
+        self.index_holders.get_or_init(|| gather(schema, note_index)).get(index)
+    }
+
+    pub fn has_constraint(&self, schema: &Schema, name: &QualifiedName) -> bool {
+        self.constraint_counts.get_or_init(|| gather(schema, count_constraint)).contains_key(name)
+    }
+
+    pub fn learn_index(&mut self, item: Item<'_>) {
+        self.index_hashes.extend(index_name(item).map(|(name, _)| FxBuildHasher.hash_one(name)));
+        self.index_holders.get_mut().into_iter().for_each(|holders| note_index(holders, item));
+    }
+
+    pub fn learn_constraint(&mut self, item: Item<'_>) {
+        self.constraint_counts.get_mut().into_iter().for_each(|counts| count_constraint(counts, item));
+    }
+
+    pub fn forget(&mut self, item: Item<'_>) {
+        if let Some(holders) = self.index_holders.get_mut()
+            && let Some((name, _)) = index_name(item)
+        {
+            holders.swap_remove(&name);
+        }
+        if let Some(counts) = self.constraint_counts.get_mut()
+            && let Some(name) = constraint_name(item)
+        {
+            match counts.get_mut(&name) {
+                Some(count) if *count > 1 => *count -= 1,
+                _ => drop(counts.swap_remove(&name)),
+            }
+        }
+    }
+}
+
+fn gather<T: Default>(schema: &Schema, note: fn(&mut T, Item<'_>)) -> T {
+    let mut all = T::default();
+    for (_, object) in schema.objects() {
+        object.item().walk(&mut |item| note(&mut all, item));
+    }
+    all
+}
+
+fn note_index(holders: &mut Dense<QualifiedName, Name>, item: Item<'_>) {
+    holders.extend(index_name(item).map(|(name, holder)| (name, holder.clone())));
+}
+
+fn count_constraint(counts: &mut Dense<QualifiedName, u32>, item: Item<'_>) {
+    if let Some(name) = constraint_name(item) {
+        *counts.entry(name).or_default() += 1;
+    }
+}
+
+/// With the name of its relation.
+fn index_name(item: Item<'_>) -> Option<(QualifiedName, &Name)> {
+    let Item::Index(table, index) = item else { return None };
+    (index.meta.named_by == NamedBy::Author)
+        .then(|| (table.name.sibling(index.name.clone()), &table.name.name))
+}
+
+fn constraint_name(item: Item<'_>) -> Option<QualifiedName> {
+    let (holder, name) = match item {
+        Item::Check(table, check) => (&table.name, &check.name),
+        Item::ForeignKey(table, key) => (&table.name, &key.name),
+        Item::Index(table, index) if index.definition.kind.is_constraint() => (&table.name, &index.name),
+        Item::NotNull(table, _, not_null) => (&table.name, not_null.name.as_ref()?),
+        Item::DomainCheck(domain, check) => (&domain.name, &check.name),
+        _ => return None,
+    };
+    Some(holder.sibling(name.clone()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        Addition, Index, IndexDefinition, IndexKind, Meta, Object, ObjectId, Part, Relation, RelationBody,
+        Table,
+    };
+
+    #[test]
+    fn a_name_is_known_whether_it_came_before_or_after_the_first_question() {
+        let (table, mut schema) = (QualifiedName::bare("pets"), Schema::default());
+        let body = RelationBody::Table(Table::default());
+        schema.insert(Object::Relation(Relation::new(table.clone(), body, Meta::default())));
+        let knows = |schema: &Schema, name| {
+            let name = QualifiedName::bare(name);
+            [schema.index_holder(&name).is_some(), schema.has_constraint_name(&name)]
+        };
+        for name in ["before", "after"] {
+            let key =
+                Index::new(name.into(), IndexDefinition::new(IndexKind::UniqueConstraint), Meta::default());
+            schema.add_to(&table, Addition::Index(key));
+            assert_eq!(knows(&schema, name), [true; 2]);
+        }
+        let earlier = schema.clone();
+        schema.remove(&ObjectId::part(&table, Part::Index, &"before".into()));
+        assert_eq!([knows(&earlier, "before"), knows(&schema, "before")], [[true; 2], [false; 2]]);
+    }
+}
