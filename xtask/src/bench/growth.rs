@@ -5,13 +5,14 @@ use anyhow::Result;
 use super::schemas::Shape;
 use super::{build_release, diff, in_turns};
 
+/// Smallest text first: Linux counts the most that this process has held toward the peak of each child.
 const LARGEST: [(Shape, u32); 6] = [
-    (Shape::OneInTen, 100_000),
-    (Shape::AllChanged, 10_000),
+    (Shape::Columns, 1500),
     (Shape::ViewChain, 5000),
     (Shape::KeyChain, 5000),
-    (Shape::Columns, 1500),
     (Shape::Migrations, 2000),
+    (Shape::AllChanged, 10_000),
+    (Shape::OneInTen, 100_000),
 ];
 const RUNS: u32 = 3;
 
