@@ -313,7 +313,7 @@ impl Schema {
     /// The items that depend directly on `id`.
     pub fn dependents(&self, id: &ObjectId) -> Vec<Item<'_>> {
         let mut found: Vec<Item<'_>> = Vec::new();
-        let column = if let ObjectId::Part(_, Part::Column, name) = id { Some(name) } else { None };
+        let column = id.column_name();
         self.each_possible_dependent(&id.holder(), column, &mut |item| {
             if column.is_none_or(|name| item.has_to_do_with_column(name)) {
                 let mut depends = false;

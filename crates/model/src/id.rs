@@ -103,6 +103,14 @@ impl ObjectId {
         }
     }
 
+    /// The name of the column that this is, or is a part of.
+    pub fn column_name(&self) -> Option<&Name> {
+        match self {
+            Self::Part(_, Part::Column | Part::NotNull | Part::Default | Part::Identity, name) => Some(name),
+            _ => None,
+        }
+    }
+
     /// The name that a rename would replace.
     pub fn own_name(&self) -> Option<QualifiedName> {
         match self {

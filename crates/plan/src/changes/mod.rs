@@ -103,8 +103,7 @@ impl<'a, 'e> Changes<'a, 'e> {
     pub fn successor(&self, old: Item<'a>) -> Option<Item<'a>> {
         let id = old.id();
         // Only an index or a constraint can lose its name to another.
-        let keeps_its_name =
-            matches!(old, Item::Column(..)) || matches!(old.container(), Some(Item::Column(..)));
+        let keeps_its_name = id.column_name().is_some();
         let unchanged = || {
             self.schemas.new.item(&id).filter(|_| keeps_its_name || !self.matched.contains_key(&id.holder()))
         };

@@ -65,10 +65,16 @@ impl<'s> Casualties<'s> {
                 continue;
             }
             let (id, schema) = (item.id(), self.schema);
-            let dependents = dependents_by_holder
-                .entry(id.holder())
-                .or_insert_with_key(|holder| schema.dependents_within(holder));
-            for user in dependents.remove(&id).unwrap_or_default() {
+            // Asking about one column is much quicker than working out all that hangs on its table.
+            let users = if id.column_name().is_some() && !self.ids.contains(&id.holder()) {
+                schema.dependents(&id)
+            } else {
+                let within = dependents_by_holder
+                    .entry(id.holder())
+                    .or_insert_with_key(|holder| schema.dependents_within(holder));
+                within.remove(&id).unwrap_or_default()
+            };
+            for user in users {
                 if behavior == Behavior::Cascade || goes_by_itself(user, item) {
                     self.add(whole_of(user));
                 } else {

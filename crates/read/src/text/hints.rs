@@ -65,7 +65,7 @@ impl Cursor<'_> {
     /// The old names that hints declare for the list element from `mark` up to the next token.
     pub fn element_hints(&self, mark: usize) -> FormerNames {
         let (text, last) = (self.statement.text, self.tokens[self.position - 1]);
-        self.hints(|hint, anchor| {
+        self.hints(self.hints_near(mark..self.position + 1), |hint, anchor| {
             // A hint after the `)` of a one-line statement may be about its last element.
             (mark..self.position).contains(&anchor)
                 || (anchor == self.position && self.is(")") && hint.shares_line_with(text, last))
@@ -74,33 +74,38 @@ impl Cursor<'_> {
 
     /// The old names that hints declare on the statement's first line, or outside the range of tokens `elements`.
     pub fn hints_outside(&self, elements: Range<usize>) -> FormerNames {
-        self.hints(|hint, anchor| {
+        self.hints(&self.statement.hints, |hint, anchor| {
             !elements.contains(&anchor) || hint.shares_line_with(self.statement.text, self.tokens[0])
         })
     }
 
     /// The old names that hints declare anywhere in the statement.
     pub fn statement_hints(&self) -> FormerNames {
-        self.hints(|_, _| true)
+        self.hints(&self.statement.hints, |_, _| true)
     }
 
     /// The hints about the tokens from `mark` up to the next one, or about a `;` after those.
     pub(super) fn hints_since(&self, mark: usize) -> Vec<Hint> {
         let range = mark..self.position + usize::from(self.is(";"));
         let is_within = |hint: &&Hint| range.contains(&hint.anchor(self.statement.text, self.tokens));
-        self.statement.hints.iter().filter(is_within).cloned().collect()
+        self.hints_near(range.clone()).iter().filter(is_within).cloned().collect()
+    }
+
+    /// At least those that are about the tokens in `range`. A batch may have thousands of others.
+    fn hints_near(&self, range: Range<usize>) -> &[Hint] {
+        let hints = &self.statement.hints;
+        let before = |token: &Token| hints.partition_point(|hint| hint.comment.start < token.start);
+        let first =
+            range.start.checked_sub(1).and_then(|previous| self.tokens.get(previous)).map_or(0, before);
+        &hints[first..self.tokens.get(range.end + 1).map_or(hints.len(), before)]
     }
 
     #[inline]
-    fn hints(&self, wanted: impl Fn(&Hint, usize) -> bool) -> FormerNames {
-        if self.statement.hints.is_empty() {
+    fn hints(&self, hints: &[Hint], wanted: impl Fn(&Hint, usize) -> bool) -> FormerNames {
+        if hints.is_empty() {
             return FormerNames::new();
         }
-        let hints = self
-            .statement
-            .hints
-            .iter()
-            .filter(|hint| wanted(hint, hint.anchor(self.statement.text, self.tokens)));
+        let hints = hints.iter().filter(|hint| wanted(hint, hint.anchor(self.statement.text, self.tokens)));
         hints.flat_map(|hint| Cursor { tokens: &hint.name, position: 0, ..*self }.old_names()).collect()
     }
 

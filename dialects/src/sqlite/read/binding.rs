@@ -70,8 +70,14 @@ pub fn rebind(session: &mut Session<'_>) {
     for name in views_in_order(&session.schema) {
         update(session, &name, bind_view);
     }
-    let users =
-        session.schema.relations().filter(|user| !user.triggers.is_empty() || !user.foreign_keys.is_empty());
+    let is_misspelled = |key: &ForeignKey| {
+        let mut respelled = key.clone();
+        respell(&mut respelled, &session.schema);
+        respelled != *key
+    };
+    let users = session.schema.relations().filter(|user| {
+        !user.triggers.is_empty() || user.foreign_keys.iter().any(|key| is_misspelled(&key.definition))
+    });
     for name in users.map(|user| user.name.clone()).collect::<Vec<_>>() {
         update(session, &name, |session, relation| {
             relation.foreign_keys.iter_mut().for_each(|key| respell(&mut key.definition, &session.schema));

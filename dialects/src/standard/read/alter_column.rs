@@ -82,7 +82,7 @@ impl Reader<'_, '_> {
             *column = reader.complete(table, column.clone(), draft)?;
             Ok(())
         })?;
-        self.extend_table(table, name.origin, elements)
+        if elements.constraints.is_empty() { Ok(()) } else { self.extend_table(table, name.origin, elements) }
     }
 
     /// Takes one change, if one is next.

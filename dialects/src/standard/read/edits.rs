@@ -29,14 +29,12 @@ impl Reader<'_, '_> {
         written: &WrittenName,
         change: impl FnOnce(&Self, &Relation, &mut Column) -> Result<()>,
     ) -> Result<()> {
-        self.edit(table, written.origin, |reader, table| {
-            let name = reader.column_in(table, written)?;
-            let position = table.column_names().position(|own| *own == name).unwrap_or_default();
-            let mut column = table.columns[position].clone();
-            change(reader, table, &mut column)?;
-            table.columns[position] = column;
-            Ok(())
-        })
+        let relation = self.session.relation(table, written.origin)?;
+        let name = self.column_in(relation, written)?;
+        let Some(mut column) = relation.column(&name).cloned() else { return Ok(()) };
+        change(self, relation, &mut column)?;
+        self.session.schema.edit_column(table, &name, |stored| *stored = column);
+        Ok(())
     }
 
     pub(super) fn extend_table(

@@ -11,26 +11,19 @@ use super::view::keep_attachments;
 
 impl Reader<'_, '_> {
     pub(super) fn finish(&mut self) -> Result<()> {
-        let has_loose_ends = |object: &Object| match object {
+        let has_code = |object: &Object| match object {
             Object::Relation(own) => {
-                !own.foreign_keys.is_empty()
-                    || !own.triggers.is_empty()
+                !own.triggers.is_empty()
                     || own.has_more_columns()
                     || (own.view().is_some() && self.engine.profile.abilities.views_hold_tables)
             }
             other => matches!(other, Object::Routine(_)),
         };
-        let ids: Vec<_> = self
-            .session
-            .schema
-            .objects()
-            .filter(|(_, object)| has_loose_ends(object))
-            .map(|(id, _)| id.clone())
-            .collect();
-        for id in &ids {
+        let with_code = self.session.schema.objects().filter(|(_, object)| has_code(object));
+        for id in &with_code.map(|(id, _)| id.clone()).collect::<Vec<_>>() {
             let Some(mut object) = self.session.schema.object(id).cloned() else { continue };
             match &mut object {
-                Object::Relation(relation) => self.settle(relation)?,
+                Object::Relation(relation) => self.settle(relation),
                 Object::Routine(Routine {
                     definition: RoutineDefinition { body: RoutineBody::Program(program), .. },
                     ..
@@ -39,13 +32,17 @@ impl Reader<'_, '_> {
             }
             self.session.schema.insert(object);
         }
+        let children = self.session.schema.relations().filter(|table| !table.foreign_keys.is_empty());
+        for child in children.map(|table| table.name.clone()).collect::<Vec<_>>() {
+            self.settle_foreign_keys(&child)?;
+        }
         if !self.session.is_strict() {
             self.warn_of_unknown_types();
         }
         Ok(())
     }
 
-    fn settle(&mut self, relation: &mut Relation) -> Result<()> {
+    fn settle(&mut self, relation: &mut Relation) {
         let earlier = relation.clone();
         // A query that could not be parsed depends on whatever it names, which may have come later.
         if let (RelationBody::View(view), Some(origin)) = (&mut relation.body, *earlier.meta.origin)
@@ -81,13 +78,18 @@ impl Reader<'_, '_> {
                 self.bind(program, Some(&earlier), &Item::Relation(&earlier).id());
             }
         }
-        for key in &mut relation.foreign_keys {
+    }
+
+    fn settle_foreign_keys(&mut self, child: &QualifiedName) -> Result<()> {
+        let mut keys =
+            self.session.schema.relation(child).map(|own| own.foreign_keys.clone()).unwrap_or_default();
+        for key in &mut keys {
             let (name, key, origin) =
                 (&key.name, &mut key.definition, key.meta.origin.unwrap_or(Origin { file: 0, offset: 0 }));
             let schema = &self.session.schema;
             let found = [key.table.clone(), QualifiedName::bare(key.table.name.clone())]
                 .map(|name| schema.relation(&schema.relation_spelling(name)));
-            let is_elsewhere = key.table.namespace.is_some() && key.table.namespace != earlier.name.namespace;
+            let is_elsewhere = key.table.namespace.is_some() && key.table.namespace != child.namespace;
             let Some(parent) = found[0].or(found[1].filter(|_| !is_elsewhere)) else {
                 if is_elsewhere || self.session.is_strict() || schema.verbatim_defining(&key.table).is_some()
                 {
@@ -116,6 +118,10 @@ impl Reader<'_, '_> {
                     "add such a key, or the engine may refuse the foreign key",
                 );
             }
+        }
+        // Most are as they were, and a table that is not edited stays shared with the schema that a plan starts from.
+        if self.session.schema.relation(child).is_some_and(|own| own.foreign_keys != keys) {
+            self.session.schema.edit_relation(child, |own| own.foreign_keys = keys);
         }
         Ok(())
     }
