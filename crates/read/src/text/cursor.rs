@@ -3,7 +3,7 @@
 
 use ddlplan_model::{NameRules, Origin};
 
-use super::lexer::is_same_word;
+use super::token::is_same_word;
 use crate::{Problem, Result, Statement, Syntax, Token, TokenKind};
 
 const CASE_BIT: u8 = b'a' ^ b'A';

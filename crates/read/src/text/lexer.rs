@@ -3,52 +3,7 @@
 
 use std::ops::Range;
 
-use crate::{CommandMark, Lexicon};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TokenKind {
-    Word,
-    QuotedName,
-    /// In any kind of quotes, with its prefix.
-    String,
-    Number,
-    /// `$1`.
-    Parameter,
-    Operator,
-    /// `::`, `:=`, or any other single character.
-    Punctuation,
-    Comment,
-    ClientCommand,
-    /// One that the script has chosen in place of `;`.
-    Delimiter,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Token {
-    pub kind: TokenKind,
-    pub start: usize,
-    pub end: usize,
-}
-
-impl Token {
-    #[inline]
-    pub fn text(self, source: &str) -> &str {
-        &source[self.start..self.end]
-    }
-
-    /// Whether this is the keyword or symbol `expected`, in any case.
-    #[inline]
-    pub fn is(self, source: &str, expected: &str) -> bool {
-        self.end - self.start == expected.len()
-            && is_same_word(&source.as_bytes()[self.start..self.end], expected.as_bytes())
-    }
-}
-
-/// For two of one length. Keywords are mostly written as the grammar has them, which is quicker to see.
-#[inline]
-pub(super) fn is_same_word(a: &[u8], b: &[u8]) -> bool {
-    a.iter().zip(b).all(|(a, b)| a == b || a.eq_ignore_ascii_case(b))
-}
+use crate::{CommandMark, Lexicon, Token, TokenKind};
 
 /// A quote or comment that the text ends inside of.
 #[derive(Clone, Copy, Debug)]
@@ -447,6 +402,26 @@ mod tests {
             tokens("a=-1.5e-3::t@-b<--c"),
             ["a", "=", "-", "1.5e-3", "::", "t", "@-", "b", "<", "--c"]
         );
+    }
+
+    #[test]
+    fn the_short_way_finds_the_same_tokens() {
+        let pieces =
+            ["e", "nq", "u&", "a_1", "1", "'", "\"", "$", "#", ".", ",", "(", " ", "\n", "\u{a0}", "é", "--"];
+        let vendor = Lexicon {
+            symbols_in_names: true,
+            delimited_strings: true,
+            digits_start_names: true,
+            ..Lexicon::default()
+        };
+        let pairs: Vec<_> = pieces.iter().flat_map(|a| pieces.map(|b| format!("{a}{b}"))).collect();
+        for text in pairs.iter().flat_map(|a| pairs.iter().map(move |b| format!("{a}{b}"))) {
+            for lexicon in [lexicon(), vendor] {
+                let mut lexer = Lexer::new(&text, lexicon);
+                let short = lexer.clone().map(Result::ok);
+                assert!(short.eq(std::iter::from_fn(|| lexer.any_token()).map(Result::ok)), "{text:?}");
+            }
+        }
     }
 
     #[test]

@@ -1,0 +1,129 @@
+//! The changes to a schema. Each keeps its look-ups current.
+
+use std::sync::Arc;
+
+use super::Schema;
+use crate::entry::Entry;
+use crate::{Check, Column, ForeignKey, Index, Item, Meta, Name, Named, Object, ObjectId, QualifiedName};
+
+/// A new part of a table.
+pub enum Addition {
+    Column(Column),
+    Check(Named<Check>),
+    ForeignKey(Named<ForeignKey>),
+    Index(Index),
+}
+
+impl Schema {
+    /// Adds `object`, in place of any with the same identity.
+    pub fn insert(&mut self, object: Object) {
+        let (id, lookups) = (object.id(), Arc::make_mut(&mut self.lookups));
+        if let Some(replaced) = self.objects.get(&id) {
+            lookups.forget(&id, replaced.object());
+        }
+        lookups.learn(&id, &object);
+        Arc::make_mut(&mut self.objects).insert(id, Entry::new(object));
+    }
+
+    /// Takes out a top-level object or a part of one, and nothing that depends on it.
+    pub fn remove(&mut self, id: &ObjectId) {
+        if let ObjectId::Part(_, part, name) = id {
+            self.edit(&id.holder(), |object| object.remove_part(*part, name));
+        } else if let Some(entry) = Arc::make_mut(&mut self.objects).swap_remove(id) {
+            Arc::make_mut(&mut self.lookups).forget(id, entry.object());
+        }
+    }
+
+    /// Changes a top-level object, and if need be its identity. `None` if there is no such object.
+    pub fn edit<R>(&mut self, id: &ObjectId, change: impl FnOnce(&mut Object) -> R) -> Option<R> {
+        let (objects, lookups) = (Arc::make_mut(&mut self.objects), Arc::make_mut(&mut self.lookups));
+        let object = objects.get_mut(id)?.object_mut();
+        lookups.forget(id, object);
+        let result = change(object);
+        let new_id = object.id();
+        lookups.learn(&new_id, object);
+        if new_id != *id {
+            let moved = objects.swap_remove(id)?;
+            objects.insert(new_id, moved);
+        }
+        Some(result)
+    }
+
+    /// Unlike an edit of its table, it goes over no other part. `None` if there is no such column.
+    pub fn edit_column<R>(
+        &mut self,
+        table: &QualifiedName,
+        name: &Name,
+        change: impl FnOnce(&mut Column) -> R,
+    ) -> Option<R> {
+        let id = ObjectId::Relation(table.clone());
+        let Object::Relation(table) = Arc::make_mut(&mut self.objects).get_mut(&id)?.object_mut() else {
+            return None;
+        };
+        let position = table.column_names().position(|own| own == name)?;
+        let lookups = Arc::make_mut(&mut self.lookups);
+        lookups.forget_items(Item::Column(table, &table.columns[position]));
+        let result = change(&mut table.columns[position]);
+        lookups.learn_items(&id, Item::Column(table, &table.columns[position]));
+        Some(result)
+    }
+
+    /// Unlike an edit, it takes no longer for a table that has many parts already.
+    pub fn add_to(&mut self, table: &QualifiedName, addition: Addition) {
+        /// Most tables have one or two of each kind, and these are large.
+        fn push<T>(parts: &mut Vec<T>, part: T) -> usize {
+            parts.reserve_exact(usize::from(parts.len() < 4));
+            parts.push(part);
+            parts.len() - 1
+        }
+
+        let id = ObjectId::Relation(table.clone());
+        let entry = Arc::make_mut(&mut self.objects).get_mut(&id);
+        let Some(Object::Relation(table)) = entry.map(Entry::object_mut) else { return };
+        let part = match addition {
+            Addition::Column(column) => {
+                let position = push(&mut table.columns, column);
+                Item::Column(table, &table.columns[position])
+            }
+            Addition::Check(check) => {
+                let position = push(&mut table.checks, check);
+                Item::Check(table, &table.checks[position])
+            }
+            Addition::ForeignKey(key) => {
+                let position = push(&mut table.foreign_keys, key);
+                Item::ForeignKey(table, &table.foreign_keys[position])
+            }
+            Addition::Index(index) => {
+                let position = push(&mut table.indexes, index);
+                Item::Index(table, &table.indexes[position])
+            }
+        };
+        Arc::make_mut(&mut self.lookups).learn_items(&id, part);
+    }
+
+    pub fn without_renames(&self) -> Self {
+        let mut settled = self.clone();
+        for (_, object) in self.objects() {
+            object.item().walk(&mut |item| {
+                if item.meta().is_some_and(|meta| !meta.former_names.is_empty()) {
+                    settled.edit_meta(&item.id(), |meta| meta.former_names.clear());
+                }
+            });
+        }
+        settled
+    }
+
+    /// Changes the comment, grants or owner of an object or part. `None` if there is none such.
+    pub fn edit_meta<R>(&mut self, id: &ObjectId, change: impl FnOnce(&mut Meta) -> R) -> Option<R> {
+        let object = Arc::make_mut(&mut self.objects).get_mut(&id.holder())?.object_mut();
+        let meta = match id {
+            ObjectId::Part(_, part, name) => object.part_mut(*part, name)?.1,
+            _ => object.meta_mut(),
+        };
+        let result = change(meta);
+        if !meta.former_names.is_empty() {
+            Arc::make_mut(&mut self.lookups).has_seen_renames = true;
+        }
+        Some(result)
+    }
+}
