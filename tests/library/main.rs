@@ -98,6 +98,18 @@ fn a_hive_key_to_a_table_that_is_elsewhere_is_a_warning() {
 }
 
 #[test]
+fn the_script_that_hsqldb_writes_needs_no_semicolons() {
+    let dump = r#"SET DATABASE UNIQUE NAME HSQLDB0123456789
+CREATE SCHEMA PUBLIC AUTHORIZATION DBA
+CREATE MEMORY TABLE PUBLIC.T("caf\u00e9" VARCHAR(20) DEFAULT 'a\b\u000a\u005cu0041 \ud83c\udf31')
+INSERT INTO T VALUES('a')"#;
+    let written = "CREATE TABLE t (\"café\" varchar(20) DEFAULT 'a\\b\n\\u0041 🌱')";
+    let hsqldb = Dialect::detect(&SqlFile::new("db.script", dump)).unwrap();
+    let [dumped, written] = [dump, written].map(|sql| Schema::parse(&hsqldb, sql).unwrap());
+    assert_eq!(ddlplan::diff(&dumped, &written, &DiffOptions::default()).unwrap().to_sql(), "");
+}
+
+#[test]
 fn an_unknown_type_is_a_warning_unless_an_extension_may_bring_it() {
     let warned = schema("CREATE TABLE pets (\n  name txet)");
     let [warning] = warned.warnings() else { panic!("{:?}", warned.warnings()) };

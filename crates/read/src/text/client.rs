@@ -14,7 +14,7 @@ pub trait Client: Sync {
         false
     }
 
-    /// The script with the client's variables filled in, line for line. `None` if it has none.
+    /// The script with the client's variables and escapes filled in. `None` if it has none.
     fn substitute(&self, _script: &str) -> Option<String> {
         None
     }
