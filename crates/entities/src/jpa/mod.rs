@@ -41,7 +41,7 @@ struct Mapper<'p> {
 }
 
 pub fn read(program: &mut Program, settings: &Settings, design: &mut Design, findings: &mut Findings) {
-    let vocabulary = Vocabulary::parse(include_str!("jpa/vocabulary.toml"));
+    let vocabulary = Vocabulary::parse(include_str!("vocabulary.toml"));
     let mapped = mapped_classes(program, &vocabulary, findings);
     vocabulary.sift(program, &mapped, settings, findings);
     library::add_inherited_keys(program);

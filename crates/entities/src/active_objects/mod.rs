@@ -16,7 +16,7 @@ const ENTITY: &str = "net.java.ao.Entity";
 const RAW_ENTITY: &str = "net.java.ao.RawEntity";
 
 pub fn read(program: &mut Program, settings: &Settings, design: &mut Design, findings: &mut Findings) {
-    let vocabulary = Vocabulary::parse(include_str!("active_objects/vocabulary.toml"));
+    let vocabulary = Vocabulary::parse(include_str!("vocabulary.toml"));
     // An annotated interface whose base is not among the files must not pass for an ordinary one.
     let is_annotated = |class: &Class| {
         let own = class.methods.iter().map(|method| &method.annotations).chain([&class.annotations]);

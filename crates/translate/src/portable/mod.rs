@@ -163,7 +163,7 @@ pub(crate) struct OnUpdate {
 
 impl Portable {
     /// The settings of standard SQL, over which a dialect lays its own.
-    pub const STANDARD: &str = include_str!("portable/standard.toml");
+    pub const STANDARD: &str = include_str!("standard.toml");
 
     /// The same for dialects that are variants of one engine.
     pub fn family(&self) -> Option<&str> {
