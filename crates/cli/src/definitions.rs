@@ -52,7 +52,7 @@ fn definition(engine: &dyn Engine, writer: &Writer<'_>, head: Item<'_>) -> Strin
     parts.retain(|part| !matches!(part, Item::Label(..) | Item::IndexAttachment(..)));
     let statements = writer
         .step(&Step::Create(Bundle { parts, ..Bundle::of(head) }))
-        .unwrap_or_else(|error| vec![format!("-- {error}")]);
+        .unwrap_or_else(|error| vec![format!("-- {}", error.message())]);
     statements.into_iter().map(|statement| statement + ";\n").collect()
 }
 

@@ -4,13 +4,12 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use ddlplan_dialects::plugin::{Fault, PluginFile, Recipe};
+use ddlplan_dialects::plugin::{PluginFile, Recipe};
 use ddlplan_dialects::{DumpedBy, Engine, REGISTRY, Registration};
-use ddlplan_model::Origin;
-use ddlplan_read::SourceFile;
+use ddlplan_read::{SourceFile, locate_in};
 
 use crate::plugin::{Adapter, Plugin};
-use crate::{Error, Location, SqlFile};
+use crate::{Error, SqlFile};
 
 /// How far into a file a dump's header is looked for.
 const HEADER_BYTES: usize = 1024;
@@ -45,10 +44,9 @@ impl Dialect {
         let (file, decoded) = SourceFile::decode(0, file_name, contents.as_ref());
         let decoded = decoded.and_then(|()| file.check_intact(0));
         let files = [file];
-        let at = |offset| Location::of(Origin { file: 0, offset }, &files);
-        decoded.map_err(|problem| Error::new(problem.message, problem.remedy, at(problem.origin.offset)))?;
-        let PluginFile { name, recipe } = PluginFile::parse(&files[0].text)
-            .map_err(|fault| Error::new(fault.message, fault.remedy, at(fault.offset)))?;
+        decoded.map_err(|error| locate_in(&files, error))?;
+        let PluginFile { name, recipe } =
+            PluginFile::parse(&files[0].text).map_err(|error| locate_in(&files, error))?;
         Self::built(Some(name), recipe)
     }
 
@@ -61,7 +59,7 @@ impl Dialect {
     }
 
     fn built(own_name: Option<String>, recipe: Recipe) -> Result<Self, Error> {
-        Ok(Self { own_name, engine: recipe.build().map_err(unlocated)?, recipe })
+        Ok(Self { own_name, engine: recipe.build()?, recipe })
     }
 
     /// Whether this is for the engine that `server` is, or for one that answers to the same URL.
@@ -100,12 +98,8 @@ impl FromStr for Dialect {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Self::built(None, Recipe::built_in(text).map_err(unlocated)?)
+        Self::built(None, Recipe::built_in(text)?)
     }
-}
-
-fn unlocated(fault: Fault) -> Error {
-    Error::new(fault.message, fault.remedy, None)
 }
 
 impl PartialEq for Dialect {

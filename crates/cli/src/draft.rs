@@ -2,11 +2,12 @@
 
 use ddlplan_dialects::Engine;
 use ddlplan_model::{
-    ObjectId, Origin, Pair, QualifiedName, Schema as Model, Setting, Share, Side, Step, Target,
+    Diagnostic, DiagnosticExt, ObjectId, Origin, Pair, QualifiedName, Schema as Model, Setting, Share, Side,
+    Step, Target,
 };
-use ddlplan_plan::{Options, Owners, Refusal};
+use ddlplan_plan::{Options, Owners};
 use ddlplan_read::as_plugins_write;
-use ddlplan_render::{Frame, Statements, Undo, Unrenderable, Writer};
+use ddlplan_render::{Frame, Statements, Undo, Writer};
 use ddlplan_review::{Assessment, Assessor, DroppedData, Policy};
 
 /// A plan as SQL, before it is checked and laid out.
@@ -14,7 +15,7 @@ pub(crate) struct Draft {
     pub frame: Frame,
     pub steps: Vec<Rendered>,
     pub kept: Vec<Target>,
-    pub warnings: Vec<Refusal>,
+    pub warnings: Vec<Diagnostic>,
     /// The top-level objects that it changes, by their old and new names.
     pub touched: Vec<Pair<Option<ObjectId>>>,
     /// The tables that it drops, for good or to rebuild them, by their old names.
@@ -49,7 +50,7 @@ impl Draft {
         between: &[&Model],
         options: Options,
         detail: Detail<'_>,
-    ) -> Result<Self, Refusal> {
+    ) -> Result<Self, Diagnostic> {
         let prepared = ddlplan_plan::prepare(models, between, engine, options);
         let outline = ddlplan_plan::plan(&prepared, engine, options)?;
         let schemas = prepared.schemas.as_ref();
@@ -70,10 +71,9 @@ impl Draft {
         for &(position, share) in &outline.turns {
             let step = &outline.steps[position];
             let place = place_of(step, models.new);
-            let sql = writer.share(step, share).map_err(|Unrenderable { message, remedy }| Refusal {
-                message,
-                remedy,
-                place,
+            let sql = writer.share(step, share).map_err(|error| match place {
+                Some((side, origin)) => error.with_origin(origin).with_side(side),
+                None => error,
             })?;
             if sql.is_empty() {
                 continue;

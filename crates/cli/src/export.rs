@@ -41,7 +41,7 @@ impl Schema {
         let (engine, options) = (self.dialect().engine(), options.clone().online(false).planning());
         Draft::new(engine, Pair::new(&engine.empty_schema(), self.model()), &[], options, Detail::None)
             .map(|draft| draft.steps)
-            .map_err(|refusal| Error::new(refusal.message, refusal.remedy, None))
+            .map_err(Error::from)
     }
 
     fn paragraph(&self, step: &Rendered) -> String {

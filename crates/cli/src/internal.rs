@@ -6,12 +6,12 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use ddlplan_dialects::Engine;
+pub use ddlplan_model::{MASK, redact_message, redact_value};
 use ddlplan_model::{Origin, Provenance};
 use ddlplan_project::model::Settings;
 use ddlplan_read::SourceFile;
 use ddlplan_text::Encoding;
 
-pub use crate::redact::{MASK, redact_message, redact_value};
 use crate::schema::decode_checked;
 use crate::{Database, Dialect, Error, Migration, Plan, Schema, SqlFile};
 

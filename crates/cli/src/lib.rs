@@ -29,14 +29,14 @@ mod options;
 mod pipeline;
 mod plan;
 mod plugin;
-mod redact;
 mod review;
 mod schema;
 mod script;
 mod stage;
 mod target;
 
-pub use diagnostic::{Diagnostic, Error, Location};
+pub use ddlplan_model::{Diagnostic, Location, Severity};
+pub use diagnostic::Error;
 pub use dialect::Dialect;
 pub use filter::Filter;
 pub use hazard::{Hazard, Level};

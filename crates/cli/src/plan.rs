@@ -1,7 +1,6 @@
 //! A finished plan.
 
-use ddlplan_model::{Impact, ObjectId, Pair, Target};
-use ddlplan_plan::Refusal;
+use ddlplan_model::{DiagnosticExt, Impact, ObjectId, Pair, Target};
 use ddlplan_render::Frame;
 use ddlplan_review::DroppedData;
 
@@ -54,9 +53,7 @@ impl Plan {
             dropped_data,
         };
         let notes = draft.kept.iter().map(|target| format!("{target} is not dropped")).collect();
-        let warning = |Refusal { message, remedy, place }| {
-            Diagnostic::new(message, remedy, place.and_then(|place| pipeline.locate(place)))
-        };
+        let warning = |warning| pipeline.located(warning).with_severity(crate::Severity::Warning);
         let warnings = draft.warnings.into_iter().map(warning).collect();
         let steps = draft.steps.into_iter().map(step).collect();
         Ok(Self { pipeline, frame: draft.frame, steps, notes, warnings, touched: draft.touched })

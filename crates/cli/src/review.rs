@@ -1,9 +1,9 @@
 //! A plan as a reviewer needs to see it.
 
-use ddlplan_model::{ObjectId, Origin, Pair, Schema as Model, Side};
+use ddlplan_model::{DiagnosticExt, ObjectId, Origin, Pair, Schema as Model, Side};
 use ddlplan_read::SourceFile;
 use ddlplan_review::report::{Acceptance, Colour, Entry, Picture, Place, Report};
-use ddlplan_review::{Allowances, Complaint, Diagram, Hazard, MARKER, Policy, Source};
+use ddlplan_review::{Allowances, Diagram, Hazard, MARKER, Policy, Source};
 
 use crate::hazard::unknown_rule;
 use crate::pipeline::Pipeline;
@@ -86,7 +86,7 @@ impl Review {
             Source::Schema(side) => pipeline.schemas.as_ref().on(side).files(),
             Source::Migration => &migrations,
         };
-        let locate = |(source, origin): (Source, Origin)| Location::of(origin, files(source));
+        let locate = |(source, origin): (Source, Origin)| ddlplan_read::location_in(files(source), origin);
 
         let remarks = [Source::Schema(Side::Old), Source::Schema(Side::New), Source::Migration]
             .into_iter()
@@ -133,8 +133,10 @@ impl Review {
             entries,
             diagram: picture(pipeline.models(), touched),
         };
-        let warning = |Complaint { place, message, remedy }| Diagnostic::new(message, remedy, locate(place));
-        Self { report, warnings: allowances.complaints.into_iter().map(warning).collect() }
+        let warning = |(source, warning)| {
+            ddlplan_read::locate_in(files(source), warning).with_severity(crate::Severity::Warning)
+        };
+        Self { report, warnings: allowances.warnings.into_iter().map(warning).collect() }
     }
 
     /// Whether a hazard at the level [`Block`](crate::Level::Block) is not accepted.

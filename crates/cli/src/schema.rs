@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use ddlplan_model::{Origin, Provenance};
+use ddlplan_model::{DiagnosticExt, Origin, Provenance};
 use ddlplan_read::{Reading, SourceFile};
 use ddlplan_review::Diagram;
 use ddlplan_translate::Casing;
@@ -99,7 +99,7 @@ impl Schema {
         let is_dump = files.first().is_some_and(|file| Dialect::detect(file).is_some());
         let files = decode(dialect, files)?;
         let mut reading = ddlplan_read::read(&files, dialect.engine())
-            .map_err(|problem| Diagnostic::of(*problem, &files).into_error())?;
+            .map_err(|problem| Error::from(ddlplan_read::locate_in(&files, problem)))?;
         if is_dump {
             reading.schema.provenance = Provenance::Observed;
         }
@@ -112,7 +112,11 @@ impl Schema {
         casing: Casing,
         files: Vec<SourceFile>,
     ) -> Self {
-        let warnings = reading.warnings.into_iter().map(|problem| Diagnostic::of(problem, &files)).collect();
+        let warnings = reading
+            .warnings
+            .into_iter()
+            .map(|problem| ddlplan_read::locate_in(&files, problem).with_severity(crate::Severity::Warning))
+            .collect();
         Self(Arc::new(Contents {
             dialect: dialect.clone(),
             written_in: None,
@@ -126,7 +130,10 @@ impl Schema {
 
     /// What a translation of this schema to `dialect` gave. `files` start with this one's.
     pub(crate) fn translated(&self, dialect: &Dialect, reading: Reading, files: Vec<SourceFile>) -> Self {
-        let added = reading.warnings.into_iter().map(|problem| Diagnostic::of(problem, &files));
+        let added = reading
+            .warnings
+            .into_iter()
+            .map(|problem| ddlplan_read::locate_in(&files, problem).with_severity(crate::Severity::Warning));
         Self(Arc::new(Contents {
             dialect: dialect.clone(),
             written_in: Some(self.written_in().unwrap_or(self.dialect()).clone()),
@@ -210,7 +217,7 @@ impl Schema {
     }
 
     pub(crate) fn locate(&self, origin: Origin) -> Option<Location> {
-        Location::of(origin, &self.0.files)
+        ddlplan_read::location_in(&self.0.files, origin)
     }
 }
 
@@ -239,7 +246,7 @@ pub(crate) fn decode_checked(
         let (file, verdict) = SourceFile::decode(position, &file.name, file.bytes);
         let verdict = verdict.and_then(|()| check(&file, position));
         decoded.push(file);
-        verdict.map_err(|problem| Diagnostic::of(*problem, &decoded).into_error())?;
+        verdict.map_err(|problem| Error::from(ddlplan_read::locate_in(&decoded, problem)))?;
     }
     Ok(decoded)
 }

@@ -1,8 +1,8 @@
 //! One schema in another dialect.
 
 use ddlplan_model::Object;
-use ddlplan_read::{Problem, SourceFile};
-use ddlplan_translate::{Casing, Exclusion, Options, PatternError, Request};
+use ddlplan_read::SourceFile;
+use ddlplan_translate::{Casing, Exclusion, Options, Request};
 
 use crate::schema::decode;
 use crate::{Diagnostic, Dialect, Error, Schema, SqlFile};
@@ -42,8 +42,7 @@ impl TargetOptions {
     /// If there is no such kind, or the pattern has other placeholders than `{table}`, which it needs,
     /// `{column}` and `{columns}`.
     pub fn name_pattern(mut self, kind: &str, pattern: &str) -> Result<Self, Error> {
-        let refusal = |PatternError { message, remedy }| Error::new(message, remedy, None);
-        self.translation.patterns.set(kind, pattern).map_err(refusal)?;
+        self.translation.patterns.set(kind, pattern)?;
         Ok(self)
     }
 }
@@ -96,8 +95,8 @@ impl Schema {
     }
 }
 
-pub(crate) fn all(problems: Vec<Problem>, files: &[SourceFile]) -> Error {
-    let errors = problems.into_iter().map(|problem| Diagnostic::of(problem, files).into_error());
+pub(crate) fn all(problems: Vec<Diagnostic>, files: &[SourceFile]) -> Error {
+    let errors = problems.into_iter().map(|problem| Error::from(ddlplan_read::locate_in(files, problem)));
     errors
         .reduce(Error::and)
         .unwrap_or_else(|| Error::new("the translation failed", "please report it", None))

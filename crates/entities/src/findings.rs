@@ -1,28 +1,27 @@
 //! What is wrong with a model, gathered so that all of it is told at once.
 
-use ddlplan_model::Origin;
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin, in_source_order};
 
-pub type Result<T> = std::result::Result<T, Box<Problem>>;
+pub type Result<T> = std::result::Result<T, Diagnostic>;
 
 #[derive(Default)]
 pub struct Findings {
-    errors: Vec<Problem>,
-    warnings: Vec<Problem>,
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Findings {
     /// Keeps the error, if it is one.
     pub fn settle<T>(&mut self, outcome: Result<T>) -> Option<T> {
-        outcome.map_err(|problem| self.errors.push(*problem)).ok()
+        outcome.map_err(|problem| self.errors.push(problem)).ok()
     }
 
     pub fn refuse(&mut self, origin: Origin, message: impl Into<String>, remedy: impl Into<String>) {
-        self.errors.push(*Problem::new(origin, message, remedy));
+        self.errors.push(Diagnostic::at(origin, message, remedy));
     }
 
     pub fn warn(&mut self, origin: Origin, message: impl Into<String>, remedy: impl Into<String>) {
-        self.warnings.push(*Problem::new(origin, message, remedy));
+        self.warnings.push(Diagnostic::at(origin, message, remedy));
     }
 
     pub fn has_errors(&self) -> bool {
@@ -30,14 +29,7 @@ impl Findings {
     }
 
     /// Or else the errors.
-    pub fn into_warnings(self) -> std::result::Result<Vec<Problem>, Vec<Problem>> {
-        if self.has_errors() { Err(in_order(self.errors)) } else { Ok(in_order(self.warnings)) }
+    pub fn into_warnings(self) -> std::result::Result<Vec<Diagnostic>, Vec<Diagnostic>> {
+        if self.has_errors() { Err(in_source_order(self.errors)) } else { Ok(in_source_order(self.warnings)) }
     }
-}
-
-/// A fault in a superclass is met once for each of its heirs.
-fn in_order(mut problems: Vec<Problem>) -> Vec<Problem> {
-    problems.sort_by(|a, b| (a.origin, &a.message).cmp(&(b.origin, &b.message)));
-    problems.dedup_by(|a, b| (a.origin, &a.message) == (b.origin, &b.message));
-    problems
 }

@@ -16,9 +16,9 @@ mod jpa;
 mod naming;
 mod sql;
 
-use ddlplan_model::Origin;
+use ddlplan_model::{Diagnostic, Origin};
 use ddlplan_project::model::Settings;
-use ddlplan_read::{Problem, Reading, SourceFile, Syntax};
+use ddlplan_read::{Reading, SourceFile, Syntax};
 use ddlplan_translate::Casing;
 
 pub use self::comments::remarks;
@@ -44,7 +44,7 @@ pub fn read(
     files: &[SourceFile],
     settings: &Settings,
     neutral: &dyn Syntax,
-) -> Result<(Reading, Casing), Vec<Problem>> {
+) -> Result<(Reading, Casing), Vec<Diagnostic>> {
     let of_kind = |suffix: &str| -> Vec<_> {
         let own =
             files.iter().enumerate().filter(|(_, file)| file.name.to_ascii_lowercase().ends_with(suffix));
@@ -59,7 +59,7 @@ pub fn read(
     let (script, casing) = sql::write(&design);
     let mut reading = script
         .read_onto(&neutral.empty_schema(), neutral, files.len(), &[], "")
-        .map_err(|problem| vec![*problem])?;
+        .map_err(|problem| vec![problem])?;
     sql::forget_placeholders(&mut reading.schema);
     reading.warnings.extend(warnings);
     Ok((reading, casing))

@@ -6,7 +6,7 @@ use crate::{Clause, Direction, Incidental, Name, Options};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct FileLayout {
     pub ownership: FileOwnership,
-    pub location: Location,
+    pub location: StorageLocation,
     /// `None` for a view, which has only partitions.
     pub format: Option<FileFormat>,
     /// Whether the author chose the format, rather than leave it to the server.
@@ -30,7 +30,7 @@ pub enum FileOwnership {
 }
 
 #[derive(Clone, Debug, Default)]
-pub enum Location {
+pub enum StorageLocation {
     /// The engine chooses.
     #[default]
     Unstated,
@@ -81,7 +81,7 @@ impl FileLayout {
     }
 }
 
-impl Location {
+impl StorageLocation {
     pub fn uri(&self) -> Option<&Name> {
         match self {
             Self::Unstated => None,
@@ -91,7 +91,7 @@ impl Location {
 }
 
 /// The engine completes a path with its own scheme and host, so those count only where both state them.
-impl PartialEq for Location {
+impl PartialEq for StorageLocation {
     fn eq(&self, other: &Self) -> bool {
         if !matches!(self, Self::Chosen(_)) && !matches!(other, Self::Chosen(_)) {
             return true;
@@ -119,12 +119,12 @@ mod tests {
 
     #[test]
     fn locations_differ_only_in_what_both_state() {
-        let chosen = |uri: &str| Location::Chosen(uri.into());
+        let chosen = |uri: &str| StorageLocation::Chosen(uri.into());
         assert_eq!(chosen("/data/logs/"), chosen("hdfs://main:8020/data/logs"));
         assert_eq!(chosen("file:///data"), chosen("file:/data"));
         assert_ne!(chosen("s3a://one/logs"), chosen("s3a://two/logs"));
         assert_ne!(chosen("/data/Logs"), chosen("/data/logs"));
-        assert_ne!(chosen("/warehouse/logs"), Location::Unstated);
-        assert_eq!(Location::Usual("/warehouse/logs".into()), Location::Unstated);
+        assert_ne!(chosen("/warehouse/logs"), StorageLocation::Unstated);
+        assert_eq!(StorageLocation::Usual("/warehouse/logs".into()), StorageLocation::Unstated);
     }
 }

@@ -1,8 +1,8 @@
 //! The top-level objects of a schema.
 
 use crate::{
-    DefaultGrants, Incidental, Item, Location, Meta, Name, ObjectId, Options, Part, QualifiedName, Relation,
-    Routine, ScheduledEvent, Sequence, TypeBody, UserType,
+    DefaultGrants, Incidental, Item, Meta, Name, ObjectId, Options, Part, QualifiedName, Relation, Routine,
+    ScheduledEvent, Sequence, StorageLocation, TypeBody, UserType,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -30,7 +30,7 @@ pub struct Namespace {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct NamespaceSettings {
     /// The folder in which its tables get theirs.
-    pub location: Location,
+    pub location: StorageLocation,
     pub properties: Options,
 }
 

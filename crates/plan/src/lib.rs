@@ -12,8 +12,8 @@ mod prepare;
 mod timetable;
 
 use ddlplan_model::{
-    Column, Identifiers, Item, Locking, Origin, Pair, Relation, Rename, Schema, Sequence, Share, Side, Step,
-    Target, Verbatim,
+    Column, Diagnostic, DiagnosticExt, Identifiers, Item, Locking, Pair, Relation, Rename, Schema, Sequence,
+    Share, Side, Step, Target, Verbatim,
 };
 pub use prepare::{Prepared, prepare};
 
@@ -162,19 +162,9 @@ pub enum Direction {
     Back,
 }
 
-/// A change that cannot be planned, or a hint that cannot be followed.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{message}")]
-pub struct Refusal {
-    pub message: String,
-    pub remedy: String,
-    pub place: Option<(Side, Origin)>,
-}
-
-impl Refusal {
-    fn about(side: Side, item: Item<'_>, message: String, remedy: &str) -> Self {
-        Self { message, remedy: remedy.to_owned(), place: item.origin().map(|origin| (side, origin)) }
-    }
+/// Creates the diagnostic for a change to `item` that cannot be planned.
+fn refusal(side: Side, item: Item<'_>, message: String, remedy: &str) -> Diagnostic {
+    Diagnostic::at(item.origin(), message, remedy).with_side(side)
 }
 
 pub struct Outline<'a> {
@@ -190,7 +180,7 @@ pub fn plan<'a>(
     prepared: &'a Prepared,
     abilities: &dyn Abilities,
     options: Options,
-) -> Result<Outline<'a>, Refusal> {
+) -> Result<Outline<'a>, Diagnostic> {
     if let Some(refusal) = &prepared.refusal {
         return Err(refusal.clone());
     }

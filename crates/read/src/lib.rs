@@ -4,8 +4,8 @@
 
 pub mod analysis;
 mod apply;
+mod error;
 pub mod grammar;
-mod problem;
 mod rewording;
 mod scope;
 mod script;
@@ -14,7 +14,7 @@ mod syntax;
 mod text;
 
 pub use apply::{Behavior, Recursion};
-pub use problem::*;
+pub use error::*;
 pub use rewording::{Rewording, as_plugins_write};
 pub use scope::*;
 pub use script::*;

@@ -1,6 +1,8 @@
 //! Statements that a plug-in words in its own way.
 
-use crate::{Cursor, Problem, Result, Session, Splitter, Statement, Syntax};
+use ddlplan_model::DiagnosticExt;
+
+use crate::{Cursor, ReadError, Result, Session, Splitter, Statement, Syntax};
 
 /// Statements come and go without their `;`. `None` leaves one as it is.
 pub trait Rewording: Send + Sync {
@@ -37,11 +39,11 @@ pub(crate) fn run(session: &mut Session<'_>, text: &str, written: &Statement<'_>
         statement.shift = origin.offset;
         if statement.hints.len() < written.hints.len() {
             let remedy = "put the hint beside a part that the plug-in's rewording keeps";
-            return Err(Problem::new(origin, "the plug-in would lose a rename hint here", remedy));
+            return Err(ReadError::new(origin, "the plug-in would lose a rename hint here", remedy));
         }
         session.run_alone(&statement, origin)
     };
-    read().map_err(|problem| Box::new(Problem { origin, ..*problem }))
+    read().map_err(|error| error.map(|diagnostic| diagnostic.with_origin(origin)))
 }
 
 /// `statement` as the plug-ins of `syntax` have it.

@@ -2,19 +2,19 @@
 
 use std::collections::VecDeque;
 
-use ddlplan_model::{QualifiedName, Schema};
+use ddlplan_model::{Diagnostic, DiagnosticExt, QualifiedName, Schema};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::session::{Outside, Queued};
 use crate::text::Splitter;
 use crate::{
-    Cursor, Guard, Need, Problem, Recourse, Result, Session, Settings, SourceFile, Statement, Syntax,
+    Cursor, Guard, Need, ReadError, Recovery, Result, Session, Settings, SourceFile, Statement, Syntax,
     grammar, rewording,
 };
 
 pub struct Reading {
     pub schema: Schema,
-    pub warnings: Vec<Problem>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// The schema that running `files` in order on an empty database would leave.
@@ -33,7 +33,7 @@ pub fn read_onto(start: &Schema, files: &[SourceFile], syntax: &dyn Syntax) -> R
             script.run_file(position, &file.text, |statement| {
                 file.check_decoded(statement).map(|found| guess = guess.take().or(found))
             })?;
-            script.session.warnings.extend(guess.map(|first| *first));
+            script.session.warnings.extend(guess.map(Diagnostic::from));
         }
         script.retry_held()?;
         if script.held.is_empty() {
@@ -69,15 +69,15 @@ struct Held<'t> {
     statement: Statement<'t>,
     settings: Settings,
     guard: Guard,
-    problem: Box<Problem>,
+    problem: ReadError,
     /// What it would define.
     subject: Option<QualifiedName>,
 }
 
 impl Held<'_> {
     fn awaited(&self) -> &[QualifiedName] {
-        match &self.problem.recourse {
-            Recourse::Await(names, _) => names,
+        match self.problem.recovery() {
+            Recovery::Await(names, _) => names,
             _ => &[],
         }
     }
@@ -122,12 +122,12 @@ impl<'s, 't> Script<'s, 't> {
         let Err(problem) = done else {
             return self.run_queued(&statement);
         };
-        match (&problem.recourse, guard) {
-            (Recourse::Skip, _)
-            | (Recourse::Duplicate, Guard::IfAbsent)
-            | (Recourse::Await(..), Guard::IfPresent) => {}
-            (Recourse::Keep(subject), _) => self.session.keep(&mut cursor, subject.as_ref()),
-            (Recourse::Await(..), _) if !self.session.is_strict() => {
+        match (problem.recovery(), guard) {
+            (Recovery::Skip, _)
+            | (Recovery::Duplicate, Guard::IfAbsent)
+            | (Recovery::Await(..), Guard::IfPresent) => {}
+            (Recovery::Keep(subject), _) => self.session.keep(&mut cursor, subject.as_ref()),
+            (Recovery::Await(..), _) if !self.session.is_strict() => {
                 let (settings, subject) = (self.session.settings.clone(), self.session.subject.take());
                 statement.tokens.shrink_to_fit();
                 self.held.push(Held { statement, settings, guard, problem, subject });
@@ -169,18 +169,18 @@ impl<'s, 't> Script<'s, 't> {
                 }
             }
             self.held = waiting.into_values().flatten().collect();
-            self.held.sort_by_key(|held| held.problem.origin);
+            self.held.sort_by_key(|held| held.problem.diagnostic.origin());
         }
         Ok(())
     }
 
     /// The names that held statements wait for and that no statement defines. Fails for one that
     /// cannot well be defined anywhere else.
-    fn names_managed_elsewhere(mut self, warnings: &mut Vec<Problem>) -> Result<Vec<QualifiedName>> {
+    fn names_managed_elsewhere(mut self, warnings: &mut Vec<Diagnostic>) -> Result<Vec<QualifiedName>> {
         let pending: FxHashSet<_> = self.held.iter().filter_map(|held| held.subject.as_ref()).collect();
         let mut found = Vec::new();
         for held in &self.held {
-            let Recourse::Await(names, need) = &held.problem.recourse else { continue };
+            let Recovery::Await(names, need) = held.problem.recovery() else { continue };
             for name in names.iter().filter(|name| !pending.contains(name)) {
                 if !self.session.may_be_outside(name, *need) {
                     return Err(held.problem.clone());
@@ -188,8 +188,8 @@ impl<'s, 't> Script<'s, 't> {
                 if *need == Need::Existence && !found.contains(name) {
                     let message =
                         format!("{name} is not in this schema, and is taken to be defined elsewhere");
-                    warnings.push(*Problem::new(
-                        held.problem.origin,
+                    warnings.push(Diagnostic::at(
+                        held.problem.diagnostic.origin(),
                         message,
                         "check the spelling, or add its definition",
                     ));

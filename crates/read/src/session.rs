@@ -3,15 +3,15 @@
 use std::cell::RefCell;
 
 use ddlplan_model::{
-    GrantClass, GrantScope, Incidental, Meta, Name, NameRules, Namespace, Object, ObjectId, Options, Origin,
-    QualifiedName, Relation, Role, Schema, Storage,
+    Diagnostic, DiagnosticExt, GrantClass, GrantScope, Incidental, Meta, Name, NameRules, Namespace, Object,
+    ObjectId, Options, Origin, QualifiedName, Relation, Role, Schema, Storage,
 };
 use rustc_hash::FxHashSet;
 
 use crate::analysis::memo::Memo;
 use crate::text::Hint;
 use crate::{
-    Cursor, Lexicon, NameRequest, Problem, Purpose, Result, Scope, Statement, Syntax, Token, WrittenName,
+    Cursor, Lexicon, NameRequest, Purpose, ReadError, Result, Scope, Statement, Syntax, Token, WrittenName,
     grammar,
 };
 
@@ -19,7 +19,7 @@ pub struct Session<'s> {
     pub syntax: &'s dyn Syntax,
     pub schema: Schema,
     pub settings: Settings,
-    pub warnings: Vec<Problem>,
+    pub warnings: Vec<Diagnostic>,
     /// Set by a statement whose rows follow it in the script.
     pub rows_follow: bool,
     /// The name that the current statement defines or extends.
@@ -129,7 +129,8 @@ impl<'s> Session<'s> {
 
     /// Runs one statement that the file does not spell out, as if it stood at `origin`.
     pub fn run_text(&mut self, text: &str, origin: Origin) -> Result<()> {
-        let unclosed = || Problem::new(origin, "a quote or comment in this SQL is never closed", "close it");
+        let unclosed =
+            || ReadError::new(origin, "a quote or comment in this SQL is never closed", "close it");
         let mut statement = Statement::whole(text, self.settings.lexicon).ok_or_else(unclosed)?;
         (statement.file, statement.shift) = (origin.file, origin.offset);
         while statement.tokens.pop_if(|last| last.is(text, ";")).is_some() {}
@@ -143,7 +144,7 @@ impl<'s> Session<'s> {
         if std::mem::take(&mut self.queued).is_empty() {
             return done;
         }
-        Err(Problem::new(origin, "this string holds more than one statement", "write them out"))
+        Err(ReadError::new(origin, "this string holds more than one statement", "write them out"))
     }
 
     /// The namespace that an object goes to when its name does not say.
@@ -190,7 +191,7 @@ impl<'s> Session<'s> {
     }
 
     pub fn warn(&mut self, origin: Origin, message: impl Into<String>, remedy: &str) {
-        self.warnings.push(*Problem::new(origin, message, remedy));
+        self.warnings.push(Diagnostic::at(origin, message, remedy));
     }
 
     pub fn mention_namespace(&mut self, namespace: Option<&Name>) {

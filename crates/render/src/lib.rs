@@ -19,8 +19,8 @@ use std::borrow::Cow;
 pub use column::{Parts, default_clause};
 pub use constraint::deferral;
 use ddlplan_model::{
-    Bundle, Column, GrantClass, Grants, Identifiers, Index, Item, Name, Pair, ReferentialAction, Relation,
-    Sequence, Share, Step,
+    Bundle, Column, Diagnostic, GrantClass, Grants, Identifiers, Index, Item, Name, Pair, ReferentialAction,
+    Relation, Sequence, Share, Step,
 };
 pub use step::unsupported;
 pub use undo::Undo;
@@ -29,21 +29,7 @@ pub use writer::{Clauses, Writer, block, list};
 /// Statements without their delimiters.
 pub type Statements = Vec<String>;
 
-pub type Result<T, E = Unrenderable> = std::result::Result<T, E>;
-
-/// A step that the engine has no statement for.
-#[derive(Debug, thiserror::Error)]
-#[error("{message}")]
-pub struct Unrenderable {
-    pub message: String,
-    pub remedy: String,
-}
-
-impl Unrenderable {
-    pub fn new(message: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { message: message.into(), remedy: remedy.into() }
-    }
-}
+pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
 /// What the renderer needs from an engine.
 pub trait Render: Identifiers {

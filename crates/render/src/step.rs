@@ -1,10 +1,11 @@
 //! The statements of each kind of step.
 
 use ddlplan_model::{
-    Bundle, Grants, Item, Kind, ObjectId, Pair, Part, Rename, Role, Share, Step, Target, string_literal,
+    Bundle, Diagnostic, Grants, Item, Kind, ObjectId, Pair, Part, Rename, Role, Share, Step, Target,
+    string_literal,
 };
 
-use crate::{Parts, Result, Statements, Unrenderable, Writer};
+use crate::{Parts, Result, Statements, Writer};
 
 impl Writer<'_> {
     pub fn step(&self, step: &Step<'_>) -> Result<Statements> {
@@ -215,8 +216,8 @@ impl Writer<'_> {
     }
 }
 
-pub fn unsupported(verb: &str, target: &Target) -> Unrenderable {
-    Unrenderable::new(
+pub fn unsupported(verb: &str, target: &Target) -> Diagnostic {
+    Diagnostic::new(
         format!("this dialect has no statement to {verb} {target}"),
         "make this change by hand, and in both versions",
     )

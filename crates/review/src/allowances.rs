@@ -4,7 +4,7 @@
 //! there. Any other holds only for the change that adds it, so that one which is left behind never
 //! accepts the next loss.
 
-use ddlplan_model::{Kind, Name, ObjectId, Origin, Remark, Side};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Kind, Name, ObjectId, Origin, Remark, Side};
 
 use crate::{Hazard, Policy, RULES, UnknownRule};
 
@@ -19,17 +19,11 @@ pub enum Source {
     Migration,
 }
 
-/// A comment that does not do what its author will think.
-pub struct Complaint {
-    pub place: (Source, Origin),
-    pub message: String,
-    pub remedy: String,
-}
-
 #[derive(Default)]
 pub struct Allowances {
     all: Vec<Allowance>,
-    pub complaints: Vec<Complaint>,
+    /// The comments that do not do what their authors will think, each with the files that it is in.
+    pub warnings: Vec<(Source, Diagnostic)>,
 }
 
 struct Allowance {
@@ -80,7 +74,7 @@ impl Allowances {
     fn read(&mut self, source: Source, remark: Remark) {
         let mut complain = |message, remedy| {
             if source != Source::Schema(Side::Old) {
-                self.complaints.push(Complaint { place: (source, remark.origin), message, remedy });
+                self.warnings.push((source, Diagnostic::at(remark.origin, message, remedy)));
             }
         };
         let Some((rules, object)) = parse(&remark.text) else {
@@ -147,10 +141,10 @@ impl Allowances {
                     .zip(&accepted)
                     .any(|(hazard, by)| by.is_none() && hazard.rule.name == own.rule)
         });
-        self.complaints.extend(idle.map(|own| Complaint {
-            place: (own.source, own.remark.origin),
-            message: format!("this comment accepts no `{}` of this change", own.rule),
-            remedy: "name the object, as the hazard's own `allow` line does".to_owned(),
+        self.warnings.extend(idle.map(|allowance| {
+            let message = format!("this comment accepts no `{}` of this change", allowance.rule);
+            let remedy = "name the object, as the hazard's own `allow` line does";
+            (allowance.source, Diagnostic::at(allowance.remark.origin, message, remedy))
         }));
         accepted
     }

@@ -14,7 +14,7 @@ mod rows;
 mod rules;
 mod stale;
 
-pub use allowances::{Allowances, Complaint, MARKER, Source};
+pub use allowances::{Allowances, MARKER, Source};
 pub use assess::{Assessment, Assessor, Hazard};
 pub use diagram::Diagram;
 pub use dropped_data::{DroppedData, Probe};

@@ -2,8 +2,7 @@
 
 use std::fmt::Display;
 
-use ddlplan_model::{Item, Origin};
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Item, Origin};
 
 use crate::options::Group;
 use crate::selection::{address, behaviour_address};
@@ -29,8 +28,8 @@ impl Obstacle {
 
 pub(crate) struct Findings<'a> {
     target: &'a str,
-    pub errors: Vec<Problem>,
-    pub warnings: Vec<Problem>,
+    pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     topics: Vec<Topic>,
 }
 
@@ -78,7 +77,7 @@ impl<'a> Findings<'a> {
     }
 
     fn fail(&mut self, item: Item<'_>, message: String, remedy: String) {
-        self.errors.push(*Problem::new(item.origin().unwrap_or(NOWHERE), message, remedy));
+        self.errors.push(Diagnostic::at(item.origin(), message, remedy));
     }
 
     /// `loss` goes on from the name of `item`.
@@ -86,7 +85,7 @@ impl<'a> Findings<'a> {
         let message = format!("on {}, {} {loss}", self.target, item.target());
         let remedy =
             format!("if that will not do, change it, or give its text for {} with `--own FILE`", self.target);
-        self.warnings.push(*Problem::new(item.origin().unwrap_or(NOWHERE), message, remedy));
+        self.warnings.push(Diagnostic::at(item.origin(), message, remedy));
     }
 
     pub fn warn_once(&mut self, topic: Topic, item: Item<'_>, loss: impl Display) {
@@ -105,11 +104,4 @@ impl<'a> Findings<'a> {
     pub fn settle_behaviour<T>(&mut self, column: Item<'_>, attempt: Attempt<T>) -> Option<T> {
         attempt.map_err(|obstacle| self.refuse_as(column, behaviour_address(column), obstacle)).ok()
     }
-}
-
-/// In the order of the source, and each once: a domain's fault is met at every column that has the domain.
-pub(crate) fn in_order(mut problems: Vec<Problem>) -> Vec<Problem> {
-    problems.sort_by(|a, b| (a.origin, &a.message).cmp(&(b.origin, &b.message)));
-    problems.dedup_by(|a, b| a.origin == b.origin && a.message == b.message);
-    problems
 }

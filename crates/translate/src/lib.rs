@@ -22,12 +22,12 @@ mod template;
 mod types;
 mod write;
 
-use ddlplan_model::{Column, DataType, Relation, Schema, ValueType};
-use ddlplan_read::{Problem, Reading, SourceFile, Syntax};
+use ddlplan_model::{Column, DataType, Diagnostic, Relation, Schema, ValueType};
+use ddlplan_read::{Reading, SourceFile, Syntax};
 
 use self::job::Job;
 pub use self::native::complete;
-pub use self::options::{Casing, Exclusion, Options, PatternError, Patterns};
+pub use self::options::{Casing, Exclusion, Options, Patterns};
 pub use self::portable::Portable;
 pub use self::script::{Piece, Script};
 use self::write::Writer;
@@ -61,7 +61,7 @@ pub struct Request<'a> {
 }
 
 /// Fails with all that cannot be carried over, in the order of the source.
-pub fn translate(request: Request<'_>) -> Result<Reading, Vec<Problem>> {
+pub fn translate(request: Request<'_>) -> Result<Reading, Vec<Diagnostic>> {
     let job = Job::new(request);
     let mut writer = Writer::new(&job);
     writer.schema();

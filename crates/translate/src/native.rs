@@ -1,7 +1,7 @@
 //! A schema that is in the target's dialect already keeps all that it has, and only gains accessories.
 
-use ddlplan_model::{Item, Schema};
-use ddlplan_read::{Problem, Reading};
+use ddlplan_model::{Diagnostic, Item, Schema};
+use ddlplan_read::Reading;
 
 use crate::Request;
 use crate::job::Job;
@@ -9,7 +9,7 @@ use crate::selection::Fate;
 use crate::write::Writer;
 
 /// `None` if the schema needs no change. The source and the target of `request` are the same.
-pub fn complete(request: Request<'_>) -> Result<Option<Reading>, Vec<Problem>> {
+pub fn complete(request: Request<'_>) -> Result<Option<Reading>, Vec<Diagnostic>> {
     let Request { schema, options, own, target, .. } = request;
     let declares_numbering = || {
         schema.relations().flat_map(|table| &table.columns).any(|column| column.traits().numbering.is_some())

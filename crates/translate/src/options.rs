@@ -1,6 +1,6 @@
 //! What the user chooses about a translation.
 
-use ddlplan_model::{Item, Kind, Name};
+use ddlplan_model::{Diagnostic, Item, Kind, Name};
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
 
@@ -131,12 +131,6 @@ const PLACEHOLDERS: [&str; 3] = ["table", "column", "columns"];
 #[derive(Clone, Debug)]
 pub struct Patterns([Template; ROLES.len()]);
 
-#[derive(Debug)]
-pub struct PatternError {
-    pub message: String,
-    pub remedy: String,
-}
-
 impl Default for Patterns {
     fn default() -> Self {
         Self(ROLES.map(|(_, pattern)| Template::new(pattern)))
@@ -144,23 +138,23 @@ impl Default for Patterns {
 }
 
 impl Patterns {
-    pub fn set(&mut self, role: &str, pattern: &str) -> Result<(), PatternError> {
+    pub fn set(&mut self, role: &str, pattern: &str) -> Result<(), Diagnostic> {
         let Some(position) = ROLES.iter().position(|(setting, _)| *setting == role) else {
-            return Err(PatternError {
-                message: format!("there is no name pattern for `{role}`"),
-                remedy: format!("there are patterns for: {}", ROLES.map(|(setting, _)| setting).join(", ")),
-            });
+            return Err(Diagnostic::new(
+                format!("there is no name pattern for `{role}`"),
+                format!("there are patterns for: {}", ROLES.map(|(setting, _)| setting).join(", ")),
+            ));
         };
         let template = Template::new(pattern);
         let bare = template.fill_with(|name| PLACEHOLDERS.contains(&name).then_some(""));
         if bare.contains(['{', '}']) || !template.has("table") {
-            return Err(PatternError {
-                message: format!("`{pattern}` is not a name pattern"),
-                remedy: format!(
+            return Err(Diagnostic::new(
+                format!("`{pattern}` is not a name pattern"),
+                format!(
                     "it needs {{table}}, and may hold {{column}} or {{columns}}, as in `{}`",
                     ROLES[position].1
                 ),
-            });
+            ));
         }
         self.0[position] = template;
         Ok(())

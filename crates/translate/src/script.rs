@@ -1,7 +1,7 @@
 //! SQL that ddlplan has written, and where in the user's files each piece of it comes from.
 
-use ddlplan_model::{Item, Origin, QualifiedName, Schema};
-use ddlplan_read::{Problem, Reading, SourceFile, Syntax};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Item, Origin, QualifiedName, Schema};
+use ddlplan_read::{Reading, SourceFile, Syntax};
 
 use crate::findings::NOWHERE;
 
@@ -94,7 +94,7 @@ impl Script {
         file_count: usize,
         own: &[SourceFile],
         context: &str,
-    ) -> Result<Reading, Box<Problem>> {
+    ) -> Result<Reading, Diagnostic> {
         // The source's files keep their numbers, since `start` may point into them.
         let blanks = std::iter::repeat_n(String::new(), file_count);
         let texts = blanks.chain(self.0.iter().map(|statement| format!("{}\n", statement.text)));
@@ -105,18 +105,15 @@ impl Script {
             None if origin.file < file_count => origin,
             None => Origin { file: origin.file - self.0.len(), ..origin },
         };
-        let explain = |problem: &mut Problem| {
-            if statement_at(problem.origin).is_some() {
-                problem.message = format!("{context}{}", problem.message);
-            }
-            problem.origin = trace(problem.origin);
+        let explain = |diagnostic: Diagnostic| {
+            let origin = diagnostic.origin();
+            let prefix = if origin.and_then(statement_at).is_some() { context } else { "" };
+            diagnostic.prefixed(prefix).with_origin(origin.map(trace))
         };
 
-        let mut reading = ddlplan_read::read_onto(start, &files, syntax).map_err(|mut problem| {
-            explain(&mut problem);
-            problem
-        })?;
-        reading.warnings.iter_mut().for_each(explain);
+        let mut reading =
+            ddlplan_read::read_onto(start, &files, syntax).map_err(|error| explain(error.diagnostic))?;
+        reading.warnings = reading.warnings.into_iter().map(explain).collect();
         let items = reading.schema.objects().flat_map(|(_, object)| object.item().flatten());
         for id in items.filter(|item| item.meta().is_some()).map(Item::id).collect::<Vec<_>>() {
             reading.schema.edit_meta(&id, |meta| *meta.origin = meta.origin.map(trace));

@@ -5,9 +5,8 @@ use std::borrow::Cow;
 use ddlplan_read::{Client, Extent, Lexer, TokenKind};
 
 use crate::shared::scripts::{peek, rest_of_line, until};
-use crate::standard::Blueprint;
-use crate::standard::Vendor;
 use crate::standard::blocks::{Blocks, compound_body};
+use crate::standard::{Blueprint, Vendor};
 use crate::{Build, DumpedBy, Registration};
 
 pub const REGISTRATION: Registration = Registration {

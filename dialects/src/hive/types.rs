@@ -3,7 +3,7 @@
 //! A nested type's modifiers are its parts, each followed by the parts in it, and closed by a `>`.
 
 use ddlplan_model::{BaseType, DataType, Modifier, Name, Padding, ValueType, Zone};
-use ddlplan_read::{Cursor, Problem, Result, TokenKind};
+use ddlplan_read::{Cursor, ReadError, Result, TokenKind};
 
 use super::Flavour;
 use super::read::without_comments;
@@ -168,7 +168,7 @@ impl Parser<'_, '_> {
             _ => Err("leave the size out"),
         };
         let invalid = || format!("{} is not a valid type", cursor.written(start..cursor.mark()));
-        let sizes = sizes.map_err(|remedy| Problem::new(origin, invalid(), remedy))?;
+        let sizes = sizes.map_err(|remedy| ReadError::new(origin, invalid(), remedy))?;
         self.modifiers.extend(sizes.into_iter().map(Modifier::Number));
         Ok(name.into())
     }

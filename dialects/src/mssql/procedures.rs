@@ -1,7 +1,7 @@
 //! The system procedures that change a schema. A call of any other is taken to change rows.
 
 use ddlplan_model::{Kind, Name, ObjectId, Origin, Target};
-use ddlplan_read::{Cursor, Need, Problem, Result, Statement, TokenKind, WrittenName};
+use ddlplan_read::{Cursor, Need, ReadError, Result, Statement, TokenKind, WrittenName};
 
 use crate::standard::read::{Condition, Reader};
 
@@ -94,7 +94,7 @@ fn rename(reader: &mut Reader<'_, '_>, old: &str, new: &str, kind: &str, origin:
     let path = statement.and_then(|text| Cursor::new(&text, reader.session.syntax).path().ok());
     let mut path = path
         .filter(|_| !new.is_empty())
-        .ok_or_else(|| Problem::new(origin, "sp_rename needs two names", "give the old one and the new"))?;
+        .ok_or_else(|| ReadError::new(origin, "sp_rename needs two names", "give the old one and the new"))?;
     let mut pop = |reader: &Reader<'_, '_>| {
         path.pop().map(|name| WrittenName {
             name,

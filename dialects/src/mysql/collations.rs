@@ -1,7 +1,7 @@
 //! Character sets and collations. The model holds only the collation, which implies the other.
 
 use ddlplan_model::{CollationSource, Name, Schema};
-use ddlplan_read::{Cursor, Problem, Result, TokenKind};
+use ddlplan_read::{Cursor, ReadError, Result, TokenKind};
 
 use super::MySql;
 use super::profile::FAMILY;
@@ -38,7 +38,7 @@ impl Stated {
             FAMILY.character_sets.contains_key(character_set(name)) || name.starts_with("uca1400_")
         };
         if let Some(unknown) = name.as_ref().filter(|name| !is_known(name)) {
-            return Err(Problem::new(
+            return Err(ReadError::new(
                 origin,
                 format!("{unknown} is no character set or collation"),
                 "correct the name",

@@ -5,10 +5,9 @@ use std::borrow::Cow;
 use ddlplan_read::{Client, Cursor, Extent, Lexer, Result};
 
 use crate::shared::scripts::{is_any, peek, until};
-use crate::standard::Blueprint;
-use crate::standard::Vendor;
 use crate::standard::blocks::{compound_body, is_program};
 use crate::standard::read::Reader;
+use crate::standard::{Blueprint, Vendor};
 use crate::{Build, Registration};
 
 pub const REGISTRATION: Registration = Registration {

@@ -8,10 +8,9 @@ use std::borrow::Cow;
 use ddlplan_read::{Client, Cursor, Result, TokenKind};
 
 use crate::shared::scripts::inclusion;
-use crate::standard::Blueprint;
-use crate::standard::Vendor;
 use crate::standard::blocks::is_program;
 use crate::standard::read::Reader;
+use crate::standard::{Blueprint, Vendor};
 use crate::{Build, Registration};
 
 pub const REGISTRATION: Registration = Registration {

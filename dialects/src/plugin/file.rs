@@ -1,10 +1,11 @@
-//! A plug-in's TOML file, and the place of a fault in it.
+//! A plug-in's TOML file, and the place of a error in it.
 
 use std::sync::Arc;
 
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 use serde::Deserialize;
-use toml::Table;
 use toml::de::{DeTable, DeValue};
+use toml::{Spanned, Table};
 
 use super::Recipe;
 use super::phrasebook::Phrasebook;
@@ -21,12 +22,9 @@ pub struct PluginFile {
     pub recipe: Recipe,
 }
 
-#[derive(Debug)]
-pub struct Fault {
-    pub message: String,
-    pub remedy: String,
-    /// In the plug-in's text.
-    pub offset: usize,
+/// A diagnostic about a setting, with the path of its key for finding its line.
+pub(super) struct SettingError {
+    pub diagnostic: Diagnostic,
     keys: Vec<String>,
 }
 
@@ -44,27 +42,28 @@ struct Head {
 }
 
 impl PluginFile {
-    pub fn parse(text: &str) -> Result<Self, Fault> {
-        Self::unlocated(text).map_err(|fault| fault.located_in(text))
+    pub fn parse(text: &str) -> Result<Self, Diagnostic> {
+        Self::unlocated(text).map_err(|error| error.located_in(text))
     }
 
-    fn unlocated(text: &str) -> Result<Self, Fault> {
+    fn unlocated(text: &str) -> Result<Self, SettingError> {
         // The number is read first: a newer format may hold anything else.
         if let Some(found) = toml::from_str::<Stamp>(text)?.format.filter(|found| *found > FORMAT) {
             let message = format!("this plug-in is in format {found}, and this ddlplan knows only {FORMAT}");
-            return Err(Fault::new(message, "upgrade ddlplan").at_key("format"));
+            return Err(SettingError::new(message, "upgrade ddlplan").at_key("format"));
         }
         let Head { name, extends, mut rewordings } = toml::from_str(text)?;
         if name.is_empty() || !name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c)) {
             let remedy = "use letters, digits, `.`, `-` and `_`";
-            return Err(Fault::new(format!("`{name}` cannot name a dialect"), remedy).at_key("name"));
+            return Err(SettingError::new(format!("`{name}` cannot name a dialect"), remedy).at_key("name"));
         }
 
-        let mut recipe = Recipe::built_in(&extends).map_err(|fault| fault.at_key("extends"))?;
+        let mut recipe =
+            Recipe::built_in(&extends).map_err(|error| SettingError::from(error).at_key("extends"))?;
         recipe.layers.push(settings(text.parse()?)?);
-        let lexicon = recipe.build()?.lexicon();
+        let lexicon = recipe.build_with_keys()?.lexicon();
         if !rewordings.is_empty() {
-            rewordings.prepare(lexicon).map_err(|message| Fault::of_setting(&message))?;
+            rewordings.prepare(lexicon).map_err(|message| SettingError::of_setting(&message))?;
             recipe = recipe.reworded(Arc::new(rewordings));
         }
         Ok(Self { name, recipe })
@@ -72,13 +71,14 @@ impl PluginFile {
 }
 
 /// What is laid over the extended dialect. Its limit on names holds for a translation too.
-fn settings(mut file: Table) -> Result<Table, Fault> {
+fn settings(mut file: Table) -> Result<Table, SettingError> {
     file.retain(|key, _| !["format", "name", "extends", "rewordings"].contains(&key));
     let limit = file.get("names").and_then(|names| names.get("max-bytes")?.as_integer());
     let Some(limit) = limit else { return Ok(file) };
     if limit < SHORTEST_LIMIT {
-        let fault = Fault::new("this limit is too short", format!("allow at least {SHORTEST_LIMIT} bytes"));
-        return Err(fault.at_key("names.max-bytes"));
+        let error =
+            SettingError::new("this limit is too short", format!("allow at least {SHORTEST_LIMIT} bytes"));
+        return Err(error.at_key("names.max-bytes"));
     }
     let mut layers = Layers::default();
     layers.add(toml::toml! { portable.names.max-bytes = limit });
@@ -86,9 +86,9 @@ fn settings(mut file: Table) -> Result<Table, Fault> {
     Ok(layers.into_table())
 }
 
-impl Fault {
+impl SettingError {
     pub(super) fn new(message: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { message: message.into(), remedy: remedy.into(), offset: 0, keys: Vec::new() }
+        Diagnostic::new(message, remedy).into()
     }
 
     pub(super) fn at_key(self, path: &str) -> Self {
@@ -103,16 +103,17 @@ impl Fault {
             Some((problem, known)) => (problem, format!("use one of {known}")),
             None => (problem, SEE_MANUAL.to_owned()),
         };
-        let mut fault = Self::new(problem.replace("unknown field", "unknown setting"), remedy);
+        let mut error = Self::new(problem.replace("unknown field", "unknown setting"), remedy);
         let unknown = problem.strip_prefix("unknown ").and_then(|rest| rest.split('`').nth(1));
         let keys = path.trim_end_matches('`').split('.').filter(|key| !key.is_empty()).chain(unknown);
-        fault.keys = keys.map(str::to_owned).collect();
-        fault
+        error.keys = keys.map(str::to_owned).collect();
+        error
     }
 
     /// At the last of its keys that `text` has.
-    fn located_in(mut self, text: &str) -> Self {
-        let Ok(root) = DeTable::parse(text) else { return self };
+    fn located_in(self, text: &str) -> Diagnostic {
+        let mut offset = self.diagnostic.origin().map_or(0, |origin| origin.offset);
+        let root = DeTable::parse(text).unwrap_or_else(|_| Spanned::new(0..0, DeTable::new()));
         let root = DeValue::Table(root.into_inner());
         let mut within = &root;
         for wanted in &self.keys {
@@ -129,13 +130,13 @@ impl Fault {
                 _ => None,
             };
             let Some((span, value)) = found else { break };
-            (self.offset, within) = (span.start, value.get_ref());
+            (offset, within) = (span.start, value.get_ref());
         }
-        self
+        self.diagnostic.with_origin(Origin { file: 0, offset })
     }
 }
 
-impl From<toml::de::Error> for Fault {
+impl From<toml::de::Error> for SettingError {
     fn from(error: toml::de::Error) -> Self {
         let remedy = match error.message() {
             message
@@ -147,6 +148,12 @@ impl From<toml::de::Error> for Fault {
             _ => SEE_MANUAL,
         };
         let offset = error.span().map_or(0, |span| span.start);
-        Self { offset, ..Self::new(error.message().trim_end(), remedy) }
+        Diagnostic::at(Origin { file: 0, offset }, error.message().trim_end(), remedy).into()
+    }
+}
+
+impl From<Diagnostic> for SettingError {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { diagnostic, keys: Vec::new() }
     }
 }

@@ -6,11 +6,13 @@ mod phrasebook;
 
 use std::sync::Arc;
 
+use ddlplan_model::Diagnostic;
 use ddlplan_read::Rewording;
 use toml::Table;
 
 pub(crate) use self::adjustments::Adjustments;
-pub use self::file::{Fault, PluginFile};
+pub use self::file::PluginFile;
+use self::file::SettingError;
 use crate::{Build, Engine, REGISTRY, Registration};
 
 #[derive(Clone)]
@@ -34,7 +36,7 @@ pub(crate) enum Unbuilt {
 
 impl Recipe {
     /// Takes `NAME` or `NAME:VERSION`.
-    pub fn built_in(text: &str) -> Result<Self, Fault> {
+    pub fn built_in(text: &str) -> Result<Self, Diagnostic> {
         let (name, version) =
             text.split_once(':').map_or((text, None), |(name, version)| (name, Some(version)));
         let goes_by = |known: &&Registration| {
@@ -42,7 +44,10 @@ impl Recipe {
         };
         let base = REGISTRY.iter().find(goes_by).ok_or_else(|| {
             let names: Vec<_> = REGISTRY.iter().map(|known| known.name).collect();
-            Fault::new(format!("unknown dialect `{name}`"), format!("the dialects are: {}", names.join(", ")))
+            Diagnostic::new(
+                format!("unknown dialect `{name}`"),
+                format!("the dialects are: {}", names.join(", ")),
+            )
         })?;
         Ok(Self { base, version: version.map(str::to_owned), layers: Vec::new(), rewordings: Vec::new() })
     }
@@ -61,14 +66,18 @@ impl Recipe {
         self
     }
 
-    pub fn build(&self) -> Result<Arc<dyn Engine>, Fault> {
+    pub fn build(&self) -> Result<Arc<dyn Engine>, Diagnostic> {
+        self.build_with_keys().map_err(|error| error.diagnostic)
+    }
+
+    fn build_with_keys(&self) -> Result<Arc<dyn Engine>, SettingError> {
         self.engine().map_err(|unbuilt| match unbuilt {
-            Unbuilt::Version(supported) => Fault::new(
+            Unbuilt::Version(supported) => SettingError::new(
                 format!("`{}:{}` is not a supported version", self.base.name, self.version().unwrap_or("")),
                 format!("the versions of {} are {supported}", self.base.name),
             )
             .at_key("extends"),
-            Unbuilt::Setting(message) => Fault::of_setting(&message),
+            Unbuilt::Setting(message) => SettingError::of_setting(&message),
         })
     }
 

@@ -1,7 +1,7 @@
 //! Finding, keeping and dropping objects.
 
 use ddlplan_model::{Item, Kind, Name, ObjectId, Origin, QualifiedName, Schema};
-use ddlplan_read::{Cursor, Problem, Result, Session, WrittenName};
+use ddlplan_read::{Cursor, ReadError, Result, Session, WrittenName};
 
 /// A name without a database is in the current one.
 pub fn full_name(session: &Session<'_>, written: &WrittenName) -> QualifiedName {
@@ -48,10 +48,10 @@ impl Dropping {
             Some(target) if [kind, Kind::Verbatim].contains(&target.kind) => Ok(Some(target.id)),
             Some(other) => {
                 let remedy = format!("write `DROP {}`", other.kind.noun().to_uppercase());
-                Err(Problem::new(origin, format!("{other} is not a {kind}"), remedy))
+                Err(ReadError::new(origin, format!("{other} is not a {kind}"), remedy))
             }
             None if self.may_be_missing => Ok(None),
-            None => Err(Problem::new(origin, format!("{kind} {name} does not exist"), "correct the name")),
+            None => Err(ReadError::new(origin, format!("{kind} {name} does not exist"), "correct the name")),
         }
     }
 }

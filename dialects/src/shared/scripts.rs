@@ -1,6 +1,6 @@
 //! For cutting a script as an engine's own client does.
 
-use ddlplan_read::{Cursor, Extent, Lexer, Problem, Token, TokenKind};
+use ddlplan_read::{Cursor, Extent, Lexer, ReadError, Token, TokenKind};
 
 /// Passes each token but comments to `ends`, with the script and the lexer after it, until one ends the statement.
 pub fn until<'t>(
@@ -38,6 +38,6 @@ pub fn rest_of_line(token: Token, text: &str) -> &str {
 }
 
 /// For a command that brings in other SQL, so that skipping it would change the schema.
-pub fn inclusion(cursor: &Cursor<'_>, message: impl Into<String>) -> Box<Problem> {
+pub fn inclusion(cursor: &Cursor<'_>, message: impl Into<String>) -> ReadError {
     cursor.problem(message, "write the statements out, or put the files in one folder and pass that")
 }

@@ -19,16 +19,14 @@ mod template;
 mod types;
 mod ways;
 
-use ddlplan_model::Effects;
-use ddlplan_model::{Identifiers, NameRules};
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use ddlplan_model::{Effects, Identifiers, NameRules};
 use ddlplan_read::{Client, Cursor, Result, Rewording};
 use toml::{Table, Value};
 
 pub(crate) use self::forms::Statements;
-
 use self::profile::Profile;
 use self::read::Reader;
 pub(crate) use self::template::{Capture, Hole, Template};

@@ -3,7 +3,6 @@
 use ddlplan_model::{
     Column, Conversion, DataType, Kind, Numbering, Padding, Pair, Routine, RoutineBody, ValueType,
 };
-
 use ddlplan_read::{Cursor, Statement};
 
 use super::Standard;

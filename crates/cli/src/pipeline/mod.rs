@@ -3,8 +3,8 @@
 mod undos;
 
 use ddlplan_dialects::Engine;
-use ddlplan_model::{Item, Locking, Origin, Pair, Schema as Model, Side};
-use ddlplan_plan::{Direction, Leftovers, Options, Refusal};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Item, Locking, Origin, Pair, Schema as Model, Side};
+use ddlplan_plan::{Direction, Leftovers, Options};
 use ddlplan_render::Frame;
 use ddlplan_review::Policy;
 
@@ -44,6 +44,11 @@ impl Pipeline {
         self.schemas.as_ref().on(side).locate(origin)
     }
 
+    /// Gives a stage's diagnostic its location in the files of its side.
+    pub fn located(&self, diagnostic: Diagnostic) -> Diagnostic {
+        ddlplan_read::locate_in(self.schemas.as_ref().on(diagnostic.side()).files(), diagnostic)
+    }
+
     /// The plan, once it has been read back onto the old schema and found to give the new one.
     pub fn checked_draft(&self) -> Result<Draft, Error> {
         let draft = self.whole_draft(Detail::Hazards(&self.options.policy))?;
@@ -52,7 +57,7 @@ impl Pipeline {
             let result = self.replay(self.models().old.clone(), &draft.frame, sql_of(&draft.steps))?;
             let options = Options { direction: Direction::Forward, ..self.options.planning() };
             let rest = self.draft_between(Pair::new(&result, self.models().new), options);
-            if let Some(step) = rest.map_err(|error| self.bug(&error.message))?.steps.first() {
+            if let Some(step) = rest.map_err(|error| self.bug(error.message()))?.steps.first() {
                 return Err(self.bug(&format!(
                     "after it, {} would still need:\n{}",
                     step.target,
@@ -115,15 +120,12 @@ impl Pipeline {
 
     fn whole_draft(&self, detail: Detail<'_>) -> Result<Draft, Error> {
         let between: Vec<_> = self.options.between.iter().map(Schema::model).collect();
-        Draft::new(self.engine(), self.models(), &between, self.options.planning(), detail).map_err(
-            |Refusal { message, remedy, place }| {
-                Error::new(message, remedy, place.and_then(|place| self.locate(place)))
-            },
-        )
+        Draft::new(self.engine(), self.models(), &between, self.options.planning(), detail)
+            .map_err(|error| self.located(error).into())
     }
 
     /// The plain plan between two states that the plan passes through.
-    fn draft_between(&self, models: Pair<&Model>, options: Options) -> Result<Draft, Refusal> {
+    fn draft_between(&self, models: Pair<&Model>, options: Options) -> Result<Draft, Diagnostic> {
         // Forward, this checks a result. Its names must be right by then, so no hint may help.
         let settled = (options.direction == Direction::Forward).then(|| models.map(Model::without_renames));
         let models = settled.as_ref().map_or(models, Pair::as_ref);
@@ -164,10 +166,12 @@ impl Pipeline {
             end
         });
         result.map_err(|problem| {
-            let offset = text.floor_char_boundary(problem.origin.offset);
+            let offset =
+                text.floor_char_boundary(problem.diagnostic.origin().map_or(0, |origin| origin.offset));
             let start = text[..offset].rfind(";\n").map_or(0, |end| end + 2);
             self.bug(&format!(
-                "{problem}, in:\n{}",
+                "{}, in:\n{}",
+                problem.diagnostic.message(),
                 text[start..].split_inclusive(";\n").next().unwrap_or_default().trim_end()
             ))
         })

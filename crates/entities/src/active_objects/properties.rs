@@ -1,8 +1,7 @@
 //! What the accessors of an interface stand for.
 
-use ddlplan_model::Origin;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 use ddlplan_project::model::Settings;
-use ddlplan_read::Problem;
 
 use super::{ENTITY, RAW_ENTITY};
 use crate::findings::Result;
@@ -73,7 +72,7 @@ pub fn check_supertypes(program: &Program, class: &Class, settings: &Settings) -
     };
     for heir in program.ancestors(class).iter().map(|own| own.class) {
         if heir.interfaces.iter().any(|parent| parent.class() == Some(class.id)) {
-            return Err(Problem::new(
+            return Err(Diagnostic::at(
                 class.origin,
                 format!("{} extends itself", class.name),
                 "break the circle",

@@ -1,8 +1,7 @@
 //! The table of each interface.
 
-use ddlplan_model::{Direction, Origin};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Direction, Origin};
 use ddlplan_project::model::{Convention, Settings};
-use ddlplan_read::Problem;
 use rustc_hash::FxHashSet;
 
 use super::properties::{self, Property};
@@ -69,7 +68,7 @@ impl<'p> Mapper<'p> {
             properties::of(self.program, class).into_iter().filter(|own| own.has("PrimaryKey")).collect();
         let fault = |what: &str| {
             let message = format!("{} has {what}", class.name);
-            Err(Problem::new(
+            Err(Diagnostic::at(
                 class.origin,
                 message,
                 "mark one getter with @PrimaryKey, or only extend Entity",
@@ -131,7 +130,7 @@ impl<'p> Mapper<'p> {
         };
         if let Some(annotation) = property.get("AutoIncrement").filter(|_| !scalars::is_integer(&sql_type)) {
             let message = format!("@AutoIncrement makes whole numbers, but {} is {sql_type}", property.name);
-            return Err(Problem::new(annotation.origin, message, "make it an int or a long"));
+            return Err(Diagnostic::at(annotation.origin, message, "make it an int or a long"));
         }
         Ok(Column {
             former_names: self.former(&property.comments(), |name| self.by_convention(property, name)),
@@ -162,7 +161,7 @@ impl<'p> Mapper<'p> {
     }
 
     fn index(&self, table: &ObjectName, index: &Annotation, properties: &[Property<'p>]) -> Result<Index> {
-        let fault = |message| Problem::new(index.origin, message, "list getters in `methodNames`");
+        let fault = |message| Diagnostic::at(index.origin, message, "list getters in `methodNames`");
         let key = |method: &str| {
             let found = properties.iter().find(|own| own.methods.iter().any(|own| own.name == method));
             let name = found.map(|property| self.column_name(property));
@@ -236,6 +235,8 @@ fn ident(text: String) -> Ident {
 fn varchar(length: i64, origin: Origin) -> Result<String> {
     match length {
         1.. => Ok(format!("VARCHAR({length})")),
-        _ => Err(Problem::new(origin, format!("{length} is no length"), "give a positive one, or UNLIMITED")),
+        _ => {
+            Err(Diagnostic::at(origin, format!("{length} is no length"), "give a positive one, or UNLIMITED"))
+        }
     }
 }

@@ -1,7 +1,6 @@
 //! What each key generator needs from the database.
 
-use ddlplan_model::Origin;
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 
 use super::mapping::{Class, Generator};
 use super::tables::Mapper;
@@ -28,7 +27,7 @@ impl<'a> Mapper<'a> {
         let declared = self.mapping.generators.iter().find(|own| own.alias.eq_ignore_ascii_case(alias));
         let kind = declared.map_or(alias, |own| &own.kind).to_ascii_uppercase();
         let usage = Usage { origin: declared.map_or(class.origin, |own| own.origin), declared };
-        let refusal = |message: String, remedy: &str| Err(Problem::new(class.origin, message, remedy));
+        let refusal = |message: String, remedy: &str| Err(Diagnostic::at(class.origin, message, remedy));
 
         let key = self.key(class, class.origin)?;
         let [column] = &key.columns[..] else {
@@ -86,7 +85,7 @@ impl Usage<'_> {
         };
         let name = after(&table.name).or_in(table.schema.clone().filter(|_| pattern.starts_with("{0}")));
         let increment = self.parameter("increment").map_or(Ok(1), str::parse).map_err(|_| {
-            Problem::new(self.origin, "the parameter `increment` is no whole number", "correct it")
+            Diagnostic::at(self.origin, "the parameter `increment` is no whole number", "correct it")
         })?;
         if self.parameter("trigger") == Some("true") {
             let message = format!(
@@ -106,7 +105,7 @@ impl Usage<'_> {
         let required = |name| {
             let remedy = "declare the generator with the parameters `table`, `key-column` and `value-column`";
             self.parameter(name)
-                .ok_or_else(|| Problem::new(self.origin, format!("HIGH-LOW lacks its `{name}`"), remedy))
+                .ok_or_else(|| Diagnostic::at(self.origin, format!("HIGH-LOW lacks its `{name}`"), remedy))
         };
         let name = ObjectName::written(required("table")?);
         let (key, value) =

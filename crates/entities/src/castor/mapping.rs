@@ -1,7 +1,7 @@
 //! What the mapping files say, as far as it bears on tables.
 
-use ddlplan_model::Origin;
-use ddlplan_read::{Problem, line_around};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
+use ddlplan_read::line_around;
 use roxmltree::{Document, Node, ParsingOptions};
 use rustc_hash::FxHashMap;
 
@@ -67,7 +67,7 @@ impl Mapping {
         if FOREIGN_ROOTS.contains(&root.tag()) {
             let remedy =
                 "ddlplan reads Castor mappings and annotated classes; leave this file out of the source";
-            return Err(Problem::new(
+            return Err(Diagnostic::at(
                 root.origin(),
                 format!("a <{}> file cannot be read", root.tag()),
                 remedy,
@@ -84,7 +84,7 @@ impl Mapping {
             let class = element.class()?;
             if self.positions.insert(class.name.clone(), self.classes.len()).is_some() {
                 let message = format!("the class {} is mapped twice", class.name);
-                return Err(Problem::new(
+                return Err(Diagnostic::at(
                     class.origin,
                     message,
                     "remove one, or give the files one at a time",
@@ -104,7 +104,7 @@ impl Mapping {
     }
 }
 
-fn malformed(file: File<'_>, error: &roxmltree::Error) -> Box<Problem> {
+fn malformed(file: File<'_>, error: &roxmltree::Error) -> Diagnostic {
     let place = error.pos();
     let line_start: usize = file.text.split_inclusive('\n').take(place.row as usize - 1).map(str::len).sum();
     let within: usize =
@@ -116,7 +116,11 @@ fn malformed(file: File<'_>, error: &roxmltree::Error) -> Box<Problem> {
         _ => "correct the XML",
     };
     let message = error.to_string().replace(&format!(" at {place}"), "");
-    Problem::new(file.origin(line_start + within), format!("this is not well-formed XML: {message}"), remedy)
+    Diagnostic::at(
+        file.origin(line_start + within),
+        format!("this is not well-formed XML: {message}"),
+        remedy,
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -208,7 +212,7 @@ impl<'a> Element<'a> {
     fn expect_only(self, tags: &[&str]) -> Result<()> {
         self.elements().find(|child| !tags.contains(&child.tag())).map_or(Ok(()), |stray| {
             let message = format!("<{}> has no place in <{}>", stray.tag(), self.tag());
-            Err(Problem::new(stray.origin(), message, format!("it takes {}", tags.join(", "))))
+            Err(Diagnostic::at(stray.origin(), message, format!("it takes {}", tags.join(", "))))
         })
     }
 
@@ -218,7 +222,7 @@ impl<'a> Element<'a> {
 
     fn required(self, attribute: &str) -> Result<&'a str> {
         let missing = || {
-            Problem::new(
+            Diagnostic::at(
                 self.origin(),
                 format!("this <{}> has no `{attribute}`", self.tag()),
                 "add that attribute",

@@ -1,6 +1,6 @@
 //! What a field keeps outside its own table: a key in the related one, or a join table.
 
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt};
 
 use super::mapping::{Class, Field};
 use super::tables::{Key, Mapper};
@@ -14,7 +14,7 @@ impl<'a> Mapper<'a> {
         }
         let related = self.related(field).ok_or_else(|| {
             let message = format!("the type of {} is mapped to no table", field.name);
-            Problem::new(field.origin, message, "map that class, or include the file that does")
+            Diagnostic::at(field.origin, message, "map that class, or include the file that does")
         })?;
         let own = self.key(class, field.origin)?;
         let back = own.copies(&field.many_key, field.origin)?;
@@ -43,7 +43,7 @@ fn join_table(
         ends.iter().flat_map(|(_, columns)| columns).map(|column| column.name.clone()).collect();
     if ends[0].1.iter().any(|own| ends[1].1.iter().any(|other| other.name == own.name)) {
         let message = format!("both ends of {name} would use the same column");
-        return Err(Problem::new(
+        return Err(Diagnostic::at(
             field.origin,
             message,
             "give its <sql> a `name` and a `many-key` that differ",
@@ -54,7 +54,7 @@ fn join_table(
     } else if design.table_mut(name).is_some_and(|table| names.iter().any(|own| table.column(own).is_none()))
     {
         let message = format!("{name} is mapped elsewhere with other columns");
-        return Err(Problem::new(
+        return Err(Diagnostic::at(
             field.origin,
             message,
             "the `name` of each side has to be the `many-key` of the other",

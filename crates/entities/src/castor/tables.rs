@@ -1,8 +1,7 @@
 //! The table of each class.
 
-use ddlplan_model::Origin;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 use ddlplan_project::model::Settings;
-use ddlplan_read::Problem;
 
 use super::mapping::{Class, Field, Mapping};
 use super::types;
@@ -41,7 +40,7 @@ impl Key<'_> {
                 self.columns.len(),
                 names.len()
             );
-            return Err(Problem::new(origin, message, "name one for each, with spaces between them"));
+            return Err(Diagnostic::at(origin, message, "name one for each, with spaces between them"));
         }
         Ok(names
             .into_iter()
@@ -115,7 +114,7 @@ impl<'a> Mapper<'a> {
             _ if field.many_table.is_some() || !field.many_key.is_empty() => Vec::new(),
             (Some(_), _) if field.is_collection => {
                 let message = format!("the collection {} does not say where its elements are", field.name);
-                return Err(Problem::new(
+                return Err(Diagnostic::at(
                     field.origin,
                     message,
                     "add `many-key` or `many-table` to its <sql>",
@@ -127,7 +126,7 @@ impl<'a> Mapper<'a> {
             (None, [name]) => vec![Column::new(name.clone(), types::of(field, self.settings)?, field.origin)],
             (None, _) => {
                 let message = format!("the field {} names several columns, but is no reference", field.name);
-                return Err(Problem::new(field.origin, message, "name one, or map its type to a table"));
+                return Err(Diagnostic::at(field.origin, message, "name one, or map its type to a table"));
             }
         };
         columns.iter_mut().for_each(|column| column.is_required = field.is_required);
@@ -151,7 +150,7 @@ impl<'a> Mapper<'a> {
         let columns = self.identity(class, depth)?;
         let table = class.table.as_ref().filter(|_| !columns.is_empty());
         let keyless = || {
-            Problem::new(
+            Diagnostic::at(
                 origin,
                 format!("this needs the identity of {}, which has none", class.name),
                 "set `identity` on that class",
@@ -169,7 +168,7 @@ impl<'a> Mapper<'a> {
             line.push(parent);
         }
         if depth + line.len() > LONGEST_CHAIN {
-            return Err(Problem::new(
+            return Err(Diagnostic::at(
                 class.origin,
                 format!("the identity of {} depends on itself", class.name),
                 "break the circle",
@@ -183,7 +182,7 @@ impl<'a> Mapper<'a> {
                     || {
                         let message =
                             format!("the identity of {} is {name}, which is mapped to no column", class.name);
-                        Problem::new(class.origin, message, "give it a <field> with an <sql> element")
+                        Diagnostic::at(class.origin, message, "give it a <field> with an <sql> element")
                     },
                 )?;
             columns.extend(self.columns(field, depth)?);
@@ -195,7 +194,7 @@ impl<'a> Mapper<'a> {
         let find = |name: &String| {
             let message = format!("{} extends {name}, which is not mapped", class.name);
             self.mapping.class(name).ok_or_else(|| {
-                Problem::new(class.origin, message, "map that class, or include the file that does")
+                Diagnostic::at(class.origin, message, "map that class, or include the file that does")
             })
         };
         class.extends.as_ref().map(find).transpose()

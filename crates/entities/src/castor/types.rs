@@ -1,7 +1,7 @@
 //! The standard SQL type for a field.
 
+use ddlplan_model::{Diagnostic, DiagnosticExt};
 use ddlplan_project::model::Settings;
-use ddlplan_read::Problem;
 
 use super::mapping::Field;
 use crate::findings::Result;
@@ -73,7 +73,7 @@ pub fn of(field: &Field, settings: &Settings) -> Result<String> {
         (Some(name), _) => (name, of_jdbc(name)),
         (None, Some(name)) => (name, set(name).or_else(|| of_jdbc(jdbc_type(name).unwrap_or(name)))),
         (None, None) => {
-            return Err(Problem::new(
+            return Err(Diagnostic::at(
                 field.origin,
                 format!("the field {} states no type", field.name),
                 "add `type` to its <sql>",
@@ -82,6 +82,6 @@ pub fn of(field: &Field, settings: &Settings) -> Result<String> {
     };
     found.ok_or_else(|| {
         let remedy = format!("map it under [model.types] in ddlplan.toml, as in `{name:?} = \"VARCHAR(80)\"`; or map that class to a table");
-        Problem::new(field.origin, format!("the type {name} is not known"), remedy)
+        Diagnostic::at(field.origin, format!("the type {name} is not known"), remedy)
     })
 }

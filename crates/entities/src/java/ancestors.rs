@@ -1,6 +1,6 @@
 //! The supertypes of a class, with their type arguments filled in.
 
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt};
 
 use super::DEEPEST;
 use super::program::{Class, Program, Type};
@@ -52,7 +52,7 @@ impl Program {
         {
             if line.len() == DEEPEST {
                 let message = format!("the superclasses of {} have no end", class.name);
-                return Err(Problem::new(class.origin, message, "break the circle"));
+                return Err(Diagnostic::at(class.origin, message, "break the circle"));
             }
             line.push(parent);
         }

@@ -1,6 +1,6 @@
 //! From syntax trees to declarations. The bodies of methods are not looked into.
 
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt};
 use tree_sitter::{Node, Parser};
 
 use super::annotation::Annotations;
@@ -21,7 +21,7 @@ pub fn program(files: &[File<'_>], findings: &mut Findings) -> Option<Program> {
 }
 
 fn add_file(program: &mut Program, file: File<'_>, parser: &mut Parser) -> Result<()> {
-    let unreadable = || Problem::new(file.origin(0), "this is not Java", "leave the file out of the model");
+    let unreadable = || Diagnostic::at(file.origin(0), "this is not Java", "leave the file out of the model");
     let tree = parser.parse(file.text, None).ok_or_else(unreadable)?;
     let mut reader = Reader { source: Source::new(file, &tree)?, unit: Unit::default(), program };
     let outcome = parts(tree.root_node()).into_iter().try_for_each(|node| reader.top_level(node));

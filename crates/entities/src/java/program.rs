@@ -3,8 +3,7 @@
 use std::fmt;
 use std::ops::Index;
 
-use ddlplan_model::Origin;
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 
 use super::annotation::{Annotations, Value};
 
@@ -138,8 +137,8 @@ impl Type {
         }
     }
 
-    pub fn unknown_as_parent_of(&self, heir: &Class) -> Box<Problem> {
-        Problem::new(
+    pub fn unknown_as_parent_of(&self, heir: &Class) -> Diagnostic {
+        Diagnostic::at(
             heir.origin,
             format!("{} extends {self}, which is not among the files and may hold columns", heir.name),
             format!(

@@ -1,8 +1,7 @@
 //! The standard SQL types and values for those of Java.
 
-use ddlplan_model::{Origin, string_literal};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin, string_literal};
 use ddlplan_project::model::Settings;
-use ddlplan_read::Problem;
 
 use super::program::Type;
 use crate::findings::Result;
@@ -84,12 +83,12 @@ fn element_name<'n>(name: &'n str, java_type: &Type) -> Option<&'n str> {
     (0..java_type.dimensions).try_fold(name, |name, _| name.strip_suffix("[]"))
 }
 
-pub fn unknown(java_type: &Type, origin: Origin) -> Box<Problem> {
+pub fn unknown(java_type: &Type, origin: Origin) -> Diagnostic {
     let remedy = format!(
         "add its file to the model if it is an enum or a mapped class, or map it under [model.types] in \
          ddlplan.toml, as in `\"{java_type}\" = \"VARCHAR(80)\"`"
     );
-    Problem::new(origin, format!("the type {java_type} is not known"), remedy)
+    Diagnostic::at(origin, format!("the type {java_type} is not known"), remedy)
 }
 
 pub fn is_integer(sql_type: &str) -> bool {
@@ -118,7 +117,7 @@ pub fn value(text: &str, sql_type: &str, origin: Origin) -> Result<String> {
         _ if is_number(sql_type) => word.parse().is_ok_and(f64::is_finite).then_some(word),
         _ => Some(string_literal(text)),
     };
-    value.ok_or_else(|| Problem::new(origin, format!("{text:?} is no value of {sql_type}"), "correct it"))
+    value.ok_or_else(|| Diagnostic::at(origin, format!("{text:?} is no value of {sql_type}"), "correct it"))
 }
 
 fn first_word(sql_type: &str) -> String {

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use ddlplan_model::Origin;
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 use tree_sitter::{Node, Tree};
 
 use super::DEEPEST;
@@ -53,7 +52,7 @@ impl<'a> Source<'a> {
             return Ok(depth + 1);
         }
         let message = format!("this is nested more than {DEEPEST} levels deep");
-        Err(Problem::new(self.origin(node), message, "simplify it"))
+        Err(Diagnostic::at(self.origin(node), message, "simplify it"))
     }
 
     /// Those above a declaration, within its head, and after it on the same line.
@@ -80,7 +79,7 @@ impl<'a> Source<'a> {
         own.flat_map(|comment| [&text[comment.clone()], "\n"]).collect()
     }
 
-    fn syntax_error(&self, mut node: Node<'_>) -> Box<Problem> {
+    fn syntax_error(&self, mut node: Node<'_>) -> Diagnostic {
         while let Some(inner) = node.children(&mut node.walk()).find(Node::has_error) {
             node = inner;
         }
@@ -88,7 +87,7 @@ impl<'a> Source<'a> {
             true => format!("this is not valid Java: `{}` is missing", node.kind()),
             false => "this is not valid Java".to_owned(),
         };
-        Problem::new(self.origin(node), message, "correct it, or leave the file out of the model")
+        Diagnostic::at(self.origin(node), message, "correct it, or leave the file out of the model")
     }
 }
 

@@ -1,6 +1,6 @@
 //! What a collection needs: columns in the table of its elements, or a table of its own.
 
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt};
 
 use super::Mapper;
 use super::entities::Entity;
@@ -112,7 +112,7 @@ impl<'p> Mapper<'p> {
         });
         let Some(java_type) = key_type else {
             let message = format!("the key of the map {} is not of a basic type", own.name);
-            return Err(Problem::new(own.origin, message, "give it one, or make an entity of its entries"));
+            return Err(Diagnostic::at(own.origin, message, "give it one, or make an entity of its entries"));
         };
         let mut converts = own.all("Convert").into_iter();
         let basic = Basic {
@@ -158,7 +158,11 @@ impl<'p> Mapper<'p> {
             return Ok(());
         }
         let message = format!("{} has no attribute `{name}` that owns this relation", target.class.name);
-        Err(Problem::new(collection.mapping.origin, message, "name the field at the other end in `mappedBy`"))
+        Err(Diagnostic::at(
+            collection.mapping.origin,
+            message,
+            "name the field at the other end in `mappedBy`",
+        ))
     }
 
     fn has_reference(&self, from: &'p Entity<'p>, to: &'p Entity<'p>) -> bool {

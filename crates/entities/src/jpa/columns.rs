@@ -1,7 +1,6 @@
 //! The column of a basic attribute.
 
-use ddlplan_model::Origin;
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 
 use super::Mapper;
 use super::attributes::Attribute;
@@ -205,5 +204,5 @@ fn fragment(sql: &str, origin: Origin) -> Result<&str> {
         return Ok(sql.trim());
     }
     let remedy = "balance its quotes and parentheses, and leave out comments and other columns";
-    Err(Problem::new(origin, format!("{sql:?} is not SQL for one column"), remedy))
+    Err(Diagnostic::at(origin, format!("{sql:?} is not SQL for one column"), remedy))
 }

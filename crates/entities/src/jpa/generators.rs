@@ -1,8 +1,7 @@
 //! What each way of making keys needs from the database.
 
-use ddlplan_model::Origin;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 use ddlplan_project::model::AutoKeys;
-use ddlplan_read::Problem;
 
 use super::Mapper;
 use super::columns::bare_type;
@@ -35,7 +34,7 @@ impl<'p> Mapper<'p> {
             if !is_own_key && slot.attribute.has("GeneratedValue") {
                 let message =
                     format!("{} has @GeneratedValue, but is no basic @Id of a root entity", slot.path);
-                return Err(Problem::new(origin, message, "remove the annotation"));
+                return Err(Diagnostic::at(origin, message, "remove the annotation"));
             }
             let needs_none =
                 self.key_giver(entity, slot).is_some() || !(entity.is_stored() || entity.has_heirs);
@@ -48,7 +47,11 @@ impl<'p> Mapper<'p> {
                 _ if !scalars::is_number(&column.sql_type) => {
                     let message =
                         format!("this strategy makes numbers, but {} is {}", slot.path, column.sql_type);
-                    return Err(Problem::new(origin, message, "make it a Long, or choose another strategy"));
+                    return Err(Diagnostic::at(
+                        origin,
+                        message,
+                        "make it a Long, or choose another strategy",
+                    ));
                 }
                 Generation::Identity => self.number(entity, &column, design)?,
                 Generation::Sequence(declared) => self.add_sequence(entity, declared, origin, design)?,
@@ -112,14 +115,14 @@ impl<'p> Mapper<'p> {
         let found = nearby.chain(everywhere).find(|own| own.text("name") == Some(name));
         found.map(Some).ok_or_else(|| {
             let remedy = "declare it with @SequenceGenerator or @TableGenerator, or add the file that does";
-            Problem::new(origin, format!("the generator {name} is not declared"), remedy)
+            Diagnostic::at(origin, format!("the generator {name} is not declared"), remedy)
         })
     }
 
     fn number(&self, entity: &'p Entity<'p>, key: &Column, design: &mut Design) -> Result<()> {
         if spans_tables(entity) {
             let message = "IDENTITY would give the same key to rows of several tables in this hierarchy";
-            return Err(Problem::new(key.origin, message, "use SEQUENCE or TABLE"));
+            return Err(Diagnostic::at(key.origin, message, "use SEQUENCE or TABLE"));
         }
         let columns =
             design.table_mut(&self.table_name(entity)).into_iter().flat_map(|table| &mut table.columns);
@@ -160,11 +163,11 @@ impl<'p> Mapper<'p> {
             (number("initialValue").unwrap_or(1), declared.map_or(origin, |own| own.origin));
         match design.sequences.iter().find(|own| own.name == name) {
             _ if increment < 1 => {
-                return Err(Problem::new(origin, "`allocationSize` is less than 1", "give a positive one"));
+                return Err(Diagnostic::at(origin, "`allocationSize` is less than 1", "give a positive one"));
             }
             Some(known) if (known.start, known.increment) != (start, increment) => {
                 let message = format!("the sequence {name} is declared twice, with different numbers");
-                return Err(Problem::new(
+                return Err(Diagnostic::at(
                     origin,
                     message,
                     "give both one `initialValue` and `allocationSize`",
@@ -185,7 +188,7 @@ fn generic_generation(generator: &Annotation) -> Result<Generation<'static>> {
     match generator.text("strategy").unwrap_or("native") {
         "native" | "identity" => Ok(Generation::Identity),
         strategy if IN_APPLICATION.contains(&strategy) => Ok(Generation::Application),
-        strategy => Err(Problem::new(
+        strategy => Err(Diagnostic::at(
             generator.origin,
             format!("the strategy {strategy} may change the schema, and is not understood"),
             "use @SequenceGenerator or @TableGenerator; if it needs nothing of the database, set \

@@ -1,7 +1,6 @@
 //! The indexes and unique constraints that annotations state.
 
-use ddlplan_model::Direction;
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Direction};
 
 use super::Mapper;
 use super::attributes::Attribute;
@@ -60,7 +59,7 @@ impl<'p> Mapper<'p> {
 
     fn add_index(&self, stated: &Annotation, slots: &[&Slot<'p>], table: &mut Table) -> Result<()> {
         let fault =
-            |message| Problem::new(stated.origin, message, "list columns by their names in the table");
+            |message| Diagnostic::at(stated.origin, message, "list columns by their names in the table");
         let key = |entry: &str| {
             let (name, direction) = match entry.rsplit_once(char::is_whitespace) {
                 Some((name, word)) if word.eq_ignore_ascii_case("desc") => {

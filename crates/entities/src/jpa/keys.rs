@@ -1,6 +1,6 @@
 //! Primary keys, which may be taken from a parent or through a relation.
 
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt};
 
 use super::Mapper;
 use super::entities::{Entity, Strategy};
@@ -17,7 +17,11 @@ impl<'p> Mapper<'p> {
     /// The columns, as the entity's table has them. `depth` counts the keys that wait for this one.
     pub fn key(&self, entity: &'p Entity<'p>, depth: usize) -> Result<Vec<Column>> {
         let fault = |what: &str, remedy: &str| {
-            Err(Problem::new(entity.class.origin, format!("the key of {} {what}", entity.class.name), remedy))
+            Err(Diagnostic::at(
+                entity.class.origin,
+                format!("the key of {} {what}", entity.class.name),
+                remedy,
+            ))
         };
         if depth > DEEPEST {
             return fault("depends on itself", "break the circle");
@@ -66,7 +70,7 @@ impl<'p> Mapper<'p> {
         match slot.role() {
             Role::Basic => Ok(vec![self.basic_column(slot)?]),
             Role::ToOne(relation) => Ok(self.relation_link(slot, relation, depth + 1)?.columns),
-            Role::ToMany(_) | Role::Elements(_) => Err(Problem::new(
+            Role::ToMany(_) | Role::Elements(_) => Err(Diagnostic::at(
                 slot.attribute.origin,
                 "a collection cannot be a key",
                 "give it an @Id of its own",

@@ -1,7 +1,6 @@
 //! Columns that refer to an entity, and their foreign key.
 
-use ddlplan_model::Origin;
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 
 use super::Mapper;
 use super::columns::{bare_type, comment, default};
@@ -78,7 +77,7 @@ impl<'p> Mapper<'p> {
     pub fn relation_link(&self, slot: &Slot<'p>, relation: &Annotation, depth: usize) -> Result<Link> {
         let own = &slot.attribute;
         if let Some(column) = own.get("Column") {
-            return Err(Problem::new(
+            return Err(Diagnostic::at(
                 column.origin,
                 "@Column does not apply to a relation",
                 "use @JoinColumn",
@@ -141,7 +140,7 @@ impl<'p> Mapper<'p> {
         relation: &Annotation,
         declared: Option<&Type>,
     ) -> Result<&'p Entity<'p>> {
-        let fault = |message, remedy| Problem::new(slot.attribute.origin, message, remedy);
+        let fault = |message, remedy| Diagnostic::at(slot.attribute.origin, message, remedy);
         let Some(java_type) = relation.classes("targetEntity").next().or(declared) else {
             let message = format!("{} does not say what it holds", slot.path);
             return Err(fault(message, "give its type an argument, or set `targetEntity`"));
@@ -157,7 +156,7 @@ impl<'p> Mapper<'p> {
         let (key, name) = (self.key(join.target, depth)?, &join.target.class.name);
         if key.is_empty() {
             let message = format!("this needs the key of {name}, which has none");
-            return Err(Problem::new(join.origin, message, "give that class an @Id"));
+            return Err(Diagnostic::at(join.origin, message, "give that class an @Id"));
         }
         if join.columns.is_empty() {
             return Ok(key.into_iter().map(|column| (None, column)).collect());
@@ -170,7 +169,7 @@ impl<'p> Mapper<'p> {
                 None => {
                     let (has, given) = (key.len(), join.columns.len());
                     let message = format!("the key of {name} has {has} column(s), and this joins {given}");
-                    return Err(Problem::new(stated.origin, message, "give one @JoinColumn for each"));
+                    return Err(Diagnostic::at(stated.origin, message, "give one @JoinColumn for each"));
                 }
             };
             pairs.push((Some(stated), referenced));
@@ -192,7 +191,7 @@ impl<'p> Mapper<'p> {
         let mut columns = key.iter().cloned().chain(basics.filter_map(|slot| self.basic_column(slot).ok()));
         columns.find(|column| spellings.contains(&column.name)).ok_or_else(|| {
             let message = format!("{} has no column {name}", target.class.name);
-            Problem::new(origin, message, "name a column of its key, or of one of its basic attributes")
+            Diagnostic::at(origin, message, "name a column of its key, or of one of its basic attributes")
         })
     }
 

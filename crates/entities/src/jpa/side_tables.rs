@@ -1,6 +1,6 @@
 //! The tables that are no entity's: those of relations, and of collections of values.
 
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt};
 
 use super::Mapper;
 use super::collections::Collection;
@@ -95,7 +95,7 @@ impl<'p> Mapper<'p> {
         let origin = slot.attribute.origin;
         let Some(java_type) = mapping.classes("targetClass").next().or(collection.element_type()) else {
             let message = format!("{} does not say what it holds", slot.path);
-            return Err(Problem::new(origin, message, "give its type an argument, or set `targetClass`"));
+            return Err(Diagnostic::at(origin, message, "give its type an argument, or set `targetClass`"));
         };
         let mut element = slot.clone();
         element.attribute = slot.attribute.element(java_type.clone());
@@ -117,7 +117,7 @@ impl<'p> Mapper<'p> {
                 };
                 if let Some(part) = parts.iter().find(needs_table) {
                     let message = format!("{} is a collection within the element of another", part.path);
-                    return Err(Problem::new(origin, message, "make an entity of the element"));
+                    return Err(Diagnostic::at(origin, message, "make an entity of the element"));
                 }
                 self.add_slots(&parts.iter().collect::<Vec<_>>(), table, findings);
             }
@@ -157,7 +157,11 @@ impl<'p> Mapper<'p> {
     ) -> Result<Link> {
         if let Some(stray) = slot.attribute.get("JoinColumn") {
             let message = "a @JoinColumn on the attribute does not apply to a table of its own";
-            return Err(Problem::new(stray.origin, message, "put it within @JoinTable or @CollectionTable"));
+            return Err(Diagnostic::at(
+                stray.origin,
+                message,
+                "put it within @JoinTable or @CollectionTable",
+            ));
         }
         let [columns, mut foreign_key] =
             elements.map(|element| slot.join_table().into_iter().flat_map(move |own| own.nested(element)));

@@ -1,6 +1,6 @@
 //! The table of each entity.
 
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt};
 
 use super::Mapper;
 use super::columns::{comment, is_read_only};
@@ -60,7 +60,7 @@ impl<'p> Mapper<'p> {
         let own = &slot.attribute;
         if own.has("MapsId") && !others.iter().any(|part| maps(slot, part)) {
             let message = format!("@MapsId on {} finds no such part of the key", slot.path);
-            return Err(Problem::new(own.origin, message, "name a field of the @EmbeddedId of this class"));
+            return Err(Diagnostic::at(own.origin, message, "name a field of the @EmbeddedId of this class"));
         }
         let columns = match slot.role() {
             Role::Basic if slot.is_key && others.iter().any(|relation| maps(relation, slot)) => Vec::new(),
@@ -98,7 +98,7 @@ impl<'p> Mapper<'p> {
         if table.columns.is_empty() && !self.is_ebean() {
             let class = self.entities.root(entity).class;
             let message = format!("the entity {} has no key", class.name);
-            return Err(Problem::new(class.origin, message, "mark a field with @Id or @EmbeddedId"));
+            return Err(Diagnostic::at(class.origin, message, "mark a field with @Id or @EmbeddedId"));
         }
         self.parent_link(entity, 0)?.iter().for_each(|link| link.constrain(table));
         Ok(())

@@ -1,7 +1,6 @@
 //! The standard SQL type for a basic value.
 
-use ddlplan_model::Origin;
-use ddlplan_read::Problem;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 
 use super::Mapper;
 use crate::findings::Result;
@@ -54,7 +53,7 @@ impl Mapper<'_> {
         }
         match self.program.class_of(&converter).and_then(|class| self.conversion(class)) {
             Some([_, stored]) => self.unconverted(&Basic { java_type: &stored, ..*basic }),
-            None => Err(Problem::new(
+            None => Err(Diagnostic::at(
                 basic.origin,
                 format!("it is not known what the converter {converter} stores"),
                 format!(
@@ -67,10 +66,14 @@ impl Mapper<'_> {
 
     pub fn unconverted(&self, basic: &Basic<'_>) -> Result<String> {
         if let Some(length @ ..0) = basic.size.length {
-            return Err(Problem::new(basic.origin, format!("{length} is no length"), "give a positive one"));
+            return Err(Diagnostic::at(
+                basic.origin,
+                format!("{length} is no length"),
+                "give a positive one",
+            ));
         }
         if let Some(digits @ ..0) = basic.size.precision {
-            return Err(Problem::new(
+            return Err(Diagnostic::at(
                 basic.origin,
                 format!("{digits} is no precision"),
                 "give a positive one",

@@ -13,10 +13,11 @@ mod session;
 mod target;
 mod tls;
 
-use crate::{Connection, Result, Settings, Url};
 use parameters::Parameters;
 use session::Session;
 use target::Target;
+
+use crate::{Connection, Result, Settings, Url};
 
 pub fn connect(url: &Url, settings: Settings) -> Result<Box<dyn Connection>> {
     let parameters = Parameters::gather(url, |variable| std::env::var(variable).ok())?;

@@ -5,12 +5,12 @@ mod leftovers;
 mod spread;
 
 use ddlplan_model::{
-    Index, Item, Lineage, Locking, ObjectId, Pair, Schema, Side, Step, Target, changed_routines,
+    Diagnostic, Index, Item, Lineage, Locking, ObjectId, Pair, Schema, Side, Step, Target, changed_routines,
 };
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::{Abilities, Leftovers, Options, Pace, Prepared, Refusal};
+use crate::{Abilities, Leftovers, Options, Pace, Prepared, refusal};
 
 pub(crate) type ById<T> = IndexMap<ObjectId, T, FxBuildHasher>;
 
@@ -41,7 +41,7 @@ impl<'a, 'e> Changes<'a, 'e> {
         prepared: &'a Prepared,
         abilities: &'e dyn Abilities,
         options: Options,
-    ) -> Result<Self, Refusal> {
+    ) -> Result<Self, Diagnostic> {
         let mut changes = Self {
             prepared,
             schemas: Pair::new(&prepared.schemas.old, &prepared.schemas.new),
@@ -68,7 +68,7 @@ impl<'a, 'e> Changes<'a, 'e> {
     }
 
     /// A table gets a share of every index on its parent as it joins, wanted or not.
-    fn check_new_partitions(&self) -> Result<(), Refusal> {
+    fn check_new_partitions(&self) -> Result<(), Diagnostic> {
         for item in self.created.values() {
             let Item::Parents(partition, Lineage::PartitionOf(parent, _)) = *item else { continue };
             let has_share = |whole: &&Index| {
@@ -84,7 +84,7 @@ impl<'a, 'e> Changes<'a, 'e> {
                     "the new partition {} has no index attached to {}, which would leave that invalid",
                     partition.name, whole.name
                 );
-                return Err(Refusal::about(
+                return Err(refusal(
                     Side::New,
                     *item,
                     message,

@@ -1,18 +1,18 @@
 //! What hangs on a change: whatever depends on something dropped or disturbed is taken down and put up again.
 
-use ddlplan_model::{Call, Item, ObjectId, Pair, Side};
+use ddlplan_model::{Call, Diagnostic, Item, ObjectId, Pair, Side};
 use indexmap::IndexSet;
 
 use super::Changes;
 use super::compare::by_id;
-use crate::{Approach, Refusal, TableChanges};
+use crate::{Approach, TableChanges, refusal};
 
 impl<'a> Changes<'a, '_> {
-    pub(super) fn choose_approaches(&mut self) -> Result<(), Refusal> {
+    pub(super) fn choose_approaches(&mut self) -> Result<(), Diagnostic> {
         for item in self.dropped.values() {
             if matches!(item, Item::Verbatim(verbatim) if verbatim.removal.is_none()) {
                 let message = format!("{} is not modelled, so no plan can remove it", item.target());
-                return Err(Refusal::about(
+                return Err(refusal(
                     Side::Old,
                     *item,
                     message,
@@ -28,7 +28,7 @@ impl<'a> Changes<'a, '_> {
                         && !self.abilities.restates(Pair::new(old, new)) =>
                 {
                     let message = format!("{} is not modelled, so no plan can change it", pair.new.target());
-                    return Err(Refusal::about(
+                    return Err(refusal(
                         Side::New,
                         pair.new,
                         message,
@@ -79,7 +79,7 @@ impl<'a> Changes<'a, '_> {
         }
     }
 
-    pub fn spread(&mut self) -> Result<(), Refusal> {
+    pub fn spread(&mut self) -> Result<(), Diagnostic> {
         loop {
             self.spread_to_dependents()?;
             self.take_down_displaced();
@@ -103,7 +103,7 @@ impl<'a> Changes<'a, '_> {
         displaced.into_iter().for_each(|item| self.take_down(item));
     }
 
-    fn spread_to_dependents(&mut self) -> Result<(), Refusal> {
+    fn spread_to_dependents(&mut self) -> Result<(), Diagnostic> {
         while let Some(item) = self.unspread.pop() {
             for dependent in self.dependents_of(&item.id()) {
                 self.clear_away(dependent, item)?;
@@ -131,7 +131,7 @@ impl<'a> Changes<'a, '_> {
     }
 
     /// Gets `dependent` off `cause`: by its own change if that does it, or else by dropping it for now.
-    fn clear_away(&mut self, dependent: Item<'a>, cause: Item<'a>) -> Result<(), Refusal> {
+    fn clear_away(&mut self, dependent: Item<'a>, cause: Item<'a>) -> Result<(), Diagnostic> {
         let (id, cause_id) = (dependent.id(), cause.id());
         if self.dropped.contains_key(&id) || !self.abilities.enforces_references(dependent) {
             return Ok(());
@@ -158,7 +158,7 @@ impl<'a> Changes<'a, '_> {
                 cause.target(),
                 dependent.target()
             );
-            return Err(Refusal::about(
+            return Err(refusal(
                 Side::Old,
                 dependent,
                 message,

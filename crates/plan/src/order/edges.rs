@@ -4,7 +4,6 @@ use ddlplan_model::{
     Column, Counter, ForeignKey, Item, Kind, Named, ObjectId, Pair, Part, QualifiedName, Reference, Relation,
     Schema, Side, Step, Trigger,
 };
-
 use indexmap::IndexMap;
 
 use super::graph::{Actor, Graph};

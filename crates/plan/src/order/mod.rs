@@ -9,19 +9,18 @@ mod rank;
 mod reshapes;
 mod routines;
 
-use ddlplan_model::{Item, ObjectId, Part, Side, Step};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Item, ObjectId, Part, Side, Step};
 use rustc_hash::FxHashSet;
 
 use self::graph::{Cut, Graph};
 use self::nodes::Nodes;
 pub(crate) use self::rank::builds;
-use crate::Refusal;
 use crate::changes::Changes;
 
 /// One creation or drop: an item on the new side or on the old.
 type Key = (Side, ObjectId);
 
-pub(crate) fn sorted_steps<'a>(changes: &mut Changes<'a, '_>) -> Result<Vec<Step<'a>>, Refusal> {
+pub(crate) fn sorted_steps<'a>(changes: &mut Changes<'a, '_>) -> Result<Vec<Step<'a>>, Diagnostic> {
     // The parts that get a step of their own although their container has one.
     let mut split = FxHashSet::default();
     loop {
@@ -76,15 +75,16 @@ fn replace_instead<'a>(
     (!items.is_empty()).then_some(())
 }
 
-fn circular(cycle: &[usize], steps: &[Step<'_>]) -> Refusal {
+fn circular(cycle: &[usize], steps: &[Step<'_>]) -> Diagnostic {
     let steps = || cycle.iter().filter_map(|node| steps.get(*node));
     let mut names: Vec<_> = steps().map(|step| step.target().to_string()).collect();
     names.sort();
     names.dedup();
     let side = |step: &Step<'_>| if matches!(step, Step::Drop(_)) { Side::Old } else { Side::New };
-    Refusal {
-        message: format!("these depend on each other, so no order of steps works: {}", names.join(", ")),
-        remedy: "break the circle, or make the change in two versions".to_owned(),
-        place: steps().find_map(|step| Some((side(step), step.item()?.origin()?))),
+    let message = format!("these depend on each other, so no order of steps works: {}", names.join(", "));
+    let diagnostic = Diagnostic::new(message, "break the circle, or make the change in two versions");
+    match steps().find_map(|step| Some((side(step), step.item()?.origin()?))) {
+        Some((side, origin)) => diagnostic.with_origin(origin).with_side(side),
+        None => diagnostic,
     }
 }

@@ -10,14 +10,14 @@ mod renames;
 use std::sync::Arc;
 
 use ddlplan_model::{
-    Bundle, Item, Kind, LabelAddition, Lineage, Namespace, Object, ObjectId, Pair, QualifiedName, Relation,
-    Rename, Reshape, Role, Schema, Step, Target,
+    Bundle, Diagnostic, Item, Kind, LabelAddition, Lineage, Namespace, Object, ObjectId, Pair, QualifiedName,
+    Relation, Rename, Reshape, Role, Schema, Step, Target,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::hints::HintFollower;
 use self::renames::ColumnRenames;
-use crate::{Abilities, Leftovers, Options, Refusal, TableChanges};
+use crate::{Abilities, Leftovers, Options, TableChanges};
 
 pub struct Prepared {
     /// The old one is as the preparations leave it.
@@ -35,9 +35,9 @@ pub struct Prepared {
     pub(crate) kept: Vec<Target>,
     leftovers: Leftovers,
     /// Set if a hint can be read in two ways, of which one would lose data.
-    pub(crate) refusal: Option<Refusal>,
+    pub(crate) refusal: Option<Diagnostic>,
     /// About the hints that are not followed, or may be out of date.
-    pub warnings: Vec<Refusal>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 enum Preparation {

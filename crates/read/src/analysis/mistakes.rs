@@ -3,13 +3,13 @@
 //! The parser accepts some invalid texts and fails on some valid ones, so its verdict alone can
 //! neither refuse a text nor let it pass.
 
-use ddlplan_model::Usage;
+use ddlplan_model::{Diagnostic, Usage};
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::{Token, TokenWithSpan};
 
-use super::Invalid;
 use super::tokens::{bare_word, keyword_of, range_of};
 use crate::Scope;
+use crate::analysis::invalid_at;
 
 /// Looks for two neighbours that no grammar allows.
 pub(super) fn check(
@@ -17,7 +17,7 @@ pub(super) fn check(
     tokens: &[TokenWithSpan],
     usage: Usage<'_>,
     scope: &Scope<'_>,
-) -> Result<(), Invalid> {
+) -> Result<(), Diagnostic> {
     let first = tokens.first().map_or(&Token::EOF, |first| &first.token);
     if matches!(usage, Usage::Query) && !starts_query(first) {
         return Err(syntax_error(text, tokens.first(), "a query"));
@@ -43,7 +43,7 @@ pub(super) fn explain(
     tokens: &[TokenWithSpan],
     position: usize,
     expected: &str,
-) -> Option<Invalid> {
+) -> Option<Diagnostic> {
     use Keyword::{
         AS, DELETE, ELSE, FROM, GROUP, HAVING, INSERT, NoKeyword, ORDER, SELECT, THEN, UPDATE, VALUES, WHEN,
         WHERE,
@@ -111,15 +111,15 @@ fn ends_operand_list(token: &Token) -> bool {
         )
 }
 
-fn syntax_error(text: &str, token: Option<&TokenWithSpan>, expected: &str) -> Invalid {
+fn syntax_error(text: &str, token: Option<&TokenWithSpan>, expected: &str) -> Diagnostic {
     let range = token.and_then(|token| range_of(token.span));
     let found = range.clone().and_then(|range| text[range].lines().next()).map_or_else(
         || "the end of the expression".to_owned(),
         |found| format!("`{}`", found.chars().take(40).collect::<String>()),
     );
-    Invalid {
-        offset: range.map_or(text.len(), |range| range.start),
-        message: format!("syntax error: expected {expected}, found {found}"),
-        remedy: "correct the syntax at or just before this place".to_owned(),
-    }
+    invalid_at(
+        range.map_or(text.len(), |range| range.start),
+        format!("syntax error: expected {expected}, found {found}"),
+        "correct the syntax at or just before this place",
+    )
 }

@@ -21,7 +21,7 @@ mod tokens;
 mod tree;
 mod wording;
 
-use ddlplan_model::{DataType, Expression, Name, QualifiedName, Usage};
+use ddlplan_model::{DataType, Diagnostic, DiagnosticExt, Expression, Name, Origin, QualifiedName, Usage};
 
 use self::binder::Binder;
 use self::stack::Stack;
@@ -30,7 +30,7 @@ pub use self::tokens::TokenWriter;
 use self::tokens::Tokens;
 pub use self::tree::{Root, Tree, offset_of, with_tree};
 pub use self::wording::{as_worded, words};
-use crate::{Problem, Scope};
+use crate::Scope;
 
 /// What the analysis needs from an engine.
 pub trait Semantics: Sync {
@@ -131,30 +131,26 @@ pub enum Fidelity {
     Tokens,
 }
 
-/// Text that the engine would certainly refuse.
-#[derive(Debug)]
-pub struct Invalid {
-    pub offset: usize,
-    pub message: String,
-    pub remedy: String,
+/// Creates the diagnostic for text that the engine would certainly refuse. `offset` counts within that text.
+fn invalid_at(offset: usize, message: impl Into<String>, remedy: impl Into<String>) -> Diagnostic {
+    Diagnostic::at(Origin { file: 0, offset }, message, remedy)
 }
 
-impl From<Box<Problem>> for Invalid {
-    fn from(problem: Box<Problem>) -> Self {
-        Self { offset: problem.origin.offset, message: problem.message, remedy: problem.remedy }
-    }
+/// Returns the offset within the analysed text that a diagnostic of [`analyze`] is about.
+pub fn offset_in_text(diagnostic: &Diagnostic) -> usize {
+    diagnostic.origin().map_or(0, |origin| origin.offset)
 }
 
 /// Why a text has no tree.
 enum Failure {
-    Invalid(Invalid),
+    Invalid(Diagnostic),
     /// It may well be valid, but uses something that the parser or the binder lacks.
     Unsupported,
 }
 
 type Outcome<T> = Result<T, Failure>;
 
-pub fn analyze(text: &str, usage: Usage<'_>, scope: &Scope<'_>) -> Result<Analyzed, Invalid> {
+pub fn analyze(text: &str, usage: Usage<'_>, scope: &Scope<'_>) -> Result<Analyzed, Diagnostic> {
     match analyze_leniently(text, usage, scope)? {
         (analyzed, None) => Ok(analyzed),
         (_, Some(invalid)) => Err(invalid),
@@ -166,7 +162,7 @@ pub fn analyze_leniently(
     text: &str,
     usage: Usage<'_>,
     scope: &Scope<'_>,
-) -> Result<(Analyzed, Option<Invalid>), Invalid> {
+) -> Result<(Analyzed, Option<Diagnostic>), Diagnostic> {
     let Tokens { list, types } = Tokens::read(text, scope)?;
     mistakes::check(text, &list, usage, scope)?;
     let stack = Stack::for_tokens(list.len());

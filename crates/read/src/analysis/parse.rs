@@ -7,8 +7,9 @@ use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::{Token, TokenWithSpan};
 
 use super::tokens::{bare_word, range_of};
-use super::{Failure, Invalid, Outcome, mistakes};
+use super::{Failure, Outcome, mistakes};
 use crate::Scope;
+use crate::analysis::invalid_at;
 
 /// The parser grows its stack as needed, so this bounds memory. A chain such as `a OR b OR c` is one level.
 const MAX_DEPTH: usize = 10_000;
@@ -49,11 +50,11 @@ pub(super) fn parse(
     let error = match parsed {
         Ok(parsed) if parser.peek_token_ref().token == Token::EOF => return Ok(parsed),
         Err(ParserError::RecursionLimitExceeded) => {
-            return Err(Failure::Invalid(Invalid {
-                offset: 0,
-                message: format!("this is nested more than {MAX_DEPTH} levels deep"),
-                remedy: "simplify the expression".to_owned(),
-            }));
+            return Err(Failure::Invalid(invalid_at(
+                0,
+                format!("this is nested more than {MAX_DEPTH} levels deep"),
+                "simplify the expression",
+            )));
         }
         other => other.err(),
     };

@@ -4,13 +4,13 @@
 
 use std::ops::Range;
 
-use ddlplan_model::{DataType, Name};
+use ddlplan_model::{DataType, Diagnostic, Name};
 use rustc_hash::FxHashMap;
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::{Location, Span, Token, TokenWithSpan, Word};
 
-use super::Invalid;
 use super::operands::ends_operand;
+use crate::analysis::invalid_at;
 use crate::{Cursor, Result, Scope, Statement, TokenKind};
 
 pub(super) struct Tokens {
@@ -34,11 +34,9 @@ pub struct TokenWriter<'a> {
 }
 
 impl Tokens {
-    pub fn read(text: &str, scope: &Scope<'_>) -> std::result::Result<Self, Invalid> {
-        let statement = Statement::whole(text, scope.syntax.lexicon()).ok_or_else(|| Invalid {
-            offset: 0,
-            message: "syntax error: a quote or comment in this expression is not closed".to_owned(),
-            remedy: "close it".to_owned(),
+    pub fn read(text: &str, scope: &Scope<'_>) -> std::result::Result<Self, Diagnostic> {
+        let statement = Statement::whole(text, scope.syntax.lexicon()).ok_or_else(|| {
+            invalid_at(0, "syntax error: a quote or comment in this expression is not closed", "close it")
         })?;
         let tokens = Self { list: Vec::with_capacity(statement.tokens.len()), types: Types::default() };
         let mut writer = TokenWriter { cursor: Cursor::new(&statement, scope.syntax), scope, tokens };

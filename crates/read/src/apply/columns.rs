@@ -6,7 +6,7 @@ use ddlplan_model::{
 };
 
 use crate::grammar::{ColumnDraft, Counter, Pending, SequenceOptions};
-use crate::{Problem, Purpose, Recursion, Result, Session, Snippet};
+use crate::{Purpose, ReadError, Recursion, Result, Session, Snippet};
 
 impl Session<'_> {
     /// Finishes the definition of the column at `position`, once the other columns of its table are known.
@@ -119,7 +119,11 @@ impl Session<'_> {
         let ColumnDraft { column, pending } = draft;
         let mut relation = self.relation(table, pending.origin)?.clone();
         if relation.column(&column.name).is_some() {
-            return Err(Problem::duplicate("column", &ObjectId::column(table, &column.name), pending.origin));
+            return Err(ReadError::duplicate(
+                "column",
+                &ObjectId::column(table, &column.name),
+                pending.origin,
+            ));
         }
         let position = relation.columns.len();
         relation.columns.push(column);
@@ -207,7 +211,7 @@ impl Session<'_> {
             )
         };
         match self.schema.dependents(column).into_iter().find(holds_query) {
-            Some(user) => Err(Problem::new(
+            Some(user) => Err(ReadError::new(
                 origin,
                 format!("{} uses the column {column}", user.target()),
                 "drop it first",

@@ -6,7 +6,7 @@ use ddlplan_model::{
 };
 
 use crate::grammar::{ConstraintBody, ConstraintDraft, IndexDraft, KeyDraft, KeySource, ReferenceDraft};
-use crate::{Problem, Purpose, Recursion, Result, Session, WrittenName};
+use crate::{Purpose, ReadError, Recursion, Result, Session, WrittenName};
 
 impl Session<'_> {
     pub(crate) fn add_constraint(
@@ -22,7 +22,7 @@ impl Session<'_> {
             && !matches!(body, ConstraintBody::NotNull(..))
             && relation.constraint_names().any(|taken| taken == name)
         {
-            return Err(Problem::duplicate("constraint", &format_args!("{name} on {table}"), origin));
+            return Err(ReadError::duplicate("constraint", &format_args!("{name} on {table}"), origin));
         }
         match body {
             ConstraintBody::Check { condition, inheritable, validity } => {
@@ -114,7 +114,7 @@ impl Session<'_> {
             target.indexes.iter().any(|index| index.definition.is_key_for(&referenced))
         });
         if self.is_strict() && !has_key && !self.is_outside(&table) {
-            return Err(Problem::new(
+            return Err(ReadError::new(
                 origin,
                 format!("{table} has no key on the referenced columns"),
                 "add that key first",
@@ -196,7 +196,7 @@ impl Session<'_> {
     ) -> Result<()> {
         if index.definition.kind == IndexKind::PrimaryKey {
             if self.relation(table, origin)?.primary_key().is_some() {
-                return Err(Problem::duplicate("a primary key of", table, origin));
+                return Err(ReadError::duplicate("a primary key of", table, origin));
             }
             index
                 .definition

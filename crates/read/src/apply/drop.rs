@@ -3,7 +3,7 @@
 use ddlplan_model::{Item, Kind, ObjectId, Origin, Schema};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Problem, Result, Session};
+use crate::{ReadError, Result, Session};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Behavior {
@@ -21,7 +21,7 @@ impl Session<'_> {
         {
             let message =
                 format!("{} cannot be dropped, because {} depends on it", used.target(), user.target());
-            return Err(Problem::new(origin, message, "drop that first"));
+            return Err(ReadError::new(origin, message, "drop that first"));
         }
         let doomed: Vec<_> = casualties.roots.iter().map(|item| item.id()).collect();
         doomed.iter().for_each(|id| self.schema.remove(id));

@@ -1,12 +1,12 @@
 //! Analyses the expressions of a statement, and again when what they name has changed.
 
 use ddlplan_model::{
-    DataType, Expression, Item, KeyValue, Name, Object, ObjectId, Origin, QualifiedName, Reference, Relation,
-    Signature, Slot, Usage,
+    DataType, Diagnostic, DiagnosticExt, Expression, Item, KeyValue, Name, Object, ObjectId, Origin,
+    QualifiedName, Reference, Relation, Signature, Slot, Usage,
 };
 
 use crate::analysis::{Analyzed, Fidelity, analyze};
-use crate::{Need, Problem, Recourse, Result, Scope, Session, Snippet};
+use crate::{Need, ReadError, Recovery, Result, Scope, Session, Snippet};
 
 impl Session<'_> {
     /// `relation` is the one that the expression belongs to.
@@ -17,20 +17,20 @@ impl Session<'_> {
         relation: Option<&Relation>,
     ) -> Result<Analyzed> {
         let at = |offset| Origin { offset: snippet.origin.offset + offset, ..snippet.origin };
-        let analyzed = analyze(&snippet.text, usage, &self.scope(relation))
-            .map_err(|invalid| Problem::new(at(invalid.offset), invalid.message, invalid.remedy))?;
+        let analyzed =
+            analyze(&snippet.text, usage, &self.scope(relation)).map_err(|invalid| snippet.error(invalid))?;
         let unknown: Vec<_> =
             analyzed.unknown_relations.iter().filter(|(name, _)| !self.is_outside(name)).collect();
         let Some((name, offset)) = unknown.first() else { return Ok(analyzed) };
-        let problem = Problem::new(
+        let problem = ReadError::new(
             at(*offset),
             format!("relation {name} does not exist"),
             "create it, or correct the name",
         );
         Err(problem.with(if name.namespace.is_none() && self.temporary.contains(&name.name) {
-            Recourse::Skip
+            Recovery::Skip
         } else {
-            Recourse::Await(unknown.iter().map(|(name, _)| name.clone()).collect(), Need::Existence)
+            Recovery::Await(unknown.iter().map(|(name, _)| name.clone()).collect(), Need::Existence)
         }))
     }
 
@@ -60,7 +60,7 @@ impl Session<'_> {
     pub fn warn_if_unparsed(&mut self, analyzed: &Analyzed, origin: Origin) {
         if analyzed.fidelity == Fidelity::Tokens {
             let remedy = "nothing is needed, but a change of spelling alone will count as a change";
-            self.warnings.push(*Problem::new(
+            self.warnings.push(Diagnostic::at(
                 origin,
                 "this could not be parsed, so it is compared word by word",
                 remedy,

@@ -1,10 +1,10 @@
 //! What can only be settled once every statement is in.
 
 use ddlplan_model::{
-    ForeignKey, Item, Name, Named, Object, ObjectId, Origin, QualifiedName, Reference, Relation,
+    Diagnostic, ForeignKey, Item, Name, Named, Object, ObjectId, Origin, QualifiedName, Reference, Relation,
 };
 
-use crate::{Need, Problem, Result, Session, WrittenName};
+use crate::{Need, ReadError, Result, Session, WrittenName};
 
 impl Session<'_> {
     pub fn finish(&mut self) -> Result<()> {
@@ -14,7 +14,7 @@ impl Session<'_> {
             let mut verdict = Ok(());
             object.item().walk_where(|column| !column.is_self_contained(), &mut |item| match item {
                 Item::Column(_, column) if column.may_have_references() => {
-                    warnings.extend(self.unknown_type(item).map(|problem| *problem))
+                    warnings.extend(self.unknown_type(item).map(Diagnostic::from))
                 }
                 Item::ForeignKey(..) | Item::Default(..) if verdict.is_ok() => verdict = self.check(item),
                 _ => {}
@@ -58,7 +58,7 @@ impl Session<'_> {
         if may_point_ahead
             && let Some(name) = self.undefined(item, |reference| matches!(reference, Reference::Relation(_)))
         {
-            return Err(Problem::new(
+            return Err(ReadError::new(
                 origin,
                 format!("relation {name} does not exist"),
                 "create it, or correct the name",
@@ -71,10 +71,10 @@ impl Session<'_> {
     }
 
     /// Only a warning, since many schemas count on an extension that they do not create.
-    fn unknown_type(&self, item: Item<'_>) -> Option<Box<Problem>> {
+    fn unknown_type(&self, item: Item<'_>) -> Option<ReadError> {
         let name = self.undefined(item, |reference| matches!(reference, Reference::Type(_)))?;
         let message = format!("type {name} is neither built in nor defined in this schema");
-        Some(Problem::new(
+        Some(ReadError::new(
             item.origin()?,
             message,
             "check the spelling, or add its definition or its extension",
@@ -103,11 +103,11 @@ impl Session<'_> {
         }
         if !target.indexes.iter().any(|index| index.definition.is_key_for(referenced)) {
             let message = format!("{table} has no unique key on the columns that {name} references");
-            return Err(Problem::new(origin, message, "add such a key, or reference other columns"));
+            return Err(ReadError::new(origin, message, "add such a key, or reference other columns"));
         }
         if columns.len() != referenced.len() {
             let message = format!("{name} has {} columns but references {}", columns.len(), referenced.len());
-            return Err(Problem::new(origin, message, "list as many columns on each side"));
+            return Err(ReadError::new(origin, message, "list as many columns on each side"));
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Column, Incidental, Index, Lineage, Meta, Origin, QualifiedName, Relation};
 
-use crate::{Problem, Result, Session};
+use crate::{ReadError, Result, Session};
 
 /// Whether a change reaches the partitions of a table and the tables that inherit from it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,7 +87,7 @@ impl Session<'_> {
         origin: Origin,
     ) -> Result<()> {
         let fail = |reason: String, remedy| {
-            Err(Problem::new(
+            Err(ReadError::new(
                 origin,
                 format!("{} cannot descend from {}: {reason}", child.name, parent.name),
                 remedy,

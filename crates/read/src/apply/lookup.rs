@@ -3,7 +3,7 @@
 use ddlplan_model::{Case, Column, Item, Name, Object, ObjectId, Origin, Part, QualifiedName, Relation};
 
 use crate::session::Outside;
-use crate::{Need, Problem, Recourse, Result, Session, WrittenName};
+use crate::{Need, ReadError, Recovery, Result, Session, WrittenName};
 
 impl Session<'_> {
     pub fn find_relation(&self, written: &WrittenName) -> Result<&Relation> {
@@ -37,7 +37,7 @@ impl Session<'_> {
     pub fn relation(&self, name: &QualifiedName, origin: Origin) -> Result<&Relation> {
         self.schema
             .relation(name)
-            .ok_or_else(|| Problem::new(origin, format!("table {name} does not exist"), "create it first"))
+            .ok_or_else(|| ReadError::new(origin, format!("table {name} does not exist"), "create it first"))
     }
 
     pub fn is_temporary(&self, written: &WrittenName) -> bool {
@@ -45,40 +45,28 @@ impl Session<'_> {
     }
 
     /// The problem that nothing goes by `name`, with what can still be done about it.
-    pub fn missing(
-        &self,
-        noun: &str,
-        written: &WrittenName,
-        name: QualifiedName,
-        need: Need,
-    ) -> Box<Problem> {
-        let problem = Problem::new(
+    pub fn missing(&self, noun: &str, written: &WrittenName, name: QualifiedName, need: Need) -> ReadError {
+        let problem = ReadError::new(
             written.origin,
             format!("{noun} {name} does not exist"),
             "create it, or correct the name",
         );
         problem.with(match self.schema.verbatim_defining(&name) {
-            _ if self.is_temporary(written) => Recourse::Skip,
-            Some(verbatim) => Recourse::Keep(Some(Item::Verbatim(verbatim).id())),
+            _ if self.is_temporary(written) => Recovery::Skip,
+            Some(verbatim) => Recovery::Keep(Some(Item::Verbatim(verbatim).id())),
             None if self.is_outside(&name)
                 || (written.namespace.is_some() && written.namespace == self.names().system_namespace) =>
             {
-                Recourse::Keep(None)
+                Recovery::Keep(None)
             }
-            None => Recourse::Await(vec![name], need),
+            None => Recovery::Await(vec![name], need),
         })
     }
 
     /// The problem that `holder` has no such part. A statement that is held back may yet add it.
-    pub fn missing_part(
-        &self,
-        noun: &str,
-        holder: &QualifiedName,
-        name: &Name,
-        origin: Origin,
-    ) -> Box<Problem> {
-        Problem::new(origin, format!("{holder} has no {noun} {name}"), "create it, or correct the name")
-            .with(Recourse::Await(vec![holder.clone()], Need::Definition))
+    pub fn missing_part(&self, noun: &str, holder: &QualifiedName, name: &Name, origin: Origin) -> ReadError {
+        ReadError::new(origin, format!("{holder} has no {noun} {name}"), "create it, or correct the name")
+            .with(Recovery::Await(vec![holder.clone()], Need::Definition))
     }
 
     pub fn is_outside(&self, name: &QualifiedName) -> bool {
@@ -110,7 +98,7 @@ impl Session<'_> {
     pub fn claim_relation_name(&self, name: &QualifiedName, origin: Origin) -> Result<()> {
         let is_composite = self.schema.user_type(name).is_some_and(|found| found.attributes().is_some());
         if self.schema.has_relation_name(&self.schema.relation_spelling(name.clone())) || is_composite {
-            Err(Problem::duplicate("relation", name, origin))
+            Err(ReadError::duplicate("relation", name, origin))
         } else {
             Ok(())
         }
@@ -119,32 +107,32 @@ impl Session<'_> {
     /// Fails if a type goes by `name`, a table's row type included.
     pub fn claim_type_name(&self, name: &QualifiedName, origin: Origin) -> Result<()> {
         let taken = self.schema.user_type(name).is_some() || self.schema.relation(name).is_some();
-        if taken { Err(Problem::duplicate("type", name, origin)) } else { Ok(()) }
+        if taken { Err(ReadError::duplicate("type", name, origin)) } else { Ok(()) }
     }
 }
 
-impl Problem {
-    pub fn duplicate(noun: &str, name: &dyn std::fmt::Display, origin: Origin) -> Box<Self> {
+impl ReadError {
+    pub fn duplicate(noun: &str, name: &dyn std::fmt::Display, origin: Origin) -> Self {
         Self::new(
             origin,
             format!("{noun} {name} already exists"),
             "remove one of the two definitions, or rename it",
         )
-        .with(Recourse::Duplicate)
+        .with(Recovery::Duplicate)
     }
 
     /// Whether the statement is well formed, and only what it names is not modelled or not there.
     pub fn is_about_an_object(&self) -> bool {
-        !matches!(self.recourse, Recourse::None)
+        !matches!(self.recovery(), Recovery::None)
     }
 
     pub fn is_duplicate(&self) -> bool {
-        matches!(self.recourse, Recourse::Duplicate)
+        matches!(self.recovery(), Recovery::Duplicate)
     }
 
     /// Whether the problem is that something does not exist, which `IF EXISTS` forgives.
     pub fn is_missing(&self) -> bool {
-        matches!(self.recourse, Recourse::Await(..) | Recourse::Keep(None))
+        matches!(self.recovery(), Recovery::Await(..) | Recovery::Keep(None))
     }
 }
 
@@ -161,7 +149,7 @@ impl WrittenName {
                 Some(name) => format!("did you mean {name}?"),
                 None => "add the column, or correct the name".to_owned(),
             };
-            Problem::new(self.origin, format!("{} has no column {}", relation.name, self.name), remedy)
+            ReadError::new(self.origin, format!("{} has no column {}", relation.name, self.name), remedy)
         })
     }
 }

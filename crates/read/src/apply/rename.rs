@@ -2,7 +2,7 @@
 
 use ddlplan_model::{ObjectId, Origin, Part, Provenance, QualifiedName, Reach, Rename, Target};
 
-use crate::{Problem, Result, Session};
+use crate::{ReadError, Result, Session};
 
 impl Session<'_> {
     pub fn rename(&mut self, target: Target, to: QualifiedName, origin: Origin) -> Result<()> {
@@ -18,7 +18,7 @@ impl Session<'_> {
             }
             ObjectId::Type(name) => self.claim_type_name(name, origin)?,
             new if self.schema.item_in_any_case(new).is_some_and(|taken| taken.id() != rename.ids.old) => {
-                return Err(Problem::duplicate(rename.kind.noun(), new, origin));
+                return Err(ReadError::duplicate(rename.kind.noun(), new, origin));
             }
             _ => {}
         }

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Incidental, Meta, Name, Object, ObjectId, QualifiedName, Verbatim, VerbatimStatement};
 
-use crate::{Cursor, Problem, Result, Session, TokenKind};
+use crate::{Cursor, ReadError, Result, Session, TokenKind};
 
 impl Session<'_> {
     /// Keeps the statement as the one that creates the object known as `identity`.
@@ -19,7 +19,7 @@ impl Session<'_> {
             && !cursor.is("CREATE OR REPLACE")
         {
             if !cursor.contains("IF NOT EXISTS") {
-                return Err(Problem::duplicate("the", &verbatim.identity, cursor.origin()));
+                return Err(ReadError::duplicate("the", &verbatim.identity, cursor.origin()));
             }
         } else {
             self.mention_namespace(verbatim.defines.as_ref().and_then(|name| name.namespace.as_ref()));

@@ -9,7 +9,7 @@ use super::{
     SequenceOptions, behavior, collation, column, constraint, constraint_attributes, constraint_target,
     object,
 };
-use crate::{Behavior, Cursor, Need, Problem, Recourse, Recursion, Result, Session, WrittenName};
+use crate::{Behavior, Cursor, Need, ReadError, Recovery, Recursion, Result, Session, WrittenName};
 
 pub(super) fn actions(
     session: &mut Session<'_>,
@@ -32,7 +32,7 @@ pub(super) fn actions(
     for (position, mut start) in starts.into_iter().enumerate() {
         let done = action(&mut start).and_then(|()| if start.is(",") { Ok(()) } else { start.expect_end() });
         // Once an action has been applied, the statement cannot be tried again later.
-        done.map_err(|problem| if position > 0 { problem.with(Recourse::None) } else { problem })?;
+        done.map_err(|problem| if position > 0 { problem.with(Recovery::None) } else { problem })?;
     }
     Ok(())
 }
@@ -90,7 +90,7 @@ impl AlterTable<'_, '_> {
 
     fn existing_column(&self, cursor: &mut Cursor<'_>) -> Result<WrittenName> {
         let name = cursor.column_name()?;
-        let later = || Recourse::Await(vec![self.table.clone()], Need::Definition);
+        let later = || Recovery::Await(vec![self.table.clone()], Need::Definition);
         name.column_in(self.relation(name.origin)?).map_err(|problem| problem.with(later()))?;
         Ok(name)
     }
@@ -225,7 +225,7 @@ impl AlterTable<'_, '_> {
             )?;
         } else if cursor.eat("ADD") {
             if column.default.is_some() || column.identity.is_some() {
-                return Err(Problem::duplicate("a default or identity of column", name, origin));
+                return Err(ReadError::duplicate("a default or identity of column", name, origin));
             }
             let (generation, options) = column::identity(self.session, cursor)?;
             let identity =

@@ -3,7 +3,7 @@
 use ddlplan_model::{Grant, GrantClass, Grants, Kind, Meta, Name, ObjectId, Origin, QualifiedName, Role};
 
 use super::{behavior, target};
-use crate::{Cursor, Need, Problem, Result, Session, Syntax, WrittenName};
+use crate::{Cursor, Need, ReadError, Result, Session, Syntax, WrittenName};
 
 /// A `GRANT` or `REVOKE` apart from the objects that it is on.
 pub struct GrantChange {
@@ -87,7 +87,7 @@ impl GrantChange {
         match self.privileges.iter().find_map(|stated| {
             Some((stated.name.as_ref().filter(|name| !known.contains(name))?, stated.origin))
         }) {
-            Some((name, origin)) => Err(Problem::new(
+            Some((name, origin)) => Err(ReadError::new(
                 origin,
                 format!("{} have no privilege {name}", class.plural()),
                 format!("use one of {}", known.join(", ")),

@@ -3,7 +3,7 @@
 use ddlplan_model::{GrantClass, Meta, Name, Namespace, Object, ObjectId, QualifiedName, Role};
 
 use super::role;
-use crate::{Cursor, Guard, Problem, Result, Session};
+use crate::{Cursor, Guard, ReadError, Result, Session};
 
 pub(super) fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     let if_not_exists = cursor.eat("IF NOT EXISTS");
@@ -14,7 +14,11 @@ pub(super) fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Resu
         (Some(name), _) => name,
         (None, Some(Role::Named(name))) => name.clone(),
         (None, _) => {
-            return Err(Problem::new(origin, "this schema's name depends on who runs it", "give it a name"));
+            return Err(ReadError::new(
+                origin,
+                "this schema's name depends on who runs it",
+                "give it a name",
+            ));
         }
     };
     let subject = QualifiedName::bare(name.clone());
@@ -23,7 +27,7 @@ pub(super) fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Resu
         Some(Object::Namespace(existing)) if *existing.declared => {
             // Dumps create the default namespace although every database has it.
             if !if_not_exists && !is_default {
-                return Err(Problem::duplicate("schema", &name, origin));
+                return Err(ReadError::duplicate("schema", &name, origin));
             }
         }
         existing => {

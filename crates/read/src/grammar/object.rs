@@ -3,7 +3,7 @@
 use ddlplan_model::{Kind, Object, ObjectId, Part, QualifiedName, Target};
 
 use super::{alter_table, object_kind, role, sequence, target};
-use crate::{Behavior, Cursor, Need, Problem, Recourse, Recursion, Result, Session};
+use crate::{Behavior, Cursor, Need, ReadError, Recovery, Recursion, Result, Session};
 
 fn expect_kind(cursor: &mut Cursor<'_>) -> Result<Kind> {
     object_kind(cursor).ok_or_else(|| cursor.expected("a kind of object, such as `TABLE`"))
@@ -18,7 +18,7 @@ pub(super) fn alter(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Resul
         // Owners are beside the point for objects that are not modelled.
         Err(problem)
             if (if_exists && problem.is_missing())
-                || (matches!(problem.recourse, Recourse::Keep(_)) && cursor.is("OWNER TO")) =>
+                || (matches!(problem.recovery(), Recovery::Keep(_)) && cursor.is("OWNER TO")) =>
         {
             cursor.skip_rest();
             return Ok(());
@@ -69,14 +69,14 @@ pub(super) fn drop(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result
         let (origin, name) = (cursor.origin(), cursor.clone().label()?);
         match target(session, cursor, kind, Need::Definition) {
             Ok(found) if is_a(found.kind, kind) => Ok(Some(found.id)),
-            Ok(found) => Err(Problem::new(
+            Ok(found) => Err(ReadError::new(
                 origin,
                 format!("{found} is not a {kind}"),
                 format!("write `DROP {}`", found.kind.noun().to_uppercase()),
             )),
-            Err(problem) => match problem.recourse {
-                Recourse::Keep(Some(unmodelled)) => Ok(Some(unmodelled)),
-                Recourse::Skip => Ok(session.temporary.take(&name).and(None)),
+            Err(problem) => match problem.recovery() {
+                Recovery::Keep(Some(unmodelled)) => Ok(Some(unmodelled.clone())),
+                Recovery::Skip => Ok(session.temporary.take(&name).and(None)),
                 _ if forgiving && problem.is_missing() => Ok(None),
                 _ => Err(problem),
             },
@@ -118,6 +118,6 @@ pub(super) fn comment(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Res
         _ => session.schema.edit_meta(&id, |meta| meta.comment = comment),
     };
     stored.ok_or_else(|| {
-        Problem::new(origin, "a comment on this is not supported", "put the comment on its column")
+        ReadError::new(origin, "a comment on this is not supported", "put the comment on its column")
     })
 }

@@ -5,7 +5,7 @@ use ddlplan_model::{
     SequenceOwner, SequenceTie,
 };
 
-use crate::{Cursor, Problem, Result, Session, Syntax};
+use crate::{Cursor, ReadError, Result, Session, Syntax};
 
 /// The options that one statement states.
 #[derive(Default)]
@@ -127,7 +127,7 @@ impl SequenceOptions {
 
     fn checked_type(&self, syntax: &dyn Syntax, origin: Origin) -> Result<(DataType, (i128, i128))> {
         let found = syntax.sequence_type(self.data_type.as_ref());
-        found.ok_or_else(|| Problem::new(origin, "a sequence cannot have this type", "use an integer type"))
+        found.ok_or_else(|| ReadError::new(origin, "a sequence cannot have this type", "use an integer type"))
     }
 }
 

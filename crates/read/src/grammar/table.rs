@@ -11,7 +11,7 @@ use super::{
     ColumnDraft, ConstraintBody, ConstraintDraft, Counter, KeyDraft, Pending, SequenceOptions, column,
     constraint,
 };
-use crate::{Cursor, Problem, Recursion, Result, Session};
+use crate::{Cursor, ReadError, Recursion, Result, Session};
 
 /// Columns are large, so growing their list takes long.
 const USUAL_COLUMNS: usize = 16;
@@ -121,7 +121,7 @@ impl<'a> Elements<'a> {
             match relation.columns.get_mut(position) {
                 None => relation.columns.push(column),
                 Some(earlier) if *earlier.local => {
-                    return Err(Problem::duplicate(
+                    return Err(ReadError::duplicate(
                         "column",
                         &column.name,
                         column.meta.origin.unwrap_or(origin),

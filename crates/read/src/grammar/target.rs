@@ -1,8 +1,8 @@
 //! How `ALTER`, `DROP`, `COMMENT` and `GRANT` name an existing object.
 
-use ddlplan_model::{Item, Kind, ObjectId, Part, QualifiedName, Routine, Target};
+use ddlplan_model::{DiagnosticExt, Item, Kind, ObjectId, Part, QualifiedName, Routine, Target};
 
-use crate::{Cursor, Need, Problem, Result, Session, WrittenName};
+use crate::{Cursor, Need, ReadError, Result, Session, WrittenName};
 
 const KINDS: &[(&str, Kind)] = &[
     ("TABLE", Kind::Table),
@@ -60,9 +60,8 @@ fn outside_namespaces(session: &mut Session<'_>, cursor: &mut Cursor<'_>, kind: 
     }
     // Under this name, a namespace that no statement creates counts as managed elsewhere.
     let awaited = QualifiedName { namespace: (kind == Kind::Namespace).then(|| name.clone()), name };
-    let mut problem = session.missing(kind.noun(), &written, awaited, Need::Definition);
-    problem.message = format!("{kind} {id} does not exist");
-    Err(problem)
+    let error = session.missing(kind.noun(), &written, awaited, Need::Definition);
+    Err(error.map(|diagnostic| diagnostic.with_message(format!("{kind} {id} does not exist"))))
 }
 
 fn routine(session: &mut Session<'_>, cursor: &mut Cursor<'_>, kind: Kind, need: Need) -> Result<ObjectId> {
@@ -79,7 +78,7 @@ fn routine(session: &mut Session<'_>, cursor: &mut Cursor<'_>, kind: Kind, need:
     let mut found = session.schema.overloads(&name).filter(is_meant).map(Routine::id);
     match (found.next(), found.next()) {
         (Some(id), None) => Ok(id),
-        (Some(_), Some(_)) => Err(Problem::new(
+        (Some(_), Some(_)) => Err(ReadError::new(
             written.origin,
             format!("several routines are named {name}"),
             "add the parameter types",

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::OnExisting;
 use crate::analysis::{Fidelity, OutputColumn};
-use crate::{Cursor, Problem, Result, Session};
+use crate::{Cursor, ReadError, Result, Session};
 
 pub const CHECK_OPTIONS: [(&str, CheckOption); 3] = [
     ("WITH CHECK OPTION", CheckOption::Cascaded),
@@ -85,7 +85,7 @@ pub fn view_columns(
     for (position, output) in outputs.into_iter().enumerate() {
         let name = stated.get(position).cloned().or(output.name).unwrap_or_else(|| Name::new("?column?"));
         if !seen.insert(name.clone()) && fidelity == Fidelity::Parsed && name != "?column?" {
-            return Err(Problem::new(
+            return Err(ReadError::new(
                 origin,
                 format!("this view has two columns named {name}"),
                 "give one of them an alias",
@@ -103,7 +103,7 @@ pub fn view_columns(
 fn replace(session: &mut Session<'_>, mut view: Relation, origin: Origin) -> Result<()> {
     let existing = session.relation(&view.name, origin)?;
     if session.is_strict() && !existing.column_names().eq(view.column_names().take(existing.columns.len())) {
-        return Err(Problem::new(
+        return Err(ReadError::new(
             origin,
             format!("the columns of view {} cannot change this way", view.name),
             "drop it first",

@@ -4,7 +4,7 @@
 use ddlplan_model::{NameRules, Origin};
 
 use super::token::is_same_word;
-use crate::{Problem, Result, Statement, Syntax, Token, TokenKind};
+use crate::{ReadError, Result, Statement, Syntax, Token, TokenKind};
 
 const CASE_BIT: u8 = b'a' ^ b'A';
 
@@ -188,7 +188,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// A syntax error at the next token.
-    pub fn expected(&self, what: &str) -> Box<Problem> {
+    pub fn expected(&self, what: &str) -> ReadError {
         let found = self.text_at(0).lines().next().map(|line| line.chars().take(40).collect::<String>());
         let remedy = match found.as_deref() {
             Some("<<<<<<<" | "=======" | ">>>>>>>") => "resolve the merge conflict",
@@ -199,8 +199,8 @@ impl<'a> Cursor<'a> {
         self.problem(format!("syntax error: expected {what}, found {found}"), remedy)
     }
 
-    pub fn problem(&self, message: impl Into<String>, remedy: impl Into<String>) -> Box<Problem> {
-        Problem::new(self.origin(), message, remedy)
+    pub fn problem(&self, message: impl Into<String>, remedy: impl Into<String>) -> ReadError {
+        ReadError::new(self.origin(), message, remedy)
     }
 
     /// One or more of `item`, with commas between them.

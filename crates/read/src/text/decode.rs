@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use ddlplan_model::Origin;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Location, Origin, SourceLine};
 use ddlplan_text::{Decoded, FlawKind, GUESSED_LETTERS, conflicts, guess_latin};
 
 use super::excerpt::Lines;
-use crate::{Lexicon, Problem, Result, Splitter, Statement, TokenKind};
+use crate::{Lexicon, ReadError, Result, Splitter, Statement, TokenKind};
 
 #[derive(Clone, Debug)]
 pub struct SourceFile {
@@ -25,14 +25,6 @@ enum Strays {
     Replaced,
     /// Every one of [`GUESSED_LETTERS`] in the text is a guess. Other bytes are replaced.
     Guessed,
-}
-
-/// The line around an offset. Numbers count from 1, and columns count characters.
-#[derive(Clone, Copy, Debug)]
-pub struct SourceLine<'a> {
-    pub number: usize,
-    pub column: usize,
-    pub text: &'a str,
 }
 
 impl SourceFile {
@@ -75,7 +67,7 @@ impl SourceFile {
 
     /// Fails where `statement` would bring into the schema what could not be decoded, or a name that was guessed.
     /// A guess in a string or a comment gives a warning.
-    pub(crate) fn check_decoded(&self, statement: &Statement<'_>) -> Result<Option<Box<Problem>>> {
+    pub(crate) fn check_decoded(&self, statement: &Statement<'_>) -> Result<Option<ReadError>> {
         if self.strays != Strays::None {
             statement.check_decoded()?;
         }
@@ -95,7 +87,7 @@ impl SourceFile {
         let message =
             "this text is neither UTF-8 nor UTF-16, and its accents are read as those of windows-1252";
         Ok(guess.map(|offset| {
-            Problem::new(Origin { file: *file, offset }, message, FlawKind::StrayBytes.remedy())
+            ReadError::new(Origin { file: *file, offset }, message, FlawKind::StrayBytes.remedy())
         }))
     }
 
@@ -140,6 +132,19 @@ impl SourceFile {
     }
 }
 
-pub(super) fn refusal(kind: FlawKind, file: usize, offset: usize) -> Box<Problem> {
-    Problem::new(Origin { file, offset }, kind.message(), kind.remedy())
+/// Returns the file, line and column of `origin`, which counts positions in `files`.
+pub fn location_in(files: &[SourceFile], origin: Origin) -> Option<Location> {
+    let file = files.get(origin.file)?;
+    Some(file.line_at(origin.offset).in_file(&file.name))
+}
+
+/// Gives a diagnostic the location of its origin in `files`.
+pub fn locate_in(files: &[SourceFile], diagnostic: impl Into<Diagnostic>) -> Diagnostic {
+    let diagnostic = diagnostic.into();
+    let location = diagnostic.origin().and_then(|origin| location_in(files, origin));
+    diagnostic.with_location(location)
+}
+
+pub(super) fn refusal(kind: FlawKind, file: usize, offset: usize) -> ReadError {
+    ReadError::new(Origin { file, offset }, kind.message(), kind.remedy())
 }

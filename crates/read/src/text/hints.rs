@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ddlplan_model::{FormerNames, Origin, QualifiedName};
 
-use crate::{Cursor, Lexer, Lexicon, Problem, Result, Token, TokenKind};
+use crate::{Cursor, Lexer, Lexicon, ReadError, Result, Token, TokenKind};
 
 const MARKER: &str = "@renamed";
 
@@ -25,7 +25,7 @@ impl Hint {
         };
         let malformed = || {
             let origin = Origin { file, offset: comment.start };
-            Problem::new(
+            ReadError::new(
                 origin,
                 "this rename hint names no old name",
                 "write it as `-- @renamed from=old_name`",

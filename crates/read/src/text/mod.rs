@@ -20,7 +20,7 @@ mod values;
 
 pub use client::{Client, Extent};
 pub use cursor::Cursor;
-pub use decode::{SourceFile, SourceLine};
+pub use decode::{SourceFile, locate_in, location_in};
 pub(crate) use hints::Hint;
 pub use java_string::java_string;
 pub use lexer::{Lexer, Unclosed};

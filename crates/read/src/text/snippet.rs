@@ -2,15 +2,24 @@
 
 use std::borrow::Cow;
 
-use ddlplan_model::Origin;
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 
-use crate::{Cursor, Result, Statement, Token, TokenKind};
+use crate::analysis::offset_in_text;
+use crate::{Cursor, ReadError, Result, Statement, Token, TokenKind};
 
 /// A run of tokens that is taken as a whole, such as an expression.
 #[derive(Clone, Debug)]
 pub struct Snippet<'a> {
     pub text: Cow<'a, str>,
     pub origin: Origin,
+}
+
+impl Snippet<'_> {
+    /// Turns a diagnostic of the analysis, whose offset counts within this snippet, into an error in its file.
+    pub fn error(&self, diagnostic: Diagnostic) -> ReadError {
+        let offset = self.origin.offset + offset_in_text(&diagnostic);
+        diagnostic.with_origin(Origin { offset, ..self.origin }).into()
+    }
 }
 
 impl<'a> Cursor<'a> {

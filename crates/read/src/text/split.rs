@@ -9,7 +9,7 @@ use super::blocks::Blocks;
 use super::decode::refusal;
 use super::hints::Hint;
 use super::line_around;
-use crate::{Client, CommandMark, Extent, Lexer, Lexicon, Problem, Result, Token, TokenKind, Unclosed};
+use crate::{Client, CommandMark, Extent, Lexer, Lexicon, ReadError, Result, Token, TokenKind, Unclosed};
 
 /// Deeper nesting than any person or tool writes, and shallow enough to recurse on.
 const MAX_NESTING: usize = 1000;
@@ -328,12 +328,12 @@ impl<'t> Splitter<'t> {
         })
     }
 
-    fn problem(&self, offset: usize, message: String, remedy: &str) -> Box<Problem> {
+    fn problem(&self, offset: usize, message: String, remedy: &str) -> ReadError {
         let mut remedy = remedy.to_owned();
         // The second half of a character may have been taken for a backslash or a quote.
         if self.text.contains(char::REPLACEMENT_CHARACTER) {
             remedy += "; if the file is in a code page, name that with `--encoding`";
         }
-        Problem::new(Origin { file: self.file, offset }, message, &remedy)
+        ReadError::new(Origin { file: self.file, offset }, message, &remedy)
     }
 }

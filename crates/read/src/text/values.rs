@@ -1,9 +1,9 @@
 //! Names, strings and numbers.
 
-use ddlplan_model::{Name, NameRules, Origin, QualifiedName};
+use ddlplan_model::{DiagnosticExt, Name, NameRules, Origin, QualifiedName};
 
 use super::literal;
-use crate::{Cursor, Problem, Result, TokenKind};
+use crate::{Cursor, ReadError, Result, TokenKind};
 
 /// A name with its namespace as written, before any search path is applied.
 #[derive(Clone, Debug)]
@@ -55,9 +55,8 @@ impl Cursor<'_> {
         let name = self.label()?;
         if bare && self.names.is_reserved_name(&name) {
             self.position -= 1;
-            let mut problem = self.expected("a name");
-            problem.remedy = format!("`{name}` is a reserved word: quote it if it is meant as a name");
-            return Err(problem);
+            let remedy = format!("`{name}` is a reserved word: quote it if it is meant as a name");
+            return Err(self.expected("a name").map(|diagnostic| diagnostic.with_remedy(remedy)));
         }
         Ok(name)
     }
@@ -154,7 +153,7 @@ impl Cursor<'_> {
         let origin = self.origin();
         let number = self.number()?;
         number.parse().map_err(|_| {
-            Problem::new(origin, format!("{number} is not valid here"), "write a whole number in range")
+            ReadError::new(origin, format!("{number} is not valid here"), "write a whole number in range")
         })
     }
 }

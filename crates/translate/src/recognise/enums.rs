@@ -6,11 +6,10 @@ use ddlplan_read::analysis::{Root, with_tree};
 use sqlparser::ast::{Expr, InTarget, Value};
 
 use super::Behaviours;
-use crate::Casing;
-use crate::Portability;
 use crate::expression::unwrapped;
 use crate::names::Names;
 use crate::options::{Patterns, Role};
+use crate::{Casing, Portability};
 
 impl Behaviours {
     /// Only its name tells it from a list that the author wrote, which stays a check.

@@ -9,15 +9,16 @@ mod table;
 mod view;
 
 use ddlplan_model::{
-    IdentityGeneration, Item, Name, Object, ObjectId, QualifiedName, Relation, Schema, Sequence,
+    Diagnostic, IdentityGeneration, Item, Name, Object, ObjectId, QualifiedName, Relation, Schema, Sequence,
+    in_source_order,
 };
-use ddlplan_read::{Problem, Reading};
+use ddlplan_read::Reading;
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::accessory::TriggerTerms;
 use self::foreign_key::Cascades;
 use crate::expression::Translated;
-use crate::findings::{Attempt, Findings, Obstacle, Topic, in_order};
+use crate::findings::{Attempt, Findings, Obstacle, Topic};
 use crate::job::Job;
 use crate::names::PartNames;
 use crate::options::Group;
@@ -86,17 +87,17 @@ impl<'j> Writer<'j> {
     }
 
     /// The schema that the statements and the user's own text make of `start`.
-    pub fn read_onto(self, start: &Schema) -> Result<Reading, Vec<Problem>> {
+    pub fn read_onto(self, start: &Schema) -> Result<Reading, Vec<Diagnostic>> {
         let Findings { errors, warnings, .. } = self.findings;
         if !errors.is_empty() {
-            return Err(in_order(errors));
+            return Err(in_source_order(errors));
         }
         let (job, context) = (self.job, format!("in the translation to {}: ", self.job.target_name));
         let mut reading = self
             .script
             .read_onto(start, job.target, job.file_count, job.own, &context)
-            .map_err(|problem| vec![*problem])?;
-        reading.warnings = in_order([warnings, reading.warnings].concat());
+            .map_err(|problem| vec![problem])?;
+        reading.warnings = in_source_order([warnings, reading.warnings].concat());
         Ok(reading)
     }
 

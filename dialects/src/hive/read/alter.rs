@@ -1,6 +1,6 @@
 //! `ALTER TABLE` and `ALTER VIEW`.
 
-use ddlplan_model::{FileFormat, FileLayout, FileOwnership, Item, Location, Object};
+use ddlplan_model::{FileFormat, FileLayout, FileOwnership, Item, Object, StorageLocation};
 use ddlplan_read::{Cursor, Result};
 
 use super::{Reader, constraint, layout, object_name, properties};
@@ -64,7 +64,7 @@ impl Reader<'_, '_> {
     /// Takes a change to `files`, if one is next.
     fn alter_layout(&self, cursor: &mut Cursor<'_>, files: &mut FileLayout) -> Result<bool> {
         if cursor.eat("SET LOCATION") {
-            files.location = Location::Chosen(layout::string(cursor)?);
+            files.location = StorageLocation::Chosen(layout::string(cursor)?);
             // As for a new table, so that a history compares equal to the table that it leads to.
             if self.flavour == Flavour::Spark {
                 files.ownership = FileOwnership::External;

@@ -1,7 +1,7 @@
 //! The forms of `ALTER TABLE` that change columns.
 
 use ddlplan_model::{Case, Column, Item, Kind, Meta, Name, Origin, QualifiedName, Relation};
-use ddlplan_read::{Cursor, Problem, Result, WrittenName};
+use ddlplan_read::{Cursor, ReadError, Result, WrittenName};
 
 use super::column::Definition;
 use super::{Reader, comment};
@@ -60,7 +60,7 @@ impl Reader<'_, '_> {
             if column.not_null.is_some() || column.default.is_some() || !constraints.is_empty() {
                 let message = "REPLACE COLUMNS cannot be read with a constraint or a default";
                 let remedy = "add that with a statement of its own";
-                return Err(Problem::new(column.meta.origin.unwrap_or(origin), message, remedy));
+                return Err(ReadError::new(column.meta.origin.unwrap_or(origin), message, remedy));
             }
             let column = match earlier.iter().find(|own| own.name == column.name).cloned() {
                 Some(own) => {
@@ -134,7 +134,7 @@ impl Reader<'_, '_> {
         if table.files().is_some_and(|files| files.places_rows_by(&old.name)) {
             let message =
                 format!("the files of {} are laid out by {}, so it cannot be renamed", table.name, old.name);
-            return Err(Problem::new(old.origin, message, "keep its name"));
+            return Err(ReadError::new(old.origin, message, "keep its name"));
         }
         let target = Item::Column(table, old.column_of(table, Case::Ignored)?).target();
         self.session.rename(target, QualifiedName::bare(new), old.origin)?;
@@ -160,13 +160,15 @@ fn expect_unused(table: &Relation, column: &Name, origin: Origin) -> Result<()> 
     if table.files().is_some_and(|files| files.places_rows_by(column)) {
         let message =
             format!("the files of {} are laid out by {column}, so it cannot be dropped", table.name);
-        return Err(Problem::new(origin, message, "keep it"));
+        return Err(ReadError::new(origin, message, "keep it"));
     }
     let uses_it = |part: &Item<'_>| part.kind() == Kind::Constraint && part.own_columns().contains(column);
     match Item::Relation(table).flatten().into_iter().find(uses_it) {
-        Some(user) => {
-            Err(Problem::new(origin, format!("{} uses the column {column}", user.target()), "drop it first"))
-        }
+        Some(user) => Err(ReadError::new(
+            origin,
+            format!("{} uses the column {column}", user.target()),
+            "drop it first",
+        )),
         None => Ok(()),
     }
 }

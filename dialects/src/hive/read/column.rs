@@ -1,7 +1,7 @@
 //! The definition of a column.
 
 use ddlplan_model::{Case, Column, Expression, Meta, NotNull, Relation, Usage};
-use ddlplan_read::{Cursor, Problem, Result};
+use ddlplan_read::{Cursor, ReadError, Result};
 
 use super::constraint::{self, Constraint};
 use super::{Reader, comment};
@@ -67,7 +67,7 @@ impl Reader<'_, '_> {
     pub(super) fn add_column(&self, table: &mut Relation, position: usize, column: Column) -> Result<()> {
         if let (Some(_), Some(origin)) = (table.find_column(&column.name, Case::Ignored), *column.meta.origin)
         {
-            return Err(Problem::duplicate("column", &column.name, origin));
+            return Err(ReadError::duplicate("column", &column.name, origin));
         }
         table.columns.insert(position, column);
         Ok(())

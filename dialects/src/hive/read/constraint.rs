@@ -4,7 +4,7 @@ use ddlplan_model::{
     Case, Check, ForeignKey, Index, IndexDefinition, IndexKind, Key, KeyValue, Meta, Name, Named, NamedBy,
     Options, Origin, Relation, Usage, Validity,
 };
-use ddlplan_read::{Cursor, Problem, Result, Session, Snippet, WrittenName};
+use ddlplan_read::{Cursor, ReadError, Result, Session, Snippet, WrittenName};
 
 use super::{Reader, lowercase_name, object_name};
 use crate::hive::{Flavour, RELY};
@@ -81,7 +81,7 @@ impl Reader<'_, '_> {
         };
         let state = state(cursor);
         if state.validity == Validity::Valid && !matches!(body, Body::Check(_)) {
-            return Err(Problem::new(
+            return Err(ReadError::new(
                 origin,
                 "Hive cannot enforce a key",
                 "write DISABLE NOVALIDATE after it",
@@ -99,7 +99,7 @@ impl Reader<'_, '_> {
             if let Some(name) =
                 name.as_ref().filter(|name| table.constraint_names().any(|taken| taken == *name))
             {
-                return Err(Problem::duplicate("constraint", name, origin));
+                return Err(ReadError::duplicate("constraint", name, origin));
             }
             let named_by = if name.is_some() { NamedBy::Author } else { NamedBy::Server };
             let (name, meta) = (name.unwrap_or_default(), Meta { named_by, ..Meta::at(origin) });
@@ -111,7 +111,7 @@ impl Reader<'_, '_> {
             };
             match body {
                 Body::Key(IndexKind::PrimaryKey, _) if table.primary_key().is_some() => {
-                    return Err(Problem::duplicate("a primary key of", &table.name, origin));
+                    return Err(ReadError::duplicate("a primary key of", &table.name, origin));
                 }
                 Body::Key(kind, columns) => {
                     let keys = own(&columns)?.into_iter().map(KeyValue::Column).map(Key::new).collect();
@@ -160,7 +160,7 @@ pub fn drop(table: &mut Relation, written: &WrittenName) -> Result<()> {
     }
     if *table == before {
         let message = format!("{} has no constraint {name}", table.name);
-        return Err(Problem::new(written.origin, message, "create it, or correct the name"));
+        return Err(ReadError::new(written.origin, message, "create it, or correct the name"));
     }
     Ok(())
 }

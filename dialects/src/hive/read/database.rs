@@ -1,9 +1,9 @@
 //! Databases, which are the model's namespaces.
 
 use ddlplan_model::{
-    GrantClass, Location, Name, Namespace, NamespaceSettings, Object, ObjectId, QualifiedName,
+    GrantClass, Name, Namespace, NamespaceSettings, Object, ObjectId, QualifiedName, StorageLocation,
 };
-use ddlplan_read::{Cursor, Problem, Result};
+use ddlplan_read::{Cursor, ReadError, Result};
 
 use super::{Reader, comment, lowercase_name, properties};
 
@@ -32,7 +32,7 @@ impl Reader<'_, '_> {
             || self.database(&database.name).is_some_and(|found| *found.declared);
         match exists {
             true if if_not_exists => {}
-            true => return Err(Problem::duplicate("database", &database.name, origin)),
+            true => return Err(ReadError::duplicate("database", &database.name, origin)),
             false => self.session.create(Object::Namespace(database)),
         }
         Ok(())
@@ -68,7 +68,7 @@ impl Reader<'_, '_> {
 /// Takes a location, or properties after `verb`.
 fn setting(cursor: &mut Cursor<'_>, verb: &str, settings: &mut NamespaceSettings) -> Result<bool> {
     if cursor.eat("LOCATION") {
-        settings.location = Location::Chosen(Name::new(cursor.string()?));
+        settings.location = StorageLocation::Chosen(Name::new(cursor.string()?));
     } else if cursor.eat_any(&[&format!("{verb} DBPROPERTIES"), &format!("{verb} PROPERTIES")]) {
         settings.properties.extend(properties::list(cursor)?);
     } else if cursor.is("MANAGEDLOCATION") {

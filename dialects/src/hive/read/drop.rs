@@ -1,7 +1,7 @@
 //! `DROP`. No view stands in its way: one that used the object just stops working.
 
 use ddlplan_model::{Item, Kind, ObjectId, QualifiedName};
-use ddlplan_read::{Behavior, Cursor, Problem, Result, grammar};
+use ddlplan_read::{Behavior, Cursor, ReadError, Result, grammar};
 
 use super::{Reader, lowercase_name, object_name};
 use crate::shared::objects::{Dropping, find_relation, full_name};
@@ -49,7 +49,7 @@ impl Reader<'_, '_> {
     fn drop_database(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         let (origin, name) = (cursor.origin(), lowercase_name(cursor)?);
         if self.session.names().namespace(name.clone()).is_none() {
-            return Err(Problem::new(
+            return Err(ReadError::new(
                 origin,
                 "the default database cannot be dropped",
                 "drop its tables instead",
@@ -69,7 +69,7 @@ impl Reader<'_, '_> {
             .map(|(id, _)| id.clone())
             .collect();
         if let (Behavior::Restrict, Some(first)) = (grammar::behavior(cursor), inside.first()) {
-            return Err(Problem::new(
+            return Err(ReadError::new(
                 origin,
                 format!("database {name} still holds {first}"),
                 "drop that first",

@@ -1,6 +1,6 @@
 //! The clauses that say how the files of a table are laid out.
 
-use ddlplan_model::{Buckets, FileFormat, FileLayout, Location, Name, Options, Skew};
+use ddlplan_model::{Buckets, FileFormat, FileLayout, Name, Options, Skew, StorageLocation};
 use ddlplan_read::{Cursor, Result, TokenKind};
 
 use super::{Reader, lowercase_name, properties};
@@ -49,7 +49,7 @@ impl Reader<'_, '_> {
             cursor.advance();
             files.format = Some(FileFormat::Source(source(cursor)?));
         } else if cursor.eat("LOCATION") {
-            files.location = Location::Chosen(string(cursor)?);
+            files.location = StorageLocation::Chosen(string(cursor)?);
         } else if cursor.eat("TBLPROPERTIES") {
             clauses.properties.extend(properties::list(cursor)?);
         } else {
@@ -81,7 +81,7 @@ impl Reader<'_, '_> {
         if matches!(format, FileFormat::Source(_))
             && let Some(path) = files.format_options.remove("path")
         {
-            files.location = Location::Chosen(path);
+            files.location = StorageLocation::Chosen(path);
         }
         properties::set_for_serde(&mut files.format_options, Options::default());
         FileLayout { format: Some(format), ..files }

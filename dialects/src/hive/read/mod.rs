@@ -20,7 +20,7 @@ use ddlplan_model::{DataType, Name};
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::OnExisting;
 use ddlplan_read::{
-    Client, Cursor, Lexicon, Problem, Result, Rewording, Scope, Session, Syntax, WrittenName,
+    Client, Cursor, Lexicon, ReadError, Result, Rewording, Scope, Session, Syntax, WrittenName,
 };
 
 use super::client::CommandLine;
@@ -141,7 +141,7 @@ fn object_name(cursor: &mut Cursor<'_>) -> Result<WrittenName> {
         [catalog, database, name] if OWN_CATALOGS.contains(&catalog) => (Some(database), name),
         _ => {
             let remedy = "leave the catalog out, and keep each catalog's schema in a source of its own";
-            return Err(Problem::new(origin, format!("{path} is in another catalog"), remedy));
+            return Err(ReadError::new(origin, format!("{path} is in another catalog"), remedy));
         }
     };
     Ok(WrittenName { namespace: namespace.map(Name::new), name: name.into(), origin })

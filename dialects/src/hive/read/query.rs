@@ -3,9 +3,9 @@
 //! The binder knows standard queries, and the rest are compared word by word. So the tables are found here,
 //! by their places alone, and get the name of their database. A plan then needs no `USE`.
 
-use ddlplan_model::{Name, Object, Origin, Relation, RelationBody, Usage};
-use ddlplan_read::analysis::{Analyzed, Fidelity, analyze_leniently};
-use ddlplan_read::{Cursor, Need, Problem, Result, Scope, Session, TokenKind, java_string};
+use ddlplan_model::{DiagnosticExt, Name, Object, Origin, Relation, RelationBody, Usage};
+use ddlplan_read::analysis::{Analyzed, Fidelity, analyze_leniently, offset_in_text};
+use ddlplan_read::{Cursor, Need, Result, Scope, Session, TokenKind, java_string};
 
 use super::{Reader, gap_before, object_name};
 use crate::shared::objects::{find_relation, full_name};
@@ -131,11 +131,11 @@ fn common_tables(mut cursor: Cursor<'_>) -> Vec<Name> {
 fn analyze(session: &Session<'_>, text: &str, origin: Origin) -> Result<Analyzed> {
     let scope = Scope { search_path: &[None], ..session.scope(None) };
     let invalid = match analyze_leniently(text, Usage::Query, &scope) {
-        Ok((_, Some(invalid))) if invalid.offset == text.len() => invalid,
+        Ok((_, Some(invalid))) if offset_in_text(&invalid) == text.len() => invalid,
         Ok((analyzed, _)) => return Ok(analyzed),
         Err(invalid) => invalid,
     };
-    Err(Problem::new(origin, format!("in this query: {}", invalid.message), invalid.remedy))
+    Err(invalid.prefixed("in this query: ").with_origin(origin).into())
 }
 
 /// In a query that is compared word by word, a name means whatever the schema has by that name. So that the

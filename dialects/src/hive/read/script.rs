@@ -1,7 +1,7 @@
 //! The statements of a script that define nothing: commands, settings, data and maintenance.
 
 use ddlplan_model::Name;
-use ddlplan_read::{Cursor, Problem, Result, Session, TokenKind};
+use ddlplan_read::{Cursor, ReadError, Result, Session, TokenKind};
 
 use crate::hive::client::assignment;
 use crate::shared::scripts::inclusion;
@@ -48,7 +48,7 @@ pub fn expect_no_variable(cursor: &Cursor<'_>) -> Result<()> {
             let setting = if name.contains(':') { name.to_owned() } else { format!("hivevar:{name}") };
             let remedy =
                 format!("write `SET {setting}=VALUE;` before it in this file, or write the value out");
-            return Err(Problem::new(origin, format!("the variable {name} is not set"), remedy));
+            return Err(ReadError::new(origin, format!("the variable {name} is not set"), remedy));
         }
     }
     Ok(())

@@ -1,12 +1,12 @@
 //! `CREATE TABLE`.
 
 use ddlplan_model::{
-    Case, Clause, Column, FileLayout, FileOwnership, GrantClass, Incidental, Location, Meta, Object, Origin,
-    QualifiedName, Relation, RelationBody, Table,
+    Case, Clause, Column, FileLayout, FileOwnership, GrantClass, Incidental, Meta, Object, Origin,
+    QualifiedName, Relation, RelationBody, StorageLocation, Table,
 };
 use ddlplan_read::analysis::words;
 use ddlplan_read::grammar::OnExisting;
-use ddlplan_read::{Cursor, Need, Problem, Result, WrittenName};
+use ddlplan_read::{Cursor, Need, ReadError, Result, WrittenName};
 
 use super::constraint::{self, Constraint};
 use super::layout::Clauses;
@@ -124,9 +124,9 @@ impl Reader<'_, '_> {
     pub(super) fn store(&self, table: &mut Relation, mut clauses: Clauses) {
         let stated = std::mem::take(&mut clauses.properties);
         let mut files = self.settle_layout(clauses);
-        if let Location::Chosen(uri) = &files.location {
+        if let StorageLocation::Chosen(uri) = &files.location {
             if stated.get(properties::LAST_DDL_TIME).is_some() && self.is_usual_location(&table.name, uri) {
-                files.location = Location::Usual(uri.clone());
+                files.location = StorageLocation::Usual(uri.clone());
             } else if self.flavour == Flavour::Spark {
                 files.ownership = FileOwnership::External;
             }
@@ -145,7 +145,7 @@ impl Reader<'_, '_> {
         folder.ends_with(&format!("/{database}.db"))
             || self
                 .database(database)
-                .is_some_and(|own| own.settings.location == Location::Chosen(folder.into()))
+                .is_some_and(|own| own.settings.location == StorageLocation::Chosen(folder.into()))
     }
 
     /// Checks the columns that the layout names, and moves those of the partitions last, as the engines do.
@@ -159,7 +159,7 @@ impl Reader<'_, '_> {
         }
         // A SerDe or a source may find the columns out for itself.
         if table.columns.is_empty() && Encoding::of(table) == Encoding::Delimited {
-            return Err(Problem::new(
+            return Err(ReadError::new(
                 origin,
                 format!("{} has no columns", table.name),
                 "list them after its name",

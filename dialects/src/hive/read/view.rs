@@ -6,7 +6,7 @@ use ddlplan_model::{
 };
 use ddlplan_read::analysis::Analyzed;
 use ddlplan_read::grammar::OnExisting;
-use ddlplan_read::{Cursor, Problem, Result};
+use ddlplan_read::{Cursor, ReadError, Result};
 
 use super::layout::Clauses;
 use super::{Reader, comment, lowercase_name, object_name, properties};
@@ -129,7 +129,7 @@ impl Reader<'_, '_> {
         }
         if is_whole && ![given, given.saturating_sub(files.partition_columns.len())].contains(&stated.len()) {
             let message = format!("this view names {} columns, but its query gives {given}", stated.len());
-            return Err(Problem::new(origin, message, "name each of them"));
+            return Err(ReadError::new(origin, message, "name each of them"));
         }
         Ok(stated)
     }

@@ -1,7 +1,6 @@
 //! All that one step does to the columns of a table.
 
-use ddlplan_model::{Column, Name, ObjectId, Pair, Relation, Reshape, Step};
-use ddlplan_render::Unrenderable;
+use ddlplan_model::{Column, Diagnostic, Name, ObjectId, Pair, Relation, Reshape, Step};
 
 use super::COPY_THE_ROWS;
 use crate::hive::formats::is_partition;
@@ -69,12 +68,12 @@ impl<'a> ColumnEdits<'a> {
     }
 
     /// For a change after which old rows would have their values in other columns.
-    pub fn would_shift(&self) -> Unrenderable {
+    pub fn would_shift(&self) -> Diagnostic {
         let message = format!(
             "the files of {} may be read by position, so after this change its old rows would have values in the wrong columns",
             self.tables.new.name
         );
-        Unrenderable::new(
+        Diagnostic::new(
             message,
             format!("keep its columns in their order and add new ones at the end; or {COPY_THE_ROWS}"),
         )

@@ -1,7 +1,7 @@
 //! Keys, checks, `NOT NULL` and defaults.
 
-use ddlplan_model::{IndexKind, Item, Name, Options, Step, Validity};
-use ddlplan_render::{Clauses, Result, Statements, Unrenderable, unsupported};
+use ddlplan_model::{Diagnostic, IndexKind, Item, Name, Options, Step, Validity};
+use ddlplan_render::{Clauses, Result, Statements, unsupported};
 
 use super::Sql;
 use crate::hive::{Flavour, RELY};
@@ -82,7 +82,7 @@ impl Sql<'_> {
             for part in parts {
                 if part.is_anonymous() {
                     let message = format!("Hive cannot add {} without a name", part.target());
-                    return Err(Unrenderable::new(message, "write `CONSTRAINT name` before it"));
+                    return Err(Diagnostic::new(message, "write `CONSTRAINT name` before it"));
                 }
                 statements.extend(self.add_constraint(part));
             }
@@ -113,7 +113,7 @@ impl Sql<'_> {
                 self.writer.alter_relation(table),
                 self.writer.name(name)
             )),
-            (_, Some(_), None) => Err(Unrenderable::new(
+            (_, Some(_), None) => Err(Diagnostic::new(
                 format!("{} can be dropped only by the name that Hive made up for it", part.target()),
                 "find that name with DESCRIBE FORMATTED, and write it in the old schema as `CONSTRAINT name`",
             )),

@@ -1,8 +1,8 @@
 //! Databases.
 
-use ddlplan_model::{Namespace, Pair};
+use ddlplan_model::{Diagnostic, Namespace, Pair};
 use ddlplan_read::java_string;
-use ddlplan_render::{Clauses, Result, Statements, Unrenderable};
+use ddlplan_render::{Clauses, Result, Statements};
 
 use super::{Sql, changed_properties, comment_clause, property_list, removed_properties};
 
@@ -34,7 +34,7 @@ impl Sql<'_> {
         if let Some(name) = removed_properties(properties).next() {
             let message =
                 format!("no statement removes the property {name} of database {}", databases.new.name);
-            return Err(Unrenderable::new(message, "keep it, with an empty value"));
+            return Err(Diagnostic::new(message, "keep it, with an empty value"));
         }
         let name = self.writer.name(&databases.new.name);
         Ok(changed_properties(properties)
@@ -51,9 +51,9 @@ impl Sql<'_> {
         }
     }
 
-    fn cannot_change(self, what: &str, database: &Namespace) -> Unrenderable {
+    fn cannot_change(self, what: &str, database: &Namespace) -> Diagnostic {
         let message =
             format!("no plan for {} can change {what} of database {}", self.flavour.name(), database.name);
-        Unrenderable::new(message, "keep it as it was, or change it by hand and in both versions")
+        Diagnostic::new(message, "keep it as it was, or change it by hand and in both versions")
     }
 }

@@ -1,8 +1,8 @@
 //! `CREATE TABLE`.
 
 use ddlplan_model::{
-    Buckets, Column, Direction, FileFormat, FileLayout, FileOwnership, Item, Location, Name, Options,
-    Relation, Skew,
+    Buckets, Column, Direction, FileFormat, FileLayout, FileOwnership, Item, Name, Options, Relation, Skew,
+    StorageLocation,
 };
 use ddlplan_read::java_string;
 use ddlplan_render::{Clauses, Statements, block, list};
@@ -137,8 +137,8 @@ impl Sql<'_> {
 
     /// A dump's would make a table external on Spark, and tie it to one cluster anywhere.
     pub(super) fn location(self, files: &FileLayout) -> Option<String> {
-        let is_needed =
-            matches!(files.location, Location::Chosen(_)) || files.ownership == FileOwnership::External;
+        let is_needed = matches!(files.location, StorageLocation::Chosen(_))
+            || files.ownership == FileOwnership::External;
         files.location.uri().filter(|_| is_needed).map(|uri| format!("LOCATION {}", java_string(uri)))
     }
 }

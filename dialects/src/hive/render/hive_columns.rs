@@ -1,7 +1,7 @@
 //! Hive's statements on columns, for the changes that the files can follow.
 
-use ddlplan_model::{Column, Pair, Relation};
-use ddlplan_render::{Clauses, Result, Statements, Unrenderable, block};
+use ddlplan_model::{Column, Diagnostic, Pair, Relation};
+use ddlplan_render::{Clauses, Result, Statements, block};
 
 use super::column_edits::{ColumnEdits, is_changed, is_renamed, stored};
 use super::{COPY_THE_ROWS, Sql};
@@ -72,7 +72,7 @@ impl Sql<'_> {
         if !matches!(encoding, Encoding::Delimited | Encoding::Orc | Encoding::Parquet) {
             let message =
                 format!("with the SerDe of {}, Hive can neither drop a column nor move one", table.name);
-            return Err(Unrenderable::new(
+            return Err(Diagnostic::new(
                 message,
                 format!("keep its columns and add new ones at the end; or {COPY_THE_ROWS}"),
             ));
@@ -93,7 +93,7 @@ fn expect_followed(table: &Relation, columns: Pair<&Column>) -> Result<()> {
             "the files of {} may be read by name, so {name} would be null in its old rows as {}",
             table.name, columns.new.name
         );
-        return Err(Unrenderable::new(
+        return Err(Diagnostic::new(
             message,
             format!("keep the name, and give the new one in a view; or {COPY_THE_ROWS}"),
         ));
@@ -103,7 +103,7 @@ fn expect_followed(table: &Relation, columns: Pair<&Column>) -> Result<()> {
             "the files of {} keep {name} as {}, which may not be readable as {}",
             table.name, types.old, types.new
         );
-        return Err(Unrenderable::new(
+        return Err(Diagnostic::new(
             message,
             format!("add a column of the new type at the end; or {COPY_THE_ROWS}"),
         ));

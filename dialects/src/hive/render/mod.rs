@@ -9,9 +9,11 @@ mod settings;
 mod spark_columns;
 mod view;
 
-use ddlplan_model::{Bundle, Item, Kind, Name, Options, Pair, Relation, Rename, Reshape, Step, Verbatim};
+use ddlplan_model::{
+    Bundle, Diagnostic, Item, Kind, Name, Options, Pair, Relation, Rename, Reshape, Step, Verbatim,
+};
 use ddlplan_read::java_string;
-use ddlplan_render::{Frame, Render, Result, Statements, Unrenderable, Writer, unsupported};
+use ddlplan_render::{Frame, Render, Result, Statements, Writer, unsupported};
 
 use self::column_edits::ColumnEdits;
 use super::{Flavour, Hive, formats};
@@ -103,7 +105,7 @@ impl Sql<'_> {
                 "{} has to be declared anew, which would drop the foreign key of {}",
                 tables.old.name, user.name
             );
-            return Err(Unrenderable::new(
+            return Err(Diagnostic::new(
                 message,
                 "remove that key in one version, and add it again in a later one",
             ));
@@ -139,12 +141,12 @@ impl Sql<'_> {
         };
         match rename.kind {
             _ if rename.is_respelling() => Ok(Vec::new()),
-            Kind::Namespace => Err(Unrenderable::new(
+            Kind::Namespace => Err(Diagnostic::new(
                 cannot("rename a database"),
                 "create the new one, and move each table to it",
             )),
             _ if self.flavour == Flavour::Spark && names.old.namespace != names.new.namespace => {
-                Err(Unrenderable::new(cannot("move anything to another database"), COPY_THE_ROWS))
+                Err(Diagnostic::new(cannot("move anything to another database"), COPY_THE_ROWS))
             }
             kind => {
                 let Pair { old, new } = names.as_ref().map(|name| self.writer.qualified(name));

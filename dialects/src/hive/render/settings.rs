@@ -1,8 +1,8 @@
 //! Changes to a table as a whole: its layout, its properties and its comment.
 
-use ddlplan_model::{FileLayout, FileOwnership, Location, Name, Pair, Relation};
+use ddlplan_model::{Diagnostic, FileLayout, FileOwnership, Name, Pair, Relation, StorageLocation};
 use ddlplan_read::java_string;
-use ddlplan_render::{Result, Statements, Unrenderable, list};
+use ddlplan_render::{Result, Statements, list};
 
 use super::definition::serde_properties;
 use super::{COPY_THE_ROWS, Sql, changed_properties, removed_properties};
@@ -14,14 +14,14 @@ impl Sql<'_> {
         let plain = FileLayout::default();
         let files = tables.map(|table| table.files().unwrap_or(&plain));
         if let Some(what) = self.fixed_aspect(tables, files) {
-            return Err(Unrenderable::new(
+            return Err(Diagnostic::new(
                 format!("{what} of {} cannot change in place", tables.new.name),
                 COPY_THE_ROWS,
             ));
         }
         if let Some(name) = removed_properties(files.map(|files| &files.format_options)).next() {
             let message = format!("no statement removes the option {name} of {}", tables.new.name);
-            return Err(Unrenderable::new(message, "keep it, with the value that is its default"));
+            return Err(Diagnostic::new(message, "keep it, with the value that is its default"));
         }
         let Pair { old, new } = files;
         let (mut before, mut after) = (Vec::new(), Vec::new());
@@ -68,7 +68,7 @@ impl Sql<'_> {
                 "the partitioning",
             ),
             (
-                old.location != new.location && matches!(new.location, Location::Unstated),
+                old.location != new.location && matches!(new.location, StorageLocation::Unstated),
                 "the location, unless a new one is stated,",
             ),
             (

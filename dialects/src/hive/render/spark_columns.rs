@@ -1,8 +1,8 @@
 //! Spark's statements on columns. It adds them and changes their comments, and no more.
 
-use ddlplan_model::{Column, Item, Pair};
+use ddlplan_model::{Column, Diagnostic, Item, Pair};
 use ddlplan_read::java_string;
-use ddlplan_render::{Result, Statements, Unrenderable};
+use ddlplan_render::{Result, Statements};
 
 use super::column_edits::{ColumnEdits, is_changed, is_renamed};
 use super::hive_columns::column_list;
@@ -14,7 +14,7 @@ impl Sql<'_> {
         let table = edits.tables.new;
         let cannot = |what: &str, column: &Column, way_out: &str| {
             let message = format!("Spark cannot {what} {}.{}", table.name, column.name);
-            Err(Unrenderable::new(message, format!("{way_out}; or {COPY_THE_ROWS}")))
+            Err(Diagnostic::new(message, format!("{way_out}; or {COPY_THE_ROWS}")))
         };
         if let Some(column) = edits.dropped.first() {
             return cannot("drop the column", column, "keep it, or pass --skip-drops");

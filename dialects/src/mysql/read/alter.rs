@@ -1,7 +1,7 @@
 //! The grammar of `ALTER TABLE`.
 
 use ddlplan_model::{History, Item, Kind, Object, ObjectId, Origin, Part, QualifiedName, Validity};
-use ddlplan_read::{Cursor, Problem, Result, Session, WrittenName};
+use ddlplan_read::{Cursor, ReadError, Result, Session, WrittenName};
 
 use super::constraint::{self, visibility};
 use super::default::Value;
@@ -107,7 +107,7 @@ pub fn part(
     let found = session.schema.item_in_any_case(&ObjectId::part(table, part, &written.name)).map(Item::id);
     let noun = if part == Part::Index { "index" } else { "constraint" };
     found.ok_or_else(|| {
-        Problem::new(
+        ReadError::new(
             written.origin,
             format!("{table} has no {noun} {}", written.name),
             "create it, or correct the name",

@@ -1,7 +1,7 @@
 //! The grammar of types, and the one name that each has.
 
 use ddlplan_model::{BaseType, DataType, Modifier, Name};
-use ddlplan_read::{Cursor, Problem, Result, TokenKind};
+use ddlplan_read::{Cursor, ReadError, Result, TokenKind};
 
 use crate::mysql::collations::{Stated, bytes_per_character};
 use crate::mysql::profile::FAMILY;
@@ -106,7 +106,7 @@ impl MySql {
                 (name, size.filter(|size| *size > 0).into_iter().collect())
             }
             _ => {
-                return Err(Problem::new(
+                return Err(ReadError::new(
                     origin,
                     format!("there is no type {written}"),
                     "correct the name, or check the dialect",

@@ -4,7 +4,7 @@ use ddlplan_model::{
     CollationSource, DataType, History, Incidental, Item, Kind, Name, ObjectId, Origin, Pair, Part,
     QualifiedName, Reach, Reference, Relation, Rename, Versioning,
 };
-use ddlplan_read::{Problem, Result, Session, WrittenName};
+use ddlplan_read::{ReadError, Result, Session, WrittenName};
 
 use super::CASE;
 use super::column::ColumnDraft;
@@ -132,7 +132,7 @@ impl MySql {
             let existing = table.columns.iter().position(|own| CASE.same(&own.name, &column.name));
             let position = match existing {
                 Some(_) if edit.is_new => {
-                    return Err(Problem::duplicate("column", &column.name, edit.draft.name.origin));
+                    return Err(ReadError::duplicate("column", &column.name, edit.draft.name.origin));
                 }
                 Some(position) => {
                     let old = table.columns.remove(position);
@@ -178,7 +178,7 @@ fn convert_columns(table: &mut Relation, collation: &Name) {
 
 /// What the engine demands of a table after every statement.
 pub fn check_table(table: &Relation, origin: Origin) -> Result<()> {
-    let fail = |fault: String, remedy| Err(Problem::new(origin, format!("{} {fault}", table.name), remedy));
+    let fail = |fault: String, remedy| Err(ReadError::new(origin, format!("{} {fault}", table.name), remedy));
     let starts_index = |columns: &[Name]| {
         table.indexes.iter().any(|index| index.definition.columns().take(columns.len()).eq(columns))
     };

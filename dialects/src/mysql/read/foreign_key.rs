@@ -1,7 +1,7 @@
 //! Foreign keys, and the indexes that they need at both ends.
 
 use ddlplan_model::{ForeignKey, Incidental, Index, IndexKind, Meta, Name, Named, Part, Relation};
-use ddlplan_read::{Problem, Result, Session, WrittenName};
+use ddlplan_read::{ReadError, Result, Session, WrittenName};
 
 use super::CASE;
 use super::constraint::{IndexDraft, ReferenceDraft};
@@ -47,7 +47,7 @@ pub fn add_foreign_key(
         && definition.table != table.name
         && !parent.is_some_and(|parent| has_index_for(parent, &definition))
     {
-        return Err(Problem::new(
+        return Err(ReadError::new(
             origin,
             format!("{} has no index on the referenced columns", definition.table),
             "add that index first",
@@ -84,7 +84,7 @@ pub fn resolve_foreign_keys(session: &mut Session<'_>) -> Result<()> {
                 {
                     continue;
                 }
-                return Err(Problem::new(
+                return Err(ReadError::new(
                     origin,
                     format!("table {} does not exist", key.table),
                     "create it, or correct the name",
@@ -100,12 +100,12 @@ pub fn resolve_foreign_keys(session: &mut Session<'_>) -> Result<()> {
             if referenced.len() != key.columns.len() {
                 let message =
                     format!("{name} has {} columns but references {}", key.columns.len(), referenced.len());
-                return Err(Problem::new(origin, message, "list as many columns on each side"));
+                return Err(ReadError::new(origin, message, "list as many columns on each side"));
             }
             if !has_index_for(parent, key) {
                 let message =
                     format!("{} has no index that starts with the columns that {name} references", key.table);
-                return Err(Problem::new(origin, message, "add such an index, or reference other columns"));
+                return Err(ReadError::new(origin, message, "add such an index, or reference other columns"));
             }
             respelled
                 .extend((referenced != key.referenced).then(|| (table.name.clone(), position, referenced)));

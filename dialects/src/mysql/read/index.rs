@@ -5,7 +5,7 @@ use ddlplan_model::{
     Part, Relation, Usage, Versioning,
 };
 use ddlplan_read::grammar::KeySource;
-use ddlplan_read::{Problem, Result, Session};
+use ddlplan_read::{ReadError, Result, Session};
 
 use super::CASE;
 use super::constraint::IndexDraft;
@@ -128,7 +128,7 @@ pub fn name_indexes(table: &mut Relation, stem_bytes: usize) -> Result<()> {
         } else if is_taken(&index.name)
             && let Some(origin) = *index.meta.origin
         {
-            return Err(Problem::duplicate(
+            return Err(ReadError::duplicate(
                 "index",
                 &ObjectId::part(&table.name, Part::Index, &index.name),
                 origin,

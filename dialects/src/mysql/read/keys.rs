@@ -1,7 +1,7 @@
 //! Adding indexes and constraints to a table, in the order in which the engine does.
 
 use ddlplan_model::{Check, IndexKind, Item, Name, Named, Origin, Part, Period, Relation, Usage};
-use ddlplan_read::{Problem, Result, Session, WrittenName};
+use ddlplan_read::{ReadError, Result, Session, WrittenName};
 
 use super::CASE;
 use super::constraint::{Addition, Body};
@@ -118,7 +118,7 @@ pub fn claim(session: &Session<'_>, table: &Relation, part: Part, name: &Name, o
         _ => table.foreign_keys.iter().any(|key| CASE.same(&key.name, name)),
     };
     if is_own || elsewhere.is_some_and(|holder| holder.name != table.name) {
-        Err(Problem::duplicate("constraint", name, origin))
+        Err(ReadError::duplicate("constraint", name, origin))
     } else {
         Ok(())
     }

@@ -28,7 +28,7 @@ use std::sync::Arc;
 use ddlplan_model::{Case, DataType, Effects, Options, Origin, QualifiedName, Role};
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::OnExisting;
-use ddlplan_read::{Cursor, Lexicon, Problem, Result, Rewording, Scope, Session, Syntax};
+use ddlplan_read::{Cursor, Lexicon, ReadError, Result, Rewording, Scope, Session, Syntax};
 
 pub(super) use self::options::{DIRECTORIES, TABLESPACE};
 pub(super) use self::sequence::USUAL_CACHE;
@@ -130,7 +130,7 @@ impl Claim {
         match (is_taken, self.on_existing) {
             (false, _) | (_, OnExisting::Replace) => Ok(true),
             _ if self.if_not_exists => Ok(false),
-            _ => Err(Problem::duplicate(noun, &self.name, self.origin)),
+            _ => Err(ReadError::duplicate(noun, &self.name, self.origin)),
         }
     }
 }

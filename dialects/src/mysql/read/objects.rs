@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Kind, ObjectId, Part, QualifiedName, Reach, Rename, Signature, Target};
 use ddlplan_read::grammar::behavior;
-use ddlplan_read::{Cursor, Need, Problem, Result, Session, WrittenName};
+use ddlplan_read::{Cursor, Need, ReadError, Result, Session, WrittenName};
 
 use crate::shared::objects::{Dropping, full_name};
 
@@ -53,7 +53,7 @@ pub fn drop(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
             }
             _ if may_be_missing => {}
             Ok(other) => {
-                return Err(Problem::new(
+                return Err(ReadError::new(
                     written.origin,
                     format!("{other} is not a {kind}"),
                     "name its kind",
@@ -73,7 +73,7 @@ fn check_unreferenced(session: &Session<'_>, target: &Target, written: &WrittenN
         .into_iter()
         .find(|user| matches!(user, Item::ForeignKey(..)) && user.id().holder() != target.id)
     {
-        Some(key) => Err(Problem::new(
+        Some(key) => Err(ReadError::new(
             written.origin,
             format!("{} references {target}", key.target()),
             "drop that first",

@@ -6,7 +6,7 @@ use ddlplan_model::{
 };
 use ddlplan_read::analysis::words;
 use ddlplan_read::grammar::KeySource;
-use ddlplan_read::{Cursor, Problem, Result, Session, WrittenName};
+use ddlplan_read::{Cursor, ReadError, Result, Session, WrittenName};
 use jiff::civil::{Date, date};
 
 use super::constant::{Literal, moment_fields};
@@ -83,7 +83,7 @@ impl<'a> PartitionEdit<'a> {
                 let mut place = own.partitions.len();
                 for written in names {
                     let missing = || {
-                        Problem::new(
+                        ReadError::new(
                             written.origin,
                             format!("{} has no partition {}", table.name, written.name),
                             "correct the name",

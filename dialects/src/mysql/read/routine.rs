@@ -5,7 +5,7 @@ use ddlplan_model::{
     QualifiedName, Returns, Routine, RoutineBody, RoutineDefinition, RoutineTraits, Volatility,
 };
 use ddlplan_read::analysis::words;
-use ddlplan_read::{Cursor, Problem, Result, Session};
+use ddlplan_read::{Cursor, ReadError, Result, Session};
 
 use super::program::body;
 use super::{Claim, Preamble, objects};
@@ -130,7 +130,7 @@ fn characteristic(cursor: &mut Cursor<'_>, traits: &mut RoutineTraits, meta: &mu
     } else if cursor.eat("COMMENT") {
         meta.comment = comment_text(cursor)?;
     } else if cursor.is("LANGUAGE") && !cursor.is("LANGUAGE SQL") {
-        return Err(Problem::new(
+        return Err(ReadError::new(
             cursor.origin(),
             "only routines in SQL are supported",
             "keep this one out of the schema",

@@ -4,7 +4,7 @@ use ddlplan_model::{
     GrantClass, Incidental, Kind, Name, Object, Options, Reference, Relation, RelationBody, Usage, View,
 };
 use ddlplan_read::grammar::{CHECK_OPTIONS, view_columns};
-use ddlplan_read::{Cursor, Problem, Result, Session};
+use ddlplan_read::{Cursor, ReadError, Result, Session};
 
 use super::{Claim, Preamble};
 
@@ -45,7 +45,7 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, preamble: Prea
     let check_option = cursor.choose(&CHECK_OPTIONS);
     let Claim { name, origin, .. } = &claim;
     if session.schema.relation(name).is_some_and(|taken| taken.kind() != Kind::View) {
-        return Err(Problem::duplicate("table", name, *origin));
+        return Err(ReadError::duplicate("table", name, *origin));
     }
     if !claim.holds(session.schema.has_relation_name(name), "view")? {
         return Ok(());

@@ -1,7 +1,9 @@
 //! One `ALTER TABLE` for all that changes in a table.
 
-use ddlplan_model::{Column, Expression, IndexKind, Item, Locking, Pair, Relation, Reshape, Step};
-use ddlplan_render::{Clauses, Result, Statements, Unrenderable, Writer};
+use ddlplan_model::{
+    Column, Diagnostic, Expression, IndexKind, Item, Locking, Pair, Relation, Reshape, Step,
+};
+use ddlplan_render::{Clauses, Result, Statements, Writer};
 use rustc_hash::FxHashSet;
 
 use super::changes::{Changes, DropsApart, moved_columns};
@@ -150,7 +152,7 @@ impl MySql {
         if let Some(directory) =
             DIRECTORIES.iter().find(|name| old.options.get(name) != new.options.get(name))
         {
-            return Err(Unrenderable::new(
+            return Err(Diagnostic::new(
                 format!("ALTER TABLE cannot change the {directory} of {}", tables.new.name),
                 "move the table by hand, and make the change in both versions",
             ));

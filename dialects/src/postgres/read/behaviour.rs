@@ -5,7 +5,7 @@ use ddlplan_model::{
     Rule, Timing, Trigger, TriggerAction, TriggerConstraint, TriggerLevel, Unstated, Usage,
 };
 use ddlplan_read::grammar::{OnExisting, constraint_attributes, role};
-use ddlplan_read::{Cursor, Problem, Result, Session, WrittenName};
+use ddlplan_read::{Cursor, ReadError, Result, Session, WrittenName};
 
 fn event(cursor: &mut Cursor<'_>) -> Result<Event> {
     cursor.expect_choice(&Event::ALL.map(|event| (event.keyword(), event)))
@@ -33,7 +33,9 @@ impl<T> Addition<T> {
             let parts = parts(relation);
             match parts.iter_mut().find(|part| part.name == name) {
                 Some(existing) if on_existing == OnExisting::Replace => existing.definition = definition,
-                Some(_) => return Err(Problem::duplicate(noun, &format_args!("{name} on {table}"), origin)),
+                Some(_) => {
+                    return Err(ReadError::duplicate(noun, &format_args!("{name} on {table}"), origin));
+                }
                 None => parts.push(Named { name, definition, meta }),
             }
             Ok(())

@@ -1,7 +1,7 @@
 //! `CREATE EXTENSION` and `ALTER EXTENSION`.
 
 use ddlplan_model::{Extension, Incidental, Meta, Name, Object, ObjectId};
-use ddlplan_read::{Cursor, Problem, Result, Session};
+use ddlplan_read::{Cursor, ReadError, Result, Session};
 
 /// Every database has it, so it is no part of a schema.
 const PREINSTALLED: &str = "plpgsql";
@@ -33,7 +33,7 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> 
         return if if_not_exists {
             Ok(())
         } else {
-            Err(Problem::duplicate("extension", &written.name, written.origin))
+            Err(ReadError::duplicate("extension", &written.name, written.origin))
         };
     }
     if written.name != PREINSTALLED {

@@ -6,7 +6,7 @@ use ddlplan_model::{
     Usage, Volatility, string_literal,
 };
 use ddlplan_read::grammar::OnExisting;
-use ddlplan_read::{Cursor, Problem, Result, Session, Statement};
+use ddlplan_read::{Cursor, ReadError, Result, Session, Statement};
 
 const MODES: &[(&str, ParameterMode)] = &[
     ("IN OUT", ParameterMode::InOut),
@@ -67,7 +67,7 @@ pub fn create(
         }
     }
     let (Some(language), Some(mut body)) = (language, body) else {
-        return Err(Problem::new(
+        return Err(ReadError::new(
             written.origin,
             format!("{kind} {name} needs both a language and a body"),
             "add `LANGUAGE` or `AS`",
@@ -98,7 +98,7 @@ pub fn store(
             routine.meta = Meta { origin: routine.meta.origin, ..existing.meta.clone() };
             session.schema.insert(Object::Routine(routine));
         }
-        Some(_) => return Err(Problem::duplicate(routine.kind().noun(), &routine.id(), origin)),
+        Some(_) => return Err(ReadError::duplicate(routine.kind().noun(), &routine.id(), origin)),
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use ddlplan_model::{
     Part, QualifiedName, Target, TypeBody, Usage, UserType, Validity,
 };
 use ddlplan_read::grammar::{AFTER_DEFAULT, behavior, collation, constraint_attributes};
-use ddlplan_read::{Cursor, Problem, Purpose, Result, Session};
+use ddlplan_read::{Cursor, Purpose, ReadError, Result, Session};
 
 use super::unmodelled::{self, Removal};
 
@@ -35,7 +35,7 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> 
         user_type.item().flatten().into_iter().map(|part| (part.id(), part.origin(), part.kind())).collect();
     parts.sort_by(|a, b| a.0.cmp(&b.0));
     if let Some([_, (id, at, kind)]) = parts.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        return Err(Problem::duplicate(kind.noun(), id, at.unwrap_or(origin)));
+        return Err(ReadError::duplicate(kind.noun(), id, at.unwrap_or(origin)));
     }
     session.create(user_type);
     Ok(())
@@ -132,7 +132,7 @@ fn add_label(cursor: &mut Cursor<'_>, labels: &mut Vec<Label>) -> Result<()> {
     if labels.iter().all(|label| label.name != new.name) {
         labels.insert(position, new);
     } else if !if_not_exists {
-        return Err(Problem::duplicate("enum label", &new.name, origin));
+        return Err(ReadError::duplicate("enum label", &new.name, origin));
     }
     Ok(())
 }
@@ -140,7 +140,7 @@ fn add_label(cursor: &mut Cursor<'_>, labels: &mut Vec<Label>) -> Result<()> {
 fn position_of<'n>(mut names: impl Iterator<Item = &'n Name>, origin: Origin, wanted: &str) -> Result<usize> {
     names
         .position(|name| name == wanted)
-        .ok_or_else(|| Problem::new(origin, format!("the type has no {wanted}"), "correct the name"))
+        .ok_or_else(|| ReadError::new(origin, format!("the type has no {wanted}"), "correct the name"))
 }
 
 fn change_attribute(
@@ -216,7 +216,7 @@ fn domain_clause(
         let name =
             stated.or_else(|| session.made_up_name(name, None, &[], Purpose::Check)).unwrap_or_default();
         if domain.checks.iter().any(|check| check.name == name) {
-            return Err(Problem::duplicate("constraint", &name, origin));
+            return Err(ReadError::duplicate("constraint", &name, origin));
         }
         domain.checks.push(Named {
             name,

@@ -1,7 +1,9 @@
 //! Changing and dropping columns.
 
-use ddlplan_model::{Bundle, Column, ColumnTuning, Name, NotNull, ObjectId, Pair, Relation, Validity};
-use ddlplan_render::{Clauses, Result, Statements, Unrenderable, Writer};
+use ddlplan_model::{
+    Bundle, Column, ColumnTuning, Diagnostic, Name, NotNull, ObjectId, Pair, Relation, Validity,
+};
+use ddlplan_render::{Clauses, Result, Statements, Writer};
 
 use super::relation::change_options;
 use crate::postgres::{Postgres, naming};
@@ -51,7 +53,7 @@ pub fn conversion(
 ) -> Result<Option<String>> {
     let types = columns.map(|column| &column.data_type);
     if postgres.is_inconvertible(types, writer.schemas) {
-        return Err(Unrenderable::new(
+        return Err(Diagnostic::new(
             format!(
                 "the attributes inside the values of {} cannot be rearranged",
                 ObjectId::column(&table.name, &columns.new.name)

@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
-use ddlplan_model::{DataType, Expression, QualifiedName, Reference, Schema, Usage};
-use ddlplan_read::analysis::{Analyzed, Fidelity, Invalid, analyze};
+use ddlplan_model::{DataType, Diagnostic, Expression, QualifiedName, Reference, Schema, Usage};
+use ddlplan_read::analysis::{Analyzed, Fidelity, analyze, offset_in_text};
 use ddlplan_read::{Scope, SourceFile, read};
 
 use crate::postgres::Postgres;
@@ -31,7 +31,7 @@ fn scope() -> Scope<'static> {
     Scope { syntax: &*POSTGRES, schema: &SCHEMA, search_path: &[None], relation }
 }
 
-fn try_analyze(text: &str) -> Result<Analyzed, Invalid> {
+fn try_analyze(text: &str) -> Result<Analyzed, Diagnostic> {
     let is_query = ["SELE", "WITH"].iter().any(|start| text.starts_with(start));
     analyze(text, if is_query { Usage::Query } else { Usage::Condition }, &scope())
 }
@@ -193,9 +193,13 @@ fn mistakes_are_found_at_their_place() {
         ("SELECT b.id FROM beds", "b.id FROM beds"),
         ("SELECT CASE WHEN id > 0 THEN 1 AS kind FROM beds", "AS kind FROM beds"),
     ] {
-        assert_eq!(try_analyze(text).err().map(|invalid| &text[invalid.offset..]), Some(rest), "{text}");
+        assert_eq!(
+            try_analyze(text).err().map(|invalid| &text[offset_in_text(&invalid)..]),
+            Some(rest),
+            "{text}"
+        );
     }
-    assert_eq!(try_analyze("pirce > 0").err().unwrap().remedy, "did you mean `price`?");
+    assert_eq!(try_analyze("pirce > 0").err().unwrap().remedy(), Some("did you mean `price`?"));
 }
 
 #[test]
@@ -248,7 +252,7 @@ fn no_cut_of_a_text_panics_or_loses_count() {
             Ok(found) => assert!(
                 found.expression.normal().matches('\0').count() <= found.expression.references().count()
             ),
-            Err(invalid) => assert!(cut.is_char_boundary(invalid.offset), "{cut}"),
+            Err(invalid) => assert!(cut.is_char_boundary(offset_in_text(&invalid)), "{cut}"),
         }
     }
 }

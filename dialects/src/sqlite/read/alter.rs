@@ -1,7 +1,7 @@
 //! `ALTER TABLE`.
 
 use ddlplan_model::{Case, Item, Object, QualifiedName, Reach, Reference, Relation, Rename, Target};
-use ddlplan_read::{Cursor, Problem, Result, Session, WrittenName};
+use ddlplan_read::{Cursor, ReadError, Result, Session, WrittenName};
 
 use super::definition::Elements;
 use super::script::is_on;
@@ -55,7 +55,7 @@ fn drop_column(table: &mut Relation, written: &WrittenName) -> Result<()> {
         found && !matches!(item, Item::Trigger(..))
     };
     match Item::Relation(table).flatten().into_iter().find(uses_it) {
-        Some(user) => Err(Problem::new(
+        Some(user) => Err(ReadError::new(
             written.origin,
             format!("{} uses the column {name}", user.target()),
             "drop it first",

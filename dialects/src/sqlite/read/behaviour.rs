@@ -4,7 +4,7 @@ use ddlplan_model::{
     Column, DataType, GrantClass, Incidental, Meta, Named, Object, Part, Program, Relation, RelationBody,
     Timing, Trigger, Unstated, Usage, View,
 };
-use ddlplan_read::{Cursor, Problem, Result, Session};
+use ddlplan_read::{Cursor, ReadError, Result, Session};
 
 use super::binding::{bind, bind_view};
 use super::{Opening, written_name};
@@ -47,7 +47,7 @@ pub fn create_trigger(session: &mut Session<'_>, cursor: &mut Cursor<'_>, openin
         return if opening.if_not_exists {
             Ok(())
         } else {
-            Err(Problem::duplicate("trigger", &opening.name, opening.origin))
+            Err(ReadError::duplicate("trigger", &opening.name, opening.origin))
         };
     }
 

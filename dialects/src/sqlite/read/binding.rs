@@ -5,8 +5,8 @@ use ddlplan_model::{
     Analysis, Case, Column, DataType, Expression, ForeignKey, Incidental, IndexKind, Item, KeyValue, Name,
     Object, Origin, QualifiedName, Reference, Relation, RelationBody, Schema, TriggerAction, Usage,
 };
-use ddlplan_read::analysis::{analyze_leniently, as_worded};
-use ddlplan_read::{Lexer, Problem, Result, Session, Snippet};
+use ddlplan_read::analysis::{analyze_leniently, as_worded, offset_in_text};
+use ddlplan_read::{Lexer, Result, Session, Snippet};
 use rustc_hash::FxHashSet;
 
 use super::may_be_string;
@@ -27,19 +27,19 @@ pub fn bind(
     usage: Usage<'_>,
     own: Option<&Relation>,
 ) -> Result<Bound> {
-    let at = |offset| Origin { offset: snippet.origin.offset + offset, ..snippet.origin };
     let (analyzed, invalid) = analyze_leniently(&snippet.text, usage, &session.scope(own))
-        .map_err(|invalid| Problem::new(at(invalid.offset), invalid.message, invalid.remedy))?;
-    let is_string = invalid.as_ref().is_some_and(|invalid| snippet.text[invalid.offset..].starts_with('"'));
-    if let Some(invalid) = invalid.as_ref().filter(|invalid| invalid.offset == snippet.text.len()) {
-        return Err(Problem::new(at(invalid.offset), &invalid.message, &invalid.remedy));
+        .map_err(|invalid| snippet.error(invalid))?;
+    let is_string =
+        invalid.as_ref().is_some_and(|invalid| snippet.text[offset_in_text(invalid)..].starts_with('"'));
+    if let Some(invalid) = invalid.as_ref().filter(|invalid| offset_in_text(invalid) == snippet.text.len()) {
+        return Err(snippet.error(invalid.clone()));
     }
     let unknown = analyzed.unknown_relations.first().map(|(name, _)| format!("there is no table `{name}`"));
     Ok(Bound {
         expression: as_worded(&analyzed.expression, session.syntax, may_be_string),
         columns: analyzed.columns.into_iter().filter_map(|column| column.name).collect(),
         is_string: is_string && unknown.is_none(),
-        dangling: unknown.or(invalid.map(|invalid| invalid.message)),
+        dangling: unknown.or(invalid.map(|invalid| invalid.message().to_owned())),
     })
 }
 

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use ddlplan_model::{DataType, Effects, Origin, QualifiedName};
 use ddlplan_read::analysis::{Semantics, words};
 use ddlplan_read::{
-    Cursor, Lexicon, Problem, Result, Rewording, Scope, Session, Syntax, TokenKind, WrittenName,
+    Cursor, Lexicon, ReadError, Result, Rewording, Scope, Session, Syntax, TokenKind, WrittenName,
 };
 
 pub(super) use self::binding::has_parent_key;
@@ -114,7 +114,7 @@ fn written_name(cursor: &mut Cursor<'_>) -> Result<WrittenName> {
     let mut written = cursor.written_name()?;
     written.namespace.take_if(|namespace| namespace.eq_ignore_ascii_case("main"));
     match &written.namespace {
-        Some(other) if !other.eq_ignore_ascii_case("temp") => Err(Problem::new(
+        Some(other) if !other.eq_ignore_ascii_case("temp") => Err(ReadError::new(
             written.origin,
             format!("{other} is an attached database"),
             "keep each database's schema in a source of its own",

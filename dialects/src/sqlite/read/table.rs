@@ -5,7 +5,7 @@ use ddlplan_model::{
     Key, KeyDetail, KeyValue, Meta, Name, Named, NotNull, Object, Origin, Relation, RelationBody, Table,
     Usage, Validity,
 };
-use ddlplan_read::{Cursor, Problem, Result, Session};
+use ddlplan_read::{Cursor, ReadError, Result, Session};
 
 use super::definition::{CONSTRAINT_WORDS, Constraint, Elements, KeyConstraint};
 use super::{Opening, wording};
@@ -39,7 +39,7 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Openi
     cursor.expect_end()?;
     add_elements(session, &mut table, elements, origin)?;
     if table.storage.options.get(WITHOUT_ROWID).is_some() && table.primary_key().is_none() {
-        return Err(Problem::new(
+        return Err(ReadError::new(
             origin,
             format!("{} has neither a rowid nor a primary key", table.name),
             "give it a primary key",
@@ -58,7 +58,7 @@ pub fn add_elements(
     let mut generated = Vec::new();
     for (column, expression) in elements.columns {
         if table.find_column(&column.name, Case::Ignored).is_some() {
-            return Err(Problem::duplicate("column", &column.name, column.meta.origin.unwrap_or(origin)));
+            return Err(ReadError::duplicate("column", &column.name, column.meta.origin.unwrap_or(origin)));
         }
         generated.extend(expression.map(|expression| (table.columns.len(), expression)));
         table.columns.push(column);
@@ -110,7 +110,7 @@ fn add_key(table: &mut Relation, key: KeyConstraint, meta: Meta, origin: Origin)
     let names: Vec<_> = definition.columns().cloned().collect();
     if key.kind == IndexKind::PrimaryKey {
         if table.primary_key().is_some() {
-            return Err(Problem::duplicate("a primary key of", &table.name, meta.origin.unwrap_or(origin)));
+            return Err(ReadError::duplicate("a primary key of", &table.name, meta.origin.unwrap_or(origin)));
         }
         let has_option = |flag| table.storage.options.get(flag).is_some();
         let is_integer = matches!(&names[..], [only] if table.column(only).is_some_and(|own| own.data_type.scalar() == Some("integer")));
@@ -121,7 +121,7 @@ fn add_key(table: &mut Relation, key: KeyConstraint, meta: Meta, origin: Origin)
         if is_rowid {
             definition.keys = vec![Key::new(KeyValue::Column(names[0].clone()))];
         } else if key.auto_increment {
-            return Err(Problem::new(
+            return Err(ReadError::new(
                 meta.origin.unwrap_or(origin),
                 "AUTOINCREMENT needs an INTEGER PRIMARY KEY",
                 "declare the column as INTEGER",

@@ -1,7 +1,7 @@
 //! Setting a table aside, and filling its successor.
 
-use ddlplan_model::{Module, Name, Pair, Relation, Rename, string_literal};
-use ddlplan_render::{Parts, Result, Statements, Unrenderable, Writer};
+use ddlplan_model::{Diagnostic, Module, Name, Pair, Relation, Rename, string_literal};
+use ddlplan_render::{Parts, Result, Statements, Writer};
 
 use super::guard;
 use crate::sqlite::modules::{self, Contents};
@@ -45,7 +45,7 @@ pub fn copy_rows(writer: &Writer<'_>, tables: Pair<&Relation>) -> Result<Stateme
         }
         (None | Some(Contents::Own | Contents::IndexOf(_)), None | Some(Contents::Own)) => {}
         _ => {
-            return Err(Unrenderable::new(
+            return Err(Diagnostic::new(
                 format!(
                     "virtual table {} has to be made anew, but its rows cannot be copied",
                     tables.new.name

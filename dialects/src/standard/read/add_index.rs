@@ -5,7 +5,7 @@ use ddlplan_model::{
     Relation, Target, Usage,
 };
 use ddlplan_read::grammar::{KeyDraft, KeySource};
-use ddlplan_read::{Problem, Result};
+use ddlplan_read::{ReadError, Result};
 
 use super::Reader;
 use super::index::{IndexDraft, IndexHead};
@@ -60,7 +60,7 @@ impl Reader<'_, '_> {
                 other.definition.kind.is_constraint() == index.definition.kind.is_constraint()
             });
         if is_taken && !Item::Index(table, &index).is_anonymous() {
-            return Err(Problem::duplicate("index", &index.name, origin));
+            return Err(ReadError::duplicate("index", &index.name, origin));
         }
         table.indexes.push(index);
         Ok(())
@@ -103,7 +103,7 @@ impl Reader<'_, '_> {
     fn prepare_for_key(&self, table: &mut Relation, key: &mut Index, origin: Origin) -> Result<()> {
         if key.definition.kind == IndexKind::PrimaryKey {
             if table.primary_key().is_some() {
-                return Err(Problem::duplicate("a primary key of", &table.name, origin));
+                return Err(ReadError::duplicate("a primary key of", &table.name, origin));
             }
             let implied =
                 Incidental(self.engine.profile.abilities.key_columns == KeyColumns::NotNullMeanwhile);

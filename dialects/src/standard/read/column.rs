@@ -4,7 +4,7 @@ use ddlplan_model::{
     Column, DataType, Generated, GeneratedStorage, IdentityGeneration, Incidental, IndexKind, Meta, Name,
     NotNull, Numbering, Origin, QualifiedName, Relation, Usage, ValueType,
 };
-use ddlplan_read::{Cursor, Problem, Result, Snippet, TokenKind};
+use ddlplan_read::{Cursor, ReadError, Result, Snippet, TokenKind};
 
 use super::Reader;
 use super::constraint::ConstraintDraft;
@@ -245,7 +245,7 @@ impl Reader<'_, '_> {
     ) -> Result<Column> {
         let data_type = column.data_type.clone();
         if !data_type.is_known() && draft.generated.is_none() && column.generated.is_none() {
-            return Err(Problem::new(
+            return Err(ReadError::new(
                 draft.origin,
                 format!("column {} has no type", column.name),
                 "give it one",

@@ -5,7 +5,7 @@ use ddlplan_model::{
     Origin, QualifiedName, ReferentialAction, Relation, Usage, Validity,
 };
 use ddlplan_read::grammar::{constraint_attributes, referential_action};
-use ddlplan_read::{Cursor, Problem, Result, Snippet, WrittenName};
+use ddlplan_read::{Cursor, ReadError, Result, Snippet, WrittenName};
 
 use super::index::{IndexDraft, IndexHead};
 use super::names::local;
@@ -241,7 +241,11 @@ impl Reader<'_, '_> {
         if let Some(name) = name.clone().filter(|_| !is_index)
             && self.constraint_in(table, &WrittenName { namespace: None, name: name.clone(), origin }).is_ok()
         {
-            return Err(Problem::duplicate("constraint", &format_args!("{name} on {}", table.name), origin));
+            return Err(ReadError::duplicate(
+                "constraint",
+                &format_args!("{name} on {}", table.name),
+                origin,
+            ));
         }
         if name.as_ref().is_none_or(|name| self.is_servers(name)) && !is_index {
             (meta.named_by, *meta.alias) = (NamedBy::Server, name.clone().map(Box::new));
@@ -264,7 +268,7 @@ impl Reader<'_, '_> {
             Body::Default(value, column) => {
                 let column = self.column_in(table, &column)?;
                 let Some(own) = table.column_mut(&column).filter(|own| own.default.is_none()) else {
-                    return Err(Problem::duplicate("a default of column", &column, origin));
+                    return Err(ReadError::duplicate("a default of column", &column, origin));
                 };
                 own.default = self.default_value(&value, &own.data_type)?;
                 own.default_name = (meta.named_by == NamedBy::Author).then(|| Box::new(name));
@@ -294,7 +298,7 @@ impl Reader<'_, '_> {
         match if is_own { Some(table) } else { self.session.schema.relation(&key.table) } {
             Some(parent) => self.point_at(&mut key, parent),
             None if self.session.is_strict() && !self.session.is_outside(&key.table) => {
-                return Err(Problem::new(
+                return Err(ReadError::new(
                     written.origin,
                     format!("table {} does not exist", key.table),
                     "create it first",

@@ -4,7 +4,7 @@ use ddlplan_model::{
     Column, DataType, Firing, Incidental, IndexKind, Item, Kind, Name, NotNull, Object, ObjectId, Origin,
     Part, QualifiedName, Reach, Relation, Rename, Target, Validity,
 };
-use ddlplan_read::{Behavior, Problem, Result, WrittenName};
+use ddlplan_read::{Behavior, ReadError, Result, WrittenName};
 
 use super::Reader;
 use super::table::Elements;
@@ -141,7 +141,7 @@ impl Reader<'_, '_> {
         if matches!(only, Some(ObjectId::Part(_, Part::Index, _)))
             && change(Validity::Valid) != Validity::Valid
         {
-            return Err(Problem::new(
+            return Err(ReadError::new(
                 origin,
                 "a key can be turned off only where it is defined",
                 "move these words to its definition",

@@ -1,8 +1,8 @@
 //! Expressions, queries and the bodies of programs.
 
-use ddlplan_model::{Analysis, DataType, Expression, Origin, Reference, Relation, Usage};
-use ddlplan_read::analysis::{Analyzed, Fidelity, analyze_leniently, words};
-use ddlplan_read::{Cursor, Problem, Result, Snippet, Statement, TokenKind};
+use ddlplan_model::{Analysis, DataType, Expression, Reference, Relation, Usage};
+use ddlplan_read::analysis::{Analyzed, Fidelity, analyze_leniently, offset_in_text, words};
+use ddlplan_read::{Cursor, Result, Snippet, Statement, TokenKind};
 
 use super::Reader;
 use crate::standard::semantics::drawn_sequence;
@@ -15,12 +15,12 @@ impl Reader<'_, '_> {
         usage: Usage<'_>,
         own: Option<&Relation>,
     ) -> Result<Analyzed> {
-        let at = |offset| Origin { offset: snippet.origin.offset + offset, ..snippet.origin };
         let (mut analyzed, invalid) = analyze_leniently(&snippet.text, usage, &self.session.scope(own))
-            .map_err(|invalid| Problem::new(at(invalid.offset), invalid.message, invalid.remedy))?;
-        if let Some(invalid) = invalid.filter(|invalid| own.is_some() && invalid.offset < snippet.text.len())
+            .map_err(|invalid| snippet.error(invalid))?;
+        if let Some(invalid) =
+            invalid.filter(|invalid| own.is_some() && offset_in_text(invalid) < snippet.text.len())
         {
-            return Err(Problem::new(at(invalid.offset), invalid.message, invalid.remedy));
+            return Err(snippet.error(invalid));
         }
         let sequences = self.sequences_in(&snippet.text);
         if !sequences.is_empty() {

@@ -4,7 +4,7 @@ use ddlplan_model::{
     Analysis, Item, Object, ObjectId, Origin, Program, QualifiedName, Reference, Relation, RelationBody,
     Routine, RoutineBody, RoutineDefinition, TriggerAction,
 };
-use ddlplan_read::{Cursor, Problem, Result, Snippet, Statement};
+use ddlplan_read::{Cursor, ReadError, Result, Snippet, Statement};
 
 use super::Reader;
 use super::view::keep_attachments;
@@ -95,7 +95,7 @@ impl Reader<'_, '_> {
                 {
                     continue;
                 }
-                return Err(Problem::new(
+                return Err(ReadError::new(
                     origin,
                     format!("table {} does not exist", key.table),
                     "create it, or correct the name",
@@ -103,7 +103,7 @@ impl Reader<'_, '_> {
             };
             self.point_at(key, parent);
             if let Some(column) = key.referenced.iter().find(|column| parent.column(column).is_none()) {
-                return Err(Problem::new(
+                return Err(ReadError::new(
                     origin,
                     format!("{} has no column {column}", parent.name),
                     "add the column, or correct the name",

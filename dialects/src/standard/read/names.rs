@@ -1,10 +1,11 @@
 //! Names, and the objects that they find.
 
 use ddlplan_model::{
-    GrantClass, Item, Kind, Name, Namespace, Object, ObjectId, Origin, Part, QualifiedName, Relation, Target,
+    DiagnosticExt, GrantClass, Item, Kind, Name, Namespace, Object, ObjectId, Origin, Part, QualifiedName,
+    Relation, Target,
 };
 use ddlplan_read::grammar::{object_kind, role, target};
-use ddlplan_read::{Cursor, Need, Problem, Result, TokenKind, WrittenName};
+use ddlplan_read::{Cursor, Need, ReadError, Result, TokenKind, WrittenName};
 
 use super::{Condition, Reader};
 use crate::standard::constraints::constraints;
@@ -62,10 +63,8 @@ impl Reader<'_, '_> {
             Ok(column) => Ok(column.name.clone()),
             Err(problem) if self.session.schema.relation(&table.name).is_none() => Err(problem),
             Err(problem) => {
-                let mut awaited =
-                    self.session.missing_part("column", &table.name, &written.name, written.origin);
-                awaited.remedy = problem.remedy;
-                Err(awaited)
+                let awaited = self.session.missing_part("column", &table.name, &written.name, written.origin);
+                Err(awaited.map(|it| it.with_remedy(problem.diagnostic.remedy().unwrap_or_default())))
             }
         }
     }
@@ -187,7 +186,7 @@ impl Reader<'_, '_> {
     pub(super) fn claim(&self, name: &QualifiedName, origin: Origin) -> Result<()> {
         let (schema, name) = (&self.session.schema, &self.session.schema.relation_spelling(name.clone()));
         let taken = schema.relation(name).map(|_| "table").or(schema.sequence(name).map(|_| "sequence"));
-        taken.map_or(Ok(()), |noun| Err(Problem::duplicate(noun, name, origin)))
+        taken.map_or(Ok(()), |noun| Err(ReadError::duplicate(noun, name, origin)))
     }
 
     pub(super) fn create_schema(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
@@ -202,7 +201,7 @@ impl Reader<'_, '_> {
         match self.session.schema.object(&ObjectId::Namespace(name.clone())) {
             _ if self.session.names().namespace(name.clone()).is_none() => return Ok(()),
             Some(Object::Namespace(existing)) if *existing.declared => {
-                return condition.forgive(Err(Problem::duplicate("schema", &name, origin)));
+                return condition.forgive(Err(ReadError::duplicate("schema", &name, origin)));
             }
             existing => meta.comment = existing.and_then(|own| own.item().meta()?.comment.clone()),
         }

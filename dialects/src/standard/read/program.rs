@@ -6,7 +6,7 @@ use ddlplan_model::{
     TriggerLevel, Unstated,
 };
 use ddlplan_read::grammar::OnExisting;
-use ddlplan_read::{Behavior, Cursor, Problem, Result, WrittenName};
+use ddlplan_read::{Behavior, Cursor, ReadError, Result, WrittenName};
 
 use super::names::local;
 use super::{Condition, Reader};
@@ -79,7 +79,11 @@ impl Reader<'_, '_> {
         let namesake = WrittenName { namespace: table.namespace.clone(), ..written.clone() };
         if let Ok(earlier) = self.part_named(Kind::Trigger, &namesake, None) {
             if on_existing == OnExisting::Fail {
-                return condition.forgive(Err(Problem::duplicate("trigger", &written.name, written.origin)));
+                return condition.forgive(Err(ReadError::duplicate(
+                    "trigger",
+                    &written.name,
+                    written.origin,
+                )));
             }
             meta.comment = self.session.schema.item(&earlier).and_then(|own| own.meta()?.comment.clone());
             self.remove(earlier, Behavior::Restrict, written.origin)?;
@@ -120,7 +124,7 @@ impl Reader<'_, '_> {
         };
         if let Some(earlier) = self.session.schema.item(&routine.id()).and_then(|own| own.meta()) {
             if on_existing == OnExisting::Fail {
-                return condition.forgive(Err(Problem::duplicate(
+                return condition.forgive(Err(ReadError::duplicate(
                     routine.kind().noun(),
                     &routine.name,
                     written.origin,

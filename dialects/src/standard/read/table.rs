@@ -1,7 +1,7 @@
 //! `CREATE TABLE`.
 
 use ddlplan_model::{GrantClass, Name, Object, Relation, RelationBody, Table};
-use ddlplan_read::{Cursor, Problem, Result};
+use ddlplan_read::{Cursor, ReadError, Result};
 
 use super::column::ColumnDraft;
 use super::constraint::ConstraintDraft;
@@ -77,7 +77,7 @@ impl Reader<'_, '_> {
         let (Elements { columns, mut constraints, period }, first) = (elements, table.columns.len());
         for ColumnDraft { column, origin, .. } in &columns {
             if table.find_column(&column.name, self.session.names().naming.others).is_some() {
-                return Err(Problem::duplicate(
+                return Err(ReadError::duplicate(
                     "column",
                     &format_args!("{}.{}", table.name, column.name),
                     *origin,

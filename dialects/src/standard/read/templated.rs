@@ -1,7 +1,7 @@
 //! Reads a statement by the profile's own template for it, so that what a dialect can write, it can read back.
 
 use ddlplan_model::{Firing, Item, Kind, Name, ObjectId, Part, QualifiedName, Target};
-use ddlplan_read::{Behavior, Cursor, Need, Problem, Recursion, Result, Statement, WrittenName};
+use ddlplan_read::{Behavior, Cursor, Need, ReadError, Recursion, Result, Statement, WrittenName};
 
 use super::Reader;
 use super::column::value;
@@ -211,7 +211,7 @@ impl Reader<'_, '_> {
         Some(match found {
             Some(id) => self.remove(id, Behavior::Restrict, origin),
             None if fit.cursor.is("ALTER") => return None,
-            None => Err(Problem::new(
+            None => Err(ReadError::new(
                 origin,
                 format!("{table} has no such constraint without a name"),
                 "create it, or correct the columns",

@@ -1,10 +1,10 @@
 //! Constraints and indexes.
 
 use ddlplan_model::{
-    Column, ForeignKey, Index, IndexKind, Item, Name, Options, QualifiedName, Relation, Schema, Validity,
-    string_literal,
+    Column, Diagnostic, ForeignKey, Index, IndexKind, Item, Name, Options, QualifiedName, Relation, Schema,
+    Validity, string_literal,
 };
-use ddlplan_render::{Clauses, Result, Statements, Unrenderable, deferral, list};
+use ddlplan_render::{Clauses, Result, Statements, deferral, list};
 
 use super::Scribe;
 use crate::standard::constraints::used_columns;
@@ -117,7 +117,7 @@ impl Scribe<'_> {
             return Ok(Vec::new());
         }
         let form = self.engine.drop_form(item).ok_or_else(|| {
-            Unrenderable::new(
+            Diagnostic::new(
                 format!("{} has to be dropped, but only the server knows its name", item.target()),
                 "look the name up in the database, and give it to the constraint in the old schema",
             )

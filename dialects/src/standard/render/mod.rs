@@ -11,9 +11,11 @@ mod table;
 
 use std::borrow::Cow;
 
-use ddlplan_model::{Bundle, GrantClass, Item, Kind, Name, ObjectId, Pair, Step, Target, string_literal};
+use ddlplan_model::{
+    Bundle, Diagnostic, GrantClass, Item, Kind, Name, ObjectId, Pair, Step, Target, string_literal,
+};
 use ddlplan_read::Syntax;
-use ddlplan_render::{Frame, Parts, Render, Result, Statements, Unrenderable, Writer, unsupported};
+use ddlplan_render::{Frame, Parts, Render, Result, Statements, Writer, unsupported};
 
 use super::Standard;
 use super::constraints::constraints;
@@ -142,7 +144,7 @@ impl Scribe<'_> {
 
     fn fill(self, form: Form, id: &ObjectId, own: Values) -> Result<Statements> {
         let Some(templates) = self.engine.profile.statements.get(form) else {
-            return Err(Unrenderable::new(
+            return Err(Diagnostic::new(
                 format!("{id} needs `{}`, for which this dialect has no statement", form.name()),
                 "make this change by hand, and in both versions",
             ));

@@ -1,8 +1,10 @@
 //! A table that no `ALTER` can change is dropped and created, while its rows wait in a copy. A copy, unlike a
 //! renamed table, frees every name at once and is within every engine's reach.
 
-use ddlplan_model::{Column, IdentityGeneration, Item, Name, ObjectId, Pair, QualifiedName, Relation};
-use ddlplan_render::{Result, Statements, Unrenderable, block, list};
+use ddlplan_model::{
+    Column, Diagnostic, IdentityGeneration, Item, Name, ObjectId, Pair, QualifiedName, Relation,
+};
+use ddlplan_render::{Result, Statements, block, list};
 
 use super::Scribe;
 use crate::standard::forms::Form;
@@ -28,7 +30,7 @@ impl Scribe<'_> {
     pub(super) fn set_rows_aside(self, item: Item<'_>) -> Result<Statements> {
         let Some(table) = item.relation() else { return Ok(Vec::new()) };
         if table.storage.options.get(PERIOD).is_some() {
-            return Err(Unrenderable::new(
+            return Err(Diagnostic::new(
                 format!("table {} would have to be made anew, which would lose its history", table.name),
                 "make this change by hand, and in both versions",
             ));

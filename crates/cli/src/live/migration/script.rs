@@ -7,7 +7,7 @@ use ddlplan_read::{Sendable, SourceFile};
 use super::Half;
 use super::transactions::{Context, Tracker};
 use crate::schema::decode;
-use crate::{Diagnostic, Dialect, Error, Location};
+use crate::{Dialect, Error, Location};
 
 pub(super) struct Script {
     pub statements: Vec<Statement>,
@@ -39,7 +39,7 @@ impl Script {
     pub fn read(half: &Half, dialect: &Dialect) -> Result<Self, Error> {
         let (engine, files) = (dialect.engine(), decode(dialect, [half.file.clone()])?);
         let mut sendables = ddlplan_read::sendables(&files[0], engine)
-            .map_err(|problem| Diagnostic::of(*problem, &files).into_error())?;
+            .map_err(|problem| Error::from(ddlplan_read::locate_in(&files, problem)))?;
         let is_marked =
             strip_outer_transaction(&mut sendables, engine.is_transactional()).unwrap_or(half.is_bare);
         let expects_transaction = engine.is_transactional() && !is_marked;
@@ -114,7 +114,7 @@ impl Script {
     }
 
     pub fn locate(&self, index: usize) -> Option<Location> {
-        Location::of(self.statements.get(index)?.origin, &self.files)
+        ddlplan_read::location_in(&self.files, self.statements.get(index)?.origin)
     }
 
     /// The checksum of the first `count` statements.

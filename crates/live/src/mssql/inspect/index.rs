@@ -1,8 +1,7 @@
 //! Indexes, the keys that they enforce, and where rows are kept.
 
-use super::Script;
 use super::catalog::{Catalog, is_on};
-use super::constraint;
+use super::{Script, constraint};
 use crate::mssql::text::quoted;
 use crate::record::Record;
 

@@ -1,11 +1,11 @@
 //! Errors and warnings about the hints that are not followed.
 
-use ddlplan_model::{Item, Pair, Provenance, Rename, Side};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Item, Pair, Provenance, Rename, Side};
 
 use super::chain::Chain;
 use super::status::{Status, holds_data};
 use super::{HintFollower, is_inherited};
-use crate::{Leftovers, Refusal};
+use crate::Leftovers;
 
 impl HintFollower<'_> {
     /// Refuses the plan, or warns, for each hint on an object with data that may have been meant and is not followed.
@@ -66,7 +66,7 @@ impl HintFollower<'_> {
         }
     }
 
-    fn unfollowed(&self, rename: &Rename, reason: &str) -> Refusal {
+    fn unfollowed(&self, rename: &Rename, reason: &str) -> Diagnostic {
         let (noun, Pair { old, new }) = (rename.kind.noun(), &rename.ids);
         let outcome = if self.gives_up_name(rename) && self.prepared.leftovers == Leftovers::Drop {
             format!(", so {old} is dropped with its data")
@@ -80,7 +80,7 @@ impl HintFollower<'_> {
         )
     }
 
-    fn unknown_swap(&self, chain: &Chain) -> Refusal {
+    fn unknown_swap(&self, chain: &Chain) -> Diagnostic {
         let first = chain.first();
         self.at_hint(
             first,
@@ -93,7 +93,7 @@ impl HintFollower<'_> {
         )
     }
 
-    fn unknown_replacement(&self, chain: &Chain) -> Refusal {
+    fn unknown_replacement(&self, chain: &Chain) -> Diagnostic {
         let (from, to) = (&chain.first().ids.old, &chain.last().ids.new);
         self.at_hint(
             chain.first(),
@@ -108,9 +108,9 @@ impl HintFollower<'_> {
         )
     }
 
-    fn at_hint(&self, rename: &Rename, message: String, remedy: String) -> Refusal {
+    fn at_hint(&self, rename: &Rename, message: String, remedy: String) -> Diagnostic {
         let place = self.prepared.schemas.new.item(&rename.ids.new).and_then(Item::origin);
-        Refusal { message, remedy, place: place.map(|origin| (Side::New, origin)) }
+        Diagnostic::at(place, message, remedy)
     }
 }
 

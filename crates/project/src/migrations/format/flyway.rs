@@ -4,10 +4,9 @@
 use jiff::Timestamp;
 
 use super::{Convention, Habits, NewMigration, Order, Place, Reach, Refusal, Role};
-use crate::migrations::Engine;
-use crate::migrations::MigrationName;
 use crate::migrations::number::Number;
 use crate::migrations::script::{Entry, Script, lines};
+use crate::migrations::{Engine, MigrationName};
 use crate::source::folder::without_suffix;
 
 const CALLBACKS: [&str; 3] = ["before", "after", "createSchema"];

@@ -6,11 +6,10 @@ use jiff::Timestamp;
 use super::{
     Convention, Habits, NewMigration, Order, Place, Reach, Refusal, Role, expect_no_marker, expect_plain_ends,
 };
-use crate::migrations::Engine;
-use crate::migrations::MigrationName;
 use crate::migrations::number::Number;
 use crate::migrations::script::{Entry, Script, lines};
 use crate::migrations::text::{self, Marker};
+use crate::migrations::{Engine, MigrationName};
 use crate::source::folder::without_suffix;
 
 const VARIABLE: &str = "$evolutions{{{";

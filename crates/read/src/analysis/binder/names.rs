@@ -6,7 +6,7 @@ use sqlparser::ast::Ident;
 use super::ranges::{Field, Range};
 use super::{Binder, WrittenName, name_of};
 use crate::analysis::tokens::range_of;
-use crate::analysis::{Call, Collation, Failure, Head, Invalid, LabelOrigin, Member, Outcome, Row, Term};
+use crate::analysis::{Call, Collation, Failure, Head, LabelOrigin, Member, Outcome, Row, Term, invalid_at};
 
 /// How alike two names must be for one to be suggested in place of the other.
 const SIMILAR: f64 = 0.7;
@@ -267,5 +267,5 @@ fn missing<'n>(kind: &str, name: &Name, offset: usize, known: impl Iterator<Item
         Some((_, nearest)) => format!("did you mean `{nearest}`?"),
         None => format!("correct the name, or add the {kind}"),
     };
-    Failure::Invalid(Invalid { offset, message: format!("there is no {kind} `{name}` here"), remedy })
+    Failure::Invalid(invalid_at(offset, format!("there is no {kind} `{name}` here"), remedy))
 }

@@ -11,10 +11,9 @@ use self::splitting::Splitting;
 use super::{
     Convention, Habits, NewMigration, Order, Place, Reach, Refusal, Role, expect_no_marker, expect_one_query,
 };
-use crate::migrations::Engine;
-use crate::migrations::MigrationName;
 use crate::migrations::number::Number;
 use crate::migrations::script::{Entry, Script};
+use crate::migrations::{Engine, MigrationName};
 use crate::source::folder::without_suffix;
 
 /// Liquibase fills in `${name}` from its environment, but does not look at the result again.
