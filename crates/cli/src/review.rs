@@ -98,7 +98,7 @@ impl Review {
                 let lexicon = written_in.map_or(engine, Dialect::engine).lexicon();
                 let in_file = move |(position, file): (usize, &SourceFile)| {
                     if ddlplan_project::is_model_file(&file.name) {
-                        ddlplan_entities::remarks(&file.text, position, MARKER)
+                        ddlplan_read::remarks_in_program(&file.text, position, MARKER)
                     } else {
                         ddlplan_read::remarks(&file.text, position, lexicon, MARKER)
                     }

@@ -14,16 +14,16 @@ mod findings;
 mod java;
 mod jpa;
 mod naming;
+pub mod settings;
 mod sql;
 
 use ddlplan_model::{Diagnostic, Origin};
-use ddlplan_project::model::Settings;
 use ddlplan_read::{Reading, SourceFile, Syntax};
 use ddlplan_translate::Casing;
 
-pub use self::comments::remarks;
 use self::design::Design;
 use self::findings::Findings;
+use crate::settings::Settings;
 
 /// A file of the model.
 #[derive(Clone, Copy)]

@@ -1,7 +1,8 @@
 //! The names of tables and columns that a model leaves to convention.
 
-use ddlplan_project::model::{Convention, Settings};
 use heck::{ToLowerCamelCase, ToShoutySnakeCase, ToSnakeCase};
+
+use crate::settings::{Convention, Settings};
 
 /// Whole words that no rule gives.
 const IRREGULAR: [(&str, &str); 9] = [

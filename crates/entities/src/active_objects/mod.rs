@@ -3,13 +3,12 @@
 mod properties;
 mod tables;
 
-use ddlplan_project::model::{Convention, Settings};
-
 use self::tables::Mapper;
 use crate::design::Design;
 use crate::findings::Findings;
 use crate::java::{Class, ClassKind, Program, Vocabulary};
 use crate::naming::{Naming, Words};
+use crate::settings::{Convention, Settings};
 
 /// It declares `int getID()` as a numbered key.
 const ENTITY: &str = "net.java.ao.Entity";

@@ -1,12 +1,12 @@
 //! What the accessors of an interface stand for.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
-use ddlplan_project::model::Settings;
 
 use super::{ENTITY, RAW_ENTITY};
 use crate::findings::Result;
 use crate::java::{Annotation, Class, Member, Program, Type};
 use crate::naming::property_name;
+use crate::settings::Settings;
 
 const WITHOUT_COLUMN: [&str; 4] = ["Ignore", "OneToOne", "OneToMany", "ManyToMany"];
 const WITHOUT_ACCESSORS: [&str; 5] =

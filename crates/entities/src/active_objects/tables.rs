@@ -1,7 +1,6 @@
 //! The table of each interface.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Direction, Origin};
-use ddlplan_project::model::{Convention, Settings};
 use rustc_hash::FxHashSet;
 
 use super::properties::{self, Property};
@@ -12,6 +11,7 @@ use crate::findings::{Findings, Result};
 use crate::java::scalars::{self, Scalar};
 use crate::java::{Annotation, Class, ClassKind, Program};
 use crate::naming::Naming;
+use crate::settings::{Convention, Settings};
 
 const USUAL_LENGTH: i64 = 255;
 const UNLIMITED: i64 = -1;

@@ -6,14 +6,13 @@ mod relations;
 mod tables;
 mod types;
 
-use ddlplan_project::model::{Convention, Settings};
-
 use self::mapping::Mapping;
 use self::tables::Mapper;
 use crate::File;
 use crate::design::Design;
 use crate::findings::Findings;
 use crate::naming::Naming;
+use crate::settings::{Convention, Settings};
 
 pub fn read(files: &[File<'_>], settings: &Settings, design: &mut Design, findings: &mut Findings) {
     let mut mapping = Mapping::default();

@@ -1,7 +1,6 @@
 //! The table of each class.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
-use ddlplan_project::model::Settings;
 
 use super::mapping::{Class, Field, Mapping};
 use super::types;
@@ -9,6 +8,7 @@ use crate::comments::former_names;
 use crate::design::{Column, ForeignKey, Ident, ObjectName, Table};
 use crate::findings::{Findings, Result};
 use crate::naming::Naming;
+use crate::settings::Settings;
 
 /// How many classes an identity may be taken from in turn. Only a circle needs more.
 const LONGEST_CHAIN: usize = 64;

@@ -1,10 +1,10 @@
 //! The standard SQL type for a field.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt};
-use ddlplan_project::model::Settings;
 
 use super::mapping::Field;
 use crate::findings::Result;
+use crate::settings::Settings;
 
 /// Each JDBC type, with its standard counterpart. A mapping states no sizes, so these are the defaults of Castor's own DDL generator.
 const JDBC: [(&str, &str); 24] = [

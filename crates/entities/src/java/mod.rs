@@ -13,14 +13,13 @@ mod scopes;
 mod source;
 mod vocabulary;
 
-use ddlplan_project::model::Settings;
-
 pub use self::ancestors::Ancestor;
 pub use self::annotation::{Annotation, Annotations};
 pub use self::program::{Class, ClassId, ClassKind, Member, Modifiers, Program, Reference, Type};
 pub use self::vocabulary::Vocabulary;
 use crate::design::Design;
 use crate::findings::Findings;
+use crate::settings::Settings;
 use crate::{File, active_objects, jpa};
 
 /// How far types, values and classes may nest, or rest on one another. It bounds every recursion.

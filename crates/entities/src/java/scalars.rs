@@ -1,10 +1,10 @@
 //! The standard SQL types and values for those of Java.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Origin, string_literal};
-use ddlplan_project::model::Settings;
 
 use super::program::Type;
 use crate::findings::Result;
+use crate::settings::Settings;
 
 /// A kind of value that one column holds.
 #[derive(Clone, Copy, PartialEq, Eq)]

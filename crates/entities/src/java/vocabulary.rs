@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use ddlplan_model::Origin;
-use ddlplan_project::model::Settings;
 use serde::Deserialize;
 
 use super::annotation::{Annotation, Annotations, Element, Value};
 use super::program::{ClassId, Program, Reference, is_within, last_part, qualify};
 use crate::findings::Findings;
+use crate::settings::Settings;
 
 const JAVA_LANG: [&str; 5] =
     ["Deprecated", "FunctionalInterface", "Override", "SafeVarargs", "SuppressWarnings"];

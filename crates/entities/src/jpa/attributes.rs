@@ -1,11 +1,11 @@
 //! Which fields or getters of a class are persistent.
 
 use ddlplan_model::Origin;
-use ddlplan_project::model::Framework;
 
 use crate::findings::Findings;
 use crate::java::{Ancestor, Annotation, Annotations, Class, ClassKind, Member, Type};
 use crate::naming::property_name;
+use crate::settings::Framework;
 
 /// These count on a field and on its getter alike.
 const VALIDATIONS: [&str; 6] = ["NotNull", "NotBlank", "NotEmpty", "Size", "Length", "Digits"];

@@ -2,7 +2,6 @@
 
 use std::iter::successors;
 
-use ddlplan_project::model::{Framework, Settings};
 use rustc_hash::FxHashMap;
 
 use super::attributes::{self, Access};
@@ -10,6 +9,7 @@ use super::library;
 use super::slots::{Opener, Override, Slot};
 use crate::findings::Findings;
 use crate::java::{Ancestor, Annotation, Class, ClassId, Program};
+use crate::settings::{Framework, Settings};
 
 pub struct Entities<'p> {
     /// A parent comes before its heirs.

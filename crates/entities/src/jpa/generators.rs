@@ -1,7 +1,6 @@
 //! What each way of making keys needs from the database.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
-use ddlplan_project::model::AutoKeys;
 
 use super::Mapper;
 use super::columns::bare_type;
@@ -12,6 +11,7 @@ use super::types::varchar;
 use crate::design::{Column, Design, Ident, ObjectName, Sequence, Table};
 use crate::findings::Result;
 use crate::java::{Annotation, ClassKind, scalars};
+use crate::settings::AutoKeys;
 
 const GENERATORS: [&str; 3] = ["SequenceGenerator", "TableGenerator", "GenericGenerator"];
 const ALLOCATION_SIZE: i64 = 50;

@@ -1,9 +1,8 @@
 //! The base classes of libraries, which are not among the files.
 
-use ddlplan_project::model::Settings;
-
 use crate::findings::Result;
 use crate::java::{Annotation, Annotations, Class, Member, Modifiers, Program, Reference, Type};
+use crate::settings::Settings;
 
 const WITHOUT_COLUMNS: [&str; 8] = [
     "java.lang.Object",

@@ -19,13 +19,12 @@ mod slots;
 mod tables;
 mod types;
 
-use ddlplan_project::model::{Convention, Framework, Settings};
-
 use self::entities::Entities;
 use crate::design::Design;
 use crate::findings::Findings;
 use crate::java::{Annotation, Class, ClassId, ClassKind, Program, Vocabulary};
 use crate::naming::{Naming, Words};
+use crate::settings::{Convention, Framework, Settings};
 
 const EBEAN_PACKAGES: [&str; 3] = ["io.ebean", "com.avaje.ebean", "play.db.ebean"];
 const MARKERS: [&str; 4] = ["Entity", "MappedSuperclass", "Embeddable", "Converter"];

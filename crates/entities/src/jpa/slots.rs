@@ -1,11 +1,10 @@
 //! Opens embedded values into their attributes, and hands each the overrides that are meant for it.
 
-use ddlplan_project::model::Settings;
-
 use super::attributes::{self, Attribute, KEYS};
 use super::library;
 use crate::findings::Findings;
 use crate::java::{Ancestor, Annotation, Class, ClassId, DEEPEST, Program, Type, scalars};
+use crate::settings::Settings;
 
 /// More than any engine lets a table have. It stops values that embed others without measure.
 const MOST_STEPS: usize = 50_000;
