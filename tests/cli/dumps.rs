@@ -1,6 +1,7 @@
 //! Dumps that are mostly rows.
 
-use ddlplan::{Dialect, DiffOptions, Schema, SqlFile, internal};
+use ddlplan::{Dialect, DiffOptions, Schema, SqlFile};
+use ddlplan_core::DialectExt;
 
 use crate::sandbox::{BROKEN, CATS, DOGS, Sandbox};
 
@@ -14,7 +15,7 @@ fn many(row: &[u8]) -> Vec<u8> {
 fn reads_the_same_without_rows(dialect: &str, parts: &[&[u8]]) {
     let dialect: Dialect = dialect.parse().unwrap();
     let read = |bytes: &[u8]| Schema::read(&dialect, &[SqlFile::new("dump.sql", bytes)]);
-    let sifted = |bytes: &[u8]| internal::without_rows(bytes, &dialect, None).unwrap();
+    let sifted = |bytes: &[u8]| ddlplan_read::without_rows(bytes, dialect.engine(), None).unwrap();
     let sql = |bytes: &[u8]| read(bytes).unwrap().to_sql(&DiffOptions::default()).unwrap();
 
     let dump = parts.concat();
@@ -101,11 +102,11 @@ fn a_dump_may_be_in_utf16_or_have_backslashes_in_its_characters() {
     let mysql: Dialect = "mysql".parse().unwrap();
     let rows = many(b"INSERT INTO cats VALUES ('~\x95\x5C');\n");
     let dump = [CATS.as_bytes(), &rows, DOGS.as_bytes()].concat();
-    let japanese = internal::without_rows(&dump[..], &mysql, "shift_jis".parse().ok()).unwrap();
+    let japanese = ddlplan_read::without_rows(&dump[..], mysql.engine(), "shift_jis".parse().ok()).unwrap();
 
     let text = String::from_utf8_lossy(&dump).replace('\\', "");
     let utf16: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    assert_eq!(internal::without_rows(&utf16[..], &mysql, None).unwrap(), japanese);
+    assert_eq!(ddlplan_read::without_rows(&utf16[..], mysql.engine(), None).unwrap(), japanese);
     assert!(japanese.len() < 100 && japanese.ends_with(DOGS.as_bytes()));
 }
 

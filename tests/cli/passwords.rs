@@ -97,3 +97,22 @@ fn a_connection_string_in_place_of_a_url_gets_its_remedy() {
     let run = Run::of(sandbox.command("create").arg(STRINGS[0]));
     run.fails_with(&["host=127.0.0.1 password=*** does not exist", "postgres://"]);
 }
+
+#[test]
+fn verbose_logs_to_stderr_without_passwords() {
+    let sandbox = Sandbox::project();
+    sandbox.write("schema.sql", crate::sandbox::CATS);
+    let (quiet, verbose) = (sandbox.run("create schema.sql"), sandbox.run("create schema.sql --verbose"));
+    assert_eq!((&quiet.stdout, quiet.stderr.as_str()), (&verbose.stdout, ""));
+    for logged in
+        ["reading the settings in ddlplan.toml", "using the dialect postgres", "passed its self-check"]
+    {
+        assert!(verbose.stderr.contains(logged), "{}", verbose.stderr);
+    }
+    let refused = sandbox.run("--verbose inspect postgres://ann:hunter2@localhost/shop?sslmode=none");
+    assert!(
+        refused.stderr.contains("connecting to") && !refused.stderr.contains("hunter2"),
+        "{}",
+        refused.stderr
+    );
+}

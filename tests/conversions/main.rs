@@ -8,6 +8,8 @@ mod mysql;
 mod postgres;
 mod report;
 mod row_types;
+#[path = "../shared/sample.rs"]
+mod sample;
 mod sqlite;
 mod survival;
 mod trial;

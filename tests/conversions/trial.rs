@@ -1,13 +1,12 @@
 //! Runs the plan between two definitions of a table on each edge value, and sees what becomes of it.
 
-use std::env;
-
 use anyhow::{Context, Result, ensure};
 use ddlplan::{Dialect, DiffOptions, Hazard, Schema, Step};
 
 use crate::catalog::{Catalog, Table};
 use crate::engine::{Engine, Persistence, Session, dialect_of};
 use crate::report::{Expectations, Observation, Outcome, Report};
+use crate::sample::is_sampled;
 use crate::survival::{Kind, Value, survives};
 
 /// One definition of the table, with the samples that it accepts.
@@ -35,10 +34,9 @@ pub fn type_pairs(engine: Engine) -> Result<()> {
     let mut bench = Bench::new(engine)?;
     let tables = bench.catalog.tables.clone();
     let subjects = tables.into_iter().map(|table| bench.subject(table)).collect::<Result<Vec<_>>>()?;
-    let stride = if engine == Engine::Sqlite { 1 } else { stride() };
     for (row, old) in subjects.iter().enumerate() {
         for (column, new) in subjects.iter().enumerate() {
-            if row != column && (row + column).is_multiple_of(stride) {
+            if row != column && (engine == Engine::Sqlite || is_sampled(row + column)) {
                 bench.convert(old, &new.table, &new.schema)?;
             }
         }
@@ -61,16 +59,12 @@ pub fn storage_engines(engine: Engine) -> Result<()> {
             )
         };
         let old = bench.subject(stored_by("InnoDB"))?;
-        for name in names.iter().skip(row % stride()).step_by(stride()) {
+        for (_, name) in (row..).zip(&names).filter(|(position, _)| is_sampled(*position)) {
             let new = stored_by(name);
             bench.convert(&old, &new, &bench.schema(&new)?)?;
         }
     }
     bench.report.finish(&format!("{engine:?}, {} storage engines", names.len()))
-}
-
-fn stride() -> usize {
-    env::var("DDLPLAN_TEST_STRIDE").ok().and_then(|text| text.parse().ok()).unwrap_or(1).max(1)
 }
 
 impl Bench {

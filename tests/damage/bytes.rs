@@ -4,7 +4,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use ddlplan::{Dialect, DiffOptions, Error, Schema, SqlFile, internal};
+use ddlplan::{Dialect, DiffOptions, Error, Schema, SqlFile};
+use ddlplan_core::DialectExt;
+use ddlplan_workspace::SchemaText;
 use fastrand::Rng;
 
 use crate::samples::{DIALECTS, scripts};
@@ -114,7 +116,7 @@ fn leaving_out_rows_changes_neither_schemas_nor_errors() {
             if name == "mssql" && str::from_utf8(&whole).is_err() {
                 continue;
             }
-            let rest = internal::without_rows(&whole[..], &dialect, None).unwrap();
+            let rest = ddlplan_read::without_rows(&whole[..], dialect.engine(), None).unwrap();
             assert_eq!(outcome(&rest), outcome(&whole), "{name}: {}", whole.escape_ascii());
         }
     }
@@ -128,7 +130,7 @@ fn java() {
     paths.retain(|path| path.extension().is_some_and(|own| own == "java"));
     paths.sort();
     let samples: Vec<_> = paths.iter().map(|path| fs::read_to_string(path).unwrap()).collect();
-    let faults = faults("Model.java", &samples, |file| internal::read_entities(&[file], &Default::default()));
+    let faults = faults("Model.java", &samples, read_model);
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
@@ -137,7 +139,10 @@ fn castor() {
     let sample =
         |name| fs::read_to_string(format!("{}/fixtures/castor/{name}.xml", env!("CARGO_MANIFEST_DIR")));
     let samples = ["before", "after", "places"].map(|name| sample(name).unwrap());
-    let faults =
-        faults("mapping.xml", &samples, |file| internal::read_entities(&[file], &Default::default()));
+    let faults = faults("mapping.xml", &samples, read_model);
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+fn read_model(file: SqlFile) -> Result<Schema, Error> {
+    SchemaText::single(file.name().to_owned(), file.bytes().to_vec()).parse(&"ansi".parse()?, &mut Vec::new())
 }

@@ -22,6 +22,8 @@ mod random;
 mod rehearsal;
 mod resident;
 mod rows;
+#[path = "../shared/sample.rs"]
+mod sample;
 mod server;
 mod sqlite;
 mod sqlplus;
@@ -41,6 +43,7 @@ use libtest_mimic::{Arguments, Trial};
 use crate::case::{Case, Expectation};
 use crate::engine::Engine;
 use crate::grammar::Grammar;
+use crate::sample::is_sampled;
 use crate::target::Target;
 use crate::workbench::Workbench;
 
@@ -106,8 +109,7 @@ fn server_trials(target: &Target, cases: &[Arc<Case>]) -> Vec<Trial> {
     let (group, engine) = (target.name(), target.engine);
     let mut trials = Vec::new();
     for (position, case) in cases.iter().filter(|case| target.runs(case)).cloned().enumerate() {
-        let (dialect, is_left_out) =
-            (target.dialect(), target.repeats(&case) && !position.is_multiple_of(stride()));
+        let (dialect, is_left_out) = (target.dialect(), target.repeats(&case) && !is_sampled(position));
         let trial = judged(format!("{group}::{}", case.name), &target.server, move |server| {
             Workbench::hold(&case, engine, dialect, |bench| rehearsal::rehearse(&case, bench, server))
         });
@@ -137,11 +139,6 @@ fn grammar_trials(engine: Engine, grammar: &Option<Arc<dyn Grammar>>, cases: &[A
         }));
     }
     trials
-}
-
-/// Of the cases that may be sampled, one in this many runs.
-fn stride() -> usize {
-    client::setting("STRIDE").and_then(|text| text.parse().ok()).unwrap_or(1)
 }
 
 /// A test that needs an engine. Without it the test is ignored, except in CI.

@@ -207,3 +207,239 @@ const _: () = {
     is_error::<Error>();
     is_value::<ddlplan::CancelToken>();
 };
+
+mod workspace {
+    use std::borrow::Cow;
+    use std::panic::{RefUnwindSafe, UnwindSafe};
+    use std::path::Path;
+
+    use ddlplan::warehouse::{Job, JobEvent, JobOptions, JobReport, Task, Warehouse};
+    use ddlplan::{
+        Action, CancelToken, CheckMode, ErrorKind, GenerateOptions, InitOptions, MigrationCheck,
+        MigrationFormat, MigrationOptions, ObjectKind, ObjectName, PlanOptions, RecordedVersion, Rehearsal,
+        Reported, ReviewRequest, Severity, Source, Undo, Workspace, WorkspaceOptions, WrittenFile,
+    };
+
+    use super::*;
+
+    type Outcome<T> = Result<Reported<T>>;
+    type Files = Outcome<Vec<WrittenFile>>;
+    type WithDatabase<T> = Outcome<(Database, T)>;
+    type Renames = Result<Vec<(PathBuf, PathBuf)>>;
+    type JobListener = fn(JobEvent<'_>);
+
+    signatures! {
+        ddlplan::redact_message: fn(&str) -> Cow<'_, str>;
+        ddlplan::redact_value: fn(&str) -> Cow<'_, str>;
+
+        Error::new: fn(ErrorKind, String, String) -> Error;
+        Error::kind: fn(&Error) -> ErrorKind;
+        Error::sqlstate: fn(&Error) -> Option<&str>;
+        Error::warnings: fn(&Error) -> &[Diagnostic];
+        Diagnostic::new: fn(String, String) -> Diagnostic;
+        Diagnostic::severity: fn(&Diagnostic) -> Severity;
+
+        Step::action: fn(&Step) -> Action;
+        Step::object_name: fn(&Step) -> ObjectName;
+        Step::undo: fn(&Step) -> Result<&Undo>;
+        ObjectName::kind: fn(&ObjectName) -> ObjectKind;
+        ObjectName::schema: fn(&ObjectName) -> Option<&str>;
+        ObjectName::parent: fn(&ObjectName) -> Option<&str>;
+        ObjectName::name: fn(&ObjectName) -> Option<&str>;
+
+        Database::last_migration: fn(&mut Database, &[Migration]) -> Result<Option<String>>;
+
+        Source::parse: fn(String) -> Result<Source>;
+        Source::from_str: fn(&str) -> Result<Source>;
+        Source::path: fn(PathBuf) -> Source;
+        Source::is_database: fn(&Source) -> bool;
+        Source::is_stdin: fn(&Source) -> bool;
+
+        WorkspaceOptions::dialect: fn(WorkspaceOptions, String) -> WorkspaceOptions;
+        WorkspaceOptions::encoding: fn(WorkspaceOptions, &str) -> Result<WorkspaceOptions>;
+        WorkspaceOptions::cancel_token: fn(WorkspaceOptions, &CancelToken) -> WorkspaceOptions;
+        WorkspaceOptions::started_in: fn(WorkspaceOptions, PathBuf) -> WorkspaceOptions;
+
+        PlanOptions::target: fn(PlanOptions, String) -> PlanOptions;
+        PlanOptions::include: fn(PlanOptions, String) -> PlanOptions;
+        PlanOptions::exclude: fn(PlanOptions, String) -> PlanOptions;
+        PlanOptions::own: fn(PlanOptions, PathBuf) -> PlanOptions;
+        PlanOptions::online: fn(PlanOptions, bool) -> PlanOptions;
+        PlanOptions::skip_drops: fn(PlanOptions, bool) -> PlanOptions;
+        PlanOptions::manage_owners: fn(PlanOptions, bool) -> PlanOptions;
+
+        GenerateOptions::folder: fn(GenerateOptions, PathBuf) -> GenerateOptions;
+        GenerateOptions::force: fn(GenerateOptions, bool) -> GenerateOptions;
+        InitOptions::source: fn(InitOptions, Source) -> InitOptions;
+        InitOptions::migrations: fn(InitOptions, PathBuf) -> InitOptions;
+        InitOptions::hook: fn(InitOptions, PathBuf) -> InitOptions;
+        MigrationOptions::format: fn(MigrationOptions, MigrationFormat) -> MigrationOptions;
+        MigrationOptions::follow_hints: fn(MigrationOptions, bool) -> MigrationOptions;
+        MigrationFormat::from_str: fn(&str) -> Result<MigrationFormat>;
+        ReviewRequest::between: fn(Source, Source) -> ReviewRequest;
+        ReviewRequest::history_of: fn(Source) -> ReviewRequest;
+        ReviewRequest::base: fn(ReviewRequest, String) -> ReviewRequest;
+        ReviewRequest::staged: fn(ReviewRequest, bool) -> ReviewRequest;
+        ReviewRequest::repository_paths: fn(ReviewRequest, bool) -> ReviewRequest;
+
+        Workspace::open: fn(PathBuf, &WorkspaceOptions) -> Result<Workspace>;
+        Workspace::init: fn(Workspace, &InitOptions) -> Outcome<Vec<PathBuf>>;
+        Workspace::schema_source: fn(&Workspace) -> Source;
+        Workspace::has_data_sources: fn(&Workspace) -> bool;
+        Workspace::diff_options: fn(&Workspace, &PlanOptions) -> DiffOptions;
+        Workspace::read: fn(&Workspace, &Source) -> Outcome<Schema>;
+        Workspace::create: fn(&Workspace, &Source, &PlanOptions) -> Outcome<Plan>;
+        Workspace::diff: fn(&Workspace, &Source, &Source, &PlanOptions) -> Outcome<Plan>;
+        Workspace::diff_down: fn(&Workspace, &Source, &Source, &PlanOptions) -> Outcome<Plan>;
+        Workspace::review: fn(&Workspace, &ReviewRequest, &PlanOptions, &ReviewOptions) -> Outcome<Review>;
+        Workspace::record_version: fn(&mut Workspace, &str, Option<&Source>) -> Outcome<PathBuf>;
+        Workspace::versions: fn(&Workspace) -> Result<Vec<RecordedVersion>>;
+        Workspace::generate_ddl: fn(&Workspace, Option<&str>, &PlanOptions, &GenerateOptions) -> Files;
+        Workspace::generate_alter_ddl: fn(&Workspace, &str, &str, &PlanOptions, &GenerateOptions) -> Files;
+        Workspace::new_migration: fn(&Workspace, &str, &PlanOptions, &MigrationOptions) -> Outcome<Vec<PathBuf>>;
+        Workspace::check_migrations: fn(&Workspace, Option<&str>, CheckMode) -> Outcome<MigrationCheck>;
+        Workspace::renumber_migration: fn(&Workspace, &Path, Option<&str>) -> Renames;
+        Workspace::inspect: fn(&Workspace, &str, &PlanOptions) -> Outcome<Schema>;
+        Workspace::inspect_to: fn(&Workspace, &str, &Path, &PlanOptions) -> Outcome<()>;
+        Workspace::connect_for_schema: fn(&Workspace, &str, ConnectOptions, &Source, &PlanOptions) -> WithDatabase<Schema>;
+        Workspace::connect_for_migrations: fn(&Workspace, &str, ConnectOptions, Option<&str>) -> WithDatabase<Vec<Migration>>;
+        Workspace::prepare_rehearsal: fn(&Workspace, &Source, &Source, Option<&str>, &PlanOptions) -> Outcome<Rehearsal>;
+
+        Warehouse::new: fn(Workspace) -> Result<Warehouse>;
+        Warehouse::record_version: fn(&mut Warehouse, &str) -> Outcome<PathBuf>;
+        Warehouse::generate_ddl: fn(&Warehouse, Option<&str>, &PlanOptions, &GenerateOptions) -> Files;
+        Warehouse::generate_alter_ddl: fn(&Warehouse, &str, &str, &PlanOptions, &GenerateOptions) -> Files;
+        Warehouse::generate_pipeline_xml: fn(&Warehouse, Option<&str>, &GenerateOptions) -> Files;
+        Warehouse::run: fn(&Warehouse, Task, &JobOptions, JobListener) -> Outcome<JobReport>;
+        Warehouse::status: fn(&Warehouse, &[Job], &JobOptions) -> Outcome<JobReport>;
+        JobOptions::table: fn(JobOptions, String) -> JobOptions;
+        JobOptions::days: fn(JobOptions, &str, Option<&str>) -> Result<JobOptions>;
+        JobOptions::lock_timeout: fn(JobOptions, Duration) -> JobOptions;
+        JobReport::failed_tables: fn(&JobReport) -> Vec<&str>;
+        JobReport::rows_at_fault: fn(&JobReport) -> u64;
+        JobReport::is_healthy: fn(&JobReport) -> bool;
+        JobReport::to_table: fn(&JobReport) -> String;
+        JobReport::to_json: fn(&JobReport) -> String;
+    }
+
+    const _: fn(Reported<Plan>) -> (Plan, Vec<Diagnostic>) =
+        |reported| (reported.value, reported.diagnostics);
+    const _: fn(WrittenFile) -> (PathBuf, usize) = |file| (file.path, file.bytes);
+    const _: fn(RecordedVersion) -> (String, String, Vec<String>) =
+        |version| (version.name, version.recorded_at, version.edits);
+    const _: fn(MigrationCheck) -> (Vec<Diagnostic>, Vec<PathBuf>) = |check| (check.findings, check.renewed);
+    const _: fn(Rehearsal) -> (Database, Plan, Result<Plan>) =
+        |rehearsal| (rehearsal.server, rehearsal.up, rehearsal.down);
+
+    const _: fn(Undo) -> Option<Vec<String>> = |undo| match undo {
+        Undo::Complete { sql, .. } => Some(sql),
+        Undo::Lossy { sql, loses, .. } => Some([sql, loses].concat()),
+        Undo::Manual => Some(Vec::new()),
+        _ => None,
+    };
+    const _: fn(JobEvent<'_>) -> Option<String> = |event| match event {
+        JobEvent::Started { table, job, days, .. } => Some(format!("{table} {job} {days}")),
+        JobEvent::Waiting(text) | JobEvent::Failed(text) => Some(text.to_owned()),
+        JobEvent::RowsRead(rows) => Some(u64::to_string(&rows)),
+        JobEvent::RowAtFault { verdict, key, columns, .. } => Some([verdict, key, columns].concat()),
+        _ => None,
+    };
+
+    const _: &[Severity] = &[Severity::Error, Severity::Warning, Severity::Note];
+    const _: &[CheckMode] = &[CheckMode::WorkingTree, CheckMode::Staged, CheckMode::Renew];
+    const _: &[Job] = &[Job::Source, Job::Check, Job::Merge];
+    const _: &[Task] =
+        &[Task::ReadSource, Task::ReadWholeSource, Task::Check, Task::CheckAndFix, Task::Merge];
+    const _: &[Action] = {
+        use Action::*;
+        &[Create, Drop, Alter, Rename, Comment, Grant, Owner, Copy]
+    };
+    const _: &[MigrationFormat] = {
+        use MigrationFormat::*;
+        &[UpDown, Sqlx, Flyway, Dbmate, Goose, Liquibase, Play]
+    };
+    const _: &[ErrorKind] = {
+        use ErrorKind::*;
+        &[
+            InvalidArgument,
+            InvalidConfig,
+            InvalidSchema,
+            Unsupported,
+            NotFound,
+            AlreadyExists,
+            Io,
+            Git,
+            HazardBlocked,
+            HistoryMismatch,
+            SchemaMismatch,
+            Connection,
+            ConnectionLost,
+            PermissionDenied,
+            LockTimeout,
+            InvalidValue,
+            NonTransactional,
+            Statement,
+            Cancelled,
+            NotSent,
+            Internal,
+        ]
+    };
+    const _: &[ObjectKind] = {
+        use ObjectKind::*;
+        &[
+            Schema,
+            Extension,
+            Type,
+            Domain,
+            EnumLabel,
+            Attribute,
+            Sequence,
+            SequenceOwner,
+            Function,
+            Procedure,
+            Aggregate,
+            Event,
+            Table,
+            View,
+            MaterializedView,
+            Column,
+            NotNull,
+            Default,
+            Identity,
+            Constraint,
+            Index,
+            IndexAttachment,
+            Inheritance,
+            Trigger,
+            Rule,
+            Policy,
+            DefaultPrivileges,
+            Unmodelled,
+        ]
+    };
+
+    const fn is_shared<T: Debug + Send + Sync>() {}
+    const fn is_unwind_safe<T: UnwindSafe + RefUnwindSafe>() {}
+
+    const _: () = {
+        is_shared::<(Workspace, Warehouse)>();
+        is_unwind_safe::<(Error, Diagnostic, Stage, Step)>();
+        is_value::<(
+            Source,
+            Reported<Plan>,
+            WrittenFile,
+            RecordedVersion,
+            MigrationCheck,
+            JobReport,
+            ObjectName,
+            Undo,
+        )>();
+        has_default::<(WorkspaceOptions, PlanOptions, GenerateOptions, InitOptions, MigrationOptions)>();
+        has_default::<(ReviewRequest, CheckMode, JobOptions)>();
+        is_comparable::<(ErrorKind, Severity, Action, ObjectKind, ObjectName, Undo, MigrationFormat)>();
+        is_shown::<Source>();
+        is_shown::<Location>();
+        is_shown::<ObjectName>();
+        is_shown::<Action>();
+    };
+}

@@ -1,6 +1,8 @@
 //! The library as a program uses it, and properties of reading that need no server.
 
 mod api;
+mod steps;
+mod workspace;
 
 use ddlplan::{Dialect, DiffOptions, Schema, SqlFile};
 

@@ -3,6 +3,7 @@
 mod apply;
 mod connecting;
 mod entities_java;
+mod errors;
 mod inspect;
 mod jobs;
 mod kills;
@@ -47,6 +48,7 @@ fn main() -> ExitCode {
         rebuilds::SCENARIOS,
         sessions::SCENARIOS,
         connecting::SCENARIOS,
+        errors::SCENARIOS,
         warehouse::SCENARIOS,
         entities_java::SCENARIOS,
         jobs::SCENARIOS,

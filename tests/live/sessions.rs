@@ -90,7 +90,7 @@ impl Pooler {
     fn start(site: &Site, mode: &str, size: usize) -> Self {
         let programs = std::env::var("DDLPLAN_TEST_PGBOUNCER_BIN")
             .expect("no PgBouncer is named; run `cargo xtask test`");
-        let server: ddlplan_live::Url = site.url.parse().unwrap();
+        let server: ddlplan_deploy::driver::Url = site.url.parse().unwrap();
         let address = server.to_string();
         let (host, port) =
             address.rsplit_once('@').unwrap().1.split('/').next().unwrap().split_once(':').unwrap();
@@ -165,7 +165,7 @@ fn a_session_pooler_works(site: &Site) {
 }
 
 /// Runs the plan as it is printed, in a session that has `mode`. Gives the mode that the session is left in.
-fn run_in_mode(site: &Site, mode: &str) -> ddlplan_live::Result<String> {
+fn run_in_mode(site: &Site, mode: &str) -> Result<String, ddlplan::Error> {
     let (_, plan) = crate::apply::planned(site, &DiffOptions::default());
     let mut session = site.session();
     session.execute(&format!("SET sql_mode = '{mode}'")).unwrap();

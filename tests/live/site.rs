@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use std::{env, fs};
 
 use ddlplan::{ConnectOptions, Database};
-use ddlplan_live::{Access, Connection, Settings};
+use ddlplan_deploy::driver::{Access, Connection, Settings};
 use tempfile::TempDir;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,7 +63,7 @@ impl Engine {
         format!("{}/{database}{query}", server.join("/"))
     }
 
-    fn administer(self, sql: &str) -> ddlplan_live::Result<()> {
+    fn administer(self, sql: &str) -> Result<(), ddlplan::Error> {
         let own = match self {
             Self::Postgres15 | Self::Postgres18 => "postgres",
             Self::SqlServer => "master",
@@ -76,7 +76,7 @@ impl Engine {
 pub fn session(url: &str) -> Box<dyn Connection> {
     let timeout = Duration::from_secs(60);
     let settings = Settings { connect_timeout: timeout, lock_timeout: timeout, access: Access::Write };
-    ddlplan_live::connect(&url.parse().unwrap(), settings).unwrap()
+    ddlplan_deploy::driver::connect(&url.parse().unwrap(), settings).unwrap()
 }
 
 pub struct Site {

@@ -4,6 +4,7 @@ mod bench;
 mod catalog;
 mod dist;
 mod engines;
+mod features;
 mod install;
 mod interrupt;
 mod package;
@@ -31,6 +32,8 @@ enum Task {
     },
     /// Start the test servers, print their variables, and stay until stdin closes or an interrupt
     Servers,
+    /// Lint the library with no features, and with each feature alone
+    CheckFeatures,
     /// Update the files of PostgreSQL's built-in functions, operators, types and relations from real servers
     SyncCatalog(catalog::Options),
     /// Build the archive of a release: the binary, licences, shell completions and man pages
@@ -51,6 +54,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Test { .. } => test(),
         Task::Servers => serve(),
+        Task::CheckFeatures => features::run().map(|()| ExitCode::SUCCESS),
         Task::SyncCatalog(options) => catalog::run(&options).map(|()| ExitCode::SUCCESS),
         Task::Dist(options) => dist::run(&options).map(|()| ExitCode::SUCCESS),
         Task::Package(options) => package::run(&options).map(|()| ExitCode::SUCCESS),

@@ -5,7 +5,7 @@ use std::fmt;
 use crate::Name;
 
 /// A dialect's account of one statement. Where its text does not tell, this holds the most that it may do.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Effects {
     pub database: DatabaseEffect,
     pub transaction: TransactionEffect,
@@ -16,7 +16,7 @@ pub struct Effects {
 }
 
 /// What a statement does to the stored schema and rows, from the least to the most.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum DatabaseEffect {
     None,
     /// It changes nothing, but may give another result if it is run later.
@@ -32,7 +32,7 @@ pub enum DatabaseEffect {
 }
 
 /// How a statement stands to the transaction around it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum TransactionEffect {
     /// It runs within a transaction, and leaves that open.
     Transactional,
@@ -61,7 +61,7 @@ pub enum TransactionEffect {
 }
 
 /// Whether the end of a transaction starts the next one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Chain {
     No,
     Yes,

@@ -51,7 +51,7 @@ impl<T> DerefMut for Incidental<T> {
 }
 
 /// A place in the files that a schema was read from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Origin {
     /// The file's position in reading order.
     pub file: usize,

@@ -4,6 +4,7 @@ use ddlplan_model::{Bundle, Counter, Item, Rows, Share, Step};
 
 use crate::{Result, Statements, Writer};
 
+#[derive(Clone, Debug)]
 pub enum Undo {
     Statements(Statements),
     /// No one statement takes the step back. Its undo is the plan from the schema after it to the one before.

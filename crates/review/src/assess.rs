@@ -26,7 +26,7 @@ pub struct Hazard {
 }
 
 /// What one step puts at risk.
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Assessment {
     pub hazards: Vec<Hazard>,
     pub impacts: Vec<Impact>,

@@ -17,3 +17,12 @@ pub use encoding::Encoding;
 pub use flaw::{Flaw, FlawKind};
 pub use latin::{GUESSED_LETTERS, guess_latin};
 pub use stream::{outline, without_utf16};
+
+/// The suffixes of the files that are read as an ORM model, and not as SQL.
+pub const MODEL_SUFFIXES: &[&str] = &[".java", ".xml"];
+
+/// Returns whether a file of this name is read as part of an ORM model.
+pub fn is_model_file(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    MODEL_SUFFIXES.iter().any(|suffix| name.ends_with(suffix))
+}

@@ -3,12 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
-use ddlplan_model::Zone;
-use ddlplan_project::warehouse::{AuditColumns, Schemas, Settings};
+use ddlplan_model::{Error, ErrorKind, Zone};
+use ddlplan_workspace::config::warehouse::{AuditColumns, Schemas, Settings};
 
 use crate::platform::{self, Platform};
 use crate::stored_type::{StoredType, Width};
-use crate::{Error, Mirror, Result};
+use crate::{Mirror, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layer {
@@ -130,7 +130,11 @@ impl Layout {
         if let Some(shared) = (1..names.len()).find(|position| names[..*position].contains(&names[*position]))
         {
             let message = format!("two audit columns are called {}", names[shared]);
-            return Err(Error::new(message, "give each its own name under [warehouse.columns]"));
+            return Err(Error::new(
+                ErrorKind::InvalidConfig,
+                message,
+                "give each its own name under [warehouse.columns]",
+            ));
         }
         Ok(layout)
     }

@@ -1,59 +1,33 @@
-//! Internal to ddlplan: the warehouse tables that mirror a project's data sources.
+//! Internal to ddlplan: the warehouse tables that mirror a project's data sources, and the jobs that fill and check them.
 //!
 //! ```text
-//! each version's snapshots ─ follow ─▶ Warehouse ─▶ each table's SQL, for the usual reader and differ
+//! each version's snapshots ─ follow ─▶ MirrorSet ─▶ each table's SQL, for the usual reader and planner
 //! ```
-//!
-//! A [`Warehouse`] only grows. It is a pure function of the settings and the versions that it has followed.
-//! The [`jobs`] fill and check its tables.
 
 mod environment;
-mod error;
 mod follow;
-pub mod jobs;
+mod generate;
+mod history;
+mod jobs;
 mod layout;
 mod mirror;
+mod mirror_set;
 mod naming;
 mod pipeline;
 mod platform;
+mod record;
 mod selection;
 mod store;
 mod stored_type;
 mod value;
+mod warehouse;
 
-use std::collections::BTreeMap;
+use self::environment::source_url;
+use self::follow::{Remark, SourceSchema, Tone};
+pub use self::jobs::{Job, JobEvent, JobOptions, JobReport, Task};
+use self::layout::{Definition, Layer, Layout};
+use self::mirror::Mirror;
+use self::mirror_set::MirrorSet;
+pub use self::warehouse::Warehouse;
 
-use ddlplan_project::warehouse::Settings;
-
-pub use self::environment::source_url;
-pub use self::error::{Error, Result};
-pub use self::follow::{Remark, SourceSchema, Tone};
-pub use self::layout::{Definition, Layer, Layout};
-pub use self::mirror::Mirror;
-pub use self::pipeline::{Document, PIPELINE_XSD};
-
-#[derive(Clone)]
-pub struct Warehouse {
-    layout: Layout,
-    /// By their names.
-    mirrors: BTreeMap<String, Mirror>,
-}
-
-impl Warehouse {
-    /// One that has followed no version yet.
-    pub fn new(settings: &Settings) -> Result<Self> {
-        Ok(Self { layout: Layout::new(settings)?, mirrors: BTreeMap::new() })
-    }
-
-    pub fn layout(&self) -> &Layout {
-        &self.layout
-    }
-
-    pub fn mirrors(&self) -> impl Iterator<Item = &Mirror> {
-        self.mirrors.values()
-    }
-
-    pub fn mirror(&self, name: &str) -> Option<&Mirror> {
-        self.mirrors.get(name)
-    }
-}
+type Result<T, E = ddlplan_model::Error> = std::result::Result<T, E>;

@@ -1,11 +1,12 @@
 //! What the warehouse holds for one tracked table.
 
-use ddlplan_model::{Name, QualifiedName};
-use ddlplan_project::{Identifier, TrackedTables, Tracking, VersionName};
+use ddlplan_model::{Error, ErrorKind, Name, QualifiedName};
+use ddlplan_workspace::VersionName;
+use ddlplan_workspace::config::{Identifier, TrackedTables, Tracking};
 
+use crate::Result;
 use crate::selection::Selection;
 use crate::stored_type::StoredType;
-use crate::{Error, Result};
 
 #[derive(Clone, Debug)]
 pub struct Mirror {
@@ -78,6 +79,7 @@ impl Mirror {
             || {
                 let known: Vec<_> = self.fed().map(|field| field.column.name.as_str()).collect();
                 Error::new(
+                    ErrorKind::InvalidConfig,
                     format!("`{setting}` under {} names {column:?}, which the table lacks", self.heading()),
                     format!("its columns are {}", known.join(", ")),
                 )

@@ -2,8 +2,9 @@
 
 use std::fmt::Write;
 
+use ddlplan_files::Checksum;
 use ddlplan_model::QualifiedName;
-use ddlplan_project::{Checksum, Identifier};
+use ddlplan_workspace::config::Identifier;
 
 const CHECKSUM_DIGITS: usize = 8;
 

@@ -1,7 +1,7 @@
 //! Which of a source's tables are tracked, and with which settings.
 
 use ddlplan_model::{Name, QualifiedName};
-use ddlplan_project::{TrackedTables, Tracking};
+use ddlplan_workspace::config::{TrackedTables, Tracking};
 use wildmatch::WildMatch;
 
 pub struct Selection<'a> {

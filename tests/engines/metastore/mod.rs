@@ -13,9 +13,10 @@ use libtest_mimic::Trial;
 use crate::case::{Case, Expectation};
 use crate::client::setting;
 use crate::engine::Engine;
+use crate::judged;
 use crate::resident::Resident;
+use crate::sample::is_sampled;
 use crate::workbench::Workbench;
-use crate::{judged, stride};
 
 /// In a script, a location that starts like this is in the scratch folder.
 const LAKE: &str = "/lake/";
@@ -34,7 +35,7 @@ pub fn trials(cases: &[Arc<Case>]) -> Vec<Trial> {
             case.engines.contains(&engine) && !matches!(case.expectation, Expectation::Refusal(_))
         };
         for (position, case) in cases.iter().filter(runs).cloned().enumerate() {
-            let is_left_out = !position.is_multiple_of(stride());
+            let is_left_out = !is_sampled(position);
             let trial = judged(format!("{}::{}", engine.name(), case.name), &METASTORE, move |metastore| {
                 Workbench::hold(&case, engine, engine.dialect().to_owned(), |bench| {
                     rehearsal::rehearse(&case, bench, metastore)

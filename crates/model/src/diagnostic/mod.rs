@@ -6,7 +6,7 @@ mod redact;
 use std::fmt;
 
 pub use self::location::{Location, SourceLine};
-pub use self::redact::{MASK, redact_message, redact_value};
+pub use self::redact::{redact_message, redact_value};
 use crate::{Origin, Side};
 
 /// An error, a warning or a note, with its remedy and its location where it has them.

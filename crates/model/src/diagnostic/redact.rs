@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use regex::{Regex, RegexBuilder};
 
 /// What stands in place of a password.
-pub const MASK: &str = "***";
+const MASK: &str = "***";
 const QUOTES: [char; 3] = ['"', '\'', '`'];
 
 /// A message that has none of these has no password setting or clause, and is spared the cost of the patterns.
@@ -35,7 +35,9 @@ fn compile(patterns: &[String]) -> Vec<Regex> {
     patterns.iter().map(|pattern| compile(pattern).expect("the patterns are constant and valid")).collect()
 }
 
-/// `message` without the passwords that it quotes.
+/// Returns `message` with `***` in place of each password that it quotes in a URL, a connection string or SQL.
+///
+/// When in doubt it hides too much, so use it on messages and logs, and never on SQL that is to be run.
 pub fn redact_message(message: &str) -> Cow<'_, str> {
     masked(message, &passwords_in_message(message))
 }
@@ -51,7 +53,9 @@ pub fn redact_line(line: &str, column: usize) -> (Cow<'_, str>, usize) {
     (masked(line, &passwords), column + masked_length - length)
 }
 
-/// A value that may be a connection string as a whole, so that its password may hold any character.
+/// Returns `value` with `***` in place of its password, if it is a URL or a connection string as a whole.
+///
+/// Unlike [`redact_message`], it finds a password that holds spaces or quotes.
 pub fn redact_value(value: &str) -> Cow<'_, str> {
     let mut passwords = settings(value, &IN_VALUE);
     passwords.extend(login_password(value));

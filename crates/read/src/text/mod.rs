@@ -29,7 +29,7 @@ pub use lexicon::{CommandMark, ConditionalComments, Lexicon};
 pub use program_comments::{marked_comments, remarks_in_program};
 pub use remarks::{line_around, remarks};
 pub use rows::without_rows;
-pub use sendable::{Sendable, mentions, sendables};
+pub use sendable::{mentions, sendables};
 pub use snippet::Snippet;
 pub use split::{Splitter, Statement};
 pub use token::{Token, TokenKind};

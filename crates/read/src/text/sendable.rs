@@ -1,20 +1,14 @@
 //! A script cut into what its client would send to the server.
 
-use ddlplan_model::{Effects, Origin, SessionValue};
+use ddlplan_model::{SessionValue, StatementExt};
 use ddlplan_text::FlawKind;
 
 use crate::{Cursor, Result, SourceFile, Splitter, Statement, Syntax, TokenKind};
 
-/// One statement as a driver sends it.
-pub struct Sendable {
-    pub origin: Origin,
-    /// The statement's text, without its delimiter.
-    pub sql: String,
-    pub effects: Effects,
-}
-
-/// Fails for what only the client itself can do.
-pub fn sendables(file: &SourceFile, syntax: &dyn Syntax) -> Result<Vec<Sendable>> {
+/// Splits a script into the statements that a driver would send, each without its delimiter and with its effects.
+///
+/// Fails for a command that only the engine's own client can run.
+pub fn sendables(file: &SourceFile, syntax: &dyn Syntax) -> Result<Vec<ddlplan_model::Statement>> {
     let mut temporary_tables = Vec::new();
     let (mut splitter, mut all) = (Splitter::new(&file.text, 0, syntax.lexicon()), Vec::new());
     while let Some(statement) = match syntax.client() {
@@ -41,7 +35,7 @@ pub fn sendables(file: &SourceFile, syntax: &dyn Syntax) -> Result<Vec<Sendable>
         }
         let created = effects.sets.iter().filter(|value| matches!(value, SessionValue::TemporaryTable(_)));
         temporary_tables.extend(created.cloned());
-        all.push(Sendable { origin, sql: text.to_owned(), effects });
+        all.push(ddlplan_model::Statement::new(text, effects).with_origin(origin));
     }
     Ok(all)
 }

@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use ddlplan_model::{Column, Name, Relation, ValueType};
+use ddlplan_model::{Column, Error, ErrorExt, ErrorKind, Name, Relation, ValueType};
 
 use super::lineage::{self, Arrival, Known};
 use super::{SourceSchema, Step, Tone};
 use crate::mirror::{Field, SourceColumn, toml_key};
 use crate::selection::Entry;
 use crate::stored_type::{StoredType, Width};
-use crate::{Error, Layout, Mirror, Result, naming};
+use crate::{Layout, Mirror, Result, naming};
 
 /// After the seconds.
 const TIMESTAMP_DIGITS: u32 = 6;
@@ -71,6 +71,7 @@ impl Follower<'_, '_> {
             |name: &&String| !entry.is_pattern() && !names().any(|own| own.eq_ignore_ascii_case(name));
         if let Some(unknown) = chosen.keys().find(is_unknown) {
             return Err(Error::new(
+                ErrorKind::Unsupported,
                 format!("`columns` under {} names {unknown:?}, which the table lacks", self.mirror.heading()),
                 "write the source's name for the column before the `=`, and the warehouse's after it",
             ));
@@ -177,6 +178,7 @@ impl Follower<'_, '_> {
         let Mirror { source, table, .. } = &*self.mirror;
         let plain = naming::table(&ddlplan_model::QualifiedName::bare(name));
         Error::new(
+            ErrorKind::Unsupported,
             format!("the column {table}.{} of {source} {problem}", column.name),
             format!(
                 "give it a new column in the warehouse: write `columns.{} = \"{plain}_2\"` under {}",
@@ -184,6 +186,6 @@ impl Follower<'_, '_> {
                 self.mirror.heading()
             ),
         )
-        .at(source, *column.meta.origin)
+        .with_location(self.source.locate(*column.meta.origin))
     }
 }

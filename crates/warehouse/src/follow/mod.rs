@@ -5,14 +5,18 @@ mod lineage;
 
 use std::collections::BTreeSet;
 
-use ddlplan_model::{QualifiedName, Relation, Schema};
-use ddlplan_project::{Identifier, TrackedTables, VersionName};
+use ddlplan_model::{
+    Diagnostic, DiagnosticExt, Error, ErrorExt, ErrorKind, Location, Origin, QualifiedName, Relation, Schema,
+};
+use ddlplan_read::{SourceFile, location_in};
 use ddlplan_translate::Portability;
+use ddlplan_workspace::VersionName;
+use ddlplan_workspace::config::{Identifier, TrackedTables};
 
 use self::lineage::{Arrival, Known};
 use crate::mirror::heading;
 use crate::selection::{Entry, Selection};
-use crate::{Error, Mirror, Result, Warehouse, naming};
+use crate::{Mirror, MirrorSet, Result, naming};
 
 /// One data source at one version, read.
 #[derive(Clone, Copy)]
@@ -22,6 +26,14 @@ pub struct SourceSchema<'a> {
     pub tables: &'a TrackedTables,
     pub schema: &'a Schema,
     pub engine: &'a dyn Portability,
+    /// The files that the schema's origins point into.
+    pub files: &'a [SourceFile],
+}
+
+impl SourceSchema<'_> {
+    fn locate(&self, origin: Option<Origin>) -> Option<Location> {
+        location_in(self.files, origin?)
+    }
 }
 
 /// Something that a version does to the warehouse.
@@ -40,6 +52,12 @@ pub enum Tone {
     Notice,
 }
 
+impl Remark {
+    pub fn note(&self) -> Diagnostic {
+        Diagnostic::note(format!("{} {}", self.mirror, self.text))
+    }
+}
+
 /// The following of one version.
 struct Step<'a> {
     version: &'a VersionName,
@@ -52,7 +70,7 @@ impl Step<'_> {
     }
 }
 
-impl Warehouse {
+impl MirrorSet {
     /// After an error it is of no further use.
     pub fn follow(&mut self, version: &VersionName, sources: &[SourceSchema<'_>]) -> Result<Vec<Remark>> {
         let (mut step, mut fed) = (Step { version, remarks: Vec::new() }, BTreeSet::new());
@@ -81,13 +99,14 @@ impl Warehouse {
             if !fed.insert(name.clone()) || is_foreign {
                 let other = &self.mirrors[&name];
                 return Err(Error::new(
+                    ErrorKind::InvalidConfig,
                     format!(
                         "{} would be mirrored as {name}, like {} of {}",
                         table.name, other.table, other.source
                     ),
                     format!("give it a `name` under {}", heading(source.name, &table.name)),
                 )
-                .at(source.name, *table.meta.origin));
+                .with_location(source.locate(*table.meta.origin)));
             }
             let mirror = self.mirrors.entry(name.clone()).or_insert_with(|| {
                 step.remark(&name, Tone::Change, "is new".to_owned());
@@ -128,6 +147,7 @@ impl Warehouse {
             tables.iter().map(|table| &table.name).chain(earlier.clone().map(|own| &own.table)).collect();
         if let Some(unknown) = selection.unmet(&known).next() {
             return Err(Error::new(
+                ErrorKind::InvalidConfig,
                 format!("the source {} has no table {unknown:?}", source.name),
                 format!("correct `tables` under [sources.{}]; a view cannot be tracked", source.name),
             ));
@@ -143,13 +163,14 @@ impl Warehouse {
             tables.iter().filter(was_tracked).find(|table| selection.entry_for(&table.name).is_none())
         {
             return Err(Error::new(
+                ErrorKind::InvalidConfig,
                 format!("{} is tracked only under the name that it had before", renamed.name),
                 format!(
                     "list its new name in `tables` under [sources.{}], or remove the old one",
                     source.name
                 ),
             )
-            .at(source.name, *renamed.meta.origin));
+            .with_location(source.locate(*renamed.meta.origin)));
         }
         let with_entry = |table: &'a Relation| {
             let entry = selection.entry_for(&table.name);

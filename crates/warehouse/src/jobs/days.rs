@@ -2,11 +2,12 @@
 
 use std::fmt;
 
+use ddlplan_model::{Error, ErrorKind};
 use jiff::civil::Date;
 use jiff::{Timestamp, ToSpan};
 
+use crate::Result;
 use crate::value::in_utc;
-use crate::{Error, Result};
 
 const MOST_DAYS: usize = 10;
 
@@ -29,11 +30,19 @@ impl Days {
     pub fn parse(first: &str, last: Option<&str>) -> Result<Self> {
         let days = Self { first: day(first)?, last: day(last.unwrap_or(first))? };
         if days.first > days.last {
-            return Err(Error::new(format!("the range {days} is reversed"), "give the earlier day first"));
+            return Err(Error::new(
+                ErrorKind::InvalidArgument,
+                format!("the range {days} is reversed"),
+                "give the earlier day first",
+            ));
         }
         if days.iter().nth(MOST_DAYS).is_some() {
             let remedy = "split it into several runs, which spares the sources and the job queue";
-            return Err(Error::new(format!("the range {days} is longer than {MOST_DAYS} days"), remedy));
+            return Err(Error::new(
+                ErrorKind::InvalidArgument,
+                format!("the range {days} is longer than {MOST_DAYS} days"),
+                remedy,
+            ));
         }
         Ok(days)
     }
@@ -69,7 +78,11 @@ pub(crate) fn today() -> Date {
 fn day(text: &str) -> Result<Date> {
     let is_iso = text.split('-').map(str::len).eq([4, 2, 2]);
     let refusal = |problem: &str| {
-        Error::new(format!("{text:?} {problem}"), "write a day as YYYY-MM-DD, `yesterday` or `today`")
+        Error::new(
+            ErrorKind::InvalidArgument,
+            format!("{text:?} {problem}"),
+            "write a day as YYYY-MM-DD, `yesterday` or `today`",
+        )
     };
     match text {
         "today" => Ok(today()),

@@ -3,13 +3,14 @@
 use std::fmt::Display;
 use std::time::Duration;
 
-use ddlplan_project::warehouse::Mail;
+use ddlplan_model::{Error, ErrorKind};
+use ddlplan_workspace::config::warehouse::Mail;
 use lettre::message::header::ContentType;
 use lettre::message::{Mailbox, MessageBuilder};
 use lettre::{Message, SmtpTransport, Transport};
 
 use super::{Job, Run};
-use crate::{Error, Result, environment};
+use crate::{Result, environment};
 
 const HEADING: &str = "[warehouse.mail]";
 const TIMEOUT: Duration = Duration::from_secs(30);
@@ -28,12 +29,14 @@ impl Mailer {
             .map_or_else(|| environment::url(settings.url_env.as_deref(), HEADING), Ok)?;
         let transport = SmtpTransport::from_url(&url).map_err(|_| {
             Error::new(
+                ErrorKind::InvalidConfig,
                 format!("the URL for {HEADING} cannot be read"),
                 "write smtp://HOST:PORT, with ?tls=required for STARTTLS, or smtps://USER:PASSWORD@HOST",
             )
         })?;
         if settings.to.is_empty() {
             return Err(Error::new(
+                ErrorKind::InvalidConfig,
                 format!("`to` under {HEADING} is empty"),
                 "list an address, or remove the table",
             ));
@@ -56,7 +59,11 @@ impl Mailer {
             format!("{}, {}:\n{}\n\n", run.table, run.days, run.error.as_deref().unwrap_or_default())
         };
         let unsent = |error: &dyn Display| {
-            Error::new(format!("the mail could not be sent: {error}"), format!("check {HEADING}"))
+            Error::new(
+                ErrorKind::Connection,
+                format!("the mail could not be sent: {error}"),
+                format!("check {HEADING}"),
+            )
         };
         let message =
             self.envelope.clone().subject(subject).body(failures.iter().map(paragraph).collect::<String>());
@@ -70,6 +77,7 @@ impl Mailer {
 fn mailbox(address: &str) -> Result<Mailbox> {
     address.parse().map_err(|_| {
         Error::new(
+            ErrorKind::InvalidConfig,
             format!("{address:?} under {HEADING} is no mail address"),
             "write it as `ops@example.com` or `Ops <ops@example.com>`",
         )

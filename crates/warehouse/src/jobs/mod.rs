@@ -5,29 +5,42 @@ mod days;
 mod log;
 mod mail;
 mod merge;
+mod operations;
 mod reader;
+mod report;
 mod source;
 mod subject;
 
 use std::time::Duration;
 
-use ddlplan_live::{Access, wait_for_lock};
-use ddlplan_project::Project;
-use ddlplan_project::warehouse::Settings;
+use ddlplan_deploy::driver::{Access, wait_for_lock};
+use ddlplan_model::{Error, ErrorKind};
+use ddlplan_workspace::Project;
+use ddlplan_workspace::config::warehouse::Settings;
 
 pub use self::check::Finding;
 pub use self::days::Days;
 use self::log::Entry;
-pub use self::log::{Count, Job, Outcome, Run};
-pub use self::mail::Mailer;
+pub use self::log::{Job, Outcome, Run};
+pub use self::operations::{JobEvent, JobOptions};
+pub use self::report::JobReport;
 use self::subject::Subject;
 use crate::store::{self, Store};
-use crate::{Error, Layer, Mirror, Result, Warehouse};
+use crate::{Layer, Mirror, MirrorSet, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The work that [`Warehouse::run`](crate::Warehouse::run) does on each table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Task {
-    Source(Extent),
-    Check(Repair),
+    /// Reads the rows of the chosen days from the live source into `recon`, or all rows if the table has no date column.
+    ReadSource,
+    /// Reads all rows from the live source into `recon`, so that a check can find lost deletes.
+    ReadWholeSource,
+    /// Compares the stream of changes with `recon`.
+    Check,
+    /// Compares the stream of changes with `recon`, and appends events that correct the stream.
+    CheckAndFix,
+    /// Gives each key that has events on the chosen days its latest state in `curr`.
     Merge,
 }
 
@@ -60,7 +73,7 @@ pub struct Report {
 }
 
 pub struct Jobs<'a> {
-    pub warehouse: &'a Warehouse,
+    pub warehouse: &'a MirrorSet,
     pub project: &'a Project,
     pub settings: &'a Settings,
     /// How long to wait for another run on the same table.
@@ -85,10 +98,12 @@ impl<'a> Jobs<'a> {
         match found.len() {
             1 => Ok(found),
             0 => Err(Error::new(
+                ErrorKind::NotFound,
                 format!("no table {name:?} is tracked"),
                 format!("the latest version tracks {}", listed(&all)),
             )),
             _ => Err(Error::new(
+                ErrorKind::InvalidArgument,
                 format!("{name:?} is a table of several sources"),
                 format!("write one of {}", listed(&found)),
             )),
@@ -128,8 +143,10 @@ impl<'a> Jobs<'a> {
     ) -> Result<Report> {
         let subject = Subject::new(self, entry.mirror)?;
         let runs = match task {
-            Task::Source(extent) => source::run(store, &subject, entry, extent, progress)?,
-            Task::Check(repair) => return check::run(store, &subject, entry, repair),
+            Task::ReadSource => source::run(store, &subject, entry, Extent::ByDay, progress)?,
+            Task::ReadWholeSource => source::run(store, &subject, entry, Extent::Whole, progress)?,
+            Task::Check => return check::run(store, &subject, entry, Repair::Nothing),
+            Task::CheckAndFix => return check::run(store, &subject, entry, Repair::AppendEvents),
             Task::Merge => match merge::run(store, &subject, entry) {
                 Err(_) if store.recover(&subject.table(Layer::Curr)).unwrap_or(false) => {
                     merge::run(store, &subject, entry)?
@@ -150,6 +167,7 @@ impl<'a> Jobs<'a> {
             return Ok(store);
         }
         Err(Error::new(
+            ErrorKind::LockTimeout,
             "another run still has this table",
             "run this again when it has finished, or raise --wait",
         ))
@@ -157,17 +175,17 @@ impl<'a> Jobs<'a> {
 }
 
 impl Task {
-    pub fn job(self) -> Job {
+    fn job(self) -> Job {
         match self {
-            Self::Source(_) => Job::Source,
-            Self::Check(_) => Job::Check,
+            Self::ReadSource | Self::ReadWholeSource => Job::Source,
+            Self::Check | Self::CheckAndFix => Job::Check,
             Self::Merge => Job::Merge,
         }
     }
 }
 
-pub(crate) fn connection_settings(access: Access) -> ddlplan_live::Settings {
-    ddlplan_live::Settings {
+pub(crate) fn connection_settings(access: Access) -> ddlplan_deploy::driver::Settings {
+    ddlplan_deploy::driver::Settings {
         connect_timeout: Duration::from_secs(30),
         lock_timeout: Duration::from_secs(60),
         access,

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use ddlplan_live::{Access, Connection, Row, Scheme, Url};
-use ddlplan_model::Zone;
+use ddlplan_deploy::driver::{Access, Connection, Row, Scheme, Url};
+use ddlplan_model::{Error, ErrorExt, ErrorKind, Zone};
 use jiff::ToSpan;
 use jiff::civil::DateTime;
 
@@ -11,7 +11,7 @@ use super::{Days, connection_settings};
 use crate::mirror::{Field, SourceColumn};
 use crate::stored_type::StoredType;
 use crate::value::moment;
-use crate::{Error, Mirror, Result};
+use crate::{Mirror, Result};
 
 pub struct Reader {
     session: Box<dyn Connection>,
@@ -21,7 +21,7 @@ pub struct Reader {
 impl Reader {
     pub fn open(url: &str) -> Result<Self> {
         let url: Url = url.parse()?;
-        let mut session = ddlplan_live::connect(&url, connection_settings(Access::Read))?;
+        let mut session = ddlplan_deploy::driver::connect(&url, connection_settings(Access::Read))?;
         match url.scheme() {
             // Row security then fails the query, where it would hide rows and so make them look deleted.
             Scheme::Postgres => session.execute(
@@ -42,10 +42,9 @@ impl Reader {
             Scheme::SqlServer => "SELECT CONVERT(varchar(26), SYSUTCDATETIME(), 121)",
         };
         let printed = self.session.query(query, 1)?.concat().pop().flatten();
-        printed
-            .as_deref()
-            .and_then(moment)
-            .ok_or_else(|| Error::new("the source does not tell the time", "check its version"))
+        printed.as_deref().and_then(moment).ok_or_else(|| {
+            Error::new(ErrorKind::Statement, "the source does not tell the time", "check its version")
+        })
     }
 
     /// Each row has a value for each field that the source feeds.
@@ -74,8 +73,7 @@ impl Reader {
         });
         outcome?;
         streamed.map_err(|error| {
-            Error::new(
-                format!("the source says: {error}"),
+            error.prefixed("the source says: ").with_remedy(
                 "if its schema has changed, record a version and alter the warehouse; then run this again",
             )
         })
@@ -140,6 +138,7 @@ impl Reader {
                 Ok(format!(" WHERE {name} >= '{first}' AND {name} < '{end}'"))
             }
             _ => Err(Error::new(
+                ErrorKind::Unsupported,
                 format!("the `date-column` {} is {}", column.name, column.declared),
                 "name a date or a timestamp, or remove the setting so that the table is read whole",
             )),

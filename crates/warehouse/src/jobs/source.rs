@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 
+use ddlplan_model::{Error, ErrorKind};
 use jiff::ToSpan;
 use jiff::civil::{Date, DateTime};
 
@@ -15,7 +16,7 @@ use crate::layout::{Audit, TableColumn, TableName};
 use crate::mirror::Field;
 use crate::store::{STAGED, Slice, Step, Store};
 use crate::value::{Value, moment};
-use crate::{Error, Layer, Result, environment};
+use crate::{Layer, Result, environment};
 
 const USUAL_RETENTION_DAYS: u16 = 30;
 const ROWS_PER_REPORT: u64 = 1000;
@@ -106,6 +107,7 @@ fn value(field: &Field, printed: Option<String>) -> Result<Value> {
     Value::read(printed, field.column.content, field.stored).map_err(|text| {
         let start: String = text.chars().take(SHOWN_CHARACTERS).collect();
         Error::new(
+            ErrorKind::InvalidValue,
             format!("the column {} holds {start:?}, which is no {}", field.column.name, field.stored),
             "correct that row, or record a version in which the column has its true type",
         )

@@ -1,14 +1,15 @@
 //! The table that a job works on, and the pieces of SQL that several jobs need.
 
-use ddlplan_project::warehouse::Settings;
-use ddlplan_project::{DataSource, Tracking};
+use ddlplan_model::{Error, ErrorKind};
+use ddlplan_workspace::config::warehouse::Settings;
+use ddlplan_workspace::config::{DataSource, Tracking};
 
 use super::{Days, Jobs};
 use crate::layout::{Audit, TableName};
 use crate::mirror::Field;
 use crate::pipeline::Action;
 use crate::store::{Step, Store};
-use crate::{Error, Layer, Layout, Mirror, Result};
+use crate::{Layer, Layout, Mirror, Result};
 
 /// SQLite limits how deep an expression is.
 const TERMS_PER_GROUP: usize = 50;
@@ -59,6 +60,7 @@ impl<'a> Subject<'a> {
     pub fn keyed<'s>(&'s self, store: &'s dyn Store, days: Days) -> Result<Keyed<'s>> {
         if self.key.is_empty() {
             return Err(Error::new(
+                ErrorKind::InvalidConfig,
                 "the table has no key, so its rows cannot be told apart",
                 format!("set `key = [\"COLUMN\", …]` under {}", self.mirror.heading()),
             ));
@@ -181,6 +183,7 @@ impl Keyed<'_> {
             self.lacks_key()
         );
         let error = Error::new(
+            ErrorKind::InvalidValue,
             format!(
                 "an event of {} lacks its key or its time, or has another action than {actions}",
                 self.days

@@ -2,7 +2,8 @@
 
 mod element;
 
-use ddlplan_project::{TrackedTables, Tracking, VersionName};
+use ddlplan_workspace::VersionName;
+use ddlplan_workspace::config::{TrackedTables, Tracking};
 
 use self::element::Element;
 use crate::layout::Audit;

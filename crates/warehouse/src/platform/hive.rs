@@ -1,7 +1,7 @@
 //! Hive and Spark, whose tables are folders of files that no `ALTER` rewrites.
 
-use ddlplan_project::warehouse::{FileFormat, Settings};
 use ddlplan_read::java_string;
+use ddlplan_workspace::config::warehouse::{FileFormat, Settings};
 
 use super::Platform;
 use crate::layout::{Table, TableColumn};

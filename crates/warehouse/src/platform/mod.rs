@@ -6,12 +6,13 @@ mod sqlite;
 
 use std::sync::Arc;
 
-use ddlplan_project::warehouse::{Dialect, Settings};
+use ddlplan_model::{Error, ErrorKind};
+use ddlplan_workspace::config::warehouse::{Dialect, Settings};
 
 pub use self::postgres::partition;
 use crate::layout::{Key, Table, TableColumn, TableName};
 use crate::stored_type::StoredType;
-use crate::{Error, Result, naming};
+use crate::{Result, naming};
 
 pub trait Platform: Send + Sync {
     fn dialect(&self) -> &'static str;
@@ -50,7 +51,11 @@ pub fn of(settings: &Settings) -> Result<Arc<dyn Platform>> {
         Dialect::Spark => Arc::new(hive::Files::on_spark(settings)),
         _ if settings.stored_as.is_some() || settings.location.is_some() => {
             let message = "`stored-as` and `location` are for a warehouse on Hive or Spark";
-            return Err(Error::new(message, "remove them, or set `dialect` under [warehouse]"));
+            return Err(Error::new(
+                ErrorKind::InvalidConfig,
+                message,
+                "remove them, or set `dialect` under [warehouse]",
+            ));
         }
         Dialect::Postgres => Arc::new(postgres::Postgres),
         Dialect::Sqlite => Arc::new(sqlite::Sqlite),

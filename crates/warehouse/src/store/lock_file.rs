@@ -2,7 +2,9 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::Path;
 
-use crate::{Error, Result};
+use ddlplan_model::{Error, ErrorKind};
+
+use crate::Result;
 
 /// `None` if another process has it. The system frees it when the last handle on the file closes.
 pub fn try_lock(beside: &Path, name: &str) -> Result<Option<File>> {
@@ -19,6 +21,7 @@ pub fn try_lock(beside: &Path, name: &str) -> Result<Option<File>> {
     };
     attempt().map_err(|error| {
         Error::new(
+            ErrorKind::Io,
             format!("cannot make a lock in {}: {error}", folder.display()),
             "check that you may write there",
         )

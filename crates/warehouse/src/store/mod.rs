@@ -7,15 +7,16 @@ mod sqlite;
 
 use std::path::Path;
 
-use ddlplan_live::Row;
-use ddlplan_project::warehouse::{Dialect, Settings};
+use ddlplan_deploy::driver::Row;
+use ddlplan_model::{Error, ErrorKind};
+use ddlplan_workspace::config::warehouse::{Dialect, Settings};
 use jiff::civil::Date;
 
 use crate::layout::{Table, TableColumn, TableName};
 use crate::platform::column_list;
 use crate::stored_type::StoredType;
 use crate::value::Value;
-use crate::{Error, Layout, Mirror, Result};
+use crate::{Layout, Mirror, Result};
 
 /// The rows that [`Store::stage`] has taken.
 pub const STAGED: &str = "ddlplan_staged";
@@ -239,6 +240,7 @@ trait Interactive: Wording {
 
 fn engine_error(message: impl std::fmt::Display) -> Error {
     Error::new(
+        ErrorKind::Statement,
         format!("the warehouse says: {message}"),
         "if a table or column is missing, run the files of `generateDDL` or `generateAlterDDL`; then run this again",
     )

@@ -1,7 +1,8 @@
 //! A warehouse on PostgreSQL, with a partition for each day.
 
-use ddlplan_live::{Access, Cause, Connection, Row, Scheme, Url};
-use ddlplan_project::warehouse::Settings;
+use ddlplan_deploy::driver::{Access, Connection, Row, Scheme, Url};
+use ddlplan_model::{Error, ErrorExt, ErrorKind};
+use ddlplan_workspace::config::warehouse::Settings;
 use jiff::civil::Date;
 
 use super::{Feed, Interactive, STAGED, Slice, Step, Store, Wording, engine_error};
@@ -9,7 +10,7 @@ use crate::jobs::connection_settings;
 use crate::layout::{Table, TableColumn, TableName};
 use crate::platform::partition;
 use crate::value::Value;
-use crate::{Error, Layout, Mirror, Result, environment};
+use crate::{Layout, Mirror, Result, environment};
 
 const INSERT_BYTES: usize = 1 << 20;
 /// Sets these locks apart from an application's own.
@@ -25,11 +26,12 @@ impl Postgres {
         let url: Url = environment::url(settings.url_env.as_deref(), "[warehouse]")?.parse()?;
         if url.scheme() != Scheme::Postgres {
             return Err(Error::new(
+                ErrorKind::InvalidConfig,
                 format!("{url} is not on PostgreSQL"),
                 "correct `dialect` under [warehouse], or the URL",
             ));
         }
-        let mut session = ddlplan_live::connect(&url, connection_settings(Access::Write))?;
+        let mut session = ddlplan_deploy::driver::connect(&url, connection_settings(Access::Write))?;
         session.execute("SET TimeZone = 'UTC'; SET DateStyle = ISO")?;
         Ok(Self { layout: layout.clone(), session })
     }
@@ -91,11 +93,12 @@ impl Interactive for Postgres {
     }
 }
 
-fn explain(error: ddlplan_live::Error) -> Error {
-    if matches!(error.cause, Cause::Denied | Cause::Disconnected) {
-        error.into()
-    } else {
-        engine_error(error)
+fn explain(error: Error) -> Error {
+    match error.kind() {
+        ErrorKind::PermissionDenied | ErrorKind::ConnectionLost => error,
+        kind => {
+            engine_error(error.message()).with_kind(kind).with_sqlstate(error.sqlstate()).with_source(error)
+        }
     }
 }
 

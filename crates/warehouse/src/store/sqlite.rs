@@ -4,9 +4,9 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use ddlplan_live::{Row, Scheme, Url};
-use ddlplan_model::string_literal;
-use ddlplan_project::warehouse::Settings;
+use ddlplan_deploy::driver::{Row, Scheme, Url};
+use ddlplan_model::{Error, ErrorKind, string_literal};
+use ddlplan_workspace::config::warehouse::Settings;
 use rusqlite::functions::FunctionFlags;
 use rusqlite::types::{Value as Stored, ValueRef};
 use rusqlite::{Connection, params_from_iter};
@@ -15,7 +15,7 @@ use super::{Feed, Interactive, STAGED, Step, Store, Wording, engine_error, lock_
 use crate::layout::TableColumn;
 use crate::stored_type::StoredType;
 use crate::value::{self, Value};
-use crate::{Error, Layer, Layout, Mirror, Result, environment};
+use crate::{Layer, Layout, Mirror, Result, environment};
 
 const USUAL_FILE: &str = "warehouse.db";
 /// For the pipeline, or a job on another table: a file has one writer at a time.
@@ -36,6 +36,7 @@ impl Sqlite {
                 url if url.scheme() == Scheme::Sqlite => url.path().to_owned(),
                 url => {
                     return Err(Error::new(
+                        ErrorKind::InvalidConfig,
                         format!("{url} is no SQLite file"),
                         "set `dialect` under [warehouse]",
                     ));
@@ -43,7 +44,11 @@ impl Sqlite {
             },
         };
         let unusable = |error: &dyn std::fmt::Display| {
-            Error::new(format!("cannot open {}: {error}", path.display()), "check `file` under [warehouse]")
+            Error::new(
+                ErrorKind::Io,
+                format!("cannot open {}: {error}", path.display()),
+                "check `file` under [warehouse]",
+            )
         };
         let database = connect(&Path::new(".").join(&path)).map_err(|error| unusable(&error))?;
         let path = path.canonicalize().map_err(|error| unusable(&error))?;

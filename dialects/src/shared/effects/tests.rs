@@ -5,7 +5,7 @@ use ddlplan_model::TransactionEffect::{
     self, AutocommitOff, AutocommitOn, Begin, Commit, Configure, ImplicitCommit, LockTables, MayCommit,
     NonTransactional, Release, Rollback, Savepoint, Transactional, TwoPhase,
 };
-use ddlplan_model::{Chain, Effects};
+use ddlplan_model::{Chain, Effects, StatementExt};
 use ddlplan_read::{SourceFile, sendables};
 
 use crate::plugin::Recipe;
@@ -16,7 +16,7 @@ const NOTHING: DatabaseEffect = DatabaseEffect::None;
 fn effects(dialect: &str, script: &str) -> Effects {
     let engine = Recipe::built_in(dialect).and_then(|recipe| recipe.build()).ok().unwrap();
     let (file, _) = SourceFile::decode(0, "script.sql", script.as_bytes());
-    sendables(&file, &*engine).unwrap().pop().unwrap().effects
+    sendables(&file, &*engine).unwrap().pop().unwrap().effects().clone()
 }
 
 #[track_caller]

@@ -5,13 +5,15 @@
 
 mod findings;
 
+use ddlplan_model::{Error, ErrorKind};
+
 pub use self::findings::{Finding, create_findings, findings_of, remove_findings};
 use super::log::{self, Count, Entry, Job, Outcome, Run};
 use super::subject::{Keyed, Subject};
 use super::{Repair, Report};
 use crate::layout::Audit;
 use crate::store::{Step, Store};
-use crate::{Error, Layer, Result};
+use crate::{Layer, Result};
 
 /// Below any of a pipeline's, which so wins a tie.
 const FIX_SEQUENCE: i64 = -1;
@@ -108,7 +110,7 @@ impl Check<'_> {
                     "SELECT 1 FROM (SELECT count(*) AS total, count(date_column) AS by_day FROM {reads}) r WHERE total < {} AND total = by_day",
                     sql.days.iter().count()
                 ),
-                Error::new(format!("the source has not been read for all of {}", sql.days), &again),
+                Error::new(ErrorKind::HistoryMismatch, format!("the source has not been read for all of {}", sql.days), &again),
             ),
             Step::Refuse(
                 format!(
@@ -117,11 +119,11 @@ impl Check<'_> {
                      WHERE coalesce(total, 0) IS DISTINCT FROM {} OR oldest <> read_at OR newest <> read_at",
                     Count::Rows.column()
                 ),
-                Error::new(format!("the rows read for {} have since been removed or changed", sql.days), again),
+                Error::new(ErrorKind::HistoryMismatch, format!("the rows read for {} have since been removed or changed", sql.days), again),
             ),
             Step::Refuse(
                 format!("SELECT 1 {rows} GROUP BY {day}, {} HAVING count(*) > 1 OR {}", sql.key_values(), sql.lacks_key()),
-                Error::new("the source has rows whose key is null, or the same", format!("correct `key` under {}", mirror.heading())),
+                Error::new(ErrorKind::InvalidValue, "the source has rows whose key is null, or the same", format!("correct `key` under {}", mirror.heading())),
             ),
         ]);
     }

@@ -4,7 +4,7 @@ mod run;
 
 use std::collections::BTreeSet;
 
-use ddlplan_model::Zone;
+use ddlplan_model::{Error, Zone};
 use jiff::Timestamp;
 use jiff::civil::{Date, DateTime};
 
@@ -14,7 +14,7 @@ use crate::layout::{Key, Table, TableColumn, TableName};
 use crate::store::{Step, Store};
 use crate::stored_type::{StoredType, Width};
 use crate::value::{in_utc, moment_text};
-use crate::{Error, Layer, Mirror, Result};
+use crate::{Layer, Mirror, Result};
 
 const FORMAT: u32 = 1;
 const TIME: StoredType = StoredType::Timestamp(Zone::With);

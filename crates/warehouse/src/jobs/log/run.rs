@@ -3,12 +3,13 @@
 use std::fmt;
 use std::time::Duration;
 
+use ddlplan_model::{Error, ErrorExt, ErrorKind};
 use jiff::civil::DateTime;
 
 use super::{COLUMNS, FORMAT};
+use crate::Result;
 use crate::jobs::Days;
 use crate::value::moment;
-use crate::{Error, Result};
 
 #[derive(Clone, Debug)]
 pub struct Run {
@@ -24,10 +25,15 @@ pub struct Run {
     pub error: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// The name under which a warehouse logs the runs of a [`Task`](crate::Task).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Job {
+    /// Reading rows from a live source.
     Source,
+    /// Checking the stream of changes, with or without a fix.
     Check,
+    /// Merging the stream of changes into the current table.
     Merge,
 }
 
@@ -110,6 +116,7 @@ impl Run {
         };
         read().ok_or_else(|| {
             Error::new(
+                ErrorKind::HistoryMismatch,
                 "ddlplan_runs holds a row that this ddlplan cannot read",
                 "upgrade ddlplan, or remove a row that was written by hand",
             )
@@ -130,7 +137,7 @@ fn named<T: ToString>(all: [T; 3], name: &str) -> Option<T> {
 }
 
 pub(super) fn in_one_line(error: &Error) -> String {
-    format!("{}; {}", error.message, error.remedy).replace(char::is_control, " ")
+    format!("{}; {}", error.message(), error.remedy()).replace(char::is_control, " ")
 }
 
 impl fmt::Display for Job {

@@ -6,16 +6,17 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use ddlplan_live::Row;
-use ddlplan_project::warehouse::Settings;
+use ddlplan_deploy::driver::Row;
+use ddlplan_model::{Error, ErrorKind};
 use ddlplan_read::java_string;
+use ddlplan_workspace::config::warehouse::Settings;
 use tempfile::TempDir;
 
 use self::shell::Shell;
 use super::{Exchange, Feed, STAGED, Slice, Step, Store, Wording, lock_file};
 use crate::layout::{Table, TableColumn, TableName};
 use crate::stored_type::StoredType;
-use crate::{Error, Layer, Layout, Mirror, Result, naming};
+use crate::{Layer, Layout, Mirror, Result, naming};
 
 pub struct Spark {
     layout: Layout,
@@ -97,6 +98,7 @@ impl Store for Spark {
     fn stage(&mut self, columns: &[TableColumn<'_>], feed: Feed<'_>) -> Result<()> {
         let unwritable = |error: std::io::Error| {
             Error::new(
+                ErrorKind::Io,
                 format!("cannot stage the rows: {error}"),
                 "check `staging` under [warehouse], and its free space",
             )

@@ -5,10 +5,11 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use ddlplan_live::Row;
+use ddlplan_deploy::driver::Row;
+use ddlplan_model::{Error, ErrorKind};
 
+use crate::Result;
 use crate::store::{Step, engine_error};
-use crate::{Error, Result};
 
 const ROW_MARK: &str = "ddlplan-row";
 const REFUSAL_MARK: &str = "ddlplan-refusal-";
@@ -72,6 +73,7 @@ impl Shell {
         };
         let output = attempt().map_err(|error| {
             Error::new(
+                ErrorKind::Io,
                 format!("cannot run {}: {error}", self.program.display()),
                 "put it on PATH, or set `spark-sql` under [warehouse]",
             )

@@ -1,0 +1,203 @@
+//! One pass from two schemas to SQL: plan, render, and assess.
+
+use ddlplan_dialects::Engine;
+use ddlplan_model::{
+    Diagnostic, DiagnosticExt, ObjectId, Origin, Pair, QualifiedName, Schema as Model, Setting, Share, Side,
+    Step, Target,
+};
+use ddlplan_plan::{Options, Owners};
+use ddlplan_read::as_plugins_write;
+use ddlplan_render::{Frame, Statements, Undo, Writer};
+use ddlplan_review::{Assessment, Assessor, DroppedData, Policy};
+
+use crate::Action;
+
+/// A plan as SQL, before it is checked and laid out.
+pub(crate) struct Draft {
+    pub frame: Frame,
+    pub steps: Vec<Rendered>,
+    pub kept: Vec<Target>,
+    pub warnings: Vec<Diagnostic>,
+    /// The top-level objects that it changes, by their old and new names.
+    pub touched: Vec<Pair<Option<ObjectId>>>,
+    /// The tables that it drops, for good or to rebuild them, by their old names.
+    pub dropped_tables: Vec<QualifiedName>,
+}
+
+/// One step of a plan as SQL, with its hazards and locks.
+#[derive(Clone, Debug)]
+pub struct Rendered {
+    pub action: Action,
+    pub target: Target,
+    pub place: Option<(Side, Origin)>,
+    /// From 1. `None` outside any.
+    pub transaction: Option<usize>,
+    pub sql: Vec<String>,
+    pub assessment: Assessment,
+    pub dropped_data: Vec<DroppedData>,
+    /// [`Undo::Unknown`] unless undos were asked for.
+    pub undo: Undo,
+}
+
+/// What to work out besides the statements.
+#[derive(Clone, Copy)]
+pub(crate) enum Detail<'p> {
+    None,
+    Hazards(&'p Policy),
+    HazardsAndUndos(&'p Policy),
+}
+
+impl Draft {
+    pub fn new(
+        engine: &dyn Engine,
+        models: Pair<&Model>,
+        between: &[&Model],
+        options: Options,
+        detail: Detail<'_>,
+    ) -> Result<Self, Diagnostic> {
+        let prepared = ddlplan_plan::prepare(models, between, engine, options);
+        let outline = ddlplan_plan::plan(&prepared, engine, options)?;
+        let schemas = prepared.schemas.as_ref();
+        let writer = Writer::new(engine, schemas)
+            .with_locking(options.locking)
+            .keeping_owners(&prepared.former_owners);
+        let writer = if options.owners == Owners::Manage { writer.setting_owners() } else { writer };
+        let mut assessor = match detail {
+            Detail::None => None,
+            Detail::Hazards(policy) | Detail::HazardsAndUndos(policy) => {
+                Some(Assessor::new(&outline.steps, models.old, schemas, engine, policy))
+            }
+        };
+
+        let (mut steps, mut transactions) =
+            (Vec::<Rendered>::with_capacity(outline.turns.len()), Transactions::default());
+        let mut is_assessed = vec![false; outline.steps.len()];
+        for &(position, share) in &outline.turns {
+            let step = &outline.steps[position];
+            let place = place_of(step, models.new);
+            let sql = writer.share(step, share).map_err(|error| match place {
+                Some((side, origin)) => error.with_origin(origin).with_side(side),
+                None => error,
+            })?;
+            if sql.is_empty() {
+                continue;
+            }
+            let transaction = transactions.next(share.setting(), engine.commits(step));
+            let (mut assessment, mut dropped_data) = (Assessment::default(), Vec::new());
+            if let Some(assessor) = &mut assessor {
+                if transaction.is_none()
+                    || steps.last().is_some_and(|last| last.transaction != transaction)
+                    || !engine.is_transactional()
+                {
+                    assessor.commit();
+                }
+                if !std::mem::replace(&mut is_assessed[position], true) {
+                    assessor.assess(step, &mut assessment);
+                    if !assessment.irrecoverable.is_empty() {
+                        dropped_data = assessor.dropped_data(step);
+                    }
+                }
+                assessor.assess_locks(step, share, &mut assessment);
+            }
+            let undo = if matches!(detail, Detail::HazardsAndUndos(_)) {
+                undo(&writer, step, share, engine)
+            } else {
+                Undo::Unknown
+            };
+            steps.push(Rendered {
+                action: Action::of(step),
+                target: step.target(),
+                place,
+                transaction,
+                sql: delimited(sql, engine),
+                assessment,
+                dropped_data,
+                undo,
+            });
+        }
+
+        tidy_up_less_often(&mut steps, engine);
+        let Frame { before, setup, checks, after, mut unbound } = engine.frame(&writer, &outline.steps);
+        unbound.retain(|_| steps.iter().any(|step| step.transaction.is_none()));
+        let [before, setup, checks, after, unbound] =
+            [before, setup, checks, after, unbound].map(|statements| delimited(statements, engine));
+        let dropped_tables =
+            assessor.iter().flat_map(|assessor| assessor.dropped_tables(&outline.steps)).collect();
+        let touched =
+            assessor.map(|assessor| assessor.past.touched(&outline.steps, models.new)).unwrap_or_default();
+        Ok(Self {
+            frame: Frame { before, setup, checks, after, unbound },
+            steps,
+            kept: outline.kept,
+            warnings: prepared.warnings.clone(),
+            touched,
+            dropped_tables,
+        })
+    }
+
+    /// For a draft that runs within `outer`.
+    pub fn into_statements(mut self, outer: &Frame) -> Vec<String> {
+        self.frame.setup.retain(|statement| !outer.setup.contains(statement));
+        self.frame.setup.into_iter().chain(self.steps.into_iter().flat_map(|step| step.sql)).collect()
+    }
+}
+
+/// Numbers the transactions of a plan as its steps go by.
+#[derive(Default)]
+struct Transactions {
+    count: usize,
+    /// Of the step before, with whether it has to be committed before it is used.
+    last: Option<(Setting, bool)>,
+}
+
+impl Transactions {
+    fn next(&mut self, setting: Setting, commits: bool) -> Option<usize> {
+        let last = self.last.replace((setting, commits));
+        (setting != Setting::NoTransaction).then(|| {
+            self.count += usize::from(
+                last.is_none_or(|(before, committed)| before != setting || (committed && !commits)),
+            );
+            self.count
+        })
+    }
+}
+
+/// Of up to three steps in a row that are one statement and the same tidying up, only the last does that.
+fn tidy_up_less_often(steps: &mut [Rendered], engine: &dyn Engine) {
+    let tidying = |step: &Rendered| match &step.sql[..] {
+        [_, last] if engine.tidies_up(last) => Some(last.clone()),
+        _ => None,
+    };
+    for run in steps.chunk_by_mut(|a, b| tidying(a).is_some_and(|own| tidying(b) == Some(own))) {
+        for group in run.chunks_mut(3) {
+            group.iter_mut().rev().skip(1).for_each(|step| step.sql.truncate(1));
+        }
+    }
+}
+
+fn undo(writer: &Writer<'_>, step: &Step<'_>, share: Share<'_>, engine: &dyn Engine) -> Undo {
+    match writer.undo(step, share) {
+        Ok(Undo::Statements(statements)) => Undo::Statements(delimited(statements, engine)),
+        Ok(other) => other,
+        Err(_) => Undo::Unknown,
+    }
+}
+
+fn delimited(statements: Statements, engine: &dyn Engine) -> Vec<String> {
+    let written = statements.into_iter().flat_map(|statement| as_plugins_write(statement, engine));
+    written.map(|statement| statement + ";").collect()
+}
+
+fn place_of(step: &Step<'_>, new: &Model) -> Option<(Side, Origin)> {
+    match step {
+        Step::Drop(bundle) => Some((Side::Old, bundle.head.origin()?)),
+        // What was left in place is put back as the old schema has it.
+        _ => Some((
+            Side::New,
+            step.item()
+                .filter(|item| new.object(&item.id().holder()).is_some())
+                .or_else(|| new.item(&step.target().id))?
+                .origin()?,
+        )),
+    }
+}

@@ -1,0 +1,212 @@
+//! Drafts a plan, reads it back to check it, and works out its ways back.
+
+mod undos;
+
+use ddlplan_dialects::Engine;
+use ddlplan_model::{
+    Diagnostic, DiagnosticExt, ErrorExt, ErrorKind, Item, Locking, Origin, Pair, Schema as Model, Side,
+};
+use ddlplan_plan::{Direction, Leftovers, Options};
+use ddlplan_read::locate_in;
+use ddlplan_render::Frame;
+use ddlplan_review::Policy;
+
+use crate::draft::{Detail, Draft, Rendered};
+use crate::{Dialect, DialectExt, DiffOptions, Error, Location, Schema, SchemaExt};
+
+/// The inputs of a plan.
+#[derive(Clone, Debug)]
+pub struct Pipeline {
+    pub schemas: Pair<Schema>,
+    pub options: DiffOptions,
+}
+
+impl Pipeline {
+    pub fn new(from: &Schema, to: &Schema, options: &DiffOptions) -> Result<Self, Error> {
+        if let Some(odd) = options.between.iter().chain([from]).find(|other| other.dialect() != to.dialect())
+        {
+            let message = format!("one schema is {} and another is {}", odd.dialect(), to.dialect());
+            return Err(Error::new(
+                ErrorKind::InvalidArgument,
+                message,
+                "read them all with the same dialect",
+            ));
+        }
+        Ok(Self { schemas: Pair::new(from, to).map(Schema::clone), options: options.clone() })
+    }
+
+    pub fn dialect(&self) -> &Dialect {
+        self.schemas.new.dialect()
+    }
+
+    pub fn engine(&self) -> &dyn Engine {
+        self.dialect().engine()
+    }
+
+    pub fn models(&self) -> Pair<&Model> {
+        Pair::new(self.schemas.old.model(), self.schemas.new.model())
+    }
+
+    pub(crate) fn locate(&self, (side, origin): (Side, Origin)) -> Option<Location> {
+        self.schemas.as_ref().on(side).locate(origin)
+    }
+
+    /// Gives a stage's diagnostic its location in the files of its side.
+    pub(crate) fn located(&self, diagnostic: Diagnostic) -> Diagnostic {
+        locate_in(self.schemas.as_ref().on(diagnostic.side()).files(), diagnostic)
+    }
+
+    /// The plan, once it has been read back onto the old schema and found to give the new one.
+    pub(crate) fn checked_draft(&self) -> Result<Draft, Error> {
+        let draft = self.whole_draft(Detail::Hazards(&self.options.policy))?;
+        log::debug!("planned {} steps for {}", draft.steps.len(), self.dialect());
+        self.spare_excluded_partitions(&draft)?;
+        if !draft.steps.is_empty() {
+            let result = self.replay(self.models().old.clone(), &draft.frame, sql_of(&draft.steps))?;
+            let options = Options { direction: Direction::Forward, ..self.options.planning() };
+            let rest = self.draft_between(Pair::new(&result, self.models().new), options);
+            if let Some(step) = rest.map_err(|error| self.bug(error.message()))?.steps.first() {
+                return Err(self.bug(&format!(
+                    "after it, {} would still need:\n{}",
+                    step.target,
+                    step.sql.join("\n")
+                )));
+            }
+            log::debug!("the plan has passed its self-check");
+        }
+        Ok(draft)
+    }
+
+    /// The engine drops a table's partitions with it, and a plan must leave alone what is excluded.
+    fn spare_excluded_partitions(&self, draft: &Draft) -> Result<(), Error> {
+        let mut partitions = self.schemas.old.unseen().partitions.iter();
+        let Some((partition, table)) = partitions.find(|(_, table)| draft.dropped_tables.contains(table))
+        else {
+            return Ok(());
+        };
+        let kept = self.models().new.relation(table);
+        let verb = if kept.is_some() { "rebuilding" } else { "dropping" };
+        Err(Error::new(
+            ErrorKind::Unsupported,
+            format!("{verb} table {table} would drop its partition {partition}, which is excluded"),
+            format!("detach {partition} first, or stop excluding it"),
+        )
+        .with_location(kept.and_then(|table| self.locate((Side::New, Item::Relation(table).origin()?)))))
+    }
+
+    /// The inputs of the plan that takes back the statements `undone`, which have run after the statements `kept`.
+    pub fn undo_of(&self, frame: &Frame, kept: Vec<&String>, undone: Vec<&String>) -> Result<Self, Error> {
+        let mut undo = self.down_pipelines(frame, vec![kept, undone])?.swap_remove(1);
+        // A project may have turned a hazard off for its own plans, which somebody reads. Nobody reads this one.
+        undo.options.policy = Policy::default();
+        Ok(undo)
+    }
+
+    /// For each of the plan's `parts`, the inputs of the plan that takes it back.
+    pub(crate) fn down_pipelines(&self, frame: &Frame, parts: Vec<Vec<&String>>) -> Result<Vec<Self>, Error> {
+        let mut options = self
+            .options
+            .clone()
+            .skip_drops(false)
+            .undoing(self.options.planning().direction == Direction::Forward);
+        options.between.reverse();
+        if parts.len() == 1 && self.options.planning().leftovers == Leftovers::Drop {
+            return Ok(vec![Self { schemas: self.schemas.clone().reversed(), options }]);
+        }
+        let settled = |schema: &Schema| schema.with_model(schema.model().without_renames());
+        let (mut state, options) = (settled(&self.schemas.old), options.via(Vec::new()).undoing(true));
+        let down_pipeline = |part| {
+            let after = Schema::of_model(self.dialect(), self.replay(state.model().clone(), frame, part)?);
+            let before = std::mem::replace(&mut state, settled(&after));
+            Ok(Self { schemas: Pair::new(after, before), options: options.clone() })
+        };
+        parts.into_iter().map(down_pipeline).collect()
+    }
+
+    /// The same inputs, for a plan that is not online.
+    pub(crate) fn plain(self) -> Self {
+        Self { options: self.options.online(false), ..self }
+    }
+
+    fn whole_draft(&self, detail: Detail<'_>) -> Result<Draft, Error> {
+        let between: Vec<_> = self.options.between.iter().map(Schema::model).collect();
+        Draft::new(self.engine(), self.models(), &between, self.options.planning(), detail)
+            .map_err(|error| Error::of(ErrorKind::Unsupported, self.located(error)))
+    }
+
+    /// The plain plan between two states that the plan passes through.
+    fn draft_between(&self, models: Pair<&Model>, options: Options) -> Result<Draft, Diagnostic> {
+        // Forward, this checks a result. Its names must be right by then, so no hint may help.
+        let settled = (options.direction == Direction::Forward).then(|| models.map(Model::without_renames));
+        let models = settled.as_ref().map_or(models, Pair::as_ref);
+        Draft::new(self.engine(), models, &[], Options { locking: Locking::Plain, ..options }, Detail::None)
+    }
+
+    fn replay<'s>(
+        &self,
+        start: Model,
+        frame: &'s Frame,
+        sql: impl IntoIterator<Item = &'s String>,
+    ) -> Result<Model, Error> {
+        self.replay_towards(self.models().new, start, frame, sql)
+    }
+
+    /// Names that neither `start` nor `wanted` holds are taken to be managed elsewhere.
+    fn replay_towards<'s>(
+        &self,
+        wanted: &Model,
+        mut start: Model,
+        frame: &'s Frame,
+        sql: impl IntoIterator<Item = &'s String>,
+    ) -> Result<Model, Error> {
+        let statements = frame.before.iter().chain(&frame.setup).chain(sql);
+        let statements: Vec<_> = statements.map(|statement| self.engine().for_client(statement)).collect();
+        let text = statements.join("\n");
+        let mut unseen = Vec::new();
+        for object in
+            self.schemas.new.unseen().dependencies.iter().chain(&self.schemas.old.unseen().dependencies)
+        {
+            if start.object(&object.id()).is_none() && wanted.object(&object.id()).is_none() {
+                unseen.push(object.id());
+                start.insert(object.clone());
+            }
+        }
+        let result = ddlplan_read::replay(start, &text, wanted, self.engine()).map(|mut end| {
+            unseen.iter().for_each(|id| end.remove(id));
+            end
+        });
+        result.map_err(|problem| {
+            let offset =
+                text.floor_char_boundary(problem.diagnostic.origin().map_or(0, |origin| origin.offset));
+            let start = text[..offset].rfind(";\n").map_or(0, |end| end + 2);
+            self.bug(&format!(
+                "{}, in:\n{}",
+                problem.diagnostic.message(),
+                text[start..].split_inclusive(";\n").next().unwrap_or_default().trim_end()
+            ))
+        })
+    }
+
+    fn bug(&self, detail: &str) -> Error {
+        let (culprit, remedy) = if self.dialect().is_built_in() {
+            (
+                "a bug in ddlplan",
+                "please report it with both schemas; making the change in smaller versions may get around it",
+            )
+        } else {
+            (
+                "a bug in the plug-in or in ddlplan",
+                "see that the plug-in can read each statement that it writes",
+            )
+        };
+        Error::new(
+            ErrorKind::Internal,
+            format!("the plan failed its own check, which is {culprit}: {detail}"),
+            remedy,
+        )
+    }
+}
+
+fn sql_of(steps: &[Rendered]) -> impl Iterator<Item = &String> {
+    steps.iter().flat_map(|step| &step.sql)
+}

@@ -1,0 +1,181 @@
+//! A migration's file as statements, each with its effects and the transaction that it is in.
+
+use ddlplan_core::{Dialect, DialectExt, decode};
+use ddlplan_files::Checksum;
+use ddlplan_model::{
+    Chain, Effects, Error, ErrorExt, ErrorKind, Location, Statement, StatementExt, TransactionEffect,
+};
+use ddlplan_read::SourceFile;
+
+use super::Half;
+use super::transactions::{Context, Tracker};
+
+pub(super) struct MigrationScript {
+    pub statements: Vec<TrackedStatement>,
+    pub framing: Framing,
+    files: Vec<SourceFile>,
+}
+
+/// What the runner's own transaction does for a script.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Framing {
+    /// It holds all of the script, and its entry in the history too.
+    Atomic,
+    /// It is open when the script starts, since the script chains further transactions to it.
+    Opened,
+    None,
+}
+
+/// A statement of a migration, with the transaction state before and after it.
+pub(super) struct TrackedStatement {
+    statement: Statement,
+    pub before: Context,
+    pub after: Context,
+    /// Of the one before it and its own text, so of all up to here.
+    checksum: String,
+}
+
+impl MigrationScript {
+    pub fn read(half: &Half, dialect: &Dialect) -> Result<Self, Error> {
+        let (engine, files) = (dialect.engine(), decode(dialect, [half.file.clone()])?);
+        let mut sendables = ddlplan_read::sendables(&files[0], engine)
+            .map_err(|problem| ddlplan_core::error_in(&files, ErrorKind::InvalidSchema, [problem.into()]))?;
+        let is_marked =
+            strip_outer_transaction(&mut sendables, engine.is_transactional()).unwrap_or(half.is_bare);
+        let expects_transaction = engine.is_transactional() && !is_marked;
+
+        let first_boundary =
+            sendables.iter().map(|sendable| sendable.effects()).find(|effects| is_boundary(effects));
+        let is_non_transactional =
+            |sendable: &Statement| sendable.effects().transaction == TransactionEffect::NonTransactional;
+        let framing = match first_boundary.map(|effects| &effects.transaction) {
+            None if expects_transaction && !sendables.iter().any(is_non_transactional) => Framing::Atomic,
+            Some(TransactionEffect::Commit(Chain::Yes)) if expects_transaction => Framing::Opened,
+            _ => Framing::None,
+        };
+
+        let mut tracker =
+            if framing == Framing::Opened { Tracker::in_transaction() } else { Tracker::default() };
+        let (mut statements, mut checksum) = (Vec::with_capacity(sendables.len()), String::new());
+        for (index, statement) in sendables.into_iter().enumerate() {
+            let before = tracker.context();
+            tracker.pass(index, &statement.effects().transaction, engine.is_transactional());
+            checksum = Checksum::of(format!("{checksum}{}", statement.sql()).as_bytes()).to_string();
+            let (after, checksum) = (tracker.context(), checksum.clone());
+            statements.push(TrackedStatement { statement, before, after, checksum });
+        }
+        let script = Self { statements, framing, files };
+        script.check_transactions(tracker.unfinished(), expects_transaction).map(|()| script)
+    }
+
+    /// `unfinished` is the start of a transaction that is open at the end.
+    fn check_transactions(&self, unfinished: Option<usize>, expects_transaction: bool) -> Result<(), Error> {
+        let refuse = |index, message, remedy| {
+            Err(Error::new(ErrorKind::Unsupported, message, remedy).with_location(self.locate(index)))
+        };
+        // A script that commits its runner's transaction leaves one open for the runner to commit.
+        let mut leaves_one_to_runner = self.framing != Framing::None;
+        for (index, statement) in self.statements.iter().enumerate() {
+            match (&statement.effects().transaction, statement.before) {
+                (TransactionEffect::TwoPhase, _) => {
+                    return refuse(index, "a migration cannot take part in a two-phase commit", "use COMMIT");
+                }
+                (TransactionEffect::Rollback(_), Context::Autocommit) if expects_transaction => {
+                    let message =
+                        "this would roll back the migration's own transaction, with the statements before it";
+                    return refuse(
+                        index,
+                        message,
+                        "remove it, or write a BEGIN before what it should take back",
+                    );
+                }
+                (TransactionEffect::Commit(_), Context::Autocommit) => leaves_one_to_runner = true,
+                _ => {}
+            }
+        }
+        match unfinished {
+            Some(start) if !leaves_one_to_runner && self.changes_database(start..self.statements.len()) => {
+                refuse(start, "the transaction that starts here is never committed", "end it with COMMIT")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Where the script takes back changes that it has made.
+    pub fn rollbacks_of_changes(&self) -> Vec<Location> {
+        let discards = |(index, statement): &(usize, &TrackedStatement)| {
+            matches!(statement.effects().transaction, TransactionEffect::Rollback(_))
+                && self.changes_database(statement.transaction_start(*index)..*index)
+        };
+        self.statements
+            .iter()
+            .enumerate()
+            .filter(discards)
+            .filter_map(|(index, _)| self.locate(index))
+            .collect()
+    }
+
+    pub fn locate(&self, index: usize) -> Option<Location> {
+        ddlplan_read::location_in(&self.files, self.statements.get(index)?.statement.origin()?)
+    }
+
+    /// The checksum of the first `count` statements.
+    pub fn checksum(&self, count: usize) -> String {
+        let last = count.checked_sub(1).and_then(|last| self.statements.get(last));
+        last.map(|statement| statement.checksum.clone()).unwrap_or_default()
+    }
+
+    /// Whether any of these statements may leave something that outlasts the session.
+    pub fn changes_database(&self, range: std::ops::Range<usize>) -> bool {
+        self.statements
+            .get(range)
+            .unwrap_or_default()
+            .iter()
+            .any(|statement| statement.effects().changes_database())
+    }
+}
+
+impl TrackedStatement {
+    /// Returns the statement's text, without its delimiter.
+    pub fn sql(&self) -> &str {
+        self.statement.sql()
+    }
+
+    pub fn effects(&self) -> &Effects {
+        self.statement.effects()
+    }
+
+    /// The index of the first statement that is rolled back with this one, which is at `index`.
+    pub fn transaction_start(&self, index: usize) -> usize {
+        match self.before {
+            Context::Transaction { start } => start,
+            Context::Autocommit | Context::LockedTables => index,
+        }
+    }
+}
+
+fn is_boundary(effects: &Effects) -> bool {
+    use TransactionEffect::{Begin, Commit, Rollback};
+    matches!(effects.transaction, Begin | Commit(_) | Rollback(_))
+}
+
+/// Removes a `BEGIN` and `COMMIT` around all of a script, for which the runner's own stand in. Also removes a `COMMIT` and
+/// `BEGIN` by which it leaves its runner's transaction. If it removes either pair, it tells whether the rest runs without one.
+fn strip_outer_transaction(statements: &mut Vec<Statement>, is_transactional: bool) -> Option<bool> {
+    use TransactionEffect::{Begin, Commit};
+    let [first, inside @ .., last] = &statements[..] else { return None };
+    if first.effects().changes_database() || last.effects().changes_database() {
+        return None;
+    }
+    let has_inner_boundary = inside.iter().any(|statement| is_boundary(statement.effects()));
+    // A `BEGIN` that names an isolation level has to be sent.
+    let is_plain = |begin: &Statement| begin.sql().split_whitespace().count() <= 2;
+    let is_marked = match (&first.effects().transaction, &last.effects().transaction) {
+        (Commit(Chain::No), Begin) => true,
+        (Begin, Commit(Chain::No)) if is_transactional && is_plain(first) && !has_inner_boundary => false,
+        _ => return None,
+    };
+    statements.pop();
+    statements.remove(0);
+    Some(is_marked)
+}

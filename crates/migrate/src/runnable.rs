@@ -1,0 +1,52 @@
+//! Migrations as plain SQL in both directions, for ddlplan to run itself.
+
+use ddlplan_files::{Checksum, SchemaFile, folder};
+
+use super::format::Role;
+use super::listing::up_part;
+use super::{Engine, MigrationFiles, MigrationFolder};
+use crate::Result;
+
+pub struct Runnable {
+    pub name: String,
+    /// Of the whole file that holds the way up.
+    pub checksum: Checksum,
+    pub up: SchemaFile,
+    pub down: Option<SchemaFile>,
+    pub is_repeatable: bool,
+    /// Whether it stands in for all before it, in a new database.
+    pub is_baseline: bool,
+    /// Whether its runner is told to start no transaction, on the way up and on the way down.
+    pub is_bare: [bool; 2],
+}
+
+impl MigrationFolder {
+    pub fn runnables(&self, engine: &Engine) -> Result<Vec<Runnable>> {
+        self.all().iter().map(|migration| self.runnable(migration, engine)).collect()
+    }
+
+    fn runnable(&self, migration: &MigrationFiles, engine: &Engine) -> Result<Runnable> {
+        let convention = self.format().convention();
+        let undo =
+            migration.files().skip(1).find(|file| folder::without_suffix(&file.relative, ".sql").is_some());
+        let is_bare = |script: &SchemaFile| {
+            let settings = format!("{}.conf", script.relative);
+            let mut files =
+                migration.files().filter(|file| [&script.relative, &settings].contains(&&file.relative));
+            files.any(|file| {
+                file.decode().text.lines().any(|line| convention.forbids_transaction(line.trim()))
+            })
+        };
+        let whole = migration.up.decode();
+        let own_down = convention.down_part(&whole.text, engine);
+        Ok(Runnable {
+            name: migration.name.clone(),
+            checksum: Checksum::of(&migration.up.bytes),
+            up: up_part(self.format(), &migration.up, engine)?,
+            down: own_down.map(|sql| migration.up.recoded(whole.bytes_of(&sql))).or(undo.cloned()),
+            is_repeatable: migration.is_repeatable(),
+            is_baseline: migration.role == Role::Baseline,
+            is_bare: [is_bare(&migration.up), is_bare(undo.unwrap_or(&migration.up))],
+        })
+    }
+}

@@ -1,0 +1,173 @@
+//! Writing, checking and renumbering a project's migrations.
+
+use std::path::{Path, PathBuf};
+
+use ddlplan_core::{DiffOptions, Schema};
+use ddlplan_migrate::{Draft, History, MigrationCheck, MigrationFormat, MigrationName, WantedSchema};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Error, ErrorKind, Provenance};
+
+use crate::git::Repository;
+use crate::resolver::Resolver;
+use crate::target::Target;
+use crate::{PlanOptions, PlanOptionsExt, Reported, Result, Workspace, WorkspaceExt, reporting};
+
+/// How [`Workspace::new_migration`] writes a migration.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+#[must_use]
+pub struct MigrationOptions {
+    format: Option<MigrationFormat>,
+    follow_hints: bool,
+}
+
+impl MigrationOptions {
+    /// Writes this format. The default is the project's `migration-format`, else that of the folder, else up and down files.
+    pub fn format(mut self, format: MigrationFormat) -> Self {
+        self.format = Some(format);
+        self
+    }
+
+    /// Follows each rename hint onto a name that is in use, and so swaps or replaces the object that has that name.
+    pub fn follow_hints(mut self, follow: bool) -> Self {
+        self.follow_hints = follow;
+        self
+    }
+}
+
+/// Which files [`Workspace::check_migrations`] reads, and whether it may write checksum records.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum CheckMode {
+    /// Checks the files on disk.
+    #[default]
+    WorkingTree,
+    /// Checks the files as they are staged in git.
+    Staged,
+    /// Records the checksums of the files on disk as they are now, and then checks them.
+    Renew,
+}
+
+impl Workspace {
+    /// Writes the migration from what the existing ones add up to, to the project's schema. Returns the new files.
+    ///
+    /// It writes one for each of the project's targets, or only for the one that `options` name. It writes nothing if
+    /// the migrations already add up to the schema.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the existing migrations collide or have lost files, if the change cannot be planned or written in their
+    /// format, or if `options` include or exclude objects, which only `ddlplan.toml` may do. Nothing is written then.
+    pub fn new_migration(
+        &self,
+        name: &str,
+        options: &PlanOptions,
+        migration_options: &MigrationOptions,
+    ) -> Result<Reported<Vec<PathBuf>>, Error> {
+        reporting(|diagnostics| {
+            let name: MigrationName = name.parse()?;
+            if (PlanOptions { target: None, ..options.clone() }).selects_objects() {
+                let message = "a migration has to cover the same objects as those before it";
+                let remedy = "set `include`, `exclude` or a target's `own` in ddlplan.toml";
+                return Err(Error::new(ErrorKind::InvalidArgument, message, remedy));
+            }
+            let histories =
+                self.histories(options.target.as_deref(), migration_options.format, diagnostics)?;
+            let (path, options) = (&self.schema_path(), &self.diff_options(options));
+            let provenance =
+                if migration_options.follow_hints { Provenance::Declared } else { Provenance::Observed };
+            let mut drafts = Vec::new();
+            for (history, schema) in &histories {
+                drafts.extend(history.draft_next(
+                    &name,
+                    &WantedSchema { schema, path, options },
+                    provenance,
+                    diagnostics,
+                )?);
+            }
+            if drafts.is_empty() {
+                diagnostics
+                    .push(Diagnostic::note("the migrations add up to the schema, so nothing was written"));
+            }
+            Draft::write_all(&drafts)
+        })
+    }
+
+    /// Checks that the migrations are as they were recorded, do not collide, and add up to the project's schema.
+    ///
+    /// It checks those of each of the project's targets, or only of `target`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the schema or a migration cannot be read. What the check finds is no error, and is in its result.
+    pub fn check_migrations(
+        &self,
+        target: Option<&str>,
+        mode: CheckMode,
+    ) -> Result<Reported<MigrationCheck>, Error> {
+        reporting(|diagnostics| {
+            let staged =
+                (mode == CheckMode::Staged).then(|| self.as_in(&Repository::discover(&self.git)?.index()?));
+            let staged = staged.transpose()?;
+            let workspace = staged.as_ref().unwrap_or(self);
+            let options = &DiffOptions::default().manage_owners(workspace.project()?.config().manage_owners);
+            let mut all = MigrationCheck::default();
+            for (history, schema) in &workspace.histories(target, None, diagnostics)? {
+                let wanted = WantedSchema { schema, path: &workspace.schema_path(), options };
+                let check = match mode {
+                    CheckMode::Renew => history.renew(&wanted, diagnostics),
+                    CheckMode::WorkingTree | CheckMode::Staged => history.check(&wanted, diagnostics),
+                }?;
+                all.findings.extend(check.findings);
+                all.renewed.extend(check.renewed);
+            }
+            Ok(all)
+        })
+    }
+
+    /// Moves a migration to the end, with those that were planned on top of it. Returns each file's old and new path.
+    ///
+    /// `migration` is its name or one of its files. No database may have run it yet. Without a `target`, it belongs to
+    /// the one whose folder holds that file.
+    ///
+    /// # Errors
+    ///
+    /// Fails if there is no such migration, or if it cannot be moved. Nothing is renamed then.
+    pub fn renumber_migration(
+        &self,
+        migration: &Path,
+        target: Option<&str>,
+    ) -> Result<Vec<(PathBuf, PathBuf)>, Error> {
+        let (project, mut targets) = (self.project()?, Resolver::new(self).project_targets(target)?);
+        if targets.len() > 1 {
+            let file = migration.canonicalize().unwrap_or_default();
+            let folder = |target: &Target| target.within(project.migrations_folder()).canonicalize();
+            targets.retain(|target| folder(target).is_ok_and(|folder| file.starts_with(folder)));
+        }
+        let [target] = &targets[..] else {
+            let message = format!("cannot tell which target {} belongs to", migration.display());
+            return Err(Error::new(ErrorKind::InvalidArgument, message, "name it with --target"));
+        };
+        project.migrations(target.name.as_deref(), None)?.renumber(migration)
+    }
+
+    /// Returns the migrations of `target` or else of each target, with the schema that they should add up to.
+    fn histories(
+        &self,
+        target: Option<&str>,
+        format: Option<MigrationFormat>,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<(History, Schema)>> {
+        let (project, resolver) = (self.project()?, Resolver::new(self));
+        let (dialect, written) = resolver.parse_as_written(resolver.load_schema()?, diagnostics)?;
+        let of_target = |target: Target| {
+            let wanted = target.translate(&written, &dialect)?;
+            diagnostics.extend(wanted.warnings().iter().skip(written.warnings().len()).cloned());
+            let folder = project.migrations(target.name.as_deref(), format)?;
+            Ok((
+                History::new(folder, target.dialect_for(&dialect).clone(), target.filter, diagnostics),
+                wanted,
+            ))
+        };
+        resolver.project_targets(target)?.into_iter().map(of_target).collect()
+    }
+}
