@@ -10,16 +10,19 @@ impl Item<'_> {
     /// The columns of its own table that it uses, in the order in which it first does.
     pub fn own_columns(self) -> Vec<Name> {
         let mut names = Vec::new();
-        self.references(&mut |used| match used {
-            Reference::OwnColumn(name) if !names.contains(name) => names.push(name.clone()),
-            _ => {}
+        self.references(&mut |used| {
+            if let Reference::OwnColumn(name) = used
+                && !names.contains(name)
+            {
+                names.push(name.clone());
+            }
         });
         names
     }
 }
 
 impl Relation {
-    /// Names each anonymous constraint by its kind and its columns, so that two versions pair it by those.
+    /// Names each anonymous constraint and index by its kind and its columns, so that two versions pair it by those.
     pub fn name_anonymous(&mut self) {
         let mut taken = Vec::new();
         let mut describe = |item: Item<'_>, kind: &str| {
@@ -30,7 +33,13 @@ impl Relation {
                 Name::new(if earlier == 0 { description } else { format!("{description} {}", earlier + 1) })
             })
         };
-        let key_kind = |kind| if kind == IndexKind::PrimaryKey { "primary key" } else { "unique" };
+        let key_kind = |kind| match kind {
+            IndexKind::PrimaryKey => "primary key",
+            IndexKind::UniqueConstraint => "unique",
+            IndexKind::Unique => "unique index",
+            IndexKind::Exclusion => "exclusion",
+            IndexKind::Plain | IndexKind::FullText | IndexKind::Spatial => "index",
+        };
         let mut names = Vec::new();
         names.extend(self.checks.iter().map(|check| describe(Item::Check(self, check), "check")));
         names

@@ -34,11 +34,16 @@ impl<'s> Item<'s> {
                 RoutineBody::Source { mentions, .. } | RoutineBody::Program(Program { mentions, .. }) => {
                     mentions
                 }
-                _ => &[],
+                RoutineBody::Linked { .. } | RoutineBody::Parsed(_) | RoutineBody::Aggregate(_) => &[],
             },
             Self::Trigger(_, trigger) => trigger.definition.body().map_or(&[], |body| &body.mentions),
             Self::Event(event) => &event.body.mentions,
-            _ => &[],
+            Self::Namespace(_) | Self::Extension(_) | Self::DefaultGrants(_) => &[],
+            Self::Relation(_) | Self::Type(_) | Self::Sequence(_) => &[],
+            Self::Label(..) | Self::Attribute(..) | Self::DomainDefault(..) | Self::DomainCheck(..) => &[],
+            Self::Column(..) | Self::NotNull(..) | Self::Default(..) | Self::Identity(..) => &[],
+            Self::Check(..) | Self::Index(..) | Self::IndexAttachment(..) | Self::ForeignKey(..) => &[],
+            Self::Rule(..) | Self::Policy(..) | Self::SequenceOwner(..) | Self::Parents(..) => &[],
         }
     }
 
@@ -51,22 +56,23 @@ impl<'s> Item<'s> {
                 .generated
                 .as_ref()
                 .is_some_and(|generated| generated.storage == GeneratedStorage::Virtual),
-            _ => false,
+            Self::Namespace(_) | Self::Extension(_) | Self::DefaultGrants(_) | Self::Verbatim(_) => false,
+            Self::Type(_) | Self::Sequence(_) | Self::Event(_) => false,
+            Self::Label(..) | Self::Attribute(..) | Self::DomainDefault(..) | Self::DomainCheck(..) => false,
+            Self::NotNull(..) | Self::Default(..) | Self::Identity(..) => false,
+            Self::Check(..) | Self::Index(..) | Self::IndexAttachment(..) | Self::ForeignKey(..) => false,
+            Self::Trigger(..) | Self::Rule(..) | Self::Policy(..) => false,
+            Self::SequenceOwner(..) | Self::Parents(..) => false,
         }
     }
 }
 
 /// The routines that both schemas have, and whose results may differ.
 pub fn changed_routines(schemas: Pair<&Schema>) -> Vec<ObjectId> {
-    let changed =
-        schemas.old.unlike(schemas.new).filter_map(|(id, old, new)| match (old.item(), new?.item()) {
-            (Item::Routine(old), Item::Routine(new))
-                if old.definition.may_differ_in_result(&new.definition) =>
-            {
-                Some(id.clone())
-            }
-            _ => None,
-        });
+    let changed = schemas.old.unlike(schemas.new).filter_map(|(id, old, new)| {
+        let (Item::Routine(old), Item::Routine(new)) = (old.item(), new?.item()) else { return None };
+        old.definition.may_differ_in_result(&new.definition).then(|| id.clone())
+    });
     changed.collect()
 }
 

@@ -92,17 +92,12 @@ impl DataType {
 
     /// The type's name, if it is built in and not an array.
     pub fn scalar(&self) -> Option<&str> {
-        match &self.base {
-            BaseType::Builtin(name) if !self.array => Some(name),
-            _ => None,
-        }
+        let BaseType::Builtin(name) = &self.base else { return None };
+        (!self.array).then_some(name)
     }
 
     pub fn named(&self) -> Option<&QualifiedName> {
-        match &self.base {
-            BaseType::Named(name) => Some(name),
-            _ => None,
-        }
+        if let BaseType::Named(name) = &self.base { Some(name) } else { None }
     }
 
     pub fn without_modifiers(&self) -> Self {
@@ -124,10 +119,9 @@ impl DataType {
     }
 
     pub fn labels(&self) -> impl Iterator<Item = &Name> {
-        self.modifiers.iter().filter_map(|modifier| match modifier {
-            Modifier::Label(label) => Some(label),
-            _ => None,
-        })
+        self.modifiers
+            .iter()
+            .filter_map(|modifier| if let Modifier::Label(label) = modifier { Some(label) } else { None })
     }
 
     /// The modifier at `position`, if it is a number.

@@ -72,7 +72,9 @@ impl Item<'_> {
             Self::Policy(_, policy) => {
                 names.expressions(policy.definition.using.iter().chain(&policy.definition.check))
             }
-            _ => {}
+            Self::Namespace(_) | Self::Extension(_) | Self::DefaultGrants(_) | Self::Verbatim(_) => {}
+            Self::Sequence(_) | Self::Event(_) | Self::Label(..) => {}
+            Self::Column(..) | Self::NotNull(..) | Self::Identity(..) | Self::IndexAttachment(..) => {}
         }
     }
 
@@ -146,7 +148,7 @@ impl Names<'_> {
                             self.add(Reference::Routine(name.clone(), *arity))
                         }
                         AggregateValue::Type(data_type) => self.data_type(data_type),
-                        _ => {}
+                        AggregateValue::String(_) | AggregateValue::Word(_) | AggregateValue::Flag => {}
                     }
                 }
             }
@@ -173,7 +175,24 @@ impl Schema {
             Item::Extension(extension) => &extension.namespace,
             Item::DefaultGrants(grants) => &grants.scope.namespace,
             Item::Verbatim(verbatim) => verbatim.defines.as_ref().map_or(&None, |name| &name.namespace),
-            _ => return self.structural_dependencies(item, visit),
+            Item::Namespace(_)
+            | Item::Label(..)
+            | Item::Attribute(..)
+            | Item::DomainDefault(..)
+            | Item::DomainCheck(..)
+            | Item::SequenceOwner(..)
+            | Item::Column(..)
+            | Item::NotNull(..)
+            | Item::Default(..)
+            | Item::Identity(..)
+            | Item::Check(..)
+            | Item::Index(..)
+            | Item::IndexAttachment(..)
+            | Item::Parents(..)
+            | Item::ForeignKey(..)
+            | Item::Trigger(..)
+            | Item::Rule(..)
+            | Item::Policy(..) => return self.structural_dependencies(item, visit),
         };
         namespace.iter().for_each(|namespace| visit(ObjectId::Namespace(namespace.clone())));
     }
@@ -208,7 +227,12 @@ impl Schema {
                     .filter(|index| index.definition.is_key_for(&key.definition.referenced));
                 keys.for_each(|index| visit(Item::Index(table, index).id()));
             }
-            _ => {}
+            Item::Namespace(_) | Item::Extension(_) | Item::DefaultGrants(_) | Item::Verbatim(_) => {}
+            Item::Relation(_) | Item::Type(_) | Item::Sequence(_) | Item::Routine(_) | Item::Event(_) => {}
+            Item::Label(..) | Item::Attribute(..) | Item::DomainDefault(..) | Item::DomainCheck(..) => {}
+            Item::Column(..) | Item::NotNull(..) | Item::Default(..) | Item::Check(..) | Item::Index(..) => {}
+            Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) => {}
+            Item::SequenceOwner(..) | Item::Parents(..) => {}
         }
     }
 
@@ -273,11 +297,9 @@ impl Schema {
 
     /// The sequence that a column draws its values from.
     pub fn counter_of(&self, column: &Column) -> Option<&Sequence> {
-        let drawn =
-            column.default.iter().flat_map(Expression::references).filter_map(|reference| match reference {
-                Reference::Relation(name) => Some(name),
-                _ => None,
-            });
+        let drawn = column.default.iter().flat_map(Expression::references).filter_map(|reference| {
+            if let Reference::Relation(name) = reference { Some(name) } else { None }
+        });
         column
             .identity
             .iter()

@@ -210,9 +210,12 @@ impl Expression {
             retarget(source).is_some_and(|new| new.own_name() != source.own_name())
         });
         let analysis = Arc::make_mut(&mut self.0);
-        let wildcard_sources = analysis.mentions.iter_mut().flat_map(|mention| match &mut mention.form {
-            MentionForm::Wildcard(columns, _) => columns.as_mut_slice(),
-            _ => &mut [],
+        let wildcard_sources = analysis.mentions.iter_mut().flat_map(|mention| {
+            if let MentionForm::Wildcard(columns, _) = &mut mention.form {
+                columns.as_mut_slice()
+            } else {
+                &mut []
+            }
         });
         let wildcard_sources = wildcard_sources.filter_map(|column| column.source.as_mut());
         for reference in analysis.references.iter_mut().chain(&mut analysis.implied).chain(wildcard_sources) {
@@ -234,7 +237,9 @@ impl Expression {
                     out.text.push_str(&format!(" AS {}", rules.quote(old.own_name())));
                 }
                 MentionForm::NameAndAlias(_) => out.push(&spelled, MentionForm::NameAndAlias(new)),
-                _ => out.push(&spelled, MentionForm::Name(new)),
+                MentionForm::Name(_) | MentionForm::Wildcard(..) => {
+                    out.push(&spelled, MentionForm::Name(new))
+                }
             }
         });
     }
@@ -269,7 +274,10 @@ impl Expression {
                 }
                 out.text.push_str(close);
             }
-            other => out.push(written, other),
+            MentionForm::Name(_)
+            | MentionForm::NameAndAlias(_)
+            | MentionForm::String(_)
+            | MentionForm::Wildcard(..) => out.push(written, form),
         });
     }
 

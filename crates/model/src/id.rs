@@ -82,13 +82,24 @@ impl ObjectId {
 
     /// The top-level object that this is, or is a part of.
     pub fn holder(&self) -> Self {
-        match self {
-            Self::Part(name, Part::Label | Part::Attribute | Part::DomainDefault | Part::DomainCheck, _) => {
+        let Self::Part(name, part, _) = self else { return self.clone() };
+        match part {
+            Part::Label | Part::Attribute | Part::DomainDefault | Part::DomainCheck => {
                 Self::Type(name.clone())
             }
-            Self::Part(name, Part::SequenceOwner, _) => Self::Sequence(name.clone()),
-            Self::Part(name, ..) => Self::Relation(name.clone()),
-            other => other.clone(),
+            Part::SequenceOwner => Self::Sequence(name.clone()),
+            Part::Column
+            | Part::NotNull
+            | Part::Default
+            | Part::Identity
+            | Part::Check
+            | Part::Index
+            | Part::IndexAttachment
+            | Part::Parents
+            | Part::ForeignKey
+            | Part::Trigger
+            | Part::Rule
+            | Part::Policy => Self::Relation(name.clone()),
         }
     }
 
@@ -105,17 +116,22 @@ impl ObjectId {
 
     /// The name of the column that this is, or is a part of.
     pub fn column_name(&self) -> Option<&Name> {
-        match self {
-            Self::Part(_, Part::Column | Part::NotNull | Part::Default | Part::Identity, name) => Some(name),
-            _ => None,
-        }
+        let Self::Part(_, Part::Column | Part::NotNull | Part::Default | Part::Identity, name) = self else {
+            return None;
+        };
+        Some(name)
     }
 
     /// The name that a rename would replace.
     pub fn own_name(&self) -> Option<QualifiedName> {
         match self {
             Self::Namespace(name) | Self::Part(_, _, name) => Some(QualifiedName::bare(name.clone())),
-            other => other.qualified_name().cloned(),
+            Self::Type(name)
+            | Self::Sequence(name)
+            | Self::Routine(name, _)
+            | Self::Event(name)
+            | Self::Relation(name) => Some(name.clone()),
+            Self::Extension(_) | Self::DefaultGrants(_) | Self::Verbatim(_) => None,
         }
     }
 
@@ -245,7 +261,10 @@ impl Kind {
             Self::Sequence => Some(GrantClass::Sequence),
             Self::Function | Self::Procedure | Self::Aggregate => Some(GrantClass::Routine),
             Self::Type | Self::Domain => Some(GrantClass::Type),
-            _ => None,
+            Self::Extension | Self::Event | Self::DefaultGrants | Self::Verbatim => None,
+            Self::Label | Self::Attribute | Self::SequenceOwner | Self::Inheritance => None,
+            Self::NotNull | Self::Default | Self::Identity | Self::Constraint => None,
+            Self::Index | Self::IndexAttachment | Self::Trigger | Self::Rule | Self::Policy => None,
         }
     }
 }
@@ -265,9 +284,6 @@ pub struct Target {
 
 impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.kind {
-            Kind::Verbatim => self.id.fmt(f),
-            kind => write!(f, "{kind} {}", self.id),
-        }
+        if self.kind == Kind::Verbatim { self.id.fmt(f) } else { write!(f, "{} {}", self.kind, self.id) }
     }
 }

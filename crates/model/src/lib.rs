@@ -3,6 +3,8 @@
 //! Equality on these types means "the engine would store the same thing". Whatever only records
 //! how or where something was written is wrapped in [`Incidental`].
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 mod anonymous;
 mod behaviour;
 mod callers;

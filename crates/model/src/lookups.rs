@@ -52,11 +52,12 @@ impl Lookups {
         if let Some((key, holder)) = namespace_wide_part(item, self.naming) {
             self.part_holders.insert(key, holder.clone());
         }
-        match item {
-            Item::ForeignKey(_, key) => self.note_use(&key.definition.table, id),
-            _ => item.references(&mut |reference| {
+        if let Item::ForeignKey(_, key) = item {
+            self.note_use(&key.definition.table, id);
+        } else {
+            item.references(&mut |reference| {
                 reference.subject().into_iter().for_each(|name| self.note_use(name, id))
-            }),
+            });
         }
         match item {
             Item::Sequence(sequence) => {
@@ -80,7 +81,13 @@ impl Lookups {
                 }
                 self.part_names.learn_index(item);
             }
-            _ => {}
+            Item::Namespace(_) | Item::Extension(_) | Item::DefaultGrants(_) | Item::Verbatim(_) => {}
+            Item::Type(_) | Item::Routine(_) | Item::Event(_) => {}
+            Item::Label(..) | Item::Attribute(..) | Item::DomainDefault(..) | Item::DomainCheck(..) => {}
+            Item::Column(..) | Item::NotNull(..) | Item::Default(..) => {}
+            Item::Check(..) | Item::Index(..) | Item::IndexAttachment(..) | Item::ForeignKey(..) => {}
+            Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) => {}
+            Item::SequenceOwner(..) | Item::Parents(..) => {}
         }
     }
 
@@ -131,7 +138,13 @@ fn shared_name(object: &Object) -> Option<&QualifiedName> {
     match object {
         Object::Routine(routine) => Some(&routine.name),
         Object::Verbatim(verbatim) => verbatim.defines.as_ref(),
-        _ => None,
+        Object::Namespace(_)
+        | Object::Extension(_)
+        | Object::Type(_)
+        | Object::Sequence(_)
+        | Object::Event(_)
+        | Object::Relation(_)
+        | Object::DefaultGrants(_) => None,
     }
 }
 
@@ -147,7 +160,16 @@ fn namespace_wide_part(item: Item<'_>, naming: Naming) -> Option<((Part, Qualifi
         Item::Trigger(table, trigger) => (Part::Trigger, table, &trigger.name),
         Item::ForeignKey(table, key) => (Part::ForeignKey, table, &key.name),
         Item::Check(table, check) => (Part::Check, table, &check.name),
-        _ => return None,
+        Item::Namespace(_) | Item::Extension(_) | Item::DefaultGrants(_) | Item::Verbatim(_) => return None,
+        Item::Relation(_) | Item::Type(_) | Item::Sequence(_) | Item::Routine(_) | Item::Event(_) => {
+            return None;
+        }
+        Item::Label(..) | Item::Attribute(..) | Item::DomainDefault(..) | Item::DomainCheck(..) => {
+            return None;
+        }
+        Item::Column(..) | Item::NotNull(..) | Item::Default(..) | Item::Identity(..) => return None,
+        Item::Index(..) | Item::IndexAttachment(..) | Item::Rule(..) | Item::Policy(..) => return None,
+        Item::SequenceOwner(..) | Item::Parents(..) => return None,
     };
     let key = || part_key(naming, part, &table.name.sibling(name.clone()));
     naming.namespace_wide.contains(part).then(|| (key(), &table.name.name))

@@ -51,7 +51,14 @@ impl Naming {
         match id {
             ObjectId::Routine(..) | ObjectId::Event(_) => self.others,
             ObjectId::Part(_, part, _) if *part != Part::Trigger => self.others,
-            _ => self.relations,
+            ObjectId::Namespace(_)
+            | ObjectId::Extension(_)
+            | ObjectId::Type(_)
+            | ObjectId::Sequence(_)
+            | ObjectId::Relation(_)
+            | ObjectId::DefaultGrants(_)
+            | ObjectId::Verbatim(_)
+            | ObjectId::Part(..) => self.relations,
         }
     }
 }

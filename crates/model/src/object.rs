@@ -1,8 +1,8 @@
 //! The top-level objects of a schema.
 
 use crate::{
-    DefaultGrants, Incidental, Item, Meta, Name, ObjectId, Options, Part, QualifiedName, Relation, Routine,
-    ScheduledEvent, Sequence, StorageLocation, TypeBody, UserType,
+    Column, DefaultGrants, Domain, Incidental, Item, Meta, Name, ObjectId, Options, Part, QualifiedName,
+    Relation, Routine, ScheduledEvent, Sequence, StorageLocation, TypeBody, UserType,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -112,61 +112,73 @@ impl Object {
         }
     }
 
-    /// The name and attachments of a part that has its own.
+    /// Returns the name and the attachments of a part, if that kind of part has a name.
     pub fn part_mut(&mut self, part: Part, name: &Name) -> Option<(&mut Name, &mut Meta)> {
         macro_rules! find {
             ($parts:expr) => {
                 $parts.iter_mut().find(|part| part.name == *name).map(|part| (&mut part.name, &mut part.meta))
             };
         }
-        match (self, part) {
-            (Self::Relation(relation), Part::Column) => find!(relation.columns),
-            (Self::Relation(relation), Part::Check) => find!(relation.checks),
-            (Self::Relation(relation), Part::Index) => find!(relation.indexes),
-            (Self::Relation(relation), Part::ForeignKey) => find!(relation.foreign_keys),
-            (Self::Relation(relation), Part::Trigger) => find!(relation.triggers),
-            (Self::Relation(relation), Part::Rule) => find!(relation.rules),
-            (Self::Relation(relation), Part::Policy) => find!(relation.policies),
-            (Self::Type(user_type), part) => match (&mut user_type.body, part) {
-                (TypeBody::Enum(labels), Part::Label) => find!(labels),
-                (TypeBody::Composite(attributes), Part::Attribute) => find!(attributes),
-                (TypeBody::Domain(domain), Part::DomainCheck) => find!(domain.checks),
-                _ => None,
-            },
-            _ => None,
+        match part {
+            Part::Column => find!(self.relation_mut()?.columns),
+            Part::Check => find!(self.relation_mut()?.checks),
+            Part::Index => find!(self.relation_mut()?.indexes),
+            Part::ForeignKey => find!(self.relation_mut()?.foreign_keys),
+            Part::Trigger => find!(self.relation_mut()?.triggers),
+            Part::Rule => find!(self.relation_mut()?.rules),
+            Part::Policy => find!(self.relation_mut()?.policies),
+            Part::Label => {
+                let TypeBody::Enum(labels) = self.type_body_mut()? else { return None };
+                find!(labels)
+            }
+            Part::Attribute => find!(self.attributes_mut()?),
+            Part::DomainCheck => find!(self.domain_mut()?.checks),
+            Part::NotNull | Part::Default | Part::Identity | Part::DomainDefault => None,
+            Part::IndexAttachment | Part::Parents | Part::SequenceOwner => None,
         }
     }
 
-    /// Takes out one part, and nothing that depends on it.
-    pub fn remove_part(&mut self, part: Part, name: &Name) {
-        match (self, part) {
-            (Self::Relation(relation), Part::Column) => relation.columns.retain(|part| part.name != *name),
-            (Self::Relation(relation), Part::Check) => relation.checks.retain(|part| part.name != *name),
-            (Self::Relation(relation), Part::Index) => relation.indexes.retain(|part| part.name != *name),
-            (Self::Relation(relation), Part::ForeignKey) => {
-                relation.foreign_keys.retain(|part| part.name != *name)
+    /// Removes one part, and nothing that depends on it. Returns `None` if this object cannot lose such a part.
+    pub fn remove_part(&mut self, part: Part, name: &Name) -> Option<()> {
+        match part {
+            Part::Column => self.relation_mut()?.columns.retain(|column| column.name != *name),
+            Part::Check => self.relation_mut()?.checks.retain(|check| check.name != *name),
+            Part::Index => self.relation_mut()?.indexes.retain(|index| index.name != *name),
+            Part::ForeignKey => self.relation_mut()?.foreign_keys.retain(|key| key.name != *name),
+            Part::Trigger => self.relation_mut()?.triggers.retain(|trigger| trigger.name != *name),
+            Part::Rule => self.relation_mut()?.rules.retain(|rule| rule.name != *name),
+            Part::Policy => self.relation_mut()?.policies.retain(|policy| policy.name != *name),
+            Part::NotNull => self.relation_mut()?.column_mut(name)?.not_null = None,
+            Part::Default => {
+                let column = self.relation_mut()?.column_mut(name)?;
+                (column.default, column.default_name) = (None, None);
             }
-            (Self::Relation(relation), Part::Trigger) => relation.triggers.retain(|part| part.name != *name),
-            (Self::Relation(relation), Part::Rule) => relation.rules.retain(|part| part.name != *name),
-            (Self::Relation(relation), Part::Policy) => relation.policies.retain(|part| part.name != *name),
-            (Self::Relation(relation), part) => match (relation.column_mut(name), part) {
-                (Some(column), Part::NotNull) => column.not_null = None,
-                (Some(column), Part::Default) => (column.default, column.default_name) = (None, None),
-                (Some(column), Part::Identity) => column.identity = None,
-                _ => {}
-            },
-            (Self::Type(user_type), part) => match (&mut user_type.body, part) {
-                (TypeBody::Composite(attributes), Part::Attribute) => {
-                    attributes.retain(|part| part.name != *name)
-                }
-                (TypeBody::Domain(domain), Part::DomainCheck) => {
-                    domain.checks.retain(|part| part.name != *name)
-                }
-                (TypeBody::Domain(domain), Part::DomainDefault) => domain.default = None,
-                _ => {}
-            },
-            (Self::Sequence(sequence), Part::SequenceOwner) => sequence.owner = None,
-            _ => {}
+            Part::Identity => self.relation_mut()?.column_mut(name)?.identity = None,
+            Part::Attribute => self.attributes_mut()?.retain(|attribute| attribute.name != *name),
+            Part::DomainCheck => self.domain_mut()?.checks.retain(|check| check.name != *name),
+            Part::DomainDefault => self.domain_mut()?.default = None,
+            Part::SequenceOwner => {
+                let Self::Sequence(sequence) = self else { return None };
+                sequence.owner = None;
+            }
+            Part::Label | Part::IndexAttachment | Part::Parents => return None,
         }
+        Some(())
+    }
+
+    fn relation_mut(&mut self) -> Option<&mut Relation> {
+        if let Self::Relation(relation) = self { Some(relation) } else { None }
+    }
+
+    fn type_body_mut(&mut self) -> Option<&mut TypeBody> {
+        if let Self::Type(user_type) = self { Some(&mut user_type.body) } else { None }
+    }
+
+    fn attributes_mut(&mut self) -> Option<&mut Vec<Column>> {
+        if let TypeBody::Composite(attributes) = self.type_body_mut()? { Some(attributes) } else { None }
+    }
+
+    fn domain_mut(&mut self) -> Option<&mut Domain> {
+        if let TypeBody::Domain(domain) = self.type_body_mut()? { Some(domain) } else { None }
     }
 }

@@ -89,7 +89,15 @@ fn constraint_name(item: Item<'_>) -> Option<QualifiedName> {
         Item::Index(table, index) if index.definition.kind.is_constraint() => (&table.name, &index.name),
         Item::NotNull(table, _, not_null) => (&table.name, not_null.name.as_ref()?),
         Item::DomainCheck(domain, check) => (&domain.name, &check.name),
-        _ => return None,
+        Item::Namespace(_) | Item::Extension(_) | Item::DefaultGrants(_) | Item::Verbatim(_) => return None,
+        Item::Relation(_) | Item::Type(_) | Item::Sequence(_) | Item::Routine(_) | Item::Event(_) => {
+            return None;
+        }
+        Item::Label(..) | Item::Attribute(..) | Item::DomainDefault(..) => return None,
+        Item::Column(..) | Item::Default(..) | Item::Identity(..) => return None,
+        Item::Index(..) | Item::IndexAttachment(..) => return None,
+        Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) => return None,
+        Item::SequenceOwner(..) | Item::Parents(..) => return None,
     };
     Some(holder.sibling(name.clone()))
 }

@@ -39,11 +39,12 @@ impl Rename {
 
     /// What `reference`, made from the relation `own`, has to become.
     fn follow(&self, reference: &Reference, own: Option<&QualifiedName>) -> Option<Reference> {
-        let renamed = |holder: &QualifiedName, part: Part, name: &Name| match &self.ids {
-            Pair { old: ObjectId::Part(in_holder, of, old), new: ObjectId::Part(.., new) } => {
-                (in_holder == holder && *of == part && old == name).then(|| new.clone())
-            }
-            _ => None,
+        let renamed = |holder: &QualifiedName, part: Part, name: &Name| {
+            let Pair { old: ObjectId::Part(in_holder, of, old), new: ObjectId::Part(.., new) } = &self.ids
+            else {
+                return None;
+            };
+            (in_holder == holder && *of == part && old == name).then(|| new.clone())
         };
         let moved = |name: &QualifiedName| self.moved(name, reference);
         match reference {
@@ -65,13 +66,14 @@ impl Rename {
 
     /// The new form of the top-level `name` in `reference`.
     fn moved(&self, name: &QualifiedName, reference: &Reference) -> Option<QualifiedName> {
-        let applies = match (&self.ids.old, reference) {
-            (ObjectId::Namespace(_), _) => return self.moved_namespace(name),
-            (ObjectId::Routine(..), reference) => matches!(reference, Reference::Routine(..)),
-            (ObjectId::Type(_), reference) => matches!(reference, Reference::Type(_) | Reference::Label(..)),
-            (ObjectId::Sequence(_), reference) => matches!(reference, Reference::Relation(_)),
-            (ObjectId::Relation(_), reference) => !matches!(reference, Reference::Routine(..)),
-            _ => false,
+        let applies = match &self.ids.old {
+            ObjectId::Namespace(_) => return self.moved_namespace(name),
+            ObjectId::Routine(..) => matches!(reference, Reference::Routine(..)),
+            ObjectId::Type(_) => matches!(reference, Reference::Type(_) | Reference::Label(..)),
+            ObjectId::Sequence(_) => matches!(reference, Reference::Relation(_)),
+            ObjectId::Relation(_) => !matches!(reference, Reference::Routine(..)),
+            ObjectId::Extension(_) | ObjectId::Event(_) | ObjectId::DefaultGrants(_) => false,
+            ObjectId::Verbatim(_) | ObjectId::Part(..) => false,
         };
         (applies && self.ids.old.qualified_name() == Some(name))
             .then(|| self.ids.new.qualified_name().cloned())?
@@ -146,13 +148,13 @@ impl Schema {
     pub fn rename(&mut self, rename: &Rename, rules: &NameRules) {
         let holder = rename.ids.old.holder();
         let followers = self.followers(rename, rules);
-        let stays = |reference: &Reference| match reference {
+        let stays = |reference: &Reference| {
+            let (Reference::Routine(name, arguments), ObjectId::Routine(..)) = (reference, &holder) else {
+                return false;
+            };
             // A call that another overload can take may never have meant this one.
-            Reference::Routine(name, arguments) if matches!(holder, ObjectId::Routine(..)) => {
-                self.overloads(name).any(|routine| routine.accepts(*arguments) && routine.id() != holder)
-                    || !self.overloads(name).any(|routine| routine.accepts(*arguments))
-            }
-            _ => false,
+            self.overloads(name).any(|routine| routine.accepts(*arguments) && routine.id() != holder)
+                || !self.overloads(name).any(|routine| routine.accepts(*arguments))
         };
         let mut kept = Vec::new();
         let mut users: Vec<_> =
@@ -227,7 +229,9 @@ impl Schema {
             Object::Relation(user) => {
                 user.view().is_some() || !user.rules.is_empty() || !user.policies.is_empty()
             }
-            other => matches!(other, Object::Routine(_)),
+            Object::Routine(_) => true,
+            Object::Namespace(_) | Object::Extension(_) | Object::Type(_) | Object::Sequence(_) => false,
+            Object::Event(_) | Object::DefaultGrants(_) | Object::Verbatim(_) => false,
         };
         let users = self.users_of_name(relation).chain(self.object(&holder)).filter(has_queries);
         for id in users.map(Object::id).collect::<Vec<_>>() {

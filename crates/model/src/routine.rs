@@ -192,9 +192,12 @@ impl Routine {
 
     /// Whether a call with this many arguments can mean this routine.
     pub fn accepts(&self, arguments: usize) -> bool {
-        let required = match &self.definition.body {
-            RoutineBody::Aggregate(Aggregate { direct_parameters: Some(direct), .. }) => *direct,
-            _ => self.inputs().filter(|input| input.default.is_none()).count(),
+        let required = if let RoutineBody::Aggregate(Aggregate { direct_parameters: Some(direct), .. }) =
+            &self.definition.body
+        {
+            *direct
+        } else {
+            self.inputs().filter(|input| input.default.is_none()).count()
         };
         let variadic = self.inputs().any(|input| input.mode == ParameterMode::Variadic);
         arguments >= required && (variadic || arguments <= self.inputs().count())

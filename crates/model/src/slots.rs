@@ -186,7 +186,7 @@ fn routine(routine: &mut RoutineDefinition, visit: Visit<'_>) {
                 match value {
                     AggregateValue::Function(name, arity) => visit(Slot::Routine(name, *arity)),
                     AggregateValue::Type(data_type) => visit(Slot::Type(data_type)),
-                    _ => {}
+                    AggregateValue::String(_) | AggregateValue::Word(_) | AggregateValue::Flag => {}
                 }
             }
         }

@@ -115,17 +115,11 @@ impl<'a> Step<'a> {
 
     /// The steps that this one is made of, or else itself.
     pub fn members(&self) -> &[Self] {
-        match self {
-            Self::Reshape(reshape) => &reshape.steps,
-            _ => std::slice::from_ref(self),
-        }
+        if let Self::Reshape(reshape) = self { &reshape.steps } else { std::slice::from_ref(self) }
     }
 
     pub fn bundle(&self) -> Option<&Bundle<'a>> {
-        match self {
-            Self::Create(bundle) | Self::Drop(bundle) => Some(bundle),
-            _ => None,
-        }
+        if let Self::Create(bundle) | Self::Drop(bundle) = self { Some(bundle) } else { None }
     }
 
     /// Both versions of a table that this step drops, or creates again, while its rows wait in a copy.
@@ -141,7 +135,16 @@ impl<'a> Step<'a> {
         match self {
             Self::CopyRows(tables) => Some(*tables),
             Self::Create(_) => self.remade(),
-            _ => None,
+            Self::Drop(_)
+            | Self::Alter(_)
+            | Self::Comment(_)
+            | Self::Grants(_)
+            | Self::Owner(_)
+            | Self::Rename(_)
+            | Self::AddLabels(_)
+            | Self::Detach(..)
+            | Self::CarryCounter(..)
+            | Self::Reshape(_) => None,
         }
     }
 
@@ -155,13 +158,29 @@ impl<'a> Step<'a> {
         let bundle = match self {
             Self::Drop(bundle) if self.remade().is_none() => bundle,
             Self::Reshape(reshape) => return reshape.steps.iter().flat_map(Self::destroyed).collect(),
-            _ => return Vec::new(),
+            Self::Create(_)
+            | Self::Drop(_)
+            | Self::Alter(_)
+            | Self::Comment(_)
+            | Self::Grants(_)
+            | Self::Owner(_)
+            | Self::Rename(_)
+            | Self::AddLabels(_)
+            | Self::Detach(..)
+            | Self::CarryCounter(..)
+            | Self::CopyRows(_) => return Vec::new(),
         };
         let holds_data = |item: Item<'_>| match item {
             Item::Relation(relation) => relation.table().is_some(),
             Item::Column(holder, column) => holder.table().is_some() && column.generated.is_none(),
             Item::Sequence(_) | Item::Attribute(..) => true,
-            _ => false,
+            Item::Namespace(_) | Item::Extension(_) | Item::DefaultGrants(_) | Item::Verbatim(_) => false,
+            Item::Type(_) | Item::Routine(_) | Item::Event(_) => false,
+            Item::Label(..) | Item::DomainDefault(..) | Item::DomainCheck(..) => false,
+            Item::NotNull(..) | Item::Default(..) | Item::Identity(..) => false,
+            Item::Check(..) | Item::Index(..) | Item::IndexAttachment(..) | Item::ForeignKey(..) => false,
+            Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) => false,
+            Item::SequenceOwner(..) | Item::Parents(..) => false,
         };
         if holds_data(bundle.head) {
             return vec![bundle.head];

@@ -37,23 +37,14 @@ impl UserType {
     }
 
     pub fn domain(&self) -> Option<&Domain> {
-        match &self.body {
-            TypeBody::Domain(domain) => Some(domain),
-            _ => None,
-        }
+        if let TypeBody::Domain(domain) = &self.body { Some(domain) } else { None }
     }
 
     pub fn labels(&self) -> Option<&[Label]> {
-        match &self.body {
-            TypeBody::Enum(labels) => Some(labels),
-            _ => None,
-        }
+        if let TypeBody::Enum(labels) = &self.body { Some(labels) } else { None }
     }
 
     pub fn attributes(&self) -> Option<&[Column]> {
-        match &self.body {
-            TypeBody::Composite(attributes) => Some(attributes),
-            _ => None,
-        }
+        if let TypeBody::Composite(attributes) = &self.body { Some(attributes) } else { None }
     }
 }

@@ -71,7 +71,18 @@ impl ValueType {
                 let max = 10_i128.checked_pow(precision.saturating_sub(scale))? - 1;
                 Some((-max, max))
             }
-            _ => None,
+            Self::Boolean
+            | Self::Decimal { .. }
+            | Self::Float { .. }
+            | Self::Text { .. }
+            | Self::Binary { .. }
+            | Self::Date
+            | Self::Time { .. }
+            | Self::Timestamp { .. }
+            | Self::Interval
+            | Self::Uuid
+            | Self::Json
+            | Self::Xml => None,
         }
     }
 
@@ -81,7 +92,16 @@ impl ValueType {
             Self::Integer { .. } => Some(0),
             Self::Decimal { precision: Some(_), scale } => Some(scale),
             Self::Time { digits, .. } | Self::Timestamp { digits, .. } => Some(digits),
-            _ => None,
+            Self::Boolean
+            | Self::Decimal { .. }
+            | Self::Float { .. }
+            | Self::Text { .. }
+            | Self::Binary { .. }
+            | Self::Date
+            | Self::Interval
+            | Self::Uuid
+            | Self::Json
+            | Self::Xml => None,
         }
     }
 
@@ -136,7 +156,7 @@ impl ValueType {
             Self::Decimal { precision, .. } => Some(u64::from(precision?) + 3),
             Self::Date => Some(10),
             Self::Float { .. } | Self::Time { .. } | Self::Timestamp { .. } | Self::Uuid => Some(36),
-            _ => None,
+            Self::Text { .. } | Self::Binary { .. } | Self::Interval | Self::Json | Self::Xml => None,
         }
     }
 }

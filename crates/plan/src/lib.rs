@@ -6,6 +6,8 @@
 //! 3. `order` gathers the changes into steps, and sorts those on a graph.
 //! 4. `timetable` moves the slow shares of an online plan out of its transactions.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 mod changes;
 mod order;
 mod prepare;

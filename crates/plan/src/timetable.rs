@@ -100,7 +100,15 @@ fn returns(steps: &[Step<'_>]) -> Vec<Option<usize>> {
                 returns[position] = bundle.counterpart.and_then(|item| created.get(&item.id()).copied());
             }
             Step::Rename(rename) => returns[position] = dropped.get(&rename.ids.new).copied(),
-            _ => {}
+            Step::Alter(_)
+            | Step::Comment(_)
+            | Step::Grants(_)
+            | Step::Owner(_)
+            | Step::AddLabels(_)
+            | Step::Detach(..)
+            | Step::CarryCounter(..)
+            | Step::CopyRows(_)
+            | Step::Reshape(_) => {}
         }
     }
     returns
@@ -118,18 +126,37 @@ struct Needs {
 
 impl Needs {
     fn note(&mut self, step: &Step<'_>, end: usize) {
-        match (step, step.target().id.holder()) {
-            (Step::Rename(_), _) => self.renames = end,
-            (Step::Comment(_) | Step::Grants(_) | Step::Owner(_), _) => {}
-            (_, ObjectId::Relation(table)) => match (step.bundle(), step.item()) {
-                (Some(bundle), Some(Item::Column(..))) if bundle.counterpart.is_none() => {
-                    self.new_columns.insert(table, end);
-                }
-                (_, Some(Item::Default(..) | Item::Trigger(..) | Item::Rule(..) | Item::Policy(..))) => {}
-                _ => self.tables.extend([(table, end)]),
-            },
-            _ if step.drops_for_good() => {}
-            _ => self.definitions = end,
+        match step {
+            Step::Rename(_) => self.renames = end,
+            Step::Comment(_) | Step::Grants(_) | Step::Owner(_) => {}
+            Step::Create(_)
+            | Step::Drop(_)
+            | Step::Alter(_)
+            | Step::AddLabels(_)
+            | Step::Detach(..)
+            | Step::CarryCounter(..)
+            | Step::CopyRows(_)
+            | Step::Reshape(_) => self.note_change(step, end),
+        }
+    }
+
+    fn note_change(&mut self, step: &Step<'_>, end: usize) {
+        let ObjectId::Relation(table) = step.target().id.holder() else {
+            if !step.drops_for_good() {
+                self.definitions = end;
+            }
+            return;
+        };
+        let item = step.item();
+        if matches!(item, Some(Item::Column(..)))
+            && step.bundle().is_some_and(|bundle| bundle.counterpart.is_none())
+        {
+            self.new_columns.insert(table, end);
+        } else if !matches!(
+            item,
+            Some(Item::Default(..) | Item::Trigger(..) | Item::Rule(..) | Item::Policy(..))
+        ) {
+            self.tables.insert(table, end);
         }
     }
 

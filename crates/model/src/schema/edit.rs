@@ -116,9 +116,10 @@ impl Schema {
     /// Changes the comment, grants or owner of an object or part. `None` if there is none such.
     pub fn edit_meta<R>(&mut self, id: &ObjectId, change: impl FnOnce(&mut Meta) -> R) -> Option<R> {
         let object = Arc::make_mut(&mut self.objects).get_mut(&id.holder())?.object_mut();
-        let meta = match id {
-            ObjectId::Part(_, part, name) => object.part_mut(*part, name)?.1,
-            _ => object.meta_mut(),
+        let meta = if let ObjectId::Part(_, part, name) = id {
+            object.part_mut(*part, name)?.1
+        } else {
+            object.meta_mut()
         };
         let result = change(meta);
         if !meta.former_names.is_empty() {

@@ -13,8 +13,8 @@ pub use self::edit::Addition;
 use crate::entry::Entry;
 use crate::lookups::{Lookups, Named, part_key};
 use crate::{
-    Case, DefaultGrants, GrantScope, Grants, Item, Name, Naming, Object, ObjectId, Part, QualifiedName,
-    Relation, Routine, Sequence, UserType, Verbatim,
+    Case, GrantScope, Grants, Item, Name, Naming, Object, ObjectId, Part, QualifiedName, Relation, Routine,
+    Sequence, UserType, Verbatim,
 };
 
 /// Clones share all that neither has edited.
@@ -49,16 +49,13 @@ pub enum Provenance {
 macro_rules! typed_access {
     ($get:ident, $edit:ident, $variant:ident, $type:ty) => {
         pub fn $get(&self, name: &QualifiedName) -> Option<&$type> {
-            match self.named(name, |id| matches!(id, ObjectId::$variant(_)))? {
-                Object::$variant(found) => Some(found),
-                _ => None,
-            }
+            let object = self.named(name, |id| matches!(id, ObjectId::$variant(_)))?;
+            if let Object::$variant(found) = object { Some(found) } else { None }
         }
 
         pub fn $edit<R>(&mut self, name: &QualifiedName, change: impl FnOnce(&mut $type) -> R) -> Option<R> {
-            self.edit(&ObjectId::$variant(name.clone()), |object| match object {
-                Object::$variant(found) => Some(change(found)),
-                _ => None,
+            self.edit(&ObjectId::$variant(name.clone()), |object| {
+                if let Object::$variant(found) = object { Some(change(found)) } else { None }
             })?
         }
     };
@@ -127,7 +124,12 @@ impl Schema {
                 .map(|(_, object)| object.item())
                 .filter(|item| matches!(item, Item::Event(_)))
                 .find(is_it),
-            _ => None,
+            ObjectId::Namespace(_)
+            | ObjectId::Extension(_)
+            | ObjectId::Type(_)
+            | ObjectId::Sequence(_)
+            | ObjectId::DefaultGrants(_)
+            | ObjectId::Verbatim(_) => None,
         }
     }
 
@@ -189,7 +191,16 @@ impl Schema {
                 let relation = self.relation(holder)?;
                 Item::Index(relation, relation.index(name)?)
             }
-            _ => self.object(&id.holder())?.item(),
+            Part::Check
+            | Part::Parents
+            | Part::Trigger
+            | Part::Rule
+            | Part::Policy
+            | Part::Label
+            | Part::Attribute
+            | Part::DomainDefault
+            | Part::DomainCheck
+            | Part::SequenceOwner => self.object(&id.holder())?.item(),
         };
         scope.flatten().into_iter().find(|item| item.id() == *id)
     }
@@ -199,17 +210,13 @@ impl Schema {
     typed_access!(user_type, edit_type, Type, UserType);
 
     pub fn overloads<'s>(&'s self, name: &QualifiedName) -> impl Iterator<Item = &'s Routine> + use<'s> {
-        self.namesakes(name).filter_map(|object| match object {
-            Object::Routine(routine) => Some(routine),
-            _ => None,
-        })
+        self.namesakes(name)
+            .filter_map(|object| if let Object::Routine(routine) = object { Some(routine) } else { None })
     }
 
     pub fn verbatim_defining(&self, name: &QualifiedName) -> Option<&Verbatim> {
-        self.namesakes(name).find_map(|object| match object {
-            Object::Verbatim(verbatim) => Some(verbatim),
-            _ => None,
-        })
+        self.namesakes(name)
+            .find_map(|object| if let Object::Verbatim(verbatim) = object { Some(verbatim) } else { None })
     }
 
     fn namesakes<'s>(&'s self, name: &QualifiedName) -> impl Iterator<Item = &'s Object> + use<'s> {
@@ -242,7 +249,16 @@ impl Schema {
         let name = match self.object(id) {
             Some(Object::Namespace(_)) => return self.objects().map(|(_, object)| object).collect(),
             Some(Object::Verbatim(verbatim)) => verbatim.defines.as_ref(),
-            _ => id.qualified_name(),
+            Some(
+                Object::Extension(_)
+                | Object::Type(_)
+                | Object::Sequence(_)
+                | Object::Routine(_)
+                | Object::Event(_)
+                | Object::Relation(_)
+                | Object::DefaultGrants(_),
+            )
+            | None => id.qualified_name(),
         };
         name.into_iter().flat_map(|name| self.users_of_name(name)).collect()
     }
@@ -254,10 +270,13 @@ impl Schema {
 
     /// The sequences that are dropped with a column of `table`.
     pub fn owned_sequences<'s>(&'s self, table: &'s QualifiedName) -> impl Iterator<Item = &'s Sequence> {
-        let sequences = self.lookups.referrers.get(table).into_iter().flatten().filter_map(|id| match id {
-            ObjectId::Sequence(name) => self.sequence(name),
-            _ => None,
-        });
+        let sequences = self
+            .lookups
+            .referrers
+            .get(table)
+            .into_iter()
+            .flatten()
+            .filter_map(|id| if let ObjectId::Sequence(name) = id { self.sequence(name) } else { None });
         sequences.filter(move |sequence| sequence.owner.as_ref().is_some_and(|owner| owner.table == *table))
     }
 
@@ -265,10 +284,7 @@ impl Schema {
     pub fn initial_grants(&self, scope: &GrantScope, built_in: Grants) -> Grants {
         let stated = |namespace: Option<&Name>| {
             let scope = GrantScope { namespace: namespace.cloned(), ..scope.clone() };
-            match self.object(&ObjectId::DefaultGrants(scope)) {
-                Some(Object::DefaultGrants(DefaultGrants { meta, .. })) => Some(&meta.grants),
-                _ => None,
-            }
+            Some(&self.item(&ObjectId::DefaultGrants(scope))?.meta()?.grants)
         };
         let everywhere = stated(None).unwrap_or(&built_in);
         let here = scope.namespace.as_ref().and_then(|namespace| stated(Some(namespace)));

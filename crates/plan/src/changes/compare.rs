@@ -116,8 +116,9 @@ fn renamed_twins<'a>(
 }
 
 fn are_twins(a: Item<'_>, b: Item<'_>) -> bool {
-    match (a, b) {
-        (Item::Index(_, a), Item::Index(_, b)) => a.definition == b.definition,
-        _ => a.same_definition(b),
+    if let (Item::Index(_, a), Item::Index(_, b)) = (a, b) {
+        a.definition == b.definition
+    } else {
+        a.same_definition(b)
     }
 }

@@ -64,7 +64,10 @@ impl<'a> Changes<'a, '_> {
             }
             Item::Check(..) | Item::ForeignKey(..) => !wanted
                 .is_some_and(|table| table.constraint_names().any(|name| Some(name) == item.part_name())),
-            _ => true,
+            Item::Namespace(_) | Item::Extension(_) | Item::Verbatim(_) => true,
+            Item::Relation(_) | Item::Type(_) | Item::Event(_) => true,
+            Item::Label(..) | Item::Attribute(..) | Item::DomainCheck(..) => true,
+            Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) => true,
         }
     }
 }

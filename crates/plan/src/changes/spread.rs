@@ -49,9 +49,10 @@ impl<'a> Changes<'a, '_> {
         for pair in self.altered().collect::<Vec<_>>() {
             let id = pair.old.id();
             // Asking about one column is much quicker than working out all that hangs on its table.
-            let dependents = match pair.old {
-                Item::Column(..) => self.schemas.old.dependents(&id),
-                _ => self.dependents_of(&id),
+            let dependents = if matches!(pair.old, Item::Column(..)) {
+                self.schemas.old.dependents(&id)
+            } else {
+                self.dependents_of(&id)
             };
             for dependent in dependents {
                 if self.abilities.disturbs(pair, dependent) {
@@ -182,7 +183,11 @@ impl<'a> Changes<'a, '_> {
             | Item::Identity(..)
             | Item::Parents(..) => false,
             Item::Type(_) | Item::Attribute(..) | Item::Verbatim(_) => false,
-            _ => true,
+            Item::DefaultGrants(_) | Item::Routine(_) | Item::Event(_) => true,
+            Item::Label(..) | Item::DomainDefault(..) | Item::DomainCheck(..) => true,
+            Item::NotNull(..) | Item::Default(..) => true,
+            Item::Check(..) | Item::Index(..) | Item::IndexAttachment(..) | Item::ForeignKey(..) => true,
+            Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) | Item::SequenceOwner(..) => true,
         }
     }
 
@@ -207,9 +212,7 @@ impl<'a> Changes<'a, '_> {
 /// Whether `dependent` is a table or stored column that the statement which drops `cause` defines anew.
 fn is_restated(dependent: Item<'_>, cause: Item<'_>) -> bool {
     let holders = Pair::new(dependent, cause).map(|item| item.relation().map(|table| &table.name));
-    let holds_data = match dependent {
-        Item::Column(_, column) => column.generated.is_none(),
-        other => matches!(other, Item::Relation(_)),
-    };
+    let holds_data = matches!(dependent, Item::Relation(_))
+        || matches!(dependent, Item::Column(_, column) if column.generated.is_none());
     holds_data && holders.old == holders.new
 }

@@ -116,7 +116,7 @@ impl Graph {
                             self.ranks.get(edge.source().index()) > self.ranks.get(edge.target().index());
                         Some(Cut { part: (**part).clone(), backward })
                     }
-                    _ => None,
+                    Edge::Required | Edge::Preferred => None,
                 }
             });
         cuts.collect()

@@ -59,15 +59,12 @@ impl<'a> Finder<'a, '_> {
     fn columns(&mut self) {
         let ids = self.work.dropped.keys().chain(self.work.created.keys()).chain(self.work.altered.keys());
         let mut pending: Vec<_> = ids
-            .filter_map(|id| match id {
-                ObjectId::Part(table, part @ (Part::Column | Part::NotNull | Part::Default), name) => self
-                    .changes
-                    .schemas
-                    .old
-                    .children(table)
-                    .next()
-                    .map(|_| (table.clone(), *part, name.clone())),
-                _ => None,
+            .filter_map(|id| {
+                let ObjectId::Part(table, part @ (Part::Column | Part::NotNull | Part::Default), name) = id
+                else {
+                    return None;
+                };
+                self.changes.schemas.old.children(table).next().map(|_| (table.clone(), *part, name.clone()))
             })
             .collect();
         let mut seen = FxHashSet::default();

@@ -48,7 +48,15 @@ impl Milestone {
             id @ (ObjectId::Routine(_, Signature::Function | Signature::Procedure) | ObjectId::Event(_)) => {
                 milestones.extend(id.own_name().map(Self::ProgramNameFree));
             }
-            _ => {}
+            ObjectId::Namespace(_)
+            | ObjectId::Extension(_)
+            | ObjectId::Type(_)
+            | ObjectId::Sequence(_)
+            | ObjectId::Routine(..)
+            | ObjectId::Relation(_)
+            | ObjectId::DefaultGrants(_)
+            | ObjectId::Verbatim(_)
+            | ObjectId::Part(..) => {}
         }
         if naming.others != Case::Significant {
             for milestone in &mut milestones {
@@ -94,7 +102,11 @@ impl Milestone {
                     .map(|name| Self::NameFree(table.name.sibling((**name).clone())));
                 name.chain([Self::ValueSourceFree(table.name.clone(), column.name.clone())]).collect()
             }
-            _ => Vec::new(),
+            Item::Namespace(_) | Item::Extension(_) | Item::DefaultGrants(_) => Vec::new(),
+            Item::Routine(_) | Item::Event(_) => Vec::new(),
+            Item::Label(..) | Item::Attribute(..) | Item::DomainDefault(..) | Item::Column(..) => Vec::new(),
+            Item::IndexAttachment(..) | Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) => Vec::new(),
+            Item::SequenceOwner(..) | Item::Parents(..) => Vec::new(),
         }
     }
 }

@@ -51,7 +51,16 @@ fn best_cuts(cuts: Vec<Cut>) -> Vec<Key> {
         ObjectId::Part(_, Part::ForeignKey, _) => u8::from(!cut.backward),
         ObjectId::Part(_, Part::Default | Part::DomainDefault, _) => 2,
         ObjectId::Part(_, Part::Column | Part::Parents, _) => 4,
-        _ => 3,
+        ObjectId::Namespace(_)
+        | ObjectId::Extension(_)
+        | ObjectId::Type(_)
+        | ObjectId::Sequence(_)
+        | ObjectId::Routine(..)
+        | ObjectId::Event(_)
+        | ObjectId::Relation(_)
+        | ObjectId::DefaultGrants(_)
+        | ObjectId::Verbatim(_)
+        | ObjectId::Part(..) => 3,
     };
     let cheapest = cuts.iter().map(cost).min();
     cuts.into_iter().filter(|cut| Some(cost(cut)) == cheapest).map(|cut| cut.part).collect()
@@ -67,7 +76,17 @@ fn replace_instead<'a>(
     let old_item = |node: &usize| match steps.get(*node)? {
         Step::Alter(pair) if !matches!(pair.old, Item::Column(..)) => Some(pair.old),
         Step::Rename(rename) => changes.schemas.old.item(&rename.ids.old),
-        _ => None,
+        Step::Create(_)
+        | Step::Drop(_)
+        | Step::Alter(_)
+        | Step::Comment(_)
+        | Step::Grants(_)
+        | Step::Owner(_)
+        | Step::AddLabels(_)
+        | Step::Detach(..)
+        | Step::CarryCounter(..)
+        | Step::CopyRows(_)
+        | Step::Reshape(_) => None,
     };
     let items: Vec<_> =
         cycles.iter().flatten().filter_map(old_item).filter(|item| changes.can_take_down(*item)).collect();

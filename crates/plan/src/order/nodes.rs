@@ -121,7 +121,30 @@ impl<'a> Nodes<'a> {
             {
                 return None;
             }
-            _ => changes
+            Item::Namespace(_)
+            | Item::Extension(_)
+            | Item::DefaultGrants(_)
+            | Item::Verbatim(_)
+            | Item::Relation(_)
+            | Item::Type(_)
+            | Item::Routine(_)
+            | Item::Event(_)
+            | Item::Label(..)
+            | Item::Attribute(..)
+            | Item::DomainDefault(..)
+            | Item::DomainCheck(..)
+            | Item::Column(..)
+            | Item::NotNull(..)
+            | Item::Default(..)
+            | Item::Identity(..)
+            | Item::Check(..)
+            | Item::Index(..)
+            | Item::IndexAttachment(..)
+            | Item::ForeignKey(..)
+            | Item::Trigger(..)
+            | Item::Rule(..)
+            | Item::Policy(..)
+            | Item::Parents(..) => changes
                 .abilities
                 .declared_with(item)
                 .filter(|column| {

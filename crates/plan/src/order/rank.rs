@@ -117,7 +117,19 @@ fn stage(step: &Step<'_>) -> Stage {
             Item::Column(table, _) if table.table().is_some() && bundle.counterpart.is_none() => {
                 Stage::Unused
             }
-            _ => Stage::Clearing,
+            Item::DefaultGrants(_) => Stage::Clearing,
+            Item::Relation(_) | Item::Type(_) | Item::Sequence(_) | Item::Routine(_) | Item::Event(_) => {
+                Stage::Clearing
+            }
+            Item::Label(..) | Item::Attribute(..) | Item::DomainDefault(..) | Item::DomainCheck(..) => {
+                Stage::Clearing
+            }
+            Item::Column(..) | Item::NotNull(..) | Item::Default(..) | Item::Identity(..) => Stage::Clearing,
+            Item::Check(..) | Item::Index(..) | Item::IndexAttachment(..) | Item::ForeignKey(..) => {
+                Stage::Clearing
+            }
+            Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) => Stage::Clearing,
+            Item::SequenceOwner(..) | Item::Parents(..) => Stage::Clearing,
         },
         (Step::Comment(_) | Step::Grants(_) | Step::Owner(_), _) => Stage::Annotations,
         (Step::CarryCounter(..) | Step::CopyRows(_), _) => Stage::Tables,
@@ -140,7 +152,10 @@ fn stage(step: &Step<'_>) -> Stage {
             Item::Relation(_) if matches!(step, Step::Create(_)) => Stage::NewTables,
             Item::ForeignKey(..) => Stage::ForeignKeys,
             Item::Event(_) | Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) => Stage::Behaviour,
-            _ => Stage::Tables,
+            Item::DefaultGrants(_) | Item::Relation(_) | Item::Label(..) => Stage::Tables,
+            Item::Column(..) | Item::NotNull(..) | Item::Default(..) | Item::Identity(..) => Stage::Tables,
+            Item::Check(..) | Item::Index(..) | Item::IndexAttachment(..) => Stage::Tables,
+            Item::SequenceOwner(..) | Item::Parents(..) => Stage::Tables,
         },
     }
 }

@@ -23,9 +23,12 @@ impl<'a> Nodes<'a> {
         let restored: FxHashSet<_> = self
             .steps
             .iter()
-            .filter_map(|step| match step {
-                Step::Alter(Pair { new: Item::Relation(table), .. }) => Some(&table.name),
-                _ => None,
+            .filter_map(|step| {
+                if let Step::Alter(Pair { new: Item::Relation(table), .. }) = step {
+                    Some(&table.name)
+                } else {
+                    None
+                }
             })
             .collect();
         let turns: Vec<_> = self.steps.iter().map(|step| turn(step, changes, split, &restored)).collect();
@@ -85,10 +88,19 @@ fn turn<'a>(
     restored: &FxHashSet<&QualifiedName>,
 ) -> Option<(Pair<&'a Relation>, Turn)> {
     let id = step.target().id;
-    let (name, part) = match (&id, step) {
-        (ObjectId::Part(table, part, _), _) if *part != Part::Trigger => (table, Some(*part)),
-        (ObjectId::Relation(table), Step::Alter(_) | Step::Comment(_)) => (table, None),
-        _ => return None,
+    let (name, part) = match &id {
+        ObjectId::Part(table, part, _) if *part != Part::Trigger => (table, Some(*part)),
+        ObjectId::Relation(table) if matches!(step, Step::Alter(_) | Step::Comment(_)) => (table, None),
+        ObjectId::Part(..)
+        | ObjectId::Relation(_)
+        | ObjectId::Namespace(_)
+        | ObjectId::Extension(_)
+        | ObjectId::Type(_)
+        | ObjectId::Sequence(_)
+        | ObjectId::Routine(..)
+        | ObjectId::Event(_)
+        | ObjectId::DefaultGrants(_)
+        | ObjectId::Verbatim(_) => return None,
     };
     let Pair { old, new } =
         changes.schemas.map(|schema| schema.relation(name).filter(|table| table.table().is_some()));

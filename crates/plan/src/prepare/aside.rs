@@ -69,7 +69,9 @@ impl Prepared {
                     && (old.partitioning().is_some() || new.partitioning().is_some())
             }
             (Object::Type(_), Object::Type(_)) => is_stored(&self.schemas.old, id),
-            _ => false,
+            (Object::Sequence(_) | Object::Relation(_) | Object::Type(_), _) => false,
+            (Object::Namespace(_) | Object::Extension(_) | Object::Routine(_), _) => false,
+            (Object::Event(_) | Object::DefaultGrants(_) | Object::Verbatim(_), _) => false,
         };
         may_hold_data && {
             let wanted: FxHashMap<_, _> =
@@ -118,10 +120,8 @@ impl Prepared {
     fn remember_owners(&mut self, rebuilt: &ObjectId, members: &[ObjectId]) {
         let Pair { old, new } = &self.schemas;
         let owner_of = |id: &ObjectId| old.item(id)?.meta()?.owner.as_deref().cloned();
-        let partitions = match rebuilt {
-            ObjectId::Relation(table) => new.descendants(table),
-            _ => Vec::new(),
-        };
+        let partitions =
+            if let ObjectId::Relation(table) = rebuilt { new.descendants(table) } else { Vec::new() };
         let new_partitions = partitions.into_iter().map(|partition| Item::Relation(partition).id());
         let inherited = new_partitions.filter(|id| old.item(id).is_none()).map(|id| (id, owner_of(rebuilt)));
         let owners = members.iter().map(|id| (id.clone(), owner_of(id))).chain(inherited);
@@ -130,10 +130,13 @@ impl Prepared {
 
     fn put_aside(&mut self, id: &ObjectId, abilities: &dyn Abilities) -> Option<QualifiedName> {
         let Pair { old, new } = &self.schemas;
-        let (target, name) = match old.item(id)? {
-            item @ Item::Index(table, index) => (item.target(), table.name.sibling(index.name.clone())),
-            item => (item.target(), id.own_name()?),
+        let item = old.item(id)?;
+        let name = if let Item::Index(table, index) = item {
+            table.name.sibling(index.name.clone())
+        } else {
+            id.own_name()?
         };
+        let target = item.target();
         let is_free = |name: &QualifiedName| {
             [old, new]
                 .iter()
@@ -142,7 +145,7 @@ impl Prepared {
         let (reach, suffix) = match abilities.table_changes() {
             // A client that carries on after an error must not take someone's own copy for the one set aside.
             TableChanges::MostlyRebuilt => (Reach::Nowhere, "_before_rebuild"),
-            _ => (Reach::Everywhere, "_old"),
+            TableChanges::OneByOne | TableChanges::AtOnce => (Reach::Everywhere, "_old"),
         };
         let suffixes =
             std::iter::once(suffix.to_owned()).chain((2..).map(|number| format!("{suffix}{number}")));

@@ -9,12 +9,12 @@ impl Prepared {
     pub(super) fn add_labels(&mut self, leftovers: Leftovers) {
         let Pair { old, new } = &mut self.schemas;
         let mut changed: Vec<_> = (new.objects())
-            .filter_map(|(_, object)| match object {
-                Object::Type(wanted) => Some((
+            .filter_map(|(_, object)| {
+                let Object::Type(wanted) = object else { return None };
+                Some((
                     wanted.name.clone(),
                     Pair::new(old.user_type(&wanted.name)?.labels()?, wanted.labels()?),
-                )),
-                _ => None,
+                ))
             })
             .filter(|(_, labels)| labels.old != labels.new)
             .map(|(name, labels)| (name, labels.map(<[Label]>::to_vec)))
@@ -37,9 +37,9 @@ impl Prepared {
             }
         }
         // As little as possible is committed with them: only the renames that their statements rely on.
-        let names_enum = |earlier: &Preparation| match earlier {
-            Preparation::Rename(rename) => matches!(rename.kind, Kind::Namespace | Kind::Type | Kind::Label),
-            _ => false,
+        let names_enum = |earlier: &Preparation| {
+            let Preparation::Rename(rename) = earlier else { return false };
+            matches!(rename.kind, Kind::Namespace | Kind::Type | Kind::Label)
         };
         let position = self.preparations.iter().rposition(names_enum).map_or(0, |last| last + 1);
         self.preparations.splice(position..position, additions);

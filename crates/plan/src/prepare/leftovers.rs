@@ -30,20 +30,14 @@ impl Prepared {
     fn keep(&mut self, item: Item<'_>) {
         let new = &mut self.schemas.new;
         let Some(holder) = item.relation().filter(|_| new.item(&item.id()).is_none()) else { return };
-        let is_name_taken = match item.id() {
-            ObjectId::Part(table, part, name) => {
-                let name = table.sibling(name);
-                new.namespace_wide_part(part, &name).is_some()
-                    || (matches!(item, Item::Index(..)) && new.index_holder(&name).is_some())
-            }
-            _ => false,
-        };
-        let is_kept = match item {
-            Item::Relation(view) => {
-                new.insert(Object::Relation(view.clone()));
-                true
-            }
-            _ => !is_name_taken && new.edit_relation(&holder.name, |table| add(table, item)) == Some(true),
+        let is_kept = if let ObjectId::Part(table, part, name) = item.id() {
+            let name = table.sibling(name);
+            let is_name_taken = new.namespace_wide_part(part, &name).is_some()
+                || (matches!(item, Item::Index(..)) && new.index_holder(&name).is_some());
+            !is_name_taken && new.edit_relation(&holder.name, |table| add(table, item)) == Some(true)
+        } else {
+            new.insert(Object::Relation(holder.clone()));
+            true
         };
         self.kept.extend(is_kept.then(|| item.target()));
     }
@@ -82,7 +76,16 @@ fn add(table: &mut Relation, item: Item<'_>) -> bool {
             let position = old.triggers.element_offset(trigger).unwrap_or_default();
             table.triggers.insert(position.min(table.triggers.len()), trigger.clone());
         }
-        _ => return false,
+        Item::Namespace(_) | Item::Extension(_) | Item::DefaultGrants(_) | Item::Verbatim(_) => return false,
+        Item::Relation(_) | Item::Type(_) | Item::Sequence(_) | Item::Routine(_) | Item::Event(_) => {
+            return false;
+        }
+        Item::Label(..) | Item::Attribute(..) | Item::DomainDefault(..) | Item::DomainCheck(..) => {
+            return false;
+        }
+        Item::NotNull(..) | Item::Default(..) | Item::Identity(..) => return false,
+        Item::IndexAttachment(..) | Item::Rule(..) | Item::Policy(..) => return false,
+        Item::SequenceOwner(..) | Item::Parents(..) => return false,
     }
     true
 }

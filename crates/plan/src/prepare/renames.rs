@@ -141,7 +141,10 @@ impl Prepared {
                         });
                     });
                 }
-                _ => {}
+                Preparation::CreateNamespace(_)
+                | Preparation::AddLabels(_)
+                | Preparation::Detach(..)
+                | Preparation::Remake(_) => {}
             }
         }
     }
@@ -162,7 +165,15 @@ fn hindrances(schema: &Schema, rename: &Rename, abilities: &dyn Abilities) -> Ve
     let direct = match &rename.ids.old {
         part @ ObjectId::Part(_, Part::Column, _) => users.remove(part).unwrap_or_default(),
         ObjectId::Part(..) => Vec::new(),
-        _ => users.into_values().flatten().collect(),
+        ObjectId::Namespace(_)
+        | ObjectId::Extension(_)
+        | ObjectId::Type(_)
+        | ObjectId::Sequence(_)
+        | ObjectId::Routine(..)
+        | ObjectId::Event(_)
+        | ObjectId::Relation(_)
+        | ObjectId::DefaultGrants(_)
+        | ObjectId::Verbatim(_) => users.into_values().flatten().collect(),
     };
     let mut pending: Vec<_> = direct
         .into_iter()

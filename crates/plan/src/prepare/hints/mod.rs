@@ -169,6 +169,12 @@ fn level_of(id: &ObjectId) -> u8 {
         ObjectId::Type(_) => 1,
         ObjectId::Part(_, Part::Label, _) => 2,
         ObjectId::Part(..) => 4,
-        _ => 3,
+        ObjectId::Extension(_)
+        | ObjectId::Sequence(_)
+        | ObjectId::Routine(..)
+        | ObjectId::Event(_)
+        | ObjectId::Relation(_)
+        | ObjectId::DefaultGrants(_)
+        | ObjectId::Verbatim(_) => 3,
     }
 }

@@ -72,7 +72,13 @@ pub fn occupant<'s>(schema: &'s Schema, id: &ObjectId) -> Option<Item<'s>> {
         ObjectId::Part(table, Part::Index, name) if !schema.naming().local_indexes => {
             schema.item(id).or_else(|| relation_named(schema, &table.sibling(name.clone())))
         }
-        _ => schema.item_in_any_case(id),
+        ObjectId::Namespace(_)
+        | ObjectId::Extension(_)
+        | ObjectId::Routine(..)
+        | ObjectId::Event(_)
+        | ObjectId::DefaultGrants(_)
+        | ObjectId::Verbatim(_)
+        | ObjectId::Part(..) => schema.item_in_any_case(id),
     }
 }
 

@@ -26,7 +26,7 @@ impl HintFollower<'_> {
                     let is_new = evidence.provenance == Provenance::Declared && !evidence.is_declared_before;
                     warnings.extend(is_new.then(|| self.unfollowed(first, "both schemas have both names")));
                 }
-                _ => {}
+                Status::Pending | Status::Applied | Status::Unknown => {}
             }
         }
         let is_left_to_drop = |rename: &Rename| {

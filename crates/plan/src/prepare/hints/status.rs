@@ -54,7 +54,7 @@ impl Evidence {
             _ if self.is_declared_before => Status::Applied,
             Provenance::Observed if only_fits_unrenamed => Status::Applied,
             Provenance::Declared if !only_fits_unrenamed => Status::Pending,
-            _ => Status::Unknown,
+            Provenance::Declared | Provenance::Observed => Status::Unknown,
         }
     }
 
@@ -121,7 +121,13 @@ fn look_alike(items: Pair<Item<'_>>, schemas: Pair<&Schema>) -> bool {
             relation_names(schemas.old, &old.name) == relation_names(schemas.new, &new.name)
         }
         (old @ Item::Type(_), new) => old.same_definition(new),
-        _ => true,
+        (Item::Column(..) | Item::Attribute(..) | Item::Relation(_) | Item::Namespace(_), _) => true,
+        (Item::Extension(_) | Item::DefaultGrants(_) | Item::Verbatim(_), _) => true,
+        (Item::Sequence(_) | Item::SequenceOwner(..) | Item::Routine(_) | Item::Event(_), _) => true,
+        (Item::Label(..) | Item::DomainDefault(..) | Item::DomainCheck(..), _) => true,
+        (Item::NotNull(..) | Item::Default(..) | Item::Identity(..) | Item::Parents(..), _) => true,
+        (Item::Check(..) | Item::Index(..) | Item::IndexAttachment(..) | Item::ForeignKey(..), _) => true,
+        (Item::Trigger(..) | Item::Rule(..) | Item::Policy(..), _) => true,
     }
 }
 

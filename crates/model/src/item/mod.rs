@@ -1,10 +1,12 @@
 //! A uniform view of objects and their parts, at the grain at which plans change them.
 
+mod compare;
+
 use crate::{
     Check, Column, DefaultGrants, Domain, Expression, Extension, ForeignKey, Identity, Index, Kind, Label,
     Lineage, Meta, Name, Named, Namespace, NotNull, ObjectId, Origin, Part, Policy, QualifiedName, Relation,
-    RelationBody, Routine, Rule, ScheduledEvent, Sequence, SequenceOwner, SequenceTie, Target, Trigger,
-    TypeBody, UserType, Verbatim,
+    Routine, Rule, ScheduledEvent, Sequence, SequenceOwner, SequenceTie, Target, Trigger, TypeBody, UserType,
+    Verbatim,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -137,20 +139,6 @@ impl<'a> Item<'a> {
         }
     }
 
-    /// Whether the two have the same comment, as far as their sources tell.
-    pub fn same_comment(self, other: Item<'_>) -> bool {
-        let is_dumped =
-            |item: Item<'_>| matches!(item, Item::Extension(extension) if *extension.comment_is_dumped);
-        match (
-            self.meta().and_then(|meta| meta.comment.as_ref()),
-            other.meta().and_then(|meta| meta.comment.as_ref()),
-        ) {
-            (Some(_), None) => is_dumped(self),
-            (None, Some(_)) => is_dumped(other),
-            (own, others) => own == others,
-        }
-    }
-
     /// Where this item, or else the nearest thing around it, was written.
     pub fn origin(self) -> Option<Origin> {
         self.meta().and_then(|meta| *meta.origin).or_else(|| self.container()?.origin())
@@ -176,16 +164,14 @@ impl<'a> Item<'a> {
             | Self::Trigger(holder, _)
             | Self::Rule(holder, _)
             | Self::Policy(holder, _) => Some(Self::Relation(holder)),
-            _ => None,
+            Self::Namespace(_) | Self::Extension(_) | Self::DefaultGrants(_) | Self::Verbatim(_) => None,
+            Self::Relation(_) | Self::Type(_) | Self::Sequence(_) | Self::Routine(_) | Self::Event(_) => None,
         }
     }
 
     /// The relation that this item is, or is a part of.
     pub fn relation(self) -> Option<&'a Relation> {
-        match self {
-            Self::Relation(relation) => Some(relation),
-            other => other.container()?.relation(),
-        }
+        if let Self::Relation(relation) = self { Some(relation) } else { self.container()?.relation() }
     }
 
     /// Visits this item and then everything inside it, each container before its parts.
@@ -231,7 +217,13 @@ impl<'a> Item<'a> {
                 column.identity.iter().for_each(|identity| visit(Self::Identity(holder, column, identity)));
             }
             Self::Index(holder, index) if index.attached => visit(Self::IndexAttachment(holder, index)),
-            _ => {}
+            Self::Namespace(_) | Self::Extension(_) | Self::DefaultGrants(_) | Self::Verbatim(_) => {}
+            Self::Routine(_) | Self::Event(_) => {}
+            Self::Label(..) | Self::Attribute(..) | Self::DomainDefault(..) | Self::DomainCheck(..) => {}
+            Self::NotNull(..) | Self::Default(..) | Self::Identity(..) => {}
+            Self::Check(..) | Self::Index(..) | Self::IndexAttachment(..) | Self::ForeignKey(..) => {}
+            Self::Trigger(..) | Self::Rule(..) | Self::Policy(..) => {}
+            Self::SequenceOwner(..) | Self::Parents(..) => {}
         }
     }
 
@@ -248,7 +240,10 @@ impl<'a> Item<'a> {
             | Self::Trigger(_, Named { name, .. })
             | Self::Rule(_, Named { name, .. })
             | Self::Policy(_, Named { name, .. }) => Some(name),
-            _ => None,
+            Self::Namespace(_) | Self::Extension(_) | Self::DefaultGrants(_) | Self::Verbatim(_) => None,
+            Self::Relation(_) | Self::Type(_) | Self::Sequence(_) | Self::Routine(_) | Self::Event(_) => None,
+            Self::DomainDefault(..) | Self::NotNull(..) | Self::Default(..) | Self::Identity(..) => None,
+            Self::IndexAttachment(..) | Self::SequenceOwner(..) | Self::Parents(..) => None,
         }
     }
 
@@ -257,89 +252,5 @@ impl<'a> Item<'a> {
         let mut items = Vec::new();
         self.walk(&mut |item| items.push(item));
         items
-    }
-
-    /// Whether the two mean the same, leaving aside their names, their parts and their [`Meta`].
-    pub fn same_definition(self, other: Item<'_>) -> bool {
-        match (self, other) {
-            (Self::Extension(a), Item::Extension(b)) => {
-                a.namespace == b.namespace
-                    && (a.version.is_none() || b.version.is_none() || a.version == b.version)
-            }
-            (Self::Type(a), Item::Type(b)) => match (&a.body, &b.body) {
-                (TypeBody::Enum(a), TypeBody::Enum(b)) => a == b,
-                (TypeBody::Domain(a), TypeBody::Domain(b)) => {
-                    a.base == b.base && a.collation == b.collation && a.not_null == b.not_null
-                }
-                (TypeBody::Composite(a), TypeBody::Composite(b)) => keeps_order(a, b),
-                _ => false,
-            },
-            (Self::Attribute(_, a), Item::Attribute(_, b)) => !a.retyped_in(b),
-            (Self::DomainDefault(_, a), Item::DomainDefault(_, b)) => a == b,
-            (Self::Default(_, old, a), Item::Default(_, new, b)) => {
-                a == b && old.default_name == new.default_name
-            }
-            (Self::DomainCheck(_, a), Item::DomainCheck(_, b)) | (Self::Check(_, a), Item::Check(_, b)) => {
-                a.definition == b.definition
-            }
-            (Self::Sequence(a), Item::Sequence(b)) => {
-                a.definition == b.definition
-                    && a.persistence == b.persistence
-                    && a.is_identity() == b.is_identity()
-            }
-            (Self::SequenceOwner(_, a), Item::SequenceOwner(_, b)) => a == b,
-            (Self::Routine(a), Item::Routine(b)) => a.definition == b.definition,
-            (Self::Event(a), Item::Event(b)) => a.same_definition(b),
-            (Self::Relation(a), Item::Relation(b)) => a.storage == b.storage && same_body(a, b),
-            (Self::Column(holder, a), Item::Column(_, b)) => {
-                // The types of a view's columns follow from its query.
-                (holder.view().is_some() || !a.retyped_in(b))
-                    && a.generated == b.generated
-                    && a.tuning == b.tuning
-                    && a.traits == b.traits
-            }
-            (Self::NotNull(.., a), Item::NotNull(.., b)) => a == b,
-            (Self::Identity(.., a), Item::Identity(.., b)) => a == b,
-            (Self::Index(_, a), Item::Index(_, b)) => {
-                a.definition == b.definition && a.settings == b.settings
-            }
-            (Self::Parents(_, a), Item::Parents(_, b)) => a == b,
-            (Self::ForeignKey(_, a), Item::ForeignKey(_, b)) => a.definition == b.definition,
-            (Self::Trigger(_, a), Item::Trigger(_, b)) => a.definition == b.definition,
-            (Self::Rule(_, a), Item::Rule(_, b)) => a.definition == b.definition,
-            (Self::Policy(_, a), Item::Policy(_, b)) => a.definition == b.definition,
-            (Self::Verbatim(a), Item::Verbatim(b)) => a.statements == b.statements,
-            (Self::Namespace(a), Item::Namespace(b)) => a.settings == b.settings,
-            (Self::Label(..), Item::Label(..))
-            | (Self::IndexAttachment(..), Item::IndexAttachment(..))
-            | (Self::DefaultGrants(_), Item::DefaultGrants(_)) => true,
-            _ => false,
-        }
-    }
-}
-
-/// Whether `new` is what is left of `old`, in order, followed by what is added.
-fn keeps_order(old: &[Column], new: &[Column]) -> bool {
-    let kept = old.iter().filter(|old| new.iter().any(|new| new.name == old.name));
-    kept.zip(new).all(|(old, new)| old.name == new.name)
-}
-
-fn same_body(a: &Relation, b: &Relation) -> bool {
-    match (&a.body, &b.body) {
-        (RelationBody::Table(a), RelationBody::Table(b)) => {
-            a.persistence == b.persistence
-                && a.partitioning == b.partitioning
-                && a.row_security == b.row_security
-                && a.replica_identity == b.replica_identity
-                && (&a.scheme, &a.module, &a.periods, a.history)
-                    == (&b.scheme, &b.module, &b.periods, b.history)
-        }
-        (RelationBody::View(old), RelationBody::View(new)) => {
-            old == new
-                && a.local_columns()
-                    .map(|column| &column.name)
-                    .eq(b.local_columns().map(|column| &column.name))
-        }
-        _ => false,
     }
 }

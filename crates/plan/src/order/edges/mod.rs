@@ -1,8 +1,11 @@
 //! Says which step has to run before which.
 
+mod creates;
+mod drops;
+
 use ddlplan_model::{
-    Column, Counter, ForeignKey, Item, Kind, Named, ObjectId, Pair, Part, QualifiedName, Reference, Relation,
-    Schema, Side, Step, Trigger,
+    Counter, ForeignKey, Item, Kind, ObjectId, Pair, Part, QualifiedName, Reference, Relation, Schema, Side,
+    Step,
 };
 use indexmap::IndexMap;
 
@@ -78,17 +81,14 @@ impl<'a> Edges<'a, '_> {
     fn actor(&self, side: Side, id: &ObjectId, item: Item<'a>) -> Actor {
         let key = (side, id.clone());
         let step = self.nodes.step_of[&key];
-        let is_separable = match &self.nodes.steps[step] {
-            Step::Reshape(reshape) => {
-                matches!(item, Item::ForeignKey(..))
-                    && self.nodes.reshaped.get(&reshape.tables.new.name) == Some(&step)
-            }
-            _ => {
-                self.can_stand_alone(item)
-                    && (side == Side::New || self.changes.abilities.drops_alone(item))
-                    && !self.is_head(step, id)
-                    && !self.nodes.echoes.sources.contains_key(&key)
-            }
+        let is_separable = if let Step::Reshape(reshape) = &self.nodes.steps[step] {
+            matches!(item, Item::ForeignKey(..))
+                && self.nodes.reshaped.get(&reshape.tables.new.name) == Some(&step)
+        } else {
+            self.can_stand_alone(item)
+                && (side == Side::New || self.changes.abilities.drops_alone(item))
+                && !self.is_head(step, id)
+                && !self.nodes.echoes.sources.contains_key(&key)
         };
         Actor { step, part: is_separable.then_some(key) }
     }
@@ -124,138 +124,10 @@ impl<'a> Edges<'a, '_> {
         }
     }
 
-    fn dropped(&mut self, id: &ObjectId, item: Item<'a>) {
-        let (actor, old) = (&self.actor(Side::Old, id, item), self.old);
-        if self.changes.abilities.enforces_references(item) {
-            old.dependencies(item, &mut |needed| self.holds(actor, needed));
-        }
-        for used in mentioned(old, item) {
-            self.graph.prefer(Some(actor.step), self.step(Side::Old, used));
-        }
-        if let Some(successor) = self.step(Side::New, id.clone()) {
-            let is_merged = matches!(self.nodes.steps[actor.step], Step::Reshape(_));
-            self.graph
-                .run_before(&if is_merged { actor.clone() } else { Actor::whole(actor.step) }, successor);
-        }
-        self.vacates(actor, item);
-        self.reshapes(actor, item);
-        match item {
-            Item::ForeignKey(table, key) if self.changes.abilities.enforces_references(item) => {
-                self.unreferences(actor, &key.definition);
-                for reshape in self.reshapes_around(table, &key.definition) {
-                    self.graph.run_before(actor, reshape);
-                }
-            }
-            Item::Column(table, _)
-                if self.changes.abilities.views_hold_tables() && self.is_head(actor.step, id) =>
-            {
-                self.milestones.reach(actor, Milestone::ColumnsGone(table.name.clone()))
-            }
-            Item::Routine(routine) => {
-                self.milestones.reach(actor, Milestone::OverloadsGone(routine.name.clone()))
-            }
-            Item::Index(table, index) if index.definition.kind.is_unique() => {
-                self.milestones.reach(actor, Milestone::KeysGone(table.name.clone()));
-            }
-            Item::Relation(table) => {
-                for ancestor in old.ancestors(table) {
-                    self.milestones.reach(actor, Milestone::ChildrenGone(ancestor.name.clone()));
-                }
-            }
-            _ => {}
-        }
-    }
-
-    /// A foreign key goes before any partition that it reaches. It also goes before a new key that
-    /// it could rest on, so that its undo finds only the old one.
-    fn unreferences(&mut self, actor: &Actor, key: &ForeignKey) {
-        for partition in self.old.descendants(&key.table).into_iter().filter(|table| table.is_partition()) {
-            self.holds(actor, Item::Relation(partition).id());
-        }
-        let Some(table) = self.new.relation(&key.table) else { return };
-        for index in table.indexes.iter().filter(|index| index.definition.is_key_for(&key.referenced)) {
-            if let Some(creator) = self.step(Side::New, Item::Index(table, index).id()) {
-                self.graph.run_before(actor, creator);
-            }
-        }
-    }
-
     fn vacates(&mut self, actor: &Actor, item: Item<'a>) {
         for milestone in Milestone::vacated_by(item, self.new.naming()) {
             self.milestones.reach(actor, milestone);
         }
-    }
-
-    fn created(&mut self, id: &ObjectId, item: Item<'a>) {
-        let (actor, old, new) = (&self.actor(Side::New, id, item), self.old, self.new);
-        self.takes_effect(actor, item);
-        if self.changes.retained.contains_key(id) {
-            old.dependencies(item, &mut |needed| self.needs(actor, needed));
-        }
-        for milestone in Milestone::vacated_by(item, self.new.naming()) {
-            self.milestones.wait_if_reached(actor, milestone);
-        }
-        match item {
-            Item::Parents(table, _) => {
-                for member in new.ancestors(table).into_iter().chain([table]) {
-                    self.milestones.wait(actor, Milestone::Shaped(member.name.clone()));
-                    self.milestones.wait_if_reached(actor, Milestone::ChildrenGone(member.name.clone()));
-                }
-            }
-            Item::ForeignKey(table, key) if self.changes.abilities.enforces_references(item) => {
-                self.milestones.wait_if_reached(actor, Milestone::KeysGone(key.definition.table.clone()));
-                for reshape in self.reshapes_around(table, &key.definition) {
-                    self.graph.run_after(actor, reshape);
-                }
-            }
-            Item::Relation(_) => item.references(&mut |used| {
-                if let Reference::Relation(table) = used {
-                    self.milestones.wait_if_reached(actor, Milestone::ColumnsGone(table.clone()));
-                }
-            }),
-            Item::Trigger(table, _) | Item::Rule(table, _) => {
-                if let Item::Trigger(_, trigger) = item
-                    && trigger.definition.body().is_some()
-                {
-                    self.follows_earlier_trigger(actor, table, trigger);
-                }
-                for member in new.ancestors(table).into_iter().chain([table]) {
-                    self.milestones.wait_if_reached(actor, Milestone::Filled(member.name.clone()));
-                }
-            }
-            Item::Column(table, column) if self.is_head(actor.step, id) => {
-                self.follows_earlier(actor, &table.columns, column, |earlier| Item::Column(table, earlier));
-            }
-            Item::Attribute(holder, attribute) if self.is_head(actor.step, id) => {
-                let attributes = holder.attributes().unwrap_or_default();
-                self.follows_earlier(actor, attributes, attribute, |earlier| {
-                    Item::Attribute(holder, earlier)
-                });
-            }
-            _ => {}
-        }
-    }
-
-    /// Triggers with a body fire in an order that follows from the order of their creation.
-    fn follows_earlier_trigger(&mut self, actor: &Actor, table: &'a Relation, trigger: &Named<Trigger>) {
-        let mut earlier = table.triggers[..table.triggers.element_offset(trigger).unwrap_or(0)].iter();
-        if let Some(previous) = earlier.rfind(|earlier| earlier.definition.fires_with(&trigger.definition)) {
-            self.needs(actor, Item::Trigger(table, previous).id());
-        }
-    }
-
-    /// New columns are added in the order declared.
-    fn follows_earlier(
-        &mut self,
-        actor: &Actor,
-        columns: &'a [Column],
-        column: &Column,
-        item: impl Fn(&'a Column) -> Item<'a>,
-    ) {
-        let earlier = columns[..columns.element_offset(column).unwrap_or(0)].iter().rev();
-        let previous =
-            earlier.map(|earlier| item(earlier).id()).find(|id| self.nodes.work.created.contains_key(id));
-        self.graph.prefer(previous.and_then(|id| self.step(Side::New, id)), Some(actor.step));
     }
 
     fn altered(&mut self, id: &ObjectId, pair: Pair<Item<'a>>) {
@@ -263,19 +135,19 @@ impl<'a> Edges<'a, '_> {
         old.dependencies(pair.old, &mut |needed| self.holds(actor, needed));
         self.needs(actor, id.clone());
         self.takes_effect(actor, pair.new);
-        match (pair.old, pair.new) {
-            (Item::Column(table, column), _) if column.generated.is_some() => {
-                self.milestones
-                    .reach(actor, Milestone::ValueSourceFree(table.name.clone(), column.name.clone()));
-            }
-            (Item::NotNull(..), _) => self.vacates(actor, pair.old),
-            // Retyping an identity column retypes its sequence, and may move its bounds.
-            (_, Item::Sequence(sequence))
-                if let Some(owner) = sequence.owner.as_ref().filter(|_| sequence.is_identity()) =>
-            {
-                self.needs(actor, ObjectId::column(&owner.table, &owner.column));
-            }
-            _ => {}
+        if let Item::Column(table, column) = pair.old
+            && column.generated.is_some()
+        {
+            self.milestones.reach(actor, Milestone::ValueSourceFree(table.name.clone(), column.name.clone()));
+        }
+        if matches!(pair.old, Item::NotNull(..)) {
+            self.vacates(actor, pair.old);
+        }
+        // Retyping an identity column retypes its sequence, and may move its bounds.
+        if let Item::Sequence(sequence) = pair.new
+            && let Some(owner) = sequence.owner.as_ref().filter(|_| sequence.is_identity())
+        {
+            self.needs(actor, ObjectId::column(&owner.table, &owner.column));
         }
     }
 
@@ -303,7 +175,12 @@ impl<'a> Edges<'a, '_> {
             {
                 self.milestones.wait(actor, Milestone::Filled(name.clone()));
             }
-            _ => {}
+            Reference::Relation(_)
+            | Reference::Column(..)
+            | Reference::OwnColumn(_)
+            | Reference::PrimaryKey(_)
+            | Reference::Type(_)
+            | Reference::Label(..) => {}
         });
     }
 
@@ -315,7 +192,14 @@ impl<'a> Edges<'a, '_> {
             }
             // A key that a joining table still had would be taken for its share of its parent's.
             Item::ForeignKey(..) => matches!(self.nodes.steps[actor.step], Step::Drop(_)),
-            _ => false,
+            Item::Namespace(_) | Item::Extension(_) | Item::DefaultGrants(_) | Item::Verbatim(_) => false,
+            Item::Relation(_) | Item::Type(_) | Item::Sequence(_) | Item::Routine(_) | Item::Event(_) => {
+                false
+            }
+            Item::Label(..) | Item::Attribute(..) | Item::DomainDefault(..) | Item::DomainCheck(..) => false,
+            Item::Identity(..) | Item::IndexAttachment(..) => false,
+            Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) => false,
+            Item::SequenceOwner(..) | Item::Parents(..) => false,
         };
         let Some(name) = item.relation().filter(|_| counts).map(|table| &table.name) else { return };
         let Some(wanted) = self.new.relation(name) else { return };
@@ -358,7 +242,12 @@ impl<'a> Edges<'a, '_> {
                 self.milestones.wait(actor, Milestone::Filled(table.name.clone()));
             }
             Step::CopyRows(tables) => self.copies(actor, tables),
-            _ => {}
+            Step::Create(_)
+            | Step::Drop(_)
+            | Step::Alter(_)
+            | Step::AddLabels(_)
+            | Step::Detach(..)
+            | Step::Reshape(_) => {}
         }
     }
 
@@ -417,7 +306,10 @@ fn can_stand_alone(item: Item<'_>) -> bool {
         }
         Item::Check(..) | Item::ForeignKey(..) | Item::DomainDefault(..) | Item::DomainCheck(..) => true,
         Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) => true,
-        _ => false,
+        Item::Namespace(_) | Item::Extension(_) | Item::DefaultGrants(_) | Item::Verbatim(_) => false,
+        Item::Relation(_) | Item::Type(_) | Item::Sequence(_) | Item::Routine(_) | Item::Event(_) => false,
+        Item::Label(..) | Item::Attribute(..) | Item::NotNull(..) | Item::Identity(..) => false,
+        Item::IndexAttachment(..) | Item::SequenceOwner(..) | Item::Parents(..) => false,
     }
 }
 
