@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Column, Item, Pair, Relation, Step, Validity};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Edit};
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "One row that breaks it stops the migration, and running code may still write such rows.",
     safer: "Release code that keeps to it, correct the rows that the query finds, and then add it.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Index, IndexKind, Item};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Edit};
 use crate::rows::Rows;
@@ -13,6 +13,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Two rows that conflict stop the migration, and the constraint cannot be built online.",
     safer: "Find them with the query, correct them, and add the constraint at a quiet time.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

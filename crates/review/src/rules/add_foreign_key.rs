@@ -2,7 +2,7 @@
 
 use ddlplan_model::{ForeignKey, Item, Matching, Name, Pair, Validity};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Edit};
 use crate::rows::Rows;
@@ -14,6 +14,7 @@ pub const RULE: Rule = Rule {
     why: "One row without a parent stops the migration, and deleting a parent may fail or cascade \
         afterwards.",
     safer: "Find the orphans with the query, and delete them or give them a parent first.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

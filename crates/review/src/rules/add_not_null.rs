@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Column, Item, Pair, Relation, Step, Validity};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "One null stops the migration, and code that still writes nulls fails afterwards.",
     safer: "Release code that always sets it, fill in the nulls, and then add the constraint.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::IndexKind;
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Two rows with the same key stop the migration, after the time that it took to find them.",
     safer: "Find them with the query, and merge or renumber them first.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Pair};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Edit};
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "The rows that are there have no value for it, and neither have the inserts of running code.",
     safer: "Give it a default, or add it as nullable, fill it, and make it NOT NULL in a later version.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Blocked, Impact, Lock, Work};
 
-use super::{Category, Check, Rule, describe};
+use super::{Category, Check, Clearance, Rule, describe};
 use crate::Level;
 
 pub const RULE: Rule = Rule {
@@ -11,6 +11,7 @@ pub const RULE: Rule = Rule {
     level: Level::Off,
     why: "While it waits behind a long transaction, every later query waits behind it.",
     safer: "Plan with --online, which gives up after the lock timeout.",
+    clearance: Clearance::Allowance,
     check: Check::Lock(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Column, Item, Pair};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Edit};
 
@@ -13,6 +13,7 @@ pub const RULE: Rule = Rule {
     why: "A character that the new set lacks stops the migration, and bytes that were stored under the \
         wrong set are garbled for good.",
     safer: "Find the rows with the query, and check on a copy that the text reads the same afterwards.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::Item;
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, implies};
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Values that differed, as by case or accent, may now be equal, which stops the migration.",
     safer: "Find them with the query, and merge or correct them first.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{BoundValue, Item, Key, Lineage, Pair, PartitionBound, Relation, Step};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Edit};
 use crate::rows::Rows;
@@ -13,6 +13,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "No row is discarded, so one that has no place stops the migration.",
     safer: "Move or delete the rows that the query finds, or keep a partition that takes all the rest.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Kind, Pair};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Edit};
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Nothing fails: queries silently see fewer rows than before, or rows that were hidden.",
     safer: "Run the queries of each role against a copy, and compare what they see.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

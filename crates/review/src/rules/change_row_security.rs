@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Pair, Relation};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Turned on, it hides every row from a role that no policy admits. Turned off, it hides none.",
     safer: "Add the policies in an earlier version, and try each role against a copy.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

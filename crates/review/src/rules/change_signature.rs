@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Pair, Parameter};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Callers that are still running pass the old arguments, and expect the old result.",
     safer: "Add a routine under a new name, move the callers over, and drop the old one.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

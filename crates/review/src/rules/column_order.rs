@@ -1,6 +1,6 @@
 //! A body uses a table's columns by position, but the database keeps them in another order than the declared one.
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 use crate::misordered::{Misordered, written_items};
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     why: "The engine adds a column only at the end of its table, so values that are paired by position end up \
         in the wrong columns.",
     safer: "Declare new columns last, or name the columns in the body.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Lineage};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -13,6 +13,7 @@ pub const RULE: Rule = Rule {
     why: "Queries on the partitioned table miss those rows without an error, and new rows in that range fail or \
         go to the default partition.",
     safer: "Check that no code still reads or writes those rows through the partitioned table.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

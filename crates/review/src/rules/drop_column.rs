@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Target};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Block,
     why: "Only a backup brings the values back, and code that still names the column fails.",
     safer: "Release code that no longer uses it, and drop it in a later version.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::Item;
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Edit, implies};
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "An upsert that rests on a key, or a delete that counts on a cascade, stops doing its job.",
     safer: "Release code that does not depend on it first.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

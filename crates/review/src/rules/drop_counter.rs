@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Column, Item, Pair, Relation};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -13,6 +13,7 @@ pub const RULE: Rule = Rule {
     why: "A counter that is added again starts after the highest remaining value, and so reuses the numbers of \
         deleted rows.",
     safer: "Note the counter's next value first, if the numbers are also kept elsewhere.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

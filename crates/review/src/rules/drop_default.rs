@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Column, Item, Pair};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Edit};
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Code that is still running may count on it, and its inserts then fail.",
     safer: "Release code that always sets the column first.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Kind};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Queries may use what it provides without the schema showing so.",
     safer: "Release code that no longer uses it, and drop it in a later version.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Pair, Relation};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -13,6 +13,7 @@ pub const RULE: Rule = Rule {
     why: "The past versions are deleted at once, and turning versioning on again does not bring them \
         back.",
     safer: "Copy the rows of `FOR SYSTEM_TIME ALL` to an archive table first.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::Item;
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Edit};
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Queries that used it read the whole table, and building it again takes time.",
     safer: "Check in the server's statistics, on the replicas too, that nothing uses it.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

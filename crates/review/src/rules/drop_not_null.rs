@@ -2,7 +2,7 @@
 
 use ddlplan_model::Item;
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Edit};
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Code that is still running may not expect a null, and once there is one the way back fails.",
     safer: "Release readers that handle nulls before any writer that stores them.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Lineage};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Block,
     why: "Its rows disappear from the parent table, and only a backup brings them back.",
     safer: "Keep it as a table of its own, which detaches it, and drop that once it is archived.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::Item;
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "The server revokes every privilege on a routine that is dropped, so its users can no longer call it.",
     safer: "List the grants with the query and repeat them after the plan, or grant EXECUTE on the whole database.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

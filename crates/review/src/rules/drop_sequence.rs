@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, ObjectId};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Block,
     why: "A sequence that is made again starts over, and hands out numbers that are already in use.",
     safer: "Declare a rename if that is what this is, or note its last value first.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Target};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Block,
     why: "Only a backup brings the rows back, and code that still uses the table fails.",
     safer: "Release code that no longer uses it, rename it for a while, and drop it in a later version.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Firing, Item, Kind, Pair, Target};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Nothing fails: what it kept current, such as an audit trail or a total, silently goes stale.",
     safer: "Release whatever takes over its work first.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

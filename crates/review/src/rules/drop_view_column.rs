@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Pair};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Code that is still running selects the column, and fails.",
     safer: "Keep the column under its old name until no code reads it.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

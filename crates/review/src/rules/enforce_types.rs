@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Column, Item, Pair, Relation, Step};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -13,6 +13,7 @@ pub const RULE: Rule = Rule {
     why: "One value of another type stops the migration, and code that writes such values fails \
         afterwards.",
     safer: "Find the rows with the query, and convert their values first.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Step};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "ddlplan never guesses a rename, so the plan drops the old one and adds an empty new one.",
     safer: "Paste the hint, and the plan renames it and keeps its data.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Conversion, Pair, Relation};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Retype};
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Block,
     why: "The engine reports no error when it changes a value, such as '007' to 7, and the old value is gone.",
     safer: "Correct the rows that the query finds, or add a new column, fill it, and move the code over.",
+    clearance: Clearance::EmptyQuery,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::Pair;
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Edit};
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Block,
     why: "No file is rewritten or moved, so the migration succeeds and later queries fail or give other rows.",
     safer: "Create a table with the new definition, fill it with INSERT … SELECT, and move the code over.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

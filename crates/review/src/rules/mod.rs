@@ -124,7 +124,17 @@ pub struct Rule {
     pub level: Level,
     pub why: &'static str,
     pub safer: &'static str,
+    pub(crate) clearance: Clearance,
     pub(crate) check: Check,
+}
+
+/// What lets a plan go ahead when one of a rule's hazards blocks it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Clearance {
+    /// A person has to allow the hazard.
+    Allowance,
+    /// The hazard concerns only the rows that exist now, so it is enough that its query finds none.
+    EmptyQuery,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -153,7 +163,7 @@ pub(crate) struct Finding {
 impl Rule {
     /// Whether its hazards are only about the rows that a table has now, so that a query which finds none clears them.
     pub fn is_cleared_by_query(&self) -> bool {
-        self.name == lossy_cast::RULE.name
+        self.clearance == Clearance::EmptyQuery
     }
 }
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Conversion, Pair};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Retype};
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Block,
     why: "A value that does not fit stops the migration, and one that is rounded is changed for good.",
     safer: "Find the rows with the query, and correct them or keep the wider type.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

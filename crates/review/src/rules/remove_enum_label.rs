@@ -2,7 +2,7 @@
 
 use ddlplan_model::string_literal;
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Retype};
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Block,
     why: "A row that holds the label has no value left to hold, and code that still writes it fails.",
     safer: "Stop writing the label, move its rows to another, and remove it in a later version.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Lineage};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Queries, updates and deletes on the parent miss the child's rows without an error.",
     safer: "Release code that names the child table first.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

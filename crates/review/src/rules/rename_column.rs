@@ -2,7 +2,7 @@
 
 use ddlplan_model::Kind;
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Code that is still running uses the old name, and fails from the moment of the commit.",
     safer: "Add the new column, write to both, move the readers over, and drop the old one.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

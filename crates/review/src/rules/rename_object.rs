@@ -2,7 +2,7 @@
 
 use ddlplan_model::Kind;
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "Running code, and the bodies of routines, go on using the old name.",
     safer: "Add the new one beside the old, move the code over, and drop the old one.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Pair, Step};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Block,
     why: "The counter starts over, and hands out numbers that rows already have.",
     safer: "After the plan, run ALTER TABLE … ALTER COLUMN … RESTART WITH the number that the query gives.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Grant, Kind, Pair, Role, Step};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -13,6 +13,7 @@ pub const RULE: Rule = Rule {
     why: "Code that connects as that role gets permission errors from the moment of the commit.",
     safer: "Check that the role no longer needs it, and grant whatever replaces it in an earlier \
         version.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Conversion, Pair};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::{Change, Retype};
 
@@ -13,6 +13,7 @@ pub const RULE: Rule = Rule {
     why: "One value that is not valid in the new type stops the migration, and others may come to read \
         differently.",
     safer: "Correct the rows that the query finds, or add a new column, fill it, and move the code over.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

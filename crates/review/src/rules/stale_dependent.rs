@@ -2,7 +2,7 @@
 
 use ddlplan_model::Item;
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -13,6 +13,7 @@ pub const RULE: Rule = Rule {
     why: "A row that breaks a check can be neither updated nor restored from a dump, and a materialized view \
         shows the old results.",
     safer: "If the function's results change, check the rows, refresh the view or rebuild the indexes afterwards.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::Item;
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Block,
     why: "The engine does not compute stored results again, so queries give wrong answers without an error.",
     safer: "If the function's results change, give the new one another name and change the expression to call it.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Impact, Lock, Work};
 
-use super::{Category, Check, Rule, describe};
+use super::{Category, Check, Clearance, Rule, describe};
 use crate::Level;
 
 pub const RULE: Rule = Rule {
@@ -11,6 +11,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "The lock is held for as long as the copy takes, and the disk needs room for both tables.",
     safer: "Run it at a quiet time, or fill a new table in batches and swap the two.",
+    clearance: Clearance::Allowance,
     check: Check::Lock(check),
 };
 

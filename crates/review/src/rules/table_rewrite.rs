@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Impact, Lock, Work};
 
-use super::{Category, Check, Rule, describe};
+use super::{Category, Check, Clearance, Rule, describe};
 use crate::Level;
 
 pub const RULE: Rule = Rule {
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     why: "It takes as long as the table is large, needs room for a second copy, and holds replicas \
         back.",
     safer: "Run it at a quiet time, or add a new column, fill it in batches, and move the code over.",
+    clearance: Clearance::Allowance,
     check: Check::Lock(check),
 };
 

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Blocked, Impact, Lock, Work};
 
-use super::{Category, Check, Rule, describe};
+use super::{Category, Check, Clearance, Rule, describe};
 use crate::Level;
 
 pub const RULE: Rule = Rule {
@@ -11,6 +11,7 @@ pub const RULE: Rule = Rule {
     level: Level::Warn,
     why: "The lock is held until every row has been read.",
     safer: "Plan with --online, which checks the rows beside the traffic where the engine can.",
+    clearance: Clearance::Allowance,
     check: Check::Lock(check),
 };
 

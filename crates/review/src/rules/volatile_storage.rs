@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Item, Pair, Relation};
 
-use super::{Category, Check, Finding, Rule};
+use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
 use crate::change::Change;
 
@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Level::Block,
     why: "Nothing fails when the migration runs, so the loss comes later and unannounced.",
     safer: "Keep durable storage for all but rows that can be worked out again.",
+    clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
 
