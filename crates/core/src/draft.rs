@@ -71,6 +71,7 @@ impl Draft {
 
         let (mut steps, mut transactions) =
             (Vec::<Rendered>::with_capacity(outline.turns.len()), Transactions::default());
+        let mut reorganized = Vec::with_capacity(outline.turns.len());
         let mut is_assessed = vec![false; outline.steps.len()];
         for &(position, share) in &outline.turns {
             let step = &outline.steps[position];
@@ -104,6 +105,7 @@ impl Draft {
             } else {
                 Undo::Unknown
             };
+            reorganized.push(engine.reorganized_table(step).filter(|_| sql.len() == 2));
             steps.push(Rendered {
                 action: Action::of(step),
                 target: step.target(),
@@ -116,7 +118,7 @@ impl Draft {
             });
         }
 
-        tidy_up_less_often(&mut steps, engine);
+        tidy_up_less_often(&mut steps, &reorganized);
         let Frame { before, setup, checks, after, mut unbound } = engine.frame(&writer, &outline.steps);
         unbound.retain(|_| steps.iter().any(|step| step.transaction.is_none()));
         let [before, setup, checks, after, unbound] =
@@ -162,15 +164,17 @@ impl Transactions {
     }
 }
 
-/// Of up to three steps in a row that are one statement and the same tidying up, only the last does that.
-fn tidy_up_less_often(steps: &mut [Rendered], engine: &dyn Engine) {
-    let tidying = |step: &Rendered| match &step.sql[..] {
-        [_, last] if engine.tidies_up(last) => Some(last.clone()),
-        _ => None,
-    };
-    for run in steps.chunk_by_mut(|a, b| tidying(a).is_some_and(|own| tidying(b) == Some(own))) {
+/// Of up to three steps in a row that each alter one table and reorganize it, only the last reorganizes it.
+fn tidy_up_less_often(steps: &mut [Rendered], reorganized: &[Option<&QualifiedName>]) {
+    // A plug-in may have reworded a statement as several.
+    let mut steps: Vec<_> = steps
+        .iter_mut()
+        .zip(reorganized)
+        .map(|(step, table)| (table.filter(|_| step.sql.len() == 2), step))
+        .collect();
+    for run in steps.chunk_by_mut(|(a, _), (b, _)| a.is_some() && a == b) {
         for group in run.chunks_mut(3) {
-            group.iter_mut().rev().skip(1).for_each(|step| step.sql.truncate(1));
+            group.iter_mut().rev().skip(1).for_each(|(_, step)| step.sql.truncate(1));
         }
     }
 }

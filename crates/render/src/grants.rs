@@ -34,6 +34,10 @@ impl Writer<'_> {
 
     /// The statements that take the grants on `item` from one set to another.
     pub fn change_grants(&self, item: Item<'_>, grants: Pair<&Grants>) -> Statements {
+        self.grant_statements(item, grants).into_iter().map(|(_, sql)| sql).collect()
+    }
+
+    fn grant_statements(&self, item: Item<'_>, grants: Pair<&Grants>) -> Vec<(Command, String)> {
         let Some(subject) = (grants.old != grants.new).then(|| self.subject(item)).flatten() else {
             return Vec::new();
         };
@@ -67,9 +71,11 @@ impl Writer<'_> {
     /// columns is granted again.
     pub(crate) fn regrant(&self, items: Pair<Item<'_>>) -> Statements {
         let (Some(old), Some(new)) = (items.old.meta(), items.new.meta()) else { return Vec::new() };
-        let mut statements = self.change_grants(items.new, Pair::new(&old.grants, &new.grants));
+        let changes = self.grant_statements(items.new, Pair::new(&old.grants, &new.grants));
+        let revokes = changes.iter().any(|(command, _)| *command == Command::Revoke);
+        let mut statements: Statements = changes.into_iter().map(|(_, sql)| sql).collect();
         if let Item::Relation(relation) = items.new
-            && (self.is_undoing() || statements.iter().any(|statement| statement.starts_with("REVOKE")))
+            && (self.is_undoing() || revokes)
         {
             for column in &relation.columns {
                 statements.extend(self.change_grants(
@@ -111,7 +117,13 @@ struct GrantChange<'a> {
     writer: &'a Writer<'a>,
     subject: Subject<'a>,
     held: Grants,
-    statements: Statements,
+    statements: Vec<(Command, String)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Command {
+    Grant,
+    Revoke,
 }
 
 /// How much of a privilege a role has.
@@ -137,24 +149,28 @@ impl GrantChange<'_> {
         for privilege in every.iter().filter(|privilege| self.writer.dialect.is_only_in_all(privilege)) {
             let levels = Pair::new(&self.held, wanted).map(|grants| Level::of(grants, grantee, privilege));
             if levels.old != levels.new {
-                self.write(grantee, every.iter().collect(), levels.new, levels.new > levels.old);
+                let command = if levels.new > levels.old { Command::Grant } else { Command::Revoke };
+                self.write(command, grantee, every.iter().collect(), levels.new);
             }
         }
         // Granting first keeps the role's place in the engine's list.
-        for (level, raises) in
-            [(Level::Held, true), (Level::Grantable, true), (Level::Held, false), (Level::None, false)]
-        {
+        for (command, level) in [
+            (Command::Grant, Level::Held),
+            (Command::Grant, Level::Grantable),
+            (Command::Revoke, Level::Held),
+            (Command::Revoke, Level::None),
+        ] {
             let moves = |privilege: &&Name| {
                 let held = Level::of(&self.held, grantee, privilege);
                 Level::of(wanted, grantee, privilege) == level
-                    && if raises { held < level } else { held > level }
+                    && if command == Command::Grant { held < level } else { held > level }
             };
-            self.write(grantee, every.iter().filter(moves).collect(), level, raises);
+            self.write(command, grantee, every.iter().filter(moves).collect(), level);
         }
     }
 
     /// Raises or lowers each of `privileges` to `level`.
-    fn write(&mut self, grantee: &Role, privileges: Vec<&Name>, level: Level, raises: bool) {
+    fn write(&mut self, command: Command, grantee: &Role, privileges: Vec<&Name>, level: Level) {
         if privileges.is_empty() {
             return;
         }
@@ -170,6 +186,7 @@ impl GrantChange<'_> {
         } else {
             list(privileges.iter().map(|privilege| on_column(privilege)))
         };
+        let raises = command == Command::Grant;
         let with_option = if raises { level == Level::Grantable } else { level == Level::Held };
         let statement = Clauses::new(prefix.as_str())
             .then(if raises { "GRANT" } else { "REVOKE" })
@@ -181,7 +198,7 @@ impl GrantChange<'_> {
             ))
             .when(with_option && raises, "WITH GRANT OPTION")
             .maybe(writer.dialect.revoke_ending(*class).filter(|_| !raises));
-        self.statements.push(statement.end());
+        self.statements.push((command, statement.end()));
         for privilege in privileges {
             let grant =
                 Grant { grantee: grantee.clone(), privilege: privilege.clone(), grantable: with_option };

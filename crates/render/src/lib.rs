@@ -19,8 +19,8 @@ use std::borrow::Cow;
 pub use column::{Parts, default_clause};
 pub use constraint::deferral;
 use ddlplan_model::{
-    Bundle, Column, Diagnostic, GrantClass, Grants, Identifiers, Index, Item, Name, Pair, ReferentialAction,
-    Relation, Sequence, Share, Step,
+    Bundle, Column, Diagnostic, GrantClass, Grants, Identifiers, Index, Item, Name, Pair, QualifiedName,
+    ReferentialAction, Relation, Sequence, Share, Step,
 };
 pub use step::unsupported;
 pub use undo::Undo;
@@ -89,17 +89,25 @@ pub trait Render: Identifiers {
         &[]
     }
 
-    /// Whether `statement` only tidies up, so that once after a few steps in a row is enough.
-    fn tidies_up(&self, _statement: &str) -> bool {
-        false
+    /// The table that `step` changes and then reorganizes, if reorganizing takes one statement.
+    /// Consecutive steps that do nothing else to that table can share that statement.
+    fn reorganized_table<'a>(&self, _step: &Step<'a>) -> Option<&'a QualifiedName> {
+        None
     }
 
     /// What goes around these steps.
     fn frame(&self, writer: &Writer<'_>, steps: &[Step<'_>]) -> Frame;
 
-    /// A statement with its `;`, as the engine's own client has to be given it.
+    /// Delimits a statement, which ends in `;`, so that the engine's own client sends it whole.
+    ///
+    /// This goes by the text, as the client does: the statement may be the user's, or reworded by a plug-in.
     fn for_client<'s>(&self, statement: &'s str) -> Cow<'s, str> {
         Cow::Borrowed(statement)
+    }
+
+    /// The option of a sequence that does not wrap around.
+    fn no_cycle(&self) -> &str {
+        "NO CYCLE"
     }
 
     /// The type that declares `column` together with its sequence.

@@ -47,7 +47,7 @@ impl Writer<'_> {
             .maybe(option("CACHE", |definition| definition.cache))
             .when(
                 definitions.differs(|definition| definition.cycle),
-                if definitions.new.cycle { "CYCLE" } else { "NO CYCLE" },
+                if definitions.new.cycle { "CYCLE" } else { self.dialect.no_cycle() },
             )
     }
 }

@@ -104,6 +104,10 @@ impl Render for MySql {
         }
     }
 
+    fn no_cycle(&self) -> &str {
+        "NOCYCLE"
+    }
+
     fn default_action(&self) -> ReferentialAction {
         self.usual_action()
     }

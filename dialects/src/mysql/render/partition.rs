@@ -3,6 +3,38 @@
 use ddlplan_model::{Clause, Pair, Partition, PartitionScheme, Split, SplitMethod};
 use ddlplan_render::{Clauses, Writer, block, list};
 
+/// What `ALTER TABLE` does to the partitions of a table.
+pub enum PartitionChange<'a> {
+    /// Partitions the whole table again, or with `None` removes its partitioning.
+    Repartition(Option<&'a PartitionScheme>),
+    Add(&'a [Partition]),
+    Reorganize(Pair<&'a [Partition]>),
+}
+
+impl PartitionChange<'_> {
+    /// Whether the clause has to be the only one in its `ALTER TABLE`.
+    pub fn needs_own_statement(&self) -> bool {
+        !matches!(self, Self::Repartition(_))
+    }
+
+    pub fn copies_rows(&self) -> bool {
+        !matches!(self, Self::Add(_))
+    }
+
+    pub fn clause(&self, writer: &Writer<'_>) -> String {
+        match self {
+            Self::Repartition(Some(wanted)) => scheme(writer, wanted),
+            Self::Repartition(None) => "REMOVE PARTITIONING".to_owned(),
+            Self::Add(added) => format!("ADD PARTITION {}", definitions(writer, added)),
+            Self::Reorganize(Pair { old, new }) => format!(
+                "REORGANIZE PARTITION {} INTO {}",
+                list(old.iter().map(|partition| writer.name(&partition.name))),
+                definitions(writer, new)
+            ),
+        }
+    }
+}
+
 pub fn scheme(writer: &Writer<'_>, scheme: &PartitionScheme) -> String {
     Clauses::new(split(writer, &scheme.split, "PARTITION"))
         .maybe(scheme.subsplit.as_ref().map(|own| format!("\n{}", split(writer, own, "SUBPARTITION"))))
@@ -48,7 +80,7 @@ fn definition(writer: &Writer<'_>, partition: &Partition, word: &str) -> String 
 /// The action that touches only the partitions that differ, if there is a safe one.
 ///
 /// There is none for a list that loses a value: `REORGANIZE` would drop its rows without a word.
-pub fn local_change(writer: &Writer<'_>, schemes: Pair<&PartitionScheme>) -> Option<String> {
+pub fn local_change(schemes: Pair<&PartitionScheme>) -> Option<PartitionChange<'_>> {
     let Pair { old, new } = schemes.map(|scheme| &scheme.partitions[..]);
     let is_range = matches!(schemes.new.split.method, SplitMethod::Range | SplitMethod::RangeOfColumns);
     let is_list = matches!(schemes.new.split.method, SplitMethod::List | SplitMethod::ListOfColumns);
@@ -59,7 +91,7 @@ pub fn local_change(writer: &Writer<'_>, schemes: Pair<&PartitionScheme>) -> Opt
     if let Some(added) = new.strip_prefix(old) {
         let has_catch_all =
             new.iter().filter_map(bound).any(|bound| bound.to_ascii_lowercase().contains("default"));
-        return (!has_catch_all).then(|| format!("ADD PARTITION {}", definitions(writer, added)));
+        return (!has_catch_all).then_some(PartitionChange::Add(added));
     }
 
     let first = old.iter().zip(new).take_while(|(old, new)| old == new).count();
@@ -73,11 +105,5 @@ pub fn local_change(writer: &Writer<'_>, schemes: Pair<&PartitionScheme>) -> Opt
     }
     let ends = Pair::new(old.last()?, new.last()?).map(bound);
     let covers_as_much = ends.old == ends.new || ends.new.as_deref() == Some(Clause::UNBOUNDED);
-    (is_range && covers_as_much).then(|| {
-        format!(
-            "REORGANIZE PARTITION {} INTO {}",
-            list(old.iter().map(|own| writer.name(&own.name))),
-            definitions(writer, new)
-        )
-    })
+    (is_range && covers_as_much).then_some(PartitionChange::Reorganize(Pair::new(old, new)))
 }

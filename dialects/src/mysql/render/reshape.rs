@@ -7,6 +7,7 @@ use ddlplan_render::{Clauses, Result, Statements, Writer};
 use rustc_hash::FxHashSet;
 
 use super::changes::{Changes, DropsApart, moved_columns};
+use super::partition::PartitionChange;
 use super::{partition, table};
 use crate::mysql::profile::FAMILY;
 use crate::mysql::read::{DIRECTORIES, TABLESPACE};
@@ -69,7 +70,10 @@ impl MySql {
         }
 
         let is_full_text = |item: &&Item<'_>| matches!(item, Item::Index(_, index) if index.definition.kind == IndexKind::FullText);
-        let (repartitioning, local_change) = self.partition_change(writer, reshape, &changes);
+        let (repartitioning, local_change) = match self.partition_change(reshape, &changes) {
+            Some(change) if change.needs_own_statement() => (None, Some(change.clause(writer))),
+            change => (change.map(|change| change.clause(writer)), None),
+        };
         if changes.added.iter().filter(is_full_text).count() > 1 && !self.has(Feature::FullTextIndexesAtOnce)
         {
             clauses.push("ALGORITHM=COPY".to_owned());
@@ -188,13 +192,11 @@ impl MySql {
         Ok(clauses)
     }
 
-    /// The clause that partitions the table anew, or else the action, which needs a statement of its own.
-    pub(super) fn partition_change(
+    pub(super) fn partition_change<'a>(
         &self,
-        writer: &Writer<'_>,
-        reshape: &Reshape<'_>,
+        reshape: &Reshape<'a>,
         changes: &Changes<'_>,
-    ) -> (Option<String>, Option<String>) {
+    ) -> Option<PartitionChange<'a>> {
         // The old side of the table's own step already has the columns' new names.
         let altered = reshape.steps.iter().find_map(|step| match step {
             Step::Alter(Pair { old: Item::Relation(old), new: Item::Relation(new) }) => {
@@ -208,16 +210,14 @@ impl MySql {
             .iter()
             .flat_map(|scheme| scheme.keys())
             .for_each(|key| key.references(&mut |used| is_left_behind |= changes.is_renamed(used)));
-        match (altered.filter(|schemes| schemes.old != schemes.new), wanted) {
-            (None, _) if !is_left_behind => (None, None),
-            (Some(Pair { old: Some(old), new: Some(new) }), _)
-                if !is_left_behind
-                    && let Some(action) = partition::local_change(writer, Pair::new(old, new)) =>
+        match altered.filter(|schemes| schemes.old != schemes.new) {
+            None if !is_left_behind => None,
+            Some(Pair { old: Some(old), new: Some(new) })
+                if !is_left_behind && let Some(change) = partition::local_change(Pair::new(old, new)) =>
             {
-                (None, Some(action))
+                Some(change)
             }
-            (_, Some(scheme)) => (Some(partition::scheme(writer, scheme)), None),
-            (_, None) => (Some("REMOVE PARTITIONING".to_owned()), None),
+            _ => Some(PartitionChange::Repartition(wanted)),
         }
     }
 }

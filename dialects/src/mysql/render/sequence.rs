@@ -19,10 +19,7 @@ pub fn alter(writer: &Writer<'_>, sequences: Pair<&Sequence>) -> String {
 }
 
 fn statement(writer: &Writer<'_>, verb: &str, sequence: &Sequence, from: &SequenceDefinition) -> String {
-    let options = writer
-        .changed_sequence_options(Pair::new(from, &sequence.definition))
-        .end()
-        .replace("NO CYCLE", "NOCYCLE");
+    let options = writer.changed_sequence_options(Pair::new(from, &sequence.definition));
     Clauses::new(format!("{verb} SEQUENCE {}", writer.qualified(&sequence.name))).then(options).end()
 }
 

@@ -202,7 +202,7 @@ impl Scribe<'_> {
                 if old.not_null.is_some() && new.not_null.is_some() { "NOT NULL" } else { "NULL" };
             statements
                 .extend(on_column(Form::RetypeColumn, vec![(Hole::Nullability, nullability.to_owned())])?);
-            if !self.engine.is_longer(columns.map(|column| &column.data_type)) {
+            if self.engine.retyping_reorganizes(columns) {
                 statements.extend(self.reorganize(&Item::Relation(table).id()));
             }
         }

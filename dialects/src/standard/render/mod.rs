@@ -12,7 +12,8 @@ mod table;
 use std::borrow::Cow;
 
 use ddlplan_model::{
-    Bundle, Diagnostic, GrantClass, Item, Kind, Name, ObjectId, Pair, Step, Target, string_literal,
+    Bundle, Column, Diagnostic, GrantClass, Item, Kind, Name, ObjectId, Pair, QualifiedName, Step, Target,
+    string_literal,
 };
 use ddlplan_read::Syntax;
 use ddlplan_render::{Frame, Parts, Render, Result, Statements, Writer, unsupported};
@@ -95,9 +96,21 @@ impl Render for Standard {
         &self.profile.script.preamble
     }
 
-    fn tidies_up(&self, statement: &str) -> bool {
-        let mut templates = self.profile.statements.get(Form::Reorganize).into_iter().flatten();
-        templates.any(|template| statement.starts_with(template.opening()))
+    fn reorganized_table<'a>(&self, step: &Step<'a>) -> Option<&'a QualifiedName> {
+        let [_] = self.profile.statements.get(Form::Reorganize)?[..] else { return None };
+        let table = step.item()?.relation().filter(|relation| relation.table().is_some())?;
+        let reorganizes = match step {
+            Step::Drop(Bundle { head: Item::Column(..), .. }) => true,
+            Step::Create(bundle) | Step::Drop(bundle) => {
+                matches!(bundle.head, Item::NotNull(.., not_null) if !*not_null.implied)
+            }
+            Step::Alter(Pair { old: Item::Column(_, old), new: Item::Column(_, new) }) => {
+                let columns = Pair::new(*old, *new);
+                self.way(columns) == Way::InPlace && self.retyping_reorganizes(columns)
+            }
+            _ => false,
+        };
+        reorganizes.then_some(&table.name)
     }
 
     fn frame(&self, _: &Writer<'_>, _: &[Step<'_>]) -> Frame {
@@ -131,6 +144,11 @@ impl Render for Standard {
 }
 
 impl Standard {
+    /// Whether a change of type in place alters the format of the rows. A longer string does not.
+    fn retyping_reorganizes(&self, columns: Pair<&Column>) -> bool {
+        columns.old.retyped_in(columns.new) && !self.is_longer(columns.map(|column| &column.data_type))
+    }
+
     /// A template that is part of a statement, and takes only a value.
     pub(super) fn fragment(&self, form: Form, value: String) -> Option<String> {
         Some(self.profile.statements.get(form)?.first()?.fill(&[(Hole::Value, value)]))

@@ -6,7 +6,6 @@ mod table;
 use ddlplan_model::{
     Blocked, Impact, IndexKind, Lock, ObjectId, Pair, Relation, Reshape, Schema, Step, Work,
 };
-use ddlplan_render::Writer;
 
 use crate::mysql::render::changes::Changes;
 use crate::mysql::{Feature, MySql};
@@ -75,10 +74,10 @@ impl MySql {
     fn cost_with_partitions(&self, reshape: &Reshape<'_>, schemas: Pair<&Schema>) -> Cost {
         let changes = Changes::of(&reshape.steps);
         let cost = self.cost(reshape.tables, &changes, schemas);
-        match self.partition_change(&Writer::new(self, schemas), reshape, &changes) {
-            (Some(_), _) => COPY,
-            (_, Some(action)) if !action.starts_with("ADD") => COPY,
-            _ => cost,
+        if self.partition_change(reshape, &changes).is_some_and(|change| change.copies_rows()) {
+            COPY
+        } else {
+            cost
         }
     }
 
