@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ddlplan_model::{Direction, Origin};
+use ddlplan_model::{Direction, Origin, ReferentialAction};
 use rustc_hash::FxHashMap;
 
 use crate::findings::Findings;
@@ -76,8 +76,8 @@ pub struct ForeignKey {
     pub columns: Vec<Ident>,
     pub table: ObjectName,
     pub referenced: Vec<Ident>,
-    /// Such as `ON DELETE CASCADE`.
-    pub actions: String,
+    pub on_delete: ReferentialAction,
+    pub on_update: ReferentialAction,
 }
 
 #[derive(Clone, Debug)]
@@ -226,7 +226,7 @@ impl Design {
         own.into_iter().flat_map(|own| &own.former_names).map(derive).collect()
     }
 
-    /// Finds what the SQL reader would explain in terms of SQL that the user has not written.
+    /// Finds the tables and columns that are mapped twice, and the tables that have no column.
     pub fn check(&self, findings: &mut Findings) {
         let mut seen = FxHashMap::default();
         for table in &self.tables {

@@ -2,13 +2,10 @@
 
 use std::fmt::Display;
 
-use ddlplan_model::{Diagnostic, DiagnosticExt, Item, Origin};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Item};
 
 use crate::options::Group;
 use crate::selection::{address, behaviour_address};
-
-/// For what no file defines.
-pub(crate) const NOWHERE: Origin = Origin { file: usize::MAX, offset: 0 };
 
 /// Why something cannot be carried over, as the end of a sentence about it.
 #[derive(Clone, Debug)]

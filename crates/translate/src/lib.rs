@@ -9,6 +9,7 @@
 
 mod expression;
 mod findings;
+mod former_names;
 mod job;
 mod names;
 mod native;

@@ -1,76 +1,65 @@
 //! SQL that ddlplan has written, and where in the user's files each piece of it comes from.
 
-use ddlplan_model::{Diagnostic, DiagnosticExt, Item, Origin, QualifiedName, Schema};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Item, ObjectId, Origin, QualifiedName, Schema};
 use ddlplan_read::{Reading, SourceFile, Syntax};
 
-use crate::findings::NOWHERE;
+use crate::former_names::FormerNames;
 
 /// A statement, or an element of one.
 pub struct Piece {
-    pub origin: Origin,
-    /// As SQL.
-    pub former_names: Vec<String>,
-    pub sql: String,
+    /// `None` for something that no file defines.
+    origin: Option<Origin>,
+    sql: String,
+    /// The item that the piece creates, with the names that it had before.
+    renamed: Option<(ObjectId, Vec<QualifiedName>)>,
 }
 
-/// Each statement is a file of its own, so none needs a client's delimiter.
 #[derive(Default)]
-pub struct Script(Vec<Statement>);
+pub struct Script {
+    /// Each is read as a file of its own, so none needs a client's delimiter.
+    statements: Vec<Statement>,
+    former_names: FormerNames,
+}
 
 #[derive(Default)]
 struct Statement {
     text: String,
     /// The offset at which each piece starts.
-    pieces: Vec<(usize, Origin)>,
+    pieces: Vec<(usize, Option<Origin>)>,
 }
 
 impl Piece {
-    pub fn new(item: Item<'_>, sql: String) -> Self {
-        Self { origin: item.origin().unwrap_or(NOWHERE), former_names: Vec::new(), sql }
+    pub fn new(origin: Option<Origin>, sql: String) -> Self {
+        Self { origin, sql, renamed: None }
     }
 
-    pub fn formerly(mut self, names: &[QualifiedName], spell: impl Fn(&QualifiedName) -> String) -> Self {
-        for name in names.iter().map(spell) {
-            if !self.former_names.contains(&name) {
-                self.former_names.push(name);
-            }
-        }
-        self
+    /// Gives former names to the item that this piece creates, whose identity in the target is `id`.
+    pub(crate) fn with_former_names(self, id: ObjectId, names: &[QualifiedName]) -> Self {
+        Self { renamed: (!names.is_empty()).then(|| (id, names.to_vec())), ..self }
     }
 }
 
 impl Statement {
     fn push(&mut self, piece: &Piece) {
         self.pieces.push((self.text.len(), piece.origin));
-        // On a line of its own, a hint is about what follows it.
-        for name in &piece.former_names {
-            self.text += &match name.contains("*/") || name.contains("/*") {
-                true => format!("-- @renamed from={}\n", name.replace('\n', " ")),
-                false => format!("/* @renamed from={name} */\n"),
-            };
-        }
         self.text += &piece.sql;
     }
 
-    fn origin_at(&self, offset: usize) -> Origin {
-        self.pieces.iter().rfind(|(start, _)| *start <= offset).map_or(NOWHERE, |(_, origin)| *origin)
+    fn origin_at(&self, offset: usize) -> Option<Origin> {
+        self.pieces.iter().rfind(|(start, _)| *start <= offset)?.1
     }
 }
 
 impl Script {
-    /// In statements.
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.statements.is_empty()
     }
 
     pub fn add(&mut self, piece: &Piece) {
         let mut statement = Statement::default();
         statement.push(piece);
-        self.0.push(statement);
+        self.statements.push(statement);
+        self.former_names.extend(piece.renamed.clone());
     }
 
     /// `head (elements) tail`.
@@ -82,7 +71,9 @@ impl Script {
             statement.push(element);
         }
         statement.text.extend(["\n) ", tail]);
-        self.0.push(statement);
+        self.statements.push(statement);
+        self.former_names
+            .extend(std::iter::once(head).chain(elements).filter_map(|piece| piece.renamed.clone()));
     }
 
     /// Runs the statements on `start`, and then the user's `own` text. In origins, that follows the `file_count` files
@@ -97,18 +88,18 @@ impl Script {
     ) -> Result<Reading, Diagnostic> {
         // The source's files keep their numbers, since `start` may point into them.
         let blanks = std::iter::repeat_n(String::new(), file_count);
-        let texts = blanks.chain(self.0.iter().map(|statement| format!("{}\n", statement.text)));
+        let texts = blanks.chain(self.statements.iter().map(|statement| format!("{}\n", statement.text)));
         let files: Vec<_> = texts.map(|text| file(&text)).chain(own.iter().cloned()).collect();
-        let statement_at = |origin: Origin| self.0.get(origin.file.checked_sub(file_count)?);
+        let statement_at = |origin: Origin| self.statements.get(origin.file.checked_sub(file_count)?);
         let trace = |origin: Origin| match statement_at(origin) {
             Some(statement) => statement.origin_at(origin.offset),
-            None if origin.file < file_count => origin,
-            None => Origin { file: origin.file - self.0.len(), ..origin },
+            None if origin.file < file_count => Some(origin),
+            None => Some(Origin { file: origin.file - self.statements.len(), ..origin }),
         };
         let explain = |diagnostic: Diagnostic| {
             let origin = diagnostic.origin();
             let prefix = if origin.and_then(statement_at).is_some() { context } else { "" };
-            diagnostic.prefixed(prefix).with_origin(origin.map(trace))
+            diagnostic.prefixed(prefix).with_origin(origin.and_then(trace))
         };
 
         let mut reading =
@@ -116,8 +107,9 @@ impl Script {
         reading.warnings = reading.warnings.into_iter().map(explain).collect();
         let items = reading.schema.objects().flat_map(|(_, object)| object.item().flatten());
         for id in items.filter(|item| item.meta().is_some()).map(Item::id).collect::<Vec<_>>() {
-            reading.schema.edit_meta(&id, |meta| *meta.origin = meta.origin.map(trace));
+            reading.schema.edit_meta(&id, |meta| *meta.origin = meta.origin.and_then(trace));
         }
+        self.former_names.attach_to(&mut reading.schema);
         Ok(reading)
     }
 }

@@ -1,6 +1,6 @@
 //! The table of each interface.
 
-use ddlplan_model::{Diagnostic, DiagnosticExt, Direction, Origin};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Direction, Origin, ReferentialAction};
 use rustc_hash::FxHashSet;
 
 use super::properties::{self, Property};
@@ -117,7 +117,8 @@ impl<'p> Mapper<'p> {
                 columns: vec![name],
                 table: self.table_name(related),
                 referenced: vec![key.name],
-                actions: String::new(),
+                on_delete: ReferentialAction::NoAction,
+                on_update: ReferentialAction::NoAction,
             });
         }
         Ok(())

@@ -5,8 +5,8 @@ use ddlplan_read::line_around;
 use roxmltree::{Document, Node, ParsingOptions};
 use rustc_hash::FxHashMap;
 
-use crate::File;
 use crate::design::{Ident, ObjectName};
+use crate::files::File;
 use crate::findings::Result;
 
 /// The roots of other frameworks' mapping files. To pass over one would be to miss tables.

@@ -8,8 +8,8 @@ mod types;
 
 use self::mapping::Mapping;
 use self::tables::Mapper;
-use crate::File;
 use crate::design::Design;
+use crate::files::File;
 use crate::findings::Findings;
 use crate::naming::Naming;
 use crate::settings::{Convention, Settings};

@@ -1,6 +1,6 @@
 //! The table of each class.
 
-use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin, ReferentialAction};
 
 use super::mapping::{Class, Field, Mapping};
 use super::types;
@@ -56,7 +56,8 @@ impl Key<'_> {
             columns: columns.iter().map(|column| column.name.clone()).collect(),
             table: self.table.clone(),
             referenced: self.names(),
-            actions: String::new(),
+            on_delete: ReferentialAction::NoAction,
+            on_update: ReferentialAction::NoAction,
         }
     }
 }

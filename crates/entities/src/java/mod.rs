@@ -18,9 +18,10 @@ pub use self::annotation::{Annotation, Annotations};
 pub use self::program::{Class, ClassId, ClassKind, Member, Modifiers, Program, Reference, Type};
 pub use self::vocabulary::Vocabulary;
 use crate::design::Design;
+use crate::files::File;
 use crate::findings::Findings;
 use crate::settings::Settings;
-use crate::{File, active_objects, jpa};
+use crate::{active_objects, jpa};
 
 /// How far types, values and classes may nest, or rest on one another. It bounds every recursion.
 pub const DEEPEST: usize = 64;

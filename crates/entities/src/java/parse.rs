@@ -6,7 +6,7 @@ use tree_sitter::{Node, Parser};
 use super::annotation::Annotations;
 use super::program::{Class, ClassId, ClassKind, Member, Modifiers, Program, Type, Unit, qualify};
 use super::source::{Source, field, part, parts};
-use crate::File;
+use crate::files::File;
 use crate::findings::{Findings, Result};
 
 /// Nothing, unless every file can be read.

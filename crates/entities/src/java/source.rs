@@ -6,7 +6,7 @@ use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 use tree_sitter::{Node, Tree};
 
 use super::DEEPEST;
-use crate::File;
+use crate::files::File;
 use crate::findings::Result;
 
 pub struct Source<'a> {

@@ -1,6 +1,6 @@
 //! Columns that refer to an entity, and their foreign key.
 
-use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Origin, ReferentialAction};
 
 use super::Mapper;
 use super::columns::{bare_type, comment, default};
@@ -123,7 +123,8 @@ impl<'p> Mapper<'p> {
                 columns: link.names(),
                 table: self.table_name(join.target),
                 referenced: pairs.into_iter().map(|(_, referenced)| referenced.name).collect(),
-                actions: self.actions(join.actions),
+                on_delete: self.action(join.actions, &["action", "onDelete"]),
+                on_update: self.action(join.actions, &["onUpdate"]),
             });
             link.index = (self.is_ebean() && !ebean_says("noIndex")).then_some(IndexKind::Plain);
         }
@@ -195,13 +196,16 @@ impl<'p> Mapper<'p> {
         })
     }
 
-    fn actions(&self, stated: Option<&Annotation>) -> String {
-        let clause = |event: &str, elements: &[&str]| {
-            let action = elements.iter().find_map(|element| stated?.constant(element));
-            let action = action.or(self.is_ebean().then_some("RESTRICT"))?;
-            Some(format!("ON {event} {}", action.replace('_', " ")))
-        };
-        let clauses = [clause("DELETE", &["action", "onDelete"]), clause("UPDATE", &["onUpdate"])];
-        clauses.into_iter().flatten().collect::<Vec<_>>().join(" ")
+    /// Returns the action that the first of `elements` states, or else the framework's default.
+    fn action(&self, stated: Option<&Annotation>, elements: &[&str]) -> ReferentialAction {
+        match elements.iter().find_map(|element| stated?.constant(element)) {
+            Some("CASCADE") => ReferentialAction::Cascade,
+            Some("SET_NULL") => ReferentialAction::SetNull(Vec::new()),
+            Some("SET_DEFAULT") => ReferentialAction::SetDefault(Vec::new()),
+            Some("RESTRICT") => ReferentialAction::Restrict,
+            None if self.is_ebean() => ReferentialAction::Restrict,
+            // The vocabulary admits no other constant than `NO_ACTION`.
+            Some(_) | None => ReferentialAction::NoAction,
+        }
     }
 }

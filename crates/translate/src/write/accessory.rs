@@ -1,9 +1,11 @@
 //! What a target needs in order to give a column its behaviour.
 //!
-//! Each is named after its table and column, and carries hints made from their old names. So the usual
+//! Each is named after its table and column, and has former names made from theirs. So the usual
 //! comparison creates, renames and drops it with the column.
 
-use ddlplan_model::{Column, IdentityGeneration, Item, QualifiedName, Relation, TypeBody, ValueType};
+use ddlplan_model::{
+    Column, IdentityGeneration, Item, ObjectId, Part, QualifiedName, Relation, Signature, TypeBody, ValueType,
+};
 
 use super::Writer;
 use super::table::Parts;
@@ -124,7 +126,7 @@ impl Writer<'_> {
         if !job.supplied.has(Class::Sequence, None, &name.name) {
             pieces.push(self.create_sequence(item, &name, &former, counter)?);
         }
-        pieces.extend(self.trigger(table, column, &[trigger], job.names.quote_qualified(&name))?);
+        pieces.extend(self.trigger(table, column, None, trigger, job.names.quote_qualified(&name))?);
         Ok(pieces)
     }
 
@@ -155,7 +157,7 @@ impl Writer<'_> {
             return Some(clause.fill(&[("now", &now)]));
         }
         let pieces = match forms.trigger.given() {
-            Some(trigger) => self.trigger(table, column, &[&forms.function, trigger], String::new()),
+            Some(trigger) => self.trigger(table, column, forms.function.given(), trigger, String::new()),
             None => Err(Obstacle::no_counterpart("ON UPDATE")),
         };
         parts.after.extend(self.findings.settle_behaviour(item, pieces)?);
@@ -166,7 +168,8 @@ impl Writer<'_> {
         &self,
         table: &Relation,
         column: &Column,
-        statements: &[&Template],
+        function: Option<&Template>,
+        trigger: &Template,
         sequence: String,
     ) -> Attempt<Vec<Piece>> {
         let (job, item) = (self.job, Item::Column(table, column));
@@ -187,7 +190,8 @@ impl Writer<'_> {
             sequence,
             ..TriggerTerms::of_columns(table, column, job.to, spell)
         };
-        let wants = |placeholder| statements.iter().any(|template| template.has(placeholder));
+        let wants =
+            |placeholder| function.into_iter().chain([trigger]).any(|template| template.has(placeholder));
         if (wants("same-key") && terms.same_key.is_empty()) || (wants("others") && terms.others.is_empty()) {
             return Err(Obstacle::new(
                 "its trigger needs a primary key, on other columns, to find the row by",
@@ -196,8 +200,18 @@ impl Writer<'_> {
         if job.target.lexicon().dollar_quotes && terms.column.contains("$$") {
             return Err(Obstacle::new("the `$$` in its name would end the body of its trigger"));
         }
-        let given = statements.iter().filter_map(|template| template.given());
-        Ok(given.map(|template| self.part(item, &former, terms.fill(template))).collect())
+        let piece = |template| Piece::new(item.origin(), terms.fill(template));
+        // A trigger that holds its body names the column there, so it is recreated rather than renamed.
+        let Some(function) = function else { return Ok(vec![piece(trigger)]) };
+        let former: Vec<_> = former.into_iter().map(|former| QualifiedName::bare(former.name)).collect();
+        let former_functions: Vec<_> =
+            former.iter().map(|former| name.sibling(former.name.clone())).collect();
+        let trigger_id = ObjectId::part(&job.names.object(&table.name), Part::Trigger, &name.name);
+        let function_id = ObjectId::Routine(name, Signature::Inputs(Box::default()));
+        Ok(vec![
+            piece(function).with_former_names(function_id, &former_functions),
+            piece(trigger).with_former_names(trigger_id, &former),
+        ])
     }
 
     /// The type or the check that keeps a column to the labels of its enum, or to true and false.
@@ -232,11 +246,13 @@ impl Writer<'_> {
             let (own, former) = self.accessory_name(Role::Enum, table, column);
             if !job.supplied.has(Class::Type, None, &own.name) {
                 let sql = create.fill(&[("type", &job.names.quote_qualified(&own)), ("labels", &labels)]);
-                parts.before.push(self.whole(item, &former, sql));
+                parts
+                    .before
+                    .push(Piece::new(item.origin(), sql).with_former_names(ObjectId::Type(own), &former));
             }
         } else if enums.inline.given().is_none() {
             let own = self.part_names.fresh(Role::Enum, table, std::slice::from_ref(&column.name));
-            self.add_check(item, &own, &format!("{name} IN ({labels})"), parts);
+            self.add_check(table, item, &own, &format!("{name} IN ({labels})"), parts);
         }
     }
 

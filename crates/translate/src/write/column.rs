@@ -1,16 +1,18 @@
 //! The definition of a column.
 
 use ddlplan_model::{
-    CollationSource, Column, Expression, Generated, GeneratedStorage, Item, OnConflict, Relation, UserType,
-    ValueType,
+    CollationSource, Column, Expression, Generated, GeneratedStorage, Item, OnConflict, Part, Relation,
+    UserType, ValueType,
 };
 
 use super::table::Parts;
 use super::{Writer, clauses};
 use crate::expression::drawn_sequence;
 use crate::findings::Obstacle;
+use crate::names::Christened;
 use crate::options::{Group, Role};
 use crate::portable::Feature;
+use crate::script::Piece;
 use crate::types::{Content, Stored};
 
 impl<'j> Writer<'j> {
@@ -44,7 +46,7 @@ impl<'j> Writer<'j> {
             (self.numbering(table, column, parts), self.stamping(table, column, parts));
         let comment = self.comment(item, &mut parts.after);
         let sql = clauses([Some(name), definition, default, stamping, numbering, not_null, comment]);
-        parts.columns.push(self.part(item, &job.names.former_locals(&column.meta), sql));
+        parts.columns.push(self.column_piece(table, column, sql));
 
         self.limit_values(table, column, &stored, parts);
         for holder in domains {
@@ -69,7 +71,13 @@ impl<'j> Writer<'j> {
         };
         let comment = self.comment(item, &mut parts.after);
         let sql = clauses([Some(job.names.local_sql(&column.name)), definition, comment]);
-        parts.columns.push(self.part(item, &job.names.former_locals(&column.meta), sql));
+        parts.columns.push(self.column_piece(table, column, sql));
+    }
+
+    fn column_piece(&self, table: &Relation, column: &Column, sql: String) -> Piece {
+        let names = &self.job.names;
+        let name = Christened { name: names.local(&column.name), former: names.former_locals(&column.meta) };
+        self.part(table, Part::Column, &name, Item::Column(table, column), sql)
     }
 
     pub(super) fn column_check(
@@ -80,7 +88,7 @@ impl<'j> Writer<'j> {
         parts: &mut Parts,
     ) {
         let name = self.part_names.fresh(Role::Check, table, std::slice::from_ref(&column.name));
-        self.add_check(Item::Column(table, column), &name, condition, parts);
+        self.add_check(table, Item::Column(table, column), &name, condition, parts);
     }
 
     fn weigh_column(&mut self, item: Item<'_>, column: &Column, stored: &Stored) {

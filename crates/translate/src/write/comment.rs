@@ -35,7 +35,7 @@ impl Writer<'_> {
             ("table-text", &job.string(&name.name)),
             ("column-text", &job.string(&column)),
         ]);
-        after.push(Piece::new(item, sql));
+        after.push(Piece::new(item.origin(), sql));
         None
     }
 

@@ -1,7 +1,7 @@
 //! Foreign keys.
 
 use ddlplan_model::{
-    Deferral, ForeignKey, Item, Matching, Name, QualifiedName, ReferentialAction, Relation, Validity,
+    Deferral, ForeignKey, Item, Matching, Name, Part, QualifiedName, ReferentialAction, Relation, Validity,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -73,7 +73,7 @@ impl<'j> Writer<'j> {
                 job.expect_needs_met(item).and_then(|()| self.foreign_key(item, table, &key.definition));
             if let Some(definition) = self.findings.settle(item, definition) {
                 let name = self.part_names.of(table, item, Role::ForeignKey);
-                parts.constraints.push(self.constraint(item, &name, &definition));
+                parts.constraints.push(self.constraint(table, Part::ForeignKey, &name, item, &definition));
                 self.lose_comment(item);
                 if !job.to.has(Feature::EnforcedForeignKeys) {
                     self.findings.warn_once(

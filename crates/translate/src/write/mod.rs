@@ -9,8 +9,8 @@ mod table;
 mod view;
 
 use ddlplan_model::{
-    Diagnostic, IdentityGeneration, Item, Name, Object, ObjectId, QualifiedName, Relation, Schema, Sequence,
-    in_source_order,
+    Diagnostic, IdentityGeneration, Item, Name, Object, ObjectId, Part, QualifiedName, Relation, Schema,
+    Sequence, in_source_order,
 };
 use ddlplan_read::Reading;
 use rustc_hash::FxHashSet;
@@ -20,7 +20,7 @@ use self::foreign_key::Cascades;
 use crate::expression::Translated;
 use crate::findings::{Attempt, Findings, Obstacle, Topic};
 use crate::job::Job;
-use crate::names::PartNames;
+use crate::names::{Christened, PartNames};
 use crate::options::Group;
 use crate::portable::Feature;
 use crate::recognise::Counter;
@@ -113,16 +113,14 @@ impl<'j> Writer<'j> {
             if !job.to.has(Feature::Namespaces) {
                 let loss = format!("becomes a prefix of the names in it, as in {}", job.names.object(name));
                 self.findings.warn_once(Topic::Namespaces, item, loss);
-            } else if let Some(own) = job.names.object(name).namespace {
+            } else if let Some(translated) = job.names.object(name).namespace {
                 let former = match item {
                     Item::Namespace(declared) => job.names.former_locals(&declared.meta),
                     _ => Vec::new(),
                 };
-                self.script.add(&self.part(
-                    item,
-                    &former,
-                    format!("CREATE SCHEMA {}", job.names.quote(&own)),
-                ));
+                let piece =
+                    Piece::new(item.origin(), format!("CREATE SCHEMA {}", job.names.quote(&translated)));
+                self.script.add(&piece.with_former_names(ObjectId::Namespace(translated), &former));
             }
         }
     }
@@ -172,7 +170,8 @@ impl<'j> Writer<'j> {
         let create =
             self.job.to.sequences.create.given().ok_or_else(|| Obstacle::no_counterpart("a sequence"))?;
         self.weigh_counter(item, counter, &[create]);
-        Ok(self.whole(item, former, counter.fill(create, &self.job.names.quote_qualified(name))))
+        let sql = counter.fill(create, &self.job.names.quote_qualified(name));
+        Ok(Piece::new(item.origin(), sql).with_former_names(ObjectId::Sequence(name.clone()), former))
     }
 
     /// Whatever hangs on a relation and was written by hand.
@@ -199,18 +198,19 @@ impl<'j> Writer<'j> {
         Some(translated)
     }
 
-    /// A piece that creates an object of a namespace.
-    fn whole(&self, item: Item<'_>, former: &[QualifiedName], sql: String) -> Piece {
-        // In a hint, a bare name is one of the object's own namespace, so the default one is spelled out.
-        let default = &self.job.target.names().default_namespace;
-        Piece::new(item, sql).formerly(former, |QualifiedName { namespace, name }| {
-            let namespace = namespace.clone().or_else(|| default.clone());
-            self.job.names.quote_qualified(&QualifiedName { namespace, name: name.clone() })
-        })
+    /// A piece that creates a column, a constraint or an index of `table`.
+    fn part(&self, table: &Relation, part: Part, name: &Christened, item: Item<'_>, sql: String) -> Piece {
+        let id = ObjectId::part(&self.job.names.object(&table.name), part, &name.name);
+        Piece::new(item.origin(), sql).with_former_names(id, &name.former)
     }
 
-    fn part(&self, item: Item<'_>, former: &[QualifiedName], sql: String) -> Piece {
-        Piece::new(item, sql).formerly(former, |former| self.job.names.quote(&former.name))
+    /// A piece that creates a table or a view.
+    fn relation(&self, relation: &Relation, sql: String) -> Piece {
+        let names = &self.job.names;
+        Piece::new(*relation.meta.origin, sql).with_former_names(
+            ObjectId::Relation(names.object(&relation.name)),
+            &names.former_objects(&relation.meta),
+        )
     }
 }
 

@@ -1,6 +1,6 @@
 //! `CREATE TABLE`, and what has to come before and after it.
 
-use ddlplan_model::{Check, Column, Item, Lineage, Named, Relation, Validity};
+use ddlplan_model::{Check, Column, Item, Lineage, Named, Part, Relation, Validity};
 
 use super::{Writer, clauses};
 use crate::findings::{Obstacle, Topic};
@@ -47,7 +47,7 @@ impl<'j> Writer<'j> {
         let comment = self.comment(item, &mut parts.after);
 
         let sql = format!("CREATE TABLE {}", job.names.object_sql(&table.name));
-        let head = self.whole(item, &job.names.former_objects(&table.meta), sql);
+        let head = self.relation(table, sql);
         let Parts { before, mut columns, keys, constraints, options, after, .. } = parts;
         columns.extend(keys.into_iter().chain(constraints));
         self.add(&before);
@@ -149,24 +149,44 @@ impl<'j> Writer<'j> {
             _ => self.part_names.fresh(Role::Check, table, &item.own_columns()),
         };
         self.lose_comment(item);
-        self.add_check(item, &name, &condition.sql, parts);
+        self.add_check(table, item, &name, &condition.sql, parts);
     }
 
     pub(super) fn add_check(
         &mut self,
+        table: &Relation,
         item: Item<'_>,
         name: &Christened,
         condition: &str,
         parts: &mut Parts,
     ) {
         if self.job.to.has(Feature::Checks) {
-            parts.constraints.push(self.constraint(item, name, &format!("CHECK ({condition})")));
+            parts.constraints.push(self.constraint(
+                table,
+                Part::Check,
+                name,
+                item,
+                &format!("CHECK ({condition})"),
+            ));
         } else if !self.job.excludes(Group::Checks) {
             self.findings.refuse_attached(item, "check", Group::Checks);
         }
     }
 
-    pub(super) fn constraint(&self, item: Item<'_>, name: &Christened, definition: &str) -> Piece {
-        self.part(item, &name.former, format!("CONSTRAINT {} {definition}", self.job.names.quote(&name.name)))
+    pub(super) fn constraint(
+        &self,
+        table: &Relation,
+        part: Part,
+        name: &Christened,
+        item: Item<'_>,
+        definition: &str,
+    ) -> Piece {
+        self.part(
+            table,
+            part,
+            name,
+            item,
+            format!("CONSTRAINT {} {definition}", self.job.names.quote(&name.name)),
+        )
     }
 }

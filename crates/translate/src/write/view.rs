@@ -34,7 +34,7 @@ impl Writer<'_> {
         let (name, columns) =
             (job.names.object_sql(&relation.name), job.names.list_sql(relation.column_names()));
         let sql = format!("CREATE VIEW {name} ({columns}) AS\n{}{check_option}", query.sql);
-        let mut pieces = vec![self.whole(item, &job.names.former_objects(&relation.meta), sql)];
+        let mut pieces = vec![self.relation(relation, sql)];
         self.comment(item, &mut pieces);
         relation.columns.iter().for_each(|column| self.lose_comment(Item::Column(relation, column)));
         self.add(&pieces);

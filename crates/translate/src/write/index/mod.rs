@@ -6,7 +6,7 @@
 mod keys;
 mod nulls;
 
-use ddlplan_model::{Column, Index, IndexKind, Item, Key, Name, Relation};
+use ddlplan_model::{Column, Index, IndexKind, Item, Key, Name, Part, Relation};
 
 use self::keys::Keys;
 use self::nulls::Enforcement;
@@ -39,8 +39,11 @@ impl<'j> Writer<'j> {
         let (job, mut indexed) = (self.job, Indexed::default());
         let mut all: Vec<_> = table.indexes.iter().filter(|index| !*index.implicit).collect();
         // Of two with the same keys, the stronger has to come first.
-        all.sort_by_key(|Index { definition, name, .. }| {
-            (definition.kind != IndexKind::PrimaryKey, !definition.kind.is_unique(), name)
+        all.sort_by_key(|index| {
+            let kind = index.definition.kind;
+            // The indexes that an ORM model leaves unnamed come before the named ones, in the order declared.
+            let is_named = kind.is_constraint() || !Item::Index(table, index).is_anonymous();
+            (kind != IndexKind::PrimaryKey, !kind.is_unique(), is_named.then_some(&index.name))
         });
         let (unique, plain) = all.split_at(all.partition_point(|index| index.definition.kind.is_unique()));
         unique.iter().for_each(|index| self.index(table, index, &mut indexed, parts));
@@ -70,7 +73,7 @@ impl<'j> Writer<'j> {
                 let name = self.part_names.fresh(Role::Index, table, std::slice::from_ref(&column.name));
                 let sql =
                     format!("INDEX {} ({})", job.names.quote(&name.name), job.names.local_sql(&column.name));
-                parts.keys.push(self.part(Item::Column(table, column), &name.former, sql));
+                parts.keys.push(self.part(table, Part::Index, &name, Item::Column(table, column), sql));
             }
         }
     }
@@ -161,19 +164,19 @@ impl<'j> Writer<'j> {
         }
         self.weigh_conflict(item, definition.on_conflict);
         let keys = format!("({})", list.join(", "));
-        let (role, words) = match definition.kind {
+        let (role, kind, words) = match definition.kind {
             IndexKind::PrimaryKey if parts.has_inline_key => return Ok(()),
-            IndexKind::PrimaryKey => (Role::PrimaryKey, "PRIMARY KEY"),
-            IndexKind::FullText => (Role::Index, "FULLTEXT INDEX"),
-            IndexKind::Plain => (Role::Index, "INDEX"),
+            IndexKind::PrimaryKey => (Role::PrimaryKey, IndexKind::PrimaryKey, "PRIMARY KEY"),
+            IndexKind::FullText => (Role::Index, IndexKind::FullText, "FULLTEXT INDEX"),
+            IndexKind::Plain => (Role::Index, IndexKind::Plain, "INDEX"),
             _ => match self.enforcement(table, index, is_plain && predicate.is_none()) {
-                Enforcement::Constraint => (Role::Unique, "UNIQUE"),
+                Enforcement::Constraint => (Role::Unique, IndexKind::UniqueConstraint, "UNIQUE"),
                 Enforcement::Index(filter) => {
                     predicate = [predicate, filter]
                         .into_iter()
                         .flatten()
                         .reduce(|own, more| format!("({own}) AND {more}"));
-                    (Role::Unique, "UNIQUE INDEX")
+                    (Role::Unique, IndexKind::Unique, "UNIQUE INDEX")
                 }
             },
         };
@@ -181,7 +184,7 @@ impl<'j> Writer<'j> {
             self.weigh_case(table, index);
         }
         let name = self.part_names.of(table, item, role);
-        if words.ends_with("INDEX") {
+        if !kind.is_constraint() {
             let has_included = !definition.include.is_empty() && job.to.has(Feature::IncludedColumns);
             let included =
                 has_included.then(|| format!("INCLUDE ({})", job.names.list_sql(&definition.include)));
@@ -190,7 +193,7 @@ impl<'j> Writer<'j> {
         } else {
             let deferral = self.deferral(item, definition.deferral, Feature::DeferrableKeys);
             let sql = clauses([Some(format!("{words} {keys}")), deferral]);
-            parts.keys.push(self.constraint(item, &name, &sql));
+            parts.keys.push(self.constraint(table, Part::Index, &name, item, &sql));
         }
         Ok(())
     }
@@ -209,8 +212,10 @@ impl<'j> Writer<'j> {
             false => names.quote(&name.name),
         };
         self.part(
+            table,
+            Part::Index,
+            name,
             item,
-            &name.former,
             format!("CREATE {words} {own} ON {} {rest}", names.quote_qualified(&holder)),
         )
     }
