@@ -63,3 +63,40 @@ fn folded(id: &ObjectId, naming: Naming) -> ObjectId {
     }
     id
 }
+
+#[cfg(test)]
+mod tests {
+    use ddlplan_model::{Column, DataType, Meta, Object, Relation, RelationBody, Table};
+
+    use super::*;
+
+    /// Gives column `b` of the table that was written as `written` the former name `a`, and returns what `table` gets.
+    fn attached(naming: Naming, mut table: Relation, written: &str) -> Vec<QualifiedName> {
+        let (name, column) = (table.name.clone(), Name::new("b"));
+        table.columns.push(Column::new(column.clone(), DataType::builtin("int")));
+        let mut schema = Schema::new(naming);
+        schema.insert(Object::Relation(table));
+        let id = ObjectId::column(&QualifiedName::bare(written), &column);
+        FormerNames(vec![(id, vec![QualifiedName::bare("a")])]).attach_to(&mut schema);
+        let meta = schema.item(&ObjectId::column(&name, &column)).and_then(Item::meta);
+        meta.map(|meta| meta.former_names.to_vec()).unwrap_or_default()
+    }
+
+    fn table(name: &str) -> Relation {
+        Relation::new(QualifiedName::bare(name), RelationBody::Table(Table::default()), Meta::default())
+    }
+
+    #[test]
+    fn a_column_gets_its_former_name_after_own_text_has_renamed_its_table() {
+        let mut renamed = table("users");
+        renamed.meta.former_names.push(QualifiedName::bare("user"));
+        assert_eq!(attached(Naming::default(), renamed, "user"), [QualifiedName::bare("a")]);
+    }
+
+    #[test]
+    fn a_name_in_another_case_matches_only_where_the_engine_ignores_case() {
+        let caseless = Naming { relations: Case::Ignored, ..Naming::default() };
+        assert_eq!(attached(caseless, table("ärger"), "Ärger"), [QualifiedName::bare("a")]);
+        assert_eq!(attached(Naming::default(), table("ärger"), "Ärger"), []);
+    }
+}
