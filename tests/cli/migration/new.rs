@@ -77,7 +77,7 @@ fn a_rename_in_an_earlier_migration_is_not_followed_again() {
 fn a_way_back_that_cannot_be_planned_fails() {
     let sandbox = Sandbox::project();
     sandbox.write("schema.sql", "CREATE TYPE spot AS (x integer); CREATE TABLE spots OF spot;");
-    sandbox.run("migration new spots").remarks("0001_spots.up.sql has no way back");
+    sandbox.run("migration new spots").remarks("0001_spots.up.sql cannot be undone");
     assert!(
         sandbox.read("migrations/0001_spots.down.sql").ends_with("FROM this_migration_cannot_be_undone;\n")
     );

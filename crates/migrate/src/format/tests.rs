@@ -1,6 +1,9 @@
 //! The exact text of the formats whose runners cannot be installed, and what every format refuses.
 
-use ddlplan_model::{Atomicity, ClientCommands, Effects, Instruction, ScriptExt, Statement, StatementExt};
+use ddlplan_model::{
+    Atomicity, ClientCommands, DatabaseEffect, Effects, Instruction, ScriptExt, Statement, StatementExt,
+    TransactionEffect,
+};
 
 use super::*;
 
@@ -54,7 +57,8 @@ fn a_statement_that_needs_no_transaction_gets_the_marker_and_stands_alone() {
 #[test]
 fn such_a_statement_is_refused_beside_others_where_a_script_is_one_query() {
     for format in [MigrationFormat::UpDown, MigrationFormat::Dbmate, MigrationFormat::Liquibase] {
-        let up = own(&[statement("ONE;"), statement("TWO;")]);
+        let effects = Effects::new(DatabaseEffect::IndexBuild, TransactionEffect::NonTransactional);
+        let up = own(&[Instruction::Statement(Statement::new("ONE;", effects)), statement("TWO;")]);
         let problem = lay_out(format, &Engine::Postgres, up, transaction("DOWN;")).unwrap_err();
         assert!(problem.contains("has to stand alone"), "{problem}");
     }
