@@ -64,7 +64,7 @@ fn an_edited_migration_is_refused_until_it_is_accepted(site: &Site) {
     site.run("migration status --to URL").exits(1, &["edited", "pending"]);
     site.run("migration baseline 1 --to URL").exits(0, &[]);
     assert_eq!(site.run("migration up --to URL").exits(0, &[]).stdout, "2_b\n");
-    site.run("migration down --to URL --yes").exits(2, &["2_b has no way back"]);
+    site.run("migration down --to URL --yes").exits(2, &["2_b has no down migration"]);
 }
 
 const FAILING: [&str; 3] =
@@ -89,10 +89,10 @@ fn a_half_applied_migration_has_ways_on(site: &Site) {
         write(FAILING[0]);
         site.run("migration up --to URL").exits(2, &["1 of its 3 statements have run", "--retry"]);
         site.run("migration status --to URL").exits(1, &["half applied, up to statement 1"]);
-        site.run("migration up --to URL").exits(1, &["half done", "INSERT INTO b"]);
+        site.run("migration up --to URL").exits(1, &["is unfinished", "INSERT INTO b"]);
         site.run("migration down --to URL --yes").exits(1, &["half applied"]);
         write("CREATE TABLE z (id integer)");
-        site.run(&format!("migration up --to URL {flag}")).exits(1, &["are edited"]);
+        site.run(&format!("migration up --to URL {flag}")).exits(1, &["were edited since"]);
 
         write(FAILING[0]);
         site.execute(&["CREATE TABLE b (id integer)"]);

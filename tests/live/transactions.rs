@@ -184,7 +184,7 @@ fn a_value_that_has_gone_with_the_session_stops_a_retry(site: &Site) {
         let start = [&format!("-- no-transaction\n{TABLE}"), source, "DELETE FROM a"];
         up(&site, &[&start[..], &["UPDATE gate SET id = 1", user]].concat()).exits(2, &["3 of its 5"]);
         site.execute(&[OPEN_GATE]);
-        retry(&site).exits(1, &["from line 3, which has gone with its session"]);
+        retry(&site).exits(1, &["from line 3, which was lost when its session ended"]);
         site.write("migrations/1_a.up.sql", &[&start[..], &[source, user]].concat());
         retry(&site).exits(0, &[]);
     }
@@ -197,13 +197,13 @@ fn a_procedure_that_fails_may_have_committed(site: &Site) {
     ]);
     up(site, &["-- no-transaction\nCALL fill()"])
         .exits(2, &["may have committed part of its work", "--retry"]);
-    site.run("migration up --to URL").exits(1, &["half done"]);
+    site.run("migration up --to URL").exits(1, &["is unfinished"]);
     assert_eq!(site.rows(IDS), ["1"]);
 }
 
 fn a_failure_on_a_table_without_rollback_is_owned_up_to(site: &Site) {
     site.execute(&["CREATE TABLE a (id integer PRIMARY KEY) ENGINE = MyISAM"]);
     up(site, &["INSERT INTO a VALUES (1), (1)"]).exits(2, &["may have changed a, which has no rollback"]);
-    site.run("migration up --to URL").exits(1, &["half done"]);
+    site.run("migration up --to URL").exits(1, &["is unfinished"]);
     assert_eq!(site.rows(IDS), ["1"]);
 }

@@ -1,4 +1,4 @@
-//! The top of the command line. Each command declares its own arguments.
+//! The global options and the list of commands. Each command declares its own arguments.
 
 use std::path::PathBuf;
 
@@ -103,12 +103,12 @@ fn known_encoding(name: &str) -> crate::Result<String> {
 }
 
 impl Arguments {
-    /// clap prints a complaint itself and repeats arguments in it, so it is worked out again without passwords.
+    /// Parses the command line. clap's errors quote arguments, so on an error it parses again with passwords redacted.
     pub fn read() -> Self {
-        Self::try_parse().unwrap_or_else(|complaint| {
+        Self::try_parse().unwrap_or_else(|error| {
             let redacted =
                 std::env::args_os().map(|argument| redact_value(&argument.to_string_lossy()).into_owned());
-            Self::try_parse_from(redacted).err().unwrap_or(complaint).exit()
+            Self::try_parse_from(redacted).err().unwrap_or(error).exit()
         })
     }
 }

@@ -18,7 +18,7 @@ const NOTE: Style = AnsiColor::Cyan.on_default().bold();
 
 static IS_LINE_OPEN: AtomicBool = AtomicBool::new(false);
 
-/// Prints `text` as it is. A reader that stops early, as `head` does, has all it wanted.
+/// Prints `text` to stdout. It is not an error if the reader stops early, as `head` does.
 pub fn print(text: &str) -> Result<()> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
@@ -78,16 +78,18 @@ fn report(style: Style, level: &str, message: &dyn Display) {
 
 fn to_stderr(text: fmt::Arguments<'_>) {
     let ending = if IS_LINE_OPEN.swap(false, Ordering::Relaxed) { "\n" } else { "" };
-    // This takes the colours out, unless they are wanted. If it fails, there is nowhere left to say so.
+    // The stream strips colours unless they are wanted. A failure cannot be reported anywhere, so it is ignored.
     let _ = anstream::stderr().lock().write_all(without_passwords(format!("{ending}{text}")).as_bytes());
 }
 
-/// An argument is replaced as a whole first, since only there is it known where a connection string ends.
+/// Redacts passwords. Whole arguments are replaced first, since only they show where a connection string ends.
 fn without_passwords(mut message: String) -> String {
     for argument in env::args_os().skip(1) {
         let argument = argument.to_string_lossy();
-        let value =
-            argument.strip_prefix("--").and_then(|flag| flag.split_once('=')).map_or(&*argument, |it| it.1);
+        let value = argument
+            .strip_prefix("--")
+            .and_then(|flag| flag.split_once('='))
+            .map_or(&*argument, |(_, value)| value);
         let Cow::Owned(redacted) = redact_value(value) else { continue };
         // A message may escape the value, or quote only the first item if the flag takes a list.
         let start = redacted.find("***").unwrap_or_default();

@@ -1,4 +1,4 @@
-//! The database that a command works on, and what it tells the user on the way.
+//! The database that a command works on, its progress output, and confirmation prompts.
 
 use std::io::{self, BufRead, IsTerminal};
 use std::ops::ControlFlow;
@@ -51,8 +51,10 @@ pub fn report(event: Event<'_>) -> ControlFlow<()> {
 
 fn in_one_line(sql: &str) -> String {
     let sql = redact_message(sql);
-    let mut characters =
-        sql.split_whitespace().flat_map(|word| word.chars().chain([' '])).filter(|own| !own.is_control());
+    let mut characters = sql
+        .split_whitespace()
+        .flat_map(|word| word.chars().chain([' ']))
+        .filter(|character| !character.is_control());
     let start: String = characters.by_ref().take(SHOWN_CHARACTERS).collect();
     start.trim_end().to_owned() + if characters.nth(1).is_some() { "…" } else { "" }
 }
@@ -65,7 +67,7 @@ pub fn duration(elapsed: Duration) -> String {
     }
 }
 
-/// Only a whole `yes` or a `y` agrees.
+/// Asks the user a question, and returns whether the answer is `y` or `yes`.
 pub fn is_confirmed(question: &str) -> Result<bool> {
     console::start_line(format_args!("{question} [y/N] "));
     let mut answer = String::new();
@@ -74,7 +76,10 @@ pub fn is_confirmed(question: &str) -> Result<bool> {
         .read_line(&mut answer)
         .map_err(|cause| io_error("cannot read the answer", &cause))?;
     if length == 0 && !io::stdin().is_terminal() {
-        return Err(usage_error("there is nobody to ask", "give --yes to go ahead unasked"));
+        return Err(usage_error(
+            "cannot ask for confirmation, as stdin has no input",
+            "give --yes to skip the question",
+        ));
     }
     let is_yes = ["y", "yes"].iter().any(|yes| answer.trim().eq_ignore_ascii_case(yes));
     if !is_yes {

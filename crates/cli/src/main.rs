@@ -16,7 +16,7 @@ use ddlplan::{Error, ErrorKind, Workspace, WorkspaceOptions};
 
 use crate::arguments::{Arguments, Command};
 
-/// Reading a schema is mostly small allocations, which this makes faster than the system's.
+/// The allocator. Reading a schema is mostly small allocations, at which mimalloc is faster than the system's.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
@@ -25,11 +25,11 @@ const STACK_BYTES: usize = 256 << 20;
 
 type Result<T> = std::result::Result<T, Error>;
 
-/// How a command ended, short of an error.
+/// The result of a command that did not fail.
 #[derive(Clone, Copy)]
 enum Outcome {
     Done,
-    /// It found what it was asked to look for: a difference, a blocking hazard or a failed check.
+    /// The command found a difference, a blocking hazard or a failed check.
     Finding,
 }
 
@@ -99,7 +99,7 @@ fn run(Arguments { directory, dialect, encoding, command, .. }: Arguments) -> Re
     }
 }
 
-/// The whole process moves, so that every path in an argument, a URL or a message is relative to `directory`.
+/// Changes the process's working folder, so that every path in an argument, a URL or a message is relative to it.
 fn change_directory(directory: &Path, options: WorkspaceOptions) -> Result<WorkspaceOptions> {
     let options = env::current_dir().into_iter().fold(options, WorkspaceOptions::started_in);
     let failure = |cause| {

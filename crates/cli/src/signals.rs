@@ -14,8 +14,8 @@ use crate::console;
 const TICK: Duration = Duration::from_millis(20);
 /// How long a cancelled command gets to print its error and end by itself.
 const TIME_TO_REPORT: Duration = Duration::from_secs(2);
-/// Wrappers such as `timeout` send one signal twice, so only a later one means that somebody insists.
-const ECHO: Duration = Duration::from_secs(1);
+/// The time within which a repeated signal is ignored, since wrappers such as `timeout` send one signal twice.
+const DUPLICATE_SIGNAL_WINDOW: Duration = Duration::from_secs(1);
 
 /// Returns the token that either signal cancels, once the handlers are installed.
 pub fn cancel_token() -> &'static CancelToken {
@@ -23,7 +23,7 @@ pub fn cancel_token() -> &'static CancelToken {
     &TOKEN
 }
 
-/// Call this before connecting to a database. A command that uses none can simply be killed.
+/// Installs the signal handlers. Call it before connecting to a database; other commands can simply be killed.
 pub fn install_handlers() {
     static INSTALLED: Once = Once::new();
     INSTALLED.call_once(|| {
@@ -49,9 +49,11 @@ fn watch(token: &CancelToken, received: &AtomicUsize) {
     if token.is_busy() {
         console::note("stopping; a second Ctrl-C ends ddlplan without waiting for the server");
         let start = Instant::now();
-        let insists = || received.swap(0, Ordering::SeqCst) == SIGINT as usize && start.elapsed() > ECHO;
+        let is_interrupted_again = || {
+            received.swap(0, Ordering::SeqCst) == SIGINT as usize && start.elapsed() > DUPLICATE_SIGNAL_WINDOW
+        };
         while token.is_busy() {
-            if insists() {
+            if is_interrupted_again() {
                 return end(signal);
             }
             thread::sleep(TICK);

@@ -1,4 +1,4 @@
-//! Each changed object as it would be created, on either side.
+//! Writes the definition of each changed object, before and after a plan, for a review.
 
 use ddlplan_dialects::Engine;
 use ddlplan_model::{Bundle, Item, ObjectId, Pair, Schema, Sequence, Step};
@@ -6,7 +6,7 @@ use ddlplan_plan::Owners;
 use ddlplan_render::Writer;
 use ddlplan_review::report::ObjectChange;
 
-/// What is only taken down and put up again is left out.
+/// Returns the objects whose definitions differ. One that is dropped and recreated unchanged is left out.
 pub(crate) fn changes(
     engine: &dyn Engine,
     schemas: Pair<&Schema>,
@@ -17,8 +17,8 @@ pub(crate) fn changes(
     let change = |ids: &Pair<Option<ObjectId>>| {
         let items = Pair::new((schemas.old, &ids.old), (schemas.new, &ids.new)).map(|(schema, id)| {
             let item = schema.item(id.as_ref()?)?;
-            // The column's definition says all there is to say of its sequence.
-            (!matches!(item, Item::Sequence(own) if is_implied(engine, schema, own)))
+            // An implied sequence is already covered by its column's definition.
+            (!matches!(item, Item::Sequence(sequence) if is_implied(engine, schema, sequence)))
                 .then_some((schema, item))
         });
         let definitions = items.map(|side| {
@@ -45,9 +45,11 @@ fn definition(engine: &dyn Engine, writer: &Writer<'_>, head: Item<'_>) -> Strin
     let schemas = writer.schemas;
     let mut parts = head.flatten().split_off(1);
     if let Item::Relation(table) = head {
-        let sequences =
-            schemas.new.owned_sequences(&table.name).filter(|own| is_implied(engine, schemas.new, own));
-        parts.extend(sequences.flat_map(|own| Item::Sequence(own).flatten()));
+        let sequences = schemas
+            .new
+            .owned_sequences(&table.name)
+            .filter(|sequence| is_implied(engine, schemas.new, sequence));
+        parts.extend(sequences.flat_map(|sequence| Item::Sequence(sequence).flatten()));
     }
     parts.retain(|part| !matches!(part, Item::Label(..) | Item::IndexAttachment(..)));
     let statements = writer

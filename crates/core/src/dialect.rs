@@ -1,4 +1,4 @@
-//! Choosing an engine by name.
+//! Chooses a dialect by its name, from a plug-in file, or from a dump's header.
 
 use std::fmt;
 use std::str::FromStr;
@@ -12,35 +12,35 @@ use ddlplan_read::{SourceFile, locate_in};
 use crate::plugin::{Adapter, Plugin};
 use crate::{Error, SqlFile};
 
-/// How far into a file a dump's header is looked for.
+/// The number of bytes at the start of a file that are searched for a dump's header.
 const HEADER_BYTES: usize = 1024;
 
-/// An engine, and optionally the version of its server. Parse one from `postgres` or `postgres:15`.
+/// A SQL dialect: an engine, and optionally the version of its server. Parse one from `postgres` or `postgres:15`.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Dialect {
-    /// Of its last plug-in.
-    own_name: Option<String>,
+    /// The name that the last plug-in gives the dialect, or `None` for a built-in dialect.
+    plugin_name: Option<String>,
     recipe: Recipe,
     engine: Arc<dyn Engine>,
 }
 
 impl Dialect {
-    /// The engine's name, without a version, or the name that a plug-in gives it.
+    /// Returns the engine's name without a version, or the name that a plug-in gives the dialect.
     pub fn name(&self) -> &str {
-        self.own_name.as_deref().unwrap_or(self.base_name())
+        self.plugin_name.as_deref().unwrap_or(self.base_name())
     }
 
-    /// The name of the built-in dialect that this is, or that its plug-in extends.
+    /// Returns the name of the built-in dialect. For a plug-in, that is the dialect which it extends.
     pub fn base_name(&self) -> &str {
         self.recipe.base_name()
     }
 
-    /// The dialect that a plug-in file defines. Nothing is read from disk: `file_name` is only for messages.
+    /// Returns the dialect that a plug-in file defines. Nothing is read from disk: `file_name` is only for messages.
     ///
     /// # Errors
     ///
-    /// With the line of a setting that is unknown or cannot work.
+    /// Fails if the file cannot be parsed, or has an unknown or invalid setting. The error gives the line.
     pub fn from_toml(file_name: &str, contents: impl AsRef<[u8]>) -> Result<Self, Error> {
         let (file, decoded) = SourceFile::decode(0, file_name, contents.as_ref());
         let decoded = decoded.and_then(|()| file.check_intact(0));
@@ -51,7 +51,7 @@ impl Dialect {
         Self::built(Some(name), recipe)
     }
 
-    /// This dialect with the wording of `plugin`, and under its name.
+    /// Returns this dialect extended by `plugin`, which rewrites its statements and gives it a new name.
     #[must_use]
     pub fn extended(&self, plugin: impl Plugin + 'static) -> Self {
         let name = plugin.name().to_owned();
@@ -59,15 +59,15 @@ impl Dialect {
             .expect("its settings have been built before")
     }
 
-    fn built(own_name: Option<String>, recipe: Recipe) -> Result<Self, Error> {
-        Ok(Self { own_name, engine: recipe.build().map_err(invalid_argument)?, recipe })
+    fn built(plugin_name: Option<String>, recipe: Recipe) -> Result<Self, Error> {
+        Ok(Self { plugin_name, engine: recipe.build().map_err(invalid_argument)?, recipe })
     }
 
     pub(crate) fn is_built_in(&self) -> bool {
-        self.own_name.is_none()
+        self.plugin_name.is_none()
     }
 
-    /// The dialect whose dump `file` unmistakably is.
+    /// Returns the dialect of a dump, judging by its header, or `None` if `file` is not a recognised dump.
     pub fn detect(file: &SqlFile) -> Option<Self> {
         let (start, _) =
             SourceFile::decode(0, file.name(), &file.bytes()[..file.bytes().len().min(HEADER_BYTES)]);
@@ -93,7 +93,7 @@ fn invalid_argument(diagnostic: Diagnostic) -> Error {
 
 impl PartialEq for Dialect {
     fn eq(&self, other: &Self) -> bool {
-        self.own_name == other.own_name && self.recipe == other.recipe
+        self.plugin_name == other.plugin_name && self.recipe == other.recipe
     }
 }
 
@@ -116,14 +116,15 @@ impl fmt::Debug for Dialect {
     }
 }
 
-/// What ddlplan's own crates read from a [`Dialect`].
+/// The methods of a [`Dialect`] that only ddlplan's own crates may call.
 pub trait DialectExt {
     fn engine(&self) -> &dyn Engine;
 
-    /// Whether this is for the engine that `server` is, or for one that answers to the same URL.
+    /// Returns whether this dialect is for the same engine as `server`, or for one with the same URL scheme.
     fn serves(&self, server: &Self) -> bool;
 
-    /// The dialect in which to read this one's SQL for `server`: the server's own, unless this is a plug-in's.
+    /// Returns the dialect to use on `server`: the server's own if this is a built-in one for its engine, or else
+    /// this one.
     #[must_use]
     fn on(&self, server: &Self) -> Self;
 }
@@ -135,7 +136,8 @@ impl DialectExt for Dialect {
 
     fn serves(&self, server: &Self) -> bool {
         let family = |dialect: &Self| dialect.engine.portable().family().map(str::to_owned);
-        self.base_name() == server.base_name() || family(self).is_some_and(|own| family(server) == Some(own))
+        self.base_name() == server.base_name()
+            || family(self).is_some_and(|own_family| family(server) == Some(own_family))
     }
 
     fn on(&self, server: &Self) -> Self {

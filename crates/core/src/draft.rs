@@ -12,30 +12,30 @@ use ddlplan_review::{Assessment, Assessor, DroppedData, Policy};
 
 use crate::Action;
 
-/// A plan as SQL, before it is checked and laid out.
+/// A plan rendered as SQL, before it is checked and laid out as a script.
 pub(crate) struct Draft {
     pub frame: Frame,
-    pub steps: Vec<Rendered>,
+    pub steps: Vec<RenderedStep>,
     pub kept: Vec<Target>,
     pub warnings: Vec<Diagnostic>,
-    /// The top-level objects that it changes, by their old and new names.
+    /// The old and the new name of each top-level object that the plan changes.
     pub touched: Vec<Pair<Option<ObjectId>>>,
-    /// The tables that it drops, for good or to rebuild them, by their old names.
+    /// The old names of the tables that the plan drops, including those that it rebuilds.
     pub dropped_tables: Vec<QualifiedName>,
 }
 
 /// One step of a plan as SQL, with its hazards and locks.
 #[derive(Clone, Debug)]
-pub struct Rendered {
+pub struct RenderedStep {
     pub action: Action,
     pub target: Target,
     pub place: Option<(Side, Origin)>,
-    /// From 1. `None` outside any.
+    /// The number of the step's transaction, counted from 1, or `None` if it runs outside a transaction.
     pub transaction: Option<usize>,
     pub sql: Vec<String>,
     pub assessment: Assessment,
     pub dropped_data: Vec<DroppedData>,
-    /// [`Undo::Unknown`] unless undos were asked for.
+    /// The step's undo. It is [`Undo::Unknown`] unless undos were requested.
     pub undo: Undo,
 }
 
@@ -70,7 +70,7 @@ impl Draft {
         };
 
         let (mut steps, mut transactions) =
-            (Vec::<Rendered>::with_capacity(outline.turns.len()), Transactions::default());
+            (Vec::<RenderedStep>::with_capacity(outline.turns.len()), Transactions::default());
         let mut reorganized = Vec::with_capacity(outline.turns.len());
         let mut is_assessed = vec![false; outline.steps.len()];
         for &(position, share) in &outline.turns {
@@ -106,7 +106,7 @@ impl Draft {
                 Undo::Unknown
             };
             reorganized.push(engine.reorganized_table(step).filter(|_| sql.len() == 2));
-            steps.push(Rendered {
+            steps.push(RenderedStep {
                 action: Action::of(step),
                 target: step.target(),
                 place,
@@ -118,7 +118,7 @@ impl Draft {
             });
         }
 
-        tidy_up_less_often(&mut steps, &reorganized);
+        skip_redundant_reorgs(&mut steps, &reorganized);
         let Frame { before, setup, checks, after, mut unbound } = engine.frame(&writer, &outline.steps);
         unbound.retain(|_| steps.iter().any(|step| step.transaction.is_none()));
         let [before, setup, checks, after, unbound] =
@@ -137,18 +137,18 @@ impl Draft {
         })
     }
 
-    /// For a draft that runs within `outer`.
+    /// Returns the draft's statements, without the setup statements that the enclosing frame `outer` already runs.
     pub fn into_statements(mut self, outer: &Frame) -> Vec<String> {
         self.frame.setup.retain(|statement| !outer.setup.contains(statement));
         self.frame.setup.into_iter().chain(self.steps.into_iter().flat_map(|step| step.sql)).collect()
     }
 }
 
-/// Numbers the transactions of a plan as its steps go by.
+/// Assigns a transaction number to each step of a plan in turn.
 #[derive(Default)]
 struct Transactions {
     count: usize,
-    /// Of the step before, with whether it has to be committed before it is used.
+    /// The previous step's transaction mode, and whether its result must be committed before it can be used.
     last: Option<(Setting, bool)>,
 }
 
@@ -164,9 +164,9 @@ impl Transactions {
     }
 }
 
-/// Of up to three steps in a row that each alter one table and reorganize it, only the last reorganizes it.
-fn tidy_up_less_often(steps: &mut [Rendered], reorganized: &[Option<&QualifiedName>]) {
-    // A plug-in may have reworded a statement as several.
+/// Keeps only the last reorganization in each group of up to three consecutive steps that alter the same table.
+fn skip_redundant_reorgs(steps: &mut [RenderedStep], reorganized: &[Option<&QualifiedName>]) {
+    // A plug-in may have rewritten one statement as several.
     let mut steps: Vec<_> = steps
         .iter_mut()
         .zip(reorganized)
@@ -195,7 +195,7 @@ fn delimited(statements: Statements, engine: &dyn Engine) -> Vec<String> {
 fn place_of(step: &Step<'_>, new: &Model) -> Option<(Side, Origin)> {
     match step {
         Step::Drop(bundle) => Some((Side::Old, bundle.head.origin()?)),
-        // What was left in place is put back as the old schema has it.
+        // An object that only the old schema has is recreated from that schema, so the new one has no place for it.
         _ => Some((
             Side::New,
             step.item()

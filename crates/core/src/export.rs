@@ -1,34 +1,34 @@
-//! A schema as the SQL that defines it, without the transactions of a plan.
+//! Exports a schema as the SQL that defines it, without the transactions of a plan.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use ddlplan_model::{ErrorExt, ErrorKind, Item, ObjectId, Pair};
 
-use crate::draft::{Detail, Draft, Rendered};
+use crate::draft::{Detail, Draft, RenderedStep};
 use crate::{DialectExt, DiffOptions, Error, Schema, SchemaExt, SqlFile};
 
-/// In bytes. Objects whose names start alike for longer share a file.
+/// The longest file name in bytes, without the extension. Objects whose names differ only after that share a file.
 const LONGEST_STEM: usize = 120;
 
 impl Schema {
-    /// The statements that create it, in an order in which they run.
+    /// Returns the statements that create the schema, in dependency order.
     ///
     /// # Errors
     ///
-    /// If something in it cannot be written as SQL.
+    /// Fails if an object cannot be written as SQL.
     pub fn to_sql(&self, options: &DiffOptions) -> Result<String, Error> {
         let paragraphs: Vec<_> = self.creation(options)?.iter().map(|step| self.paragraph(step)).collect();
         Ok(paragraphs.join("\n"))
     }
 
-    /// The same with a file for each object, whose name is a path such as `sales/tables/orders.sql`.
+    /// Returns the statements that create the schema, in a file for each object, such as `sales/tables/orders.sql`.
     ///
     /// # Errors
     ///
-    /// As for [`Schema::to_sql`].
+    /// Fails if an object cannot be written as SQL.
     pub fn to_files(&self, options: &DiffOptions) -> Result<Vec<SqlFile>, Error> {
-        // Some file systems do not tell case apart.
+        // The key is in lower case, since some file systems ignore case.
         let mut files = BTreeMap::<String, (String, Vec<String>)>::new();
         for step in self.creation(options)? {
             let path = self.path_of(&step.target.id.holder());
@@ -37,14 +37,14 @@ impl Schema {
         Ok(files.into_values().map(|(path, paragraphs)| SqlFile::new(path, paragraphs.join("\n"))).collect())
     }
 
-    fn creation(&self, options: &DiffOptions) -> Result<Vec<Rendered>, Error> {
+    fn creation(&self, options: &DiffOptions) -> Result<Vec<RenderedStep>, Error> {
         let (engine, options) = (self.dialect().engine(), options.clone().online(false).planning());
         Draft::new(engine, Pair::new(&engine.empty_schema(), self.model()), &[], options, Detail::None)
             .map(|draft| draft.steps)
             .map_err(|diagnostic| Error::of(ErrorKind::Unsupported, diagnostic))
     }
 
-    fn paragraph(&self, step: &Rendered) -> String {
+    fn paragraph(&self, step: &RenderedStep) -> String {
         step.sql
             .iter()
             .map(|statement| self.dialect().engine().for_client(statement).into_owned() + "\n")
@@ -53,7 +53,7 @@ impl Schema {
 
     fn path_of(&self, id: &ObjectId) -> String {
         let item = match self.model().item(id) {
-            Some(Item::Sequence(own)) if let Some(owner) = &own.owner => {
+            Some(Item::Sequence(sequence)) if let Some(owner) = &sequence.owner => {
                 return self.path_of(&ObjectId::Relation(owner.table.clone()));
             }
             Some(item) => item,
@@ -65,7 +65,8 @@ impl Schema {
                 format!("{kind}s/{}.sql", stem(name))
             }
             (_, Some(name)) => {
-                let folder = name.namespace.as_ref().map(|own| stem(own) + "/").unwrap_or_default();
+                let folder =
+                    name.namespace.as_ref().map(|namespace| stem(namespace) + "/").unwrap_or_default();
                 format!("{folder}{kind}s/{}.sql", stem(&name.name))
             }
             (_, None) => "other.sql".to_owned(),
@@ -73,7 +74,7 @@ impl Schema {
     }
 }
 
-/// A name as one harmless part of a path.
+/// Escapes and shortens a name so that it is safe as one component of a path.
 fn stem(name: &str) -> String {
     let mut stem = String::new();
     for character in name.chars() {

@@ -1,4 +1,4 @@
-//! Leaving objects of a schema out of a comparison.
+//! Excludes objects of a schema from a comparison.
 
 use std::collections::BTreeSet;
 
@@ -7,11 +7,11 @@ use wildmatch::WildMatch;
 
 use crate::{DialectExt, Schema, SchemaExt};
 
-/// Which objects [`Schema::filtered`] keeps. By default, all.
+/// The patterns that choose which objects [`Schema::filtered`] keeps. The default filter keeps all objects.
 ///
-/// A pattern is `NAME` or `SCHEMA.NAME`, in which `*` stands for any text and `?` for one character. Case does not
-/// count. `NAME` alone also fits a schema with all that is in it. `views`, `routines`, `sequences` and `unmodelled`
-/// stand for those kinds.
+/// A pattern is `NAME` or `SCHEMA.NAME`, in which `*` matches any text and `?` one character. Case is ignored. `NAME`
+/// alone also matches a schema and everything in it. The patterns `views`, `routines`, `sequences` and `unmodelled`
+/// match all objects of those kinds.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 #[must_use]
@@ -20,12 +20,12 @@ pub struct Filter {
     excluded: Vec<Pattern>,
 }
 
-/// What a filter has left out, as far as a plan for the rest has to know of it.
+/// The objects that a filter has removed, but that a plan for the remaining objects must know about.
 #[derive(Clone, Default)]
-pub(crate) struct Unseen {
-    /// The objects that the rest depends on.
+pub(crate) struct FilteredOut {
+    /// The removed objects that the remaining ones depend on.
     pub dependencies: Vec<Object>,
-    /// Each partition of a table that is kept, as (partition, table).
+    /// The removed partitions of tables that are kept, as (partition, table) pairs.
     pub partitions: Vec<(QualifiedName, QualifiedName)>,
 }
 
@@ -36,13 +36,13 @@ enum Pattern {
 }
 
 impl Filter {
-    /// Keeps only what fits this pattern, or another that is included.
+    /// Keeps only the objects that match this pattern or another included one.
     pub fn include(mut self, pattern: &str) -> Self {
         self.included.push(Pattern::new(pattern));
         self
     }
 
-    /// Leaves out what fits this pattern, even if it is included.
+    /// Removes the objects that match this pattern, even if they also match an included one.
     pub fn exclude(mut self, pattern: &str) -> Self {
         self.excluded.push(Pattern::new(pattern));
         self
@@ -53,14 +53,16 @@ impl Filter {
     }
 
     fn keeps(&self, model: &Model, object: &Object, default_namespace: &str) -> bool {
-        // A column's own sequence shares the fate of its table.
+        // A sequence that a column owns is kept or removed with its table.
         let owner = match object {
-            Object::Sequence(own) => own.owner.as_ref().and_then(|owner| model.relation(&owner.table)),
+            Object::Sequence(sequence) => {
+                sequence.owner.as_ref().and_then(|owner| model.relation(&owner.table))
+            }
             _ => None,
         };
         let item = owner.map_or(object.item(), Item::Relation);
-        let fits = |pattern: &Pattern| pattern.fits(item, default_namespace);
-        (self.included.is_empty() || self.included.iter().any(fits)) && !self.excluded.iter().any(fits)
+        let matches = |pattern: &Pattern| pattern.matches(item, default_namespace);
+        (self.included.is_empty() || self.included.iter().any(matches)) && !self.excluded.iter().any(matches)
     }
 }
 
@@ -79,29 +81,33 @@ impl Pattern {
         }
     }
 
-    fn fits(&self, item: Item<'_>, default_namespace: &str) -> bool {
+    fn matches(&self, item: Item<'_>, default_namespace: &str) -> bool {
         let (namespace, name) = match self {
             Self::Kinds(kinds) => return kinds.contains(&item.kind()),
             Self::Name { namespace, name } => (namespace, name),
         };
-        let own = match item {
-            Item::Namespace(own) => return namespace.is_none() && name.matches(&own.name),
-            Item::Extension(own) => Some(QualifiedName::bare(own.name.clone())),
-            Item::Verbatim(own) => own.defines.clone(),
+        let item_name = match item {
+            Item::Namespace(schema) => return namespace.is_none() && name.matches(&schema.name),
+            Item::Extension(extension) => Some(QualifiedName::bare(extension.name.clone())),
+            Item::Verbatim(verbatim) => verbatim.defines.clone(),
             _ => item.id().qualified_name().cloned(),
         };
-        own.is_some_and(|own| match namespace {
+        item_name.is_some_and(|item_name| match namespace {
             Some(namespace) => {
-                namespace.matches(own.namespace.as_deref().unwrap_or(default_namespace))
-                    && name.matches(&own.name)
+                namespace.matches(item_name.namespace.as_deref().unwrap_or(default_namespace))
+                    && name.matches(&item_name.name)
             }
-            None => name.matches(&own.name) || own.namespace.is_some_and(|own| name.matches(&own)),
+            None => {
+                name.matches(&item_name.name)
+                    || item_name.namespace.is_some_and(|schema| name.matches(&schema))
+            }
         })
     }
 }
 
 impl Schema {
-    /// Without what `filter` leaves out. Filter both sides of a plan alike, and it leaves those objects alone.
+    /// Returns the schema without the objects that `filter` excludes. Apply the same filter to both sides of a plan,
+    /// and the plan leaves those objects alone.
     #[must_use]
     pub fn filtered(&self, filter: &Filter) -> Self {
         if filter.keeps_all() {
@@ -116,12 +122,12 @@ impl Schema {
                 _ => model.remove(id),
             }
         }
-        // A schema that may hold more than is seen is never dropped.
+        // A schema that may hold excluded objects is never dropped.
         for (id, object) in whole.objects() {
             let Object::Namespace(namespace) = object else { continue };
             let count = |model: &Model| {
                 let is_within = |id: &ObjectId| {
-                    id.qualified_name().is_some_and(|own| own.namespace.as_ref() == Some(&namespace.name))
+                    id.qualified_name().is_some_and(|name| name.namespace.as_ref() == Some(&namespace.name))
                 };
                 model.objects().filter(|(id, _)| is_within(id)).count()
             };
@@ -136,35 +142,39 @@ impl Schema {
                 }));
             }
         }
-        let used = closure(whole, model.objects().map(|(id, _)| id.clone()).collect());
-        let mut unseen = self.unseen().clone();
+        let used = dependency_closure(whole, model.objects().map(|(id, _)| id.clone()).collect());
+        let mut filtered_out = self.filtered_out().clone();
         let left_out = used.iter().filter(|id| model.object(id).is_none());
-        unseen.dependencies.extend(left_out.filter_map(|id| whole.object(id).cloned()));
+        filtered_out.dependencies.extend(left_out.filter_map(|id| whole.object(id).cloned()));
         for partition in
             whole.relations().filter(|table| table.is_partition() && model.relation(&table.name).is_none())
         {
             let kept =
                 whole.ancestors(partition).into_iter().filter(|table| model.relation(&table.name).is_some());
-            unseen.partitions.extend(kept.map(|table| (partition.name.clone(), table.name.clone())));
+            filtered_out.partitions.extend(kept.map(|table| (partition.name.clone(), table.name.clone())));
         }
-        self.with_unseen(model, unseen.into())
+        self.with_filtered_out(model, filtered_out.into())
     }
 }
 
-/// The objects among `pending`, and all that it takes to create those.
-pub fn closure(whole: &Model, mut pending: Vec<ObjectId>) -> BTreeSet<ObjectId> {
+/// Returns the objects in `pending` and everything that they depend on, directly or indirectly.
+pub fn dependency_closure(whole: &Model, mut pending: Vec<ObjectId>) -> BTreeSet<ObjectId> {
     let mut needed = BTreeSet::new();
     while let Some(id) = pending.pop() {
         let Some(object) = whole.object(&id).filter(|_| needed.insert(id.clone())) else { continue };
         for item in object.item().flatten() {
             whole.dependencies(item, &mut |other| pending.push(other.holder()));
         }
-        if let Object::Verbatim(own) = object {
-            own.mentions.iter().for_each(|name| whole.objects_named(name, &mut |other| pending.push(other)));
+        if let Object::Verbatim(verbatim) = object {
+            verbatim
+                .mentions
+                .iter()
+                .for_each(|name| whole.objects_named(name, &mut |other| pending.push(other)));
         }
         if let Object::Relation(table) = object {
-            pending
-                .extend(whole.owned_sequences(&table.name).map(|own| ObjectId::Sequence(own.name.clone())));
+            pending.extend(
+                whole.owned_sequences(&table.name).map(|sequence| ObjectId::Sequence(sequence.name.clone())),
+            );
         }
     }
     needed

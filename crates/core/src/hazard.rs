@@ -1,39 +1,39 @@
-//! What a step puts at risk.
+//! The hazards of a step, and the levels of their rules.
 
 use ddlplan_model::ErrorKind;
 use ddlplan_review::UnknownRule;
 
 use crate::Error;
 
-/// Something that a step puts at risk.
+/// A risk of running a [`Step`](crate::Step), such as losing data or failing on existing rows.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Hazard(pub(crate) ddlplan_review::Hazard);
 
-/// How seriously a hazard rule is taken.
+/// The severity of a hazard rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Level {
-    /// It is never raised.
+    /// The rule's hazards are not reported.
     Off,
-    /// It is shown.
+    /// The rule's hazards are reported, but do not fail a review.
     Warn,
-    /// It is shown, and fails a review unless it is allowed.
+    /// The rule's hazards are reported, and fail a review unless they are allowed.
     Block,
 }
 
 impl Hazard {
-    /// The stable name of the rule that raised it, such as `drop-column`.
+    /// Returns the stable name of the rule that raised the hazard, such as `drop-column`.
     pub fn rule(&self) -> &str {
         self.0.rule.name
     }
 
-    /// What may happen, and to which object.
+    /// Returns a sentence that says what may happen, and to which object.
     pub fn message(&self) -> &str {
         &self.0.message
     }
 
-    /// The level of its rule.
+    /// Returns the level of the rule that raised the hazard.
     pub fn level(&self) -> Level {
         match self.0.level {
             ddlplan_review::Level::Off => Level::Off,
@@ -42,13 +42,13 @@ impl Hazard {
         }
     }
 
-    /// The query that finds the rows at fault, in the database as it is before the plan.
+    /// Returns the query that finds the violating rows, if the rule has one. Run it before the plan.
     pub fn query(&self) -> Option<&str> {
         self.0.query.as_deref()
     }
 }
 
-/// What ddlplan's own crates read from a [`Hazard`].
+/// The methods of a [`Hazard`] that only ddlplan's own crates may call.
 pub trait HazardExt {
     /// Returns the hazard with its rule and its object as types.
     fn details(&self) -> &ddlplan_review::Hazard;

@@ -5,7 +5,7 @@ use ddlplan_render::Frame;
 use serde::Serialize;
 
 use crate::Error;
-use crate::draft::Rendered;
+use crate::draft::RenderedStep;
 use crate::pipeline::Pipeline;
 
 const FORMAT: u32 = 1;
@@ -94,8 +94,8 @@ pub(crate) fn document(pipeline: &Pipeline) -> Result<String, Error> {
 }
 
 impl Step {
-    fn of(step: Rendered, pipeline: &Pipeline) -> Self {
-        let Rendered { action, target, place, transaction, sql, assessment, undo, .. } = step;
+    fn of(step: RenderedStep, pipeline: &Pipeline) -> Self {
+        let RenderedStep { action, target, place, transaction, sql, assessment, undo, .. } = step;
         let mut lost = assessment.irrecoverable;
         let undo = if let ddlplan_render::Undo::Statements(statements) = undo {
             statements

@@ -24,8 +24,8 @@ mod target;
 
 use ddlplan_model::{Diagnostic, Error, Location, Script};
 pub use dialect::{Dialect, DialectExt};
-pub use draft::Rendered;
-pub use filter::{Filter, closure};
+pub use draft::RenderedStep;
+pub use filter::{Filter, dependency_closure};
 pub use hazard::{Hazard, HazardExt, Level};
 pub use object_name::{ObjectKind, ObjectName};
 pub use options::DiffOptions;

@@ -1,4 +1,4 @@
-//! The kind and the name of the object that a step changes.
+//! Identifies the object that a step changes.
 
 use std::fmt;
 

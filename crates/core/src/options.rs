@@ -1,4 +1,4 @@
-//! The choices that shape a plan.
+//! The options that shape a plan.
 
 use std::time::Duration;
 
@@ -9,9 +9,9 @@ use ddlplan_review::Policy;
 use crate::hazard::unknown_rule;
 use crate::{Error, Level, Schema};
 
-const USUAL_LOCK_TIMEOUT: Duration = Duration::from_secs(5);
+const DEFAULT_LOCK_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// How [`diff`](crate::diff) plans. By default it drops what is no longer wanted, and leaves owners alone.
+/// The options of [`diff`](crate::diff). By default a plan drops what the new schema lacks, and ignores owners.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 #[must_use]
@@ -23,53 +23,52 @@ pub struct DiffOptions {
 }
 
 impl DiffOptions {
-    /// Only adds and changes: what the new schema no longer has is left in place, and listed in
-    /// [`Plan::notes`](crate::Plan::notes).
+    /// Sets whether to keep the objects that the new schema lacks. [`Plan::notes`](crate::Plan::notes) lists them.
     pub fn skip_drops(mut self, skip: bool) -> Self {
         self.planning.leftovers = if skip { Leftovers::Keep } else { Leftovers::Drop };
         self
     }
 
-    /// Hands each object to the owner that the new schema states for it.
+    /// Sets whether the plan gives each object the owner that the new schema states for it.
     pub fn manage_owners(mut self, manage: bool) -> Self {
         self.planning.owners = if manage { Owners::Manage } else { Owners::Ignore };
         self
     }
 
-    /// Says that the plan takes a change back, so that `from` is the later schema. A rename that it
-    /// declares is then reversed even if something new has taken the old name.
+    /// Sets whether the plan is a down migration, in which `from` is the later schema. A rename that `from` declares
+    /// is then reversed, even if a new object has taken the old name.
     pub fn undoing(mut self, undoing: bool) -> Self {
         self.planning.direction = if undoing { Direction::Back } else { Direction::Forward };
         self
     }
 
-    /// The versions that lie between the two, in the order passed through. The plan goes straight
-    /// to the end, but follows the renames that they declare.
+    /// Sets the versions between the two schemas, in order from `from` to `to`. The plan goes straight to the last
+    /// schema, but follows the renames that these versions declare.
     pub fn via(mut self, versions: Vec<Schema>) -> Self {
         self.between = versions;
         self
     }
 
-    /// Takes the weakest locks that the engine allows. The plan reaches the same schema, but may
-    /// commit several times on the way.
+    /// Sets whether the plan takes the weakest locks that the engine allows. An online plan reaches the same schema,
+    /// but may use several transactions.
     pub fn online(mut self, online: bool) -> Self {
         self.planning.locking =
-            if online { Locking::Online { timeout: USUAL_LOCK_TIMEOUT } } else { Locking::Plain };
+            if online { Locking::Online { timeout: DEFAULT_LOCK_TIMEOUT } } else { Locking::Plain };
         self
     }
 
-    /// How long an online plan waits for a lock before it fails. Five seconds unless set.
+    /// Sets how long an online plan waits for a lock before it fails. The default is five seconds.
     pub fn lock_timeout(mut self, timeout: Duration) -> Self {
-        // An engine takes zero to mean that it may wait for ever.
+        // To an engine, zero means no time limit.
         self.lock_timeout = Some(timeout.max(Duration::from_millis(1)));
         self
     }
 
-    /// Sets the level of a hazard rule, or of a category of them.
+    /// Sets the level of a hazard rule, or of every rule in a category.
     ///
     /// # Errors
     ///
-    /// If there is none of that name.
+    /// Fails if no rule or category has that name.
     pub fn hazard_level(mut self, name: &str, level: Level) -> Result<Self, Error> {
         self.policy.set(name, level.into_internal()).map_err(|unknown| unknown_rule(name, &unknown))?;
         Ok(self)

@@ -70,7 +70,7 @@ impl Plan {
     ///
     /// # Errors
     ///
-    /// Fails only if working out the schema between two stages runs into a bug in ddlplan.
+    /// Fails only if computing the schema between two stages runs into a bug in ddlplan.
     pub fn stages(&self) -> Result<Vec<Stage>, Error> {
         let parts: Vec<_> = self.steps.chunk_by(Step::commits_with).collect();
         let statements = parts.iter().map(|steps| steps.iter().flat_map(Step::sql).collect());
@@ -79,7 +79,7 @@ impl Plan {
             // The down script has to be one stage too, which an online plan may not be.
             let is_one_stage = |plan: &Self| plan.steps.chunk_by(Step::commits_with).count() <= 1;
             let online = down.clone().into_plan().ok().filter(is_one_stage);
-            let down = online.map_or_else(|| down.plain().into_plan(), Ok);
+            let down = online.map_or_else(|| down.without_online().into_plan(), Ok);
             Stage { up: self.stage_script(steps), down: down.map(|down| down.stage_script(&down.steps)) }
         };
         Ok(parts.into_iter().zip(downs).map(stage).collect())
@@ -106,7 +106,7 @@ impl Plan {
     }
 }
 
-/// What ddlplan's own crates read from a [`Plan`].
+/// The methods of a [`Plan`] that only ddlplan's own crates may call.
 pub trait PlanExt {
     /// Returns the schemas and options that the plan was made from.
     fn pipeline(&self) -> &Pipeline;

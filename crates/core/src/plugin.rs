@@ -2,20 +2,22 @@
 
 use ddlplan_read::{Rewording, Syntax};
 
-/// Words statements for an engine that is near an existing dialect. See [`Dialect::extended`](crate::Dialect::extended).
+/// Rewrites statements for an engine that is close to an existing dialect. Pass one to
+/// [`Dialect::extended`](crate::Dialect::extended).
 ///
-/// Statements come and go without their `;`, and `None` leaves one as it is. Every plan is read back before it is
-/// returned, so whatever `write` gives, either the extended dialect or `read` has to understand.
+/// Statements are passed and returned without their `;`. Every plan is checked by reading it back, so each statement
+/// that `write` returns must be understood by the extended dialect or by `read`.
 pub trait Plugin: Send + Sync {
-    /// The name of the new dialect.
+    /// Returns the name of the new dialect.
     fn name(&self) -> &str;
 
-    /// What to run in place of a statement that the extended dialect has written.
+    /// Returns the statements to run in place of one that the extended dialect has written, or `None` to keep it.
     fn write(&self, _statement: &str) -> Option<Vec<String>> {
         None
     }
 
-    /// What the extended dialect is to read in place of a statement. Empty for one that changes no schema.
+    /// Returns the text that the extended dialect should read in place of a statement, or `None` to keep it. Return
+    /// an empty string for a statement that does not change the schema.
     fn read(&self, _statement: &str) -> Option<String> {
         None
     }

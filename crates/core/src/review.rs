@@ -1,4 +1,4 @@
-//! A plan as a reviewer needs to see it.
+//! Summarises a plan for a reviewer.
 
 use ddlplan_model::{DiagnosticExt, ObjectId, Origin, Pair, Schema as Model, Severity, Side};
 use ddlplan_read::{SourceFile, locate_in, location_in};
@@ -9,7 +9,7 @@ use crate::hazard::unknown_rule;
 use crate::pipeline::Pipeline;
 use crate::{Diagnostic, Dialect, DialectExt, Error, Location, SchemaExt, SqlFile, definitions};
 
-/// What a [review](crate::Plan::review) accepts, besides what comments in the schemas do.
+/// The hazards that a [review](crate::Plan::review) accepts, besides those allowed by comments in the schemas.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 #[must_use]
@@ -26,21 +26,21 @@ pub struct Review {
     warnings: Vec<Diagnostic>,
 }
 
-/// The forms of a [`Review`].
+/// The output format of a [`Review`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ReviewFormat {
-    /// For people. Empty if nothing changes.
+    /// Plain text for people. It is empty if nothing changes.
     Text,
-    /// The same, with the colours of a terminal.
+    /// Text for people, with terminal colours. It is empty if nothing changes.
     ColouredText,
-    /// For a pull request, with a Mermaid diagram.
+    /// Markdown for a pull request, with a Mermaid diagram.
     Markdown,
-    /// For programs.
+    /// JSON for programs.
     Json,
-    /// The annotations of GitHub Actions. Name the files from the root of their repository.
+    /// Annotations for GitHub Actions. File names must be relative to the root of the repository.
     Github,
-    /// SARIF 2.1.0. Name the files from the root of their repository.
+    /// SARIF 2.1.0, for code scanning. File names must be relative to the root of the repository.
     Sarif,
 }
 
@@ -49,13 +49,13 @@ impl ReviewOptions {
     ///
     /// # Errors
     ///
-    /// If there is none of that name.
+    /// Fails if no rule or category has that name.
     pub fn allow(mut self, name: &str) -> Result<Self, Error> {
         self.allowed.push(Policy::known(name).map_err(|unknown| unknown_rule(name, &unknown))?);
         Ok(self)
     }
 
-    /// The migration files that come with the change. Only their `-- ddlplan: allow` comments are read.
+    /// Sets the migration files that come with the change. Only their `-- ddlplan: allow` comments are read.
     pub fn migrations(mut self, files: Vec<SqlFile>) -> Self {
         self.migrations = files;
         self
@@ -128,17 +128,17 @@ impl Review {
         Self { report, warnings: allowances.warnings.into_iter().map(warning).collect() }
     }
 
-    /// Whether a hazard at the level [`Block`](crate::Level::Block) is not accepted.
+    /// Returns whether the plan has a hazard at the level [`Block`](crate::Level::Block) that is not accepted.
     pub fn is_blocked(&self) -> bool {
         self.report.is_blocked()
     }
 
-    /// The `-- ddlplan:` comments that cannot be read, or that miss their hazard.
+    /// Returns a warning for each `-- ddlplan:` comment that cannot be parsed, or that misses its hazard.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
 
-    /// The whole review in one format.
+    /// Returns the whole review in the given format.
     pub fn render(&self, format: ReviewFormat) -> String {
         match format {
             ReviewFormat::Text => self.report.to_text(Colour::Off),
@@ -170,11 +170,11 @@ fn picture(schemas: Pair<&Model>, touched: &[Pair<Option<ObjectId>>]) -> Option<
     (!diagram.is_empty()).then(|| Picture { mermaid: diagram.to_mermaid(), omitted_tables: diagram.omitted })
 }
 
-/// What ddlplan's own crates read from [`ReviewOptions`].
+/// The methods of [`ReviewOptions`] that only ddlplan's own crates may call.
 pub trait ReviewOptionsExt {
     fn allows(&self, hazard: &Hazard) -> bool;
 
-    /// Whether this very rule or category is allowed.
+    /// Returns whether exactly this name is allowed. Allowing a category does not name its rules.
     fn names(&self, name: &str) -> bool;
 }
 

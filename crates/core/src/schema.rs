@@ -1,4 +1,4 @@
-//! Reading a schema from SQL.
+//! Reads a schema from SQL.
 
 use std::fmt;
 use std::sync::Arc;
@@ -8,7 +8,7 @@ use ddlplan_read::{Reading, SourceFile, locate_in, location_in};
 use ddlplan_review::Diagram;
 use ddlplan_translate::Casing;
 
-use crate::filter::Unseen;
+use crate::filter::FilteredOut;
 use crate::{Diagnostic, Dialect, DialectExt, Error, Location};
 
 /// The bytes of a SQL file, in UTF-8 or UTF-16, and the name to show in messages about it.
@@ -20,17 +20,17 @@ pub struct SqlFile {
 }
 
 impl SqlFile {
-    /// Nothing is read from disk: `name` is only for messages.
+    /// Creates a file from its contents. Nothing is read from disk: `name` is only for messages.
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         Self { name: name.into(), bytes: bytes.into() }
     }
 
-    /// The name that it was given.
+    /// Returns the file's name, as messages show it.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// The bytes that it was given.
+    /// Returns the file's contents, undecoded.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -43,18 +43,18 @@ pub struct Schema(Arc<Contents>);
 
 struct Contents {
     dialect: Dialect,
-    /// The dialect of its files, if it is a translation.
+    /// The dialect that the files are written in, if the schema is a translation.
     written_in: Option<Dialect>,
     casing: Casing,
     model: ddlplan_model::Schema,
     files: Arc<[SourceFile]>,
     warnings: Vec<Diagnostic>,
-    /// What a filter has left out although the rest uses it. The meaning of an expression may rest on it.
-    unseen: Arc<Unseen>,
+    /// The excluded objects that the rest depends on. They may be needed to resolve an expression.
+    filtered_out: Arc<FilteredOut>,
 }
 
 impl Schema {
-    /// The schema of a new database.
+    /// Returns the schema of a new, empty database.
     pub fn empty(dialect: &Dialect) -> Self {
         Self::of_model(dialect, dialect.engine().empty_schema())
     }
@@ -67,31 +67,31 @@ impl Schema {
             model,
             files: Arc::default(),
             warnings: Vec::new(),
-            unseen: Arc::default(),
+            filtered_out: Arc::default(),
         }))
     }
 
-    /// The schema that one script defines.
+    /// Parses the schema that one SQL script defines.
     ///
     /// # Errors
     ///
-    /// As for [`Schema::read`].
+    /// Fails on a syntax error, a duplicate object, or a reference to an object that does not exist.
     pub fn parse(dialect: &Dialect, sql: &str) -> Result<Self, Error> {
         Self::of_files(dialect, [SqlFile::new("<sql>", sql)])
     }
 
-    /// The schema that `files` define when they are run in order. A statement may name what a later
-    /// one creates, so they can be a history of migrations or a file for each object.
+    /// Parses the schema that `files` define when they are run in order. A statement may refer to an object that a
+    /// later one creates, so the files can be a history of migrations or a file for each object.
     ///
     /// # Errors
     ///
-    /// For text that cannot be decoded, a syntax error, a duplicate object, or a reference to
-    /// something that does not exist.
+    /// Fails on text that cannot be decoded, a syntax error, a duplicate object, or a reference to an object that
+    /// does not exist.
     pub fn read(dialect: &Dialect, files: &[SqlFile]) -> Result<Self, Error> {
         Self::of_files(dialect, files.iter().cloned())
     }
 
-    /// What a translation of this schema to `dialect` gave. `files` start with this one's.
+    /// Builds the result of translating this schema to `dialect`. `files` must start with this schema's files.
     pub(crate) fn translated(&self, dialect: &Dialect, reading: Reading, files: Vec<SourceFile>) -> Self {
         let added = reading
             .warnings
@@ -103,23 +103,31 @@ impl Schema {
             casing: Casing::Stored,
             model: reading.schema,
             warnings: self.warnings().iter().cloned().chain(added).collect(),
-            unseen: if dialect == self.dialect() { Arc::clone(&self.0.unseen) } else { Arc::default() },
+            filtered_out: if dialect == self.dialect() {
+                Arc::clone(&self.0.filtered_out)
+            } else {
+                Arc::default()
+            },
             files: files.into(),
         }))
     }
 
-    /// The same schema with its rename hints and `RENAME` statements forgotten. Plan from this where it is
-    /// a history whose renames are over, or one of them may be followed again.
+    /// Returns the schema without its rename hints and the record of its `RENAME` statements. Use it when planning
+    /// from a history whose renames have already run, so that none is followed again.
     #[must_use]
     pub fn without_renames(&self) -> Self {
         self.with_model(self.model().without_renames()).with_provenance(Provenance::Observed)
     }
 
-    pub(crate) fn unseen(&self) -> &Unseen {
-        &self.0.unseen
+    pub(crate) fn filtered_out(&self) -> &FilteredOut {
+        &self.0.filtered_out
     }
 
-    pub(crate) fn with_unseen(&self, model: ddlplan_model::Schema, unseen: Arc<Unseen>) -> Self {
+    pub(crate) fn with_filtered_out(
+        &self,
+        model: ddlplan_model::Schema,
+        filtered_out: Arc<FilteredOut>,
+    ) -> Self {
         let Contents { dialect, written_in, casing, files, warnings, .. } = &*self.0;
         Self(Arc::new(Contents {
             dialect: dialect.clone(),
@@ -128,26 +136,26 @@ impl Schema {
             model,
             files: Arc::clone(files),
             warnings: warnings.clone(),
-            unseen,
+            filtered_out,
         }))
     }
 
-    /// What was read but deserves a look.
+    /// Returns the warnings from reading or translating the schema.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.0.warnings
     }
 
-    /// Its tables and foreign keys as a Mermaid `erDiagram`.
+    /// Returns a diagram of the schema's tables and foreign keys, as a Mermaid `erDiagram`.
     pub fn to_mermaid(&self) -> String {
         Diagram::of(self.model()).to_mermaid()
     }
 
-    /// The same in the DOT language of Graphviz.
+    /// Returns a diagram of the schema's tables and foreign keys, in the DOT language of Graphviz.
     pub fn to_dot(&self) -> String {
         Diagram::of(self.model()).to_dot()
     }
 
-    /// That in which it was read, or to which it was translated.
+    /// Returns the dialect that the schema was read in, or translated to.
     pub fn dialect(&self) -> &Dialect {
         &self.0.dialect
     }
@@ -161,7 +169,7 @@ impl Schema {
     }
 }
 
-/// The text of `files` as the dialect's client would send it.
+/// Decodes `files`, and makes the substitutions that the dialect's client would make before sending them.
 pub fn decode(dialect: &Dialect, files: impl IntoIterator<Item = SqlFile>) -> Result<Vec<SourceFile>, Error> {
     let engine = dialect.engine();
     let mut files = decode_checked(files, |file, position| file.check_merged(position, engine.lexicon()))?;
@@ -173,17 +181,17 @@ pub fn decode(dialect: &Dialect, files: impl IntoIterator<Item = SqlFile>) -> Re
     Ok(files)
 }
 
-/// `check` is given each file that is text, and its position.
+/// Decodes `files`, and calls `check` with each decoded file and its index. Fails at the first error.
 pub fn decode_checked(
     files: impl IntoIterator<Item = SqlFile>,
     check: impl Fn(&SourceFile, usize) -> ddlplan_read::Result<()>,
 ) -> Result<Vec<SourceFile>, Error> {
     let mut decoded = Vec::new();
     for (position, file) in files.into_iter().enumerate() {
-        let (file, verdict) = SourceFile::decode(position, &file.name, file.bytes);
-        let verdict = verdict.and_then(|()| check(&file, position));
+        let (file, outcome) = SourceFile::decode(position, &file.name, file.bytes);
+        let outcome = outcome.and_then(|()| check(&file, position));
         decoded.push(file);
-        verdict.map_err(|problem| error_in(&decoded, ErrorKind::InvalidSchema, [problem.into()]))?;
+        outcome.map_err(|problem| error_in(&decoded, ErrorKind::InvalidSchema, [problem.into()]))?;
     }
     Ok(decoded)
 }
@@ -198,7 +206,7 @@ impl fmt::Debug for Schema {
     }
 }
 
-/// What ddlplan's own crates do with a [`Schema`].
+/// The methods of a [`Schema`] that only ddlplan's own crates may call.
 pub trait SchemaExt: Sized {
     /// Reads a schema as [`Schema::read`] does, without copying the text.
     fn of_files(dialect: &Dialect, files: impl IntoIterator<Item = SqlFile>) -> Result<Self, Error>;
@@ -211,7 +219,7 @@ pub trait SchemaExt: Sized {
 
     fn locate(&self, origin: Origin) -> Option<Location>;
 
-    /// `model` has its origins in the same files.
+    /// Returns this schema with another model, whose origins must point into the same files.
     fn with_model(&self, model: ddlplan_model::Schema) -> Self;
 
     fn with_provenance(&self, provenance: Provenance) -> Self;
@@ -248,7 +256,7 @@ impl SchemaExt for Schema {
             model: reading.schema,
             files: files.into(),
             warnings,
-            unseen: Arc::default(),
+            filtered_out: Arc::default(),
         }))
     }
 
@@ -265,7 +273,7 @@ impl SchemaExt for Schema {
     }
 
     fn with_model(&self, model: ddlplan_model::Schema) -> Self {
-        self.with_unseen(model, Arc::clone(&self.0.unseen))
+        self.with_filtered_out(model, Arc::clone(&self.0.filtered_out))
     }
 
     fn with_provenance(&self, provenance: Provenance) -> Self {

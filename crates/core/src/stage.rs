@@ -1,8 +1,8 @@
-//! A plan cut at each commit, since a migration runner records only whole files as done.
+//! A plan split at each commit, since a migration runner records only whole files as applied.
 
 use crate::{Error, Script};
 
-/// The part of a plan between two commits, with its way back.
+/// The part of a [`Plan`](crate::Plan) between two commits, with its down script.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Stage {
@@ -11,17 +11,17 @@ pub struct Stage {
 }
 
 impl Stage {
-    /// At most one transaction, or else one statement that cannot run in any. Where the engine
-    /// commits each statement, the whole plan.
+    /// Returns the stage's up script: at most one transaction, or one statement that cannot run in a transaction. On
+    /// an engine that commits each statement, it is the whole plan.
     pub fn up(&self) -> &Script {
         &self.up
     }
 
-    /// What takes this stage back, once the later ones have been.
+    /// Returns the script that reverts this stage. Later stages must be reverted first.
     ///
     /// # Errors
     ///
-    /// If no SQL can, as after DDL that ddlplan does not model.
+    /// Fails if no SQL can revert the stage, as after DDL that ddlplan does not model.
     pub fn down(&self) -> Result<&Script, &Error> {
         self.down.as_ref()
     }

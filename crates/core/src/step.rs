@@ -5,14 +5,14 @@ use std::sync::{Arc, OnceLock};
 
 use ddlplan_model::Step as PlannedStep;
 
-use crate::{Error, Hazard, ObjectName, Pipeline, Rendered};
+use crate::{Error, Hazard, ObjectName, Pipeline, RenderedStep};
 
 /// One change of a [`Plan`](crate::Plan), which may take several statements.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Step {
-    /// Its hazards have moved to `hazards`.
-    rendered: Rendered,
+    /// The step without its hazards, which are in `hazards`.
+    rendered: RenderedStep,
     description: Option<String>,
     hazards: Vec<Hazard>,
     position: usize,
@@ -41,7 +41,7 @@ pub enum Action {
     Copy,
 }
 
-/// How a [`Step`] is taken back once the steps after it have been.
+/// The way to revert a [`Step`]. The steps after it must be reverted first.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Undo {
@@ -56,14 +56,14 @@ pub enum Undo {
     Lossy {
         /// The statements to run, each with its `;`.
         sql: Vec<String>,
-        /// A description of each thing that does not come back, such as the values of a dropped column.
+        /// A description of each thing that is not restored, such as the values of a dropped column.
         loses: Vec<String>,
     },
     /// No statements are known to restore the schema, so the step has to be undone by hand.
     Manual,
 }
 
-/// The undos of all steps of a plan. They are slow to check, so that waits until one is asked for.
+/// The undos of all steps of a plan. They are slow to check, so they are computed on first use.
 pub(crate) struct LazyUndos {
     pipeline: Pipeline,
     undos: OnceLock<Result<Vec<Undo>, Error>>,
@@ -73,7 +73,7 @@ pub(crate) struct LazyUndos {
 impl std::panic::RefUnwindSafe for LazyUndos {}
 
 impl Step {
-    pub(crate) fn new(mut rendered: Rendered, position: usize, undos: &Arc<LazyUndos>) -> Self {
+    pub(crate) fn new(mut rendered: RenderedStep, position: usize, undos: &Arc<LazyUndos>) -> Self {
         let (models, holder) = (undos.pipeline.models(), rendered.target.id.holder());
         let outlasts_plan = [models.old, models.new].iter().any(|model| model.object(&holder).is_some());
         Self {
@@ -112,7 +112,7 @@ impl Step {
         &self.hazards
     }
 
-    /// Returns how to take the step back. The first call works out and checks the undos of the whole plan.
+    /// Returns how to revert the step. The first call computes and checks the undos of the whole plan.
     ///
     /// # Errors
     ///
@@ -135,10 +135,10 @@ impl Step {
     }
 }
 
-/// What ddlplan's own crates read from a [`Step`].
+/// The methods of a [`Step`] that only ddlplan's own crates may call.
 pub trait StepExt {
     /// Returns the step's target, locks and dropped data. For its hazards, use [`Step::hazards`].
-    fn rendered(&self) -> &Rendered;
+    fn rendered(&self) -> &RenderedStep;
 
     /// Returns whether this step and the `next` one run in the same transaction.
     fn commits_with(&self, next: &Self) -> bool {
@@ -151,7 +151,7 @@ pub trait StepExt {
 }
 
 impl StepExt for Step {
-    fn rendered(&self) -> &Rendered {
+    fn rendered(&self) -> &RenderedStep {
         &self.rendered
     }
 }
@@ -188,7 +188,7 @@ impl fmt::Display for Action {
 }
 
 impl Undo {
-    fn of(Rendered { undo, assessment, .. }: Rendered) -> Self {
+    fn of(RenderedStep { undo, assessment, .. }: RenderedStep) -> Self {
         match (undo, assessment.irrecoverable) {
             (ddlplan_render::Undo::Statements(sql), loses) if loses.is_empty() => Self::Complete { sql },
             (ddlplan_render::Undo::Statements(sql), loses) => Self::Lossy { sql, loses },

@@ -1,4 +1,4 @@
-//! One schema in another dialect.
+//! Translates a schema to another dialect.
 
 use ddlplan_model::{ErrorExt, ErrorKind, Object};
 use ddlplan_translate::{Casing, Exclusion, Options, Request};
@@ -6,39 +6,39 @@ use ddlplan_translate::{Casing, Exclusion, Options, Request};
 use crate::schema::decode;
 use crate::{Dialect, DialectExt, Error, Schema, SchemaExt, SqlFile, error_in};
 
-/// How [`Schema::translate`] works. By default it leaves nothing out.
+/// The options of [`Schema::translate`]. By default nothing is excluded.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 #[must_use]
 pub struct TargetOptions {
     translation: Options,
-    own: Vec<SqlFile>,
+    overrides: Vec<SqlFile>,
 }
 
 impl TargetOptions {
-    /// Leaves out a kind of object, such as `views` or `triggers`, or what has that name.
+    /// Excludes a kind of object, such as `views` or `triggers`, or the objects with the given name.
     pub fn exclude(mut self, kind_or_name: &str) -> Self {
         self.translation.exclusions.push(Exclusion::new(kind_or_name));
         self
     }
 
-    /// Adds SQL of the target. It is read after the translation, and stands in for the objects that it names.
+    /// Adds SQL in the target's dialect. It is read after the translation, and replaces the objects that it defines.
     pub fn own(mut self, file: SqlFile) -> Self {
-        self.own.push(file);
+        self.overrides.push(file);
         self
     }
 
-    /// Gives each foreign key an index, unless it has one or the engine makes one.
+    /// Sets whether each foreign key gets an index, unless it has one or the engine creates one.
     pub fn index_foreign_keys(mut self, index: bool) -> Self {
         self.translation.index_foreign_keys = index;
         self
     }
 
-    /// Sets how things of a `kind`, such as `index` or `sequence`, are named where their author did not.
+    /// Sets the pattern for the generated names of a `kind` of object, such as `index` or `sequence`.
     ///
     /// # Errors
     ///
-    /// If there is no such kind, or the pattern has other placeholders than `{table}`, which it needs,
+    /// Fails if the kind is unknown, if the pattern lacks `{table}`, or if it has a placeholder other than `{table}`,
     /// `{column}` and `{columns}`.
     pub fn name_pattern(mut self, kind: &str, pattern: &str) -> Result<Self, Error> {
         self.translation
@@ -50,17 +50,19 @@ impl TargetOptions {
 }
 
 impl Schema {
-    /// The same schema for another engine, with what that needs to give each column its behaviour. Its
-    /// [warnings](Self::warnings) say what is lost, and its places are those of this one.
+    /// Translates the schema to another dialect, adding any objects that the target needs to keep each column's
+    /// behaviour. The result's [warnings](Self::warnings) say what is lost, and its locations point into this
+    /// schema's files.
     ///
-    /// For its own engine a schema keeps all that it has, and gains only such accessories: under `oracle:11`,
-    /// a sequence and a trigger for each identity column.
+    /// A translation to the schema's own dialect loses nothing, and only adds those supporting objects. For example,
+    /// `oracle:11` needs a sequence and a trigger for each identity column.
     ///
     /// # Errors
     ///
-    /// For [all](Error::diagnostics) that cannot be carried over, and is neither excluded nor supplied.
+    /// Fails if an object cannot be translated, and is neither excluded nor replaced by [`TargetOptions::own`]. The
+    /// error has a [diagnostic](Error::diagnostics) for each such object.
     pub fn translate(&self, target: &Dialect, options: &TargetOptions) -> Result<Self, Error> {
-        // Its own text could name nothing in it.
+        // The target's own SQL is skipped, since an empty schema has nothing for it to refer to.
         if self.model().objects().all(|(_, object)| matches!(object, Object::Namespace(_)))
             && self.dialect() != target
         {
@@ -73,7 +75,7 @@ impl Schema {
             return Self::read(target, &files)?.translate(target, options);
         }
 
-        let own = decode(target, options.own.iter().cloned())?;
+        let overrides = decode(target, options.overrides.iter().cloned())?;
         let request = Request {
             schema: self.model(),
             casing: self.casing(),
@@ -82,14 +84,14 @@ impl Schema {
             target: target.engine(),
             target_name: &target.to_string(),
             options: &options.translation,
-            own: &own,
+            own: &overrides,
         };
         let outcome = match self.dialect() == target && matches!(self.casing(), Casing::Stored) {
             true => ddlplan_translate::complete(request).transpose(),
             false => Some(ddlplan_translate::translate(request)),
         };
         let Some(outcome) = outcome else { return Ok(self.clone()) };
-        let files = [self.files(), &own].concat();
+        let files = [self.files(), &overrides].concat();
         match outcome {
             Ok(reading) => Ok(self.translated(target, reading, files)),
             Err(problems) => Err(error_in(&files, ErrorKind::Unsupported, problems)),

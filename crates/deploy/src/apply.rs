@@ -1,4 +1,4 @@
-//! Deploying a plan, with the checks before and after it.
+//! Applies a plan, with the checks before and after it.
 
 use ddlplan_core::{
     DiffOptions, Hazard, HazardExt, Plan, PlanExt, ReviewOptions, ReviewOptionsExt, SchemaExt, Step,
@@ -11,18 +11,19 @@ use super::execution::Purpose;
 use crate::driver::Row;
 use crate::{Database, DatabaseExt};
 
-/// How many of the rows at fault a refusal shows, and how much of each value.
+/// How many violating rows an error shows, and how many characters of each value.
 const SHOWN_ROWS: usize = 3;
 const SHOWN_CHARACTERS: usize = 40;
 
 impl Database {
-    /// What [`Database::apply`] checks before it changes anything: that no hazard blocks unless `allowed`, and that no
-    /// hazard's query finds rows on which the plan would fail. A `lossy-cast` hazard blocks only if its query finds
-    /// rows, or if it has none.
+    /// Runs the checks that [`Database::apply`] makes before it changes anything. No hazard may block unless it is
+    /// `allowed`, and no hazard's query may find rows on which the plan would fail. A `lossy-cast` hazard blocks only
+    /// if its query finds rows, or if it has no query.
     ///
     /// # Errors
     ///
-    /// A [finding](Error::is_finding) for each that does.
+    /// Fails with a [finding](Error::is_finding) that has a diagnostic for each failed check, or with an ordinary
+    /// error if a query cannot be run.
     pub fn check(&mut self, plan: &Plan, allowed: &ReviewOptions) -> Result<(), Error> {
         let review = plan.review(allowed);
         review.warnings().iter().for_each(|warning| self.warn(&warning.to_string()));
@@ -42,18 +43,19 @@ impl Database {
             rule => rule.category == Category::MayFail && !allowed.allows(hazard.details()),
         });
         for hazard in hazards {
-            findings.extend(self.rows_at_fault(hazard, plan)?);
+            findings.extend(self.find_violating_rows(hazard, plan)?);
         }
         findings.into_iter().reduce(Error::and).map_or(Ok(()), |all| Err(all.into_finding()))
     }
 
-    /// Runs `plan` under the deployment lock, once it has passed [`Database::check`] and the schema has proved to be the
-    /// one that it starts from. Afterwards it inspects again. Tells whether there was anything left to do.
+    /// Runs `plan` under the deployment lock, and inspects the result. It first runs [`Database::check`], and
+    /// confirms that the database has the schema that the plan starts from. Returns whether anything was changed.
     ///
     /// # Errors
     ///
-    /// If a statement fails, the transaction is rolled back, and what was committed is undone as far as that is safe. The
-    /// error's second [diagnostic](Error::diagnostics) says what state that has left.
+    /// Fails if a check fails, if the schema has changed since the plan was made, or if a statement fails. In the
+    /// last case the transaction is rolled back, and committed steps are undone as far as that is safe. The error's
+    /// second [diagnostic](Error::diagnostics) then describes the state of the database.
     pub fn apply(&mut self, plan: &Plan, allowed: &ReviewOptions) -> Result<bool, Error> {
         let (Pair { old, new }, options) = (&plan.pipeline().schemas, &plan.pipeline().options);
         self.locked(|database| {
@@ -77,15 +79,15 @@ impl Database {
             }
             database.check(plan, allowed)?;
             let invalid_indexes = database.drop_invalid_indexes_for(plan)?;
-            if let Err(stop) = database.execute(plan, Purpose::Change(allowed)) {
-                return Err(database.after_failure(plan, &stop, &invalid_indexes));
+            if let Err(failure) = database.execute(plan, Purpose::Change(allowed)) {
+                return Err(database.after_failure(plan, &failure, &invalid_indexes));
             }
-            database.despite_cancellation(|database| database.expect_arrival(plan, options))?;
+            database.ignoring_cancellation(|database| database.expect_wanted_schema(plan, options))?;
             Ok(!plan.is_empty())
         })
     }
 
-    fn rows_at_fault(&mut self, hazard: &Hazard, plan: &Plan) -> Result<Option<Error>, Error> {
+    fn find_violating_rows(&mut self, hazard: &Hazard, plan: &Plan) -> Result<Option<Error>, Error> {
         let Some(query) = hazard.query() else { return Ok(None) };
         let evidence = match self.query_for(plan, query, SHOWN_ROWS) {
             Ok(rows) if rows.is_empty() => return Ok(None),
@@ -126,20 +128,20 @@ impl Database {
         rows.and_then(|rows| restored.map(|()| rows))
     }
 
-    fn expect_arrival(&mut self, plan: &Plan, options: &DiffOptions) -> Result<(), Error> {
+    fn expect_wanted_schema(&mut self, plan: &Plan, options: &DiffOptions) -> Result<(), Error> {
         let rest = self.plan(&plan.pipeline().schemas.new, options)?;
         if rest.is_empty() {
             return Ok(());
         }
         let message = format!("the plan has run and is committed, but {} still differs", rest.summary());
-        Err(Error::new(ErrorKind::SchemaMismatch, message, "see with `diff` what the server has made of it"))
+        Err(Error::new(ErrorKind::SchemaMismatch, message, "run `diff` to see what the server has stored"))
     }
 }
 
 fn shown(row: &[Option<String>]) -> String {
     let value = |value: &Option<String>| -> String {
         let characters = value.as_deref().unwrap_or("NULL").chars().take(SHOWN_CHARACTERS);
-        characters.map(|own| if own.is_control() { ' ' } else { own }).collect()
+        characters.map(|character| if character.is_control() { ' ' } else { character }).collect()
     };
     row.iter().map(value).collect::<Vec<_>>().join(" | ")
 }

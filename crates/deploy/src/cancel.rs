@@ -1,4 +1,4 @@
-//! Stopping a database's work from another thread.
+//! Cancels a database's work from another thread.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -8,8 +8,9 @@ use ddlplan_model::{Error, ErrorExt, ErrorKind};
 use crate::Database;
 use crate::driver::{Connection, Interruption};
 
-/// Stops the calls of each [`Database`] that was [opened with it](crate::ConnectOptions::cancel_token), as a handler of
-/// Ctrl-C would. Its clones share it, and it stays cancelled.
+/// A handle that cancels the calls of each [`Database`] that was
+/// [opened with it](crate::ConnectOptions::cancel_token), for example from a Ctrl-C handler. Clones share one state,
+/// and a cancelled token stays cancelled.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct CancelToken {
@@ -18,18 +19,18 @@ pub struct CancelToken {
 }
 
 impl CancelToken {
-    /// Cancels the running statement on the server. The call that sent it records how far it got, removes its scratch
-    /// databases, and returns an error that says where things stand. Nothing that is committed is undone.
+    /// Cancels the running statement on the server. The call that sent it records its progress, removes its scratch
+    /// databases, and returns an error that describes the state. Nothing that is committed is undone.
     pub fn cancel(&self) {
         self.interruption.request();
     }
 
-    /// Whether [`CancelToken::cancel`] has been called.
+    /// Returns whether [`CancelToken::cancel`] has been called.
     pub fn is_cancelled(&self) -> bool {
         self.interruption.is_requested()
     }
 
-    /// Whether a call is under way that would leave something behind if the process ended now.
+    /// Returns whether a call is running that would leave something behind if the process ended now.
     pub fn is_busy(&self) -> bool {
         self.busy_calls.load(Ordering::SeqCst) > 0
     }
@@ -43,7 +44,7 @@ impl CancelToken {
     }
 }
 
-/// Counts as a busy call until it is dropped.
+/// A guard that counts as a busy call until it is dropped.
 struct BusyCall(Arc<AtomicUsize>);
 
 impl Drop for BusyCall {
@@ -53,14 +54,14 @@ impl Drop for BusyCall {
 }
 
 impl Database {
-    /// Runs `work` as a call that should be left to finish when it is cancelled.
+    /// Runs `work` as a busy call, which should be given time to clean up if it is cancelled.
     pub(super) fn busy<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         self.cancel_token.busy_calls.fetch_add(1, Ordering::SeqCst);
         let _call = BusyCall(Arc::clone(&self.cancel_token.busy_calls));
         work(self)
     }
 
-    /// Sends what may take long or wait for a lock, so that it can be cancelled and its error names the lock's holder.
+    /// Runs `work` under a monitor, so that it can be cancelled, and so that a lock time-out names the lock's holder.
     pub(super) fn watch<T>(
         &mut self,
         work: impl FnOnce(&mut dyn Connection) -> crate::Result<T>,
@@ -70,7 +71,7 @@ impl Database {
                 match error.kind() {
                     _ if !cancel_token.is_cancelled() => error,
                     ErrorKind::NotSent => error,
-                    // What follows has to know that the session is gone.
+                    // The kind is kept, since recovery must know that the session is gone.
                     ErrorKind::ConnectionLost => error.prefixed("interrupted: ").with_remedy(""),
                     _ => error.prefixed("interrupted: ").with_remedy("").with_kind(ErrorKind::Cancelled),
                 }
@@ -78,15 +79,15 @@ impl Database {
         })
     }
 
-    /// Runs what has to follow even a cancelled statement, such as recording the state.
-    pub(super) fn despite_cancellation<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    /// Runs `work` even if the token is cancelled, for tasks such as recording the state.
+    pub(super) fn ignoring_cancellation<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let interruption = std::mem::take(&mut self.cancel_token.interruption);
         let result = work(self);
         self.cancel_token.interruption = interruption;
         result
     }
 
-    /// For a call that has not changed the database.
+    /// Fails if the token is cancelled. Use it only before the database has been changed, as the error says so.
     pub(super) fn expect_not_cancelled(&self) -> Result<(), Error> {
         self.cancel_token.check()
     }

@@ -12,67 +12,67 @@ use crate::driver::{Access, Connection, Inspection, Settings, Url, wait_for_lock
 
 type Listener = Box<dyn FnMut(Event<'_>) -> ControlFlow<()> + Send>;
 
-/// How a [`Database`] is opened, and how long it waits.
+/// The options for opening a [`Database`], including its time-outs.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 #[must_use]
 pub struct ConnectOptions {
     settings: Settings,
-    patience: Duration,
+    deployment_timeout: Duration,
     dialect: Option<Dialect>,
     cancel_token: CancelToken,
 }
 
-/// One session on PostgreSQL, MySQL, MariaDB, SQLite or SQL Server.
+/// A session on a PostgreSQL, MySQL, MariaDB, SQLite or SQL Server database.
 #[non_exhaustive]
 pub struct Database {
     pub(super) connection: Box<dyn Connection>,
     pub(super) url: Url,
-    /// The token of the options, except while a cancelled call cleans up.
+    /// The token from the options. A fresh one replaces it while a cancelled call cleans up.
     pub(super) cancel_token: CancelToken,
     dialect: Dialect,
     options: ConnectOptions,
     filter: Filter,
     listener: Listener,
     is_locked: bool,
-    /// Each is told only once.
+    /// The warnings reported so far, so that none is repeated.
     warnings: Vec<String>,
 }
 
 impl Default for ConnectOptions {
     fn default() -> Self {
-        let [connect_timeout, lock_timeout, patience] = [10, 30, 600].map(Duration::from_secs);
+        let [connect_timeout, lock_timeout, deployment_timeout] = [10, 30, 600].map(Duration::from_secs);
         let settings = Settings { connect_timeout, lock_timeout, access: Access::Write };
-        Self { settings, patience, dialect: None, cancel_token: CancelToken::default() }
+        Self { settings, deployment_timeout, dialect: None, cancel_token: CancelToken::default() }
     }
 }
 
 impl ConnectOptions {
-    /// Ten seconds, unless this or the URL says otherwise.
+    /// Sets how long to wait for a connection. The default is ten seconds, and a time-out in the URL overrides it.
     pub fn connect_timeout(mut self, timeout: Duration) -> Self {
         self.settings.connect_timeout = timeout;
         self
     }
 
-    /// How long a statement waits for a table that is in use. Thirty seconds unless set.
+    /// Sets how long a statement waits for a lock on a table. The default is thirty seconds.
     pub fn lock_timeout(mut self, timeout: Duration) -> Self {
         self.settings.lock_timeout = timeout.max(Duration::from_millis(1));
         self
     }
 
-    /// How long to wait for another deployment to finish. Ten minutes unless set.
+    /// Sets how long to wait for another deployment to finish. The default is ten minutes.
     pub fn deployment_timeout(mut self, timeout: Duration) -> Self {
-        self.patience = timeout;
+        self.deployment_timeout = timeout;
         self
     }
 
-    /// Says that it will only be inspected, so that a SQLite file is not created or written to.
+    /// Sets whether the database will only be inspected. If so, a SQLite file is neither created nor written to.
     pub fn read_only(mut self, read_only: bool) -> Self {
         self.settings.access = if read_only { Access::Read } else { Access::Write };
         self
     }
 
-    /// A plug-in's dialect, to use in place of the server's own.
+    /// Sets a plug-in's dialect to use in place of the server's own. It is ignored if it is for another engine.
     pub fn dialect(mut self, dialect: &Dialect) -> Self {
         self.dialect = Some(dialect.clone());
         self
@@ -86,17 +86,18 @@ impl ConnectOptions {
 }
 
 impl Database {
-    /// `url` starts with `postgres://`, `mysql://`, `mssql://` or `sqlite:`.
+    /// Connects to the database at `url`, which starts with `postgres://`, `mysql://`, `mssql://` or `sqlite:`.
     ///
     /// # Errors
     ///
-    /// If the URL is malformed, or the server cannot be reached, trusted or logged in to. No error holds a password.
+    /// Fails if the URL is malformed, the server cannot be reached or trusted, or the login is refused. No error
+    /// contains a password.
     pub fn connect(url: &str, options: &ConnectOptions) -> Result<Self, Error> {
         let url: Url = url.parse()?;
         let connection = crate::driver::connect(&url, options.settings)?;
         let server: Dialect = connection.dialect().parse()?;
-        let own = options.dialect.as_ref().filter(|own| own.serves(&server));
-        let dialect = own.map_or_else(|| server.clone(), |own| own.on(&server));
+        let chosen = options.dialect.as_ref().filter(|chosen| chosen.serves(&server));
+        let dialect = chosen.map_or_else(|| server.clone(), |chosen| chosen.on(&server));
         Ok(Self::of(connection, url, dialect, options.clone()))
     }
 
@@ -115,26 +116,26 @@ impl Database {
         }
     }
 
-    /// The server's engine and version. Read the wanted schema in this.
+    /// Returns the dialect of the server's engine and version. Use it to read the schema that you plan for.
     pub fn dialect(&self) -> &Dialect {
         &self.dialect
     }
 
-    /// What inspections and plans take in from now on.
+    /// Sets the filter that later inspections and plans apply.
     pub fn set_filter(&mut self, filter: Filter) {
         self.filter = filter;
     }
 
-    /// Tells `listener` of each statement and all else that happens from now on.
+    /// Sets the listener that receives each later [`Event`], such as a statement that is about to run.
     pub fn listen(&mut self, listener: impl FnMut(Event<'_>) -> ControlFlow<()> + Send + 'static) {
         self.listener = Box::new(listener);
     }
 
-    /// The schema as it is now, without the history table and what belongs to extensions.
+    /// Returns the database's current schema, without the history table and the objects of extensions.
     ///
     /// # Errors
     ///
-    /// If the catalog cannot be read.
+    /// Fails if the catalog cannot be read.
     pub fn inspect(&mut self) -> Result<Schema, Error> {
         let file = self.dump()?;
         Ok(Schema::read(&self.dialect, &[file])?
@@ -142,32 +143,33 @@ impl Database {
             .filtered(&self.filter))
     }
 
-    /// The plan from the schema as it is now to `wanted`.
+    /// Returns the plan from the database's current schema to `wanted`.
     ///
-    /// Where a view, a check or a default may differ only in spelling, both are tried in a scratch database, which is
-    /// removed again. If that cannot be done, the listener gets a warning and they count as different.
+    /// If a view, a check or a default may differ only in spelling, the wanted one is created in a temporary scratch
+    /// database to see how the server stores it. If that is not possible, the listener gets a warning and the two
+    /// count as different.
     ///
     /// # Errors
     ///
-    /// As for [`Database::inspect`] and [`diff`](ddlplan_core::diff).
+    /// Fails if the catalog cannot be read, or if [`diff`](ddlplan_core::diff) fails.
     pub fn plan(&mut self, wanted: &Schema, options: &DiffOptions) -> Result<Plan, Error> {
-        let (held, wanted) = (self.inspect()?, wanted.filtered(&self.filter));
-        ddlplan_core::diff(&self.normalize_on_server(&held, &wanted)?, &wanted, options)
+        let (live, wanted) = (self.inspect()?, wanted.filtered(&self.filter));
+        ddlplan_core::diff(&self.normalize_on_server(&live, &wanted)?, &wanted, options)
     }
 
-    /// Takes the deployment lock, and keeps it until [`Database::unlock`] or the end of the session. Whatever changes
-    /// the database takes it anyway; take it first so that no other deployment runs while you plan.
+    /// Takes the deployment lock, and keeps it until [`Database::unlock`] or the end of the session. Every method
+    /// that changes the database takes the lock itself. Take it earlier to keep other deployments out while you plan.
     ///
     /// # Errors
     ///
-    /// If another deployment keeps it for longer than [the time-out](ConnectOptions::deployment_timeout).
+    /// Fails if another deployment holds the lock for longer than [the time-out](ConnectOptions::deployment_timeout).
     pub fn lock(&mut self) -> Result<(), Error> {
         let Self { connection, listener, options, cancel_token, .. } = self;
         let announce = || {
             let _ = listener(Event::Waiting);
         };
         let attempt = || cancel_token.check().and_then(|()| connection.try_lock());
-        if !self.is_locked && !wait_for_lock(options.patience, attempt, announce)? {
+        if !self.is_locked && !wait_for_lock(options.deployment_timeout, attempt, announce)? {
             let message = format!("another deployment still has the lock on {}", self.url);
             return Err(Error::new(ErrorKind::LockTimeout, message, "run this again when it has finished"));
         }
@@ -176,11 +178,11 @@ impl Database {
         Ok(())
     }
 
-    /// Gives up the deployment lock, if this session has it.
+    /// Releases the deployment lock, if this session holds it.
     ///
     /// # Errors
     ///
-    /// If the connection is broken, which has ended the lock too.
+    /// Fails if the connection is broken, in which case the lock is already released.
     pub fn unlock(&mut self) -> Result<(), Error> {
         if std::mem::take(&mut self.is_locked) { self.connection.unlock() } else { Ok(()) }
     }
@@ -196,7 +198,7 @@ impl Database {
         result
     }
 
-    /// Gives `work` a new, empty database, which is removed afterwards.
+    /// Calls `work` with a new, empty database, which is removed afterwards.
     pub(super) fn in_scratch<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> crate::Result<T> {
         self.busy(|database| {
             let options =
@@ -211,7 +213,7 @@ impl Database {
         })
     }
 
-    /// Runs a statement before the eyes of the listener.
+    /// Runs a statement and reports it to the listener, which may stop it.
     pub(super) fn run(&mut self, sql: &str) -> crate::Result<()> {
         if (self.listener)(Event::Running { sql }).is_break() {
             return Err(Error::new(ErrorKind::NotSent, "the listener has stopped it", ""));
@@ -219,42 +221,42 @@ impl Database {
         self.run_announced(sql)
     }
 
-    /// Runs a statement that the listener sees and cannot stop.
+    /// Runs a statement and reports it to the listener, which cannot stop it.
     pub(super) fn run_regardless(&mut self, sql: &str) -> crate::Result<()> {
-        self.tell(Event::Running { sql });
+        self.emit(Event::Running { sql });
         self.run_announced(sql)
     }
 
     fn run_announced(&mut self, sql: &str) -> crate::Result<()> {
         let start = Instant::now();
         self.watch(|connection| connection.execute(sql))?;
-        self.tell(Event::Ran { sql, elapsed: start.elapsed() });
+        self.emit(Event::Ran { sql, elapsed: start.elapsed() });
         Ok(())
     }
 
-    /// Ends a failed script's transaction and settings.
+    /// Rolls back a failed script's transaction, and resets its settings.
     pub(super) fn recover_from(&mut self, error: &Error) -> crate::Result<()> {
         if error.kind() == ErrorKind::ConnectionLost {
             return Err(error.clone());
         }
-        // A request to cancel may still be on its way, and hit the first try.
+        // A cancel request may still be in flight, and hit the first attempt.
         let mut attempt = || self.connection.roll_back().and_then(|()| self.connection.reset());
         attempt().or_else(|_| attempt())
     }
 
-    pub(super) fn tell(&mut self, event: Event<'_>) {
+    pub(super) fn emit(&mut self, event: Event<'_>) {
         let _ = (self.listener)(event);
     }
 
     pub(super) fn warn(&mut self, warning: &str) {
-        if !self.warnings.iter().any(|told| told == warning) {
+        if !self.warnings.iter().any(|reported| reported == warning) {
             self.warnings.push(warning.to_owned());
-            self.tell(Event::Warning(warning));
+            self.emit(Event::Warning(warning));
         }
     }
 }
 
-/// Its URL, without a password.
+/// Displays the database's URL, without a password.
 impl fmt::Display for Database {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.url.fmt(f)
@@ -267,13 +269,13 @@ impl fmt::Debug for Database {
     }
 }
 
-/// What ddlplan's own crates do with a [`Database`].
+/// The methods of a [`Database`] that only ddlplan's own crates may call.
 pub trait DatabaseExt {
     /// Returns the schema as a script in the server's own words, without applying the filter.
     fn dump(&mut self) -> Result<SqlFile, Error>;
 
-    /// Returns the inspection `held`, with each expression spelled as in `wanted` if the server stores both alike.
-    fn normalize_on_server(&mut self, held: &Schema, wanted: &Schema) -> Result<Schema, Error>;
+    /// Returns the inspected schema `live`, with each expression spelled as in `wanted` if the server stores both alike.
+    fn normalize_on_server(&mut self, live: &Schema, wanted: &Schema) -> Result<Schema, Error>;
 
     /// Returns each warning that the listener has been given.
     fn warnings(&self) -> impl Iterator<Item = Diagnostic>;
@@ -287,8 +289,8 @@ impl DatabaseExt for Database {
         Ok(SqlFile::new(self.url.to_string(), sql))
     }
 
-    fn normalize_on_server(&mut self, held: &Schema, wanted: &Schema) -> Result<Schema, Error> {
-        self.adopt_equivalent_expressions(held, wanted)
+    fn normalize_on_server(&mut self, live: &Schema, wanted: &Schema) -> Result<Schema, Error> {
+        self.adopt_equivalent_expressions(live, wanted)
     }
 
     fn warnings(&self) -> impl Iterator<Item = Diagnostic> {

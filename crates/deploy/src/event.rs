@@ -1,29 +1,30 @@
-//! What a database tells its listener.
+//! The events that a database reports to its listener.
 
 use std::time::Duration;
 
-/// Something that happens in a [`Database`](crate::Database).
+/// An event that a [`Database`](crate::Database) reports to its [listener](crate::Database::listen).
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
-    /// Another deployment has the lock, and this one waits for it.
+    /// Another deployment holds the lock, and this one is waiting for it.
     Waiting,
-    /// The statements that follow are for this, such as a migration or an undo.
+    /// A heading for the statements that follow, such as the name of a migration or the start of an undo.
     Heading(&'a str),
-    /// A statement is about to run. A listener that breaks here makes it fail instead.
+    /// A statement is about to run. If the listener returns `Break`, the statement is not sent and the call fails.
+    /// Statements that undo or clean up run regardless.
     #[non_exhaustive]
     Running {
-        /// Its text.
+        /// The statement's text.
         sql: &'a str,
     },
-    /// It has run.
+    /// A statement has run successfully.
     #[non_exhaustive]
     Ran {
-        /// Its text.
+        /// The statement's text.
         sql: &'a str,
-        /// How long it took.
+        /// The time that the statement took.
         elapsed: Duration,
     },
-    /// Something that deserves a look.
+    /// A warning, such as about an object that could not be inspected.
     Warning(&'a str),
 }

@@ -9,14 +9,14 @@ use crate::Database;
 
 const COMMIT: &str = "COMMIT;";
 
-/// Where a plan stopped.
-pub(super) struct Stop {
+/// The statement at which a plan failed, and how much was committed before it.
+pub(super) struct ExecutionFailure {
     pub error: Error,
     pub sql: String,
     pub committed: Progress,
 }
 
-impl Stop {
+impl ExecutionFailure {
     fn at_commit(error: Error, committed: Progress) -> Self {
         Self { error, sql: COMMIT.to_owned(), committed }
     }
@@ -26,16 +26,16 @@ impl Stop {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Progress {
     pub steps: usize,
-    /// The statements of the step after those.
+    /// The number of committed statements in the next step.
     pub statements: usize,
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Purpose<'o> {
-    /// Someone has asked for the plan, and accepted what it drops and these hazards.
+    /// The user has asked for the plan, and has accepted its drops and these hazards.
     Change(&'o ReviewOptions),
-    /// Nobody has seen it. It drops a table or column only if that proves to hold no values while nobody can write to it.
-    /// The listener cannot stop it.
+    /// The plan is an automatic undo, which nobody has reviewed and the listener cannot stop. It drops a table or a
+    /// column only if that proves to be empty under a lock.
     Undo,
 }
 
@@ -47,7 +47,7 @@ struct Guard {
 }
 
 impl Database {
-    pub(super) fn execute(&mut self, plan: &Plan, purpose: Purpose<'_>) -> Result<(), Stop> {
+    pub(super) fn execute(&mut self, plan: &Plan, purpose: Purpose<'_>) -> Result<(), ExecutionFailure> {
         let (frame, steps) = (plan.frame(), plan.steps());
         self.send_all(purpose, frame.before.iter().chain(&frame.unbound), Progress::default())?;
         for part in parts(steps) {
@@ -81,20 +81,22 @@ impl Database {
                 if !is_atomic && checked.count() > 0 {
                     self.connection
                         .commit()
-                        .map_err(|error| Stop::at_commit(error, reached(position + 1, 0)))?;
+                        .map_err(|error| ExecutionFailure::at_commit(error, reached(position + 1, 0)))?;
                 }
             }
             let committed = reached(part.end, 0);
             self.send_all(purpose, frame.checks.iter().filter(|_| is_in_transaction), committed)?;
             if is_atomic {
-                self.connection.expect_committable().map_err(|error| Stop::at_commit(error, committed))?;
+                self.connection
+                    .expect_committable()
+                    .map_err(|error| ExecutionFailure::at_commit(error, committed))?;
                 self.send_all(purpose, [&COMMIT.to_owned()], committed)?;
             }
         }
-        // The plan is committed, and these only restore settings. If the session has gone, its next use says so.
+        // The plan is committed, and these only restore settings. If the session is lost, its next use reports that.
         let restore =
             |database: &mut Self| frame.after.iter().try_for_each(|sql| database.run_regardless(sql));
-        let _ = self.despite_cancellation(restore).and(self.connection.reset());
+        let _ = self.ignoring_cancellation(restore).and(self.connection.reset());
         Ok(())
     }
 
@@ -103,27 +105,31 @@ impl Database {
         purpose: Purpose<'_>,
         statements: impl IntoIterator<Item = &'s String>,
         committed: Progress,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), ExecutionFailure> {
         let run = if matches!(purpose, Purpose::Undo) { Self::run_regardless } else { Self::run };
-        statements
-            .into_iter()
-            .try_for_each(|sql| run(self, sql).map_err(|error| Stop { error, sql: sql.clone(), committed }))
+        statements.into_iter().try_for_each(|sql| {
+            run(self, sql).map_err(|error| ExecutionFailure { error, sql: sql.clone(), committed })
+        })
     }
 
-    /// The lock waits for transactions whose writes could not be seen yet, and keeps out later ones.
-    fn lock_and_expect_no_rows(&mut self, guard: &Guard, committed: Progress) -> Result<(), Stop> {
+    /// Locks the guard's table and runs its query. The lock waits for uncommitted writes, and blocks later ones.
+    fn lock_and_expect_no_rows(
+        &mut self,
+        guard: &Guard,
+        committed: Progress,
+    ) -> Result<(), ExecutionFailure> {
         self.send_all(Purpose::Undo, &self.connection.table_lock(&guard.table), committed)?;
         let error = match self.watch(|connection| connection.query(&guard.query, 1)) {
             Ok(rows) if rows.is_empty() => return Ok(()),
             Ok(_) => Error::new(ErrorKind::InvalidValue, &guard.refusal, ""),
             Err(error) => error,
         };
-        Err(Stop { error, sql: guard.query.clone(), committed })
+        Err(ExecutionFailure { error, sql: guard.query.clone(), committed })
     }
 }
 
-/// The checks of the casts in `part` that were let through because no row would be altered. Their queries go by the
-/// names before the plan, so there are none once a rename is committed.
+/// Returns the guards for the casts in `part` that were accepted because no row would be altered. Their queries use
+/// the names from before the plan, so there are none once a rename is committed.
 fn cast_guards(plan: &Plan, part: Range<usize>, allowed: &ReviewOptions) -> Vec<Guard> {
     let (earlier, steps) = (&plan.steps()[..part.start], &plan.steps()[part]);
     let guard = |hazard: &ddlplan_review::Hazard| {
@@ -133,7 +139,7 @@ fn cast_guards(plan: &Plan, part: Range<usize>, allowed: &ReviewOptions) -> Vec<
         Some(Guard {
             table: plan.pipeline().engine().names().quote_qualified(table),
             query: hazard.query.clone()?,
-            refusal: format!("a row that was written since the check is at fault: {}", hazard.message),
+            refusal: format!("a violating row was written since the check: {}", hazard.message),
         })
     };
     let hazards = steps.iter().flat_map(Step::hazards).map(|hazard| hazard.details());
@@ -142,7 +148,7 @@ fn cast_guards(plan: &Plan, part: Range<usize>, allowed: &ReviewOptions) -> Vec<
     cleared.filter(|_| earlier.iter().all(|step| step.action() != Action::Rename)).filter_map(guard).collect()
 }
 
-/// The positions up to `end` at which nothing is left uncommitted, in order.
+/// Returns the step indexes up to `end` at which everything before is committed, in order.
 pub(super) fn commit_points(plan: &Plan, end: usize) -> Vec<usize> {
     let steps = plan.steps();
     let starts = |part: Range<usize>| {
@@ -151,7 +157,7 @@ pub(super) fn commit_points(plan: &Plan, end: usize) -> Vec<usize> {
     parts(steps).into_iter().flat_map(starts).take_while(|position| *position <= end).collect()
 }
 
-/// The steps between one commit and the next.
+/// Returns the ranges of steps between one commit and the next.
 fn parts(steps: &[Step]) -> Vec<Range<usize>> {
     let place = |end: &mut usize, part: &[Step]| Some(std::mem::replace(end, *end + part.len())..*end);
     steps.chunk_by(Step::commits_with).scan(0, place).collect()

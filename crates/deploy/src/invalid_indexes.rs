@@ -1,4 +1,4 @@
-//! Removing the invalid indexes that an interrupted build leaves. Only those that are in the way are touched.
+//! Drops the invalid indexes that an interrupted build has left, but only those that would obstruct a change.
 
 use ddlplan_core::{Plan, Step, StepExt};
 use ddlplan_model::{Impact, Kind, Target, Work};
@@ -8,7 +8,7 @@ use crate::driver::InvalidIndex;
 use crate::{Database, Result};
 
 impl Database {
-    /// Drops those whose name `plan` uses, or that are built on something that it changes. Gives the rest.
+    /// Drops the invalid indexes whose names `plan` uses, or that depend on something that it changes. Returns the rest.
     pub(super) fn drop_invalid_indexes_for(&mut self, plan: &Plan) -> Result<Vec<InvalidIndex>> {
         let is_in_the_way = |index: &InvalidIndex, step: &Step| {
             step.sql().iter().any(|sql| mentions(sql, &index.name))
@@ -18,7 +18,7 @@ impl Database {
         self.drop_invalid_indexes(|index| plan.steps().iter().any(|step| is_in_the_way(index, step)))
     }
 
-    /// Drops those that `is_unwanted` picks, and gives the rest.
+    /// Drops the invalid indexes that `is_unwanted` selects, and returns the rest.
     pub(super) fn drop_invalid_indexes(
         &mut self,
         is_unwanted: impl Fn(&InvalidIndex) -> bool,
@@ -29,7 +29,7 @@ impl Database {
         Ok(rest)
     }
 
-    /// A sentence about the invalid indexes that are there now and are not among `earlier`. Empty if there is none.
+    /// Returns a line for each invalid index that exists now and is not among `earlier`.
     pub(super) fn describe_new_invalid_indexes(&mut self, earlier: &[InvalidIndex]) -> String {
         let all = self.connection.invalid_indexes().unwrap_or_default();
         let new = all.iter().filter(|index| !earlier.contains(index));
@@ -37,7 +37,8 @@ impl Database {
     }
 }
 
-/// A change of a column's type would build the index again, and a function or type cannot be dropped under it.
+/// Returns whether the index depends on `target`. Changing a column's type would rebuild the index, and a function or
+/// a type cannot be dropped while the index uses it.
 fn is_built_on(index: &InvalidIndex, target: &Target) -> bool {
     let Some(holder) = target.id.holder().own_name() else { return false };
     index.dependencies.iter().any(|(object, column)| {
@@ -49,7 +50,8 @@ fn is_built_on(index: &InvalidIndex, target: &Target) -> bool {
     })
 }
 
-/// A rewrite of a table builds all of its indexes again, and fails on an invalid one as its first build did.
+/// Returns whether `impact` rewrites the index's table. That rebuilds an invalid index too, and fails as its first
+/// build did.
 fn is_rebuilt_by(index: &InvalidIndex, impact: &Impact) -> bool {
     impact.work == Work::Rewrite
         && index.dependencies.iter().any(|(table, _)| impact.table.name == table.as_str())

@@ -2,7 +2,6 @@
 //!
 //! [`Database`] holds what is the same on every engine, and [`driver`] holds the rest.
 
-mod aftermath;
 mod apply;
 mod cancel;
 mod database;
@@ -11,7 +10,8 @@ mod event;
 mod execution;
 mod invalid_indexes;
 mod migration;
-mod respelling;
+mod normalize;
+mod recovery;
 mod undo;
 mod verify;
 
@@ -23,7 +23,7 @@ pub use migration::{Migration, MigrationState, MigrationStatus, Resume, read_mig
 
 type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Says which statement has failed: by its location in a file, or else by quoting `sql`.
+/// Adds the failed statement to an error: its location in a file, or else the text `sql`.
 fn statement_failure(error: &Error, sql: &str, location: Option<Location>) -> Error {
     match location {
         Some(_) => error.clone().with_location(location),

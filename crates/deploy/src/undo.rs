@@ -1,4 +1,4 @@
-//! Chooses how much of a failed plan can be undone without doing harm of its own.
+//! Chooses how much of a failed plan can be undone safely.
 //!
 //! An undo is a plan like any other, so it is read back and has its hazards and locks. It always leads to a state that
 //! the failed plan has passed through.
@@ -10,15 +10,15 @@ use ddlplan_review::{Category, DroppedData};
 use super::execution::{Progress, commit_points};
 use crate::Database;
 
-/// A column is searched for values under a lock on its table, which is brief only if the table is small.
+/// The largest table to search for values. The search locks the table, which is brief only if it is small.
 const MOST_ROWS_TO_SEARCH: usize = 100_000;
 
-/// The most that can safely be undone.
+/// The largest undo that is safe.
 #[derive(Default)]
 pub(super) struct Choice {
-    /// The plan, and how many steps of the failed one it leaves in place.
+    /// The undo's plan, and how many steps of the failed plan it leaves in place.
     pub undo: Option<(Plan, usize)>,
-    /// Why no more is undone.
+    /// The reason why no more can be undone.
     pub obstacle: Option<String>,
 }
 
@@ -26,7 +26,7 @@ impl Database {
     pub(super) fn choose_undo(&mut self, plan: &Plan, committed: Progress) -> Choice {
         let mut candidates = commit_points(plan, committed.steps);
         candidates.retain(|kept| *kept < committed.steps || committed.statements > 0);
-        // The whole undo is tried first. After that, halving keeps the search short on a long plan.
+        // The whole undo is tried first. After that, a binary search keeps this fast on a long plan.
         let (mut choice, mut range, mut position) = (Choice::default(), 0..candidates.len(), 0);
         while !range.is_empty() {
             match self.safe_undo(plan, candidates[position], committed) {
@@ -38,13 +38,13 @@ impl Database {
         choice
     }
 
-    /// The plan that takes back all but the first `kept` steps, or else why it must not run.
+    /// Returns the plan that reverts all but the first `kept` steps, or the reason why it must not run.
     fn safe_undo(&mut self, plan: &Plan, kept: usize, committed: Progress) -> Result<Plan, String> {
         let undo = undo_inputs(plan, kept, committed)
             .and_then(Pipeline::into_plan)
             .map_err(|error| format!("no undo could be planned: {}", error.diagnostic().message()))?;
         let undone = &plan.steps()[kept..committed.steps + usize::from(committed.statements > 0)];
-        if let Some(item) = dropped_for_the_time_being(plan, &undo) {
+        if let Some(item) = temporarily_dropped(plan, &undo) {
             return Err(format!("the undo would leave the database without {}", item.target()));
         }
         for step in undo.steps() {
@@ -53,7 +53,7 @@ impl Database {
                 .assessment
                 .impacts
                 .iter()
-                .try_for_each(|impact| expect_promised(impact, undone, plan))?;
+                .try_for_each(|impact| expect_no_heavier_lock(impact, undone, plan))?;
             step.hazards().iter().try_for_each(|hazard| self.expect_harmless(hazard, step, &undo))?;
         }
         Ok(undo)
@@ -93,7 +93,7 @@ impl Database {
     }
 }
 
-/// The schemas after all that is committed and after the first `kept` steps, as the inputs of a plan.
+/// Returns the inputs of the plan from the committed state back to the state after the first `kept` steps.
 pub(super) fn undo_inputs(plan: &Plan, kept: usize, committed: Progress) -> Result<Pipeline, Error> {
     let (steps, next) = plan.steps().split_at(committed.steps);
     let begun = next.iter().flat_map(Step::sql).take(committed.statements);
@@ -105,8 +105,8 @@ pub(super) fn undo_inputs(plan: &Plan, kept: usize, committed: Progress) -> Resu
     )
 }
 
-/// Something that is there now and at both ends of `plan`, but not where `undo` ends, since `plan` drops and recreates it.
-fn dropped_for_the_time_being<'p>(plan: &Plan, undo: &'p Plan) -> Option<Item<'p>> {
+/// Returns an item that `plan` drops and recreates, and that `undo` would leave dropped although it exists now.
+fn temporarily_dropped<'p>(plan: &Plan, undo: &'p Plan) -> Option<Item<'p>> {
     let (ends, Pair { old: now, new: afterwards }) = (plan.pipeline().models(), undo.pipeline().models());
     let changed = undo.touched().iter().filter_map(|ids| now.object(ids.old.as_ref()?));
     changed.flat_map(|object| object.item().flatten()).find(|item| {
@@ -115,8 +115,8 @@ fn dropped_for_the_time_being<'p>(plan: &Plan, undo: &'p Plan) -> Option<Item<'p
     })
 }
 
-/// Fails if `impact` holds up more traffic, or for longer, than the steps that it undoes were said to.
-fn expect_promised(impact: &Impact, undone: &[Step], plan: &Plan) -> Result<(), String> {
+/// Fails if `impact` blocks more traffic, or for longer, than the undone steps were expected to.
+fn expect_no_heavier_lock(impact: &Impact, undone: &[Step], plan: &Plan) -> Result<(), String> {
     let Impact { table, lock, work } = impact;
     let id = ObjectId::Relation(table.clone());
     if plan.pipeline().models().old.object(&id).is_none()
@@ -125,18 +125,18 @@ fn expect_promised(impact: &Impact, undone: &[Step], plan: &Plan) -> Result<(), 
         return Ok(());
     }
     if *work >= Work::Rewrite && undone.iter().any(|step| step.rendered().target.kind == Kind::Type) {
-        return Err(format!("taking back the change of a type would rewrite {table}"));
+        return Err(format!("undoing the change of a type would rewrite {table}"));
     }
     let renamed =
         plan.touched().iter().find(|ids| ids.old.as_ref() == Some(&id)).and_then(|ids| ids.new.as_ref());
     let is_same_table =
         |name: &QualifiedName| name == table || renamed.and_then(ObjectId::qualified_name) == Some(name);
-    let mut promises = undone
+    let mut planned_impacts = undone
         .iter()
         .flat_map(|step| &step.rendered().assessment.impacts)
-        .filter(|promise| is_same_table(&promise.table));
+        .filter(|planned| is_same_table(&planned.table));
     if lock.blocks == Blocked::Nothing
-        || promises.any(|promise| promise.lock.blocks >= lock.blocks && promise.work >= *work)
+        || planned_impacts.any(|planned| planned.lock.blocks >= lock.blocks && planned.work >= *work)
     {
         return Ok(());
     }

@@ -1,4 +1,4 @@
-//! Rehearsing a plan on scratch databases.
+//! Rehearses a plan on scratch databases.
 
 use ddlplan_core::{DiffOptions, Plan, PlanExt, ReviewOptions, Schema, SchemaExt};
 use ddlplan_model::{Error, ErrorExt, ErrorKind, Item, Object, ObjectId};
@@ -9,13 +9,14 @@ use crate::Database;
 use crate::driver::Scheme;
 
 impl Database {
-    /// Creates the start of `up` in a scratch database on this server, runs `up`, and compares the result with a fresh
-    /// load of its end. Then it runs `down`, and compares again. This database itself is not touched.
+    /// Tests a plan in scratch databases on this server. It creates the old schema, runs `up`, and compares the
+    /// result with a fresh load of the new schema. Then it runs `down`, if given, and compares with the old schema.
+    /// This database itself is not changed.
     ///
     /// # Errors
     ///
-    /// A [finding](Error::is_finding) if the server refuses a plan or a result differs. Any other error means that
-    /// the rehearsal could not be held.
+    /// Fails with a [finding](Error::is_finding) if the server rejects a plan or a result differs. Any other error
+    /// means that the test could not be run.
     pub fn verify(&mut self, up: &Plan, down: Option<&Plan>) -> Result<(), Error> {
         let rehearsal = self.busy(|database| database.rehearse_both(up, down));
         rehearsal.or_else(|error| self.expect_not_cancelled().and(Err(error)))
@@ -24,9 +25,9 @@ impl Database {
     fn rehearse_both(&mut self, up: &Plan, down: Option<&Plan>) -> Result<(), Error> {
         let schemas = &up.pipeline().schemas;
         self.expect_self_contained(&schemas.old).and(self.expect_self_contained(&schemas.new))?;
-        self.tell(Event::Heading("creating the new schema"));
+        self.emit(Event::Heading("creating the new schema"));
         let end = self.in_scratch(|scratch| scratch.load(&schemas.new))??;
-        self.tell(Event::Heading("creating the old schema"));
+        self.emit(Event::Heading("creating the old schema"));
         let rehearsal = |scratch: &mut Self| {
             let start = scratch.load(&schemas.old)?;
             scratch.rehearse("up", up, &end)?;
@@ -35,23 +36,23 @@ impl Database {
         self.in_scratch(rehearsal)?
     }
 
-    /// Creates `schema` in this scratch database, and gives what the server has made of it.
+    /// Creates `schema` in this scratch database, and returns it as the server stores it.
     pub(super) fn load(&mut self, schema: &Schema) -> Result<Schema, Error> {
         self.expect_self_contained(schema)?;
         let creation = ddlplan_core::diff(&Schema::empty(schema.dialect()), schema, &DiffOptions::default())?;
         self.execute(&creation, Purpose::Change(&ReviewOptions::default()))
-            .map_err(|stop| statement_failure(&stop.error, &stop.sql, None))?;
+            .map_err(|failure| statement_failure(&failure.error, &failure.sql, None))?;
         self.inspect()
     }
 
     fn rehearse(&mut self, direction: &str, plan: &Plan, expected: &Schema) -> Result<(), Error> {
-        if let Err(stop) = self.execute(plan, Purpose::Change(&ReviewOptions::default())) {
+        if let Err(failure) = self.execute(plan, Purpose::Change(&ReviewOptions::default())) {
             let message = format!(
                 "the server refuses the plan {direction}: {}, in:\n{}",
-                stop.error.message(),
-                stop.sql
+                failure.error.message(),
+                failure.sql
             );
-            return Err(stop
+            return Err(failure
                 .error
                 .with_message(message)
                 .with_remedy("do not run it as it is")
@@ -69,25 +70,29 @@ impl Database {
         Err(Error::new(ErrorKind::SchemaMismatch, message, "do not run it as it is").into_finding())
     }
 
-    /// Fails if creating `schema` in one database would reach another.
+    /// Fails if creating `schema` in one database would affect another.
     fn expect_self_contained(&self, schema: &Schema) -> Result<(), Error> {
         let schemas_are_databases = matches!(self.url.scheme(), Scheme::MySql | Scheme::Sqlite);
         let reaches_out = |(id, object): &(&ObjectId, &Object)| match object {
-            Object::Verbatim(own) if !schemas_are_databases => own.statements.iter().any(|statement| {
-                let words: Vec<_> = statement.text.split_whitespace().take(2).collect();
-                words.last().is_some_and(|kind| SERVER_WIDE.iter().any(|own| own.eq_ignore_ascii_case(kind)))
-            }),
+            Object::Verbatim(verbatim) if !schemas_are_databases => {
+                verbatim.statements.iter().any(|statement| {
+                    let words: Vec<_> = statement.text.split_whitespace().take(2).collect();
+                    words.last().is_some_and(|kind| {
+                        SERVER_WIDE.iter().any(|listed| listed.eq_ignore_ascii_case(kind))
+                    })
+                })
+            }
             Object::Verbatim(_) | Object::Namespace(_) => self.url.scheme() == Scheme::MySql,
             _ => schemas_are_databases && id.qualified_name().is_some_and(|name| name.namespace.is_some()),
         };
         schema.model().objects().find(reaches_out).map_or(Ok(()), |(_, object)| {
             let item: Item<'_> = object.item();
-            let message = format!("{} would reach beyond a scratch database", item.target());
+            let message = format!("{} would affect more than a scratch database", item.target());
             Err(Error::new(ErrorKind::Unsupported, message, "leave it out with --exclude")
                 .with_location(item.origin().and_then(|at| schema.locate(at))))
         })
     }
 }
 
-/// The kinds of object that are kept as written, and act on more than their own database.
+/// The kinds of unmodelled object that affect more than their own database.
 const SERVER_WIDE: [&str; 6] = ["SUBSCRIPTION", "DATABASE", "SYSTEM", "TABLESPACE", "ROLE", "LOGIN"];

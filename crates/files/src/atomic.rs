@@ -1,5 +1,5 @@
-//! Files and folders that appear whole or not at all. They are staged under a hidden name beside their
-//! place, and removed again unless they are committed.
+//! Writes files and folders atomically. Each is staged under a hidden name beside its destination, and is removed
+//! unless it is committed.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -21,7 +21,7 @@ impl StagedFile {
     pub fn new(target: &Path, bytes: &[u8]) -> Result<Self> {
         log::debug!("writing {}", target.display());
         let stage = || -> io::Result<TempPath> {
-            // Opened here, as `tempfile` would make it readable by its owner alone.
+            // The file is opened here, since `tempfile` would make it readable only by its owner.
             let mut file = Builder::new()
                 .prefix(STAGING_PREFIX)
                 .make_in(create_parent(target)?, |path| File::create_new(path))?;
@@ -42,7 +42,7 @@ impl StagedFile {
         self.staged.persist(&self.target).map_err(|failure| Error::writing(&self.target)(failure.error))
     }
 
-    /// Fails if the file exists.
+    /// Moves the file to its destination. Fails if that exists.
     pub fn commit(self) -> Result<()> {
         self.staged
             .persist_noclobber(&self.target)
@@ -69,7 +69,7 @@ impl StagedFolder {
             .map_err(Error::writing(&self.target.join(relative)))
     }
 
-    /// Fails if the folder exists and holds anything.
+    /// Moves the folder to its destination. Fails if that exists and is not empty.
     pub fn commit(mut self) -> Result<()> {
         fs::rename(self.staged.path(), &self.target).map_err(Error::writing(&self.target))?;
         self.staged.disable_cleanup(true);
@@ -77,8 +77,8 @@ impl StagedFolder {
     }
 }
 
-/// Changes to several files. Nothing is replaced or removed until all new files are in place, and if one of
-/// those cannot be, the others go again.
+/// A set of changes to several files. Nothing is replaced or removed until all new files are in place. If one cannot
+/// be created, the others are removed again.
 #[derive(Default)]
 pub struct Batch {
     created: Vec<StagedFile>,

@@ -4,8 +4,8 @@ use ddlplan_text::without_mark;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-/// The SHA-256 of a text, in hex. Line ends and a byte order mark do not count, since git and editors
-/// change them unasked. Stored files hold these values, so the rule can never change.
+/// The SHA-256 of a text, in hex. The style of line ends and a byte order mark are ignored, since git and editors
+/// change them. Stored files hold these values, so the rule can never change.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Checksum(String);

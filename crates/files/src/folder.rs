@@ -1,4 +1,4 @@
-//! Which files of a folder belong to a schema.
+//! Lists the files of a folder that belong to a schema.
 
 use std::io;
 use std::path::Path;
@@ -17,12 +17,12 @@ pub fn is_xml(name: &str) -> bool {
     has_suffix(name, ".xml")
 }
 
-/// The way back from a migration, which is no part of the history.
+/// Returns whether a file is a down script, which is not part of the schema's history.
 pub fn is_undo(name: &str) -> bool {
     has_suffix(name, ".down.sql")
 }
 
-/// Covers `.git`, editors' lock files, and what ddlplan itself is still writing.
+/// Returns whether a name is hidden. That covers `.git`, editors' lock files, and ddlplan's staged files.
 pub fn is_hidden(name: &str) -> bool {
     name.starts_with('.')
 }
@@ -31,24 +31,25 @@ pub fn has_suffix(name: &str, suffix: &str) -> bool {
     without_suffix(name, suffix).is_some()
 }
 
-/// `name` less `suffix`, whatever the case of either.
+/// Returns `name` without `suffix`, ignoring case, or `None` if it does not end in it.
 pub fn without_suffix<'n>(name: &'n str, suffix: &str) -> Option<&'n str> {
     let (stem, end) = name.split_at_checked(name.len().checked_sub(suffix.len())?)?;
     end.eq_ignore_ascii_case(suffix).then_some(stem)
 }
 
-/// Every `.sql` file under `root`, in no order, as a relative path with `/` between its parts.
+/// Returns every `.sql` file under `root`, unsorted, as a relative path with `/` separators.
 pub fn sql_files(root: &Path) -> Result<Vec<String>> {
     files(root, &[".sql"])
 }
 
-/// The same, or those of a model if there is no SQL. Beside SQL, Java and XML are likely a migration runner's.
+/// Returns the SQL files under `root`, or else the ORM model's files. Java and XML beside SQL are likely to belong to
+/// a migration runner.
 pub fn schema_files(root: &Path) -> Result<Vec<String>> {
     let sql = sql_files(root)?;
     if sql.is_empty() { files(root, MODEL_SUFFIXES) } else { Ok(sql) }
 }
 
-/// The same for other kinds of file, in a folder that need not exist.
+/// Returns the files under `root` that have one of `suffixes`. The folder need not exist.
 pub fn files_if_present(root: &Path, suffixes: &[&str]) -> Result<Vec<String>> {
     if root.symlink_metadata().is_ok() { files(root, suffixes) } else { Ok(Vec::new()) }
 }
@@ -62,14 +63,15 @@ fn files(root: &Path, suffixes: &[&str]) -> Result<Vec<String>> {
         match entry {
             Ok(entry) if entry.file_type().is_dir() || !is_wanted(&entry.file_name().to_string_lossy()) => {}
             Ok(entry) => found.push(relative_name(root, entry.path())?),
-            Err(error) => tolerate(root, error)?,
+            Err(error) => ignore_if_hidden(root, error)?,
         }
     }
     Ok(found)
 }
 
-/// A link is followed before its name is looked at, so a hidden one that is broken still turns up here.
-fn tolerate(root: &Path, error: walkdir::Error) -> Result<()> {
+/// Ignores the error of a hidden entry, and returns any other. The walk follows a link before it filters by name, so
+/// a broken hidden link is an error.
+fn ignore_if_hidden(root: &Path, error: walkdir::Error) -> Result<()> {
     let path = error.path().unwrap_or(root).to_owned();
     if error.depth() > 0 && path.file_name().is_some_and(|name| is_hidden(&name.to_string_lossy())) {
         return Ok(());

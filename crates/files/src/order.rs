@@ -1,7 +1,7 @@
 //! Natural order for the files of a folder. A history of migrations depends on it, so it must not change.
 
-/// Compares part by part, numbers by value and letters without regard to case. The extension is left out,
-/// so that `2.sql` comes before `2.1.sql`. The exact name breaks ties.
+/// Returns a sort key that compares numbers by value and letters without regard to case. The extension is ignored, so
+/// that `2.sql` comes before `2.1.sql`. The exact name breaks ties.
 pub fn key(relative: &str) -> impl Ord + use<> {
     let stem = relative.rsplit_once('.').map_or(relative, |(stem, _)| stem).to_lowercase();
     (stem.split('/').map(runs).collect::<Vec<_>>(), relative.to_owned())
@@ -9,7 +9,7 @@ pub fn key(relative: &str) -> impl Ord + use<> {
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Run {
-    /// Kept as text, since a timestamp can outgrow any integer.
+    /// The digits are kept as text, since a timestamp can outgrow any integer.
     Number {
         length: usize,
         digits: Vec<u8>,

@@ -17,13 +17,13 @@ pub enum Layout {
 
 #[derive(Clone, Debug)]
 pub struct SchemaFile {
-    /// How messages refer to it.
+    /// The file's name in messages.
     pub name: String,
-    /// Its place within a folder source, with `/` between the parts. Empty for a source that is one file.
+    /// The file's path within a folder source, with `/` separators. It is empty if the source is a single file.
     pub relative: String,
-    /// As they were saved. These are what is copied, and what a checksum covers.
+    /// The contents as they were saved. Copies and checksums use these bytes.
     pub bytes: Vec<u8>,
-    /// What they are in, unless they show it themselves.
+    /// The encoding to assume if the contents do not reveal their own.
     pub encoding: Option<Encoding>,
 }
 
@@ -41,12 +41,12 @@ impl SchemaFile {
         decode(&self.bytes, self.encoding)
     }
 
-    /// Its encoding, if it cannot be read without.
+    /// Returns the file's encoding, if it is needed to decode the contents.
     pub fn needed_encoding(&self) -> Option<Encoding> {
         self.encoding.filter(|_| needs_encoding(&self.bytes))
     }
 
-    /// The same file in a form that can be read without knowing an encoding.
+    /// Returns the file in a form that can be decoded without knowing its encoding.
     #[must_use]
     pub fn into_unicode(self) -> Self {
         if self.needed_encoding().is_none() {
@@ -60,12 +60,12 @@ impl SchemaFile {
         Self { name: self.name.clone(), relative: self.relative.clone(), bytes: utf8, encoding: None }
     }
 
-    /// The last part of `relative`.
+    /// Returns the file's name without its folders.
     pub fn base_name(&self) -> &str {
         &self.relative[self.folder().len()..]
     }
 
-    /// The other parts, each with its `/`.
+    /// Returns the folders of the file's relative path, with a trailing `/`, or an empty string if it has none.
     pub fn folder(&self) -> &str {
         self.relative.trim_end_matches(|c| c != '/')
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::{Result, SchemaFile, folder};
 
-/// The working tree, or a commit or the index of a repository.
+/// A source of files: the working tree, or a commit or the index of a repository.
 pub trait FileStore {
     /// Returns the files under `root` that have one of `suffixes`, sorted by path. The folder need not exist.
     fn files(&self, root: &Path, suffixes: &[&str]) -> Result<Vec<SchemaFile>>;

@@ -1,4 +1,4 @@
-//! Reading the TOML files that a project stores, with errors that point at the line.
+//! Reads the TOML files that a project stores, with errors that point at the line.
 
 use std::fs;
 use std::path::Path;
@@ -16,7 +16,7 @@ use crate::Result;
 pub trait Stored: DeserializeOwned {
     /// The newest format that this ddlplan reads.
     const FORMAT: u32;
-    /// What to do about a file that cannot be read.
+    /// The help text for a file that cannot be parsed.
     const REMEDY: &str;
 
     fn load(path: &Path) -> Result<Self> {
@@ -37,7 +37,7 @@ pub trait Stored: DeserializeOwned {
                 None => error_at(path, &text, offset, error.message().trim_end(), Self::REMEDY),
             }
         };
-        // The number is read first: a newer format may hold anything else.
+        // The format number is read first, since a newer format may change everything else.
         match toml::from_str::<Header>(&text).map_err(explain)?.format {
             Some(found) if found > Self::FORMAT => Err(newer_format(path, found, Self::FORMAT)),
             _ => toml::from_str(&text).map_err(explain),
@@ -45,10 +45,10 @@ pub trait Stored: DeserializeOwned {
     }
 }
 
-/// Fails for any flaw, as nothing in a stored file is passed over.
+/// Decodes a stored file. Fails on any invalid byte or merge conflict, since nothing in such a file may be skipped.
 pub fn text_of(path: &Path, bytes: &[u8], encoding: Option<Encoding>) -> Result<String> {
     let Decoded { text, flaw } = decode(bytes, encoding);
-    // TOML has no use for a `\r` of its own.
+    // TOML does not allow a lone `\r`.
     let text = text.replace('\r', "\n");
     match flaw.or_else(|| conflicts(&text).next().map(|offset| Flaw { kind: FlawKind::Conflict, offset })) {
         None => Ok(text),
@@ -59,8 +59,8 @@ pub fn text_of(path: &Path, bytes: &[u8], encoding: Option<Encoding>) -> Result<
     }
 }
 
-/// Settings that are pasted from a web page have non-breaking spaces. Each outside a string becomes two plain
-/// ones, so that offsets hold.
+/// Replaces the non-breaking spaces outside strings, which come with settings pasted from a web page. Each becomes
+/// two plain spaces, so that byte offsets stay the same.
 fn with_plain_spaces(text: String) -> String {
     const NO_BREAK: char = '\u{a0}';
     if !text.contains(NO_BREAK) {
@@ -87,7 +87,7 @@ pub fn newer_format(path: &Path, found: u32, known: u32) -> Error {
     Error::new(ErrorKind::InvalidConfig, message, "upgrade ddlplan")
 }
 
-/// Rewords serde's "unknown field `a`, expected one of `b`, `c`" to name the nearest of them.
+/// Rewords serde's "unknown field `a`, expected one of `b`, `c`" to suggest the nearest known field.
 fn unknown_setting(message: &str) -> Option<(String, String)> {
     let (unknown, expected) = message.strip_prefix("unknown field `")?.rsplit_once("`, expected ")?;
     let known = expected.split('`').skip(1).step_by(2);

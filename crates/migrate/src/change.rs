@@ -8,7 +8,7 @@ use ddlplan_model::{
 
 use crate::script::forbids_transaction;
 
-/// This is an error on every engine, whose message says what is wrong.
+/// A statement that fails on every engine, with an error message that explains why.
 const CANNOT_BE_UNDONE: &str = "SELECT 1 FROM this_migration_cannot_be_undone;";
 
 #[derive(Clone, Debug)]
@@ -28,7 +28,8 @@ impl Change {
     }
 }
 
-/// Several runners count a missing or empty down script as done, and then forget the migration. So this one fails.
+/// Returns a down script that fails. Several runners treat a missing or empty one as a success, and then forget the
+/// migration.
 fn failing_script(error: &Error) -> Script {
     let reason = error.message().replace(char::is_control, " ");
     let instructions = vec![

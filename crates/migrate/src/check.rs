@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use ddlplan_core::{DiffOptions, PlanExt, Schema};
 use ddlplan_model::{Diagnostic, DiagnosticExt, ErrorExt};
 
-use crate::fault::Fault;
+use crate::problem::Problem;
 use crate::{History, Result};
 
 /// The result of checking a project's migrations.
@@ -18,7 +18,7 @@ pub struct MigrationCheck {
     pub renewed: Vec<PathBuf>,
 }
 
-/// The schema that a history should add up to, and how to compare the two.
+/// The schema that the migrations should produce, and the options for comparing the two.
 pub struct WantedSchema<'a> {
     pub schema: &'a Schema,
     /// The file or folder that messages name.
@@ -27,7 +27,8 @@ pub struct WantedSchema<'a> {
 }
 
 impl History {
-    /// The schemas are compared last, since any other finding would show as a mismatch with the wrong remedy.
+    /// Checks the migrations. The schemas are compared last, since any other problem would also show as a mismatch,
+    /// with the wrong remedy.
     pub fn check(
         &self,
         wanted: &WantedSchema<'_>,
@@ -37,7 +38,7 @@ impl History {
         if !edits.is_empty() {
             return Ok(found([edits, clashes].concat()));
         }
-        // Planning a branch again gives it new numbers too.
+        // Collisions come first, since planning a branch again also gives it new numbers.
         if let Some(findings) =
             [self.collisions()?, clashes].into_iter().find(|findings| !findings.is_empty())
         {
@@ -67,7 +68,7 @@ impl History {
                 .push(Diagnostic::note("nothing was renewed, as the runner would refuse these migrations"));
             return Ok(found(clashes));
         }
-        // Only a folder that gives the wanted schema shows that a collision is harmless.
+        // A collision is known to be harmless only if the migrations produce the wanted schema.
         let mismatch = self.mismatch(wanted, diagnostics);
         if !matches!(mismatch, Ok(None)) {
             let collisions = self.collisions()?;
@@ -82,9 +83,9 @@ impl History {
 
     /// Returns the migrations that share a number, and the differences from what was recorded.
     fn clashes_and_edits(&self) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
-        let is_clash = |fault: &Fault| matches!(fault, Fault::SameNumber { .. });
-        let (clashes, edits): (Vec<_>, Vec<_>) = self.folder.faults().into_iter().partition(is_clash);
-        (clashes.iter().map(Fault::diagnostic).collect(), edits.iter().map(Fault::diagnostic).collect())
+        let is_clash = |problem: &Problem| matches!(problem, Problem::SameNumber { .. });
+        let (clashes, edits): (Vec<_>, Vec<_>) = self.folder.problems().into_iter().partition(is_clash);
+        (clashes.iter().map(Problem::diagnostic).collect(), edits.iter().map(Problem::diagnostic).collect())
     }
 
     fn mismatch(

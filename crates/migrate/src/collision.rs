@@ -1,7 +1,7 @@
-//! Merged branches collide if it matters which of them runs first.
+//! Detects merged branches that collide, which means that the result depends on which runs first.
 //!
-//! That covers migrations that cannot both run, and one that was planned against a state of an object which the other
-//! changes. It goes by the files as they are, so it holds for SQL written by hand too.
+//! That covers migrations that cannot both run, and a migration that was planned against an object which the other
+//! branch changes. The check reads the files as they are, so it also works for SQL written by hand.
 
 use ddlplan_core::{DiffOptions, PlanExt, Schema};
 use ddlplan_model::{Diagnostic, Error, ErrorExt};
@@ -27,7 +27,7 @@ impl History {
         let evidence = match (replay(&[first, second]), replay(&[second, first])) {
             (Ok(one_order), Ok(other_order)) => difference(&one_order, &other_order),
             (Err(error), _) | (_, Err(error)) => {
-                // A branch that is wrong in itself is an error.
+                // A branch that fails by itself is an error, not a collision.
                 replay(&[first]).and(replay(&[second]))?;
                 Some(format!("one cannot run after the other: {}", without_remedy(&error)))
             }
@@ -55,7 +55,7 @@ fn difference(one_order: &Schema, other_order: &Schema) -> Option<String> {
     Some(format!("the result depends on which runs first: {what}"))
 }
 
-/// The reader's remedy is for one wrong statement, which neither branch has.
+/// Returns the error's location and message. Its remedy would be about one wrong statement, which neither branch has.
 fn without_remedy(error: &Error) -> String {
     let place = error.diagnostic().location().map(|place| format!("{}:{}: ", place.file(), place.line()));
     place.unwrap_or_default() + error.message()

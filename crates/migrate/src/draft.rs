@@ -15,14 +15,14 @@ use crate::Result;
 
 pub struct Draft<'m> {
     existing: &'m MigrationFolder,
-    /// The folder as it would be.
+    /// The folder's migrations as they will be once the draft is written.
     listing: Listing,
-    /// In the order in which to write them.
+    /// The new files, in the order in which to write them.
     files: Vec<SchemaFile>,
 }
 
 impl MigrationFolder {
-    /// One migration for each of `changes`, to run after all that are there.
+    /// Drafts one migration for each of `changes`, to run after all existing ones.
     pub(crate) fn draft(
         &self,
         name: &MigrationName,
@@ -30,12 +30,14 @@ impl MigrationFolder {
         engine: &Engine,
     ) -> Result<Draft<'_>> {
         let (format, convention) = (self.format(), self.format().convention());
-        let last = self.listing.once().last();
+        let last = self.listing.non_repeatable().last();
         let subfolder = last.map_or("", |last| last.up.folder());
         let last_stem = last.map(|last| &last.name[subfolder.len()..]);
 
         let mut files = Vec::new();
-        for ((part, change), number) in (1..).zip(changes).zip(self.numbers_after(self.listing.once())) {
+        for ((part, change), number) in
+            (1..).zip(changes).zip(self.numbers_after(self.listing.non_repeatable()))
+        {
             let name = if changes.len() == 1 { name.clone() } else { name.part(part) };
             let stem = convention.stem(&number, &name, last_stem);
             let laid_out = convention.lay_out(&NewMigration { stem: &stem, name: &name, change, engine });
@@ -50,18 +52,18 @@ impl MigrationFolder {
             };
             files.extend(laid_out.into_iter().map(to_file));
         }
-        let listing = self.listing_of(self.listing.once(), &files)?;
+        let listing = self.listing_of(self.listing.non_repeatable(), &files)?;
         Ok(Draft { existing: self, listing, files })
     }
 
-    /// The numbers that would come after those of `migrations`, without end.
+    /// Returns an endless sequence of the numbers that follow those of `migrations`.
     pub(super) fn numbers_after<'m>(
         &'m self,
         migrations: impl IntoIterator<Item = &'m MigrationFiles>,
     ) -> impl Iterator<Item = Number> {
         let (now, convention) = (Timestamp::now(), self.format().convention());
         let mut numbers = migrations.into_iter().filter_map(|migration| migration.number.as_ref());
-        let last = match convention.habits().order {
+        let last = match convention.folder_rules().order {
             Order::ByPath => numbers.by_ref().last(),
             _ => numbers.chain(self.programs.iter().map(|(_, number)| number)).max(),
         };
@@ -69,17 +71,18 @@ impl MigrationFolder {
         std::iter::successors(Some(first), move |number| Some(number.next(now)))
     }
 
-    /// The folder with `kept`, its repeatable migrations and `added`. Fails unless `added` come after `kept`.
+    /// Lists `kept`, the folder's repeatable migrations and `added`. Fails unless `added` would run after `kept`.
     pub(super) fn listing_of<'m>(
         &'m self,
         kept: impl IntoIterator<Item = &'m MigrationFiles>,
         added: &[SchemaFile],
     ) -> Result<Listing> {
         let kept: Vec<_> = kept.into_iter().collect();
-        let repeatable = &self.all()[self.listing.once().len()..];
+        let repeatable = &self.all()[self.listing.non_repeatable().len()..];
         let files = kept.iter().copied().chain(repeatable).flat_map(MigrationFiles::files).chain(added);
         let listing = Listing::new(self.format(), files.cloned().collect());
-        match kept.iter().zip(listing.once()).find(|(old, now)| old.up.relative != now.up.relative) {
+        match kept.iter().zip(listing.non_repeatable()).find(|(old, now)| old.up.relative != now.up.relative)
+        {
             Some((later, new)) => Err(Error::new(
                 ErrorKind::Unsupported,
                 format!("{} would run before {}", new.path(), later.path()),
@@ -91,22 +94,23 @@ impl MigrationFolder {
 }
 
 impl Draft<'_> {
-    /// The migrations that the folder would hold, in the runner's order.
+    /// Returns the existing and the new migrations, in the runner's order.
     pub fn all(&self) -> &[MigrationFiles] {
         &self.listing.migrations
     }
 
-    /// The new ones among them.
+    /// Returns the new migrations.
     pub fn added(&self) -> &[MigrationFiles] {
-        &self.listing.once()[self.existing.listing.once().len()..]
+        &self.listing.non_repeatable()[self.existing.listing.non_repeatable().len()..]
     }
 
-    /// A new migration that Liquibase's `includeAll`, which compares paths as text, would run too early.
-    pub fn misplaced_by_alphabet(&self) -> Option<&MigrationFiles> {
-        let from_last_old = &self.listing.once()[self.existing.listing.once().len().saturating_sub(1)..];
+    /// Returns a new migration that Liquibase's `includeAll`, which sorts paths as text, would run too early.
+    pub fn misordered_by_include_all(&self) -> Option<&MigrationFiles> {
+        let from_last_old =
+            &self.listing.non_repeatable()[self.existing.listing.non_repeatable().len().saturating_sub(1)..];
         let misplaced = from_last_old.windows(2).find(|pair| pair[1].up.relative < pair[0].up.relative);
         misplaced
-            .filter(|_| self.listing.format.convention().habits().order == Order::ByPath)
+            .filter(|_| self.listing.format.convention().folder_rules().order == Order::ByPath)
             .map(|pair| &pair[1])
     }
 
@@ -118,10 +122,11 @@ impl Draft<'_> {
         Ok(paths.concat())
     }
 
-    /// Migrations that had no record get one too, since the new ones depend on them as they are.
+    /// Adds the new files and their records to `batch`. Existing migrations without a record get one too, since the
+    /// new ones depend on their current contents.
     fn stage(&self, batch: &mut Batch) -> Result<Vec<PathBuf>> {
         let MigrationFolder { folder, records, lineage, listing, .. } = self.existing;
-        // Files first: one without its record is no fault, should the process be killed in between.
+        // The files go first. If the process is killed in between, a migration without a record is harmless.
         self.files.iter().try_for_each(|file| batch.create(&folder.join(&file.relative), &file.bytes))?;
         self.existing.add_missing_records(batch)?;
         let mut follows =

@@ -1,10 +1,10 @@
-//! The database that migrations run on, as far as runners treat it in a way of its own.
+//! The engine that migrations run on, for the cases in which runners treat engines differently.
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Engine {
     Postgres,
     Sqlite,
-    /// By the name of its dialect.
+    /// Any other engine, by the name of its dialect.
     Other(String),
 }
 
@@ -25,7 +25,7 @@ impl Engine {
         }
     }
 
-    /// The line that ends any statement, where a `;` does not and no driver takes a whole script.
+    /// Returns the line that ends a statement, for engines where a `;` does not and no driver takes a whole script.
     pub(super) fn terminator(&self) -> Option<&'static str> {
         match self.name() {
             "mssql" => Some("GO"),

@@ -9,7 +9,7 @@ use ddlplan_text::Encoding;
 
 use crate::format::Order;
 use crate::lineage::{Fork, Lineage};
-use crate::listing::{self, Listing, Stray};
+use crate::listing::{self, IgnoredFile, Listing};
 use crate::number::Number;
 use crate::record::Records;
 use crate::{Engine, MigrationFiles, MigrationFormat, Result, detect_format};
@@ -19,16 +19,16 @@ use crate::{Engine, MigrationFiles, MigrationFormat, Result, detect_format};
 pub struct MigrationFolder {
     pub(crate) folder: PathBuf,
     pub(crate) listing: Listing,
-    /// The paths within the folder, also of the files that do not run.
+    /// The relative paths of all files in the folder, including those that the runner ignores.
     pub(crate) files: HashSet<String>,
-    /// goose numbers its Go migrations along with the others.
+    /// The Go migrations, which goose numbers in the same sequence as the SQL ones.
     pub(crate) programs: Vec<(PathBuf, Number)>,
     pub(crate) records: Records,
     pub(crate) lineage: Lineage,
 }
 
 impl MigrationFolder {
-    /// Reads a folder, which need not exist yet. Without a `chosen` format, its files tell which it is in.
+    /// Reads a folder, which need not exist yet. Without a `chosen` format, it is detected from the files.
     pub fn load(
         store: &dyn FileStore,
         folder: PathBuf,
@@ -47,8 +47,8 @@ impl MigrationFolder {
         let files: Vec<_> = files.into_iter().map(|file| SchemaFile { encoding, ..file }).collect();
 
         let paths = files.iter().map(|file| file.relative.clone()).collect();
-        let listing = Listing::new(settle_format(&folder, &files, chosen)?, files);
-        if let ([], [first, ..]) = (&listing.migrations[..], &listing.strays[..]) {
+        let listing = Listing::new(resolve_format(&folder, &files, chosen)?, files);
+        if let ([], [first, ..]) = (&listing.migrations[..], &listing.ignored[..]) {
             return Err(Error::new(
                 ErrorKind::InvalidConfig,
                 format!(
@@ -61,7 +61,7 @@ impl MigrationFolder {
             ));
         }
         let records = Records::load(store, &folder)?;
-        let lineage = Lineage::new(listing.once(), &records);
+        let lineage = Lineage::new(listing.non_repeatable(), &records);
         Ok(Self { programs: programs.collect(), folder, listing, files: paths, records, lineage })
     }
 
@@ -73,32 +73,32 @@ impl MigrationFolder {
         self.listing.format
     }
 
-    /// Whether the runner takes two migrations with the same number.
+    /// Returns whether the runner accepts two migrations with the same number.
     pub fn may_share_numbers(&self) -> bool {
-        self.format().convention().habits().order == Order::ByPath
+        self.format().convention().folder_rules().order == Order::ByPath
     }
 
-    /// In the runner's order.
+    /// Returns all migrations, in the runner's order.
     pub fn all(&self) -> &[MigrationFiles] {
         &self.listing.migrations
     }
 
     /// Returns a warning for each SQL file that the runner ignores.
     pub fn ignored_files(&self) -> impl Iterator<Item = Diagnostic> {
-        self.listing.strays.iter().map(Stray::warning)
+        self.listing.ignored.iter().map(IgnoredFile::warning)
     }
 
-    /// The migrations that are programs, whose effect cannot be read.
+    /// Returns the paths of the migrations that are programs, whose effect on the schema cannot be read.
     pub fn programs(&self) -> impl Iterator<Item = &Path> {
         self.programs.iter().map(|(path, _)| path.as_path())
     }
 
-    /// Those that have no checksum yet, such as the ones written by hand.
+    /// Returns the migrations that have no recorded checksum yet, such as those written by hand.
     pub fn unrecorded(&self) -> impl Iterator<Item = &MigrationFiles> {
-        self.listing.once().iter().filter(|migration| self.records.get(&migration.name).is_none())
+        self.listing.non_repeatable().iter().filter(|migration| self.records.get(&migration.name).is_none())
     }
 
-    /// The SQL that the runner would send to a new database for `migrations`, in the order given.
+    /// Returns the SQL that the runner would send to a new database for `migrations`, in the order given.
     pub fn up_parts<'m>(
         &self,
         migrations: impl IntoIterator<Item = &'m MigrationFiles>,
@@ -107,12 +107,12 @@ impl MigrationFolder {
         listing::up_parts(self.format(), migrations, engine)
     }
 
-    /// Where branches were merged, and no migration has been planned on top of both yet.
+    /// Returns the pairs of merged branches that no later migration has been planned on top of yet.
     pub fn forks(&self) -> Vec<Fork<'_>> {
-        self.lineage.forks(self.listing.once())
+        self.lineage.forks(self.listing.non_repeatable())
     }
 
-    /// The files to delete in order to withdraw `migration`.
+    /// Returns the paths of a migration's files and of its record.
     pub fn paths_of(&self, migration: &MigrationFiles) -> Vec<PathBuf> {
         let files = migration.files().map(|file| self.folder.join(&file.relative));
         let record = self.records.get(&migration.name).map(|_| self.records.path(&migration.name));
@@ -120,13 +120,13 @@ impl MigrationFolder {
     }
 }
 
-fn settle_format(
+fn resolve_format(
     folder: &Path,
     files: &[SchemaFile],
     chosen: Option<MigrationFormat>,
 ) -> Result<MigrationFormat> {
     match (chosen, detect_format(files)) {
-        // Liquibase runs SQL files of any name, so only their content can speak against it.
+        // Liquibase runs SQL files of any name, so Flyway-style names do not rule it out.
         (Some(MigrationFormat::Liquibase), Some(MigrationFormat::Flyway)) => Ok(MigrationFormat::Liquibase),
         (Some(MigrationFormat::Sqlx), Some(MigrationFormat::UpDown)) => Ok(MigrationFormat::Sqlx),
         (Some(chosen), Some(found)) if chosen != found => Err(Error::new(

@@ -48,7 +48,7 @@ impl History {
     }
 }
 
-/// Reads the schema that the up scripts of migrations add up to, which may be past a rename and show no sign of it.
+/// Reads the schema that up scripts produce. It counts as observed, since it may be past a rename and not show it.
 pub fn read_history(dialect: &Dialect, up_scripts: Vec<SchemaFile>) -> Result<Schema> {
     Ok(Schema::of_files(dialect, up_scripts.into_iter().map(sql_file))?.with_provenance(Provenance::Observed))
 }

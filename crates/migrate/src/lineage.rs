@@ -1,24 +1,24 @@
-//! Which migrations were planned on top of which. Where neither of two knew of the other, branches were merged.
+//! Tracks which migrations were planned on top of which. If neither of two follows the other, branches were merged.
 
 use std::collections::HashMap;
 
 use super::MigrationFiles;
 use super::record::Records;
 
-/// MigrationFolder go by their position in the runner's order.
+/// The graph of a folder's migrations, each identified by its index in the runner's order.
 #[derive(Debug)]
 pub struct Lineage {
     /// For each migration, the earlier ones that it directly follows.
     parents: Vec<Vec<usize>>,
-    /// Up to the last one that has a record. Nothing is known of where the others come from.
+    /// The number of migrations up to the last one that has a record. The parents of later ones are not known.
     known: usize,
 }
 
-/// Two runs of migrations that were planned without knowledge of each other.
+/// Two branches of migrations that were planned independently of each other.
 pub struct Fork<'m> {
-    /// What both were planned on top of.
+    /// The migrations that both branches were planned on top of.
     pub base: Vec<&'m MigrationFiles>,
-    /// Neither is empty, and the second ends later.
+    /// The two branches. Neither is empty, and the second ends later.
     pub branches: [Vec<&'m MigrationFiles>; 2],
 }
 
@@ -42,12 +42,12 @@ impl Lineage {
         &self.parents[position]
     }
 
-    /// The migrations that no other follows.
+    /// Returns the migrations that no other migration follows.
     pub fn heads(&self) -> Vec<usize> {
         self.heads_among(self.parents.len())
     }
 
-    /// `start`, and all that follow it however indirectly.
+    /// Returns `start` and all migrations that follow it, directly or indirectly.
     pub fn descendants(&self, start: usize) -> Vec<usize> {
         let mut is_included = vec![false; self.parents.len()];
         for (position, parents) in self.parents.iter().enumerate().skip(start) {
@@ -81,7 +81,7 @@ impl Lineage {
         (0..count).filter(|&position| !is_followed[position]).collect()
     }
 
-    /// For each migration, whether it is `head` or one that `head` was planned on top of.
+    /// Returns, for each migration, whether it is `head` or one of its ancestors.
     fn history(&self, head: usize) -> Vec<bool> {
         let mut is_included = vec![false; self.parents.len()];
         is_included[head] = true;

@@ -6,14 +6,14 @@ use ddlplan_files::{Layout, SchemaFile, order};
 use ddlplan_model::{Diagnostic, DiagnosticExt, Error, ErrorKind};
 use ddlplan_text::FlawKind;
 
-use super::format::{Order, Place, Reach, Role};
+use super::format::{FileInfo, Order, Role, SearchScope};
 use super::number::Number;
 use super::{Engine, MigrationFormat};
 use crate::{Result, detect_format};
 
 #[derive(Clone, Debug)]
 pub struct MigrationFiles {
-    /// Its place in the folder, less the extension: `0001_pets`, or `2025/V7__pets`.
+    /// The migration's path in its folder, without the extension: `0001_pets`, or `2025/V7__pets`.
     pub(super) name: String,
     pub(super) role: Role,
     pub(super) number: Option<Number>,
@@ -26,12 +26,12 @@ impl MigrationFiles {
         &self.name
     }
 
-    /// How messages refer to the file with its way up.
+    /// Returns the path of the file with the up script, as messages show it.
     pub fn path(&self) -> &str {
         &self.up.name
     }
 
-    /// Whether it runs after all others, and again whenever it is edited.
+    /// Returns whether the migration runs after all others, and again whenever it is edited.
     pub fn is_repeatable(&self) -> bool {
         self.role == Role::Repeatable
     }
@@ -41,14 +41,14 @@ impl MigrationFiles {
     }
 }
 
-/// A file that the runner passes over.
+/// A file that the runner ignores, and the reason.
 #[derive(Debug)]
-pub struct Stray {
+pub struct IgnoredFile {
     pub(super) name: String,
     reason: String,
 }
 
-impl Stray {
+impl IgnoredFile {
     pub(crate) fn warning(&self) -> Diagnostic {
         Diagnostic::warning(format!("{} is left out, as {}", self.name, self.reason), "")
     }
@@ -58,29 +58,32 @@ impl Stray {
 pub(super) struct Listing {
     pub format: MigrationFormat,
     pub migrations: Vec<MigrationFiles>,
-    pub strays: Vec<Stray>,
+    pub ignored: Vec<IgnoredFile>,
 }
 
 impl Listing {
     pub fn new(format: MigrationFormat, files: Vec<SchemaFile>) -> Self {
-        let (convention, habits) = (format.convention(), format.convention().habits());
-        let mut listing = Self { format, migrations: Vec::new(), strays: Vec::new() };
-        let placed: Vec<_> =
-            files.into_iter().map(|file| (convention.place(file.base_name()), file)).collect();
-        let folders = placed.iter().filter(|(place, _)| place.is_some()).map(|(_, file)| file.folder());
+        let (convention, folder_rules) = (format.convention(), format.convention().folder_rules());
+        let mut listing = Self { format, migrations: Vec::new(), ignored: Vec::new() };
+        let classified: Vec<_> =
+            files.into_iter().map(|file| (convention.classify(file.base_name()), file)).collect();
+        let folders = classified.iter().filter(|(info, _)| info.is_some()).map(|(_, file)| file.folder());
         let top = folders.min_by_key(|folder| (folder.matches('/').count(), *folder)).map(str::to_owned);
 
         let mut companions = Vec::new();
-        for (place, file) in placed {
-            match place {
+        for (info, file) in classified {
+            match info {
                 None => listing
-                    .leave_out(file, format!("{format} migrations have names such as {}", habits.example)),
-                Some(_) if habits.reach == Reach::OneFolder && top.as_deref() != Some(file.folder()) => {
-                    listing.leave_out(file, format!("{format} migrations are all in one folder"));
+                    .ignore(file, format!("{format} migrations have names such as {}", folder_rules.example)),
+                Some(_)
+                    if folder_rules.scope == SearchScope::OneFolder
+                        && top.as_deref() != Some(file.folder()) =>
+                {
+                    listing.ignore(file, format!("{format} migrations are all in one folder"));
                 }
-                Some(Place { role: Role::Callback, .. }) => {}
-                Some(place @ Place { role: Role::Companion, .. }) => companions.push((place, file)),
-                Some(Place { role, stem, number }) => {
+                Some(FileInfo { role: Role::Callback, .. }) => {}
+                Some(info @ FileInfo { role: Role::Companion, .. }) => companions.push((info, file)),
+                Some(FileInfo { role, stem, number }) => {
                     let name = format!("{}{stem}", file.folder());
                     listing.migrations.push(MigrationFiles {
                         name,
@@ -92,13 +95,13 @@ impl Listing {
                 }
             }
         }
-        listing.sort(habits.order);
+        listing.sort(folder_rules.order);
         listing.attach(companions);
         listing
     }
 
-    /// The migrations that run once. They come first.
-    pub fn once(&self) -> &[MigrationFiles] {
+    /// Returns the migrations that run only once. They come before the repeatable ones.
+    pub fn non_repeatable(&self) -> &[MigrationFiles] {
         &self.migrations[..self.migrations.partition_point(|migration| !migration.is_repeatable())]
     }
 
@@ -106,11 +109,17 @@ impl Listing {
         let migrations = &mut self.migrations;
         match order {
             Order::Alphabetical => migrations.sort_by(|a, b| a.up.relative.cmp(&b.up.relative)),
-            Order::ByPath => migrations.sort_by_cached_key(|it| order::key(&it.up.relative)),
-            Order::ByNumber | Order::Counting => migrations.sort_by_cached_key(|it| {
-                // Flyway sorts those without a number by their description, which has spaces for `_`.
-                let description = it.name[it.up.folder().len()..].replace('_', " ");
-                (it.is_repeatable(), it.number.clone(), it.role, description, it.up.relative.clone())
+            Order::ByPath => migrations.sort_by_cached_key(|migration| order::key(&migration.up.relative)),
+            Order::ByNumber | Order::Counting => migrations.sort_by_cached_key(|migration| {
+                // Flyway sorts migrations without a number by their description, which has spaces in place of `_`.
+                let description = migration.name[migration.up.folder().len()..].replace('_', " ");
+                (
+                    migration.is_repeatable(),
+                    migration.number.clone(),
+                    migration.role,
+                    description,
+                    migration.up.relative.clone(),
+                )
             }),
         }
         if order == Order::Counting {
@@ -119,35 +128,38 @@ impl Listing {
     }
 
     fn stop_at_gap(&mut self) {
-        let mut awaited = Number::new("1");
+        let mut expected = Number::new("1");
         for migration in std::mem::take(&mut self.migrations) {
-            if migration.number.as_ref().is_some_and(|number| *number > awaited) {
-                self.leave_out(migration.up, format!("{awaited}.sql is missing"));
+            if migration.number.as_ref().is_some_and(|number| *number > expected) {
+                self.ignore(migration.up, format!("{expected}.sql is missing"));
                 continue;
             }
-            if migration.number.as_ref() == Some(&awaited) {
-                awaited = awaited.plus_one();
+            if migration.number.as_ref() == Some(&expected) {
+                expected = expected.plus_one();
             }
             self.migrations.push(migration);
         }
     }
 
-    /// A runner pairs files by number. The name comes first here, to keep apart two that share a number.
-    fn attach(&mut self, companions: Vec<(Place, SchemaFile)>) {
+    /// Attaches down scripts and settings to their migrations. A runner pairs them by number, but the name is tried
+    /// first here, in case two migrations share a number.
+    fn attach(&mut self, companions: Vec<(FileInfo, SchemaFile)>) {
         let positions = || self.migrations.iter().enumerate();
-        let by_name: HashMap<_, _> = positions().map(|(at, it)| (it.name.clone(), at)).collect();
-        let versioned = positions().filter(|(_, it)| it.role == Role::Versioned);
-        let by_number: BTreeMap<_, _> = versioned.map(|(at, it)| (it.number.clone(), at)).collect();
-        for (place, file) in companions {
-            match by_name.get(&format!("{}{}", file.folder(), place.stem)).or(by_number.get(&place.number)) {
+        let by_name: HashMap<_, _> =
+            positions().map(|(at, migration)| (migration.name.clone(), at)).collect();
+        let versioned = positions().filter(|(_, migration)| migration.role == Role::Versioned);
+        let by_number: BTreeMap<_, _> =
+            versioned.map(|(at, migration)| (migration.number.clone(), at)).collect();
+        for (info, file) in companions {
+            match by_name.get(&format!("{}{}", file.folder(), info.stem)).or(by_number.get(&info.number)) {
                 Some(&position) => self.migrations[position].companions.push(file),
-                None => self.leave_out(file, "it belongs to no migration".to_owned()),
+                None => self.ignore(file, "it belongs to no migration".to_owned()),
             }
         }
     }
 
-    fn leave_out(&mut self, file: SchemaFile, reason: String) {
-        self.strays.push(Stray { name: file.name, reason });
+    fn ignore(&mut self, file: SchemaFile, reason: String) {
+        self.ignored.push(IgnoredFile { name: file.name, reason });
     }
 }
 
@@ -163,8 +175,8 @@ pub fn up_scripts_of(
         (None | Some(MigrationFormat::UpDown), _) => Ok(files),
         (Some(format), Layout::File) => files.iter().map(|file| up_part(format, file, engine)).collect(),
         (Some(format), Layout::Folder) => {
-            let Listing { migrations, strays, .. } = Listing::new(format, files);
-            warnings.extend(strays.iter().map(Stray::warning));
+            let Listing { migrations, ignored, .. } = Listing::new(format, files);
+            warnings.extend(ignored.iter().map(IgnoredFile::warning));
             up_parts(format, &migrations, engine)
         }
     }
@@ -182,7 +194,7 @@ pub(super) fn up_parts<'m>(
 
 pub(super) fn up_part(format: MigrationFormat, file: &SchemaFile, engine: &Engine) -> Result<SchemaFile> {
     let decoded = file.decode();
-    // The SQL reader says where a file is no text at all.
+    // The SQL reader reports a file that is not valid text, with the location.
     if decoded.flaw.is_some_and(|flaw| flaw.kind != FlawKind::StrayBytes) {
         return Ok(file.clone());
     }

@@ -5,12 +5,12 @@ use ddlplan_model::{Error, ErrorKind};
 
 const MAX_LENGTH: usize = 100;
 
-/// What a new migration is called. It means nothing special in a file name, a comment or a runner's marker.
+/// The name of a new migration. It has no character that is special in a file name, a comment or a runner's marker.
 #[derive(Clone, Debug, PartialEq)]
 pub struct MigrationName(String);
 
 impl MigrationName {
-    /// The name of one migration among several that make one change. `part` counts from 1.
+    /// Returns the name of one of several migrations that make up one change. `part` counts from 1.
     pub(super) fn part(&self, part: usize) -> Self {
         Self(format!("{self}_part{part}"))
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use ddlplan_core::{Hazard, Plan, PlanExt, SchemaExt, Stage, Step};
 use ddlplan_model::{Diagnostic, DiagnosticExt, Error, ErrorExt, ErrorKind, Provenance, Severity};
 
-use crate::fault::Fault;
+use crate::problem::Problem;
 use crate::{Change, Draft, History, MigrationFiles, MigrationName, Result, WantedSchema};
 
 impl History {
@@ -29,22 +29,24 @@ impl History {
         let stages = plan.stages()?;
         let changes: Vec<_> = stages.iter().map(Change::of).collect();
         let draft = self.folder.draft(name, &changes, &self.engine())?;
-        self.expect_to_add_up(&draft, wanted)?;
+        self.expect_wanted_schema(&draft, wanted)?;
         diagnostics.extend(advice(&plan, &stages, &draft));
         Ok(Some(draft))
     }
 
-    /// An edited migration counts as it is written now. With any other fault, there is no telling what databases hold.
+    /// Fails if the folder is inconsistent, since the state of databases is then unknown. An edited migration only
+    /// gets a warning, and is read as it is now.
     fn expect_consistent(&self, diagnostics: &mut Vec<Diagnostic>) -> Result<()> {
-        let is_edit = |fault: &Fault| matches!(fault, Fault::Edited { .. } | Fault::Extended { .. });
-        let (edits, faults): (Vec<_>, Vec<_>) = self.folder.faults().into_iter().partition(is_edit);
+        let is_edit =
+            |problem: &Problem| matches!(problem, Problem::Edited { .. } | Problem::FileAdded { .. });
+        let (edits, problems): (Vec<_>, Vec<_>) = self.folder.problems().into_iter().partition(is_edit);
         diagnostics.extend(edits.iter().map(|edit| edit.diagnostic().with_severity(Severity::Warning)));
         expect_none(self.collisions()?.into_iter())?;
-        expect_none(faults.iter().map(Fault::diagnostic))
+        expect_none(problems.iter().map(Problem::diagnostic))
     }
 
-    /// Reads the new files back as their runner would.
-    fn expect_to_add_up(&self, draft: &Draft<'_>, wanted: &WantedSchema<'_>) -> Result<()> {
+    /// Reads the new files back as their runner would, and fails unless they produce the wanted schema.
+    fn expect_wanted_schema(&self, draft: &Draft<'_>, wanted: &WantedSchema<'_>) -> Result<()> {
         let remainder = self
             .replay(draft.all())
             .and_then(|result| ddlplan_core::diff(&result, wanted.schema, wanted.options));
@@ -78,7 +80,7 @@ fn expect_none(mut findings: impl Iterator<Item = Diagnostic>) -> Result<()> {
 fn advice(plan: &Plan, stages: &[Stage], draft: &Draft<'_>) -> Vec<Diagnostic> {
     let mut advice = Vec::new();
     if stages.len() > 1 {
-        let note = format!("the change has to commit on the way, so it takes {} migrations", stages.len());
+        let note = format!("the change needs several commits, so it takes {} migrations", stages.len());
         advice.push(Diagnostic::note(note));
     }
     let rules: BTreeSet<_> = plan.steps().iter().flat_map(Step::hazards).map(Hazard::rule).collect();
@@ -96,7 +98,7 @@ fn advice(plan: &Plan, stages: &[Stage], draft: &Draft<'_>) -> Vec<Diagnostic> {
             advice.push(Diagnostic::warning(message, ""));
         }
     }
-    if let Some(migration) = draft.misplaced_by_alphabet() {
+    if let Some(migration) = draft.misordered_by_include_all() {
         let message =
             format!("`includeAll` sorts names as text, and would run {} too early", migration.path());
         advice.push(Diagnostic::warning(message, "include it by name"));

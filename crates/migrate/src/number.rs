@@ -1,4 +1,4 @@
-//! The numbers of migrations, and the habit by which a folder goes from one to the next.
+//! The numbers of migrations, and how the next one is chosen.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -7,7 +7,7 @@ use jiff::Timestamp;
 
 const SEPARATORS: [char; 2] = ['.', '_'];
 
-/// Digits, in one part or several: `0007`, `20250131093000`, `1.2`, `1_2`. It compares by value.
+/// A migration's number, in one part or several: `0007`, `20250131093000`, `1.2`, `1_2`. It compares by value.
 #[derive(Clone, Debug)]
 pub struct Number(String);
 
@@ -20,13 +20,13 @@ impl Number {
         Self(now.strftime("%Y%m%d%H%M%S").to_string())
     }
 
-    /// The digits that `text` starts with, and the rest.
+    /// Splits `text` into its leading digits and the rest. Returns `None` if it does not start with a digit.
     pub fn leading(text: &str) -> Option<(Self, &str)> {
         let rest = text.trim_start_matches(|c: char| c.is_ascii_digit());
         (rest.len() < text.len()).then(|| (Self::new(&text[..text.len() - rest.len()]), rest))
     }
 
-    /// The same, with any further parts that follow one of `separators`.
+    /// Splits `text` into a leading number, whose parts are joined by `separators`, and the rest.
     pub fn leading_parts<'t>(text: &'t str, separators: &[char]) -> Option<(Self, &'t str)> {
         let (_, mut rest) = Self::leading(text)?;
         while let Some((_, further)) = rest.strip_prefix(separators).and_then(Self::leading) {
@@ -35,7 +35,7 @@ impl Number {
         Some((Self::new(&text[..text.len() - rest.len()]), rest))
     }
 
-    /// A higher number of the same shape: the time if this one is a time, or else one more.
+    /// Returns a higher number of the same shape: the current time if this number is a timestamp, or else one more.
     pub fn next(&self, now: Timestamp) -> Self {
         self.at_time(now).filter(|time| time > self).unwrap_or_else(|| self.plus_one())
     }
@@ -58,7 +58,7 @@ impl Number {
         let is_unix_time = digits.starts_with('1') && digits == self.0;
         let time = match digits.len() {
             8 | 12 | 14 | 17 if is_date => now.strftime("%Y%m%d%H%M%S%3f").to_string(),
-            // A day, and a count within it.
+            // The number is a date followed by a counter.
             length @ 9.. if is_date => {
                 format!("{}{:0>width$}", now.strftime("%Y%m%d"), 1, width = length - 8)
             }
@@ -70,7 +70,8 @@ impl Number {
         shaped.collect::<Option<_>>().map(Self)
     }
 
-    /// Kept as text, since a timestamp can outgrow any integer. `1.0` is `1`.
+    /// Returns the key for comparing, in which `1.0` equals `1`. Parts stay text, since a timestamp can outgrow any
+    /// integer.
     fn value(&self) -> Vec<(usize, &str)> {
         let parts = self.0.split(SEPARATORS).map(|part| part.trim_start_matches('0'));
         let mut parts: Vec<_> = parts.map(|digits| (digits.len(), digits)).collect();

@@ -1,7 +1,6 @@
 //! What is stored about each migration, in a hidden folder that no runner reads.
 //!
-//! Each migration has a file of its own, and adding one changes no other. So two branches never edit the same
-//! line.
+//! Each migration has its own record file, and adding one changes no other. So two branches never edit the same line.
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
@@ -19,9 +18,9 @@ const EXTENSION: &str = ".toml";
 #[serde(deny_unknown_fields)]
 pub struct Record {
     format: u32,
-    /// The migrations that it was planned on top of, less those that they follow in turn.
+    /// The migrations that this one was directly planned on top of.
     pub follows: Vec<String>,
-    /// By path within the folder of migrations, with `/` between its parts.
+    /// The checksum of each file, by its path within the folder of migrations, with `/` separators.
     pub sha256: BTreeMap<String, Checksum>,
 }
 
@@ -32,13 +31,13 @@ impl Stored for Record {
 }
 
 impl Record {
-    /// Of `migration` as it is now.
+    /// Creates the record of `migration` from its current contents.
     pub fn new(migration: &MigrationFiles, follows: Vec<String>) -> Self {
         let sha256 = migration.files().map(|file| (file.relative.clone(), Checksum::of(&file.bytes)));
         Self { format: Self::FORMAT, follows, sha256: sha256.collect() }
     }
 
-    /// The same checksums, after migrations and their files were given new names.
+    /// Returns the record with migrations and files renamed, and the same checksums.
     pub fn renamed(&self, names: &HashMap<&str, &str>, paths: &HashMap<String, String>) -> Self {
         let name = |old: &String| names.get(old.as_str()).map_or_else(|| old.clone(), |&new| new.to_owned());
         let file =

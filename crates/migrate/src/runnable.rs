@@ -9,15 +9,15 @@ use crate::Result;
 
 pub struct Runnable {
     pub name: String,
-    /// Of the whole file that holds the way up.
+    /// The checksum of the whole file that holds the up script.
     pub checksum: Checksum,
     pub up: SchemaFile,
     pub down: Option<SchemaFile>,
     pub is_repeatable: bool,
-    /// Whether it stands in for all before it, in a new database.
+    /// Whether the migration replaces all earlier ones in a new database.
     pub is_baseline: bool,
-    /// Whether its runner is told to start no transaction, on the way up and on the way down.
-    pub is_bare: [bool; 2],
+    /// Whether the up script and the down script, in that order, are marked to run outside a transaction.
+    pub no_transaction: [bool; 2],
 }
 
 impl MigrationFolder {
@@ -29,7 +29,7 @@ impl MigrationFolder {
         let convention = self.format().convention();
         let undo =
             migration.files().skip(1).find(|file| folder::without_suffix(&file.relative, ".sql").is_some());
-        let is_bare = |script: &SchemaFile| {
+        let no_transaction = |script: &SchemaFile| {
             let settings = format!("{}.conf", script.relative);
             let mut files =
                 migration.files().filter(|file| [&script.relative, &settings].contains(&&file.relative));
@@ -38,15 +38,15 @@ impl MigrationFolder {
             })
         };
         let whole = migration.up.decode();
-        let own_down = convention.down_part(&whole.text, engine);
+        let inline_down = convention.down_part(&whole.text, engine);
         Ok(Runnable {
             name: migration.name.clone(),
             checksum: Checksum::of(&migration.up.bytes),
             up: up_part(self.format(), &migration.up, engine)?,
-            down: own_down.map(|sql| migration.up.recoded(whole.bytes_of(&sql))).or(undo.cloned()),
+            down: inline_down.map(|sql| migration.up.recoded(whole.bytes_of(&sql))).or(undo.cloned()),
             is_repeatable: migration.is_repeatable(),
             is_baseline: migration.role == Role::Baseline,
-            is_bare: [is_bare(&migration.up), is_bare(undo.unwrap_or(&migration.up))],
+            no_transaction: [no_transaction(&migration.up), no_transaction(undo.unwrap_or(&migration.up))],
         })
     }
 }

@@ -6,7 +6,7 @@ use ddlplan_model::{Atomicity, Effects, Instruction, Script, Statement, Statemen
 
 use crate::Engine;
 
-/// Returns a statement without its `;`, unless the engine's client would send that along.
+/// Returns a statement without its `;`, unless the engine's client would send the `;` too.
 pub fn for_driver(statement: &Statement) -> &str {
     let is_sent = statement.for_client().strip_prefix(statement.sql()).is_some_and(|end| !end.is_empty());
     if is_sent { statement.sql() } else { body(statement) }

@@ -1,6 +1,6 @@
-//! MigrationFiles files as text. What is no part of the way up is blanked, so that lines keep their numbers.
+//! Extracts sections of migration files. Other lines are blanked, so that line numbers stay the same.
 
-/// The comments and blank lines that `text` starts with.
+/// Returns the comments and blank lines that `text` starts with.
 pub fn header(text: &str) -> impl Iterator<Item = &str> {
     let is_remark = |line: &str| line.is_empty() || line.starts_with("--") || line.starts_with('#');
     text.lines().take_while(move |line| is_remark(line.trim_start()))
@@ -11,12 +11,12 @@ pub fn header(text: &str) -> impl Iterator<Item = &str> {
 pub enum Marker {
     Up,
     Down,
-    /// Ends a statement, which then needs no `;`.
+    /// A marker that ends a statement, which then needs no `;`.
     EndOfStatement,
     Other,
 }
 
-/// The lines between each `Up` and the next `Down`. `None` if there is no `Up`.
+/// Returns the lines between each `Up` marker and the next `Down`, or `None` if there is no `Up`.
 pub fn up_sections(text: &str, marker: impl Fn(&str) -> Option<Marker>) -> Option<String> {
     let (mut kept, mut is_up, mut has_up) = (String::with_capacity(text.len()), false, false);
     for line in text.lines() {
@@ -35,7 +35,7 @@ pub fn up_sections(text: &str, marker: impl Fn(&str) -> Option<Marker>) -> Optio
     has_up.then_some(kept)
 }
 
-/// The same for the way back. `None` if there is no `Down`.
+/// Returns the lines between each `Down` marker and the next `Up`, or `None` if there is no `Down`.
 pub fn down_sections(text: &str, marker: impl Fn(&str) -> Option<Marker>) -> Option<String> {
     up_sections(text, |line| {
         Some(match marker(line)? {
@@ -46,7 +46,7 @@ pub fn down_sections(text: &str, marker: impl Fn(&str) -> Option<Marker>) -> Opt
     })
 }
 
-/// `text` after `prefix`, whatever the case of either.
+/// Returns the text after `prefix`, ignoring case, or `None` if `text` does not start with it.
 pub fn after<'t>(text: &'t str, prefix: &str) -> Option<&'t str> {
     let (start, rest) = text.split_at_checked(prefix.len())?;
     start.eq_ignore_ascii_case(prefix).then_some(rest)

@@ -90,7 +90,7 @@ fn renumbering_moves_the_rest_of_the_branch_and_keeps_checksums() {
     });
     sandbox.run("migration check --renew").finds(&["have the same number"]);
     sandbox.run("migration renumber 0003_by_id").fails_with(&["cannot be renumbered"]);
-    sandbox.run("migration renumber 0002_foxes").fails_with(&["is no migration in migrations"]);
+    sandbox.run("migration renumber 0002_foxes").fails_with(&["is not a migration in migrations"]);
 
     sandbox.write("migrations/0002_eels.down.sql", "");
     sandbox.run("migration renumber 0002_eels").succeeds();

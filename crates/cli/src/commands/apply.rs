@@ -9,20 +9,20 @@ use crate::database::{self, Destination, is_confirmed};
 use crate::plan_arguments::{TargetArguments, allowing, source};
 use crate::{Outcome, Result, console, usage_error};
 
-/// Take a database to a schema
+/// Change a database to match a schema
 #[derive(Args)]
 #[command(after_help = "Example:
   ddlplan apply schema.sql --to postgres://localhost/shop --dry-run
   ddlplan apply @1.3 --to sqlite:shop.db --yes --allow drop-column")]
 pub struct Apply {
-    /// The schema as it should be: a file, a folder, `-`, `@VERSION`, `git:REV:PATH` or a URL
+    /// The desired schema: a file, a folder, `-`, `@VERSION`, `git:REV:PATH` or a URL
     source: OsString,
     #[command(flatten)]
     destination: Destination,
     /// Show the plan and run its checks, but change nothing
     #[arg(long)]
     dry_run: bool,
-    /// Do not ask
+    /// Do not ask for confirmation
     #[arg(long, short)]
     yes: bool,
     /// Accept every hazard of this rule or category; may be repeated
@@ -51,7 +51,7 @@ impl Apply {
             console::reported(workspace.connect_for_schema(&url, connect_options, &source, &options)?);
         database.listen(database::report);
 
-        // Nobody holds the lock while they think it over.
+        // The lock is not held while waiting for confirmation.
         if self.yes && !self.dry_run {
             database.lock()?;
         }

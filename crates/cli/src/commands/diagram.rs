@@ -16,7 +16,7 @@ use crate::{Outcome, Result, console};
 pub struct Diagram {
     /// A file, a folder, `-`, `@VERSION` or `git:REV:PATH` [default: the project's schema]
     source: Option<OsString>,
-    /// The language to draw in
+    /// The diagram's format
     #[arg(long, value_enum, default_value_t = Notation::Mermaid)]
     format: Notation,
 }
@@ -25,7 +25,7 @@ pub struct Diagram {
 enum Notation {
     /// An `erDiagram`, which GitHub and GitLab draw in Markdown
     Mermaid,
-    /// For Graphviz
+    /// The DOT language of Graphviz
     Dot,
 }
 

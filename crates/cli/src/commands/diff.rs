@@ -18,9 +18,9 @@ use crate::{Outcome, Result, console};
   ddlplan diff postgres://localhost/shop schema.sql --exit-code
   ddlplan diff git:main:schema schema --exit-code")]
 pub struct Diff {
-    /// The schema as it is: a file, a folder, `-`, `@VERSION`, `git:REV:PATH` or a URL
+    /// The current schema: a file, a folder, `-`, `@VERSION`, `git:REV:PATH` or a URL
     from: OsString,
-    /// The schema as it should be, in the same forms
+    /// The desired schema, in any form that FROM takes
     to: OsString,
     /// Print the down migration, from TO to FROM
     #[arg(long)]

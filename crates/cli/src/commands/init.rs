@@ -25,7 +25,7 @@ pub struct Init {
     /// The folder of migrations, which is adopted if it holds any [default: migrations]
     #[arg(long, value_name = "DIR")]
     migrations: Option<PathBuf>,
-    /// Install a pre-commit hook that runs `review --staged`. In a project, do only that
+    /// Install a pre-commit hook that runs `review --staged`. In an existing project, do nothing else
     #[arg(long)]
     hook: bool,
 }

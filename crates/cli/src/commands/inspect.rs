@@ -21,7 +21,7 @@ pub struct Inspect {
     /// A new .sql file, or a new folder with a file for each object [default: stdout]
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
-    /// State the owners of objects too
+    /// Include the owners of objects
     #[arg(long)]
     owners: bool,
     #[command(flatten)]

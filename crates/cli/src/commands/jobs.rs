@@ -12,29 +12,29 @@ const BETWEEN_REPORTS: Duration = Duration::from_secs(2);
 
 #[derive(Subcommand)]
 pub enum ReconCommand {
-    /// Read rows from the live sources into `recon`, in place of any from an earlier run for those days
+    /// Read rows from the live sources into `recon`, replacing any from an earlier run for those days
     #[command(after_help = "Example:
   ddlplan recon source
   ddlplan recon source shop_orders 2025-01-25 2025-01-31")]
     Source {
         #[command(flatten)]
-        work: Work,
+        arguments: RunArguments,
         /// Read all rows although the table has a date column, so that a check can find lost deletes
         #[arg(long)]
         whole: bool,
     },
-    /// Compare the stream with `recon`; exit with 1 if rows are left at fault
+    /// Compare the stream with `recon`; exit with 1 if mismatched rows remain
     #[command(after_help = "Example:
   ddlplan recon check
   ddlplan recon check shop_orders 2025-01-31 --fix")]
     Check {
         #[command(flatten)]
-        work: Work,
+        arguments: RunArguments,
         /// Append events that correct the stream
         #[arg(long)]
         fix: bool,
     },
-    /// Show how `source` and `check` went, on the last day that they were run for or on the days given
+    /// Show the results of `source` and `check`, for the days given or else the last day that they ran for
     #[command(after_help = "Example:
   ddlplan recon status
   ddlplan recon status shop_orders 2025-01-25 2025-01-31 --format json")]
@@ -43,12 +43,12 @@ pub enum ReconCommand {
 
 #[derive(Subcommand)]
 pub enum MergeCommand {
-    /// Give each key that has events on these days its latest state in `curr`
+    /// Update `curr` to the latest state of each key that has events on these days
     #[command(after_help = "Example:
   ddlplan merge run
   ddlplan merge run 2025-01-29 2025-01-31")]
-    Run(Work),
-    /// Show how merges went, on the last day that they were run for or on the days given
+    Run(RunArguments),
+    /// Show the results of merges, for the days given or else the last day that they ran for
     #[command(after_help = "Example:\n  ddlplan merge status shop_orders")]
     Status(Status),
 }
@@ -56,11 +56,11 @@ pub enum MergeCommand {
 impl ReconCommand {
     pub fn run(self, workspace: Workspace) -> Result<Outcome> {
         match self {
-            Self::Source { work, whole } => {
-                work.run(workspace, if whole { Task::ReadWholeSource } else { Task::ReadSource })
+            Self::Source { arguments, whole } => {
+                arguments.run(workspace, if whole { Task::ReadWholeSource } else { Task::ReadSource })
             }
-            Self::Check { work, fix } => {
-                work.run(workspace, if fix { Task::CheckAndFix } else { Task::Check })
+            Self::Check { arguments, fix } => {
+                arguments.run(workspace, if fix { Task::CheckAndFix } else { Task::Check })
             }
             Self::Status(status) => status.run(workspace, &[Job::Source, Job::Check]),
         }
@@ -70,7 +70,7 @@ impl ReconCommand {
 impl MergeCommand {
     pub fn run(self, workspace: Workspace) -> Result<Outcome> {
         match self {
-            Self::Run(work) => work.run(workspace, Task::Merge),
+            Self::Run(arguments) => arguments.run(workspace, Task::Merge),
             Self::Status(status) => status.run(workspace, &[Job::Merge]),
         }
     }
@@ -109,7 +109,7 @@ impl Scope {
         }
         match words.next() {
             Some(_) => Err(usage_error(
-                "there are three days",
+                "three days were given",
                 "give the table first, and then the first and the last day",
             )),
             None => Ok(options),
@@ -125,7 +125,7 @@ impl Scope {
 }
 
 #[derive(Args)]
-pub struct Work {
+pub struct RunArguments {
     #[command(flatten)]
     scope: Scope,
     /// How many seconds to wait for another run on the same table
@@ -133,7 +133,7 @@ pub struct Work {
     wait: u32,
 }
 
-impl Work {
+impl RunArguments {
     fn run(self, workspace: Workspace, task: Task) -> Result<Outcome> {
         let options = self.scope.options()?.lock_timeout(Duration::from_secs(self.wait.into()));
         let mut last_report = Instant::now();
@@ -175,7 +175,7 @@ fn show(event: JobEvent<'_>, last_report: &mut Instant) {
 pub struct Status {
     #[command(flatten)]
     scope: Scope,
-    /// Exit with 1 if a run is missing, unfinished or failed, or has left rows at fault
+    /// Exit with 1 if a run is missing, unfinished or failed, or has left mismatched rows
     #[arg(long)]
     exit_code: bool,
 }

@@ -17,9 +17,9 @@ use crate::{Outcome, Result, console};
   ddlplan review --base origin/main --format markdown
   ddlplan review old.sql new.sql --dialect postgres")]
 pub struct Review {
-    /// The schema as it is. By itself, the path to compare with git [default: the project's schema]
+    /// The current schema. Without TO, the path to compare with its version in git [default: the project's schema]
     from: Option<OsString>,
-    /// The schema as it should be
+    /// The desired schema
     to: Option<OsString>,
     /// Review what is staged rather than the working tree
     #[arg(long)]
@@ -33,7 +33,7 @@ pub struct Review {
     /// How to print the review
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
-    /// When text has colour
+    /// When to use colour in text output
     #[arg(long, value_name = "WHEN", default_value_t = ColorChoice::Auto)]
     color: ColorChoice,
     #[command(flatten)]
@@ -42,15 +42,15 @@ pub struct Review {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
-    /// For people
+    /// Plain text
     Text,
-    /// For a pull request, with a diagram
+    /// Markdown for a pull request, with a diagram
     Markdown,
-    /// For programs
+    /// JSON for programs
     Json,
     /// Annotations for GitHub Actions
     Github,
-    /// For code scanning
+    /// SARIF for code scanning
     Sarif,
 }
 

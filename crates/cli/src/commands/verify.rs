@@ -14,9 +14,9 @@ use crate::{Outcome, Result, console, database, signals};
   ddlplan verify @1.2 @1.3 --on postgres://localhost/postgres
   ddlplan verify old.sql new.sql --dialect sqlite")]
 pub struct Verify {
-    /// The schema as it is: a file, a folder, `-`, `@VERSION`, `git:REV:PATH` or a URL
+    /// The current schema: a file, a folder, `-`, `@VERSION`, `git:REV:PATH` or a URL
     from: OsString,
-    /// The schema as it should be, in the same forms
+    /// The desired schema, in any form that FROM takes
     to: OsString,
     /// The server on which to create the scratch databases. SQLite needs none
     #[arg(long, value_name = "URL")]

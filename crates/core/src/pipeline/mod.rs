@@ -1,4 +1,4 @@
-//! Drafts a plan, reads it back to check it, and works out its ways back.
+//! Drafts a plan, reads it back to check it, and plans its down migrations.
 
 mod undos;
 
@@ -11,7 +11,7 @@ use ddlplan_read::locate_in;
 use ddlplan_render::Frame;
 use ddlplan_review::Policy;
 
-use crate::draft::{Detail, Draft, Rendered};
+use crate::draft::{Detail, Draft, RenderedStep};
 use crate::{Dialect, DialectExt, DiffOptions, Error, Location, Schema, SchemaExt};
 
 /// The inputs of a plan.
@@ -23,9 +23,10 @@ pub struct Pipeline {
 
 impl Pipeline {
     pub fn new(from: &Schema, to: &Schema, options: &DiffOptions) -> Result<Self, Error> {
-        if let Some(odd) = options.between.iter().chain([from]).find(|other| other.dialect() != to.dialect())
+        if let Some(other_schema) =
+            options.between.iter().chain([from]).find(|other| other.dialect() != to.dialect())
         {
-            let message = format!("one schema is {} and another is {}", odd.dialect(), to.dialect());
+            let message = format!("one schema is {} and another is {}", other_schema.dialect(), to.dialect());
             return Err(Error::new(
                 ErrorKind::InvalidArgument,
                 message,
@@ -51,16 +52,16 @@ impl Pipeline {
         self.schemas.as_ref().on(side).locate(origin)
     }
 
-    /// Gives a stage's diagnostic its location in the files of its side.
+    /// Resolves a diagnostic's offset to a file and a line, in the old or the new schema.
     pub(crate) fn located(&self, diagnostic: Diagnostic) -> Diagnostic {
         locate_in(self.schemas.as_ref().on(diagnostic.side()).files(), diagnostic)
     }
 
-    /// The plan, once it has been read back onto the old schema and found to give the new one.
+    /// Returns the draft, after checking that replaying it on the old schema produces the new one.
     pub(crate) fn checked_draft(&self) -> Result<Draft, Error> {
         let draft = self.whole_draft(Detail::Hazards(&self.options.policy))?;
         log::debug!("planned {} steps for {}", draft.steps.len(), self.dialect());
-        self.spare_excluded_partitions(&draft)?;
+        self.expect_excluded_partitions_kept(&draft)?;
         if !draft.steps.is_empty() {
             let result = self.replay(self.models().old.clone(), &draft.frame, sql_of(&draft.steps))?;
             let options = Options { direction: Direction::Forward, ..self.options.planning() };
@@ -77,9 +78,9 @@ impl Pipeline {
         Ok(draft)
     }
 
-    /// The engine drops a table's partitions with it, and a plan must leave alone what is excluded.
-    fn spare_excluded_partitions(&self, draft: &Draft) -> Result<(), Error> {
-        let mut partitions = self.schemas.old.unseen().partitions.iter();
+    /// Fails if the plan drops a table that has an excluded partition, since the engine would drop that too.
+    fn expect_excluded_partitions_kept(&self, draft: &Draft) -> Result<(), Error> {
+        let mut partitions = self.schemas.old.filtered_out().partitions.iter();
         let Some((partition, table)) = partitions.find(|(_, table)| draft.dropped_tables.contains(table))
         else {
             return Ok(());
@@ -94,15 +95,15 @@ impl Pipeline {
         .with_location(kept.and_then(|table| self.locate((Side::New, Item::Relation(table).origin()?)))))
     }
 
-    /// The inputs of the plan that takes back the statements `undone`, which have run after the statements `kept`.
+    /// Returns the inputs of the plan that reverts the statements `undone`, which ran after the statements `kept`.
     pub fn undo_of(&self, frame: &Frame, kept: Vec<&String>, undone: Vec<&String>) -> Result<Self, Error> {
         let mut undo = self.down_pipelines(frame, vec![kept, undone])?.swap_remove(1);
-        // A project may have turned a hazard off for its own plans, which somebody reads. Nobody reads this one.
+        // A project may turn a hazard off because its plans are reviewed. An automatic undo is not, so all rules apply.
         undo.options.policy = Policy::default();
         Ok(undo)
     }
 
-    /// For each of the plan's `parts`, the inputs of the plan that takes it back.
+    /// Returns, for each of the plan's `parts`, the inputs of the plan that reverts it.
     pub(crate) fn down_pipelines(&self, frame: &Frame, parts: Vec<Vec<&String>>) -> Result<Vec<Self>, Error> {
         let mut options = self
             .options
@@ -113,18 +114,18 @@ impl Pipeline {
         if parts.len() == 1 && self.options.planning().leftovers == Leftovers::Drop {
             return Ok(vec![Self { schemas: self.schemas.clone().reversed(), options }]);
         }
-        let settled = |schema: &Schema| schema.with_model(schema.model().without_renames());
-        let (mut state, options) = (settled(&self.schemas.old), options.via(Vec::new()).undoing(true));
+        let without_hints = |schema: &Schema| schema.with_model(schema.model().without_renames());
+        let (mut state, options) = (without_hints(&self.schemas.old), options.via(Vec::new()).undoing(true));
         let down_pipeline = |part| {
             let after = Schema::of_model(self.dialect(), self.replay(state.model().clone(), frame, part)?);
-            let before = std::mem::replace(&mut state, settled(&after));
+            let before = std::mem::replace(&mut state, without_hints(&after));
             Ok(Self { schemas: Pair::new(after, before), options: options.clone() })
         };
         parts.into_iter().map(down_pipeline).collect()
     }
 
-    /// The same inputs, for a plan that is not online.
-    pub(crate) fn plain(self) -> Self {
+    /// Returns the same inputs with online planning turned off.
+    pub(crate) fn without_online(self) -> Self {
         Self { options: self.options.online(false), ..self }
     }
 
@@ -134,11 +135,12 @@ impl Pipeline {
             .map_err(|error| Error::of(ErrorKind::Unsupported, self.located(error)))
     }
 
-    /// The plain plan between two states that the plan passes through.
+    /// Drafts a plan that is not online between two states that the main plan passes through.
     fn draft_between(&self, models: Pair<&Model>, options: Options) -> Result<Draft, Diagnostic> {
-        // Forward, this checks a result. Its names must be right by then, so no hint may help.
-        let settled = (options.direction == Direction::Forward).then(|| models.map(Model::without_renames));
-        let models = settled.as_ref().map_or(models, Pair::as_ref);
+        // A forward draft checks a result, whose names must already be right, so rename hints are removed.
+        let without_hints =
+            (options.direction == Direction::Forward).then(|| models.map(Model::without_renames));
+        let models = without_hints.as_ref().map_or(models, Pair::as_ref);
         Draft::new(self.engine(), models, &[], Options { locking: Locking::Plain, ..options }, Detail::None)
     }
 
@@ -151,7 +153,7 @@ impl Pipeline {
         self.replay_towards(self.models().new, start, frame, sql)
     }
 
-    /// Names that neither `start` nor `wanted` holds are taken to be managed elsewhere.
+    /// Replays `sql` on `start`. A name that neither `start` nor `wanted` has is assumed to be managed elsewhere.
     fn replay_towards<'s>(
         &self,
         wanted: &Model,
@@ -162,17 +164,22 @@ impl Pipeline {
         let statements = frame.before.iter().chain(&frame.setup).chain(sql);
         let statements: Vec<_> = statements.map(|statement| self.engine().for_client(statement)).collect();
         let text = statements.join("\n");
-        let mut unseen = Vec::new();
-        for object in
-            self.schemas.new.unseen().dependencies.iter().chain(&self.schemas.old.unseen().dependencies)
+        let mut filtered_out = Vec::new();
+        for object in self
+            .schemas
+            .new
+            .filtered_out()
+            .dependencies
+            .iter()
+            .chain(&self.schemas.old.filtered_out().dependencies)
         {
             if start.object(&object.id()).is_none() && wanted.object(&object.id()).is_none() {
-                unseen.push(object.id());
+                filtered_out.push(object.id());
                 start.insert(object.clone());
             }
         }
         let result = ddlplan_read::replay(start, &text, wanted, self.engine()).map(|mut end| {
-            unseen.iter().for_each(|id| end.remove(id));
+            filtered_out.iter().for_each(|id| end.remove(id));
             end
         });
         result.map_err(|problem| {
@@ -207,6 +214,6 @@ impl Pipeline {
     }
 }
 
-fn sql_of(steps: &[Rendered]) -> impl Iterator<Item = &String> {
+fn sql_of(steps: &[RenderedStep]) -> impl Iterator<Item = &String> {
     steps.iter().flat_map(|step| &step.sql)
 }

@@ -1,4 +1,4 @@
-//! Works out the undo of each step, and reads those back as a plan is.
+//! Works out the undo of each step, and checks the undos by replaying them.
 
 use ddlplan_model::{Kind, Object, Pair, Schema as Model};
 use ddlplan_plan::{Direction, Leftovers, Options};
@@ -6,10 +6,10 @@ use ddlplan_render::{Frame, Undo};
 
 use super::{Pipeline, sql_of};
 use crate::Error;
-use crate::draft::{Detail, Draft, Rendered};
+use crate::draft::{Detail, Draft, RenderedStep};
 
 impl Pipeline {
-    /// The plan with the statements of each undo, wherever there is one that passes the check.
+    /// Returns the draft with an undo for each step. An undo that fails the check becomes [`Undo::Unknown`].
     pub(crate) fn draft_with_undos(&self) -> Result<Draft, Error> {
         let mut draft = self.whole_draft(Detail::HazardsAndUndos(&self.options.policy))?;
         let Draft { frame, steps, .. } = &mut draft;
@@ -28,37 +28,38 @@ impl Pipeline {
         for run in steps.chunk_by_mut(|step, next| has_undo(step) == has_undo(next)) {
             let end = self.replay(start.clone(), frame, sql_of(run))?;
             if has_undo(&run[0]) {
-                self.withdraw_wrong_undos(run, frame, Pair::new(&start, &end))?;
+                self.discard_wrong_undos(run, frame, Pair::new(&start, &end))?;
             }
             start = end;
         }
         Ok(draft)
     }
 
-    /// Leaves `steps` only with undos that lead back from the new one of `states` to the old one. Tells whether all did.
-    fn withdraw_wrong_undos(
+    /// Discards the undos of `steps` that do not lead from `states.new` back to `states.old`. Returns whether all
+    /// were right.
+    fn discard_wrong_undos(
         &self,
-        steps: &mut [Rendered],
+        steps: &mut [RenderedStep],
         frame: &Frame,
         states: Pair<&Model>,
     ) -> Result<bool, Error> {
-        if self.undos_lead_back(steps, frame, states) {
+        if self.undos_restore_schema(steps, frame, states) {
             return Ok(true);
         }
         let (first, second) = steps.split_at_mut(steps.len() / 2);
         if !first.is_empty() {
             let middle = self.replay(states.old.clone(), frame, sql_of(first))?;
-            let is_first_right = self.withdraw_wrong_undos(first, frame, Pair::new(states.old, &middle))?;
-            if !self.withdraw_wrong_undos(second, frame, Pair::new(&middle, states.new))? || !is_first_right {
+            let is_first_right = self.discard_wrong_undos(first, frame, Pair::new(states.old, &middle))?;
+            if !self.discard_wrong_undos(second, frame, Pair::new(&middle, states.new))? || !is_first_right {
                 return Ok(false);
             }
         }
-        // Either this is the only step, or each half is right alone and they go wrong where they meet.
+        // Either this is the only step, or each half is right alone and the two fail in combination.
         second[0].undo = Undo::Unknown;
         Ok(false)
     }
 
-    fn undos_lead_back(&self, steps: &[Rendered], frame: &Frame, states: Pair<&Model>) -> bool {
+    fn undos_restore_schema(&self, steps: &[RenderedStep], frame: &Frame, states: Pair<&Model>) -> bool {
         let statements = steps.iter().rev().flat_map(|step| match &step.undo {
             Undo::Statements(statements) => &statements[..],
             Undo::Plan | Undo::Unknown => &[],
@@ -67,7 +68,7 @@ impl Pipeline {
             return false;
         };
         // A schema that the source uses without creating it may have been there before, so no undo drops it.
-        let stays = |step: &Rendered| {
+        let stays = |step: &RenderedStep| {
             step.target.kind == Kind::Namespace
                 && matches!(self.models().new.object(&step.target.id), Some(Object::Namespace(schema)) if !*schema.declared)
         };
@@ -80,6 +81,6 @@ impl Pipeline {
     }
 }
 
-fn has_undo(step: &Rendered) -> bool {
+fn has_undo(step: &RenderedStep) -> bool {
     matches!(step.undo, Undo::Statements(_))
 }

@@ -6,12 +6,12 @@ use std::time::Duration;
 use crate::Result;
 use crate::driver::Monitor;
 
-/// Each value as the engine prints it.
+/// A row of a result, with each value as the engine prints it, and `None` for a null.
 pub type Row = Vec<Option<String>>;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
-    /// Unless the URL states its own.
+    /// How long to wait for a connection, unless the URL sets its own time-out.
     pub connect_timeout: Duration,
     /// How long a statement waits for a table that others are using.
     pub lock_timeout: Duration,
@@ -28,23 +28,23 @@ pub enum Access {
 
 /// One session, which commits each statement unless it is sent a `BEGIN`.
 pub trait Connection: Send {
-    /// As `--dialect` takes it, with the server's version where ddlplan tells those apart.
+    /// Returns the dialect's name as `--dialect` takes it, with the server's version if ddlplan distinguishes versions.
     fn dialect(&self) -> &str;
 
-    /// Takes a few round trips however many tables there are, needs only read rights, and leaves the session as it was. It is not called
-    /// within a transaction.
+    /// Returns the schema as SQL. It takes a few round trips however many tables there are, needs only read
+    /// privileges, and leaves the session unchanged. It is never called within a transaction.
     fn inspect(&mut self) -> Result<Inspection>;
 
-    /// One statement, with or without its `;`. Any rows are thrown away.
+    /// Runs one statement, with or without its `;`, and discards any rows.
     fn execute(&mut self, sql: &str) -> Result<()>;
 
-    /// The first `limit` rows of one query. The rest are not held in memory.
+    /// Returns the first `limit` rows of one query. The rest are not held in memory.
     fn query(&mut self, sql: &str, limit: usize) -> Result<Vec<Row>> {
         first_rows(limit, |visit| self.stream(sql, visit))
     }
 
-    /// Gives `visit` each row of one query until it breaks, and holds few of them at a time. It is not called within a
-    /// transaction.
+    /// Calls `visit` with each row of one query until it breaks, holding few rows in memory at a time. It is never
+    /// called within a transaction.
     fn stream(&mut self, sql: &str, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()>;
 
     /// Fails if a `COMMIT` would now roll the transaction back without an error. Call it before executing one.
@@ -55,62 +55,63 @@ pub trait Connection: Send {
     /// Commits any transaction that is open.
     fn commit(&mut self) -> Result<()>;
 
-    /// Ends any transaction without keeping it.
+    /// Rolls back any transaction that is open.
     fn roll_back(&mut self) -> Result<()>;
 
-    /// Takes back the settings that a script has changed. The deployment lock stays.
+    /// Resets the settings that a script has changed. The deployment lock is kept.
     fn reset(&mut self) -> Result<()>;
 
-    /// Takes this database's deployment lock unless another session has it. It does not wait, and the lock ends
-    /// with the session, however that ends. It fails where a pooler shares the session with other clients.
+    /// Tries to take this database's deployment lock without waiting, and returns whether it succeeded. The lock is
+    /// released when the session ends for any reason. Fails if a pooler shares the session with other clients.
     fn try_lock(&mut self) -> Result<bool>;
 
     fn unlock(&mut self) -> Result<()>;
 
-    /// A way to reach this session from another thread, while it runs a statement.
+    /// Returns a handle through which another thread can watch and cancel this session's statement.
     fn monitor(&self) -> Box<dyn Monitor>;
 
-    /// The statement that keeps all other sessions out of `table`, which is quoted. [`Connection::roll_back`] or the
-    /// end of the transaction lets them in again. `None` where transactions are serializable anyway.
+    /// Returns the statement that locks `table`, a quoted name, against all other sessions until the transaction ends
+    /// or [`Connection::roll_back`] is called. Returns `None` if transactions are serializable anyway.
     fn table_lock(&self, table: &str) -> Option<String>;
 
-    /// The indexes that an interrupted build has left. An inspection leaves them out.
+    /// Returns the invalid indexes that interrupted builds have left. An inspection omits them.
     fn invalid_indexes(&mut self) -> Result<Vec<InvalidIndex>> {
         Ok(Vec::new())
     }
 
-    /// One of the database's tables whose changes a rollback does not take back.
+    /// Returns the name of a table whose changes cannot be rolled back, if the database has one.
     fn non_transactional_table(&mut self) -> Result<Option<String>> {
         Ok(None)
     }
 
-    /// Runs a statement on the history table with the rights of the login, whatever role a script has taken.
+    /// Runs a statement on the history table with the login's privileges, even if a script has switched roles.
     fn write_history(&mut self, sql: &str) -> Result<()> {
         self.execute(sql)
     }
 
-    /// `text` as a string constant, whatever the session's settings.
+    /// Returns `text` as a string literal that is valid under any session settings.
     fn literal(&self, text: &str) -> String;
 
-    /// [`crate::driver::history::TABLE`] as a statement has to name it, whatever a script has made the current schema.
+    /// Returns the qualified name of [`crate::driver::history::TABLE`], which stays valid if a script changes the
+    /// current schema.
     fn history_table(&self) -> String;
 
     fn has_history_table(&mut self) -> Result<bool>;
 
-    /// A session on a new, empty database of the same server, with this one's defaults and a name from
+    /// Opens a session on a new, empty database of the same server, with this one's defaults and a name from
     /// `scratch_name`. That database is removed when the session is closed or dropped.
     fn scratch(&mut self) -> Result<Box<dyn Connection>>;
 
-    /// Unlike a drop, it tells if a scratch database could not be removed.
+    /// Closes the session. Unlike dropping it, this reports a failure to remove a scratch database.
     fn close(self: Box<Self>) -> Result<()>;
 }
 
-/// Leaves out the history table, and what belongs to an extension or to the engine.
+/// A database's schema as SQL, without the history table and the objects of extensions and of the engine.
 #[derive(Debug, Default)]
 pub struct Inspection {
     /// A script that the dialect's reader takes. The same schema gives the same text.
     pub sql: String,
-    /// What could not be seen, such as a body that the user has no right to read.
+    /// A warning for each thing that could not be read, such as a body that the user has no privilege to see.
     pub warnings: Vec<String>,
 }
 
@@ -119,9 +120,9 @@ pub struct Inspection {
 pub struct InvalidIndex {
     /// The index's name, without quotes or schema.
     pub name: String,
-    /// The statement that drops it without blocking reads or writes.
+    /// The statement that drops the index without blocking reads or writes.
     pub removal: String,
-    /// The names of what it is built on, each with that of the column if it is a table's.
+    /// The objects that the index depends on, as pairs of a name and, for a table, a column.
     pub dependencies: Vec<(String, Option<String>)>,
 }
 

@@ -9,11 +9,12 @@ use crate::driver::{Connection, Row};
 
 pub const TABLE: &str = "ddlplan_history";
 
-/// Each row states the oldest format that can hold it, so an older ddlplan reads a history in which nothing is half done.
+/// The newest row format. Each row states the oldest format that can hold it, so an older ddlplan can still read a
+/// history in which no migration is partly applied.
 const NEWEST_FORMAT: u32 = 2;
 const COLUMNS: &str = "format, name, run_order, state, checksum, statements, milliseconds, recorded_at";
 
-/// What the narrowest key of any engine holds, in characters.
+/// The longest migration name in characters, which is the shortest key limit among the engines.
 pub const LONGEST_NAME: usize = 190;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -21,29 +22,29 @@ pub struct Entry {
     pub name: String,
     pub run_order: u64,
     pub state: State,
-    /// Of the file. While a script is under way, of the statements that have run.
+    /// The checksum of the file or, while its script is unfinished, of the statements that have run.
     pub checksum: String,
-    /// How many have run.
+    /// The number of statements that have run.
     pub statements: usize,
     pub duration: Duration,
-    /// In UTC.
+    /// The time at which the row was written, in UTC.
     pub recorded_at: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
     Applied,
-    /// Taken as applied without being run.
+    /// The migration was recorded as applied without being run.
     Baseline,
-    /// The statements that are counted are committed, and the next one is running or may have run.
-    Started(Way),
-    /// The statements that are counted are committed, and no later one is.
-    Partial(Way),
-    Failed(Way),
+    /// The counted statements are committed, and the next one is running or may have run.
+    Started(Direction),
+    /// The counted statements are committed, and no later one is.
+    Partial(Direction),
+    Failed(Direction),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Way {
+pub enum Direction {
     Up,
     Down,
 }
@@ -51,19 +52,19 @@ pub enum Way {
 const STATES: [(&str, State); 8] = [
     ("applied", State::Applied),
     ("baseline", State::Baseline),
-    ("running", State::Started(Way::Up)),
-    ("partial", State::Partial(Way::Up)),
-    ("failed", State::Failed(Way::Up)),
-    ("running-down", State::Started(Way::Down)),
-    ("partial-down", State::Partial(Way::Down)),
-    ("failed-down", State::Failed(Way::Down)),
+    ("running", State::Started(Direction::Up)),
+    ("partial", State::Partial(Direction::Up)),
+    ("failed", State::Failed(Direction::Up)),
+    ("running-down", State::Started(Direction::Down)),
+    ("partial-down", State::Partial(Direction::Down)),
+    ("failed-down", State::Failed(Direction::Down)),
 ];
 
 impl State {
-    /// The direction of the script that has not reached its end.
-    pub fn unfinished(self) -> Option<Way> {
+    /// Returns the direction of the unfinished script, or `None` if the migration is complete.
+    pub fn unfinished(self) -> Option<Direction> {
         match self {
-            Self::Started(way) | Self::Partial(way) | Self::Failed(way) => Some(way),
+            Self::Started(direction) | Self::Partial(direction) | Self::Failed(direction) => Some(direction),
             Self::Applied | Self::Baseline => None,
         }
     }
@@ -119,7 +120,7 @@ impl Entry {
 pub struct History<'c>(pub &'c mut dyn Connection);
 
 impl History<'_> {
-    /// In the order in which they ran. It creates nothing.
+    /// Returns the entries in the order in which they ran. It does not create the table.
     pub fn entries(&mut self) -> Result<Vec<Entry>> {
         if !self.0.has_history_table()? {
             return Ok(Vec::new());

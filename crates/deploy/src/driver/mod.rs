@@ -1,7 +1,7 @@
 //! The drivers, which connect to a database, inspect it and run statements. Each has a folder here, a line in
 //! [`connect`] and a feature of its name.
 //!
-//! An inspection gives SQL text, so it reaches the model through the same reader as a file does.
+//! An inspection returns SQL text, so it reaches the model through the same reader as a file does.
 
 // Each driver uses only some of the helpers that they share.
 #![cfg_attr(

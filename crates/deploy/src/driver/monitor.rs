@@ -1,4 +1,4 @@
-//! Watching a running statement from another thread, to cancel it and to see what it waits for.
+//! Watches a running statement from another thread, to cancel it and to find what blocks it.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,17 +12,18 @@ use crate::Result;
 use crate::driver::Connection;
 
 const TICK: Duration = Duration::from_millis(50);
-/// How often the server is asked for a lock's holder, or to cancel. A shorter statement costs no second connection.
+/// The shortest interval between requests to cancel or to find a lock's holder. A statement that ends sooner needs no
+/// second connection.
 const BETWEEN_REQUESTS: Duration = Duration::from_millis(400);
-/// A long statement is looked at less and less often, down to this.
+/// The longest interval between checks. The interval grows as a statement keeps running.
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 
-/// A way to reach a session while it runs a statement. It connects only when it is first used.
+/// A handle to a session that is running a statement. It connects only when it is first used.
 pub trait Monitor: Send {
     /// Asks the server to stop the session's statement. This does nothing if none is running.
     fn cancel(&mut self) -> Result<()>;
 
-    /// A sentence that names the holder of the lock that the session waits for. `None` if it waits for none.
+    /// Returns a sentence that names the holder of the lock that the session waits for, or `None` if it is not waiting.
     fn lock_holder(&mut self) -> Result<Option<String>>;
 }
 
@@ -40,8 +41,8 @@ impl Interruption {
     }
 }
 
-/// Runs `work` on `connection`, and cancels it on the server as soon as that is requested. If it fails for want of a lock,
-/// the error names the holder.
+/// Runs `work` on `connection`, and cancels it on the server if that is requested. If it times out waiting for a
+/// lock, the error names the holder.
 pub fn watch<T>(
     connection: &mut dyn Connection,
     interruption: &Interruption,
@@ -52,7 +53,7 @@ pub fn watch<T>(
     }
     let (monitor, (running, finished)) = (connection.monitor(), mpsc::channel());
     thread::scope(|scope| {
-        // The work matters more than its watcher, so it goes ahead even if no thread can be had.
+        // The work goes ahead even if the watcher's thread cannot be started.
         let watcher =
             thread::Builder::new().spawn_scoped(scope, || keep_watch(monitor, interruption, finished));
         let outcome = work(connection);
@@ -69,7 +70,7 @@ pub fn watch<T>(
     })
 }
 
-/// Gives the last holder of a lock that it has seen.
+/// Watches the session until the work has finished. Returns the last lock holder that it saw.
 fn keep_watch(
     mut monitor: Box<dyn Monitor>,
     interruption: &Interruption,
@@ -80,13 +81,13 @@ fn keep_watch(
     let pause = || (start.elapsed() / 4).clamp(BETWEEN_REQUESTS, LONGEST_PAUSE);
     while finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
         if interruption.is_requested() {
-            // A request is lost if it overtakes the statement, so it is repeated.
+            // A cancel request is lost if it arrives before the statement, so it is repeated.
             if last_cancel.is_none_or(|time| time.elapsed() >= BETWEEN_REQUESTS) {
                 let _ = monitor.cancel();
                 last_cancel = Some(Instant::now());
             }
         } else if last_look.is_some_and(|time| time.elapsed() >= pause()) {
-            // A server that refuses the question is not asked again.
+            // If the server refuses the query, it is not sent again.
             let seen = monitor.lock_holder().ok();
             last_look = seen.is_some().then(Instant::now);
             holder = seen.flatten().or(holder);
@@ -95,7 +96,7 @@ fn keep_watch(
     holder
 }
 
-/// The sentence for [`Monitor::lock_holder`], from rows that each describe a session in one column.
+/// Builds the sentence for [`Monitor::lock_holder`], from rows that each describe a session in one column.
 pub(crate) fn name_sessions(introduction: &str, rows: Vec<crate::driver::Row>) -> Option<String> {
     let sessions: Vec<_> = rows.into_iter().flatten().flatten().collect();
     (!sessions.is_empty()).then(|| format!("{introduction} {}", sessions.join(", and ")))

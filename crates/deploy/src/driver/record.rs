@@ -15,13 +15,13 @@ impl Record {
         Self { header, values }
     }
 
-    /// `None` for a null, and for a column that this version of the server lacks.
+    /// Returns a column's value, or `None` if it is null or this version of the server lacks the column.
     pub fn get(&self, column: &str) -> Option<&str> {
         let position = self.header.iter().position(|name| name.eq_ignore_ascii_case(column))?;
         self.values.get(position)?.as_deref()
     }
 
-    /// Empty where [`Self::get`] has nothing.
+    /// Returns a column's value, or an empty string if it is null or missing.
     pub fn text(&self, column: &str) -> &str {
         self.get(column).unwrap_or_default()
     }
@@ -33,7 +33,7 @@ impl Record {
     }
 }
 
-/// Records by the value of one column, each group in the order given.
+/// Records grouped by the value of one column. Each group keeps the order given.
 #[derive(Default)]
 pub struct Groups(HashMap<String, Vec<Record>>);
 

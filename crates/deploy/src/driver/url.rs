@@ -1,4 +1,4 @@
-//! Where a database is. A URL shows itself without its password.
+//! Parses the URL of a database, and displays it without its password.
 
 use std::fmt;
 use std::path::Path;
@@ -14,22 +14,22 @@ const ESCAPES: &str = "write `@`, `/`, `?`, `#` and `%` in a user or password as
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scheme {
     Postgres,
-    /// MariaDB too.
+    /// MySQL or MariaDB.
     MySql,
     Sqlite,
     SqlServer,
 }
 
-/// Every part is decoded. One that is left out is for the driver to take from the environment.
+/// A database's URL, with every part percent-decoded. The driver takes missing parts from the environment.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Url {
     scheme: Scheme,
     pub user: Option<String>,
     pub password: Option<String>,
-    /// Without the brackets of an IPv6 address.
+    /// The host, without the brackets of an IPv6 address.
     pub host: Option<String>,
     pub port: Option<u16>,
-    /// For SQLite, the path.
+    /// The database's name or, for SQLite, its path.
     pub database: Option<String>,
     pub parameters: Vec<(String, String)>,
 }
@@ -60,7 +60,7 @@ impl Url {
         self.scheme
     }
 
-    /// The last of that name, whatever its case.
+    /// Returns the value of the last parameter with this name, ignoring case.
     pub(crate) fn parameter(&self, name: &str) -> Option<&str> {
         self.parameters.iter().rfind(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| &**value)
     }
@@ -81,7 +81,7 @@ impl Url {
         }
     }
 
-    /// The path is taken as it is written. `sqlite://a.db` and `sqlite:a.db` are the same.
+    /// Parses a SQLite URL. The path is not percent-decoded, and `sqlite://a.db` is the same as `sqlite:a.db`.
     fn of_file(rest: &str) -> Result<Self> {
         let path = rest.strip_prefix("//").unwrap_or(rest);
         let database = Some(path.to_owned()).filter(|path| !path.is_empty());
@@ -90,7 +90,7 @@ impl Url {
         Ok(Self { database: Some(database.ok_or_else(missing)?), ..Self::bare(Scheme::Sqlite) })
     }
 
-    /// No message repeats any part of `rest`: where it is malformed, any part may be the password.
+    /// Parses a server's URL. No error quotes `rest`, since any part of a malformed URL may be the password.
     fn of_server(scheme: Scheme, rest: &str) -> Result<Self> {
         let malformed = |what: &str| {
             Error::new(ErrorKind::InvalidArgument, format!("this {} URL has {what}", scheme.name()), ESCAPES)
@@ -108,7 +108,7 @@ impl Url {
             return Err(malformed("an `@` after its host"));
         }
         let (login, address) = authority.rsplit_once('@').unwrap_or(("", authority));
-        // ADO and JDBC write their settings so, and a password may be among them.
+        // ADO and JDBC write their settings in this form, and a password may be among them.
         if [address, database].iter().any(|part| part.contains([';', '&', ' ']) && part.contains('=')) {
             let message = format!("this {} URL has settings in its host or database", scheme.name());
             return Err(Error::new(
@@ -120,7 +120,7 @@ impl Url {
         let (user, password) = login.split_once(':').unwrap_or((login, ""));
         let (host, port) = match address.rsplit_once(':') {
             Some((host, port)) if !port.ends_with(']') => {
-                (host, Some(port.parse().map_err(|_| malformed("a port that is no number"))?))
+                (host, Some(port.parse().map_err(|_| malformed("a port that is not a number"))?))
             }
             _ => (address, None),
         };
@@ -170,7 +170,8 @@ impl FromStr for Url {
     }
 }
 
-/// Parameters are left out too, as one may be a password. Those that say where the database is take their place.
+/// Omits the password and the parameters, since one may be a password. `host`, `port` and `dbname` override the URL's
+/// parts.
 impl fmt::Display for Url {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let database = self.parameter("dbname").or(self.database.as_deref()).unwrap_or_default();

@@ -1,20 +1,20 @@
-//! Waiting for a lock that another session has.
+//! Waits for a lock that another session has.
 
 use std::time::{Duration, Instant};
 
-/// A session that sat in a query meanwhile would hold up the other's `CREATE INDEX CONCURRENTLY`.
+/// The polling interval. A session that waited inside a query would block the holder's `CREATE INDEX CONCURRENTLY`.
 const BETWEEN_TRIES: Duration = Duration::from_millis(100);
 
-/// Calls `try_lock` until it gets the lock, and tells whether that was within `patience`. `announce` is called before
-/// the first wait.
+/// Calls `try_lock` until it succeeds or `timeout` has passed, and returns whether it succeeded. `announce` is called
+/// before the first wait.
 pub fn wait_for_lock<E>(
-    patience: Duration,
+    timeout: Duration,
     mut try_lock: impl FnMut() -> Result<bool, E>,
     announce: impl FnOnce(),
 ) -> Result<bool, E> {
     let (start, mut announce) = (Instant::now(), Some(announce));
     while !try_lock()? {
-        if start.elapsed() >= patience {
+        if start.elapsed() >= timeout {
             return Ok(false);
         }
         if let Some(announce) = announce.take() {
@@ -29,10 +29,10 @@ pub fn wait_for_lock<E>(
 mod tests {
     use super::*;
 
-    /// The outcome if the lock is free at the third try, and how often a wait was announced.
-    fn wait(patience: Duration) -> (Result<bool, ()>, usize) {
+    /// Returns the outcome if the lock is free at the third try, and how often a wait was announced.
+    fn wait(timeout: Duration) -> (Result<bool, ()>, usize) {
         let (mut answers, mut announcements) = ([false, false, true].into_iter(), 0);
-        (wait_for_lock(patience, || answers.next().ok_or(()), || announcements += 1), announcements)
+        (wait_for_lock(timeout, || answers.next().ok_or(()), || announcements += 1), announcements)
     }
 
     #[test]

@@ -1,23 +1,23 @@
-//! Records where a failed script stands, and says so.
+//! Records the state of a failed script in the history, and describes it.
 
 use ddlplan_model::{DatabaseEffect, Diagnostic, Error, ErrorExt, ErrorKind};
 use ddlplan_read::mentions;
 
 use super::resume::RETRY_OR_SKIP;
 use super::run::{Failure, Run};
-use crate::driver::history::{Entry, State, Way};
+use crate::driver::history::{Direction, Entry, State};
 use crate::{Result, statement_failure};
 
 const RUN_AGAIN: &str = "once the cause is gone, run this again";
 
-/// What a failed script has left.
-enum Standing {
+/// The state in which a failed script has left the database.
+enum FailureState {
     /// The script was one transaction, which is rolled back.
     RolledBack,
     /// No statement of the script that changes the database has succeeded.
     NotStarted,
-    /// The history has this entry.
-    HalfDone { entry: Entry, doubt: Option<String> },
+    /// The script is partly applied, and the history has this entry.
+    Partial { entry: Entry, uncertainty: Option<String> },
 }
 
 impl Run<'_> {
@@ -29,67 +29,81 @@ impl Run<'_> {
         };
         let migration = self.task.migration;
         let (name, total) = (&migration.name, self.script.statements.len());
-        let state = if self.task.way == Way::Up { "still pending" } else { "still applied" };
-        let standing = self.database.recover_from(&failure.error).and_then(|()| self.settle(failure));
-        let (account, remedy) = match standing {
-            Ok(Standing::RolledBack) => (format!("{name} is rolled back, and is {state}"), RUN_AGAIN),
-            Ok(Standing::NotStarted) => (
+        let state = if self.task.direction == Direction::Up { "still pending" } else { "still applied" };
+        let failure_state =
+            self.database.recover_from(&failure.error).and_then(|()| self.record_failure(failure));
+        let (description, remedy) = match failure_state {
+            Ok(FailureState::RolledBack) => (format!("{name} is rolled back, and is {state}"), RUN_AGAIN),
+            Ok(FailureState::NotStarted) => (
                 format!("{name} has completed no statement that changes the database, and is {state}"),
                 RUN_AGAIN,
             ),
-            Ok(Standing::HalfDone { entry, doubt }) => {
-                let doubt = doubt.map(|doubt| format!(", and {doubt}")).unwrap_or_default();
+            Ok(FailureState::Partial { entry, uncertainty }) => {
+                let uncertainty =
+                    uncertainty.map(|uncertainty| format!(", and {uncertainty}")).unwrap_or_default();
                 let remedy = if matches!(entry.state, State::Failed(_)) {
                     RETRY_OR_SKIP
                 } else {
-                    "run this again to go on"
+                    "run this again to resume"
                 };
                 (
                     format!(
-                        "{name} is half done: {} of its {total} statements have run{doubt}",
+                        "{name} is unfinished: {} of its {total} statements have run{uncertainty}",
                         entry.statements
                     ),
                     remedy,
                 )
             }
             Err(error) => {
-                (format!("what became of {name} is not known: {}", error.message()), "see `migration status`")
+                (format!("the state of {name} is not known: {}", error.message()), "see `migration status`")
             }
         };
-        cause.followed_by([Diagnostic::new(account + &self.clean_up_indexes(failure), remedy)])
+        cause.followed_by([Diagnostic::new(description + &self.clean_up_indexes(failure), remedy)])
     }
 
-    /// Marks the entry as failed, or puts it back as it was if nothing of the script lasts.
-    fn settle(&mut self, failure: &Failure) -> Result<Standing> {
+    /// Marks the entry as failed or partial, or restores it if the script has left no change.
+    fn record_failure(&mut self, failure: &Failure) -> Result<FailureState> {
         let name = &self.task.migration.name;
         let entry =
             self.database.history(|history| history.entries())?.into_iter().find(|entry| entry.name == *name);
         let Some(entry) = entry.filter(|entry| entry.state.unfinished().is_some()) else {
-            return Ok(Standing::RolledBack);
+            return Ok(FailureState::RolledBack);
         };
-        let (done, doubt) = match failure.statement {
+        let (done, uncertainty) = match failure.statement {
             Some(index) => {
                 let done = entry.statements.max(self.script.statements[index].transaction_start(index));
-                (done, self.doubt(&entry, done, index, failure.error.kind())?)
+                (done, self.uncertainty(&entry, done, index, failure.error.kind())?)
             }
-            // The record after a statement has failed, so the next run has to find out what the statement did.
+            // Writing the record after a statement has failed, so the next run has to find out what the statement did.
             None if matches!(entry.state, State::Started(_)) => {
-                return Ok(Standing::HalfDone { entry, doubt: None });
+                return Ok(FailureState::Partial { entry, uncertainty: None });
             }
             None => (entry.statements, None),
         };
-        if doubt.is_none() && !self.script.changes_database(0..done) {
-            return self.restore(entry).map(|()| Standing::NotStarted);
+        if uncertainty.is_none() && !self.script.changes_database(0..done) {
+            return self.restore(entry).map(|()| FailureState::NotStarted);
         }
-        let is_blameless = failure.statement.is_none() || self.database.cancel_token.is_cancelled();
-        let way = self.task.way;
-        let state = if is_blameless && doubt.is_none() { State::Partial(way) } else { State::Failed(way) };
+        let is_interrupted = failure.statement.is_none() || self.database.cancel_token.is_cancelled();
+        let direction = self.task.direction;
+        let state = if is_interrupted && uncertainty.is_none() {
+            State::Partial(direction)
+        } else {
+            State::Failed(direction)
+        };
         let entry = self.progress(state, done);
-        self.database.history(|history| history.update(&entry)).map(|()| Standing::HalfDone { entry, doubt })
+        self.database
+            .history(|history| history.update(&entry))
+            .map(|()| FailureState::Partial { entry, uncertainty })
     }
 
-    /// What the statements from `done` to the one that has failed at `index` may have left.
-    fn doubt(&mut self, entry: &Entry, done: usize, index: usize, kind: ErrorKind) -> Result<Option<String>> {
+    /// Describes the changes that may remain from the statements from `done` to the failed one at `index`.
+    fn uncertainty(
+        &mut self,
+        entry: &Entry,
+        done: usize,
+        index: usize,
+        kind: ErrorKind,
+    ) -> Result<Option<String>> {
         if kind == ErrorKind::NotSent && done == index {
             return Ok(None);
         }
@@ -98,23 +112,23 @@ impl Run<'_> {
             return Ok(Some("the next may have committed part of its work".to_owned()));
         }
         let table = self.database.table_without_rollback(self.script, done)?;
-        Ok(table.map(|table| format!("what follows may have changed {table}, which has no rollback")))
+        Ok(table.map(|table| format!("later statements may have changed {table}, which has no rollback")))
     }
 
     fn restore(&mut self, entry: Entry) -> Result<()> {
         let earlier = self.task.entry.filter(|earlier| earlier.state.unfinished().is_none());
-        match (earlier, self.task.way) {
+        match (earlier, self.task.direction) {
             (Some(earlier), _) => self.database.history(|history| history.update(earlier)),
-            (None, Way::Down) => {
+            (None, Direction::Down) => {
                 let applied =
                     Entry { state: State::Applied, checksum: self.task.migration.checksum.clone(), ..entry };
                 self.database.history(|history| history.update(&applied))
             }
-            (None, Way::Up) => self.database.history(|history| history.remove(&entry.name)),
+            (None, Direction::Up) => self.database.history(|history| history.remove(&entry.name)),
         }
     }
 
-    /// Drops the invalid indexes that the failed statement has made, and gives a sentence about any that are left.
+    /// Drops the invalid indexes that the failed statement has created, and describes any that are left.
     fn clean_up_indexes(&mut self, failure: &Failure) -> String {
         let Some((earlier, index)) = self.invalid_indexes.take().zip(failure.statement) else {
             return String::new();

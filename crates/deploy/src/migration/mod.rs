@@ -1,4 +1,4 @@
-//! Migration files, run under a history table.
+//! Runs migration files, and records them in a history table.
 
 mod failure;
 mod history;
@@ -16,137 +16,146 @@ use ddlplan_files::{Checksum, Disk, SchemaFile};
 use ddlplan_migrate::{Engine, MigrationFolder, Runnable};
 use ddlplan_model::{Error, ErrorKind};
 
-use crate::driver::history::Way;
+use crate::driver::history::Direction;
 
-/// A script to run once, and the one that takes it back.
+/// A migration for a [`Database`](crate::Database) to run: a name, an up script, and optionally a down script.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 #[must_use]
 pub struct Migration {
     name: String,
     checksum: String,
-    up: Half,
-    down: Option<Half>,
+    up: ScriptFile,
+    down: Option<ScriptFile>,
     role: Role,
 }
 
 #[derive(Clone, Debug)]
-struct Half {
+struct ScriptFile {
     file: SqlFile,
-    /// Whether it is marked to run outside a transaction.
-    is_bare: bool,
+    /// Whether the script is marked to run outside a transaction.
+    no_transaction: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Role {
     Once,
-    /// Stands in for all before it, in a new database.
-    Shortcut,
-    /// Runs again whenever it is edited.
+    /// The migration replaces all earlier ones in a new database.
+    Baseline,
+    /// The migration runs again whenever it is edited.
     Repeatable,
 }
 
-/// What a database knows of one migration.
+/// The status of one migration in a database.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct MigrationStatus {
-    /// The migration's.
+    /// The migration's name, such as `0007_orders`.
     pub name: String,
-    /// Where it stands.
+    /// Whether the migration is pending, applied or in another state.
     pub state: MigrationState,
-    /// When it ran, in UTC: `2031-05-17T09:30:00Z`.
+    /// The time at which the migration was recorded, in UTC, such as `2031-05-17T09:30:00Z`. It is `None` if the
+    /// history has no entry for it.
     pub recorded_at: Option<String>,
-    /// How long that took.
+    /// The time that the migration took to run, or `None` if it has not run.
     pub duration: Option<Duration>,
 }
 
-/// Where a migration stands.
+/// The state of a migration in a database.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum MigrationState {
-    /// It has yet to run.
+    /// The migration has not run yet, or is repeatable and has been edited since it ran.
     Pending,
-    /// It has run.
+    /// The migration has run.
     Applied,
-    /// It is taken as applied without having run.
+    /// The migration was recorded as applied without being run.
     Baseline,
-    /// Its file has changed since it ran.
+    /// The migration's file has changed since it ran.
     Edited,
-    /// It has run, and its file is gone.
+    /// The migration has run, but its file no longer exists.
     Missing,
-    /// Its script is running, or has stopped on the way.
+    /// The migration's up script is running, or stopped before its end.
     #[non_exhaustive]
     HalfApplied {
-        /// How many have run.
+        /// The number of statements of the up script that have run.
         statements: usize,
     },
-    /// The same for its way back.
+    /// The migration's down script is running, or stopped before its end.
     #[non_exhaustive]
     HalfUndone {
-        /// How many have run.
+        /// The number of statements of the down script that have run.
         statements: usize,
     },
 }
 
-/// What to do about the statement at which a half-applied migration stopped.
+/// How to continue a migration that stopped before its end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Resume {
-    /// Go on only if its process was killed or cancelled, and that cannot make a statement take effect twice.
+    /// Continues only if the earlier run was killed or cancelled, and no statement can take effect twice.
     #[default]
     IfCertain,
-    /// Run it again, and go on.
+    /// Runs the statement at which the migration stopped again, and continues.
     Retry,
-    /// Go on after it, as its work has been done by hand.
+    /// Skips the statement at which the migration stopped, because its work has been done by hand, and continues.
     Skip,
 }
 
 impl Migration {
-    /// `name` is what the history table knows it by: that of a file `0007_orders.up.sql` is `0007_orders`. A script that
-    /// starts with `-- no-transaction` gets none.
+    /// Creates a migration from its up script. `name` identifies it in the history table: for a file
+    /// `0007_orders.up.sql`, use `0007_orders`. A script that starts with `-- no-transaction` runs outside a
+    /// transaction.
     pub fn new(name: impl Into<String>, up: SqlFile) -> Self {
         let checksum = Checksum::of(up.bytes()).to_string();
-        Self { name: name.into(), checksum, up: Half::marked(up), down: None, role: Role::Once }
+        Self { name: name.into(), checksum, up: ScriptFile::marked(up), down: None, role: Role::Once }
     }
 
-    /// With the script that takes it back.
+    /// Sets the down script, which reverts the migration.
     pub fn down(self, down: SqlFile) -> Self {
-        Self { down: Some(Half::marked(down)), ..self }
+        Self { down: Some(ScriptFile::marked(down)), ..self }
     }
 
-    /// Those of a folder in any format that ddlplan writes, in their runner's order.
+    /// Reads the migrations of a folder, in their runner's order. The folder may be in any format that ddlplan writes.
     ///
     /// # Errors
     ///
-    /// If the folder cannot be read, or holds a migration that is a program.
+    /// Fails if the folder cannot be read, or holds a migration that is not SQL.
     pub fn read_folder(folder: impl AsRef<Path>, dialect: &Dialect) -> Result<Vec<Self>, Error> {
         read_migrations(&MigrationFolder::load(&Disk, folder.as_ref().to_owned(), None, None)?, dialect)
     }
 
-    /// What the history table knows it by.
+    /// Returns the name that identifies the migration in the history table.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    fn of(Runnable { name, checksum, up, down, is_repeatable, is_baseline, is_bare }: Runnable) -> Self {
-        let half = |file: SchemaFile, is_bare| {
+    fn of(
+        Runnable { name, checksum, up, down, is_repeatable, is_baseline, no_transaction }: Runnable,
+    ) -> Self {
+        let script_file = |file: SchemaFile, no_transaction| {
             let file = file.into_unicode();
-            Half { file: SqlFile::new(file.name, file.bytes), is_bare }
+            ScriptFile { file: SqlFile::new(file.name, file.bytes), no_transaction }
         };
         let role = match (is_repeatable, is_baseline) {
             (true, _) => Role::Repeatable,
-            (_, true) => Role::Shortcut,
+            (_, true) => Role::Baseline,
             _ => Role::Once,
         };
-        let (up, down) = (half(up, is_bare[0]), down.map(|file| half(file, is_bare[1])));
+        let (up, down) =
+            (script_file(up, no_transaction[0]), down.map(|file| script_file(file, no_transaction[1])));
         Self { name, checksum: checksum.to_string(), up, down, role }
     }
 
-    fn half(&self, way: Way) -> Result<&Half, Error> {
+    fn script_file(&self, direction: Direction) -> Result<&ScriptFile, Error> {
         let missing = || {
-            Error::new(ErrorKind::NotFound, format!("{} has no way back", self.name), "write its down script")
+            Error::new(
+                ErrorKind::NotFound,
+                format!("{} has no down migration", self.name),
+                "write its down script",
+            )
         };
-        if way == Way::Up { Ok(&self.up) } else { self.down.as_ref().ok_or_else(missing) }
+        if direction == Direction::Up { Ok(&self.up) } else { self.down.as_ref().ok_or_else(missing) }
     }
 }
 
@@ -167,11 +176,11 @@ pub fn read_migrations(folder: &MigrationFolder, dialect: &Dialect) -> Result<Ve
     Ok(folder.runnables(&Engine::of_dialect(dialect.base_name()))?.into_iter().map(Migration::of).collect())
 }
 
-/// The up scripts that add up to the schema after `migrations`. A shortcut stands in for all before it.
+/// Returns the up scripts that produce the schema after `migrations`. A baseline migration replaces all earlier ones.
 fn up_scripts<'m>(migrations: impl IntoIterator<Item = &'m Migration>) -> Vec<SqlFile> {
     let mut scripts = Vec::new();
     for migration in migrations {
-        if migration.role == Role::Shortcut {
+        if migration.role == Role::Baseline {
             scripts.clear();
         }
         scripts.push(migration.up.file.clone());
@@ -179,8 +188,8 @@ fn up_scripts<'m>(migrations: impl IntoIterator<Item = &'m Migration>) -> Vec<Sq
     scripts
 }
 
-impl Half {
+impl ScriptFile {
     fn marked(file: SqlFile) -> Self {
-        Self { is_bare: file.bytes().starts_with(b"-- no-transaction"), file }
+        Self { no_transaction: file.bytes().starts_with(b"-- no-transaction"), file }
     }
 }

@@ -1,4 +1,4 @@
-//! Runs one script, and keeps its entry in the history true at every point.
+//! Runs one script, and keeps its entry in the history accurate at every point.
 
 use std::time::Instant;
 
@@ -6,71 +6,73 @@ use ddlplan_core::DialectExt;
 use ddlplan_model::{DatabaseEffect, Error, ErrorKind, TransactionEffect};
 use ddlplan_read::mentions;
 
-use super::resume::Verdict;
+use super::resume::ResumeAction;
 use super::script::{Framing, MigrationScript};
-use super::session::{Replay, restoration};
+use super::session::{Replay, restoring_statements};
 use super::transactions::Context;
 use super::{Migration, Resume};
 use crate::driver::InvalidIndex;
-use crate::driver::history::{Entry, State, Way};
+use crate::driver::history::{Direction, Entry, State};
 use crate::{Database, Event};
 
-/// A script to run, with what the history knows of it.
+/// A script to run, with its entry in the history.
 pub(super) struct Task<'t> {
     pub migration: &'t Migration,
-    pub way: Way,
+    pub direction: Direction,
     /// The migration's entry from before this run.
     pub entry: Option<&'t Entry>,
     pub run_order: u64,
-    /// For a script that is half done, the migrations that made the schema on which it started.
+    /// For an unfinished script, the migrations that produced the schema on which it started.
     pub predecessors: Vec<&'t Migration>,
 }
 
-/// A script on its way.
+/// A script that is being run.
 pub(super) struct Run<'r> {
     pub database: &'r mut Database,
     pub task: Task<'r>,
     pub script: &'r MigrationScript,
-    /// The invalid indexes from before the running statement. `None` unless that statement could leave another.
+    /// The invalid indexes from before the running statement, or `None` if that statement cannot leave a new one.
     pub invalid_indexes: Option<Vec<InvalidIndex>>,
     started: Instant,
 }
 
 pub(super) struct Failure {
     pub error: Error,
-    /// The index of the statement that has failed. `None` for one of the runner's own.
+    /// The index of the failed statement, or `None` if it was one of the runner's own.
     pub statement: Option<usize>,
 }
 
-/// How a statement is recorded in the history. That is always done in the script's own session, so that a transaction of
-/// the script's commits or takes back the record too.
+/// When a statement is recorded in the history. The record is always written in the script's own session, so that the
+/// script's transactions commit it or roll it back too.
 #[derive(Clone, Copy)]
 enum Recording {
-    /// With its record, in a transaction of the runner's. After a kill, the history shows whether it has run.
+    /// The statement and its record share a transaction of the runner's. After a kill, the history shows whether it ran.
     Together,
-    /// Before and after it. After a kill, it may or may not have run.
+    /// A record is written before and after the statement. After a kill, it may or may not have run.
     Around,
-    /// Before it, since it commits the record with the statements that precede it.
+    /// The record is written first, since the statement commits it along with the preceding statements.
     Before,
     After,
-    /// With a later statement.
+    /// The record is left to a later statement.
     Deferred,
 }
 
 impl Database {
-    /// Starts where the task's entry has stopped, if that is unfinished.
+    /// Runs a migration's script. If its entry is unfinished, it resumes where that stopped.
     pub(super) fn run_migration(&mut self, task: Task<'_>, resume: Resume) -> Result<(), Error> {
-        let (name, script) =
-            (&task.migration.name, MigrationScript::read(task.migration.half(task.way)?, self.dialect())?);
-        let (done, verdict) = match task.entry.filter(|entry| entry.state.unfinished().is_some()) {
-            Some(entry) => (entry.statements, self.verdict(&task, &script, entry, resume)?),
-            None => (0, Verdict::Run),
+        let (name, script) = (
+            &task.migration.name,
+            MigrationScript::read(task.migration.script_file(task.direction)?, self.dialect())?,
+        );
+        let (done, action) = match task.entry.filter(|entry| entry.state.unfinished().is_some()) {
+            Some(entry) => (entry.statements, self.resume_action(&task, &script, entry, resume)?),
+            None => (0, ResumeAction::Run),
         };
-        let next = done + usize::from(verdict == Verdict::Skip);
-        let replays = restoration(&script, done, next)?;
+        let next = done + usize::from(action == ResumeAction::Skip);
+        let replays = restoring_statements(&script, done, next)?;
 
-        let verb = if task.way == Way::Up { "applying" } else { "undoing" };
-        self.tell(Event::Heading(&format!("{verb} {name}")));
+        let verb = if task.direction == Direction::Up { "applying" } else { "undoing" };
+        self.emit(Event::Heading(&format!("{verb} {name}")));
         if let Some(location) = script.locate(done).filter(|_| next > done) {
             let reason =
                 if resume == Resume::Skip { "as asked" } else { "since the schema shows that it has run" };
@@ -99,7 +101,7 @@ impl Database {
 }
 
 impl Run<'_> {
-    /// The entry for a script whose first `statements` are done.
+    /// Returns the entry for a script whose first `statements` have run.
     pub fn progress(&self, state: State, statements: usize) -> Entry {
         let checksum = self.script.checksum(statements);
         let entry = Entry::new(&self.task.migration.name, self.task.run_order, state, &checksum);
@@ -113,7 +115,7 @@ impl Run<'_> {
     }
 
     fn one_by_one(&mut self, replays: &[Replay], next: usize) -> Result<(), Failure> {
-        let start = self.progress(State::Partial(self.task.way), next);
+        let start = self.progress(State::Partial(self.task.direction), next);
         if self.task.entry.is_some() {
             self.database.history(|history| history.update(&start))
         } else {
@@ -137,10 +139,11 @@ impl Run<'_> {
     }
 
     fn step(&mut self, index: usize) -> Result<(), Failure> {
-        let done = State::Partial(self.task.way);
+        let done = State::Partial(self.task.direction);
         match self.recording(index) {
             Recording::Together => match self.send_with_record(index) {
-                // Only the server knows all that it refuses in a transaction, such as the commands of an extension.
+                // Only the server knows every statement that cannot run in a transaction, such as an extension's
+                // commands.
                 Err(failure) if failure.error.kind() == ErrorKind::NonTransactional => {
                     self.database.connection.roll_back()?;
                     self.send_between_records(index)
@@ -180,7 +183,7 @@ impl Run<'_> {
     fn send_with_record(&mut self, index: usize) -> Result<(), Failure> {
         self.begin()?;
         self.send(index)?;
-        self.record(State::Partial(self.task.way), index + 1)?;
+        self.record(State::Partial(self.task.direction), index + 1)?;
         // A deferred constraint fails here.
         self.database.connection.commit().map_err(|error| Failure { error, statement: Some(index) })
     }
@@ -194,16 +197,16 @@ impl Run<'_> {
                 .drop_invalid_indexes(|index| is_build && mentions(statement.sql(), &index.name))?;
             self.invalid_indexes = Some(rest);
         }
-        self.record(State::Started(self.task.way), index)?;
+        self.record(State::Started(self.task.direction), index)?;
         self.send(index)?;
         self.invalid_indexes = None;
-        self.record(State::Partial(self.task.way), index + 1)
+        self.record(State::Partial(self.task.direction), index + 1)
     }
 
     fn send(&mut self, index: usize) -> Result<(), Failure> {
         let statement = &self.script.statements[index];
         let outcome = match &statement.effects().transaction {
-            // The session could not write to the history while it has only the script's tables locked.
+            // The history table must be locked too, or the session could not write to it.
             TransactionEffect::LockTables(tables) => {
                 let history = self.database.connection.history_table();
                 self.database.run(&format!("LOCK TABLES {history} WRITE, {tables}"))
@@ -232,13 +235,13 @@ impl Run<'_> {
     fn finish(&mut self, has_entry: bool) -> Result<(), Failure> {
         let done = self.progress(State::Applied, self.script.statements.len());
         let entry = Entry { checksum: self.task.migration.checksum.clone(), ..done };
-        match self.task.way {
-            Way::Down => self.database.history(|history| history.remove(&entry.name)),
-            Way::Up if has_entry => self.database.history(|history| history.update(&entry)),
-            Way::Up => self.database.history(|history| history.insert(&entry)),
+        match self.task.direction {
+            Direction::Down => self.database.history(|history| history.remove(&entry.name)),
+            Direction::Up if has_entry => self.database.history(|history| history.update(&entry)),
+            Direction::Up => self.database.history(|history| history.insert(&entry)),
         }?;
         self.database.connection.commit()?;
-        // The migration is recorded. If the session has gone since, its next use says so.
+        // The migration is recorded. If the session is lost, its next use reports that.
         let _ = self.database.connection.reset();
         Ok(())
     }

@@ -7,7 +7,7 @@ use ddlplan_model::{
 };
 use ddlplan_read::SourceFile;
 
-use super::Half;
+use super::ScriptFile;
 use super::transactions::{Context, Tracker};
 
 pub(super) struct MigrationScript {
@@ -16,12 +16,12 @@ pub(super) struct MigrationScript {
     files: Vec<SourceFile>,
 }
 
-/// What the runner's own transaction does for a script.
+/// How the runner's own transaction relates to a script.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Framing {
-    /// It holds all of the script, and its entry in the history too.
+    /// The runner's transaction holds the whole script and its entry in the history.
     Atomic,
-    /// It is open when the script starts, since the script chains further transactions to it.
+    /// The runner's transaction is open when the script starts, since the script chains further transactions to it.
     Opened,
     None,
 }
@@ -31,17 +31,17 @@ pub(super) struct TrackedStatement {
     statement: Statement,
     pub before: Context,
     pub after: Context,
-    /// Of the one before it and its own text, so of all up to here.
+    /// The running checksum of the script up to and including this statement.
     checksum: String,
 }
 
 impl MigrationScript {
-    pub fn read(half: &Half, dialect: &Dialect) -> Result<Self, Error> {
-        let (engine, files) = (dialect.engine(), decode(dialect, [half.file.clone()])?);
+    pub fn read(script_file: &ScriptFile, dialect: &Dialect) -> Result<Self, Error> {
+        let (engine, files) = (dialect.engine(), decode(dialect, [script_file.file.clone()])?);
         let mut sendables = ddlplan_read::sendables(&files[0], engine)
             .map_err(|problem| ddlplan_core::error_in(&files, ErrorKind::InvalidSchema, [problem.into()]))?;
-        let is_marked =
-            strip_outer_transaction(&mut sendables, engine.is_transactional()).unwrap_or(half.is_bare);
+        let is_marked = strip_outer_transaction(&mut sendables, engine.is_transactional())
+            .unwrap_or(script_file.no_transaction);
         let expects_transaction = engine.is_transactional() && !is_marked;
 
         let first_boundary =
@@ -68,7 +68,7 @@ impl MigrationScript {
         script.check_transactions(tracker.unfinished(), expects_transaction).map(|()| script)
     }
 
-    /// `unfinished` is the start of a transaction that is open at the end.
+    /// Fails if the script's transactions are unsafe. `unfinished` is the start of a transaction that is open at the end.
     fn check_transactions(&self, unfinished: Option<usize>, expects_transaction: bool) -> Result<(), Error> {
         let refuse = |index, message, remedy| {
             Err(Error::new(ErrorKind::Unsupported, message, remedy).with_location(self.locate(index)))
@@ -86,7 +86,7 @@ impl MigrationScript {
                     return refuse(
                         index,
                         message,
-                        "remove it, or write a BEGIN before what it should take back",
+                        "remove it, or write a BEGIN before what it should roll back",
                     );
                 }
                 (TransactionEffect::Commit(_), Context::Autocommit) => leaves_one_to_runner = true,
@@ -101,7 +101,7 @@ impl MigrationScript {
         }
     }
 
-    /// Where the script takes back changes that it has made.
+    /// Returns the location of each `ROLLBACK` that discards changes which the script has made.
     pub fn rollbacks_of_changes(&self) -> Vec<Location> {
         let discards = |(index, statement): &(usize, &TrackedStatement)| {
             matches!(statement.effects().transaction, TransactionEffect::Rollback(_))
@@ -119,13 +119,13 @@ impl MigrationScript {
         ddlplan_read::location_in(&self.files, self.statements.get(index)?.statement.origin()?)
     }
 
-    /// The checksum of the first `count` statements.
+    /// Returns the checksum of the first `count` statements.
     pub fn checksum(&self, count: usize) -> String {
         let last = count.checked_sub(1).and_then(|last| self.statements.get(last));
         last.map(|statement| statement.checksum.clone()).unwrap_or_default()
     }
 
-    /// Whether any of these statements may leave something that outlasts the session.
+    /// Returns whether any statement in `range` may make a change that outlasts the session.
     pub fn changes_database(&self, range: std::ops::Range<usize>) -> bool {
         self.statements
             .get(range)
@@ -145,7 +145,7 @@ impl TrackedStatement {
         self.statement.effects()
     }
 
-    /// The index of the first statement that is rolled back with this one, which is at `index`.
+    /// Returns the index of the first statement that is rolled back with this one, which is at `index`.
     pub fn transaction_start(&self, index: usize) -> usize {
         match self.before {
             Context::Transaction { start } => start,
@@ -159,8 +159,9 @@ fn is_boundary(effects: &Effects) -> bool {
     matches!(effects.transaction, Begin | Commit(_) | Rollback(_))
 }
 
-/// Removes a `BEGIN` and `COMMIT` around all of a script, for which the runner's own stand in. Also removes a `COMMIT` and
-/// `BEGIN` by which it leaves its runner's transaction. If it removes either pair, it tells whether the rest runs without one.
+/// Removes a `BEGIN` and `COMMIT` around a whole script, which the runner's own replace, or a `COMMIT` and `BEGIN` by
+/// which it leaves the runner's transaction. If it removes either pair, it returns whether the rest runs outside a
+/// transaction.
 fn strip_outer_transaction(statements: &mut Vec<Statement>, is_transactional: bool) -> Option<bool> {
     use TransactionEffect::{Begin, Commit};
     let [first, inside @ .., last] = &statements[..] else { return None };

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Chain, Name, TransactionEffect};
 
-/// What the session is in between two statements.
+/// The session's transaction state between two statements.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Context {
     Autocommit,
@@ -18,14 +18,14 @@ pub(super) enum Context {
 pub(super) struct Tracker {
     /// The index of the statement at which the open transaction started.
     open: Option<usize>,
-    /// Only for a transaction that a savepoint has started.
+    /// The open savepoints. They are tracked only in a transaction that a savepoint has started.
     savepoints: Vec<Name>,
     is_autocommit_off: bool,
     has_locked_tables: bool,
 }
 
 impl Tracker {
-    /// For a script that starts within its runner's transaction.
+    /// Creates the tracker for a script that starts within its runner's transaction.
     pub fn in_transaction() -> Self {
         Self { open: Some(0), ..Self::default() }
     }
@@ -38,12 +38,12 @@ impl Tracker {
         }
     }
 
-    /// The start of a transaction that the script has begun and not ended.
+    /// Returns the start of a transaction that the script has begun and not ended.
     pub fn unfinished(&self) -> Option<usize> {
         self.open.filter(|_| !self.is_autocommit_off)
     }
 
-    /// Moves past the statement at `index`. Where the engine cannot take back DDL, `BEGIN` commits too.
+    /// Moves past the statement at `index`. Without transactional DDL, `BEGIN` also commits the open transaction.
     pub fn pass(&mut self, index: usize, effect: &TransactionEffect, has_transactional_ddl: bool) {
         match effect {
             TransactionEffect::Begin if has_transactional_ddl => self.open = self.open.or(Some(index)),
@@ -54,11 +54,13 @@ impl Tracker {
                 self.open = self.open.or(Some(index));
                 self.savepoints.push(name.clone());
             }
-            TransactionEffect::Release(name) => match self.savepoints.iter().rposition(|held| held == name) {
-                Some(0) => self.end(index, Chain::No),
-                Some(position) => self.savepoints.truncate(position),
-                None => {}
-            },
+            TransactionEffect::Release(name) => {
+                match self.savepoints.iter().rposition(|savepoint| savepoint == name) {
+                    Some(0) => self.end(index, Chain::No),
+                    Some(position) => self.savepoints.truncate(position),
+                    None => {}
+                }
+            }
             TransactionEffect::AutocommitOff => {
                 (self.is_autocommit_off, self.open) = (true, self.open.or(Some(index + 1)));
             }

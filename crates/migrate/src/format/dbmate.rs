@@ -4,7 +4,8 @@ use ddlplan_model::{Atomicity, Diagnostic, Script};
 use jiff::Timestamp;
 
 use super::{
-    Convention, Habits, NewMigration, Order, Reach, expect_no_marker, expect_one_query, expect_plain_ends,
+    Convention, FolderRules, NewMigration, Order, SearchScope, expect_no_marker, expect_one_query,
+    expect_semicolon_terminator,
 };
 use crate::Engine;
 use crate::number::Number;
@@ -14,8 +15,12 @@ use crate::text::{self, Marker};
 pub struct Dbmate;
 
 impl Convention for Dbmate {
-    fn habits(&self) -> Habits {
-        Habits { example: "20250131093000_name.sql", order: Order::Alphabetical, reach: Reach::OneFolder }
+    fn folder_rules(&self) -> FolderRules {
+        FolderRules {
+            example: "20250131093000_name.sql",
+            order: Order::Alphabetical,
+            scope: SearchScope::OneFolder,
+        }
     }
 
     fn recognises(&self, _file_name: &str, text: &str) -> bool {
@@ -39,7 +44,7 @@ impl Convention for Dbmate {
     }
 
     fn lay_out(&self, new: &NewMigration<'_>) -> Result<Vec<(String, String)>, Diagnostic> {
-        expect_plain_ends(new.engine)?;
+        expect_semicolon_terminator(new.engine)?;
         let up = section("up", &new.change.up, new.engine)?;
         let down = section("down", &new.change.down, new.engine)?;
         Ok(vec![(format!("{}.sql", new.stem), format!("{up}\n{down}"))])

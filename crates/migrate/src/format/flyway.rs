@@ -5,7 +5,7 @@ use ddlplan_files::folder::without_suffix;
 use ddlplan_model::{Diagnostic, Instruction, Script};
 use jiff::Timestamp;
 
-use super::{Convention, Habits, NewMigration, Order, Place, Reach, Role};
+use super::{Convention, FileInfo, FolderRules, NewMigration, Order, Role, SearchScope};
 use crate::number::Number;
 use crate::script::{forbids_transaction, lines, outside_transaction, text_of, within_transaction};
 use crate::{Engine, MigrationName};
@@ -15,30 +15,30 @@ const CALLBACKS: [&str; 3] = ["before", "after", "createSchema"];
 pub struct Flyway;
 
 impl Convention for Flyway {
-    fn habits(&self) -> Habits {
-        Habits { example: "V1__name.sql", order: Order::ByNumber, reach: Reach::Subfolders }
+    fn folder_rules(&self) -> FolderRules {
+        FolderRules { example: "V1__name.sql", order: Order::ByNumber, scope: SearchScope::Subfolders }
     }
 
     fn recognises(&self, file_name: &str, _text: &str) -> bool {
-        let is_migration = |place: Place| !matches!(place.role, Role::Companion | Role::Callback);
-        file_name.contains("__") && self.place(file_name).is_some_and(is_migration)
+        let is_migration = |info: FileInfo| !matches!(info.role, Role::Companion | Role::Callback);
+        file_name.contains("__") && self.classify(file_name).is_some_and(is_migration)
     }
 
-    fn place(&self, file_name: &str) -> Option<Place> {
+    fn classify(&self, file_name: &str) -> Option<FileInfo> {
         if let Some(script) = without_suffix(file_name, ".conf") {
-            let place = self.place(script)?;
-            return Some(if place.role == Role::Callback {
-                place
+            let info = self.classify(script)?;
+            return Some(if info.role == Role::Callback {
+                info
             } else {
-                Place { role: Role::Companion, ..place }
+                FileInfo { role: Role::Companion, ..info }
             });
         }
         let stem = without_suffix(file_name, ".sql")?;
         if stem.starts_with("R__") {
-            return Some(Place::new(Role::Repeatable, stem, None));
+            return Some(FileInfo::new(Role::Repeatable, stem, None));
         }
         if CALLBACKS.iter().any(|event| stem.starts_with(event)) {
-            return Some(Place::new(Role::Callback, stem, None));
+            return Some(FileInfo::new(Role::Callback, stem, None));
         }
         let (prefix, rest) = stem.split_at_checked(1)?;
         let (number, description) = Number::leading_parts(rest, &['.', '_'])?;
@@ -49,7 +49,7 @@ impl Convention for Flyway {
             _ => return None,
         };
         (description.is_empty() || description.starts_with("__"))
-            .then(|| Place::new(role, stem, Some(number)))
+            .then(|| FileInfo::new(role, stem, Some(number)))
     }
 
     fn forbids_transaction(&self, line: &str) -> bool {
@@ -72,15 +72,16 @@ impl Convention for Flyway {
 }
 
 fn files(stem: &str, script: &Script, engine: &Engine) -> Vec<(String, String)> {
-    let is_bare = forbids_transaction(script);
-    let entries = if is_bare { outside_transaction(script, engine) } else { within_transaction(script) };
+    let no_transaction = forbids_transaction(script);
+    let entries =
+        if no_transaction { outside_transaction(script, engine) } else { within_transaction(script) };
     let sql = lines(&entries, |entry| match entry {
         Instruction::Statement(statement) => statement.for_client().into(),
         _ => text_of(entry),
     });
 
     let mut settings = String::new();
-    if is_bare {
+    if no_transaction {
         settings += "executeInTransaction=false\n";
     }
     if sql.contains("${") {

@@ -3,7 +3,9 @@
 use ddlplan_model::{Diagnostic, Instruction, Script, Statement};
 use jiff::Timestamp;
 
-use super::{Convention, Habits, NewMigration, Order, Reach, expect_no_marker, expect_plain_ends};
+use super::{
+    Convention, FolderRules, NewMigration, Order, SearchScope, expect_no_marker, expect_semicolon_terminator,
+};
 use crate::Engine;
 use crate::number::Number;
 use crate::script::{body, lines, text_of, within_transaction};
@@ -15,8 +17,12 @@ const BLOCK_END: &str = "-- +goose StatementEnd";
 pub struct Goose;
 
 impl Convention for Goose {
-    fn habits(&self) -> Habits {
-        Habits { example: "20250131093000_name.sql", order: Order::ByNumber, reach: Reach::OneFolder }
+    fn folder_rules(&self) -> FolderRules {
+        FolderRules {
+            example: "20250131093000_name.sql",
+            order: Order::ByNumber,
+            scope: SearchScope::OneFolder,
+        }
     }
 
     fn recognises(&self, _file_name: &str, text: &str) -> bool {
@@ -40,13 +46,13 @@ impl Convention for Goose {
     }
 
     fn lay_out(&self, new: &NewMigration<'_>) -> Result<Vec<(String, String)>, Diagnostic> {
-        expect_plain_ends(new.engine)?;
-        let is_bare = new.change.forbids_transaction();
+        expect_semicolon_terminator(new.engine)?;
+        let no_transaction = new.change.forbids_transaction();
         let of = |script: &Script| {
-            if is_bare { section(script.instructions()) } else { section(&within_transaction(script)) }
+            if no_transaction { section(script.instructions()) } else { section(&within_transaction(script)) }
         };
         let (up, down) = (of(&new.change.up)?, of(&new.change.down)?);
-        let options = if is_bare { "-- +goose NO TRANSACTION\n" } else { "" };
+        let options = if no_transaction { "-- +goose NO TRANSACTION\n" } else { "" };
         Ok(vec![(
             format!("{}.sql", new.stem),
             format!("{options}-- +goose Up\n{up}\n-- +goose Down\n{down}"),
@@ -68,8 +74,8 @@ fn section(entries: &[Instruction]) -> Result<String, Diagnostic> {
     let is_annotation = |line: &str| line.trim_start().starts_with("--") && line.contains("+goose");
     expect_no_marker(&lines(entries, text_of), is_annotation)?;
 
-    // Without a transaction of its own, goose may use another connection for each statement. So a whole
-    // transaction has to be one block.
+    // When goose starts no transaction, it may use a different connection for each statement. So a whole transaction
+    // has to be one block.
     let mut in_block = false;
     Ok(lines(entries, |entry| match entry {
         Instruction::Begin => {
@@ -87,7 +93,8 @@ fn section(entries: &[Instruction]) -> Result<String, Diagnostic> {
     }))
 }
 
-/// goose knows no quotes, so it would cut at a `;` in a string, and miss one after a `--` in a string.
+/// Returns whether a statement needs `StatementBegin`. goose ignores quotes, so it would split at a `;` in a string,
+/// and miss one that follows a `--` in a string.
 fn needs_block(statement: &Statement) -> bool {
     body(statement).contains(';') || body(statement).contains("--")
 }

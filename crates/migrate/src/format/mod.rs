@@ -44,7 +44,7 @@ pub enum MigrationFormat {
 }
 
 impl MigrationFormat {
-    /// Those that are known by their content come first, since they take files of many names.
+    /// All formats, in the order of detection. Those recognised by content come first, since they accept many file names.
     const ALL: [Self; 7] =
         [Self::Liquibase, Self::Goose, Self::Dbmate, Self::Play, Self::Flyway, Self::UpDown, Self::Sqlx];
 
@@ -115,75 +115,76 @@ impl fmt::Display for MigrationFormat {
 
 /// What a runner expects of its folder. File names are given without the folders above them.
 pub(super) trait Convention {
-    fn habits(&self) -> Habits;
+    fn folder_rules(&self) -> FolderRules;
 
-    /// Whether this file can only be in this format.
+    /// Returns whether this file can only be in this format.
     fn recognises(&self, file_name: &str, text: &str) -> bool;
 
-    /// `None` for a file that the runner passes over.
-    fn place(&self, file_name: &str) -> Option<Place> {
+    /// Classifies a file by its name. Returns `None` if the runner ignores it.
+    fn classify(&self, file_name: &str) -> Option<FileInfo> {
         let stem = folder::without_suffix(file_name, ".sql")?;
-        Some(Place::new(Role::Versioned, stem, Some(Number::leading(stem)?.0)))
+        Some(FileInfo::new(Role::Versioned, stem, Some(Number::leading(stem)?.0)))
     }
 
-    /// `text` as plain SQL, with only its way up. `None` if it lacks the marker for that.
+    /// Returns the up script of a file as plain SQL, or `None` if the file lacks the marker for it.
     fn up_part(&self, text: &str, _engine: &Engine) -> Option<String> {
         Some(text.to_owned())
     }
 
-    /// The way back, where the same file holds it.
+    /// Returns the down script, if it is in the same file as the up script.
     fn down_part(&self, _text: &str, _engine: &Engine) -> Option<String> {
         None
     }
 
-    /// Whether this line of a script or its settings tells the runner to start no transaction.
+    /// Returns whether this line of a script or its settings tells the runner not to start a transaction.
     fn forbids_transaction(&self, line: &str) -> bool;
 
     fn first_number(&self, now: Timestamp) -> Number;
 
-    /// The file name of a new migration, less its extension. `last` is that of the one before it.
+    /// Returns the file name of a new migration, without the extension. `last` is the stem of the previous migration.
     fn stem(&self, number: &Number, name: &MigrationName, _last: Option<&str>) -> String {
         format!("{number}_{name}")
     }
 
-    /// The names and texts of a new migration's files. The one that the runner looks for comes last.
+    /// Returns the names and texts of a new migration's files. The one that the runner looks for comes last.
     fn lay_out(&self, new: &NewMigration<'_>) -> Result<Vec<(String, String)>, Diagnostic>;
 }
 
-pub(super) struct Habits {
-    /// A file name, for messages.
+/// How a runner names, finds and orders the files of its folder.
+pub(super) struct FolderRules {
+    /// An example of a file name, for messages.
     pub example: &'static str,
     pub order: Order,
-    pub reach: Reach,
+    pub scope: SearchScope,
 }
 
 /// How a runner sorts its migrations.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Order {
     ByNumber,
-    /// Counts from 1, and stops at the first number that is missing.
+    /// The runner counts from 1, and stops at the first missing number.
     Counting,
-    /// Compares file names as text, so `10` comes before `9`.
+    /// The runner compares file names as text, so `10` comes before `9`.
     Alphabetical,
-    /// Goes by the whole path, in which numbers mean nothing to it and need not be unique.
+    /// The runner sorts by the whole path, so numbers need not be unique.
     ByPath,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Reach {
+pub(super) enum SearchScope {
     OneFolder,
     Subfolders,
 }
 
-/// What a file is to its runner.
-pub(super) struct Place {
+/// What a file's name means to its runner.
+pub(super) struct FileInfo {
     pub role: Role,
-    /// Of the migration that it belongs to.
+    /// The stem of the migration that the file belongs to.
     pub stem: String,
     pub number: Option<Number>,
 }
 
-impl Place {
+impl FileInfo {
     fn new(role: Role, stem: impl Into<String>, number: Option<Number>) -> Self {
         Self { role, stem: stem.into(), number }
     }
@@ -192,13 +193,13 @@ impl Place {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
     Versioned,
-    /// Stands in for all before it, in a new database.
+    /// A migration that replaces all earlier ones in a new database.
     Baseline,
-    /// Runs after the others, and again whenever it is edited.
+    /// A migration that runs after the others, and again whenever it is edited.
     Repeatable,
-    /// The way back from a migration, or its settings.
+    /// The down script or the settings of a migration.
     Companion,
-    /// Run on some event, and no part of the history.
+    /// A script that runs on an event, and is not part of the history.
     Callback,
 }
 
@@ -209,7 +210,7 @@ pub(super) struct NewMigration<'a> {
     pub engine: &'a Engine,
 }
 
-/// Runners find their markers line by line, even inside a string or a body.
+/// Fails if a line of `sql` looks like a marker. Runners find markers line by line, even inside a string or a body.
 fn expect_no_marker(sql: &str, is_marker: impl Fn(&str) -> bool) -> Result<(), Diagnostic> {
     sql.lines().find(|line| is_marker(line)).map_or(Ok(()), |line| {
         Err(Diagnostic::new(
@@ -219,8 +220,9 @@ fn expect_no_marker(sql: &str, is_marker: impl Fn(&str) -> bool) -> Result<(), D
     })
 }
 
-/// For a runner that would hand a whole script to a driver, or cut it only at semicolons.
-fn expect_plain_ends(engine: &Engine) -> Result<(), Diagnostic> {
+/// Fails if the engine needs a terminator other than `;`. Runners that send whole scripts, or split them only at
+/// semicolons, cannot handle that.
+fn expect_semicolon_terminator(engine: &Engine) -> Result<(), Diagnostic> {
     engine.terminator().map_or(Ok(()), |_| {
         Err(Diagnostic::new(
             format!("its files cannot show where the statements of {} end", engine.name()),
@@ -229,7 +231,7 @@ fn expect_plain_ends(engine: &Engine) -> Result<(), Diagnostic> {
     })
 }
 
-/// PostgreSQL runs the statements of one query in one transaction.
+/// Fails if the script cannot be sent as one query, which PostgreSQL runs in one transaction.
 fn expect_one_query(script: &Script, engine: &Engine) -> Result<(), Diagnostic> {
     if *engine == Engine::Postgres && mixes_non_transactional(script) {
         return Err(Diagnostic::new(

@@ -1,12 +1,13 @@
-//! Play evolutions: `1.sql`, `2.sql` and so on, with `!Ups` and `!Downs` sections. Play cuts statements at
-//! every `;`, unless it is doubled. By default it starts no transaction, so scripts keep their own.
+//! Play evolutions: `1.sql`, `2.sql` and so on, with `!Ups` and `!Downs` sections. Play splits statements at every
+//! `;`, unless it is doubled. By default it starts no transaction, so scripts keep their own.
 
 use ddlplan_files::folder::without_suffix;
 use ddlplan_model::{Diagnostic, Instruction, Script};
 use jiff::Timestamp;
 
 use super::{
-    Convention, Habits, NewMigration, Order, Place, Reach, Role, expect_no_marker, expect_plain_ends,
+    Convention, FileInfo, FolderRules, NewMigration, Order, Role, SearchScope, expect_no_marker,
+    expect_semicolon_terminator,
 };
 use crate::number::Number;
 use crate::script::{body, lines, text_of};
@@ -18,23 +19,23 @@ const VARIABLE: &str = "$evolutions{{{";
 pub struct Play;
 
 impl Convention for Play {
-    fn habits(&self) -> Habits {
-        Habits { example: "1.sql", order: Order::Counting, reach: Reach::OneFolder }
+    fn folder_rules(&self) -> FolderRules {
+        FolderRules { example: "1.sql", order: Order::Counting, scope: SearchScope::OneFolder }
     }
 
     fn recognises(&self, file_name: &str, text: &str) -> bool {
-        // Play passes over whatever comes before the first marker, which need not be a comment.
+        // Play ignores whatever comes before the first marker, which need not be a comment.
         let is_up = |line| marker(line) == Some(Marker::Up);
-        text::header(text).any(is_up) || (self.place(file_name).is_some() && text.lines().any(is_up))
+        text::header(text).any(is_up) || (self.classify(file_name).is_some() && text.lines().any(is_up))
     }
 
-    fn place(&self, file_name: &str) -> Option<Place> {
+    fn classify(&self, file_name: &str) -> Option<FileInfo> {
         let stem = without_suffix(file_name, ".sql")?;
         let (number, rest) = Number::leading(stem)?;
-        rest.is_empty().then(|| Place::new(Role::Versioned, stem, Some(number)))
+        rest.is_empty().then(|| FileInfo::new(Role::Versioned, stem, Some(number)))
     }
 
-    /// Play takes a file with no marker for an evolution that does nothing.
+    /// Play treats a file with no marker as an evolution that does nothing.
     fn up_part(&self, text: &str, _engine: &Engine) -> Option<String> {
         Some(text::up_sections(text, marker).unwrap_or_default().replace(";;", ";"))
     }
@@ -56,7 +57,7 @@ impl Convention for Play {
     }
 
     fn lay_out(&self, new: &NewMigration<'_>) -> Result<Vec<(String, String)>, Diagnostic> {
-        expect_plain_ends(new.engine)?;
+        expect_semicolon_terminator(new.engine)?;
         let (up, down) = (section(&new.change.up)?, section(&new.change.down)?);
         let text = format!("-- {}\n\n-- !Ups\n\n{up}\n-- !Downs\n\n{down}", new.name);
         Ok(vec![(format!("{}.sql", new.stem), text)])

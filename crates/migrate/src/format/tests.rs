@@ -1,4 +1,4 @@
-//! The exact text of the formats whose runners cannot be installed, and what every format refuses.
+//! Tests the exact text of the formats whose runners cannot be installed, and what every format refuses.
 
 use ddlplan_model::{
     Atomicity, ClientCommands, DatabaseEffect, Effects, Instruction, ScriptExt, Statement, StatementExt,
@@ -19,11 +19,11 @@ fn transaction(sql: &str) -> Script {
     script(vec![Instruction::Begin, statement(sql), Instruction::Commit], Atomicity::OneTransaction)
 }
 
-fn own(instructions: &[Instruction]) -> Script {
+fn with_own_transactions(instructions: &[Instruction]) -> Script {
     script(instructions.to_vec(), Atomicity::OwnTransactions)
 }
 
-/// Each file as its name in brackets and its text, or the problem.
+/// Returns each file's name in brackets followed by its text, or the error message.
 fn lay_out(format: MigrationFormat, engine: &Engine, up: Script, down: Script) -> Result<String, String> {
     let (convention, name) = (format.convention(), "x".parse().unwrap());
     let stem = convention.stem(&Number::new("1"), &name, None);
@@ -36,7 +36,13 @@ fn lay_out(format: MigrationFormat, engine: &Engine, up: Script, down: Script) -
 #[test]
 fn a_statement_that_needs_no_transaction_gets_the_marker_and_stands_alone() {
     let laid_out = |format| {
-        lay_out(format, &Engine::Postgres, own(&[statement("UP;")]), own(&[statement("DOWN;")])).unwrap()
+        lay_out(
+            format,
+            &Engine::Postgres,
+            with_own_transactions(&[statement("UP;")]),
+            with_own_transactions(&[statement("DOWN;")]),
+        )
+        .unwrap()
     };
     assert_eq!(
         laid_out(MigrationFormat::UpDown),
@@ -58,7 +64,10 @@ fn a_statement_that_needs_no_transaction_gets_the_marker_and_stands_alone() {
 fn such_a_statement_is_refused_beside_others_where_a_script_is_one_query() {
     for format in [MigrationFormat::UpDown, MigrationFormat::Dbmate, MigrationFormat::Liquibase] {
         let effects = Effects::new(DatabaseEffect::IndexBuild, TransactionEffect::NonTransactional);
-        let up = own(&[Instruction::Statement(Statement::new("ONE;", effects)), statement("TWO;")]);
+        let up = with_own_transactions(&[
+            Instruction::Statement(Statement::new("ONE;", effects)),
+            statement("TWO;"),
+        ]);
         let problem = lay_out(format, &Engine::Postgres, up, transaction("DOWN;")).unwrap_err();
         assert!(problem.contains("has to stand alone"), "{problem}");
     }
@@ -66,8 +75,12 @@ fn such_a_statement_is_refused_beside_others_where_a_script_is_one_query() {
 
 #[test]
 fn goose_keeps_the_other_direction_in_a_transaction_of_its_own() {
-    let text =
-        lay_out(MigrationFormat::Goose, &Engine::Postgres, own(&[statement("UP;")]), transaction("A 'b;';"));
+    let text = lay_out(
+        MigrationFormat::Goose,
+        &Engine::Postgres,
+        with_own_transactions(&[statement("UP;")]),
+        transaction("A 'b;';"),
+    );
     let down = "-- +goose Down\n-- +goose StatementBegin\nBEGIN;\nA 'b;';\nCOMMIT;\n-- +goose StatementEnd\n";
     assert!(text.unwrap().ends_with(down));
 }
@@ -100,7 +113,7 @@ fn bodies_and_placeholders_are_shielded() {
 #[test]
 fn a_rebuild_turns_foreign_keys_off_outside_any_transaction() {
     let rebuild = || {
-        own(&[
+        with_own_transactions(&[
             statement("OFF;"),
             Instruction::Begin,
             statement("COPY;"),

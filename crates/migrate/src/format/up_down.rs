@@ -4,44 +4,44 @@ use ddlplan_files::folder::without_suffix;
 use ddlplan_model::{Diagnostic, Script};
 use jiff::Timestamp;
 
-use super::{Convention, Habits, NewMigration, Order, Place, Reach, Role, expect_one_query};
+use super::{Convention, FileInfo, FolderRules, NewMigration, Order, Role, SearchScope, expect_one_query};
 use crate::Engine;
 use crate::number::Number;
 use crate::script::{
     forbids_transaction, leaving_transaction, lines, outside_transaction, text_of, within_transaction,
 };
 
-/// sqlx looks for it at the very start. golang-migrate starts no transaction on a server anyway.
+/// The marker that sqlx looks for at the start of a file. golang-migrate starts no transaction on a server anyway.
 const NO_TRANSACTION: &str = "-- no-transaction\n";
 const IF_IGNORED: &str = "\
 -- In a runner's transaction with foreign keys on, as under sqlx before 0.9, this fails and changes nothing.
 -- For such a runner, set migration-format = \"sqlx\" in ddlplan.toml and write the migration again.
 ";
 
-/// They differ only in how they run a SQLite rebuild.
+/// The two variants of the format, which differ only in how they write a SQLite table rebuild.
 pub enum UpDown {
-    /// In a script that runs by itself as well.
+    /// The rebuild is a script that also runs without a runner.
     AnyRunner,
-    /// In one that counts on the runner's transaction, which sqlx before 0.9 starts whatever it is told.
+    /// The rebuild relies on the runner's transaction, which sqlx before 0.9 always starts.
     Sqlx,
 }
 
 impl Convention for UpDown {
-    fn habits(&self) -> Habits {
-        Habits { example: "0001_name.up.sql", order: Order::ByNumber, reach: Reach::OneFolder }
+    fn folder_rules(&self) -> FolderRules {
+        FolderRules { example: "0001_name.up.sql", order: Order::ByNumber, scope: SearchScope::OneFolder }
     }
 
     fn recognises(&self, file_name: &str, _text: &str) -> bool {
         without_suffix(file_name, ".up.sql").and_then(Number::leading).is_some()
     }
 
-    /// sqlx also takes `0001_name.sql`, which has no way back.
-    fn place(&self, file_name: &str) -> Option<Place> {
+    /// sqlx also accepts `0001_name.sql`, which has no down script.
+    fn classify(&self, file_name: &str) -> Option<FileInfo> {
         let kinds = [(".down.sql", Role::Companion), (".up.sql", Role::Versioned), (".sql", Role::Versioned)];
         let (stem, role) =
             kinds.into_iter().find_map(|(suffix, role)| Some((without_suffix(file_name, suffix)?, role)))?;
         let (number, rest) = Number::leading(stem)?;
-        rest.starts_with('_').then(|| Place::new(role, stem, Some(number)))
+        rest.starts_with('_').then(|| FileInfo::new(role, stem, Some(number)))
     }
 
     fn forbids_transaction(&self, line: &str) -> bool {

@@ -18,7 +18,7 @@ pub struct Check {
     /// Check what is staged rather than the working tree
     #[arg(long, conflicts_with = "renew")]
     staged: bool,
-    /// Only for this target of the project [default: for each]
+    /// Check only this target of the project [default: all]
     #[arg(long, value_name = "NAME")]
     target: Option<String>,
 }

@@ -10,66 +10,66 @@ use crate::{Outcome, Result, console, usage_error};
 #[derive(Args)]
 #[command(after_help = "Example:\n  ddlplan migration up --to postgres://localhost/shop")]
 pub struct Up {
-    /// The last one to run, by its name or number [default: all]
+    /// The last migration to run, by its name or number [default: all]
     last: Option<String>,
     #[command(flatten)]
-    site: Site,
+    database: DatabaseArguments,
     #[command(flatten)]
-    resumption: Resumption,
+    resume: ResumeArguments,
 }
 
-/// Take back the migration that ran last
+/// Revert the last applied migration
 #[derive(Args)]
 #[command(after_help = "Example:\n  ddlplan migration down --to postgres://localhost/shop")]
 pub struct Down {
-    /// Do not ask
+    /// Do not ask for confirmation
     #[arg(long, short)]
     yes: bool,
     #[command(flatten)]
-    site: Site,
+    database: DatabaseArguments,
     #[command(flatten)]
-    resumption: Resumption,
+    resume: ResumeArguments,
 }
 
 /// Show which migrations a database has run
 #[derive(Args)]
 #[command(after_help = "Example:\n  ddlplan migration status --to sqlite:shop.db --exit-code")]
 pub struct Status {
-    /// Exit with 1 if any is pending, too
+    /// Also exit with 1 if a migration is pending
     #[arg(long)]
     exit_code: bool,
     #[command(flatten)]
-    site: Site,
+    database: DatabaseArguments,
 }
 
 /// Record migrations as applied without running them, and any later ones as not applied
 #[derive(Args)]
 #[command(after_help = "Example:\n  ddlplan migration baseline 0007 --to postgres://localhost/shop")]
 pub struct Baseline {
-    /// The last one that the database has, by its name or number; `none` for none [default: all]
+    /// The last migration that the database has, by its name or number, or `none` [default: all]
     last: Option<String>,
-    /// Do so even if they do not add up to the database's schema
+    /// Record them even if they do not match the database's schema
     #[arg(long)]
     force: bool,
     #[command(flatten)]
-    site: Site,
+    database: DatabaseArguments,
 }
 
 #[derive(Args)]
-struct Site {
+struct DatabaseArguments {
     #[command(flatten)]
     destination: Destination,
-    /// The project's target whose migrations to take [default: the one for that engine]
+    /// The project's target whose migrations to use [default: the one for the database's engine]
     #[arg(long, value_name = "NAME")]
     target: Option<String>,
 }
 
 #[derive(Args)]
-struct Resumption {
-    /// Go on with a half-done migration, from the statement at which it stopped
+struct ResumeArguments {
+    /// Resume an unfinished migration, running the statement at which it stopped again
     #[arg(long, conflicts_with = "skip")]
     retry: bool,
-    /// The same, from the statement after that
+    /// Resume an unfinished migration, skipping the statement at which it stopped
     #[arg(long)]
     skip: bool,
 }
@@ -77,8 +77,8 @@ struct Resumption {
 impl Up {
     pub fn run(self, workspace: &Workspace) -> Result<Outcome> {
         let (mut database, migrations) =
-            self.site.open(workspace, self.site.destination.connect_options())?;
-        let ran = database.migrate_up(up_to(&migrations, self.last.as_deref())?, self.resumption.chosen())?;
+            self.database.open(workspace, self.database.destination.connect_options())?;
+        let ran = database.migrate_up(up_to(&migrations, self.last.as_deref())?, self.resume.chosen())?;
         if ran.is_empty() {
             console::note(format_args!("{database} has no migration to run"));
         }
@@ -89,18 +89,18 @@ impl Up {
 impl Down {
     pub fn run(self, workspace: &Workspace) -> Result<Outcome> {
         let (mut database, migrations) =
-            self.site.open(workspace, self.site.destination.connect_options())?;
-        // The answer has to be about the migration that is then taken back.
+            self.database.open(workspace, self.database.destination.connect_options())?;
+        // The lock ensures that the migration which the user confirms is the one that is reverted.
         database.lock()?;
         if let Some(last) = database.last_migration(&migrations)?
             && !self.yes
-            && !is_confirmed(&format!("Take back {last} on {database}? What it has added is lost."))?
+            && !is_confirmed(&format!("Revert {last} on {database}? What it has added is lost."))?
         {
             return Ok(Outcome::Finding);
         }
-        match database.migrate_down(&migrations, self.resumption.chosen())? {
+        match database.migrate_down(&migrations, self.resume.chosen())? {
             Some(name) => console::print_line(name)?,
-            None => console::note(format_args!("{database} has no migration to take back")),
+            None => console::note(format_args!("{database} has no migration to revert")),
         }
         Ok(Outcome::Done)
     }
@@ -109,11 +109,11 @@ impl Down {
 impl Status {
     pub fn run(self, workspace: &Workspace) -> Result<Outcome> {
         let (mut database, migrations) =
-            self.site.open(workspace, self.site.destination.connect_options().read_only(true))?;
+            self.database.open(workspace, self.database.destination.connect_options().read_only(true))?;
         let all = database.migration_status(&migrations)?;
         let width = all.iter().map(|status| status.name.chars().count()).max().unwrap_or(0);
         all.iter().try_for_each(|status| {
-            console::print_line(format_args!("{:width$}  {}", status.name, words(status)))
+            console::print_line(format_args!("{:width$}  {}", status.name, describe(status)))
         })?;
         let is_finding = |status: &MigrationStatus| match status.state {
             MigrationState::Applied | MigrationState::Baseline | MigrationState::Missing => false,
@@ -126,7 +126,8 @@ impl Status {
 
 impl Baseline {
     pub fn run(self, workspace: &Workspace) -> Result<Outcome> {
-        let (mut database, all) = self.site.open(workspace, self.site.destination.connect_options())?;
+        let (mut database, all) =
+            self.database.open(workspace, self.database.destination.connect_options())?;
         let migrations =
             if self.last.as_deref() == Some("none") { &[] } else { up_to(&all, self.last.as_deref())? };
         database.lock()?;
@@ -145,7 +146,7 @@ impl Baseline {
     }
 }
 
-impl Site {
+impl DatabaseArguments {
     fn open(&self, workspace: &Workspace, options: ConnectOptions) -> Result<(Database, Vec<Migration>)> {
         let connected =
             workspace.connect_for_migrations(&self.destination.url()?, options, self.target.as_deref())?;
@@ -155,7 +156,7 @@ impl Site {
     }
 }
 
-impl Resumption {
+impl ResumeArguments {
     fn chosen(&self) -> Resume {
         match (self.retry, self.skip) {
             (true, _) => Resume::Retry,
@@ -167,17 +168,21 @@ impl Resumption {
 
 fn up_to<'m>(migrations: &'m [Migration], last: Option<&str>) -> Result<&'m [Migration]> {
     let Some(last) = last else { return Ok(migrations) };
-    let number = |name: &str| name.split('_').next().map(|own| own.trim_start_matches(['V', '0']).to_owned());
-    let named = migrations.iter().position(|own| own.name() == last);
-    let numbered =
-        || migrations.iter().rposition(|own| !last.contains('_') && number(own.name()) == number(last));
+    let number =
+        |name: &str| name.split('_').next().map(|prefix| prefix.trim_start_matches(['V', '0']).to_owned());
+    let named = migrations.iter().position(|migration| migration.name() == last);
+    let numbered = || {
+        migrations
+            .iter()
+            .rposition(|migration| !last.contains('_') && number(migration.name()) == number(last))
+    };
     let position = named.or_else(numbered);
     let missing =
         || usage_error(&format!("there is no migration {last}"), "`ddlplan migration status` lists them");
     Ok(&migrations[..=position.ok_or_else(missing)?])
 }
 
-fn words(status: &MigrationStatus) -> String {
+fn describe(status: &MigrationStatus) -> String {
     let state = match status.state {
         MigrationState::Pending => return "pending".to_owned(),
         MigrationState::Applied => "applied".to_owned(),

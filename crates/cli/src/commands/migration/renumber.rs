@@ -11,7 +11,7 @@ use crate::{Outcome, Result, console};
 #[derive(Args)]
 #[command(after_help = "Example:\n  ddlplan migration renumber migrations/0007_add_orders.up.sql")]
 pub struct Renumber {
-    /// One of its files, or its name, such as 0007_add_orders
+    /// The migration's name, such as 0007_add_orders, or one of its files
     migration: PathBuf,
     /// The target whose migration it is, in a project that has several [default: the one whose folder holds it]
     #[arg(long, value_name = "NAME")]

@@ -1,4 +1,4 @@
-//! What the URL and the environment say about how to connect.
+//! Reads the connection settings from the URL and the environment.
 
 use std::time::Duration;
 
@@ -9,9 +9,9 @@ use crate::Result;
 use crate::driver::Url;
 
 const PARAMETERS: [&str; 4] = ["encrypt", "trustServerCertificate", "certificate", "connectTimeout"];
-const USUAL_PORT: u16 = 1433;
+const DEFAULT_PORT: u16 = 1433;
 
-/// It has no `Debug`, as it holds the password.
+/// The settings for connecting to SQL Server. It does not implement `Debug`, since it holds the password.
 #[derive(Clone)]
 pub struct Address {
     pub host: String,
@@ -57,7 +57,7 @@ impl Address {
                 ));
             }
         };
-        Ok(Self { host, port: url.port.or(port).unwrap_or(USUAL_PORT), timeout, config })
+        Ok(Self { host, port: url.port.or(port).unwrap_or(DEFAULT_PORT), timeout, config })
     }
 
     pub fn with_database(&self, name: &str) -> Self {
@@ -86,7 +86,7 @@ fn check_parameters(url: &Url) -> Result<()> {
     }
 }
 
-/// `sqlcmd` writes a server as `[tcp:]HOST[\INSTANCE][,PORT]`.
+/// Parses a server in the form that `sqlcmd` takes: `[tcp:]HOST[\INSTANCE][,PORT]`.
 fn host_and_port(server: &str) -> Result<(String, Option<u16>)> {
     let server = server.strip_prefix("tcp:").unwrap_or(server);
     let (name, port) =
@@ -103,7 +103,7 @@ fn host_and_port(server: &str) -> Result<(String, Option<u16>)> {
     }
 }
 
-/// As in Microsoft's drivers, `encrypt=false` still encrypts the login, and takes any certificate for it.
+/// Configures TLS. As in Microsoft's drivers, `encrypt=false` still encrypts the login, and accepts any certificate.
 fn secure(config: &mut Config, url: &Url) -> Result<()> {
     let encrypts = switch(url, "encrypt")?.unwrap_or(true);
     config.encryption(if encrypts { EncryptionLevel::Required } else { EncryptionLevel::Off });

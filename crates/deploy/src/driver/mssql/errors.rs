@@ -1,4 +1,4 @@
-//! The errors of the server and of the way to it, each with a remedy.
+//! Converts server and connection errors, and gives each a remedy.
 
 use ddlplan_model::{Error, ErrorExt, ErrorKind};
 use tiberius::error::Error as DriverError;
@@ -7,15 +7,15 @@ use super::address::Address;
 
 const LOGIN_FAILED: u32 = 18456;
 const CANNOT_OPEN_DATABASE: u32 = 4060;
-/// To an object, a column, a statement, an action, a database, a schema and a procedure.
+/// The codes for denied access to an object, a column, a statement, an action, a database, a schema and a procedure.
 const DENIED: [u32; 7] = [229, 230, 262, 297, 916, 2760, 15247];
-/// A time-out and a deadlock.
+/// The codes for a lock time-out and a deadlock.
 const BLOCKED: [u32; 2] = [1222, 1205];
-/// A statement that is not allowed within a transaction.
+/// The codes for a statement that is not allowed within a transaction.
 const NON_TRANSACTIONAL: [u32; 2] = [226, 574];
-/// A conversion that fails or overflows.
+/// The codes for a conversion that fails or overflows.
 const INVALID_VALUE: [u32; 9] = [220, 232, 241, 242, 245, 248, 8114, 8115, 8169];
-/// From this severity on, the server ends the session.
+/// The lowest severity at which the server ends the session.
 const FATAL: u8 = 20;
 
 const CORRECT_STATEMENT: &str = "correct the statement, or the schema or rows that it is about";

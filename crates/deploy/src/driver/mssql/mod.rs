@@ -1,12 +1,12 @@
 //! SQL Server 2016 and later.
 
 mod address;
+mod client;
 mod errors;
 mod inspect;
 mod monitor;
 mod text;
 mod values;
-mod wire;
 
 use std::ops::ControlFlow;
 use std::time::Duration;
@@ -14,14 +14,14 @@ use std::time::Duration;
 use ddlplan_model::{Error, ErrorExt, ErrorKind};
 
 use self::address::Address;
+use self::client::Client;
 use self::monitor::SessionMonitor;
 use self::text::{literal, qualified, quoted};
-use self::wire::Wire;
 use crate::Result;
 use crate::driver::{Connection, Inspection, Monitor, Row, Settings, Url, history, scratch_name};
 
 const LOCK: &str = "@Resource = N'ddlplan', @LockOwner = 'Session'";
-/// What `sp_getapplock` returns when another session has the lock.
+/// The status that `sp_getapplock` returns when another session has the lock.
 const LOCK_IS_TAKEN: i32 = -1;
 
 const OPTIONS: &str = "
@@ -32,25 +32,25 @@ const OPTIONS: &str = "
     SET TEXTSIZE 2147483647;
     SET TRANSACTION ISOLATION LEVEL READ COMMITTED;";
 
-/// The fields are dropped in order, so the session has left a scratch database before that is removed.
+/// A session. Its fields are dropped in order, so it disconnects before its scratch database is removed.
 struct SqlServer {
-    wire: Wire,
+    client: Client,
     address: Address,
     database: String,
-    /// As `@@SPID` has it.
+    /// The session's id, from `@@SPID`.
     id: u32,
-    /// The user's default one.
+    /// The user's default schema.
     schema: String,
     lock_timeout: Duration,
-    /// The server counts how often a session has taken a lock, so it is taken only once.
+    /// Whether the session holds the deployment lock. The server counts repeated requests, so it is taken only once.
     has_lock: bool,
     scratch: Option<ScratchDatabase>,
 }
 
 struct ScratchDatabase {
-    /// `None` once it is removed.
+    /// The database's name, or `None` once it is removed.
     name: Option<String>,
-    /// Azure cannot drop a database from within it.
+    /// The address of another database to drop this one from, since Azure cannot drop the current database.
     outside: Address,
 }
 
@@ -61,12 +61,12 @@ pub fn connect(url: &Url, settings: Settings) -> Result<Box<dyn Connection>> {
 
 impl SqlServer {
     fn open(address: Address, lock_timeout: Duration) -> Result<Self> {
-        let mut wire = Wire::open(&address)?;
-        let database = wire.value("SELECT DB_NAME()")?;
-        let schema = wire.value("SELECT ISNULL(SCHEMA_NAME(), N'dbo')")?;
-        let id = wire.value("SELECT @@SPID").ok().and_then(|id| id.parse().ok()).unwrap_or_default();
+        let mut client = Client::open(&address)?;
+        let database = client.value("SELECT DB_NAME()")?;
+        let schema = client.value("SELECT ISNULL(SCHEMA_NAME(), N'dbo')")?;
+        let id = client.value("SELECT @@SPID").ok().and_then(|id| id.parse().ok()).unwrap_or_default();
         let mut session =
-            Self { wire, address, database, id, schema, lock_timeout, has_lock: false, scratch: None };
+            Self { client, address, database, id, schema, lock_timeout, has_lock: false, scratch: None };
         session.reset()?;
         Ok(session)
     }
@@ -78,15 +78,15 @@ impl Connection for SqlServer {
     }
 
     fn inspect(&mut self) -> Result<Inspection> {
-        inspect::inspect(&mut self.wire, &self.schema)
+        inspect::inspect(&mut self.client, &self.schema)
     }
 
     fn execute(&mut self, sql: &str) -> Result<()> {
-        self.wire.rows(sql, 0).map(drop)
+        self.client.rows(sql, 0).map(drop)
     }
 
     fn stream(&mut self, sql: &str, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()> {
-        self.wire.stream(sql, visit)
+        self.client.stream(sql, visit)
     }
 
     fn commit(&mut self) -> Result<()> {
@@ -99,7 +99,7 @@ impl Connection for SqlServer {
 
     fn reset(&mut self) -> Result<()> {
         let milliseconds = i32::try_from(self.lock_timeout.as_millis()).unwrap_or(i32::MAX);
-        // Under either of these, the rest would not run.
+        // Under PARSEONLY or NOEXEC, the rest would not run.
         self.execute("SET PARSEONLY OFF; SET NOEXEC OFF")?;
         self.execute(&format!("USE {};{OPTIONS} SET LOCK_TIMEOUT {milliseconds}", quoted(&self.database)))
     }
@@ -108,7 +108,7 @@ impl Connection for SqlServer {
         if self.has_lock {
             return Ok(true);
         }
-        let status = self.wire.value(&format!(
+        let status = self.client.value(&format!(
             "DECLARE @status int; \
              EXEC @status = {}.sys.sp_getapplock {LOCK}, @LockMode = 'Exclusive', @LockTimeout = 0; \
              SELECT @status",
@@ -136,7 +136,7 @@ impl Connection for SqlServer {
     }
 
     fn monitor(&self) -> Box<dyn Monitor> {
-        Box::new(SessionMonitor::new(self.address.clone(), self.id, self.wire.hang_up()))
+        Box::new(SessionMonitor::new(self.address.clone(), self.id, self.client.hang_up()))
     }
 
     fn table_lock(&self, table: &str) -> Option<String> {
@@ -159,7 +159,7 @@ impl Connection for SqlServer {
     fn scratch(&mut self) -> Result<Box<dyn Connection>> {
         let name = scratch_name();
         let collation =
-            self.wire.value("SELECT CONVERT(sysname, DATABASEPROPERTYEX(DB_NAME(), 'Collation'))")?;
+            self.client.value("SELECT CONVERT(sysname, DATABASEPROPERTYEX(DB_NAME(), 'Collation'))")?;
         self.execute(&format!("CREATE DATABASE {} COLLATE {collation}", quoted(&name))).map_err(|error| {
             error
                 .prefixed("cannot create a scratch database: ")
@@ -172,7 +172,7 @@ impl Connection for SqlServer {
     }
 
     fn close(self: Box<Self>) -> Result<()> {
-        drop(self.wire);
+        drop(self.client);
         self.scratch.map_or(Ok(()), |mut scratch| scratch.remove())
     }
 }
@@ -181,11 +181,11 @@ impl ScratchDatabase {
     fn remove(&mut self) -> Result<()> {
         let Some(name) = self.name.take().as_deref().map(quoted) else { return Ok(()) };
         let removal = format!("DROP DATABASE {name}");
-        let outcome = Wire::open(&self.outside).and_then(|mut wire| {
-            // The server may not have seen the session end yet. Azure refuses this, and has no need of it.
-            match wire.rows(&format!("ALTER DATABASE {name} SET SINGLE_USER WITH ROLLBACK IMMEDIATE"), 0) {
+        let outcome = Client::open(&self.outside).and_then(|mut client| {
+            // The server may not have seen the session end yet. Azure refuses this statement, and does not need it.
+            match client.rows(&format!("ALTER DATABASE {name} SET SINGLE_USER WITH ROLLBACK IMMEDIATE"), 0) {
                 Err(error) if error.kind() == ErrorKind::ConnectionLost => Err(error),
-                _ => wire.rows(&removal, 0).map(drop),
+                _ => client.rows(&removal, 0).map(drop),
             }
         });
         outcome.map_err(|error| {
@@ -196,7 +196,7 @@ impl ScratchDatabase {
 
 impl Drop for ScratchDatabase {
     fn drop(&mut self) {
-        // Whoever wants to know of a failure calls `close`.
+        // Only `close` reports a failure.
         let _ = self.remove();
     }
 }

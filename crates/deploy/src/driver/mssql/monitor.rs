@@ -1,11 +1,11 @@
-//! Cancelling a session's statement, and finding the session that blocks it.
+//! Cancels a session's statement, and finds the session that blocks it.
 
 use std::sync::Arc;
 
 use tokio::sync::Notify;
 
 use super::address::Address;
-use super::wire::Wire;
+use super::client::Client;
 use crate::Result;
 use crate::driver::Monitor;
 use crate::driver::monitor::name_sessions;
@@ -20,7 +20,7 @@ pub struct SessionMonitor {
     address: Address,
     id: u32,
     hang_up: Arc<Notify>,
-    observer: Option<Wire>,
+    observer: Option<Client>,
 }
 
 impl SessionMonitor {
@@ -30,7 +30,7 @@ impl SessionMonitor {
 }
 
 impl Monitor for SessionMonitor {
-    /// The server rolls back what a session was doing when its connection ends.
+    /// Closes the connection, which makes the server roll back what the session was doing.
     fn cancel(&mut self) -> Result<()> {
         self.hang_up.notify_waiters();
         Ok(())
@@ -39,7 +39,7 @@ impl Monitor for SessionMonitor {
     fn lock_holder(&mut self) -> Result<Option<String>> {
         let observer = match &mut self.observer {
             Some(observer) => observer,
-            none => none.insert(Wire::open(&self.address)?),
+            none => none.insert(Client::open(&self.address)?),
         };
         let blocker = observer.rows(&BLOCKER.replace("{id}", &self.id.to_string()), 1)?;
         Ok(name_sessions("it was blocked by", blocker))

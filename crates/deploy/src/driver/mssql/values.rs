@@ -1,4 +1,4 @@
-//! The protocol sends values in binary. This prints them much as `sqlcmd` does.
+//! Prints values much as `sqlcmd` does, since the protocol sends them in binary.
 
 use std::fmt::Display;
 

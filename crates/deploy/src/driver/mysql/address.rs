@@ -1,4 +1,4 @@
-//! What the URL and the environment say about how to connect.
+//! Reads the connection settings from the URL and the environment.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -17,8 +17,8 @@ const SSL_MODES: [(&str, SslMode); 5] = [
     ("VERIFY_CA", SslMode::VerifyCa),
     ("VERIFY_IDENTITY", SslMode::VerifyIdentity),
 ];
-const USUAL_PORT: u16 = 3306;
-/// Keeps a firewall from forgetting a connection that is silent during a long statement.
+const DEFAULT_PORT: u16 = 3306;
+/// The TCP keepalive time, which stops a firewall from dropping a connection that is idle during a long statement.
 const KEEPALIVE_MILLISECONDS: u32 = 60_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,16 +30,16 @@ pub enum SslMode {
     VerifyIdentity,
 }
 
-/// It has no `Debug`, as it holds the password.
+/// The settings for connecting to MySQL. It does not implement `Debug`, since it holds the password.
 #[derive(Clone)]
 pub struct Address {
-    /// Without TLS.
+    /// The driver's options, except for TLS.
     pub options: OptsBuilder,
     pub ssl_mode: SslMode,
     pub ssl: SslOpts,
     pub timeout: Duration,
-    /// The host and port, or the socket.
-    pub place: String,
+    /// The host and port, or the socket, as messages show them.
+    pub endpoint: String,
 }
 
 impl Address {
@@ -61,7 +61,7 @@ impl Address {
         let names_no_server = host.is_none() && url.port.is_none();
         let socket = (parameter(url, "socket").map(str::to_owned))
             .or_else(|| variable("MYSQL_UNIX_PORT").filter(|_| names_no_server));
-        let (host, port) = (host.unwrap_or_else(|| "localhost".to_owned()), port.unwrap_or(USUAL_PORT));
+        let (host, port) = (host.unwrap_or_else(|| "localhost".to_owned()), port.unwrap_or(DEFAULT_PORT));
         let timeout = match parameter(url, "connect-timeout") {
             Some(text) => match number("connect-timeout", text)? {
                 0 => Duration::from_secs(u32::MAX.into()),
@@ -69,9 +69,9 @@ impl Address {
             },
             None => timeout,
         };
-        // A socket never leaves the machine, and the server takes it for secure.
+        // A socket never leaves the machine, and the server treats it as secure.
         let ssl_mode = ssl_mode(url).map(|mode| if socket.is_some() { SslMode::Disabled } else { mode })?;
-        let place = socket.clone().unwrap_or_else(|| format!("{host}:{port}"));
+        let endpoint = socket.clone().unwrap_or_else(|| format!("{host}:{port}"));
         let options = OptsBuilder::new()
             .ip_or_hostname(Some(host))
             .tcp_port(port)
@@ -82,11 +82,11 @@ impl Address {
             .user(url.user.clone().or_else(|| variable("USER")).or_else(|| variable("USERNAME")))
             .pass(url.password.clone().or_else(|| variable("MYSQL_PWD")))
             .db_name(Some(database));
-        Ok(Self { options, ssl_mode, ssl: ssl_options(url, ssl_mode)?, timeout, place })
+        Ok(Self { options, ssl_mode, ssl: ssl_options(url, ssl_mode)?, timeout, endpoint })
     }
 }
 
-/// The clients take `_` for `-` in the name of an option.
+/// Returns whether `key` is the option `name`. As in MySQL's clients, `_` and `-` are interchangeable.
 fn is_named(key: &str, name: &str) -> bool {
     key.replace('_', "-").eq_ignore_ascii_case(name)
 }
@@ -116,7 +116,7 @@ fn number(name: &str, text: &str) -> Result<u16> {
     })
 }
 
-/// As with the `mysql` client, naming an authority asks for the certificate to be checked.
+/// Returns the TLS mode. As in the `mysql` client, giving `ssl-ca` turns on certificate verification by default.
 fn ssl_mode(url: &Url) -> Result<SslMode> {
     let Some(stated) = parameter(url, "ssl-mode") else {
         return Ok(if parameter(url, "ssl-ca").is_some() { SslMode::VerifyCa } else { SslMode::Preferred });
@@ -174,9 +174,12 @@ mod tests {
     fn the_environment_gives_only_what_the_url_leaves_out() {
         let variables = [("MYSQL_PWD", "outer"), ("MYSQL_TCP_PORT", "7"), ("MYSQL_UNIX_PORT", "/run/s")];
         let stated = address("mysql://me:inner@localhost/shop", &variables).unwrap();
-        assert_eq!((&*stated.place, Opts::from(stated.options).get_pass()), ("localhost:7", Some("inner")));
+        assert_eq!(
+            (&*stated.endpoint, Opts::from(stated.options).get_pass()),
+            ("localhost:7", Some("inner"))
+        );
         let bare = address("mysql://me@/shop", &variables).unwrap();
-        assert_eq!((&*bare.place, Opts::from(bare.options).get_pass()), ("/run/s", Some("outer")));
+        assert_eq!((&*bare.endpoint, Opts::from(bare.options).get_pass()), ("/run/s", Some("outer")));
     }
 
     #[test]

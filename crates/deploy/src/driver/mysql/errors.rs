@@ -1,4 +1,4 @@
-//! The errors of the server and of the way to it, each with a remedy.
+//! Converts server and connection errors, and gives each a remedy.
 
 use std::error::Error as _;
 
@@ -12,15 +12,16 @@ const LOGIN_DENIED: [u16; 2] = [1045, 1698];
 const UNKNOWN_DATABASE: u16 = 1049;
 const HOST_DENIED: u16 = 1130;
 const TLS_REQUIRED: u16 = 3159;
-/// To a database, table, column, special right, routine, view, and to creating a function while logging.
+/// The codes for denied access to a database, table, column, special privilege, routine or view, and for creating a
+/// function with binary logging on.
 const DENIED: [u16; 7] = [DATABASE_DENIED, 1142, 1143, 1227, 1370, 1345, 1419];
-/// The server shuts down, or has ended the session.
+/// The codes for a server that is shutting down, or has ended the session.
 const SESSION_ENDED: [u16; 4] = [1053, 1152, 1927, 4031];
-/// A time-out and a deadlock.
+/// The codes for a lock time-out and a deadlock.
 const BLOCKED: [u16; 2] = [1205, 1213];
 /// The class of SQLSTATE for a value that does not fit.
 const DATA_EXCEPTION: &str = "22";
-/// Bytes that are not of their character set. These have no SQLSTATE of their own.
+/// The codes for bytes that are invalid in their character set. These have no SQLSTATE of their own.
 const INVALID_STRING: [u16; 3] = [1300, 1366, 3854];
 
 const CORRECT_STATEMENT: &str = "correct the statement, or the schema or rows that it is about";
@@ -94,18 +95,18 @@ pub fn of_connecting(error: mysql::Error, address: &Address) -> Error {
         }
         _ => (CHECK_ADDRESS, ErrorKind::Connection),
     };
-    caused_by(Error::new(kind, format!("cannot connect to {}: {detail}", address.place), remedy), error)
+    caused_by(Error::new(kind, format!("cannot connect to {}: {detail}", address.endpoint), remedy), error)
 }
 
 pub fn timed_out(address: &Address) -> Error {
     Error::new(
         ErrorKind::Connection,
-        format!("cannot connect to {}: no answer within {:?}", address.place, address.timeout),
+        format!("cannot connect to {}: no answer within {:?}", address.endpoint, address.timeout),
         format!("{CHECK_ADDRESS}, or raise connect-timeout"),
     )
 }
 
-/// The driver's own text wraps each message in the names of its types.
+/// Returns the error's message, without the type names that the driver wraps it in.
 fn detail(error: &mysql::Error) -> String {
     match error {
         mysql::Error::MySqlError(error) => error.message.clone(),

@@ -1,12 +1,12 @@
 //! MySQL and MariaDB.
 
 mod address;
+mod client;
 mod errors;
 mod inspect;
 mod monitor;
 mod server;
 mod text;
-mod wire;
 
 use std::ops::ControlFlow;
 use std::time::Duration;
@@ -14,29 +14,29 @@ use std::time::Duration;
 use ddlplan_model::{ErrorExt, ErrorKind};
 
 use self::address::Address;
+use self::client::Client;
 use self::monitor::SessionMonitor;
 use self::server::Server;
 use self::text::{literal, quoted};
-use self::wire::Wire;
 use crate::Result;
 use crate::driver::{Connection, Inspection, Monitor, Row, Settings, Url, history, scratch_name};
 
-/// The most that both engines take for a lock time-out: a year.
+/// The longest lock time-out that both engines accept, which is a year.
 const LONGEST_WAIT_SECONDS: u128 = 31_536_000;
 
 struct MySql {
-    wire: Wire,
+    client: Client,
     address: Address,
     server: Server,
     dialect: String,
-    /// As the process list has it.
+    /// The session's id in the process list.
     id: u64,
-    /// As the server spells it.
+    /// The database's name, as the server spells it.
     database: String,
     lock_timeout: Duration,
-    /// The server counts how often a session has taken a lock, so it is taken only once.
+    /// Whether the session holds the deployment lock. The server counts repeated requests, so it is taken only once.
     has_lock: bool,
-    /// Whether the database was made for this session, and is still there.
+    /// Whether the database is this session's scratch database, and has not been removed yet.
     owns_database: bool,
 }
 
@@ -47,11 +47,12 @@ pub fn connect(url: &Url, settings: Settings) -> Result<Box<dyn Connection>> {
 
 impl MySql {
     fn open(address: Address, lock_timeout: Duration) -> Result<Self> {
-        let mut wire = Wire::open(&address)?;
-        let facts = wire.record("SELECT VERSION() AS version, DATABASE() AS name, CONNECTION_ID() AS id")?;
+        let mut client = Client::open(&address)?;
+        let facts =
+            client.record("SELECT VERSION() AS version, DATABASE() AS name, CONNECTION_ID() AS id")?;
         let server = Server::parse(facts.text("version"))?;
         let mut session = Self {
-            wire,
+            client,
             address,
             server,
             dialect: server.dialect(),
@@ -65,7 +66,7 @@ impl MySql {
         Ok(session)
     }
 
-    /// A name may have 64 characters, which is just what this comes to.
+    /// Returns the SQL for the deployment lock's name. It is exactly 64 characters long, which is the limit.
     fn lock_name(&self) -> String {
         format!("CONCAT('ddlplan:', SHA2({}, 224))", literal(&self.database))
     }
@@ -77,7 +78,7 @@ impl MySql {
         let removal = format!("DROP DATABASE IF EXISTS {}", quoted(&self.database));
         let outcome = match self.roll_back().and_then(|()| self.execute(&removal)) {
             Err(error) if error.kind() == ErrorKind::ConnectionLost => {
-                Wire::open(&self.address).and_then(|mut wire| wire.execute(&removal))
+                Client::open(&self.address).and_then(|mut client| client.execute(&removal))
             }
             outcome => outcome,
         };
@@ -93,15 +94,15 @@ impl Connection for MySql {
     }
 
     fn inspect(&mut self) -> Result<Inspection> {
-        inspect::inspect(&mut self.wire, self.server, &self.database)
+        inspect::inspect(&mut self.client, self.server, &self.database)
     }
 
     fn execute(&mut self, sql: &str) -> Result<()> {
-        self.wire.execute(sql)
+        self.client.execute(sql)
     }
 
     fn stream(&mut self, sql: &str, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()> {
-        self.wire.stream(sql, visit)
+        self.client.stream(sql, visit)
     }
 
     fn commit(&mut self) -> Result<()> {
@@ -112,7 +113,7 @@ impl Connection for MySql {
         self.execute("ROLLBACK AND NO CHAIN NO RELEASE; UNLOCK TABLES")
     }
 
-    /// The protocol's own reset would give up the deployment lock.
+    /// Resets the settings with SQL, since the protocol's own reset would release the deployment lock.
     fn reset(&mut self) -> Result<()> {
         let seconds = self.lock_timeout.as_millis().div_ceil(1000).clamp(1, LONGEST_WAIT_SECONDS);
         let defaults: String =
@@ -128,7 +129,7 @@ impl Connection for MySql {
     fn try_lock(&mut self) -> Result<bool> {
         if !self.has_lock {
             let attempt = format!("SELECT GET_LOCK({}, 0) AS taken", self.lock_name());
-            self.has_lock = self.wire.record(&attempt)?.text("taken") == "1";
+            self.has_lock = self.client.record(&attempt)?.text("taken") == "1";
         }
         Ok(self.has_lock)
     }
@@ -173,7 +174,7 @@ impl Connection for MySql {
     }
 
     fn scratch(&mut self) -> Result<Box<dyn Connection>> {
-        let defaults = inspect::database_defaults(&mut self.wire, &self.database)?;
+        let defaults = inspect::database_defaults(&mut self.client, &self.database)?;
         let mut session = Self::open(self.address.clone(), self.lock_timeout)?;
         let name = scratch_name();
         session.execute(&format!("CREATE DATABASE {} {defaults}", quoted(&name))).map_err(|error| {
@@ -193,7 +194,7 @@ impl Connection for MySql {
 
 impl Drop for MySql {
     fn drop(&mut self) {
-        // Whoever wants to know of a failure calls `close`.
+        // Only `close` reports a failure.
         let _ = self.remove_own_database();
     }
 }

@@ -1,13 +1,13 @@
-//! Cancelling a session's statement, and finding the sessions that block it.
+//! Cancels a session's statement, and finds the sessions that block it.
 
 use super::address::Address;
-use super::wire::Wire;
+use super::client::Client;
 use crate::Result;
 use crate::driver::Monitor;
 use crate::driver::monitor::name_sessions;
 
-/// Each gives the ids of sessions that hold what session `{id}` waits for. A server has only some of these tables, and
-/// fills that of metadata locks only if it is set to.
+/// The queries for the ids of the sessions that block session `{id}`. A server has only some of these tables, and
+/// fills `metadata_locks` only if it is configured to.
 const HOLDERS: &[&str] = &[
     "SELECT holder.processlist_id
      FROM performance_schema.metadata_locks wanted
@@ -28,7 +28,8 @@ const HOLDERS: &[&str] = &[
      WHERE waiter.trx_mysql_thread_id = {id}",
 ];
 
-/// Where none of those tells, the sessions of the same database that have a transaction open or a statement running.
+/// The fallback query for possible blockers: the sessions on the same database that have a transaction open or a
+/// statement running.
 const SUSPECTS: &str = "
     SELECT other.id
     FROM information_schema.processlist waiter
@@ -39,7 +40,7 @@ const SUSPECTS: &str = "
         AND COALESCE(other.state, '') NOT LIKE 'Waiting for%lock'
         AND (other.command <> 'Sleep' OR other.id IN (SELECT trx_mysql_thread_id FROM information_schema.innodb_trx))";
 
-/// The text of their queries is left out, since it may hold a password.
+/// The query that describes sessions. It omits the text of their statements, which may hold a password.
 const DESCRIPTION: &str = "
     SELECT CONCAT('connection ', id, ' (user ', user, ', from ', host, ', ',
         IF(command = 'Sleep', 'idle', 'in a statement'), ' for ', time, ' s)')
@@ -48,7 +49,7 @@ const DESCRIPTION: &str = "
 pub struct SessionMonitor {
     address: Address,
     id: u64,
-    observer: Option<Wire>,
+    observer: Option<Client>,
 }
 
 impl SessionMonitor {
@@ -56,10 +57,10 @@ impl SessionMonitor {
         Self { address, id, observer: None }
     }
 
-    fn observer(&mut self) -> Result<&mut Wire> {
+    fn observer(&mut self) -> Result<&mut Client> {
         Ok(match &mut self.observer {
             Some(observer) => observer,
-            none => none.insert(Wire::open(&self.address)?),
+            none => none.insert(Client::open(&self.address)?),
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Which engine and version is at the other end.
+//! Identifies the server's engine and version.
 
 use ddlplan_model::{Error, ErrorKind};
 
@@ -28,7 +28,7 @@ pub enum Server {
 }
 
 impl Server {
-    /// `text` is what `VERSION()` gives.
+    /// Parses the result of `VERSION()`. Fails if the server is too old.
     pub fn parse(text: &str) -> Result<Self> {
         // Proxies pass on the prefix that MariaDB shows to old clients.
         let numbers = text.trim_start_matches("5.5.5-").split(|c: char| !c.is_ascii_digit());
@@ -45,19 +45,19 @@ impl Server {
         }
     }
 
-    /// A version that is newer than any that ddlplan knows is taken for the latest of those.
+    /// Returns the server's dialect. A version newer than any that ddlplan knows is treated as the latest known one.
     pub fn dialect(self) -> String {
         match self {
             Self::MariaDb((12.., ..)) => "mariadb:11".to_owned(),
             Self::MariaDb((major, minor, _)) => format!("mariadb:{major}.{minor}"),
             Self::MySql((10.., ..)) => "mysql:9".to_owned(),
-            // This series gained features with its patches.
+            // MySQL 8.0 gained features in patch releases.
             Self::MySql((8, 0, patch @ ..100)) => format!("mysql:8.0.{patch}"),
             Self::MySql((major, minor, _)) => format!("mysql:{major}.{minor}"),
         }
     }
 
-    /// MySQL has no blocks outside of routines.
+    /// Joins statements into one query. Only MariaDB has blocks outside routines.
     pub fn as_one_query(self, statements: &[String]) -> String {
         match self {
             Self::MariaDb(_) => format!("BEGIN NOT ATOMIC {}; END", statements.join(";")),

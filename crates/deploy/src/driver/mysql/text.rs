@@ -6,13 +6,13 @@ pub fn quoted(name: &str) -> String {
     format!("`{}`", name.replace('`', "``"))
 }
 
-/// A string as the default `sql_mode` reads it.
+/// Returns a string literal for the default `sql_mode`.
 pub fn string(text: &str) -> String {
     let escaped = text.replace('\\', r"\\").replace('\'', "''");
     format!("'{}'", escaped.replace('\0', r"\0").replace('\n', r"\n").replace('\r', r"\r"))
 }
 
-/// A string that means the same under every `sql_mode` and character set.
+/// Returns a string literal that means the same under every `sql_mode` and character set.
 pub fn literal(text: &str) -> String {
     if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'\\') {
         string(text)
@@ -29,7 +29,7 @@ pub fn lossy(bytes: Vec<u8>) -> String {
     String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
 }
 
-/// The server writes a binary constant as its bare bytes between quotes, which need not be UTF-8.
+/// Decodes SQL, rewriting strings that are not UTF-8 in hex. The server writes a binary constant as raw bytes in quotes.
 pub fn with_binary_as_hex(sql: Vec<u8>) -> String {
     String::from_utf8(sql).unwrap_or_else(|error| {
         let sql = error.as_bytes();
@@ -57,7 +57,7 @@ fn unescaped(content: &[u8]) -> Vec<u8> {
     std::iter::from_fn(next).collect()
 }
 
-/// Covers `sql` with quoted names, strings, words and single bytes.
+/// Splits `sql` into quoted names, strings, words and single bytes, and returns their ranges.
 fn tokens(sql: &[u8]) -> impl Iterator<Item = Range<usize>> {
     let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | 0x80..);
     let mut start = 0;
@@ -89,7 +89,7 @@ fn words(sql: &str) -> Vec<&str> {
     tokens(sql.as_bytes()).map(|token| &sql[token]).collect()
 }
 
-/// Takes the name of `database` off the objects in SQL that the server has printed.
+/// Removes the qualifier `database` from the names in SQL that the server has printed.
 pub fn without_database(sql: &str, database: &str) -> String {
     const BEFORE_OBJECT: [&str; 7] =
         ["from", "join", "straight_join", "nextval", "lastval", "setval", "VIEW"];
@@ -98,7 +98,7 @@ pub fn without_database(sql: &str, database: &str) -> String {
         return sql.to_owned();
     }
     let words = words(sql);
-    // A table or an alias may have the database's name, so two parts alone prove nothing.
+    // A table or an alias may have the database's name, so a two-part name needs more evidence.
     let qualifies_object = |at: usize| match &words[at + 1..] {
         _ if words[at] != name || words[..at].last() == Some(&".") => false,
         [".", _, "." | "(", ..] => true,
@@ -112,7 +112,7 @@ pub fn without_database(sql: &str, database: &str) -> String {
     words.iter().enumerate().filter(|(at, _)| !is_dropped(*at)).map(|(_, word)| *word).collect()
 }
 
-/// Where a table's counter stands is data.
+/// Removes the `AUTO_INCREMENT=` table option, since the counter's value is data.
 pub fn without_counter(create_table: &str) -> String {
     let mut words = words(create_table);
     if let Some(at) = words.windows(4).position(|run| matches!(run, [" ", "AUTO_INCREMENT", "=", _])) {
@@ -121,7 +121,7 @@ pub fn without_counter(create_table: &str) -> String {
     words.concat()
 }
 
-/// What follows `FOR EACH ROW`.
+/// Returns the text after `FOR EACH ROW`.
 pub fn trigger_body(create_trigger: &str) -> Option<&str> {
     let is = |token: &Range<usize>, word: &str| create_trigger[token.clone()].eq_ignore_ascii_case(word);
     let mut rest = tokens(create_trigger.as_bytes()).skip_while(|token| !is(token, "EACH"));

@@ -1,4 +1,4 @@
-//! The one expression that changes when the server reads back what it has printed.
+//! Fixes the one expression that changes when the server reads back what it has printed.
 //!
 //! On a `varchar`, `c IN ('a')` is printed as `(c)::text = ANY ((ARRAY['a'::character varying])::text[])`. Read
 //! back, that cast moves onto each element, and a copy of the schema is no longer the same as its original.

@@ -31,7 +31,7 @@ pub fn of_connecting(error: postgres::Error, target: &Target) -> Error {
         }
         (Some(_), _) => ("check the URL, and see the server's log", ErrorKind::Connection),
         (None, Some(error)) => (tls_remedy(error), ErrorKind::Connection),
-        // The client has no codes for what it finds by itself.
+        // The client has no codes for the errors that it detects itself.
         _ if reason.contains("password missing") => (GIVE_PASSWORD, ErrorKind::PermissionDenied),
         _ if reason.contains("TLS") => {
             ("turn on `ssl` in the server, or lower sslmode", ErrorKind::Connection)
@@ -82,7 +82,8 @@ fn io_error(error: &postgres::Error) -> Option<&io::Error> {
     error.source()?.downcast_ref()
 }
 
-/// The client also reports a statement that it cannot send, such as one with a NUL, as an I/O error.
+/// Returns whether an I/O error came from the socket. The client also uses one for a statement that it cannot send,
+/// such as one with a NUL.
 fn is_from_socket(error: &io::Error) -> bool {
     error.kind() != io::ErrorKind::InvalidInput
 }

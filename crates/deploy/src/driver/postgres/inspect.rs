@@ -1,4 +1,4 @@
-//! The schema of a database as a script. The server words the statements, in the queries under `catalog/`.
+//! Inspects a database as a script. The queries under `catalog/` build the statements on the server.
 //!
 //! Each query continues the `WITH` list of `scope.sql`. A line that ends in `-- since N` or `-- before N` is sent
 //! only to those versions of the server.
@@ -17,7 +17,8 @@ const SCOPE: &str = include_str!("catalog/scope.sql");
 const INVALID_INDEXES: &str = include_str!("catalog/invalid_indexes.sql");
 const WARNINGS: &str = include_str!("catalog/warnings.sql");
 
-/// Each gives statements without their `;`. Whatever is altered has been created by an earlier one.
+/// The queries that return statements, without their `;`. They are ordered so that an object is created before it is
+/// altered.
 const DEFINITIONS: &[&str] = &[
     include_str!("catalog/schemas.sql"),
     include_str!("catalog/types.sql"),
@@ -37,7 +38,8 @@ const DEFINITIONS: &[&str] = &[
     include_str!("catalog/privileges.sql"),
 ];
 
-/// `row_security` marks a script as a dump, in which an extension's comment may be its own rather than a user's.
+/// The start of an inspection. `row_security` marks it as a dump, in which an extension's comment may be the
+/// extension's default rather than a user's.
 const PREAMBLE: &str = "SET search_path = '';\nSET check_function_bodies = off;\nSET row_security = off;\n";
 
 pub struct Catalog<'a> {
@@ -46,7 +48,7 @@ pub struct Catalog<'a> {
 }
 
 impl Catalog<'_> {
-    /// Gives `read` the catalog in one snapshot, under `settings`, which end with it.
+    /// Calls `read` with one snapshot of the catalog. `settings` apply only until it returns.
     pub fn read<T>(
         client: &mut Client,
         major_version: u32,
@@ -84,7 +86,8 @@ impl Catalog<'_> {
         Ok(self.select(INVALID_INDEXES)?.chunk_by(|a, b| a[1] == b[1]).map(index).collect())
     }
 
-    /// The server's `pg_get_…` functions see past the snapshot, and give NULL for what has since been dropped.
+    /// Runs a catalog query, and fails on a NULL. The `pg_get_…` functions ignore the snapshot, and return NULL for
+    /// an object that has been dropped since.
     fn select<const COLUMNS: usize>(&mut self, query: &str) -> Result<Vec<[String; COLUMNS]>> {
         let sql = for_version(&[SCOPE, query].concat(), self.major_version);
         let found = rows(self.client, &sql.replace("{history}", history::TABLE))?;

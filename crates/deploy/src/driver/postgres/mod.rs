@@ -1,7 +1,7 @@
 //! PostgreSQL 13 to 18.
 
 mod casts;
-mod dial;
+mod connect;
 mod failure;
 mod inspect;
 mod monitor;

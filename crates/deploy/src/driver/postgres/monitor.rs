@@ -1,8 +1,8 @@
-//! Cancelling a session's statement, and finding the sessions that block it.
+//! Cancels a session's statement, and finds the sessions that block it.
 
 use postgres::{CancelToken, Client};
 
-use super::dial::dial;
+use super::connect::open_client;
 use super::failure;
 use super::session::rows;
 use super::target::Target;
@@ -10,7 +10,8 @@ use crate::Result;
 use crate::driver::Monitor;
 use crate::driver::monitor::name_sessions;
 
-/// The text of their queries is left out, since it may hold a password. A prepared transaction has the process id 0.
+/// The query that describes blocking sessions. It omits the text of their statements, which may hold a password. A
+/// prepared transaction has the process id 0.
 const BLOCKERS: &str = "
     SELECT CASE pid WHEN 0 THEN 'a prepared transaction' ELSE format('process %s (%s)', pid, concat_ws(', ',
         'user ' || usename, nullif(application_name, ''), nullif(backend_type, 'client backend'),
@@ -41,7 +42,7 @@ impl Monitor for SessionMonitor {
     fn lock_holder(&mut self) -> Result<Option<String>> {
         let observer = match &mut self.observer {
             Some(observer) => observer,
-            none => none.insert(dial(&self.target)?),
+            none => none.insert(open_client(&self.target)?),
         };
         let blockers = rows(observer, &BLOCKERS.replace("{backend}", &self.backend.to_string()))?;
         Ok(name_sessions("it was blocked by", blockers))

@@ -1,4 +1,4 @@
-//! The connection parameters that a URL states, and the environment variables that stand in for the rest.
+//! Reads the connection parameters from a URL, with environment variables as defaults.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -9,7 +9,7 @@ use ddlplan_model::{Error, ErrorKind};
 use crate::Result;
 use crate::driver::Url;
 
-/// Each has libpq's name and variable.
+/// A connection parameter, with its name and its environment variable in libpq.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Parameter {
     name: &'static str,
@@ -49,7 +49,7 @@ impl Parameter {
         Self::CHANNEL_BINDING,
     ];
 
-    /// The value is not repeated: in a malformed URL, it may be part of the password.
+    /// Creates the error for an invalid value. It omits the value, which in a malformed URL may be part of the password.
     fn invalid(self, expected: &str) -> Error {
         Error::new(
             ErrorKind::InvalidArgument,
@@ -59,10 +59,10 @@ impl Parameter {
     }
 }
 
-/// Not `Debug`, as one is the password.
+/// The values of the connection parameters. It does not implement `Debug`, since it holds the password.
 pub struct Parameters {
     values: HashMap<Parameter, String>,
-    /// Where the password file and the certificates are, unless a parameter says otherwise.
+    /// The folder that holds the password file and the certificates by default.
     home: Option<PathBuf>,
 }
 
@@ -106,7 +106,7 @@ impl Parameters {
         })
     }
 
-    /// The file that `parameter` names, or else the one at the `usual` place in the home folder, if it is there.
+    /// Returns the file that `parameter` names, or else the file `usual` in the home folder, if that exists.
     pub fn file(&self, parameter: Parameter, usual: &str) -> Option<PathBuf> {
         let usual = if cfg!(windows) { usual.trim_start_matches('.') } else { usual };
         let found = || Some(self.home.as_ref()?.join(usual)).filter(|path| path.exists());

@@ -3,12 +3,12 @@
 use std::fs;
 use std::path::Path;
 
-/// Host, port, database and user.
+/// The host, port, database and user to look up.
 pub type Login<'a> = [&'a str; 4];
 
-pub const USUAL_PLACE: &str = if cfg!(windows) { "postgresql/pgpass.conf" } else { ".pgpass" };
+pub const DEFAULT_PATH: &str = if cfg!(windows) { "postgresql/pgpass.conf" } else { ".pgpass" };
 
-/// A file that is missing, or that others can read, holds no password.
+/// Returns the password for `login`. A file that is missing, or that other users can access, is ignored.
 pub fn look_up(path: &Path, login: Login<'_>) -> Option<String> {
     #[cfg(unix)]
     if std::os::unix::fs::MetadataExt::mode(&fs::metadata(path).ok()?) & 0o077 != 0 {
@@ -29,7 +29,7 @@ fn first_match(text: &str, login: Login<'_>) -> Option<String> {
     })
 }
 
-/// The first field without its escapes, and what follows its `:`.
+/// Returns the first field, unescaped, and the text after its `:`.
 fn split_field(line: &str) -> (String, Option<&str>) {
     let (mut field, mut characters) = (String::new(), line.chars());
     while let Some(character) = characters.next() {

@@ -1,9 +1,9 @@
-//! A database that lasts as long as a rehearsal.
+//! Creates and removes a scratch database.
 
 use ddlplan_model::{ErrorExt, ErrorKind};
 use postgres::Client;
 
-use super::dial::dial;
+use super::connect::open_client;
 use super::failure;
 use super::session::value;
 use super::target::Target;
@@ -17,13 +17,13 @@ const COPIED_SETTINGS: [&str; 2] = ["search_path", "TimeZone"];
 
 pub struct ScratchDatabase {
     name: String,
-    /// A database is dropped from another one. `None` once that has been tried.
+    /// The database to drop this one from, or `None` once the drop has been tried.
     origin: Option<Target>,
     target: Target,
 }
 
 impl ScratchDatabase {
-    /// `client` is a connection to `origin`.
+    /// Creates a scratch database with the locale and settings of `origin`, which `client` is connected to.
     pub fn create(client: &mut Client, origin: &Target) -> Result<Self> {
         let name = scratch_name();
         let locale = value(client, LOCALE_CLAUSES)?.unwrap_or_default();
@@ -54,7 +54,7 @@ impl ScratchDatabase {
         // The server may not have noticed yet that the session on it has ended.
         let removal = format!("DROP DATABASE IF EXISTS {} WITH (FORCE)", self.name);
         let run = |mut client: Client| client.batch_execute(&removal).map_err(failure::of_statement);
-        dial(&origin).and_then(run).map_err(|error| {
+        open_client(&origin).and_then(run).map_err(|error| {
             error
                 .prefixed(format!("cannot remove the scratch database {}: ", self.name))
                 .with_remedy(format!("run `{removal}`"))
@@ -64,7 +64,7 @@ impl ScratchDatabase {
 
 impl Drop for ScratchDatabase {
     fn drop(&mut self) {
-        // Only `remove` has anyone to tell.
+        // Only `remove` reports a failure.
         let _ = self.drop_once();
     }
 }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use ddlplan_model::{Error, ErrorKind};
 use postgres::{Client, SimpleQueryMessage};
 
-use super::dial::dial;
+use super::connect::open_client;
 use super::failure;
 use super::inspect::Catalog;
 use super::monitor::SessionMonitor;
@@ -16,10 +16,10 @@ use crate::Result;
 use crate::driver::{Connection, Inspection, InvalidIndex, Monitor, Row, history};
 
 const OLDEST_VERSION: u32 = 13;
-/// A later server is treated as this one.
+/// The newest known version. A later server is treated as this version.
 const NEWEST_VERSION: u32 = 18;
 
-/// Each database has its own advisory locks, so one key serves for all.
+/// The key of the deployment lock. Each database has its own advisory locks, so one key is enough.
 const LOCK_KEY: i64 = i64::from_be_bytes(*b"\0ddlplan");
 
 const FETCH_BYTES: usize = 4 << 20;
@@ -29,19 +29,19 @@ pub struct Session {
     target: Target,
     major_version: u32,
     dialect: String,
-    /// Not quoted.
+    /// The schema of the history table, unquoted.
     history_schema: String,
     backend: u32,
-    /// `None` until something is run that could leave state in the session.
+    /// Whether a pooler shares the session. It is `None` until something runs that could leave state in the session.
     sharing: Option<Sharing>,
-    /// After `client`, so that the connection has closed when its database is dropped.
+    /// This field comes after `client`, so that the connection closes before its database is dropped.
     scratch: Option<ScratchDatabase>,
 }
 
 impl Session {
     pub fn open(target: Target) -> Result<Self> {
-        let mut client = dial(&target)?;
-        // A history that is further down the path stays in use when a schema is created ahead of it.
+        let mut client = open_client(&target)?;
+        // An existing history table stays in use even if a schema is created ahead of it in the search path.
         let facts = format!(
             "SELECT current_setting('server_version_num')::integer / 10000, pg_backend_pid(), coalesce(
                 (SELECT nspname FROM pg_namespace n JOIN pg_class c ON relnamespace = n.oid
@@ -74,7 +74,7 @@ impl Session {
         self.client.batch_execute(sql).map_err(failure::of_statement)
     }
 
-    /// Finds out once whether the session is this connection's alone. Only then does it get a setting that lasts.
+    /// Probes once whether a pooler shares the session. Only a dedicated session gets session-level settings.
     fn sharing(&mut self) -> Result<Sharing> {
         if let Some(sharing) = self.sharing {
             return Ok(sharing);
@@ -89,7 +89,7 @@ impl Session {
         Ok(*self.sharing.insert(sharing))
     }
 
-    /// What goes before a query in its transaction, so that it does not wait for ever.
+    /// Returns the SQL that limits lock waits within one transaction, unless the session already has that setting.
     fn local_settings(&self) -> String {
         match self.sharing {
             Some(Sharing::Dedicated) => String::new(),
@@ -102,7 +102,7 @@ impl Session {
         Catalog::read(&mut self.client, self.major_version, &settings, read)
     }
 
-    /// Each fetch is sized by the rows of the one before, since they may be of any width.
+    /// Fetches the cursor's rows. Each fetch is sized from the previous one, since rows may be of any width.
     fn fetch_all(&mut self, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()> {
         let mut count = 1;
         loop {
@@ -139,7 +139,7 @@ impl Connection for Session {
     }
 
     /// The server answers the COMMIT of a failed transaction by rolling back, with no error. It refuses any other
-    /// statement there.
+    /// statement, so this sends one.
     fn expect_committable(&mut self) -> Result<()> {
         self.run("SELECT")
     }
@@ -163,7 +163,7 @@ impl Connection for Session {
         opened.and_then(|()| self.fetch_all(visit)).and(self.roll_back())
     }
 
-    /// A `COMMIT` outside a transaction would put a warning into the server's log.
+    /// Commits only if a transaction is open, since a needless `COMMIT` puts a warning in the server's log.
     fn commit(&mut self) -> Result<()> {
         let is_open = self.holds("pg_catalog.now() <> pg_catalog.statement_timestamp()")?;
         if is_open { self.run("COMMIT") } else { Ok(()) }
@@ -242,7 +242,7 @@ impl Connection for Session {
     }
 }
 
-/// The rows of every statement in `sql`.
+/// Runs `sql`, and returns the rows of all its statements.
 pub fn rows(client: &mut Client, sql: &str) -> Result<Vec<Row>> {
     let row = |message| match message {
         SimpleQueryMessage::Row(row) => {
@@ -260,12 +260,13 @@ pub fn value(client: &mut Client, sql: &str) -> Result<Option<String>> {
     Ok(rows(client, sql)?.into_iter().flatten().next().flatten())
 }
 
-/// Under a stricter isolation level, a statement would miss the rows that were committed while it waited for its lock.
+/// Returns the session's settings. Under a stricter isolation level, a statement would miss the rows that were
+/// committed while it waited for its lock.
 fn session_settings(target: &Target) -> String {
     format!("SET {}; SET default_transaction_isolation = 'read committed'", lock_timeout(target))
 }
 
-/// To the server, zero would mean no limit.
+/// Returns the `lock_timeout` setting. It is at least 1, since zero means no limit.
 fn lock_timeout(target: &Target) -> String {
     format!("lock_timeout = {}", target.lock_timeout.as_millis().clamp(1, i32::MAX as u128))
 }

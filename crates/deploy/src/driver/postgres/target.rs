@@ -14,9 +14,9 @@ use super::tls::Tls;
 use crate::Result;
 use crate::driver::Settings;
 
-const USUAL_PORT: u16 = 5432;
+const DEFAULT_PORT: u16 = 5432;
 
-/// Where distributions put the server's socket, and where its own build does.
+/// The folders of the server's socket, in distributions' packages and in a build from source.
 const SOCKET_FOLDERS: [&str; 2] = ["/var/run/postgresql", "/tmp"];
 
 const CHANNEL_BINDINGS: &[(&str, ChannelBinding)] = &[
@@ -30,14 +30,14 @@ pub struct Target {
     pub address: Address,
     pub config: Config,
     pub tls: Tls,
-    /// `None` waits for ever.
+    /// How long to wait for a connection, or `None` for no limit.
     pub connect_timeout: Option<Duration>,
     pub lock_timeout: Duration,
 }
 
 #[derive(Clone)]
 pub struct Address {
-    /// A name, an IP address, or the folder of a socket.
+    /// A host name, an IP address, or the folder of a socket.
     host: String,
     port: u16,
 }
@@ -47,9 +47,12 @@ impl Target {
         let address = Address::new(parameters)?;
         let user = parameters.text(Parameter::USER).map_or_else(system_user, |user| Ok(user.to_owned()))?;
         let database = parameters.text(Parameter::DATABASE).unwrap_or(&user);
-        let filed_password = || {
-            let file = parameters.file(Parameter::PASSWORD_FILE, password_file::USUAL_PLACE)?;
-            password_file::look_up(&file, [address.filed_host(), &address.port.to_string(), database, &user])
+        let password_from_file = || {
+            let file = parameters.file(Parameter::PASSWORD_FILE, password_file::DEFAULT_PATH)?;
+            password_file::look_up(
+                &file,
+                [address.password_file_host(), &address.port.to_string(), database, &user],
+            )
         };
 
         let mut config = Config::new();
@@ -57,7 +60,9 @@ impl Target {
         config.application_name(parameters.text(Parameter::APPLICATION).unwrap_or("ddlplan"));
         // A long statement sends nothing, and a firewall may take that for a dead connection.
         config.keepalives_idle(Duration::from_secs(60));
-        if let Some(password) = parameters.text(Parameter::PASSWORD).map(Into::into).or_else(filed_password) {
+        if let Some(password) =
+            parameters.text(Parameter::PASSWORD).map(Into::into).or_else(password_from_file)
+        {
             config.password(password);
         }
         if let Some(options) = parameters.text(Parameter::OPTIONS) {
@@ -78,7 +83,7 @@ impl Target {
         })
     }
 
-    /// Another database of the same server, with the same login.
+    /// Returns the target for another database of the same server, with the same login.
     pub fn sibling(&self, database: &str) -> Self {
         let mut sibling = self.clone();
         sibling.config.dbname(database);
@@ -88,7 +93,7 @@ impl Target {
 
 impl Address {
     fn new(parameters: &Parameters) -> Result<Self> {
-        let port = parameters.number(Parameter::PORT)?.unwrap_or(USUAL_PORT);
+        let port = parameters.number(Parameter::PORT)?.unwrap_or(DEFAULT_PORT);
         let has_socket = |folder: &&str| Path::new(folder).join(format!(".s.PGSQL.{port}")).exists();
         let host = parameters.text(Parameter::HOST).or_else(|| SOCKET_FOLDERS.into_iter().find(has_socket));
         match host.unwrap_or("localhost") {
@@ -105,8 +110,8 @@ impl Address {
         self.host.starts_with('/')
     }
 
-    /// What the password file calls this host.
-    fn filed_host(&self) -> &str {
+    /// Returns the host's name in the password file.
+    fn password_file_host(&self) -> &str {
         if SOCKET_FOLDERS.contains(&&*self.host) { "localhost" } else { &self.host }
     }
 }

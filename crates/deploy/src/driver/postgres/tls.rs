@@ -46,12 +46,12 @@ enum Roots {
 #[derive(Clone)]
 pub struct Tls {
     mode: Mode,
-    /// Where there are any, the certificate is checked in every mode, as libpq does.
+    /// The root certificates. If there are any, the server's certificate is checked in every mode, as libpq does.
     roots: Option<Roots>,
     identity: Option<Identity>,
 }
 
-/// What the client shows to the server.
+/// The client's certificate and key.
 #[derive(Clone)]
 struct Identity {
     certificate: PathBuf,
@@ -97,12 +97,12 @@ impl Tls {
         Self { mode: Mode::Disable, roots: None, identity: None }
     }
 
-    /// What to try first, and what to try if the server turns that down.
+    /// Returns the mode to try first, and the fallback if the server refuses that.
     pub fn attempts(&self) -> (SslMode, Option<SslMode>) {
         match self.mode {
             Mode::Disable => (SslMode::Disable, None),
             Mode::Allow => (SslMode::Disable, Some(SslMode::Prefer)),
-            // A certificate that fails its check is no reason to go on without any.
+            // A certificate that fails verification must not lead to an unencrypted connection.
             Mode::Prefer if self.roots.is_some() => (SslMode::Prefer, None),
             Mode::Prefer => (SslMode::Prefer, Some(SslMode::Disable)),
             Mode::Require | Mode::VerifyCa | Mode::VerifyFull => (SslMode::Require, None),
@@ -171,7 +171,7 @@ impl Trusted {
     }
 }
 
-/// rustls by itself has only what `verify-full` asks for.
+/// A certificate verifier for every `sslmode`. The one in rustls only implements `verify-full`.
 #[derive(Debug)]
 struct Verifier {
     mode: Mode,
@@ -202,7 +202,7 @@ impl ServerCertVerifier for Verifier {
             // A self-signed certificate is usually marked as an authority, which rustls refuses in a server.
             Err(rustls::Error::InvalidCertificate(CertificateError::Other(_)))
                 if certificates.contains(certificate) => {}
-            verdict => verdict?,
+            outcome => outcome?,
         }
         if self.mode == Mode::VerifyFull {
             verify_server_name(&parsed, name)?;

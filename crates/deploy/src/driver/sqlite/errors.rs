@@ -7,7 +7,7 @@ use rusqlite::{ErrorCode, ffi};
 
 pub fn explain(error: rusqlite::Error) -> Error {
     let (code, message) = match &error {
-        // Its own text would repeat the whole statement.
+        // This error's own text would repeat the whole statement.
         rusqlite::Error::SqlInputError { error, msg, .. } => (Some(*error), msg.clone()),
         other => (other.sqlite_error().copied(), other.to_string()),
     };

@@ -12,7 +12,7 @@ pub fn inspect(database: &Connection) -> Result<Inspection> {
     Ok(Inspection { sql: statements.collect::<Result<_>>()?, ..Inspection::default() })
 }
 
-/// The stored text may end in a comment, which would swallow a `;` on its line.
+/// Ends a statement with `;`. The stored text may end in a comment, which would swallow a `;` on the same line.
 fn terminated(statement: &str) -> String {
     let may_end_in_comment = statement.lines().next_back().is_some_and(|line| line.contains("--"));
     format!("{statement}{};\n\n", if may_end_in_comment { "\n" } else { "" })

@@ -1,6 +1,6 @@
 //! The deployment lock: a locked file beside the database, which the system frees when the process ends.
 //!
-//! The database file itself is never touched, since closing any handle on it would end SQLite's own locks.
+//! The database file itself is never opened here, since closing any handle on it would release SQLite's own locks.
 
 use std::fs::{self, File, TryLockError};
 use std::io;
@@ -16,14 +16,14 @@ pub struct LockFile {
 }
 
 impl LockFile {
-    /// `None` if another session has it.
+    /// Tries to take the lock. Returns `None` if another session has it.
     pub fn try_beside(database: &Path) -> io::Result<Option<Self>> {
         let path = with_suffix(&database.canonicalize()?, SUFFIX);
         loop {
             let file = File::options().create(true).append(true).read(true).open(&path)?;
             match file.try_lock() {
                 Ok(()) if is_at(&file, &path)? => return Ok(Some(Self { path, file })),
-                // Its last holder removed it after it was opened here.
+                // The previous holder removed the file after it was opened here, so try again.
                 Ok(()) => {}
                 Err(TryLockError::WouldBlock) => return Ok(None),
                 Err(TryLockError::Error(error)) => return Err(error),
@@ -33,7 +33,7 @@ impl LockFile {
 }
 
 impl Drop for LockFile {
-    /// A file that stays behind locks nothing, so failures do not matter.
+    /// A leftover file locks nothing, so failures are ignored.
     fn drop(&mut self) {
         if cfg!(unix) {
             let _ = fs::remove_file(&self.path);
@@ -53,7 +53,7 @@ fn is_at(file: &File, path: &Path) -> io::Result<bool> {
     }
 }
 
-/// Only on Unix is the file ever removed.
+/// The file is only ever removed on Unix.
 #[cfg(not(unix))]
 fn is_at(_: &File, _: &Path) -> io::Result<bool> {
     Ok(true)

@@ -9,7 +9,7 @@ use rusqlite::{Connection, Result};
 type Unary = fn(f64) -> f64;
 type Binary = fn(f64, f64) -> f64;
 
-/// These give an integer back as it is.
+/// The rounding functions, which return an integer unchanged.
 const ROUNDING: &[(&str, Unary)] =
     &[("ceil", f64::ceil), ("ceiling", f64::ceil), ("floor", f64::floor), ("trunc", f64::trunc)];
 
@@ -69,12 +69,12 @@ pub fn register(database: &Connection) -> Result<()> {
     database.create_scalar_function("pi", 0, PURE, |_| Ok(PI))
 }
 
-/// SQLite turns a NaN into a null.
+/// Returns NaN unless `x` is positive. SQLite turns a NaN into a null.
 fn positive(x: f64) -> f64 {
     if x > 0.0 { x } else { f64::NAN }
 }
 
-/// Null unless the argument is a number, or text that spells one.
+/// Returns an argument as a number, or null unless it is a number or numeric text.
 fn number(call: &Context<'_>, position: usize) -> Value {
     match call.get_raw(position) {
         ValueRef::Integer(x) => Value::Integer(x),

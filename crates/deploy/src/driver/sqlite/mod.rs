@@ -24,7 +24,7 @@ use crate::driver::{Connection, Inspection, Monitor, Row, Settings, Url, history
 
 const IN_MEMORY: &str = ":memory:";
 
-/// The pragmas that change what a statement does, as a new session has them.
+/// The pragmas that change what a statement does, with the values that a session starts with.
 const PRAGMAS: &str = "
     PRAGMA foreign_keys = ON;
     PRAGMA defer_foreign_keys = OFF;
@@ -35,11 +35,11 @@ const PRAGMAS: &str = "
     PRAGMA trusted_schema = ON;
     PRAGMA writable_schema = OFF;";
 
-/// The fields are dropped in order: the database is closed before its lock ends or its folder goes.
+/// A session. Its fields are dropped in order, so the database closes before its lock is released or its folder removed.
 struct Sqlite {
     database: rusqlite::Connection,
     settings: Settings,
-    /// `None` where no other session can reach the database.
+    /// The database's file, or `None` if it is in memory, where no other session can reach it.
     shared_file: Option<PathBuf>,
     lock: Option<LockFile>,
     scratch_folder: Option<TempDir>,
@@ -186,7 +186,7 @@ fn printed(value: ValueRef<'_>) -> Option<String> {
     }
 }
 
-/// SQLite names its own files in this way.
+/// Appends `suffix` to a path, as SQLite does to name its journal.
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);

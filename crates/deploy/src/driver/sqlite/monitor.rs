@@ -1,4 +1,4 @@
-//! Interrupting a statement, and finding the processes that have the database locked.
+//! Interrupts a statement, and finds the processes that have the database locked.
 
 use std::path::{Path, PathBuf};
 
@@ -23,7 +23,7 @@ impl Monitor for SessionMonitor {
     }
 }
 
-/// SQLite does not know who has a lock, but Linux lists each with its process and inode.
+/// Names the other processes that lock the file. SQLite does not know them, but Linux lists locks by process and inode.
 #[cfg(target_os = "linux")]
 fn other_processes(database: &Path) -> Option<String> {
     use std::collections::BTreeSet;

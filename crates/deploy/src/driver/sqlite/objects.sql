@@ -1,4 +1,4 @@
--- An index that a constraint makes has no text. A shadow table is where a virtual table keeps its data.
+-- An index that a constraint creates has no SQL. A shadow table holds the data of a virtual table.
 SELECT sql
 FROM main.sqlite_schema
 WHERE sql IS NOT NULL

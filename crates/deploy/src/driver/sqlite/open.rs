@@ -1,4 +1,4 @@
-//! Opens a database so that it takes what the `sqlite3` shell takes.
+//! Opens a database so that it accepts the same SQL as the `sqlite3` shell.
 
 use std::path::Path;
 use std::time::Duration;
@@ -38,13 +38,13 @@ fn open_file(path: &Path, settings: Settings) -> rusqlite::Result<Connection> {
     let database = Connection::open_with_flags(&path, flags(&path, settings.access))?;
     database.pragma_update(None, "query_only", settings.access == Access::Read)?;
     wait_for_writers(&database, settings)?;
-    // Nothing is read until now, not even whether the file is a database.
+    // This is the first read, which checks that the file is a database.
     database.pragma_query(None, "schema_version", |_| Ok(()))?;
     like_the_shell(database)
 }
 
-/// A read-only handle on a database in WAL mode makes two files that it cannot remove again, whereas a writable
-/// one would fold an existing journal into the database. So a reader has the first only if there is a journal.
+/// Chooses the open flags. A read-only handle on a database in WAL mode creates two files that it cannot remove, but
+/// a writable one would apply an existing journal. So a reader is read-only only if there is a journal.
 fn flags(path: &Path, access: Access) -> OpenFlags {
     let real_path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let has_journal = ["-wal", "-journal"].iter().any(|suffix| with_suffix(&real_path, suffix).exists());

@@ -1,4 +1,4 @@
-//! Liquibase formatted SQL: a file with one changeset, whose way back is in `--rollback` lines.
+//! Liquibase formatted SQL: a file with one changeset, whose down script is in `--rollback` lines.
 
 mod question_marks;
 mod read;
@@ -11,32 +11,33 @@ use jiff::Timestamp;
 use self::read::Directive;
 use self::splitting::Splitting;
 use super::{
-    Convention, Habits, NewMigration, Order, Place, Reach, Role, expect_no_marker, expect_one_query,
+    Convention, FileInfo, FolderRules, NewMigration, Order, Role, SearchScope, expect_no_marker,
+    expect_one_query,
 };
 use crate::number::Number;
 use crate::script::{outside_transaction, within_transaction};
 use crate::{Engine, MigrationName};
 
-/// Liquibase fills in `${name}` from its environment, but does not look at the result again.
+/// The property that escapes a `$`. Liquibase substitutes `${name}`, but does not scan the result again.
 const DOLLAR: &str = "ddlplan.dollar";
 
 pub struct Liquibase;
 
 impl Convention for Liquibase {
-    fn habits(&self) -> Habits {
-        Habits { example: "0001_name.sql", order: Order::ByPath, reach: Reach::Subfolders }
+    fn folder_rules(&self) -> FolderRules {
+        FolderRules { example: "0001_name.sql", order: Order::ByPath, scope: SearchScope::Subfolders }
     }
 
     fn recognises(&self, _file_name: &str, text: &str) -> bool {
         read::is_formatted(text)
     }
 
-    fn place(&self, file_name: &str) -> Option<Place> {
+    fn classify(&self, file_name: &str) -> Option<FileInfo> {
         let stem = without_suffix(file_name, ".sql")?;
-        Some(Place::new(Role::Versioned, stem, split_at_number(stem).map(|(_, number, _)| number)))
+        Some(FileInfo::new(Role::Versioned, stem, split_at_number(stem).map(|(_, number, _)| number)))
     }
 
-    /// A file without the header is run as it stands.
+    /// Liquibase runs a file without the header as plain SQL.
     fn up_part(&self, text: &str, engine: &Engine) -> Option<String> {
         let sql = if read::is_formatted(text) { read::up_part(text, engine) } else { text.to_owned() };
         Some(if *engine == Engine::Postgres { question_marks::unescaped(&sql) } else { sql })
@@ -47,7 +48,7 @@ impl Convention for Liquibase {
     }
 
     fn forbids_transaction(&self, line: &str) -> bool {
-        matches!(Directive::of(line), Some(Directive::Changeset(own)) if own.contains("runInTransaction:false"))
+        matches!(Directive::of(line), Some(Directive::Changeset(attributes)) if attributes.contains("runInTransaction:false"))
     }
 
     fn first_number(&self, _now: Timestamp) -> Number {
@@ -62,10 +63,14 @@ impl Convention for Liquibase {
     }
 
     fn lay_out(&self, new: &NewMigration<'_>) -> Result<Vec<(String, String)>, Diagnostic> {
-        let is_bare = new.change.forbids_transaction();
+        let no_transaction = new.change.forbids_transaction();
         let entries_of = |script: &Script| -> Result<_, Diagnostic> {
             expect_one_query(script, new.engine)?;
-            Ok(if is_bare { outside_transaction(script, new.engine) } else { within_transaction(script) })
+            Ok(if no_transaction {
+                outside_transaction(script, new.engine)
+            } else {
+                within_transaction(script)
+            })
         };
         let (up, mut down) = (entries_of(&new.change.up)?, entries_of(&new.change.down)?);
         down.retain(|entry| *entry != Instruction::Gap);
@@ -78,7 +83,7 @@ impl Convention for Liquibase {
         // In a rollback, this word names another changeset to run instead.
         expect_no_marker(&down, |line| line.to_ascii_lowercase().contains("changesetid"))?;
 
-        let transaction = if is_bare { " runInTransaction:false" } else { "" };
+        let transaction = if no_transaction { " runInTransaction:false" } else { "" };
         let attributes = format!("stripComments:false{transaction}{}", splitting.attributes());
         let changeset = format!("--changeset ddlplan:{} {attributes}\n{up}\n{}", new.name, rollback(&down));
         Ok(vec![(format!("{}.sql", new.stem), changelog(&changeset))])
@@ -97,7 +102,7 @@ fn changelog(changeset: &str) -> String {
     format!("--liquibase formatted sql\n{property}\n{escaped}")
 }
 
-/// The first number in a name such as `changelog-1.2-orders`, with what comes before and after it.
+/// Splits a name such as `changelog-1.2-orders` into a prefix, its first number, and the rest.
 fn split_at_number(stem: &str) -> Option<(&str, Number, &str)> {
     let (prefix, rest) = stem.split_at(stem.find(|c: char| c.is_ascii_digit())?);
     Number::leading_parts(rest, &['.']).map(|(number, rest)| (prefix, number, rest))

@@ -1,4 +1,5 @@
-//! Liquibase lets PostgreSQL's driver take a `?` for a parameter. Operators such as jsonb's have to double it.
+//! Escapes `?` operators, such as jsonb's, by doubling them. Under Liquibase, PostgreSQL's driver would take a single
+//! `?` for a parameter.
 
 pub fn escaped(sql: &str) -> String {
     replace_outside_quotes(sql, "?", "??")
@@ -23,7 +24,7 @@ fn replace_outside_quotes(sql: &str, from: &str, to: &str) -> String {
     result
 }
 
-/// `text` less its first quoted text, comment, word or other character. `None` if that is not closed.
+/// Returns `text` after its first string, comment, word or other character, or `None` if that is not closed.
 fn after_token(text: &str) -> Option<&str> {
     let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
     let until = |start: usize, end: &str| text[start..].split_once(end).map(|(_, after)| after);

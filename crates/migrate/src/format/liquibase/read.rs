@@ -1,16 +1,16 @@
-//! The SQL that Liquibase runs for a formatted changelog.
+//! Extracts the SQL that Liquibase runs for a formatted changelog.
 
 use std::collections::HashMap;
 
 use crate::Engine;
 use crate::text::after;
 
-/// A line that Liquibase reads itself.
+/// A line that is an instruction to Liquibase rather than SQL.
 pub enum Directive<'t> {
     Changeset(&'t str),
     Property(&'t str),
     IgnoreLines(&'t str),
-    /// It goes on until a line that ends in `*/`.
+    /// The start of a rollback comment, which continues to a line that ends in `*/`.
     RollbackBlock,
     Other,
 }
@@ -80,7 +80,8 @@ pub fn up_part(text: &str, engine: &Engine) -> String {
     kept
 }
 
-/// A changelog whose changesets are the `--rollback` lines of those in `text`, last first. `None` if one has none.
+/// Returns a changelog made of the `--rollback` lines of each changeset in `text`, in reverse order. Returns `None`
+/// if a changeset has no rollback.
 pub fn rollbacks_as_changelog(text: &str) -> Option<String> {
     let (mut head, mut changesets) = (String::new(), Vec::<(&str, Option<String>)>::new());
     for line in text.lines() {
@@ -125,14 +126,15 @@ impl Skipped {
 #[derive(Default)]
 struct Changeset {
     runs: bool,
-    /// What ends a statement besides `;`.
+    /// The delimiters that end a statement, besides `;`.
     delimiters: Vec<String>,
 }
 
 impl Changeset {
     fn new(attributes: &str, engine: &Engine) -> Self {
-        let says =
-            |name, value: &str| attribute(attributes, name).is_some_and(|it| it.eq_ignore_ascii_case(value));
+        let says = |name, value: &str| {
+            attribute(attributes, name).is_some_and(|found| found.eq_ignore_ascii_case(value))
+        };
         let delimiters = match attribute(attributes, "endDelimiter") {
             _ if says("splitStatements", "false") => Vec::new(),
             Some(pattern) => vec![literal(pattern)],
@@ -141,12 +143,12 @@ impl Changeset {
         Self { runs: is_for(attributes, engine) && !says("ignore", "true"), delimiters }
     }
 
-    /// `line` with the engine's own terminator in place of the delimiter that ends it.
+    /// Returns `line` with its trailing delimiter, if any, replaced by the engine's own terminator.
     fn terminated(&self, line: &str, engine: &Engine) -> String {
         let before = |delimiter: &String| {
             let line = line.trim_end();
             let (before, end) = line.split_at_checked(line.len().checked_sub(delimiter.len())?)?;
-            // A word or a `/` could as well be the end of a line of SQL.
+            // A word or a `/` counts only on a line of its own, since it could also end a line of SQL.
             let stands_alone = delimiter == "/" || delimiter.starts_with(char::is_alphanumeric);
             let is_placed = !stands_alone || before.trim().is_empty();
             (is_placed && !end.is_empty() && end.eq_ignore_ascii_case(delimiter)).then_some(before)
@@ -159,7 +161,7 @@ impl Changeset {
     }
 }
 
-/// A delimiter is a regular expression, though hardly ever more than escaped text on a line of its own.
+/// Converts a delimiter to plain text. It is a regular expression, but is rarely more than escaped text.
 fn literal(pattern: &str) -> String {
     let is_anchored =
         pattern.ends_with('$') && !pattern.ends_with("\\$") && !pattern.chars().all(|c| c == '$');
@@ -167,7 +169,7 @@ fn literal(pattern: &str) -> String {
     pattern.replace("\\s*", "").replace("\\n", "").replace(['\\', '^'], "")
 }
 
-/// The value of `name:value` or `name:"some value"`. Liquibase allows spaces after the colon.
+/// Returns the value of `name:value` or `name:"some value"`. Liquibase allows spaces after the colon.
 fn attribute<'t>(attributes: &'t str, name: &str) -> Option<&'t str> {
     let starts = std::iter::once(0).chain(attributes.match_indices([' ', '\t']).map(|(at, _)| at + 1));
     let mut values = starts.filter_map(|start| after(&attributes[start..], name)?.strip_prefix(':'));
@@ -178,14 +180,14 @@ fn attribute<'t>(attributes: &'t str, name: &str) -> Option<&'t str> {
     }
 }
 
-/// Whether `dbms:` is left out, or is a list such as `h2,mysql` or `!oracle` that takes in `engine`.
+/// Returns whether `dbms:` is absent, or is a list such as `h2,mysql` or `!oracle` that includes `engine`.
 fn is_for(attributes: &str, engine: &Engine) -> bool {
-    let own = if *engine == Engine::Postgres { "postgresql" } else { engine.name() };
+    let dbms = if *engine == Engine::Postgres { "postgresql" } else { engine.name() };
     let list = attribute(attributes, "dbms").unwrap_or("all").to_ascii_lowercase();
     let (excluded, included): (Vec<_>, Vec<_>) =
         list.split(',').map(str::trim).partition(|name| name.starts_with('!'));
-    !excluded.iter().any(|name| &name[1..] == own)
-        && (included.is_empty() || included.iter().any(|name| [own, "all"].contains(name)))
+    !excluded.iter().any(|name| &name[1..] == dbms)
+        && (included.is_empty() || included.iter().any(|name| [dbms, "all"].contains(name)))
 }
 
 fn filled_in(line: &str, properties: &HashMap<&str, &str>) -> String {

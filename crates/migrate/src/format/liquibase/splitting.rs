@@ -1,7 +1,7 @@
-//! Getting Liquibase to cut a script where its statements end.
+//! Makes Liquibase split a script where its statements end.
 //!
-//! It uses one lexer for all engines. Where that misses the end of a statement, SQLite's driver runs the first
-//! of those that it is given, drops the rest and reports success.
+//! Liquibase uses one lexer for all engines. If that misses the end of a statement, SQLite's driver runs only the
+//! first of the statements that it receives, and reports success.
 
 use ddlplan_model::{Diagnostic, Instruction, Statement};
 
@@ -11,16 +11,16 @@ use crate::script::{body, for_driver, lines, text_of};
 #[derive(Clone, Copy)]
 pub enum Splitting {
     AtSemicolons,
-    /// At lines that hold only `/`.
+    /// Statements end at lines that hold only `/`.
     AtSlashes,
-    /// The same, for a driver that takes a `;` only where it is a part of a block.
-    AtBareSlashes,
-    /// PostgreSQL's driver takes a whole script, unless it has a `BEGIN ATOMIC` body.
+    /// Statements end at lines that hold only `/`, and lose their `;` unless it is part of a block.
+    AtSlashesWithoutSemicolons,
+    /// The script is not split. PostgreSQL's driver takes a whole script, unless it has a `BEGIN ATOMIC` body.
     LeftToDriver,
 }
 
 impl Splitting {
-    /// One way has to serve both directions, as Liquibase takes `rollbackEndDelimiter` for `endDelimiter` too.
+    /// Chooses one method for both directions, since Liquibase also reads `rollbackEndDelimiter` as `endDelimiter`.
     pub fn of(directions: [&[Instruction]; 2], engine: &Engine) -> Result<Self, Diagnostic> {
         let statements = directions.into_iter().flatten().filter_map(|entry| match entry {
             Instruction::Statement(statement) => Some(statement),
@@ -32,7 +32,7 @@ impl Splitting {
         }
         statements.clone().try_for_each(expect_clear_end)?;
         if engine.terminator().is_some() {
-            return Ok(Self::AtBareSlashes);
+            return Ok(Self::AtSlashesWithoutSemicolons);
         }
         let holds_delimiter =
             |body: String| body.contains(';') || body.lines().any(|line| line.trim() == "go");
@@ -42,22 +42,22 @@ impl Splitting {
     pub fn attributes(self) -> &'static str {
         match self {
             Self::AtSemicolons => "",
-            Self::AtSlashes | Self::AtBareSlashes => " endDelimiter:/ rollbackEndDelimiter:/",
+            Self::AtSlashes | Self::AtSlashesWithoutSemicolons => " endDelimiter:/ rollbackEndDelimiter:/",
             Self::LeftToDriver => " splitStatements:false rollbackSplitStatements:false",
         }
     }
 
     pub fn lines(self, entries: &[Instruction]) -> String {
         lines(entries, |entry| {
-            // Liquibase takes a bare BEGIN for the start of a block.
+            // Liquibase would take BEGIN alone for the start of a block.
             let text =
                 if *entry == Instruction::Begin { "BEGIN TRANSACTION;".into() } else { text_of(entry) };
             match (self, entry) {
-                (Self::AtBareSlashes, Instruction::Statement(statement)) => {
+                (Self::AtSlashesWithoutSemicolons, Instruction::Statement(statement)) => {
                     format!("{}\n/", for_driver(statement)).into()
                 }
                 (
-                    Self::AtSlashes | Self::AtBareSlashes,
+                    Self::AtSlashes | Self::AtSlashesWithoutSemicolons,
                     Instruction::Begin | Instruction::Commit | Instruction::Statement(_),
                 ) => format!("{text}\n/").into(),
                 _ => text,
@@ -92,7 +92,7 @@ fn expect_clear_end(statement: &Statement) -> Result<(), Diagnostic> {
     ))
 }
 
-/// `sql` without what Liquibase takes for quoted text and comments. `None` if one of them is not closed.
+/// Returns `sql` without what Liquibase takes for strings and comments, or `None` if one of those is not closed.
 fn code_of(sql: &str) -> Option<String> {
     let (mut code, mut rest) = (String::new(), sql);
     while let Some(first) = rest.chars().next() {
@@ -108,7 +108,7 @@ fn code_of(sql: &str) -> Option<String> {
     Some(code)
 }
 
-/// `text` after the `quote` that closes it. A `\` escapes one.
+/// Returns the text after the closing `quote`. A quote after a `\` is escaped.
 pub fn after_quote(text: &str, quote: char) -> Option<&str> {
     let mut characters = text.chars();
     loop {

@@ -5,7 +5,7 @@ use crate::driver::history;
 use crate::driver::mssql::text::{literal, qualified};
 use crate::driver::record::{Groups, Record};
 
-/// Every group is by `object_id`, except the columns of indexes.
+/// The catalog's rows. Groups are keyed by `object_id`, except `index_columns`, which is keyed by `index_key`.
 #[derive(Default)]
 pub struct Catalog {
     pub schemas: Vec<Record>,

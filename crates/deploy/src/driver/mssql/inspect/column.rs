@@ -1,6 +1,6 @@
 //! Columns and their types.
 
-use super::Script;
+use super::InspectionWriter;
 use super::catalog::is_on;
 use crate::driver::mssql::text::{literal, qualified, quoted};
 use crate::driver::record::Record;
@@ -8,7 +8,7 @@ use crate::driver::record::Record;
 const FLAGS: [(&str, &str); 3] =
     [("is_filestream", " FILESTREAM"), ("is_sparse", " SPARSE"), ("is_rowguidcol", " ROWGUIDCOL")];
 
-/// The catalog counts a length in bytes, and has -1 for `max`.
+/// Returns a type as SQL. The catalog counts lengths in bytes, and has -1 for `max`.
 pub fn data_type(typed: &Record) -> String {
     let name = typed.text("type_name");
     let length = |bytes_each: u32| {
@@ -23,7 +23,7 @@ pub fn data_type(typed: &Record) -> String {
         (_, "nchar" | "nvarchar") => format!("{name}({})", length(2)),
         (_, "decimal" | "numeric") => format!("{name}({}, {})", typed.text("precision"), typed.text("scale")),
         (_, "time" | "datetime2" | "datetimeoffset") => format!("{name}({})", typed.text("scale")),
-        // Eight bytes of header, and four for each dimension.
+        // A vector has eight bytes of header, and four for each dimension.
         (_, "vector") => {
             format!("vector({})", typed.text("max_length").parse::<u32>().unwrap_or(0).saturating_sub(8) / 4)
         }
@@ -35,7 +35,7 @@ pub fn nullability(typed: &Record) -> &'static str {
     if is_on(typed, "is_nullable") { "NULL" } else { "NOT NULL" }
 }
 
-pub fn definition(script: &mut Script, table: &str, column: &Record) -> Option<String> {
+pub fn definition(writer: &mut InspectionWriter, table: &str, column: &Record) -> Option<String> {
     let name = quoted(column.text("name"));
     let what = format!("column {table}.{name}");
     if is_on(column, "is_computed") {
@@ -44,9 +44,9 @@ pub fn definition(script: &mut Script, table: &str, column: &Record) -> Option<S
             (true, true) => " PERSISTED",
             (true, false) => " PERSISTED NOT NULL",
         };
-        return Some(format!("{name} AS {}{storage}", script.readable(column.get("computation"), &what)?));
+        return Some(format!("{name} AS {}{storage}", writer.readable(column.get("computation"), &what)?));
     }
-    script.readable(column.get("type_name"), &what)?;
+    writer.readable(column.get("type_name"), &what)?;
     let mut sql = format!("{name} {}", data_type(column));
     if let Some(collation) = column.get("collation_name").filter(|_| column.get("type_schema").is_none()) {
         sql += &format!(" COLLATE {collation}");
@@ -66,11 +66,11 @@ pub fn definition(script: &mut Script, table: &str, column: &Record) -> Option<S
         "" | "0" => {}
         "1" => sql += &format!(" GENERATED ALWAYS AS ROW START{hidden}"),
         "2" => sql += &format!(" GENERATED ALWAYS AS ROW END{hidden}"),
-        _ => script.leave_out(&format!("the generation of {what}")),
+        _ => writer.leave_out(&format!("the generation of {what}")),
     }
     sql += &format!(" {}", nullability(column));
     if column.get("default_object_id").is_some_and(|id| id != "0")
-        && let Some(value) = script.readable(column.get("default_value"), &format!("the default of {what}"))
+        && let Some(value) = writer.readable(column.get("default_value"), &format!("the default of {what}"))
     {
         sql.extend(column.get("default_name").map(|name| format!(" CONSTRAINT {}", quoted(name))));
         sql += &format!(" DEFAULT {value}");

@@ -1,11 +1,11 @@
 //! Checks and foreign keys, which follow all the tables, since only `ALTER TABLE` can add one unchecked.
 
-use super::Script;
+use super::InspectionWriter;
 use super::catalog::{Catalog, full_name, is_on};
 use crate::driver::mssql::text::{qualified, quoted};
 use crate::driver::record::Record;
 
-/// Empty for a name that the server made up, unless a later statement needs it.
+/// Returns the `CONSTRAINT name` clause. It is empty for a generated name, unless a later statement needs the name.
 pub fn naming(constraint: &Record) -> String {
     if is_on(constraint, "is_system_named") && !is_on(constraint, "is_disabled") {
         String::new()
@@ -14,33 +14,33 @@ pub fn naming(constraint: &Record) -> String {
     }
 }
 
-pub fn add_all(script: &mut Script, catalog: &Catalog, table: &Record) {
+pub fn add_all(writer: &mut InspectionWriter, catalog: &Catalog, table: &Record) {
     let (id, table) = (table.text("object_id"), full_name(table));
     for check in catalog.checks.of(id) {
         let what = format!("check {} of {table}", quoted(check.text("name")));
         if is_on(check, "is_not_for_replication") {
-            script.leave_out(&format!("NOT FOR REPLICATION on {what}"));
+            writer.leave_out(&format!("NOT FOR REPLICATION on {what}"));
         }
-        if let Some(condition) = script.readable(check.get("definition"), &what) {
-            add(script, &table, check, &format!("CHECK {condition}"));
+        if let Some(condition) = writer.readable(check.get("definition"), &what) {
+            add(writer, &table, check, &format!("CHECK {condition}"));
         }
     }
     for pairs in catalog.foreign_keys.of(id).chunk_by(|one, next| one.text("name") == next.text("name")) {
         let key = &pairs[0];
         let what = format!("foreign key {} of {table}", quoted(key.text("name")));
-        if script.readable(key.get("referenced_table"), &what).is_some() {
-            add(script, &table, key, &foreign_key(key, pairs));
+        if writer.readable(key.get("referenced_table"), &what).is_some() {
+            add(writer, &table, key, &foreign_key(key, pairs));
         }
     }
 }
 
-fn add(script: &mut Script, table: &str, constraint: &Record, body: &str) {
-    // The server never trusts one that replication may pass by.
+fn add(writer: &mut InspectionWriter, table: &str, constraint: &Record, body: &str) {
+    // The server never trusts a constraint that is NOT FOR REPLICATION.
     let is_unchecked = is_on(constraint, "is_not_trusted") && !is_on(constraint, "is_not_for_replication");
     let manner = if is_unchecked { " WITH NOCHECK" } else { "" };
-    script.statement(&format!("ALTER TABLE {table}{manner} ADD {}{body}", naming(constraint)));
+    writer.statement(&format!("ALTER TABLE {table}{manner} ADD {}{body}", naming(constraint)));
     if is_on(constraint, "is_disabled") {
-        script.statement(&format!(
+        writer.statement(&format!(
             "ALTER TABLE {table} NOCHECK CONSTRAINT {}",
             quoted(constraint.text("name"))
         ));

@@ -1,11 +1,11 @@
-//! Indexes, the keys that they enforce, and where rows are kept.
+//! Indexes, the keys that they enforce, and their filegroups.
 
 use super::catalog::{Catalog, is_on};
-use super::{Script, constraint};
+use super::{InspectionWriter, constraint};
 use crate::driver::mssql::text::quoted;
 use crate::driver::record::Record;
 
-/// Each column of the catalog, with the value at which it stands for the setting.
+/// The index options, as (catalog column, value that means that the option is set, SQL).
 const SETTINGS: [(&str, &str, &str); 6] = [
     ("is_padded", "1", "PAD_INDEX = ON"),
     ("no_recompute", "1", "STATISTICS_NORECOMPUTE = ON"),
@@ -23,7 +23,7 @@ fn is_tree(index: &Record) -> bool {
     matches!(index.text("type_desc"), "CLUSTERED" | "NONCLUSTERED")
 }
 
-/// The primary key and unique constraints, as `CREATE TABLE` lists them.
+/// Returns the primary key and the unique constraints, as `CREATE TABLE` lists them.
 pub fn keys(catalog: &Catalog, holder: &Record) -> Vec<String> {
     let key = |index: &Record| {
         format!(
@@ -40,31 +40,33 @@ pub fn keys(catalog: &Catalog, holder: &Record) -> Vec<String> {
         .indexes
         .of(holder.text("object_id"))
         .iter()
-        .filter(|own| is_key(own) && is_tree(own))
+        .filter(|index| is_key(index) && is_tree(index))
         .map(key)
         .collect()
 }
 
-/// Those that [`keys`] does not have.
+/// Returns the indexes that [`keys`] does not cover, without the heap.
 pub fn others<'c>(catalog: &'c Catalog, holder: &Record) -> impl Iterator<Item = &'c Record> {
     let indexes = catalog.indexes.of(holder.text("object_id")).iter();
-    indexes.filter(|own| own.text("type_desc") != "HEAP" && !(is_key(own) && is_tree(own)))
+    indexes.filter(|index| index.text("type_desc") != "HEAP" && !(is_key(index) && is_tree(index)))
 }
 
-pub fn create_all(script: &mut Script, catalog: &Catalog, holder: &Record, table: &str) {
+pub fn create_all(writer: &mut InspectionWriter, catalog: &Catalog, holder: &Record, table: &str) {
     let named = |index: &Record| format!("index {} on {table}", quoted(index.text("name")));
     for index in others(catalog, holder) {
         match create(catalog, index, table) {
-            Some(sql) => script.statement(&sql),
-            None => script.leave_out(&format!("{} {}", index.text("type_desc").to_lowercase(), named(index))),
+            Some(sql) => writer.statement(&sql),
+            None => writer.leave_out(&format!("{} {}", index.text("type_desc").to_lowercase(), named(index))),
         }
     }
-    for index in catalog.indexes.of(holder.text("object_id")).iter().filter(|own| is_on(own, "is_disabled")) {
-        script.leave_out(&format!("the disabling of {}", named(index)));
+    for index in
+        catalog.indexes.of(holder.text("object_id")).iter().filter(|index| is_on(index, "is_disabled"))
+    {
+        writer.leave_out(&format!("the disabling of {}", named(index)));
     }
 }
 
-/// `None` for a kind that has options of its own, and for a filter that the user may not read.
+/// Returns the `CREATE INDEX` statement, or `None` for an unsupported kind or a filter that the user may not read.
 fn create(catalog: &Catalog, index: &Record, table: &str) -> Option<String> {
     let included = column_list(catalog, index, |column| is_on(column, "is_included_column"));
     let columns = match index.text("type_desc") {
@@ -94,14 +96,14 @@ fn key_columns(catalog: &Catalog, index: &Record) -> String {
 }
 
 fn column_list(catalog: &Catalog, index: &Record, is_listed: impl Fn(&Record) -> bool) -> String {
-    let columns = catalog.index_columns.of(index.text("index_key")).iter().filter(|own| is_listed(own));
+    let columns = catalog.index_columns.of(index.text("index_key")).iter().filter(|index| is_listed(index));
     let written = |column: &Record| {
         quoted(column.text("name")) + if is_on(column, "is_descending_key") { " DESC" } else { "" }
     };
     columns.map(written).collect::<Vec<_>>().join(", ")
 }
 
-/// A columnstore index shows locks as off, but takes no such setting.
+/// Returns an index's options. The catalog shows locks as off for a columnstore index, which takes no such option.
 fn settings(index: &Record) -> Vec<String> {
     let stated = SETTINGS.iter().filter(|(column, value, _)| is_tree(index) && index.text(column) == *value);
     let number = |column: &str, name: &str| {
@@ -124,7 +126,7 @@ pub fn with(settings: Vec<String>) -> String {
     if settings.is_empty() { String::new() } else { format!(" WITH ({})", settings.join(", ")) }
 }
 
-/// Empty for the default filegroup.
+/// Returns the `ON` clause for a filegroup or a partition scheme. It is empty for the default filegroup.
 pub fn placement(catalog: &Catalog, index: &Record) -> String {
     let Some(space) = index.get("space_name").map(quoted) else { return String::new() };
     let columns = catalog.index_columns.of(index.text("index_key"));

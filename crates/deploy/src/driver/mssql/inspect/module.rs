@@ -1,7 +1,7 @@
-//! Views, routines and triggers. The server keeps the batch that made each, with the names as they were then.
+//! Views, routines and triggers. The server keeps the batch that created each, with the names that it had then.
 
 use super::catalog::{Catalog, full_name};
-use super::{Script, index};
+use super::{InspectionWriter, index};
 use crate::driver::mssql::text::{qualified, quoted};
 use crate::driver::record::Record;
 
@@ -9,25 +9,26 @@ const KINDS: [&str; 5] = ["VIEW", "FUNCTION", "PROCEDURE", "PROC", "TRIGGER"];
 const OPTIONS: [(&str, &str); 2] =
     [("uses_ansi_nulls", "ANSI_NULLS"), ("uses_quoted_identifier", "QUOTED_IDENTIFIER")];
 
-pub fn create(script: &mut Script, catalog: &Catalog, module: &Record) {
+pub fn create(writer: &mut InspectionWriter, catalog: &Catalog, module: &Record) {
     let schema = module.get("schema_name");
     let name = schema.map_or_else(|| quoted(module.text("name")), |_| full_name(module));
-    let Some(batch) = script.readable(module.get("definition"), &name) else { return };
+    let Some(batch) = writer.readable(module.get("definition"), &name) else { return };
     let table = schema.zip(module.get("table_name")).map(|(schema, table)| qualified(schema, table));
-    let sql = with_present_names(batch, &name, table.as_deref());
-    script.statement(sql.as_deref().unwrap_or(batch).trim());
+    let sql = with_current_names(batch, &name, table.as_deref());
+    writer.statement(sql.as_deref().unwrap_or(batch).trim());
 
     for (_, option) in OPTIONS.iter().filter(|(column, _)| module.text(column) == "0") {
-        script.leave_out(&format!("SET {option} OFF for {name}"));
+        writer.leave_out(&format!("SET {option} OFF for {name}"));
     }
     if module.text("is_disabled") == "1" {
-        script.statement(&format!("DISABLE TRIGGER {name} ON {}", table.as_deref().unwrap_or("DATABASE")));
+        writer.statement(&format!("DISABLE TRIGGER {name} ON {}", table.as_deref().unwrap_or("DATABASE")));
     }
-    index::create_all(script, catalog, module, &name);
+    index::create_all(writer, catalog, module, &name);
 }
 
-/// Neither a rename nor a move changes the stored text, and a bare name in it meant its author's schema.
-fn with_present_names(batch: &str, name: &str, table: Option<&str>) -> Option<String> {
+/// Puts the current names into a stored batch. A rename or a move does not update the text, and an unqualified name
+/// in it meant its author's default schema.
+fn with_current_names(batch: &str, name: &str, table: Option<&str>) -> Option<String> {
     let (mut kind, mut rest) = token(batch)?;
     while !KINDS.iter().any(|known| known.eq_ignore_ascii_case(kind)) {
         (kind, rest) = token(rest)?;
@@ -47,7 +48,7 @@ fn after_name(text: &str) -> Option<&str> {
     Some(rest)
 }
 
-/// The first word, quoted name or sign, and what follows it.
+/// Splits off the first word, quoted name or symbol.
 fn token(text: &str) -> Option<(&str, &str)> {
     let text = after_comments(text)?;
     let is_in_word = |c: char| c.is_alphanumeric() || "_@#$".contains(c);
@@ -70,7 +71,7 @@ fn quoted_length(text: &str, close: char) -> Option<usize> {
     }
 }
 
-/// Block comments nest.
+/// Skips leading whitespace and comments. Block comments nest.
 fn after_comments(mut text: &str) -> Option<&str> {
     let mut depth = 0;
     loop {

@@ -1,7 +1,7 @@
-//! What takes one short statement: schemas, sequences, synonyms, descriptions and grants.
+//! The objects that take one short statement: schemas, sequences, synonyms, descriptions and grants.
 
 use super::catalog::{full_name, is_on};
-use super::{Script, column};
+use super::{InspectionWriter, column};
 use crate::driver::mssql::text::{literal, quoted};
 use crate::driver::record::Record;
 
@@ -30,7 +30,7 @@ pub fn synonym(synonym: &Record) -> String {
     format!("CREATE SYNONYM {} FOR {}", full_name(synonym), synonym.text("base_object_name"))
 }
 
-pub fn describe(script: &mut Script, description: &Record) {
+pub fn describe(writer: &mut InspectionWriter, description: &Record) {
     let [schema, object] = ["schema_name", "object_name"].map(|column| description.text(column));
     let mut levels = vec!["SCHEMA", schema];
     match description.get("object_type") {
@@ -40,20 +40,20 @@ pub fn describe(script: &mut Script, description: &Record) {
         Some("P") => levels.extend(["PROCEDURE", object]),
         Some("FN" | "IF" | "TF") => levels.extend(["FUNCTION", object]),
         Some("SO") => levels.extend(["SEQUENCE", object]),
-        Some(_) => return script.leave_out(&format!("the description of {schema}.{object}")),
+        Some(_) => return writer.leave_out(&format!("the description of {schema}.{object}")),
     }
     if let Some((kind, part)) = description.get("part_kind").zip(description.get("part_name")) {
-        // The script does not hold the names that the server made up.
+        // The script omits generated constraint names, so nothing can refer to them.
         if ["PK__", "UQ__", "FK__", "CK__", "DF__"].iter().any(|prefix| part.starts_with(prefix)) {
-            return script.leave_out(&format!("the description of {schema}.{object}.{part}"));
+            return writer.leave_out(&format!("the description of {schema}.{object}.{part}"));
         }
         levels.extend([kind, part]);
     }
     let arguments = ["MS_Description", description.text("text")].into_iter().chain(levels).map(literal);
-    script.statement(&format!("EXEC sp_addextendedproperty {}", arguments.collect::<Vec<_>>().join(", ")));
+    writer.statement(&format!("EXEC sp_addextendedproperty {}", arguments.collect::<Vec<_>>().join(", ")));
 }
 
-pub fn grant(script: &mut Script, grant: &Record) {
+pub fn grant(writer: &mut InspectionWriter, grant: &Record) {
     let column = grant.get("column_name").map(|name| format!(" ({})", quoted(name))).unwrap_or_default();
     let permission = format!(
         "{}{column} ON {} TO {}",
@@ -62,9 +62,9 @@ pub fn grant(script: &mut Script, grant: &Record) {
         quoted(grant.text("grantee"))
     );
     match grant.text("state") {
-        "G" => script.statement(&format!("GRANT {permission}")),
-        "W" => script.statement(&format!("GRANT {permission} WITH GRANT OPTION")),
-        "D" => script.leave_out(&format!("DENY {permission}")),
-        _ => script.leave_out(&format!("REVOKE {permission}")),
+        "G" => writer.statement(&format!("GRANT {permission}")),
+        "W" => writer.statement(&format!("GRANT {permission} WITH GRANT OPTION")),
+        "D" => writer.leave_out(&format!("DENY {permission}")),
+        _ => writer.leave_out(&format!("REVOKE {permission}")),
     }
 }

@@ -4,7 +4,7 @@ use ddlplan_read::SourceFile;
 use super::*;
 use crate::driver::record::Groups;
 
-/// Each line is a row, as `column=value|column=value`.
+/// Parses each line as a row, in the form `column=value|column=value`.
 fn rows(lines: &str) -> Vec<Record> {
     let pairs = |line: &str| {
         Record::of(&line.trim().split('|').filter_map(|pair| pair.split_once('=')).collect::<Vec<_>>())
@@ -92,7 +92,8 @@ fn the_reader_takes_an_inspection() {
     let file = SourceFile::decode(0, "", write_out(&harbour()).sql.as_bytes()).0;
     let reading = ddlplan_read::read(&[file], &*engine).unwrap();
     assert!(reading.warnings.is_empty(), "{:?}", reading.warnings);
-    let mut relations: Vec<_> = reading.schema.relations().map(|own| own.name.to_string()).collect();
+    let mut relations: Vec<_> =
+        reading.schema.relations().map(|relation| relation.name.to_string()).collect();
     relations.sort();
     assert_eq!(relations, ["calls", "sea.fleet", "sea.ships"]);
 }

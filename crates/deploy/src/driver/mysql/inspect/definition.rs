@@ -1,4 +1,4 @@
-//! Where the SQL for an object comes from, and the script that it goes into.
+//! Collects the definition of each object into a script.
 
 use ddlplan_model::{ErrorExt, ErrorKind};
 
@@ -7,7 +7,7 @@ use crate::driver::Inspection;
 use crate::driver::mysql::text::{self, quoted, string};
 use crate::driver::record::Record;
 
-/// The modes that change how a body is read.
+/// The SQL modes that change how a body is parsed.
 const LEXICAL_MODES: [&str; 3] = ["ANSI_QUOTES", "NO_BACKSLASH_ESCAPES", "PIPES_AS_CONCAT"];
 
 pub enum Definition {
@@ -17,8 +17,8 @@ pub enum Definition {
         sql: String,
         sql_mode: String,
     },
-    /// The catalog does not tell all, so `SHOW CREATE` has to.
-    Shown(Kind, String),
+    /// An object that the catalog does not fully describe, so that it needs `SHOW CREATE`.
+    NeedsShowCreate(Kind, String),
     Warning(String),
 }
 
@@ -29,7 +29,7 @@ pub enum Kind {
     Function,
     Procedure,
     Event,
-    /// With all that comes before the body, where the server's own text may name the database.
+    /// `head` is the text before the body. It replaces the server's own, which may name the database.
     Trigger {
         head: String,
     },
@@ -48,7 +48,7 @@ impl Kind {
         }
     }
 
-    /// `None` if the user may know of the object, but not read it.
+    /// Reads the result of `SHOW CREATE`. Returns `None` if the user may list the object, but not read it.
     fn definition(&self, answer: &Record, database: &str) -> Option<Definition> {
         let shown = || answer.get(&format!("create {}", self.noun()));
         let program = |sql| Definition::Program { sql, sql_mode: answer.text("sql_mode").to_owned() };
@@ -67,25 +67,25 @@ impl Kind {
 }
 
 impl Definition {
-    pub fn question(&self, database: &str) -> Option<String> {
-        let Self::Shown(kind, name) = self else { return None };
+    pub fn show_create(&self, database: &str) -> Option<String> {
+        let Self::NeedsShowCreate(kind, name) = self else { return None };
         Some(format!("SHOW CREATE {} {}.{}", kind.noun(), quoted(database), quoted(name)))
     }
 }
 
-pub struct Script<'d> {
+pub struct InspectionWriter<'d> {
     database: &'d str,
     inspection: Inspection,
 }
 
-impl<'d> Script<'d> {
-    /// The first statement is how the reader knows a server's text, in which an event's start is filled in.
+impl<'d> InspectionWriter<'d> {
+    /// Starts a script. Its first statement marks it as a dump, in which the server has filled in each event's start.
     pub fn new(database: &'d str, defaults: &str) -> Self {
         let sql = format!("SET @saved_cs_client = @@character_set_client;\nALTER DATABASE {defaults};\n\n");
         Self { database, inspection: Inspection { sql, ..Inspection::default() } }
     }
 
-    /// Takes the next of `answers` if `definition` has a question.
+    /// Adds a definition. If it needs `SHOW CREATE`, the next of `answers` is the result.
     pub fn add(
         &mut self,
         definition: Definition,
@@ -96,7 +96,7 @@ impl<'d> Script<'d> {
             Definition::Program { sql, sql_mode } => self.inspection.sql += &delimited(&sql, &sql_mode),
             Definition::Warning(warning) if self.inspection.warnings.contains(&warning) => {}
             Definition::Warning(warning) => self.inspection.warnings.push(warning),
-            Definition::Shown(kind, name) => {
+            Definition::NeedsShowCreate(kind, name) => {
                 if let Some(answer) = answers.next() {
                     return self.add(self.answered(&kind, &name, answer)?, answers);
                 }
@@ -105,7 +105,8 @@ impl<'d> Script<'d> {
         Ok(())
     }
 
-    /// Any failure but a lack of rights may pass, and must not make an object look as if it were not there.
+    /// Turns a permission error into a warning. Any other error may be temporary, and must not make an object look
+    /// absent.
     fn answered(&self, kind: &Kind, name: &str, answer: Result<Record>) -> Result<Definition> {
         let object = format!("{} {}", kind.noun(), quoted(name));
         let left_out = |reason: &str| Definition::Warning(format!("{object} is left out: {reason}"));
@@ -129,10 +130,10 @@ impl<'d> Script<'d> {
 }
 
 pub fn has_mode(sql_mode: &str, mode: &str) -> bool {
-    sql_mode.split(',').any(|own| own == mode)
+    sql_mode.split(',').any(|listed| listed == mode)
 }
 
-/// The delimiter has a line to itself, since a body may end in a comment.
+/// Wraps a program in `DELIMITER` commands. The delimiter gets its own line, since a body may end in a comment.
 fn delimited(sql: &str, sql_mode: &str) -> String {
     let mut delimiter = "$$".to_owned();
     while sql.contains(&delimiter) {

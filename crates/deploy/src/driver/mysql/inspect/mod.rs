@@ -1,7 +1,7 @@
 //! Writes a database as SQL.
 //!
-//! `information_schema` lists the objects. It leaves parts of them out and garbles others, such as the strings in a
-//! routine, so most are then asked for with `SHOW CREATE`, all in one query.
+//! `information_schema` lists the objects. It omits some details and garbles others, such as the strings in a
+//! routine, so most objects are then fetched with `SHOW CREATE`, all in one query.
 
 mod catalog;
 mod definition;
@@ -10,10 +10,10 @@ mod rights;
 mod table;
 
 use self::catalog::Catalog;
-use self::definition::{Definition, Script};
+use self::definition::{Definition, InspectionWriter};
+use super::client::Client;
 use super::server::Server;
 use super::text::{literal, string};
-use super::wire::Wire;
 use crate::Result;
 use crate::driver::Inspection;
 
@@ -27,12 +27,12 @@ const SETTINGS: [(&str, &str); 6] = [
     ("time_zone", "+00:00"),
 ];
 
-pub fn inspect(wire: &mut Wire, server: Server, database: &str) -> Result<Inspection> {
+pub fn inspect(client: &mut Client, server: Server, database: &str) -> Result<Inspection> {
     let current = SETTINGS.map(|(name, _)| format!("@@session.{name} AS {name}")).join(", ");
-    let before = wire.record(&format!("SELECT {current} LIMIT 1"))?;
-    wire.execute(&assignments(SETTINGS))?;
-    let inspection = write_out(wire, server, database);
-    let restored = wire.execute(&assignments(SETTINGS.map(|(name, _)| (name, before.text(name)))));
+    let before = client.record(&format!("SELECT {current} LIMIT 1"))?;
+    client.execute(&assignments(SETTINGS))?;
+    let inspection = write_out(client, server, database);
+    let restored = client.execute(&assignments(SETTINGS.map(|(name, _)| (name, before.text(name)))));
     inspection.and_then(|inspection| restored.map(|()| inspection))
 }
 
@@ -45,31 +45,33 @@ fn assignments<const N: usize>(settings: [(&str, &str); N]) -> String {
     format!("SET SESSION {}", settings.map(assignment).join(", "))
 }
 
-/// As `CREATE DATABASE` takes them.
-pub fn database_defaults(wire: &mut Wire, database: &str) -> Result<String> {
-    let own = wire.record(&format!(
+/// Returns the database's character set and collation, as clauses of `CREATE DATABASE`.
+pub fn database_defaults(client: &mut Client, database: &str) -> Result<String> {
+    let schema = client.record(&format!(
         "SELECT * FROM information_schema.schemata WHERE schema_name = {} LIMIT 1",
         literal(database)
     ))?;
     Ok(format!(
         "CHARACTER SET {} COLLATE {}",
-        own.text("default_character_set_name"),
-        own.text("default_collation_name")
+        schema.text("default_character_set_name"),
+        schema.text("default_collation_name")
     ))
 }
 
-fn write_out(wire: &mut Wire, server: Server, database: &str) -> Result<Inspection> {
-    let mut script = Script::new(database, &database_defaults(wire, database)?);
-    let catalog = Catalog::read(wire, database)?;
-    // Converting a table's text would garble a binary default. The others are kept in their authors' encodings.
+fn write_out(client: &mut Client, server: Server, database: &str) -> Result<Inspection> {
+    let mut writer = InspectionWriter::new(database, &database_defaults(client, database)?);
+    let catalog = Catalog::read(client, database)?;
+    // Tables are read as bytes, since converting them would garble a binary default. Other objects are stored in
+    // their authors' encodings, so they must be converted.
     for (definitions, encoding) in [(tables(&catalog), "binary"), (other_objects(&catalog), "utf8mb4")] {
-        wire.execute(&assignments([("character_set_results", encoding)]))?;
-        let questions: Vec<_> = definitions.iter().filter_map(|own| own.question(database)).collect();
-        let mut answers = wire.definitions(&questions, server)?.into_iter();
-        definitions.into_iter().try_for_each(|definition| script.add(definition, &mut answers))?;
+        client.execute(&assignments([("character_set_results", encoding)]))?;
+        let queries: Vec<_> =
+            definitions.iter().filter_map(|definition| definition.show_create(database)).collect();
+        let mut answers = client.definitions(&queries, server)?.into_iter();
+        definitions.into_iter().try_for_each(|definition| writer.add(definition, &mut answers))?;
     }
-    let mut inspection = script.finish();
-    inspection.warnings.extend(rights::warnings(&wire.rows("SHOW GRANTS", usize::MAX)?, database));
+    let mut inspection = writer.finish();
+    inspection.warnings.extend(rights::warnings(&client.rows("SHOW GRANTS", usize::MAX)?, database));
     Ok(inspection)
 }
 
@@ -78,7 +80,7 @@ fn tables(catalog: &Catalog) -> Vec<Definition> {
         .tables
         .iter()
         .map(table::definition)
-        .chain(catalog.doubtful_columns.iter().map(table::doubt))
+        .chain(catalog.garbled_columns.iter().map(table::garbled_warning))
         .collect()
 }
 

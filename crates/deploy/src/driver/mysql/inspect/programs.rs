@@ -7,11 +7,11 @@ use super::definition::{Definition, Kind, has_mode};
 use crate::driver::mysql::text::{quoted, without_database};
 use crate::driver::record::Record;
 
-/// MySQL's catalog lacks the algorithm.
+/// Returns a view's definition. MySQL's catalog lacks the algorithm, so there it needs `SHOW CREATE`.
 pub fn view(view: &Record, database: &str) -> Definition {
     let (name, query) = (view.text("table_name"), view.text("view_definition"));
     let Some(algorithm) = view.get("algorithm").filter(|_| !query.is_empty() && !query.contains('?')) else {
-        return Definition::Shown(Kind::View, name.to_owned());
+        return Definition::NeedsShowCreate(Kind::View, name.to_owned());
     };
     let check_option = match view.text("check_option") {
         "NONE" => String::new(),
@@ -40,16 +40,17 @@ pub fn trigger(trigger: &Record) -> Definition {
         |body: &&str| !body.is_empty() && !body.contains(['\'', '"', '?']) && !body.contains("``");
     match trigger.get("action_statement").filter(is_intact).filter(|_| !has_mode(sql_mode, "ORACLE")) {
         Some(body) => Definition::Program { sql: format!("{head} {body}"), sql_mode: sql_mode.to_owned() },
-        None => Definition::Shown(Kind::Trigger { head }, name.to_owned()),
+        None => Definition::NeedsShowCreate(Kind::Trigger { head }, name.to_owned()),
     }
 }
 
-/// The catalog also lacks whether a function is an aggregate, and which parameters state their character set.
+/// A routine always needs `SHOW CREATE`. The catalog does not say whether a function is an aggregate, or which
+/// parameters state their character set.
 pub fn routine(routine: &Record) -> Definition {
     let name = routine.text("routine_name");
     match routine.text("routine_type") {
-        "FUNCTION" => Definition::Shown(Kind::Function, name.to_owned()),
-        "PROCEDURE" => Definition::Shown(Kind::Procedure, name.to_owned()),
+        "FUNCTION" => Definition::NeedsShowCreate(Kind::Function, name.to_owned()),
+        "PROCEDURE" => Definition::NeedsShowCreate(Kind::Procedure, name.to_owned()),
         other => Definition::Warning(format!(
             "{} {} is left out: ddlplan does not read its kind",
             other.to_lowercase(),
@@ -59,10 +60,10 @@ pub fn routine(routine: &Record) -> Definition {
 }
 
 pub fn event(event: &Record) -> Definition {
-    Definition::Shown(Kind::Event, event.text("event_name").to_owned())
+    Definition::NeedsShowCreate(Kind::Event, event.text("event_name").to_owned())
 }
 
-/// A role has no host.
+/// Returns the `DEFINER` clause. A role has no host.
 fn definer(object: &Record) -> String {
     match object.text("definer").rsplit_once('@') {
         Some(("", "")) | None => String::new(),

@@ -1,9 +1,9 @@
-//! The catalog hides what a user has no right to, without a word. Only the grants tell that it may have.
+//! Warns of missing privileges. The catalog silently hides what a user may not see, so only the grants reveal that.
 
 use crate::driver::Row;
 use crate::driver::mysql::text::quoted;
 
-/// Each kind of object, with the rights of which any lets a user list them all.
+/// Each kind of object, with the privileges that let a user list all objects of that kind. Any one is enough.
 const LISTED_WITH: [(&str, &[&str]); 4] = [
     ("tables and views", &["SELECT"]),
     ("triggers", &["TRIGGER"]),
@@ -11,12 +11,13 @@ const LISTED_WITH: [(&str, &[&str]); 4] = [
     ("routines", &["EXECUTE", "ALTER ROUTINE", "CREATE ROUTINE", "SHOW_ROUTINE", "SHOW CREATE ROUTINE"]),
 ];
 
-/// `grants` is what `SHOW GRANTS` gives.
+/// Returns a warning for each kind of object that the user cannot list. `grants` is the result of `SHOW GRANTS`.
 pub fn warnings(grants: &[Row], database: &str) -> Vec<String> {
     let grants: Vec<_> = grants.iter().flatten().flatten().filter_map(|line| parse(line)).collect();
     let has = |right: &str, scope: &dyn Fn(&str) -> bool| {
-        let lists =
-            |rights: &str| rights.split(',').any(|own| [right, "ALL PRIVILEGES"].contains(&own.trim()));
+        let lists = |rights: &str| {
+            rights.split(',').any(|granted| [right, "ALL PRIVILEGES"].contains(&granted.trim()))
+        };
         grants.iter().any(|(rights, pattern)| lists(rights) && scope(pattern))
     };
     let reads_routines = has("SELECT", &|pattern| is_like("mysql", pattern));
@@ -30,7 +31,7 @@ pub fn warnings(grants: &[Row], database: &str) -> Vec<String> {
     LISTED_WITH.iter().filter(|kind| !is_listed(kind)).map(warning).collect()
 }
 
-/// The rights of a grant on whole databases, and the pattern for their names.
+/// Returns the privileges of a grant on whole databases, and the pattern for the databases' names.
 fn parse(grant: &str) -> Option<(&str, String)> {
     let (rights, rest) = grant.strip_prefix("GRANT ")?.split_once(" ON ")?;
     let pattern = match rest.split_once(".* TO ")?.0 {

@@ -7,7 +7,7 @@ SELECT statement FROM (
   FROM pg_trigger t JOIN relation r ON r.oid = tgrelid WHERE NOT tgisinternal AND tgparentid = 0
 
   UNION ALL
-  -- A change reaches the partitions, so theirs come after their parent's.
+  -- A change also applies to partitions, so their statements come after their parent's.
   SELECT 100 + (SELECT count(*) FROM pg_partition_ancestors(r.oid)),
     format('ALTER TABLE %s %s TRIGGER %I', name, words, t.tgname)
   FROM pg_trigger t JOIN relation r ON r.oid = tgrelid JOIN firing ON code = tgenabled

@@ -1,5 +1,5 @@
--- What a column has that its relation's CREATE does not say. An heir was created with what all its ancestors
--- declare, so its own state is spelled out even where it is its parent's.
+-- The column properties that CREATE does not state. A child table is created with everything that its ancestors
+-- declare, so its own state is spelled out even where it matches its parent's.
 , inheritance AS (
   SELECT inhrelid AS attrelid, attname, true AS is_heir, bool_or(attnotnull) AS parent_not_null,
     array_agg(DISTINCT pg_get_expr(adbin, adrelid)) FILTER (WHERE atthasdef) AS parent_defaults

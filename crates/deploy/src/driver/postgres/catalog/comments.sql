@@ -42,7 +42,7 @@ SELECT format('%s ON %s IS %L', verb, CASE
   WHEN type = 'statistics object' THEN 'STATISTICS ' || identity
   ELSE upper(translate(type, '-', ' ') COLLATE "C") || ' ' || identity
 END, content) COLLATE "C" AS statement
--- EXISTS is decided first, and spares listing the subjects where nothing has a comment.
+-- EXISTS is evaluated first, which avoids listing the objects if nothing has a comment.
 FROM (SELECT * FROM remark JOIN subject USING (classoid, objoid) WHERE EXISTS (TABLE remark) OFFSET 0) AS own,
   pg_identify_object(classoid, objoid, objsubid)
 ORDER BY objsubid, statement

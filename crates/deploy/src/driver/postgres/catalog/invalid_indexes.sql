@@ -1,4 +1,4 @@
--- The indexes that an interrupted statement with CONCURRENTLY has left, with a row for each thing that they are built on.
+-- The invalid indexes that an interrupted CONCURRENTLY statement has left, with a row for each dependency.
 SELECT i.relname, 'DROP INDEX CONCURRENTLY IF EXISTS ' || i.name,
   coalesce(c.relname, p.proname, t.typname, ''), coalesce(a.attname, '')
 FROM index i

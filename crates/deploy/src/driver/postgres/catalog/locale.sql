@@ -1,4 +1,4 @@
--- The clauses of CREATE DATABASE for this one's encoding and locale. As JSON, a column that this version lacks is NULL.
+-- The CREATE DATABASE clauses for this database's encoding and locale. In JSON, a column that this version lacks is NULL.
 SELECT concat_ws(' ',
   format('ENCODING %L LC_COLLATE %L LC_CTYPE %L', pg_encoding_to_char(encoding), datcollate, datctype),
   CASE later ->> 'datlocprovider'

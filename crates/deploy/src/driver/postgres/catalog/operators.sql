@@ -5,7 +5,7 @@
   SELECT f.oid, format('%s.%I', opfnamespace::regnamespace, opfname) AS name, quote_ident(amname) AS method
   FROM pg_opfamily f JOIN pg_am m ON m.oid = opfmethod
 ), member AS (
-  -- Each belongs to a class, or else loosely to a family.
+  -- Each member belongs to an operator class, or directly to a family.
   SELECT refclassid, refobjid, string_agg(clause, ', ' ORDER BY classid, number, clause COLLATE "C") AS clauses
   FROM (
     SELECT tableoid, oid, amopstrategy, concat_ws(' ', 'OPERATOR', amopstrategy, amopopr::regoperator,
@@ -33,7 +33,7 @@ SELECT statement FROM (
   FROM pg_am WHERE (tableoid, oid) IN (TABLE rarity)
 
   UNION ALL
-  -- One without a function has only been mentioned by another.
+  -- An operator without a function is a shell, which another operator has only mentioned.
   SELECT 3, format('CREATE OPERATOR %s (%s)', name, concat_ws(', ',
     'FUNCTION = ' || oprcode,
     'LEFTARG = ' || nullif(oprleft, 0)::regtype,

@@ -1,7 +1,7 @@
 -- Owners, and how the grants on each object differ from those that it starts with.
 , object (kind, grant_kind, name, owner, acl, acl_kind) AS (
-  -- `kind` is NULL where no owner is stated: the object is kept as written, follows its table, or is `public` as
-  -- it came. Role 10 is the superuser that every server starts with.
+  -- `kind` is NULL where no owner is stated: the object is unmodelled, follows its table, or is the original
+  -- `public`. Role 10 is the bootstrap superuser.
   SELECT CASE
       WHEN nspname = 'public' AND (nspowner = 10 OR pg_get_userbyid(nspowner) = 'pg_database_owner') THEN NULL
       ELSE 'SCHEMA'
@@ -33,7 +33,8 @@
   SELECT NULL, 'LANGUAGE', quote_ident(lanname), lanowner, lanacl, 'l'
   FROM pg_language WHERE (tableoid, oid) IN (TABLE rarity)
 ), public_schema AS (
-  -- Everyone's grant on it follows the owner's in a new database. Anywhere else, it has been revoked since.
+  -- In a new database, the grant to PUBLIC directly follows the owner's. If it does not, it has been revoked at some
+  -- time.
   SELECT coalesce(nspacl[2]::text LIKE '=%', false) AS is_open FROM pg_namespace WHERE nspname = 'public'
 ), access (prefix, columns, target, acl_kind, initial, actual) AS (
   SELECT '', '', grant_kind || ' ' || name, acl_kind,
@@ -47,7 +48,7 @@
   SELECT '', format('(%I)', attname), 'TABLE ' || name, 'c', '{}', attacl
   FROM relation JOIN pg_attribute ON attrelid = oid WHERE attacl IS NOT NULL AND NOT attisdropped
   UNION ALL
-  -- Those of a schema add to those of the database, so they start empty.
+  -- The default privileges of a schema add to those of the database, so they start empty.
   SELECT concat('ALTER DEFAULT PRIVILEGES FOR ROLE ', defaclrole::regrole,
       ' IN SCHEMA ' || nullif(defaclnamespace, 0)::regnamespace, ' '),
     '', plural, acl_kind, CASE defaclnamespace WHEN 0 THEN acldefault(acl_kind, defaclrole) ELSE '{}' END, defaclacl
@@ -77,7 +78,7 @@
   ) AS difference
   GROUP BY columns, acl_kind, initial, actual, verb, grantee, is_grantable
 )
--- Grants keep the order in which they were made, so that a copy lists them as its original does.
+-- Grants keep the order in which they were made, so that a copy lists them as the original does.
 SELECT statement FROM (
   SELECT 1, '', 0, format('ALTER %s %s OWNER TO %s', kind, name, owner::regrole) FROM object WHERE kind IS NOT NULL
   UNION ALL

@@ -1,9 +1,9 @@
--- What counts as the user's. The server evaluates only the entries that a query uses.
+-- Defines which objects are the user's. The server evaluates only the entries that a query uses.
 WITH RECURSIVE
 extension_member AS (
   SELECT classid, objid FROM pg_depend WHERE refclassid = 'pg_extension'::regclass AND deptype = 'e'
 ),
--- What comes with an extension, or with a range type.
+-- The objects that come with an extension, or with a range type.
 implied AS (
   TABLE extension_member
   UNION ALL
@@ -34,7 +34,7 @@ storage AS (
   LEFT JOIN pg_am m ON m.oid = r.relam
   LEFT JOIN pg_tablespace s ON s.oid = r.reltablespace
 ),
--- An invalid index on a partitioned table only waits for its partitions.
+-- An invalid index on a partitioned table is only waiting for its partitions' indexes, so it counts as usable.
 index AS (
   SELECT i.*, c.relname, c.reloptions, c.reltablespace, r.name AS table_name,
     c.oid::regclass::text COLLATE "C" AS name, indisvalid OR c.relkind = 'I' AS is_usable
@@ -45,7 +45,7 @@ being_indexed AS (
   SELECT relation FROM pg_locks JOIN pg_stat_progress_create_index USING (pid)
   WHERE datname = current_database() AND mode = 'ShareUpdateExclusiveLock' AND relation IS NOT NULL AND granted
 ),
--- Without arrays, multiranges and the row types of relations, which the server derives.
+-- The user's types, without the arrays, multiranges and row types that the server derives.
 type AS (
   SELECT *, format_type(oid, NULL) COLLATE "C" AS name FROM pg_type
   WHERE typnamespace IN (SELECT oid FROM namespace) AND (tableoid, oid) NOT IN (TABLE extension_member)
@@ -59,13 +59,13 @@ routine AS (
   SELECT *, format('%s.%I', pronamespace::regnamespace, proname) COLLATE "C" AS name FROM pg_proc
   WHERE pronamespace IN (SELECT oid FROM namespace) AND (tableoid, oid) NOT IN (TABLE implied)
 ),
--- Options that are hidden from this user look like none at all.
+-- Options that are hidden from this user are NULL, just as absent ones are.
 user_mapping AS (
   SELECT *,
     coalesce(umoptions::text ~* 'pass|pwd|secret|token|key', current_setting('is_superuser') = 'off') AS is_secret
   FROM pg_user_mappings
 ),
--- Objects of the rarer kinds. Those that a new database has are numbered below 16384.
+-- The user's objects of the rarer kinds. Built-in objects have OIDs below 16384.
 rarity AS (
   SELECT * FROM (
     SELECT tableoid AS classid, oid FROM pg_am

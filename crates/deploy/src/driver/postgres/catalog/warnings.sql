@@ -1,4 +1,4 @@
--- What the user has made that the script does not say.
+-- Lists the user's objects that the script omits.
 , omission (what, why) AS (
   SELECT 'type ' || name, 'it is a base type or a shell' FROM type WHERE typtype IN ('b', 'p')
 

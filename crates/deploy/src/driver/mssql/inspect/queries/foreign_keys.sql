@@ -1,4 +1,4 @@
--- A row for each pair of columns.
+-- Returns a row for each pair of columns.
 SELECT f.parent_object_id AS object_id, f.name, f.is_system_named, f.is_disabled, f.is_not_trusted,
        f.is_not_for_replication, f.delete_referential_action_desc AS on_delete,
        f.update_referential_action_desc AS on_update,

@@ -1,4 +1,4 @@
--- A heap has a row here too. `i.*` takes in the columns that only later versions have.
+-- A heap has a row here too. `i.*` includes the columns that only later versions have.
 SELECT i.*, CONCAT(i.object_id, '.', i.index_id) AS index_key, k.is_system_named, s.no_recompute,
        IIF(d.type = 'PS' OR (d.type = 'FG' AND d.is_default = 0), d.name, NULL) AS space_name,
        p.data_compression_desc AS compression

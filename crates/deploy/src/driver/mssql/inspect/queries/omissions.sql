@@ -1,4 +1,4 @@
--- What exists, and no other query describes.
+-- Lists the objects that no other query describes.
 SELECT kind, name
 FROM (
     SELECT LOWER(REPLACE(type_desc, '_', ' ')) COLLATE DATABASE_DEFAULT, CONCAT(schema_name, '.', name) COLLATE DATABASE_DEFAULT

@@ -1,4 +1,4 @@
--- Comes before each query. Management Studio marks the objects that it keeps its diagrams in.
+-- This precedes each query. It excludes the objects that Management Studio has marked as holding its diagrams.
 WITH own AS (
     SELECT o.object_id, SCHEMA_NAME(o.schema_id) AS schema_name, o.name, RTRIM(o.type) AS type, o.type_desc,
            o.parent_object_id

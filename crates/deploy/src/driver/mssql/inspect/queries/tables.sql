@@ -1,4 +1,4 @@
--- `t.*` takes in the columns that only later versions have.
+-- `t.*` includes the columns that only later versions have.
 SELECT own.schema_name, t.*,
        OBJECT_SCHEMA_NAME(t.history_table_id) AS history_schema, OBJECT_NAME(t.history_table_id) AS history_name,
        COL_NAME(t.object_id, p.start_column_id) AS period_start, COL_NAME(t.object_id, p.end_column_id) AS period_end,

@@ -1,4 +1,4 @@
-//! One connection: how it is made, and how its results are read.
+//! Opens a connection, sends queries and reads their results.
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, mpsc};
@@ -16,11 +16,11 @@ use crate::driver::Row;
 use crate::driver::connection::first_rows;
 use crate::driver::record::Record;
 
-pub struct Wire(Conn);
+pub struct Client(Conn);
 
-impl Wire {
-    /// The driver's only limit on a silent server is one on every read, which would cut off long statements. So
-    /// the login runs on a thread that can be left behind.
+impl Client {
+    /// Connects on another thread, which is abandoned after the time-out. The driver only has a time-out on every
+    /// read, which would also cut off long statements.
     pub fn open(address: &Address) -> Result<Self> {
         let (sender, receiver) = mpsc::channel();
         let own_address = address.clone();
@@ -39,7 +39,7 @@ impl Wire {
         first_rows(limit, |visit| self.stream(sql, visit))
     }
 
-    /// The protocol has no way to skip the rows that follow a break.
+    /// Calls `visit` with each row until it breaks. The protocol cannot skip the rest, so they are read and discarded.
     pub fn stream(&mut self, sql: &str, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()> {
         let mut is_wanted = true;
         self.for_each_row(sql, |_, row| {
@@ -67,8 +67,8 @@ impl Wire {
         self.records(sql)?.pop().ok_or_else(missing)
     }
 
-    /// The row or the error of each `SHOW CREATE`. They go as one query, unless one fails or the server's packets are
-    /// too small.
+    /// Returns the row or the error of each `SHOW CREATE`. They are sent as one query, unless one fails or they
+    /// exceed the server's packet size.
     pub fn definitions(&mut self, statements: &[String], server: Server) -> Result<Vec<Result<Record>>> {
         let packet = self.record("SELECT @@max_allowed_packet AS bytes")?.text("bytes").parse().unwrap_or(0);
         let mut answers = Vec::with_capacity(statements.len());
@@ -108,7 +108,7 @@ impl Wire {
     }
 }
 
-/// As many of the first `statements` as fit in `room` bytes, and one at least.
+/// Returns as many of the first `statements` as fit in `room` bytes, and at least one.
 fn fitting(statements: &[String], mut room: usize) -> &[String] {
     let fits = |statement: &&String| room.checked_sub(statement.len()).inspect(|left| room = *left).is_some();
     &statements[..statements.iter().take_while(fits).count().max(1)]
@@ -125,7 +125,8 @@ fn log_in(address: &Address) -> mysql::Result<Conn> {
     }
 }
 
-/// An old server may offer only versions of TLS that rustls does not speak, which breaks off the handshake.
+/// Returns whether TLS is unavailable. An old server may offer only versions that rustls lacks, which aborts the
+/// handshake.
 fn lacks_usable_tls(error: &mysql::Error) -> bool {
     use mysql::Error::{CodecError, DriverError as Driver, IoError};
     matches!(error, Driver(DriverError::TlsNotSupported) | IoError(_) | CodecError(_))
@@ -135,7 +136,7 @@ fn header_of(row: &mysql::Row) -> Arc<[String]> {
     row.columns_ref().iter().map(|column| column.name_str().into_owned()).collect()
 }
 
-/// In the text protocol, each value is null or bytes.
+/// Decodes a row. In the text protocol, each value is null or bytes.
 fn values(row: mysql::Row, decode: fn(Vec<u8>) -> String) -> Row {
     let text = |value| match value {
         Some(Value::Bytes(bytes)) => Some(decode(bytes)),
@@ -155,7 +156,7 @@ mod tests {
     fn a_silent_server_and_a_closed_port_are_told_apart() {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let url = format!("mysql://me:secret@{}/shop", listener.local_addr().unwrap()).parse().unwrap();
-        let failure = |timeout| Wire::open(&Address::new(&url, timeout, |_| None).unwrap()).err().unwrap();
+        let failure = |timeout| Client::open(&Address::new(&url, timeout, |_| None).unwrap()).err().unwrap();
         assert!(
             failure(Duration::from_millis(100)).diagnostic().message().contains("no answer within 100ms")
         );

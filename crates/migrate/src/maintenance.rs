@@ -1,4 +1,4 @@
-//! Changes to migrations that exist, and to their records.
+//! Maintains existing migrations: writes and renews their records, and renumbers them.
 
 use std::collections::{HashMap, HashSet};
 use std::fs;
@@ -13,12 +13,12 @@ use super::{MigrationFiles, MigrationFolder};
 use crate::Result;
 
 impl MigrationFolder {
-    /// Where the records are kept.
+    /// Returns the folder that holds the records.
     pub fn records_folder(&self) -> &Path {
         self.records.folder()
     }
 
-    /// Gives a record to each migration that has none.
+    /// Writes a record for each migration that has none.
     pub fn record_missing(&self) -> Result<()> {
         let mut batch = Batch::default();
         self.add_missing_records(&mut batch)?;
@@ -26,7 +26,7 @@ impl MigrationFolder {
     }
 
     pub(super) fn add_missing_records(&self, batch: &mut Batch) -> Result<()> {
-        for (position, migration) in self.listing.once().iter().enumerate() {
+        for (position, migration) in self.listing.non_repeatable().iter().enumerate() {
             if self.records.get(&migration.name).is_none() {
                 let record = Record::new(migration, self.parent_names(position).map(str::to_owned).collect());
                 batch.create(&self.records.path(&migration.name), record.to_toml().as_bytes())?;
@@ -35,12 +35,12 @@ impl MigrationFolder {
         Ok(())
     }
 
-    /// Records the folder as it is: its files, and each migration as following the one before it. Returns the
-    /// records that changed.
+    /// Records the current files of each migration, with the previous migration as its parent. Returns the paths of
+    /// the records that changed.
     pub fn renew(&self) -> Result<Vec<PathBuf>> {
         let (mut batch, mut changed) = (Batch::default(), Vec::new());
         let mut previous = None;
-        for migration in self.listing.once() {
+        for migration in self.listing.non_repeatable() {
             let record = Record::new(migration, Vec::from_iter(previous.replace(migration.name.clone())));
             if self.records.get(&migration.name) != Some(&record) {
                 batch.replace(
@@ -49,7 +49,7 @@ impl MigrationFolder {
                 )?;
             }
         }
-        let present: HashSet<_> = self.listing.once().iter().map(MigrationFiles::name).collect();
+        let present: HashSet<_> = self.listing.non_repeatable().iter().map(MigrationFiles::name).collect();
         for (name, _) in self.records.iter().filter(|(name, _)| !present.contains(name)) {
             batch.remove(changed.push_mut(self.records.path(name)));
         }
@@ -57,10 +57,10 @@ impl MigrationFolder {
         Ok(changed)
     }
 
-    /// Gives the next free numbers to a migration, named or given as one of its files, and to those that were
-    /// planned on top of it. Returns the old and new path of each file.
+    /// Gives the next free numbers to a migration and to those that were planned on top of it. `chosen` is its name
+    /// or one of its files. Returns the old and the new path of each file.
     pub fn renumber(&self, chosen: &Path) -> Result<Vec<(PathBuf, PathBuf)>> {
-        let migrations = self.listing.once();
+        let migrations = self.listing.non_repeatable();
         let moved = self.lineage.descendants(self.position_of(chosen)?);
         let kept = (0..migrations.len()).filter(|position| moved.binary_search(position).is_err());
         let kept: Vec<_> = kept.map(|position| &migrations[position]).collect();
@@ -75,7 +75,9 @@ impl MigrationFolder {
             }
         }
         let listing = self.listing_of(kept.iter().copied(), &files)?;
-        let pairs = || moved.iter().map(|&position| &migrations[position]).zip(&listing.once()[kept.len()..]);
+        let pairs = || {
+            moved.iter().map(|&position| &migrations[position]).zip(&listing.non_repeatable()[kept.len()..])
+        };
         let new_names: HashMap<_, _> = pairs().map(|(old, new)| (old.name(), new.name())).collect();
 
         let (mut batch, mut renames) = (Batch::default(), Vec::new());
@@ -109,18 +111,18 @@ impl MigrationFolder {
         let is_chosen = |migration: &MigrationFiles| {
             Path::new(&migration.name) == chosen || migration.files().any(is_target)
         };
-        let position = self.listing.once().iter().position(is_chosen);
+        let position = self.listing.non_repeatable().iter().position(is_chosen);
         position.ok_or_else(|| {
             Error::new(
                 ErrorKind::NotFound,
-                format!("{} is no migration in {}", chosen.display(), self.folder.display()),
+                format!("{} is not a migration in {}", chosen.display(), self.folder.display()),
                 "give the path of one of its files",
             )
         })
     }
 
     fn expect_movable(&self, first: &MigrationFiles, kept: &[&MigrationFiles]) -> Result<()> {
-        let problem = if self.format().convention().habits().order == Order::Counting {
+        let problem = if self.format().convention().folder_rules().order == Order::Counting {
             "that would leave a gap, at which the runner stops"
         } else if kept.iter().all(|other| other.number < first.number) {
             "it comes after every migration that was not planned on top of it already"
@@ -130,9 +132,9 @@ impl MigrationFolder {
         Err(immovable(first.path(), problem))
     }
 
-    /// The path of `file` with `number` in place of its own.
+    /// Returns the relative path of `file` with its number replaced by `number`.
     fn renumbered(&self, file: &SchemaFile, number: &str) -> Result<String> {
-        let old = self.format().convention().place(file.base_name()).and_then(|place| place.number);
+        let old = self.format().convention().classify(file.base_name()).and_then(|info| info.number);
         let old = old.ok_or_else(|| immovable(&file.name, "it has no number"))?;
         Ok(format!("{}{}", file.folder(), file.base_name().replacen(&old.to_string(), number, 1)))
     }

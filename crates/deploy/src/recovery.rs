@@ -1,9 +1,9 @@
-//! What follows a plan that has stopped: cleaning up, undoing, and saying what an inspection then shows.
+//! Recovers from a failed plan: cleans up, undoes what it safely can, and describes the resulting state.
 
 use ddlplan_core::{DiffOptions, Plan, PlanExt, Schema, StepExt, summary};
 use ddlplan_model::{Diagnostic, Error, ErrorExt};
 
-use super::execution::{Progress, Purpose, Stop};
+use super::execution::{ExecutionFailure, Progress, Purpose};
 use super::undo::{Choice, undo_inputs};
 use super::{Event, statement_failure};
 use crate::Database;
@@ -12,54 +12,55 @@ use crate::driver::InvalidIndex;
 const APPLY_AGAIN: &str =
     "once the cause is gone, apply again: that plans from the state that the database is in";
 
-/// What has become of the committed steps of a plan.
+/// The result of trying to undo the committed steps of a failed plan.
 struct Outcome {
-    /// How much is taken to be in place. An inspection has the last word.
+    /// How much of the plan is believed to remain. An inspection confirms it before it is reported.
     kept: Progress,
-    /// Why that is not undone.
+    /// The reason why the remaining steps were not undone.
     obstacle: Option<String>,
 }
 
 impl Database {
-    /// `invalid_indexes` are those that were there before the plan.
+    /// Recovers from a failed plan, and returns the error to report. `invalid_indexes` existed before the plan.
     pub(super) fn after_failure(
         &mut self,
         plan: &Plan,
-        stop: &Stop,
+        failure: &ExecutionFailure,
         invalid_indexes: &[InvalidIndex],
     ) -> Error {
-        let account = match self.recover_from(&stop.error) {
+        let description = match self.recover_from(&failure.error) {
             Ok(()) => {
-                let outcome = self.clean_up(plan, stop.committed, invalid_indexes);
-                self.despite_cancellation(|database| {
-                    database.describe(plan, stop.committed, &outcome)
+                let outcome = self.clean_up(plan, failure.committed, invalid_indexes);
+                self.ignoring_cancellation(|database| {
+                    database.describe(plan, failure.committed, &outcome)
                         + &database.describe_new_invalid_indexes(invalid_indexes)
                 })
             }
             Err(_) => format!(
                 "the connection is lost. {} of {} steps were committed before, and the last statement may have run",
-                stop.committed.steps,
+                failure.committed.steps,
                 plan.steps().len()
             ),
         };
-        statement_failure(&stop.error, &stop.sql, None).followed_by([Diagnostic::new(account, APPLY_AGAIN)])
+        statement_failure(&failure.error, &failure.sql, None)
+            .followed_by([Diagnostic::new(description, APPLY_AGAIN)])
     }
 
     fn clean_up(&mut self, plan: &Plan, committed: Progress, invalid_indexes: &[InvalidIndex]) -> Outcome {
         if self.cancel_token.is_cancelled() {
             return Outcome { kept: committed, obstacle: Some("the run was interrupted".to_owned()) };
         }
-        // An index that cannot be dropped is reported with all else that is left.
+        // An index that cannot be dropped is reported later, with the rest of the state.
         let _ = self.drop_invalid_indexes(|index| !invalid_indexes.contains(index));
         let Choice { undo, obstacle } = self.choose_undo(plan, committed);
         let Some((undo, steps)) = undo else { return Outcome { kept: committed, obstacle } };
-        self.tell(Event::Heading("undoing what has been done"));
+        self.emit(Event::Heading("undoing what has been done"));
         match self.execute(&undo, Purpose::Undo) {
             Ok(()) => Outcome { kept: Progress { steps, statements: 0 }, obstacle },
-            Err(stop) => {
-                let _ = self.recover_from(&stop.error);
+            Err(failure) => {
+                let _ = self.recover_from(&failure.error);
                 let obstacle =
-                    format!("the undo has stopped too: {}, in:\n{}", stop.error.message(), stop.sql);
+                    format!("the undo has failed too: {}, in:\n{}", failure.error.message(), failure.sql);
                 Outcome { kept: committed, obstacle: Some(obstacle) }
             }
         }
@@ -90,7 +91,7 @@ impl Database {
         }
     }
 
-    /// `None` unless the database proves to be in the state after just these steps.
+    /// Describes the steps that remain. Returns `None` unless an inspection shows exactly the state after them.
     fn describe_kept_steps(&mut self, plan: &Plan, kept: Progress) -> Option<String> {
         let state = undo_inputs(plan, 0, kept).ok()?.schemas.old;
         self.changes_since(&state).ok().filter(Plan::is_empty)?;

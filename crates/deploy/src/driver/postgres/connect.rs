@@ -1,4 +1,4 @@
-//! Opening a connection within the time allowed.
+//! Opens a connection within the time-out.
 
 use std::sync::mpsc;
 use std::thread;
@@ -13,19 +13,19 @@ use super::failure::{self, tls_error};
 use super::target::Target;
 use crate::Result;
 
-/// The client's own time-out ends once a socket is open, so a thread does the waiting. Where the server stays
-/// silent, that thread is left to end when the socket closes.
-pub fn dial(target: &Target) -> Result<Client> {
+/// Connects on another thread, since the client's own time-out only covers opening the socket. If the server stays
+/// silent, that thread is abandoned, and ends when the socket closes.
+pub fn open_client(target: &Target) -> Result<Client> {
     let (sender, receiver) = mpsc::channel();
     let (copy, connector) = (target.clone(), target.tls.connector()?);
     thread::Builder::new()
         .spawn(move || drop(sender.send(negotiate(&copy, &connector))))
         .map_err(|error| Error::new(ErrorKind::Io, format!("cannot start a thread: {error}"), "try again"))?;
-    let patience = target.connect_timeout.unwrap_or(Duration::MAX);
-    let outcome = receiver.recv_timeout(patience).map_err(|_| {
+    let timeout = target.connect_timeout.unwrap_or(Duration::MAX);
+    let outcome = receiver.recv_timeout(timeout).map_err(|_| {
         Error::new(
             ErrorKind::Connection,
-            format!("cannot connect to {}: no answer in {patience:?}", target.address),
+            format!("cannot connect to {}: no answer in {timeout:?}", target.address),
             "check the host, the port and any firewall, or raise connect_timeout in the URL",
         )
     })?;
@@ -43,7 +43,7 @@ fn negotiate(target: &Target, connector: &MakeRustlsConnect) -> Result<Client, p
     }
 }
 
-/// `pg_hba.conf` may admit a user only with encryption, or only without.
+/// Returns whether the other TLS mode may succeed. `pg_hba.conf` may admit a user only with encryption, or only without.
 fn may_be_about_encryption(error: &postgres::Error) -> bool {
     error.code() == Some(&SqlState::INVALID_AUTHORIZATION_SPECIFICATION) || tls_error(error).is_some()
 }

@@ -1,4 +1,4 @@
-//! One connection: how it is made, and how its results are read.
+//! Opens a connection, sends batches and reads their results.
 
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -22,16 +22,16 @@ use crate::driver::Row;
 use crate::driver::connection::first_rows;
 use crate::driver::record::Record;
 
-type Client = tiberius::Client<Compat<TcpStream>>;
+type DriverClient = tiberius::Client<Compat<TcpStream>>;
 
-pub struct Wire {
-    /// `None` once the connection has broken.
-    client: Option<Client>,
+pub struct Client {
+    /// The driver's connection, or `None` once it has broken.
+    client: Option<DriverClient>,
     runtime: Runtime,
     hang_up: Arc<Notify>,
 }
 
-impl Wire {
+impl Client {
     pub fn open(address: &Address) -> Result<Self> {
         let failure = |error: DriverError| errors::of_connecting(error, address);
         let runtime = runtime::Builder::new_current_thread().enable_all().build();
@@ -43,14 +43,14 @@ impl Wire {
         match finish(&runtime, login) {
             Ok(Some(client)) => Ok(Self { client: Some(client), runtime, hang_up: Arc::default() }),
             outcome => {
-                // A drop would wait for the look-up of a name that is stuck.
+                // Dropping the runtime would wait for a DNS look-up that is stuck.
                 runtime.shutdown_background();
                 Err(outcome.err().map_or_else(|| errors::timed_out(address), failure))
             }
         }
     }
 
-    /// Notifying this ends the connection if a batch is running. The driver has no other way to cancel one.
+    /// Returns a signal that closes the connection if a batch is running. The driver has no other way to cancel one.
     pub fn hang_up(&self) -> Arc<Notify> {
         Arc::clone(&self.hang_up)
     }
@@ -59,7 +59,7 @@ impl Wire {
         first_rows(limit, |visit| self.stream(sql, visit))
     }
 
-    /// The protocol has no way to skip the rows that follow a break.
+    /// Calls `visit` with each row until it breaks. The protocol cannot skip the rest, so they are read and discarded.
     pub fn stream(&mut self, sql: &str, visit: &mut dyn FnMut(Row) -> ControlFlow<()>) -> Result<()> {
         let mut is_wanted = true;
         self.for_each_row(sql, |row| {
@@ -88,8 +88,8 @@ impl Wire {
         Ok(records)
     }
 
-    /// Sends a plain batch: a `SET` or a transaction would not outlast a call of `sp_executesql`. The results are
-    /// read to their end, which is where an error shows.
+    /// Sends a plain batch, since a `SET` or a transaction would not outlast a call of `sp_executesql`. All results
+    /// are read, since an error may come at their end.
     fn for_each_row(&mut self, sql: &str, mut visit: impl FnMut(tiberius::Row)) -> Result<()> {
         let client =
             self.client.as_mut().ok_or_else(|| errors::disconnected("an earlier statement lost it"))?;
@@ -116,14 +116,15 @@ impl Wire {
     }
 }
 
-/// The driver panics at what it does not know, such as a `sql_variant` or a server without TLS.
+/// Runs `work`, and turns a panic into an error. The driver panics on a `sql_variant` or a server without TLS, for
+/// example.
 fn finish<T>(runtime: &Runtime, work: impl Future<Output = tiberius::Result<T>>) -> tiberius::Result<T> {
     catch_unwind(AssertUnwindSafe(|| runtime.block_on(work)))
         .unwrap_or_else(|_| Err(DriverError::Protocol("the driver cannot read the server's answer".into())))
 }
 
-/// Azure's gateway sends a client on to the server that has the database.
-async fn log_in(address: &Address) -> tiberius::Result<Client> {
+/// Logs in, following the redirect by which Azure's gateway names the server that has the database.
+async fn log_in(address: &Address) -> tiberius::Result<DriverClient> {
     match log_in_directly(address).await {
         Err(DriverError::Routing { host, port }) => {
             let mut routed = address.clone();
@@ -134,10 +135,10 @@ async fn log_in(address: &Address) -> tiberius::Result<Client> {
     }
 }
 
-async fn log_in_directly(address: &Address) -> tiberius::Result<Client> {
+async fn log_in_directly(address: &Address) -> tiberius::Result<DriverClient> {
     let stream = TcpStream::connect((address.host.as_str(), address.port)).await?;
     stream.set_nodelay(true)?;
-    Client::connect(address.config(), stream.compat_write()).await
+    DriverClient::connect(address.config(), stream.compat_write()).await
 }
 
 #[cfg(test)]
@@ -151,7 +152,7 @@ mod tests {
     fn a_silent_server_and_a_closed_port_are_told_apart() {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let url = format!("mssql://me:secret@{}/shop", listener.local_addr().unwrap()).parse().unwrap();
-        let failure = |timeout| Wire::open(&Address::new(&url, timeout, |_| None).unwrap()).err().unwrap();
+        let failure = |timeout| Client::open(&Address::new(&url, timeout, |_| None).unwrap()).err().unwrap();
         assert!(
             failure(Duration::from_millis(100)).diagnostic().message().contains("no answer within 100ms")
         );
