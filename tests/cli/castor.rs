@@ -144,7 +144,7 @@ fn what_is_wrong_with_a_mapping_is_located() {
     let sandbox = project();
     for (text, line, complaint) in [
         (cat("<field name='m' type='shop.Money'><sql/></field>"), 4, "`\"shop.Money\" = "),
-        (cat("<feild name='m'/>"), 4, "<feild> has no place"),
+        (cat("<feild name='m'/>"), 4, "<feild> is not allowed"),
         (
             cat(
                 "<field name='m' type='int'><sql name='ID'/></field><field name='n' type='int'><sql name='a b'/></field>",

@@ -208,7 +208,7 @@ fn great_depth_and_length_neither_crash_nor_hang() {
     let doubling = |line: fn(usize, usize) -> String| (0..40).map(|at| line(at, at + 1)).collect::<String>();
     let constants = doubling(|own, next| format!("static final String C{own} = C{next} + C{next};"));
     create(&format!("{constants} static final String C40 = \"x\"; @Column(name = C0) int x;"), "")
-        .fails_with(&["cannot be worked out"]);
+        .fails_with(&["cannot be evaluated"]);
     let values = doubling(|own, next| format!("@Embeddable class E{own} {{ E{next} a; E{next} b; }}\n"));
     create("E0 x;", &format!("{values}@Embeddable class E40 {{ int x; }}")).fails_with(&["too many values"]);
 }

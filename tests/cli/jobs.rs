@@ -25,7 +25,7 @@ fn a_doubtful_range_or_table_is_refused_before_anything_is_done() {
         ("dogs 2025-01-02 2025-01-01", "is reversed"),
         ("01/02/2025", "ambiguous date"),
         ("dogs 2025-1-2", "ambiguous date"),
-        ("2025-02-30", "no day of the calendar"),
+        ("2025-02-30", "not a valid date"),
         ("eels", "tracks east_cats, east_dogs, west_cats"),
         ("cats", "one of east_cats, west_cats"),
         ("2025-01-01 2025-01-02 2025-01-03", "three days"),

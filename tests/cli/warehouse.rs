@@ -211,7 +211,7 @@ fn mistaken_settings_are_named() {
         ("tables = ['cat']", "has no table \"cat\""),
         ("tables.cats.columns.ib = 'x'", "names \"ib\""),
         ("tables.cats.keys = ['id']", "the nearest known setting is `key`"),
-        ("[sources.'../up']\ndialect = 'h2'", "is no plain name"),
+        ("[sources.'../up']\ndialect = 'h2'", "is not a valid name"),
         ("[sources.bare]\ndialect = 'h2'", "set `schema` or `url-env`"),
         ("[sources.live]\ndialect = 'sqlite'\nurl-env = 'DDLPLAN_UNSET'", "DDLPLAN_UNSET is not set"),
     ] {

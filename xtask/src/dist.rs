@@ -36,7 +36,7 @@ pub fn run(options: &Options) -> Result<()> {
     Ok(writeln!(io::stdout(), "{}", archive.display())?)
 }
 
-/// Gives the path of the binary, which cargo's settings may put anywhere.
+/// Builds the binary, and returns its path, which depends on cargo's settings.
 fn build(profile: &str) -> Result<PathBuf> {
     let output = process::cargo()
         .args(["build", "--locked", "--bin", "ddlplan", "--message-format=json-render-diagnostics"])

@@ -28,7 +28,7 @@ pub fn run() -> Result<()> {
     [""].into_iter().chain(alone).try_for_each(check)
 }
 
-/// `feature` is empty for the planner alone.
+/// Checks the build with only `feature`, which is empty for the planner alone.
 fn check(feature: &str) -> Result<()> {
     eprintln!("Checking the features [{feature}]");
     let selection = ["--package=ddlplan", "--locked", "--no-default-features", "--features", feature];

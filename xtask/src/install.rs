@@ -18,7 +18,7 @@ pub fn debian_package(name: &str) -> Result<()> {
     Ok(())
 }
 
-/// `/usr/bin`, once `package` has put `program` there.
+/// Installs `package` unless `program` is in `/usr/bin`, and returns that folder.
 pub fn debian_program(program: &str, package: &str) -> Result<PathBuf> {
     let programs = PathBuf::from("/usr/bin");
     if !programs.join(program).is_file() {
@@ -33,10 +33,10 @@ fn apt_get() -> Command {
     command
 }
 
-/// The `bin` folder of an environment with these conda-forge packages, each given as `NAME=VERSION`.
+/// Returns the `bin` folder of an environment with these conda-forge packages, each given as `NAME=VERSION`.
 pub fn conda_programs(packages: &[&str]) -> Result<PathBuf> {
     let home = cache()?.join(packages.join("+").replace('=', "-"));
-    // An environment cannot be moved once it is made, so a marker tells a whole one from an interrupted one.
+    // An environment cannot be moved after it is created, so a marker file shows that its installation finished.
     let marker = home.join("installed");
     if !marker.is_file() {
         let is_on_path = |program: &&str| run(Command::new(program).arg("--version")).is_ok();
@@ -64,17 +64,17 @@ pub fn conda_programs(packages: &[&str]) -> Result<PathBuf> {
     Ok(home.join("bin"))
 }
 
-/// The folder that holds the unpacked wheel.
+/// Installs a wheel, and returns its folder.
 pub fn wheel(name: &str, version: &str) -> Result<PathBuf> {
     wheel_with(name, version, &[])
 }
 
-/// The folder that holds an unpacked wheel and its `dependencies`, each given as `NAME==VERSION`.
+/// Installs a wheel and its `dependencies`, each given as `NAME==VERSION`, and returns their folder.
 pub fn wheel_with(name: &str, version: &str, dependencies: &[&str]) -> Result<PathBuf> {
     python_package(name, version, &[&["--only-binary=:all:"], dependencies].concat())
 }
 
-/// The same for a package that is published without a wheel, so that pip has to build one.
+/// Installs a package that has no wheel, so that pip has to build it, and returns its folder.
 pub fn source_package(name: &str, version: &str) -> Result<PathBuf> {
     python_package(name, version, &["--no-cache-dir"])
 }
@@ -94,7 +94,7 @@ fn python_package(name: &str, version: &str, options: &[&str]) -> Result<PathBuf
     })
 }
 
-/// The folder that holds the files of an npm package, without its dependencies.
+/// Unpacks an npm package without its dependencies, and returns its folder.
 pub fn npm_archive(name: &str, version: &str) -> Result<PathBuf> {
     cached(name, version, |folder| {
         let archive = run(npm(folder)?.args(["pack", "--silent", &format!("{name}@{version}")]))?;
@@ -105,7 +105,7 @@ pub fn npm_archive(name: &str, version: &str) -> Result<PathBuf> {
     })
 }
 
-/// npm at work in `folder`. It never runs a package's scripts.
+/// Returns an npm command that works in `folder` and never runs a package's scripts.
 pub fn npm(folder: &Path) -> Result<Command> {
     if run(Command::new("npm").arg("--version")).is_err() {
         debian_package("npm")?;
@@ -115,7 +115,7 @@ pub fn npm(folder: &Path) -> Result<Command> {
     Ok(command)
 }
 
-/// A folder in the engine cache, which `fill` fills on first use.
+/// Returns a folder in the engine cache. `fill` is called to populate it on first use.
 pub fn cached(name: &str, version: &str, fill: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {
     let cache = cache()?;
     let home = cache.join(format!("{}-{version}", name.trim_start_matches('@').replace('/', "-")));
@@ -124,7 +124,7 @@ pub fn cached(name: &str, version: &str, fill: impl FnOnce(&Path) -> Result<()>)
     }
     eprintln!("Installing {name} {version} into {}", cache.display());
     fs::create_dir_all(&cache).with_context(|| format!("cannot create {}", cache.display()))?;
-    // Staged, so that an interrupted download is never taken for an installation.
+    // The download is staged, so that an interrupted one is never mistaken for an installation.
     let staging = tempfile::tempdir_in(&cache)?;
     fill(staging.path())?;
     fs::set_permissions(staging.path(), Permissions::from_mode(0o755))?;
@@ -143,7 +143,8 @@ fn pip() -> Command {
     command
 }
 
-/// Root's servers run as another user, who cannot read root's home folder.
+/// Returns the engine cache. For root it is in `/var/cache`, because the servers run as another user who cannot read
+/// root's home folder.
 fn cache() -> Result<PathBuf> {
     if let Some(chosen) = env::var_os("DDLPLAN_ENGINE_CACHE") {
         return Ok(std::path::absolute(chosen)?);

@@ -24,7 +24,7 @@ impl Interrupt {
         Ok(Self { received })
     }
 
-    /// Returns when `done` says so, or on an interrupt.
+    /// Waits until `done` returns true or an interrupt arrives.
     pub fn wait_until(&self, mut done: impl FnMut() -> bool) {
         while !done() && !self.received.load(Ordering::Relaxed) {
             thread::sleep(Duration::from_millis(100));

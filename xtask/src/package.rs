@@ -1,4 +1,4 @@
-//! A trial of the packages that a registry would get.
+//! Builds and tests the packages that would be published to a registry.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -28,17 +28,19 @@ pub fn run(options: &Options) -> Result<()> {
     package.args(["package", "--workspace", "--exclude=xtask", "--locked", "--target-dir"]).arg(&target);
     ensure!(package.status().context("cannot run cargo")?.success(), "the packages do not build");
 
-    let names = metadata["packages"].as_array().into_iter().flatten().filter_map(|own| own["name"].as_str());
+    let names =
+        metadata["packages"].as_array().into_iter().flatten().filter_map(|member| member["name"].as_str());
     for name in names.filter(|name| *name != env!("CARGO_PKG_NAME")) {
-        expect_licences(&target.join(format!("package/{name}-{}", env!("CARGO_PKG_VERSION"))))?;
+        check_licences(&target.join(format!("package/{name}-{}", env!("CARGO_PKG_VERSION"))))?;
     }
-    try_out(&target.join("debug/ddlplan"))?;
+    smoke_test(&target.join("debug/ddlplan"))?;
     eprintln!("The packages build, and their binary works.");
     Ok(())
 }
 
-/// A checkout without symbolic links has the path of a licence in place of its text.
-fn expect_licences(unpacked: &Path) -> Result<()> {
+/// Checks that a package contains the licences. A checkout without symbolic links has the path of a licence in place of
+/// its text.
+fn check_licences(unpacked: &Path) -> Result<()> {
     for name in LICENCES {
         let original = fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(name))?;
         let is_packed = fs::read(unpacked.join(name)).is_ok_and(|packed| packed == original);
@@ -47,7 +49,7 @@ fn expect_licences(unpacked: &Path) -> Result<()> {
     Ok(())
 }
 
-fn try_out(binary: &Path) -> Result<()> {
+fn smoke_test(binary: &Path) -> Result<()> {
     let folder = tempfile::tempdir()?;
     fs::write(folder.path().join("old.sql"), "CREATE TABLE pets (id int);")?;
     fs::write(folder.path().join("new.sql"), "CREATE TABLE pets (id int, name varchar(20));")?;

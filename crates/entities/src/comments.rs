@@ -2,12 +2,12 @@
 
 use ddlplan_read::marked_comments;
 
-use crate::design::Ident;
+use crate::orm_schema::Ident;
 
 const HINT: &str = "@renamed";
 
-/// What the `@renamed from=NAME` hints in `comments` say. NAME is the old name in the database, or else in the
-/// model, from which `by_convention` then gives the other.
+/// Returns the former names that the `@renamed from=NAME` hints in `comments` give. NAME may be the old name in the
+/// database or in the model, so the result has both NAME and `by_convention(NAME)`.
 pub fn former_names(comments: &str, by_convention: impl Fn(&str) -> String) -> Vec<Ident> {
     let names = marked_comments(comments, HINT)
         .filter_map(|(_, rest)| rest.strip_prefix("from=")?.split_whitespace().next());

@@ -1,18 +1,18 @@
-//! Hands each file of a model to the reader for its framework.
+//! Passes each file of a model to the reader for its framework.
 
 use ddlplan_model::{Diagnostic, Origin};
 use ddlplan_read::{Reading, SourceFile, Syntax};
 use ddlplan_translate::Casing;
 
-use crate::design::Design;
-use crate::findings::Findings;
+use crate::diagnostics::Diagnostics;
+use crate::orm_schema::OrmSchema;
 use crate::settings::Settings;
 use crate::{castor, java, schema};
 
 /// A file of the model.
 #[derive(Clone, Copy)]
 pub(crate) struct File<'a> {
-    /// As an origin counts it.
+    /// The file's index, as [`Origin`] stores it.
     pub position: usize,
     pub text: &'a str,
 }
@@ -23,7 +23,8 @@ impl File<'_> {
     }
 }
 
-/// `neutral` is the engine for standard SQL. Fails with all that is wrong, in the order of the files.
+/// Reads the files of an ORM model as a schema. `neutral` is the syntax of standard SQL. On failure, returns every
+/// error in source order.
 pub fn read(
     files: &[SourceFile],
     settings: &Settings,
@@ -34,14 +35,14 @@ pub fn read(
             files.iter().enumerate().filter(|(_, file)| file.name.to_ascii_lowercase().ends_with(suffix));
         matching.map(|(position, file)| File { position, text: &file.text }).collect()
     };
-    let (mut design, mut findings) = (Design::default(), Findings::default());
-    castor::read(&of_kind(".xml"), settings, &mut design, &mut findings);
-    java::read(&of_kind(".java"), settings, &mut design, &mut findings);
-    design.check(&mut findings);
-    let warnings = findings.into_warnings()?;
+    let (mut orm_schema, mut diagnostics) = (OrmSchema::default(), Diagnostics::default());
+    castor::read(&of_kind(".xml"), settings, &mut orm_schema, &mut diagnostics);
+    java::read(&of_kind(".java"), settings, &mut orm_schema, &mut diagnostics);
+    orm_schema.check(&mut diagnostics);
+    let warnings = diagnostics.into_warnings()?;
 
     let (mut reading, casing) =
-        schema::build(&design, neutral, files.len()).map_err(|problem| vec![problem])?;
+        schema::build(&orm_schema, neutral, files.len()).map_err(|problem| vec![problem])?;
     reading.warnings.extend(warnings);
     Ok((reading, casing))
 }

@@ -1,7 +1,7 @@
 //! Internal to ddlplan: reads an ORM model from its text, as a dialect-neutral schema.
 //!
 //! ```text
-//! .xml, .java ─ a framework's reader ─▶ Design ─ schema::build ─▶ Schema
+//! .xml, .java ─ a framework's reader ─▶ OrmSchema ─ schema::build ─▶ Schema
 //! ```
 //!
 //! The schema's origins are the lines of the model. Without the feature `readers`, the crate has only [`settings`].
@@ -13,17 +13,17 @@ mod castor;
 #[cfg(feature = "readers")]
 mod comments;
 #[cfg(feature = "readers")]
-mod design;
+mod diagnostics;
 #[cfg(feature = "readers")]
 mod files;
-#[cfg(feature = "readers")]
-mod findings;
 #[cfg(feature = "readers")]
 mod java;
 #[cfg(feature = "readers")]
 mod jpa;
 #[cfg(feature = "readers")]
 mod naming;
+#[cfg(feature = "readers")]
+mod orm_schema;
 #[cfg(feature = "readers")]
 mod schema;
 pub mod settings;

@@ -4,7 +4,7 @@ use heck::{ToLowerCamelCase, ToShoutySnakeCase, ToSnakeCase};
 
 use crate::settings::{Convention, Settings};
 
-/// Whole words that no rule gives.
+/// The words whose plural follows no rule.
 const IRREGULAR: [(&str, &str); 9] = [
     ("child", "children"),
     ("man", "men"),
@@ -23,43 +23,43 @@ pub struct Naming {
     columns: Convention,
     is_plural: bool,
     prefix: String,
-    words: Words,
+    words: WordBoundaries,
 }
 
-/// Where the words of a Java name part.
+/// How a Java name is split into words.
 #[derive(Clone, Copy, Debug)]
-pub enum Words {
-    /// `HTMLParser` is `html_parser`.
+pub enum WordBoundaries {
+    /// A word also ends after an acronym: `HTMLParser` becomes `html_parser`.
     AfterAcronyms,
-    /// Only before a capital that follows a small letter or a digit: `HTMLParser` is `htmlparser`.
+    /// A word ends only before a capital that follows a lowercase letter or a digit: `HTMLParser` becomes `htmlparser`.
     BeforeCapitals,
 }
 
 impl Naming {
-    /// `usual` is the framework's own convention.
-    pub fn new(settings: &Settings, usual: Convention) -> Self {
+    /// Creates the naming rules from `settings`. `default` is the framework's own convention.
+    pub fn new(settings: &Settings, default: Convention) -> Self {
         Self {
-            tables: settings.tables.unwrap_or(usual),
-            columns: settings.columns.unwrap_or(usual),
+            tables: settings.tables.unwrap_or(default),
+            columns: settings.columns.unwrap_or(default),
             is_plural: settings.plural_tables.unwrap_or(false),
             prefix: settings.table_prefix.clone().unwrap_or_default(),
-            words: Words::AfterAcronyms,
+            words: WordBoundaries::AfterAcronyms,
         }
     }
 
-    pub fn parting(self, words: Words) -> Self {
+    pub fn with_word_boundaries(self, words: WordBoundaries) -> Self {
         Self { words, ..self }
     }
 
-    /// For a class with that simple name.
+    /// Returns the table name for a class with that simple name.
     pub fn table(&self, class: &str) -> String {
         let name = if self.is_plural { plural(class) } else { class.to_owned() };
         self.prefixed(&self.table_word(&name))
     }
 
-    /// In the spelling of tables, but with no prefix and no plural.
+    /// Returns `name` in the convention for tables, without a prefix and without making it plural.
     pub fn table_word(&self, name: &str) -> String {
-        spelled(name, self.tables, self.words)
+        apply_convention(name, self.tables, self.words)
     }
 
     pub fn prefixed(&self, table: &str) -> String {
@@ -67,47 +67,48 @@ impl Naming {
     }
 
     pub fn column(&self, property: &str) -> String {
-        spelled(property, self.columns, self.words)
+        apply_convention(property, self.columns, self.words)
     }
 }
 
-fn spelled(name: &str, convention: Convention, words: Words) -> String {
+fn apply_convention(name: &str, convention: Convention, words: WordBoundaries) -> String {
     match (convention, words) {
         (Convention::AsWritten, _) => name.to_owned(),
-        (Convention::CamelCase, Words::AfterAcronyms) => name.to_lower_camel_case(),
-        (Convention::SnakeCase, Words::AfterAcronyms) => name.to_snake_case(),
-        (Convention::UpperSnake, Words::AfterAcronyms) => name.to_shouty_snake_case(),
-        (Convention::CamelCase, Words::BeforeCapitals) if !name.contains(char::is_lowercase) => {
+        (Convention::CamelCase, WordBoundaries::AfterAcronyms) => name.to_lower_camel_case(),
+        (Convention::SnakeCase, WordBoundaries::AfterAcronyms) => name.to_snake_case(),
+        (Convention::UpperSnake, WordBoundaries::AfterAcronyms) => name.to_shouty_snake_case(),
+        (Convention::CamelCase, WordBoundaries::BeforeCapitals) if !name.contains(char::is_lowercase) => {
             name.to_lowercase()
         }
-        (Convention::CamelCase, Words::BeforeCapitals) => with_small_initial(name),
-        (Convention::SnakeCase, Words::BeforeCapitals) => underscored(name).to_lowercase(),
-        (Convention::UpperSnake, Words::BeforeCapitals) => underscored(name).to_uppercase(),
+        (Convention::CamelCase, WordBoundaries::BeforeCapitals) => decapitalize(name),
+        (Convention::SnakeCase, WordBoundaries::BeforeCapitals) => underscored(name).to_lowercase(),
+        (Convention::UpperSnake, WordBoundaries::BeforeCapitals) => underscored(name).to_uppercase(),
     }
 }
 
-/// By the rule of JavaBeans, from what follows `get`: `FirstName` is `firstName`, but `URL` stays.
+/// Returns the JavaBeans property name for what follows `get`: `FirstName` becomes `firstName`, but `URL` is unchanged.
 pub fn property_name(accessed: &str) -> String {
     let is_acronym = accessed.chars().nth(1).is_some_and(char::is_uppercase);
-    if is_acronym { accessed.to_owned() } else { with_small_initial(accessed) }
+    if is_acronym { accessed.to_owned() } else { decapitalize(accessed) }
 }
 
-fn with_small_initial(name: &str) -> String {
+fn decapitalize(name: &str) -> String {
     name.chars().take(1).flat_map(char::to_lowercase).chain(name.chars().skip(1)).collect()
 }
 
 fn underscored(name: &str) -> String {
-    let mut parted = String::new();
+    let mut result = String::new();
     for letter in name.chars() {
-        if letter.is_uppercase() && parted.ends_with(|last: char| last.is_lowercase() || last.is_numeric()) {
-            parted.push('_');
+        if letter.is_uppercase() && result.ends_with(|last: char| last.is_lowercase() || last.is_numeric()) {
+            result.push('_');
         }
-        parted.push(letter);
+        result.push(letter);
     }
-    parted
+    result
 }
 
-/// Databases hold these names, so the rules must never change.
+/// Returns `name` with its last word in the plural. Existing databases have these names, so the rules must never
+/// change.
 fn plural(name: &str) -> String {
     let start = name.rfind(|c: char| c.is_ascii_uppercase()).unwrap_or(0);
     let word = name[start..].to_ascii_lowercase();
@@ -127,7 +128,7 @@ mod tests {
 
     #[test]
     fn an_acronym_may_run_on_into_the_next_word() {
-        let snake = |name| spelled(name, Convention::SnakeCase, Words::BeforeCapitals);
+        let snake = |name| apply_convention(name, Convention::SnakeCase, WordBoundaries::BeforeCapitals);
         let names = ["HTMLParser", "homeURL", "line2Text", "old_Name"].map(snake);
         assert_eq!(names, ["htmlparser", "home_url", "line2_text", "old_name"]);
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-/// What is not set is as the framework has it.
+/// The settings for reading an ORM model. An unset one takes the framework's default.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case", expecting = "a [model] table")]
 pub struct Settings {
@@ -14,8 +14,8 @@ pub struct Settings {
     pub plural_tables: Option<bool>,
     pub table_prefix: Option<String>,
     pub auto_keys: Option<AutoKeys>,
-    /// Annotations and superclasses to pass over, by their simple or qualified names, and elements of
-    /// annotations, as in `Table.catalog`.
+    /// The annotations and superclasses to ignore, by simple or qualified name, and the elements of annotations to
+    /// ignore, such as `Table.catalog`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub ignore: Vec<String>,
     /// The standard SQL type for a Java or JDBC type.
@@ -23,7 +23,7 @@ pub struct Settings {
     pub types: BTreeMap<String, String>,
 }
 
-/// Both use the same annotations, with other defaults.
+/// The framework that a model is written for. Both use the same annotations, with different defaults.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Framework {
@@ -31,7 +31,7 @@ pub enum Framework {
     Ebean,
 }
 
-/// What numbers a key whose strategy JPA leaves to the provider.
+/// How a key is generated when JPA leaves the strategy to the provider.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum AutoKeys {

@@ -2,7 +2,7 @@
 
 use memchr::memmem;
 
-/// The offset of each `<<<<<<<` line that has its `=======` and `>>>>>>>` lines after it.
+/// Returns the offset of each `<<<<<<<` line that is followed by `=======` and `>>>>>>>` lines.
 pub fn conflicts(text: &str) -> impl Iterator<Item = usize> {
     let mut from = 0;
     std::iter::from_fn(move || {
@@ -12,7 +12,7 @@ pub fn conflicts(text: &str) -> impl Iterator<Item = usize> {
     })
 }
 
-/// A longer run of the same sign is somebody's ruler.
+/// Finds a marker at the start of a line. A longer run of the same character is decoration, not a marker.
 fn marker(text: &str, from: usize, signs: &str) -> Option<usize> {
     let bytes = text.as_bytes();
     memmem::find_iter(&bytes[from..], signs).map(|at| from + at).find(|&at| {

@@ -1,4 +1,4 @@
-//! The one way from a file's bytes to its text.
+//! Decodes a file's bytes into text. Every kind of file goes through here.
 
 use std::borrow::Cow;
 
@@ -6,10 +6,10 @@ use crate::utf16::Utf16;
 use crate::{Encoding, Flaw, FlawKind};
 
 const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
-/// No UTF-8 holds this byte.
+/// A byte that never occurs in valid UTF-8.
 const NEVER_UTF8: u8 = 0xFF;
 
-/// The text is readable even where there is a flaw, so that the flaw can be shown in its line.
+/// Decoded text, with its first flaw. The text is available even then, so that the flawed line can be shown.
 #[derive(Debug)]
 pub struct Decoded<'b> {
     pub text: Cow<'b, str>,
@@ -17,7 +17,8 @@ pub struct Decoded<'b> {
 }
 
 impl Decoded<'_> {
-    /// `part` of the text as UTF-8 in which what could not be decoded still cannot, so that it is not let through.
+    /// Returns `part` of the text as bytes. Whatever could not be decoded becomes invalid UTF-8 again, so that a later
+    /// check still rejects it.
     pub fn bytes_of(&self, part: &str) -> Vec<u8> {
         if self.flaw.is_none() {
             return part.into();
@@ -27,18 +28,19 @@ impl Decoded<'_> {
     }
 }
 
-/// A byte order mark decides, then being UTF-16 or valid UTF-8, then an XML declaration, and last `fallback`.
+/// Decodes `bytes`, and normalizes line endings. The encoding comes from the first of these that applies: a byte order
+/// mark, content that is UTF-16 or valid UTF-8, an XML declaration, `fallback`.
 pub fn decode(bytes: &[u8], fallback: Option<Encoding>) -> Decoded<'_> {
     let (text, flaw) = characters(bytes, fallback);
     let zero = memchr::memchr(0, text.as_bytes()).map(|offset| Flaw { kind: FlawKind::Binary, offset });
     let flaw = zero.or(flaw).map(|flaw| {
-        let lost_returns = text[..flaw.offset].matches("\r\n").count();
-        Flaw { offset: flaw.offset - lost_returns, ..flaw }
+        let removed_returns = text[..flaw.offset].matches("\r\n").count();
+        Flaw { offset: flaw.offset - removed_returns, ..flaw }
     });
     Decoded { text: with_unix_line_ends(text), flaw }
 }
 
-/// Whether it makes a difference which `fallback` [`decode`] is given.
+/// Returns whether the result of [`decode`] depends on its `fallback` encoding.
 pub fn needs_encoding(bytes: &[u8]) -> bool {
     Utf16::of(bytes).is_none()
         && !bytes.starts_with(UTF8_MARK)
@@ -46,9 +48,9 @@ pub fn needs_encoding(bytes: &[u8]) -> bool {
         && Encoding::declared_in(bytes).is_none()
 }
 
-/// Drops a byte order mark, and recodes the UTF-16 that one announces. Other bytes pass unchanged.
+/// Removes a byte order mark, and converts the text to UTF-8 if the mark is for UTF-16. Other bytes are unchanged.
 ///
-/// Stored checksums are of this, so it can never change.
+/// Stored checksums are computed from this result, so it must never change.
 pub fn without_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
     match Utf16::marked(bytes).map(Utf16::read) {
         Some((text, None)) => text.into_bytes().into(),
@@ -66,15 +68,16 @@ fn characters(bytes: &[u8], fallback: Option<Encoding>) -> (Cow<'_, str>, Option
         Ok(text) => return (text.into(), None),
         Err(error) => error.valid_up_to(),
     };
-    let (text, stray_at) = match Encoding::declared_in(bytes).or(fallback).filter(|_| after_mark.is_none()) {
+    let (text, invalid_at) = match Encoding::declared_in(bytes).or(fallback).filter(|_| after_mark.is_none())
+    {
         Some(encoding) => {
             let text = encoding.read(bytes);
-            let stray_at = text.find(char::REPLACEMENT_CHARACTER);
-            (text, stray_at)
+            let invalid_at = text.find(char::REPLACEMENT_CHARACTER);
+            (text, invalid_at)
         }
         None => (String::from_utf8_lossy(bytes).into_owned(), Some(valid_length)),
     };
-    (text.into(), stray_at.map(|offset| Flaw { kind: FlawKind::StrayBytes, offset }))
+    (text.into(), invalid_at.map(|offset| Flaw { kind: FlawKind::StrayBytes, offset }))
 }
 
 pub(crate) fn with_unix_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
@@ -120,7 +123,7 @@ mod tests {
     }
 
     #[test]
-    fn a_flaw_keeps_its_place_and_outlasts_recoding() {
+    fn a_flaw_keeps_its_offset_after_recoding() {
         let decoded = decode(b"a\r\n\x95\x5C\r\n\x81", Some("shift_jis".parse().unwrap()));
         let flaw = Some(Flaw { kind: FlawKind::StrayBytes, offset: "a\n表\n".len() });
         assert_eq!(decoded.flaw, flaw);

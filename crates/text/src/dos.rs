@@ -11,7 +11,7 @@ pub enum Dos {
 }
 
 impl Dos {
-    /// `name` is in lower case.
+    /// Returns the code page called `name`, which must be in lower case.
     pub fn named(name: &str) -> Option<Self> {
         match ["cp", "ibm"].iter().find_map(|prefix| name.strip_prefix(prefix))? {
             "437" => Some(Self::UnitedStates),

@@ -18,13 +18,13 @@ enum Table {
 }
 
 impl Encoding {
-    /// Whether it is a code page with characters of two bytes.
-    pub(crate) fn has_pairs(self) -> bool {
+    /// Returns whether this is a code page with two-byte characters.
+    pub(crate) fn is_double_byte(self) -> bool {
         matches!(self.0, Table::Web(table) if !table.is_single_byte()) && !self.is_unicode()
     }
 
-    /// In a code page that has pairs.
-    pub(crate) fn starts_pair(self, byte: u8) -> bool {
+    /// Returns whether `byte` starts a two-byte character. The code page must be a double-byte one.
+    pub(crate) fn is_lead_byte(self, byte: u8) -> bool {
         let is_katakana = self.0 == Table::Web(encoding_rs::SHIFT_JIS) && matches!(byte, 0xA1..=0xDF);
         byte > 0x80 && !is_katakana
     }
@@ -33,16 +33,16 @@ impl Encoding {
         matches!(self.0, Table::Web(table) if table.output_encoding() == encoding_rs::UTF_8)
     }
 
-    /// The code page in the `<?xml … ?>` that `bytes` start with.
+    /// Returns the code page named by the `<?xml … ?>` declaration that `bytes` start with.
     pub(crate) fn declared_in(bytes: &[u8]) -> Option<Self> {
         let declaration = bytes.strip_prefix(b"<?xml")?.split(|byte| *byte == b'>').next()?;
         let (_, value) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
         let declared: Self = value.split(['"', '\'']).nth(1)?.parse().ok()?;
-        // An editor that saves in a code page leaves a declaration of Unicode as it was.
+        // A declaration of Unicode is ignored, because an editor that saves in a code page does not update it.
         (!declared.is_unicode()).then_some(declared)
     }
 
-    /// What is not in this encoding becomes U+FFFD.
+    /// Decodes `bytes`. Any that are invalid in this encoding become U+FFFD.
     pub(crate) fn read(self, bytes: &[u8]) -> String {
         match self.0 {
             Table::Web(table) => table.decode_without_bom_handling(bytes).0.into_owned(),
@@ -66,7 +66,7 @@ impl FromStr for Encoding {
             other => other.replace("win125", "windows-125"),
         };
         encoding_rs::Encoding::for_label_no_replacement(label.as_bytes())
-            // Its files are valid UTF-8 too, and so would never be recoded.
+            // ISO-2022-JP is rejected, because its files are also valid UTF-8 and so would never be recoded.
             .filter(|found| *found != encoding_rs::ISO_2022_JP)
             .map(Table::Web)
             .or_else(|| Dos::named(&label).map(Table::Dos))

@@ -1,18 +1,18 @@
-//! The ways in which a file is not the text that it should be.
+//! The problems that keep a file from being read as text.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Flaw {
     pub kind: FlawKind,
-    /// Where it first shows in the decoded text.
+    /// The offset of its first occurrence in the decoded text.
     pub offset: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FlawKind {
     Binary,
-    /// Half a character of UTF-16.
+    /// UTF-16 with an unpaired surrogate or an odd number of bytes.
     BrokenUtf16,
-    /// Bytes of some code page that was not named, or not rightly. Those in doubt are now U+FFFD.
+    /// Bytes in a code page that was not named, or was named wrongly. They have been replaced with U+FFFD.
     StrayBytes,
     Conflict,
 }

@@ -1,16 +1,18 @@
-//! The little that can be guessed of a code page that nobody has named.
+//! Guesses a few Latin letters in a file whose code page was not named.
 
 use std::borrow::Cow;
 
 use crate::decode::{needs_encoding, with_unix_line_ends};
 
-/// The Latin code pages of Windows and ISO share their bytes. In those of DOS and the Western Mac, the same bytes
-/// are capitals or signs, which do not stand among small letters.
+/// The letters that can be guessed. They have the same bytes in all Latin code pages of Windows and ISO. In the DOS and
+/// Western Mac code pages those bytes are capitals or symbols, which do not occur among lowercase letters.
 pub const GUESSED_LETTERS: [char; 3] = ['é', 'ö', 'ü'];
 
-/// The text with [`GUESSED_LETTERS`] wherever a word bears them out, and U+FFFD for any other stray byte.
+/// Returns the text with [`GUESSED_LETTERS`] wherever the surrounding word supports the guess, and U+FFFD for any other
+/// invalid byte.
 ///
-/// `None` if there is nothing to guess, or if the file has one of those letters in UTF-8. So each in the text is a guess.
+/// Returns `None` if there is nothing to guess, or if the file has one of those letters in UTF-8. So every such letter
+/// in the result is a guess.
 pub fn guess_latin(bytes: &[u8]) -> Option<String> {
     if !needs_encoding(bytes) || bytes.utf8_chunks().any(|chunk| chunk.valid().contains(GUESSED_LETTERS)) {
         return None;
@@ -24,12 +26,16 @@ fn is_in_word(byte: u8) -> bool {
 }
 
 fn word(word: &[u8]) -> Cow<'_, str> {
-    let strays = word.iter().filter(|byte| !byte.is_ascii()).count();
-    // Two in a row may be one character of Chinese, Japanese or Korean.
-    let goes_on = |[before, byte]: &[u8; 2]| {
+    let non_ascii = word.iter().filter(|byte| !byte.is_ascii()).count();
+    // Two non-ASCII bytes in a row may be one character of Chinese, Japanese or Korean.
+    let continues_word = |[before, byte]: &[u8; 2]| {
         byte.is_ascii_lowercase() || (before.is_ascii() && GUESSED_LETTERS.contains(&char::from(*byte)))
     };
-    if strays > 0 && word.len() > 2 * strays && word[0].is_ascii() && word.array_windows().all(goes_on) {
+    if non_ascii > 0
+        && word.len() > 2 * non_ascii
+        && word[0].is_ascii()
+        && word.array_windows().all(continues_word)
+    {
         word.iter().copied().map(char::from).collect()
     } else {
         String::from_utf8_lossy(word)
@@ -41,12 +47,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_letter_is_guessed_among_small_ones() {
+    fn a_letter_is_guessed_among_lowercase_letters() {
         assert_eq!(guess_latin(b"'M\xFCller'\r\ncaf\xE9 \xE8").unwrap(), "'Müller'\ncafé \u{fffd}");
     }
 
     #[test]
-    fn what_another_code_page_would_explain_is_not() {
+    fn ambiguous_bytes_are_not_guessed() {
         let texts: [(&str, &[u8]); 8] = [
             ("NÚMERO in DOS", b"N\xE9MERO"),
             ("Última in DOS", b"\xE9ltima"),

@@ -1,6 +1,6 @@
 //! Internal to ddlplan: turns files as people save them into UTF-8 text with `\n` line ends.
 //!
-//! SQL, TOML, XML and Java all pass through [`decode`]. What to do about a [`Flaw`] is for their readers to say.
+//! SQL, TOML, XML and Java all pass through [`decode`]. Each reader decides how to handle a [`Flaw`].
 
 mod conflict;
 mod decode;

@@ -1,4 +1,4 @@
-//! Text that is too large to decode at once.
+//! Decodes text that is too large to decode at once.
 
 use std::borrow::Cow;
 use std::io::{self, Cursor, Read};
@@ -10,7 +10,7 @@ use crate::{Encoding, FlawKind};
 
 const CHUNK_BYTES: u64 = 64 << 10;
 
-/// Recodes UTF-16 to UTF-8 as it is read, and fails at half a character. Anything else passes unchanged.
+/// Returns a reader that converts UTF-16 to UTF-8, and fails at an incomplete character. Other input is unchanged.
 pub fn without_utf16<'r>(mut input: impl Read + 'r) -> io::Result<Box<dyn Read + 'r>> {
     let mut start = Vec::new();
     input.by_ref().take(CHUNK_BYTES).read_to_end(&mut start)?;
@@ -24,7 +24,7 @@ pub fn without_utf16<'r>(mut input: impl Read + 'r) -> io::Result<Box<dyn Read +
 
 struct Recoded<R> {
     input: R,
-    /// `None` once the input has ended.
+    /// The decoder, or `None` once the input has ended.
     decoder: Option<Decoder>,
     ready: Cursor<String>,
     line: usize,
@@ -53,11 +53,12 @@ impl<R: Read> Read for Recoded<R> {
     }
 }
 
-/// Text that has the quotes and delimiters of `lines` at the same offsets, and `_` for each byte that is not UTF-8.
+/// Returns text that has the quotes and delimiters of `lines` at the same offsets, with `_` for each byte that is not
+/// UTF-8.
 pub fn outline(lines: &[u8], fallback: Option<Encoding>) -> Cow<'_, str> {
     let text = match (str::from_utf8(lines), fallback) {
         (Ok(text), _) => Cow::Borrowed(text),
-        (Err(_), Some(encoding)) if encoding.has_pairs() => without_pairs(lines, encoding).into(),
+        (Err(_), Some(encoding)) if encoding.is_double_byte() => mask_double_byte(lines, encoding).into(),
         (Err(_), _) => {
             lines.utf8_chunks().flat_map(|chunk| [chunk.valid(), &"___"[..chunk.invalid().len()]]).collect()
         }
@@ -68,13 +69,14 @@ pub fn outline(lines: &[u8], fallback: Option<Encoding>) -> Cow<'_, str> {
     }
 }
 
-/// The second half of a character may look like a backslash or a backtick.
-fn without_pairs(bytes: &[u8], encoding: Encoding) -> String {
-    let mut follows_first_half = false;
+/// Replaces every non-ASCII character with a `_` per byte, because a trail byte may look like a backslash or a
+/// backtick.
+fn mask_double_byte(bytes: &[u8], encoding: Encoding) -> String {
+    let mut follows_lead_byte = false;
     let shown = |&byte: &u8| {
-        let is_second_half = follows_first_half && byte >= b'@';
-        follows_first_half = !is_second_half && encoding.starts_pair(byte);
-        if is_second_half || !byte.is_ascii() { '_' } else { char::from(byte) }
+        let is_trail_byte = follows_lead_byte && byte >= b'@';
+        follows_lead_byte = !is_trail_byte && encoding.is_lead_byte(byte);
+        if is_trail_byte || !byte.is_ascii() { '_' } else { char::from(byte) }
     };
     bytes.iter().map(shown).collect()
 }
@@ -103,7 +105,7 @@ mod tests {
     }
 
     #[test]
-    fn a_backslash_is_told_from_half_a_character() {
+    fn a_trail_byte_is_not_taken_for_a_backslash() {
         // `表`, a katakana of one byte, and a backslash.
         assert_eq!(outline(b"'\x95\x5C\xB1\x5C''", "shift_jis".parse().ok()), r"'___\''");
     }

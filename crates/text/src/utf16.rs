@@ -25,7 +25,8 @@ impl<'b> Utf16<'b> {
         }
     }
 
-    /// Every kind of file that is read starts with ASCII, so the zero halves give it away.
+    /// Detects UTF-16 without a byte order mark. Every supported kind of file starts with ASCII, so its zero bytes
+    /// reveal it.
     fn unmarked(bytes: &'b [u8]) -> Option<Self> {
         match bytes {
             [1..=0x7F, 0, _, 0, ..] | [b'#' | b'\n', 0, ..] => Some(Self { bytes, order: ByteOrder::Little }),
@@ -34,7 +35,7 @@ impl<'b> Utf16<'b> {
         }
     }
 
-    /// For a whole file that starts as this does, with its mark.
+    /// Returns a decoder for the whole file, which removes any byte order mark.
     pub fn decoder(self) -> encoding_rs::Decoder {
         match self.order {
             ByteOrder::Little => encoding_rs::UTF_16LE.new_decoder_with_bom_removal(),
@@ -42,7 +43,7 @@ impl<'b> Utf16<'b> {
         }
     }
 
-    /// With the offset of the first half of a character that lacks its other half.
+    /// Returns the decoded text, and the offset of the first incomplete character if there is one.
     pub fn read(self) -> (String, Option<usize>) {
         let unit = match self.order {
             ByteOrder::Little => u16::from_le_bytes,

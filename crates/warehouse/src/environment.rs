@@ -1,4 +1,4 @@
-//! URLs come from the environment, since they may hold passwords.
+//! Reads URLs from environment variables, because they may contain passwords.
 
 use ddlplan_model::{Error, ErrorKind};
 use ddlplan_workspace::config::{DataSource, Identifier};
@@ -9,7 +9,7 @@ pub fn source_url(name: &Identifier, source: &DataSource) -> Result<String> {
     url(source.url_env.as_deref(), &format!("[sources.{name}]"))
 }
 
-/// `variable` is the `url-env` under `heading`.
+/// Returns the URL in the environment variable `variable`, which is the `url-env` setting under `heading`.
 pub fn url(variable: Option<&str>, heading: &str) -> Result<String> {
     // A connection string may have been written in place of the variable's name, and must not be shown.
     let variable = variable.filter(|name| !name.contains([':', '=', '@'])).ok_or_else(|| {

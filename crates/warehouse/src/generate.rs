@@ -13,7 +13,7 @@ use ddlplan_workspace::{
 
 use crate::history::{History, no_version};
 use crate::pipeline::{Document, PIPELINE_XSD};
-use crate::{Definition, Layer, Layout, Mirror, MirrorSet, Remark, Result, Tone, Warehouse};
+use crate::{ChangeNote, Definition, Layer, Layout, Mirror, MirrorSet, NoteKind, Result, Warehouse};
 
 const ALTER_MARK: &str = "_altr_ddl_";
 
@@ -33,26 +33,27 @@ impl Warehouse {
         reporting(|diagnostics| {
             let options = self.diff_options(options)?;
             let (version, mut history) = (self.chosen_version(version)?, History::new(self)?);
-            let remarks = history.advance_to(&version, diagnostics)?;
-            let notices = notices(remarks.into_iter().filter(|(name, _)| **name == version));
-            let writer = Writer::new(
+            let notes = history.advance_to(&version, diagnostics)?;
+            let notices = notices(notes.into_iter().filter(|(name, _)| **name == version));
+            let writer = ScriptWriter::new(
                 history.mirrors.layout(),
                 self.workspace.project()?.output_folder(output),
                 &version,
                 &options,
             )?;
-            let files = tables(&history.mirrors).map(|(mirror, layer)| writer.creation(mirror, layer));
+            let files = tables(&history.mirrors).map(|(mirror, layer)| writer.create_script(mirror, layer));
             let files = files.collect::<Result<Vec<_>>>()?;
-            diagnostics.extend(notices.iter().map(Remark::note));
+            diagnostics.extend(notices.iter().map(ChangeNote::note));
             write(&files, output)
         })
     }
 
-    /// Writes an ALTER script for each table that changes between two recorded versions, and a CREATE script for each new one.
+    /// Writes an ALTER script for each table that changes between two recorded versions, and a CREATE script for each
+    /// new table.
     ///
     /// # Errors
     ///
-    /// Fails unless `to` was recorded after `from`, and otherwise where [`Warehouse::generate_ddl`] does.
+    /// Fails if `to` was not recorded after `from`, and in the same cases as [`Warehouse::generate_ddl`].
     pub fn generate_alter_ddl(
         &self,
         from: &str,
@@ -74,7 +75,7 @@ impl Warehouse {
             history.advance_to(from, diagnostics)?;
             let before = history.mirrors.clone();
             let notices = notices(history.advance_to(to, diagnostics)?);
-            let writer = Writer::new(
+            let writer = ScriptWriter::new(
                 history.mirrors.layout(),
                 self.workspace.project()?.output_folder(output),
                 to,
@@ -83,23 +84,24 @@ impl Warehouse {
             let mut files = Vec::new();
             for (mirror, layer) in tables(&history.mirrors) {
                 files.extend(match before.mirror(&mirror.name) {
-                    Some(old) => writer.alteration(from, [old, mirror], layer, &notices)?,
-                    None => Some(writer.creation(mirror, layer)?),
+                    Some(old) => writer.alter_script(from, [old, mirror], layer, &notices)?,
+                    None => Some(writer.create_script(mirror, layer)?),
                 });
             }
-            diagnostics.extend(notices.iter().map(Remark::note));
+            diagnostics.extend(notices.iter().map(ChangeNote::note));
             if files.is_empty() {
                 let note =
                     format!("the warehouse needs no change from {from} to {to}, so nothing was written");
                 diagnostics.push(Diagnostic::note(note));
             }
-            write(&files, output).inspect(|_| diagnostics.extend(leftovers(&writer.folder, &files)))
+            write(&files, output)
+                .inspect(|_| diagnostics.extend(stale_script_warnings(&writer.folder, &files)))
         })
     }
 
     /// Writes the XML that defines each table and its insert, update and delete messages, at a recorded version.
     ///
-    /// Without a `version` it takes the latest.
+    /// The default `version` is the latest one.
     ///
     /// # Errors
     ///
@@ -154,12 +156,12 @@ fn tables(mirrors: &MirrorSet) -> impl Iterator<Item = (&Mirror, Layer)> {
     mirrors.mirrors().flat_map(|mirror| Layer::ALL.map(|layer| (mirror, layer)))
 }
 
-fn notices<'a>(remarks: impl IntoIterator<Item = (&'a VersionName, Remark)>) -> Vec<Remark> {
-    remarks.into_iter().map(|(_, remark)| remark).filter(|remark| remark.tone == Tone::Notice).collect()
+fn notices<'a>(notes: impl IntoIterator<Item = (&'a VersionName, ChangeNote)>) -> Vec<ChangeNote> {
+    notes.into_iter().map(|(_, note)| note).filter(|note| note.kind == NoteKind::Notice).collect()
 }
 
-/// Plans each table like any other schema.
-struct Writer<'a> {
+/// Generates the scripts for the warehouse's tables with the ordinary planner.
+struct ScriptWriter<'a> {
     layout: &'a Layout,
     dialect: Dialect,
     folder: PathBuf,
@@ -167,7 +169,7 @@ struct Writer<'a> {
     options: &'a DiffOptions,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> ScriptWriter<'a> {
     fn new(
         layout: &'a Layout,
         folder: PathBuf,
@@ -177,8 +179,9 @@ impl<'a> Writer<'a> {
         Ok(Self { layout, dialect: layout.dialect().parse()?, folder, version, options })
     }
 
-    /// It creates the table's schema if need be, so the files run in any order.
-    fn creation(&self, mirror: &Mirror, layer: Layer) -> Result<GeneratedFile> {
+    /// Returns the CREATE script of one table. It creates the table's schema if needed, so the scripts can run in any
+    /// order.
+    fn create_script(&self, mirror: &Mirror, layer: Layer) -> Result<GeneratedFile> {
         let Definition { namespace, table } = self.layout.definition(mirror, layer);
         let sql = self.plan(&namespace, "", &table)?;
         Ok(GeneratedFile::sql(
@@ -188,18 +191,18 @@ impl<'a> Writer<'a> {
         ))
     }
 
-    fn alteration(
+    fn alter_script(
         &self,
         from: &VersionName,
         mirrors: [&Mirror; 2],
         layer: Layer,
-        notices: &[Remark],
+        notices: &[ChangeNote],
     ) -> Result<Option<GeneratedFile>> {
         let ([old, new], name) =
             (mirrors.map(|mirror| self.layout.definition(mirror, layer)), &mirrors[1].name);
         let sql = self.plan(&new.namespace, &old.table, &new.table)?;
-        let own = notices.iter().filter(|notice| notice.mirror == *name);
-        let comments: String = own
+        let table_notices = notices.iter().filter(|notice| notice.mirror == *name);
+        let comments: String = table_notices
             .map(|notice| format!("-- notice: it {}\n", notice.text.replace(char::is_control, " ")))
             .collect();
         Ok((!sql.is_empty()).then(|| {
@@ -229,8 +232,9 @@ fn write(files: &[GeneratedFile], output: &GenerateOptions) -> Result<Vec<Writte
     write_generated(files, output)
 }
 
-/// Returns a warning for each ALTER script of another run. Their names do not tell their versions, so they are easily mixed up.
-fn leftovers(folder: &Path, written: &[GeneratedFile]) -> Vec<Diagnostic> {
+/// Returns a warning for each ALTER script from another run. The file names contain no versions, so they are easily
+/// mixed up.
+fn stale_script_warnings(folder: &Path, written: &[GeneratedFile]) -> Vec<Diagnostic> {
     let written: HashSet<_> = written.iter().map(|file| &file.path).collect();
     let present = fs::read_dir(folder).into_iter().flatten().flatten();
     let alters = present.filter(|entry| entry.file_name().to_string_lossy().contains(ALTER_MARK));

@@ -1,4 +1,4 @@
-//! Takes a warehouse's tables through the recorded versions of a project.
+//! Applies a project's recorded versions to a warehouse's tables, one after another.
 
 use std::mem;
 
@@ -6,13 +6,13 @@ use ddlplan_core::{DialectExt, Schema, SchemaExt};
 use ddlplan_model::{Diagnostic, Error, ErrorExt, ErrorKind};
 use ddlplan_workspace::{Project, SchemaText, Snapshot, Version, VersionName, WorkspaceExt};
 
-use crate::{MirrorSet, Remark, Result, SourceSchema, Warehouse};
+use crate::{ChangeNote, MirrorSet, Result, SourceSchema, Warehouse};
 
 pub struct History<'a> {
     project: &'a Project,
     pub mirrors: MirrorSet,
-    /// The versions that have yet to be followed.
-    ahead: &'a [Version],
+    /// The versions that have not been applied yet.
+    pending: &'a [Version],
 }
 
 impl<'a> History<'a> {
@@ -23,16 +23,16 @@ impl<'a> History<'a> {
             .since
             .as_ref()
             .map_or(0, |since| versions.position(since).unwrap_or(versions.all().len()));
-        Ok(Self { project, mirrors: MirrorSet::new(settings)?, ahead: &versions.all()[first..] })
+        Ok(Self { project, mirrors: MirrorSet::new(settings)?, pending: &versions.all()[first..] })
     }
 
-    /// Follows the versions up to and including `last`, and returns what each of them has done.
+    /// Applies the versions up to and including `last`, and returns notes on what each of them changed.
     pub fn advance_to(
         &mut self,
         last: &VersionName,
         diagnostics: &mut Vec<Diagnostic>,
-    ) -> Result<Vec<(&'a VersionName, Remark)>> {
-        let position = self.ahead.iter().position(|version| version.name() == last).ok_or_else(|| {
+    ) -> Result<Vec<(&'a VersionName, ChangeNote)>> {
+        let position = self.pending.iter().position(|version| version.name() == last).ok_or_else(|| {
             let remedy = "correct `since` under [warehouse], or name a later version";
             Error::new(
                 ErrorKind::InvalidArgument,
@@ -45,36 +45,36 @@ impl<'a> History<'a> {
 
     /// Returns the tables at the latest version.
     pub fn finish(mut self, diagnostics: &mut Vec<Diagnostic>) -> Result<MirrorSet> {
-        if self.ahead.is_empty() {
+        if self.pending.is_empty() {
             return Err(no_version());
         }
-        self.advance(self.ahead.len(), diagnostics)?;
+        self.advance(self.pending.len(), diagnostics)?;
         Ok(self.mirrors)
     }
 
-    /// Follows all versions and then `snapshots`, which are yet to be recorded, and returns what those do.
+    /// Applies all recorded versions and then the unrecorded `snapshots`. Returns notes on what the snapshots change.
     pub fn finish_with(
         mut self,
         name: &VersionName,
         snapshots: &[Snapshot],
         diagnostics: &mut Vec<Diagnostic>,
-    ) -> Result<Vec<Remark>> {
-        self.advance(self.ahead.len(), diagnostics)?;
+    ) -> Result<Vec<ChangeNote>> {
+        self.advance(self.pending.len(), diagnostics)?;
         let schemas = self.parse(&mut snapshots.to_vec(), diagnostics)?;
         diagnostics.extend(schemas.iter().flat_map(Schema::warnings).cloned());
-        self.follow(name, snapshots, &schemas)
+        self.apply_version(name, snapshots, &schemas)
     }
 
     fn advance(
         &mut self,
         count: usize,
         diagnostics: &mut Vec<Diagnostic>,
-    ) -> Result<Vec<(&'a VersionName, Remark)>> {
-        let mut remarks = Vec::new();
-        for version in self.ahead.split_off(..count).unwrap_or_default() {
+    ) -> Result<Vec<(&'a VersionName, ChangeNote)>> {
+        let mut notes = Vec::new();
+        for version in self.pending.split_off(..count).unwrap_or_default() {
             let (name, mut snapshots) = (version.name(), version.snapshots()?);
             let schemas = self.parse(&mut snapshots, diagnostics)?;
-            let followed = self.follow(name, &snapshots, &schemas).map_err(|error| {
+            let version_notes = self.apply_version(name, &snapshots, &schemas).map_err(|error| {
                 let remedy = format!(
                     "{}. Version {name} is recorded with its settings, so withdraw it and record it again; \
                      or set `since` under [warehouse] to start a new warehouse from it",
@@ -82,9 +82,9 @@ impl<'a> History<'a> {
                 );
                 error.with_remedy(remedy)
             })?;
-            remarks.extend(followed.into_iter().map(|remark| (name, remark)));
+            notes.extend(version_notes.into_iter().map(|note| (name, note)));
         }
-        Ok(remarks)
+        Ok(notes)
     }
 
     /// Takes the text out of each snapshot, and parses it.
@@ -96,12 +96,12 @@ impl<'a> History<'a> {
         snapshots.iter_mut().map(parse).collect()
     }
 
-    fn follow(
+    fn apply_version(
         &mut self,
         version: &VersionName,
         snapshots: &[Snapshot],
         schemas: &[Schema],
-    ) -> Result<Vec<Remark>> {
+    ) -> Result<Vec<ChangeNote>> {
         let sources = snapshots.iter().zip(schemas).map(|(snapshot, schema)| SourceSchema {
             name: &snapshot.source,
             dialect: schema.dialect().name(),
@@ -110,7 +110,7 @@ impl<'a> History<'a> {
             engine: schema.dialect().engine(),
             files: schema.files(),
         });
-        self.mirrors.follow(version, &sources.collect::<Vec<_>>())
+        self.mirrors.apply_version(version, &sources.collect::<Vec<_>>())
     }
 }
 

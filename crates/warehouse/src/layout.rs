@@ -36,14 +36,14 @@ pub struct Layout {
     audit: AuditColumns,
 }
 
-/// A table as SQL of the warehouse's dialect.
+/// A table's DDL in the warehouse's dialect.
 pub struct Definition {
-    /// Creates the table's schema unless that exists. Empty where there are no schemas.
+    /// The statement that creates the table's schema if it does not exist. It is empty on engines without schemas.
     pub namespace: String,
     pub table: String,
 }
 
-/// A table in no engine's words.
+/// An engine-independent description of a table.
 pub(crate) struct Table<'a> {
     pub name: TableName,
     pub comment: Option<&'a str>,
@@ -98,7 +98,7 @@ impl fmt::Display for Layer {
 impl Audit {
     pub const ALL: [Self; 5] = [Self::Day, Self::Action, Self::SourcedAt, Self::Sequence, Self::MergedAt];
 
-    /// As its setting is called.
+    /// Returns the name of this column's setting under `[warehouse.columns]`.
     pub(crate) fn role(self) -> &'static str {
         match self {
             Self::Day => "day",
@@ -139,7 +139,7 @@ impl Layout {
         Ok(layout)
     }
 
-    /// As `--dialect` takes it.
+    /// Returns the name of the warehouse's dialect, as `--dialect` accepts it.
     pub fn dialect(&self) -> &'static str {
         self.platform.dialect()
     }
@@ -188,8 +188,8 @@ impl Layout {
             comment: None,
             is_required: true,
         });
-        // A delete carries only its key, and an old row lacks a new column.
-        let own = mirror.fields.iter().map(|field| TableColumn {
+        // Mirrored columns are nullable, because a delete carries only its key and an old row lacks a new column.
+        let mirrored = mirror.fields.iter().map(|field| TableColumn {
             name: &field.name,
             stored: field.stored,
             comment: field.comment.as_deref(),
@@ -199,7 +199,7 @@ impl Layout {
         Table {
             name: self.table_name(mirror, layer),
             comment: mirror.comment.as_deref(),
-            columns: audit.chain(own).collect(),
+            columns: audit.chain(mirrored).collect(),
             day: (layer != Layer::Curr).then(|| self.audit_name(Audit::Day)),
             key: match layer {
                 Layer::Incr if !key.is_empty() => Key::Repeated(key),

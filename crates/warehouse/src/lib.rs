@@ -23,7 +23,7 @@ mod value;
 mod warehouse;
 
 use self::environment::source_url;
-use self::follow::{Remark, SourceSchema, Tone};
+use self::follow::{ChangeNote, NoteKind, SourceSchema};
 pub use self::jobs::{Job, JobEvent, JobOptions, JobReport, Task};
 use self::layout::{Definition, Layer, Layout};
 use self::mirror::Mirror;

@@ -10,24 +10,24 @@ use crate::stored_type::StoredType;
 
 #[derive(Clone, Debug)]
 pub struct Mirror {
-    /// `SOURCE_TABLE`. It never changes.
+    /// The mirror's name, `SOURCE_TABLE`, which never changes.
     pub name: String,
     pub source: Identifier,
     pub(crate) dialect: String,
-    /// As the source last had it.
+    /// The table's latest name in the source.
     pub(crate) table: QualifiedName,
-    /// That of a table whose name has none.
+    /// The source's default namespace, which applies if `table` is unqualified.
     pub(crate) default_namespace: Option<Name>,
     pub(crate) comment: Option<String>,
-    /// In the order in which they first appeared.
+    /// The mirrored columns, in the order in which they first appeared.
     pub(crate) fields: Vec<Field>,
-    /// Positions in `fields`.
+    /// The primary key, as indexes into `fields`.
     pub(crate) primary_key: Vec<usize>,
-    /// The first version that no longer tracks it.
+    /// The first version that no longer tracks the table.
     pub(crate) retired_in: Option<VersionName>,
 }
 
-/// A column in the warehouse, and the one at the source that feeds it or last did.
+/// A column in the warehouse, with the source column that it mirrors or last mirrored.
 #[derive(Clone, Debug)]
 pub(crate) struct Field {
     pub name: String,
@@ -40,9 +40,9 @@ pub(crate) struct Field {
 #[derive(Clone, Debug)]
 pub(crate) struct SourceColumn {
     pub name: Name,
-    /// In the source's words.
+    /// The type as the source declares it.
     pub declared: String,
-    /// What it would be stored as, were it new and every type at hand.
+    /// The narrowest stored type for the column's values, ignoring earlier versions and the limits of the engine.
     pub content: StoredType,
     pub is_required: bool,
 }
@@ -52,42 +52,42 @@ impl Mirror {
         self.retired_in.is_none()
     }
 
-    /// Those that the source still feeds.
-    pub(crate) fn fed(&self) -> impl Iterator<Item = &Field> {
+    /// Returns the fields that still exist in the source.
+    pub(crate) fn active_fields(&self) -> impl Iterator<Item = &Field> {
         self.fields.iter().filter(|field| field.retired_in.is_none())
     }
 
-    /// Its own among the settings of its source's tables.
+    /// Returns this table's settings among `tables`, or `None` if it is not tracked.
     pub(crate) fn tracking<'a>(&'a self, tables: &'a TrackedTables) -> Option<&'a Tracking> {
         let selection = Selection::new(tables, self.default_namespace.as_ref());
         let entry = selection.entry_for(&self.table).filter(|_| self.is_tracked());
         entry.map(|entry| entry.tracking)
     }
 
-    /// The columns that tell rows apart. There may be none.
+    /// Returns the columns that identify a row. There may be none.
     pub(crate) fn key(&self, tracking: &Tracking) -> Result<Vec<&Field>> {
         if tracking.key.is_empty() {
             return Ok(self.primary_key.iter().map(|position| &self.fields[*position]).collect());
         }
-        tracking.key.iter().map(|column| self.fed_by(column, "key")).collect()
+        tracking.key.iter().map(|column| self.field_for_column(column, "key")).collect()
     }
 
-    /// The field for a column that `setting` names.
-    pub(crate) fn fed_by(&self, column: &str, setting: &str) -> Result<&Field> {
-        let exact = self.fed().find(|field| field.column.name == *column);
-        exact.or_else(|| self.fed().find(|field| field.column.name.eq_ignore_ascii_case(column))).ok_or_else(
-            || {
-                let known: Vec<_> = self.fed().map(|field| field.column.name.as_str()).collect();
+    /// Returns the field that mirrors the source's `column`. If there is none, the error names `setting`.
+    pub(crate) fn field_for_column(&self, column: &str, setting: &str) -> Result<&Field> {
+        let exact = self.active_fields().find(|field| field.column.name == *column);
+        exact
+            .or_else(|| self.active_fields().find(|field| field.column.name.eq_ignore_ascii_case(column)))
+            .ok_or_else(|| {
+                let known: Vec<_> = self.active_fields().map(|field| field.column.name.as_str()).collect();
                 Error::new(
                     ErrorKind::InvalidConfig,
                     format!("`{setting}` under {} names {column:?}, which the table lacks", self.heading()),
                     format!("its columns are {}", known.join(", ")),
                 )
-            },
-        )
+            })
     }
 
-    /// That of its settings in `ddlplan.toml`.
+    /// Returns the header of this table's settings in `ddlplan.toml`.
     pub(crate) fn heading(&self) -> String {
         heading(&self.source, &self.table)
     }

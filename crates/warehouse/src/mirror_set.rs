@@ -6,16 +6,16 @@ use ddlplan_workspace::config::warehouse::Settings;
 
 use crate::{Layout, Mirror, Result};
 
-/// This only grows. It is a pure function of the settings and the versions that it has followed.
+/// The mirrors of a warehouse. None is ever removed, and the set depends only on the settings and the versions applied.
 #[derive(Clone)]
 pub struct MirrorSet {
     pub(crate) layout: Layout,
-    /// By their names.
+    /// The mirrors, keyed by name.
     pub(crate) mirrors: BTreeMap<String, Mirror>,
 }
 
 impl MirrorSet {
-    /// One that has followed no version yet.
+    /// Creates an empty set, to which no version has been applied.
     pub fn new(settings: &Settings) -> Result<Self> {
         Ok(Self { layout: Layout::new(settings)?, mirrors: BTreeMap::new() })
     }

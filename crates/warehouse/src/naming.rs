@@ -1,4 +1,4 @@
-//! Names that every warehouse takes, from whatever the sources use.
+//! Converts the names in a source into names that are valid in every warehouse.
 
 use std::fmt::Write;
 
@@ -8,7 +8,7 @@ use ddlplan_workspace::config::Identifier;
 
 const CHECKSUM_DIGITS: usize = 8;
 
-/// Hive takes only ASCII here, so other letters are spelled by their numbers.
+/// Returns the warehouse's name for a table. Hive allows only ASCII in it, so other letters become code points.
 pub fn table(name: &QualifiedName) -> String {
     let whole: Vec<_> = name.namespace.iter().chain([&name.name]).map(|part| column(part)).collect();
     whole.join("_").chars().fold(String::new(), |mut ascii, character| {
@@ -27,7 +27,7 @@ pub fn column(name: &str) -> String {
     suffixed(&plain, "")
 }
 
-/// A `stem` that is too long is cut, and kept apart from others by a checksum.
+/// Returns `stem` followed by `suffix`. A stem that is too long is truncated, with a checksum to keep it unique.
 pub fn suffixed(stem: &str, suffix: &str) -> String {
     let room = Identifier::MAX_BYTES - suffix.len();
     if stem.len() <= room {
@@ -43,13 +43,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn no_name_keeps_what_could_end_a_quote_or_leave_a_folder() {
+    fn quotes_and_path_separators_are_replaced() {
         assert_eq!(column("Größe `in\"/cm"), "größe__in__cm");
         assert_eq!(table(&QualifiedName::bare("../Größe")), "___gru00f6u00dfe");
     }
 
     #[test]
-    fn long_names_stay_apart() {
+    fn long_names_stay_distinct() {
         let [a, b] = ["a", "b"].map(|last| suffixed(&("é".repeat(40) + last), "_incr"));
         assert!(a != b && a.len() <= Identifier::MAX_BYTES && a.ends_with("_incr"), "{a}");
     }

@@ -11,7 +11,7 @@ use ddlplan_workspace::{
 };
 
 use crate::history::History;
-use crate::{Remark, Result, Warehouse, source_url};
+use crate::{ChangeNote, Result, Warehouse, source_url};
 
 impl Warehouse {
     /// Records the schema of every data source as a new version, and returns the version's folder.
@@ -25,19 +25,22 @@ impl Warehouse {
     pub fn record_version(&mut self, name: &str) -> Result<Reported<PathBuf>, Error> {
         reporting(|diagnostics| {
             let name: VersionName = name.parse()?;
-            self.workspace.recorded_versions()?.expect_unused(&name)?;
+            self.workspace.recorded_versions()?.check_unused(&name)?;
             let snapshots = snapshots(self.workspace.project()?, diagnostics)?;
-            let remarks = History::new(self)?.finish_with(&name, &snapshots, diagnostics)?;
+            let notes = History::new(self)?.finish_with(&name, &snapshots, diagnostics)?;
             let folder =
                 self.workspace.versions_to_extend()?.record_sources(name, &snapshots)?.folder().to_owned();
-            diagnostics.extend(remarks.iter().map(Remark::note));
+            diagnostics.extend(notes.iter().map(ChangeNote::note));
 
             let project = self.workspace.project()?;
             let schema = project.schema_path();
             if schema.exists()
                 && !snapshots.iter().any(|snapshot| project.is_schema_of(Some(&snapshot.source), &schema))
             {
-                let message = format!("{} is not recorded, as it is no source's schema", schema.display());
+                let message = format!(
+                    "{} is not recorded, because no data source uses it as its schema",
+                    schema.display()
+                );
                 diagnostics.push(Diagnostic::warning(message, ""));
             }
             Ok(folder)

@@ -5,7 +5,7 @@ use ddlplan_workspace::config::{TrackedTables, Tracking};
 use wildmatch::WildMatch;
 
 pub struct Selection<'a> {
-    /// Names before patterns, and long patterns before short ones.
+    /// The entries in order of priority: names before patterns, qualified before unqualified, and long before short.
     entries: Vec<Entry<'a>>,
     default_namespace: Option<&'a Name>,
 }
@@ -31,17 +31,18 @@ impl<'a> Selection<'a> {
     }
 
     pub fn entry_for(&self, table: &QualifiedName) -> Option<&Entry<'a>> {
-        self.entries.iter().find(|entry| self.fits(entry, table))
+        self.entries.iter().find(|entry| self.matches(entry, table))
     }
 
-    /// The names, as opposed to patterns, that fit none of `tables`.
-    pub fn unmet(&self, tables: &[&QualifiedName]) -> impl Iterator<Item = &'a str> {
-        let is_unmet =
-            |entry: &&Entry<'_>| !entry.is_pattern() && !tables.iter().any(|table| self.fits(entry, table));
-        self.entries.iter().filter(is_unmet).map(|entry| entry.text)
+    /// Returns the listed names that match none of `tables`. Patterns are not checked.
+    pub fn unmatched_names(&self, tables: &[&QualifiedName]) -> impl Iterator<Item = &'a str> {
+        let is_unmatched = |entry: &&Entry<'_>| {
+            !entry.is_pattern() && !tables.iter().any(|table| self.matches(entry, table))
+        };
+        self.entries.iter().filter(is_unmatched).map(|entry| entry.text)
     }
 
-    fn fits(&self, entry: &Entry<'_>, table: &QualifiedName) -> bool {
+    fn matches(&self, entry: &Entry<'_>, table: &QualifiedName) -> bool {
         let namespace =
             table.namespace.as_ref().or(self.default_namespace).filter(|_| entry.text.contains('.'));
         entry.matcher.matches(&table.name)

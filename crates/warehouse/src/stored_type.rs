@@ -1,15 +1,16 @@
-//! The few types that a warehouse keeps values in, and which of them holds which.
+//! The types in which a warehouse stores values, and which of them can hold the values of another.
 
 use std::fmt;
 
 use ddlplan_model::{ValueType, Zone};
 
-/// Text has no length here: a limit protects nothing in a copy, and changes often.
+/// The type of a warehouse column. Text has no length limit, because a limit protects nothing in a copy and changes
+/// often.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StoredType {
     Boolean,
     Integer(Width),
-    /// With this many digits before and after the point.
+    /// An exact number with `whole` digits before the decimal point and `scale` digits after it.
     Decimal {
         whole: u32,
         scale: u32,
@@ -21,7 +22,7 @@ pub enum StoredType {
     Text,
     Binary,
     Date,
-    /// To the microsecond. One with a zone is kept in UTC.
+    /// A timestamp to the microsecond. If it has a time zone, it is stored in UTC.
     Timestamp(Zone),
 }
 
@@ -43,7 +44,8 @@ impl Width {
 }
 
 impl StoredType {
-    /// The narrowest that holds every value. What has no counterpart is kept in its written form.
+    /// Returns the narrowest type that can hold every value of a source type. A type with no counterpart is stored as
+    /// text.
     pub fn of(value: Option<ValueType>) -> Self {
         match value {
             Some(ValueType::Boolean) => Self::Boolean,
@@ -65,8 +67,8 @@ impl StoredType {
         }
     }
 
-    /// Whether every value of `other` can be kept in this type.
-    pub fn holds(self, other: Self) -> bool {
+    /// Returns whether every value of `other` can be stored in this type.
+    pub fn can_hold(self, other: Self) -> bool {
         match (self, other) {
             (Self::Text, other) => other != Self::Binary,
             (Self::Integer(_), Self::Boolean)
@@ -76,21 +78,21 @@ impl StoredType {
         }
     }
 
-    /// The narrowest of the same family that holds both.
+    /// Returns the narrowest type of the same family that can hold both types.
     pub fn widened_for(self, other: Self) -> Option<Self> {
         Some(match (self, other) {
             _ if self == other => self,
-            (Self::Integer(own), Self::Integer(other)) => Self::Integer(own.max(other)),
+            (Self::Integer(width), Self::Integer(other)) => Self::Integer(width.max(other)),
             (Self::Float, Self::Double) => Self::Double,
             (Self::Numeric, exact) | (exact, Self::Numeric) => exact.digits().map(|_| Self::Numeric)?,
             _ => {
-                let (own, other) = (self.digits()?, other.digits()?);
-                Self::Decimal { whole: own.0.max(other.0), scale: own.1.max(other.1) }
+                let (digits, other) = (self.digits()?, other.digits()?);
+                Self::Decimal { whole: digits.0.max(other.0), scale: digits.1.max(other.1) }
             }
         })
     }
 
-    /// Those before and after the point, of an exact number that has a limit.
+    /// Returns the number of digits before and after the decimal point, for an exact type of limited size.
     fn digits(self) -> Option<(u32, u32)> {
         match self {
             Self::Integer(width) => Some(((1_u64 << (width.bits() - 1)).ilog10() + 1, 0)),
@@ -99,7 +101,7 @@ impl StoredType {
         }
     }
 
-    /// As the pipeline's files call it.
+    /// Returns the type's name in the pipeline XML.
     pub fn family(self) -> &'static str {
         match self {
             Self::Boolean => "boolean",
@@ -144,7 +146,7 @@ mod tests {
         let money = Decimal { whole: 6, scale: 2 };
         assert_eq!(money.widened_for(Decimal { whole: 4, scale: 4 }), Some(Decimal { whole: 6, scale: 4 }));
         assert_eq!(Integer(Width::Big).widened_for(money), Some(Decimal { whole: 19, scale: 2 }));
-        assert!(money.holds(Integer(Width::Small)) && !money.holds(Integer(Width::Medium)));
+        assert!(money.can_hold(Integer(Width::Small)) && !money.can_hold(Integer(Width::Medium)));
         assert_eq!(
             [money.widened_for(Double), money.widened_for(Text), Date.widened_for(Numeric)],
             [None; 3]

@@ -9,16 +9,17 @@ use crate::stored_type::StoredType;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
     Null,
-    /// Or a boolean, as 0 or 1.
+    /// An integer, or a boolean as 0 or 1.
     Integer(i64),
     Real(f64),
-    /// Decimals and times too, which so keep every digit.
+    /// Text, or a decimal or a time, which keeps every digit in this form.
     Text(String),
     Bytes(Vec<u8>),
 }
 
 impl Value {
-    /// `printed` is what the source gave for a column of `content`, with bytes in hex. Fails with it if it is no such value.
+    /// Parses the text that the source returned for a column of type `content`, with bytes in hex. If the text is not a
+    /// valid value, it is returned as the error.
     pub fn read(printed: Option<String>, content: StoredType, stored: StoredType) -> Result<Self, String> {
         let Some(text) = printed else { return Ok(Self::Null) };
         let value = match (content, stored) {
@@ -29,22 +30,22 @@ impl Value {
             },
             (StoredType::Binary, _) => hex::decode(&text).ok().map(Self::Bytes),
             (_, StoredType::Integer(_)) => text.parse().ok().map(Self::Integer),
-            // By way of its shortest form, so that 0.1 stays 0.1.
+            // The value is converted through its shortest decimal form, so that 0.1 stays 0.1.
             (StoredType::Float, StoredType::Float | StoredType::Double) => {
-                text.parse::<f32>().ok().and_then(|own| own.to_string().parse().ok()).map(Self::Real)
+                text.parse::<f32>().ok().and_then(|single| single.to_string().parse().ok()).map(Self::Real)
             }
             (_, StoredType::Float | StoredType::Double) => text.parse().ok().map(Self::Real),
             (StoredType::Decimal { .. } | StoredType::Numeric, _) => without_exponent(&text).map(Self::Text),
-            // What is no time, such as `infinity`, is for the warehouse to take or refuse.
+            // A value that is not a time, such as `infinity`, is passed on for the warehouse to accept or reject.
             (StoredType::Timestamp(_), _) | (_, StoredType::Timestamp(_)) => {
-                return Ok(Self::Text(moment(&text).map_or(text, moment_text)));
+                return Ok(Self::Text(parse_datetime(&text).map_or(text, format_datetime)));
             }
             _ => return Ok(Self::Text(text)),
         };
         value.ok_or(text)
     }
 
-    /// As a cast from text takes it, with bytes in hex.
+    /// Returns the value as text that a cast accepts, with bytes in hex, or `None` for null.
     pub fn into_text(self) -> Option<String> {
         Some(match self {
             Self::Null => return None,
@@ -57,8 +58,8 @@ impl Value {
     }
 }
 
-/// A date or a time in ISO form. One with an offset is taken to UTC.
-pub fn moment(text: &str) -> Option<DateTime> {
+/// Parses a date or a time in ISO format. A time with an offset is converted to UTC.
+pub fn parse_datetime(text: &str) -> Option<DateTime> {
     text.parse().map(in_utc).or_else(|_| text.parse()).ok()
 }
 
@@ -66,12 +67,12 @@ pub fn in_utc(instant: Timestamp) -> DateTime {
     Offset::UTC.to_datetime(instant)
 }
 
-/// Such texts sort as their times do.
-pub fn moment_text(moment: DateTime) -> String {
-    format!("{} {}", moment.date(), moment.time())
+/// Formats a time so that the texts sort chronologically.
+pub fn format_datetime(time: DateTime) -> String {
+    format!("{} {}", time.date(), time.time())
 }
 
-/// One text for all the ways to write a number.
+/// Returns the canonical text of a decimal number, or `None` if `text` is not a number.
 pub fn shortest_decimal(text: &str) -> Option<String> {
     let plain = without_exponent(text)?;
     let (sign, digits) = plain.split_at(usize::from(plain.starts_with(['-', '+'])));
@@ -83,7 +84,7 @@ pub fn shortest_decimal(text: &str) -> Option<String> {
     })
 }
 
-/// Only a number that was kept as a float comes with an exponent.
+/// Returns a number without an exponent. Only a number that was stored as a float has one.
 fn without_exponent(text: &str) -> Option<String> {
     let number: f64 = text.parse().ok()?;
     Some(if text.contains(['e', 'E']) { number.to_string() } else { text.to_owned() })
@@ -103,7 +104,7 @@ mod tests {
     #[test]
     fn equal_times_have_one_text() {
         for text in ["2025-01-31T09:30:00.250Z", "2025-01-31 10:30:00.25+01", "2025-01-31 09:30:00.250000"] {
-            assert_eq!(moment(text).map(moment_text).unwrap(), "2025-01-31 09:30:00.25");
+            assert_eq!(parse_datetime(text).map(format_datetime).unwrap(), "2025-01-31 09:30:00.25");
         }
     }
 }

@@ -13,7 +13,8 @@ pub struct Warehouse {
 }
 
 impl Warehouse {
-    /// Opens the warehouse of a workspace's project. The workspace's dialect option overrides `dialect` under `[warehouse]`.
+    /// Opens the warehouse of a workspace's project. The workspace's dialect option overrides `dialect` under
+    /// `[warehouse]`.
     ///
     /// # Errors
     ///

@@ -31,17 +31,17 @@ enum VersionOrder {
     NewestFirst,
 }
 
-/// What the first schema of a comparison stands for.
+/// Whether the first schema of a comparison is a desired schema or the actual state of a database.
 #[derive(Clone, Copy, PartialEq)]
-enum Start {
-    /// It is a desired schema, like the second one.
+enum FromState {
+    /// The first schema is a desired schema, like the second.
     Desired,
-    /// It is what the target's database holds, so it is not translated.
+    /// The first schema is the state of the target's database, so it is not translated.
     Actual,
 }
 
 impl Comparison {
-    /// Reads both sources for the target that `options` name. `rename_files` is given the files of each first.
+    /// Reads both sources for the target that `options` name. `rename_files` sets the file names that messages show.
     pub fn read(
         resolver: Resolver<'_>,
         sources: [&Source; 2],
@@ -55,7 +55,7 @@ impl Comparison {
         }
         let resolver = resolver.for_sources(&sources)?;
         let mut sides = [resolver.open(sources[0])?, resolver.open(sources[1])?];
-        // A database settles the dialect, and so the target.
+        // A database determines the dialect, and therefore the target.
         let resolver =
             sides.iter().fold(resolver, |resolver, side| resolver.on_server(side.database.as_ref()));
         let target = if sources[0].is_database() {
@@ -63,7 +63,7 @@ impl Comparison {
         } else {
             resolver.target(options)
         }?;
-        let comparison = Self::of_sides(&resolver, &target, &mut sides, rename_files, diagnostics);
+        let comparison = Self::of_open_sources(&resolver, &target, &mut sides, rename_files, diagnostics);
         diagnostics.extend(sides.iter().flat_map(OpenSource::warnings));
         comparison
     }
@@ -76,7 +76,7 @@ impl Comparison {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
         let mut sides = sources.map(|source| OpenSource { source, database: None });
-        Self::of_sides(resolver, target, &mut sides, |_, text| text, diagnostics)
+        Self::of_open_sources(resolver, target, &mut sides, |_, text| text, diagnostics)
     }
 
     /// Reads the files of two desired schemas.
@@ -86,10 +86,10 @@ impl Comparison {
         texts: [SchemaText; 2],
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
-        Self::parse(resolver, target, texts, Start::Desired, Vec::new(), diagnostics)
+        Self::parse(resolver, target, texts, FromState::Desired, Vec::new(), diagnostics)
     }
 
-    fn of_sides(
+    fn of_open_sources(
         resolver: &Resolver<'_>,
         target: &Target,
         [from, to]: &mut [OpenSource<'_>; 2],
@@ -97,7 +97,7 @@ impl Comparison {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
         let mut load = |side: &mut OpenSource<'_>| -> Result<SchemaText> {
-            expect_same_engine(resolver, side)?;
+            check_same_engine(resolver, side)?;
             Ok(rename_files(side.source, resolver.load(side, diagnostics)?))
         };
         let texts = [load(from)?, load(to)?];
@@ -105,10 +105,10 @@ impl Comparison {
         let is_actual = from.database.is_some()
             || (from_is_dump && !to_is_dump)
             || is_history(resolver, target, from.source);
-        let start = if is_actual { Start::Actual } else { Start::Desired };
+        let from_state = if is_actual { FromState::Actual } else { FromState::Desired };
         let (between, order) = versions_between(resolver.workspace, from.source, to.source)?;
         let mut comparison =
-            Self { order, ..Self::parse(resolver, target, texts, start, between, diagnostics)? };
+            Self { order, ..Self::parse(resolver, target, texts, from_state, between, diagnostics)? };
         match (&mut from.database, &mut to.database) {
             (Some(database), _) => {
                 comparison.from = database.normalize_on_server(&comparison.from, &comparison.to)?
@@ -125,11 +125,11 @@ impl Comparison {
         resolver: &Resolver<'_>,
         target: &Target,
         [from, to]: [SchemaText; 2],
-        start: Start,
+        from_state: FromState,
         between: Vec<SchemaText>,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
-        let starts_in_target_dialect = start == Start::Actual && target.dialect.is_some();
+        let starts_in_target_dialect = from_state == FromState::Actual && target.dialect.is_some();
         let dialect = if starts_in_target_dialect {
             resolver.dialect(&[&to])
         } else {
@@ -137,9 +137,9 @@ impl Comparison {
         }?;
         let mut diagnostics_of_to = Vec::new();
         let [from, to] = threads::both(
-            || match start {
-                Start::Desired => target.read(from, &dialect, diagnostics),
-                Start::Actual => {
+            || match from_state {
+                FromState::Desired => target.read(from, &dialect, diagnostics),
+                FromState::Actual => {
                     let actual = from.parse(target.dialect_for(&dialect), diagnostics)?;
                     Ok(actual.filtered(&target.filter).with_provenance(Provenance::Observed))
                 }
@@ -148,11 +148,11 @@ impl Comparison {
         )?;
         diagnostics.append(&mut diagnostics_of_to);
         let (from, to) = (from?, to?);
-        // Schemas remember which of their objects are equal, so two threads can find that out, one from each end.
+        // Schemas cache which of their objects are equal, so two threads fill that cache, one from each end.
         let differing = || to.model().unlike(from.model());
         threads::both(|| differing().count(), || differing().rev().count())?;
 
-        // A translation gives much the same warnings for both.
+        // Translating both schemas produces mostly the same warnings twice.
         let is_repeated = |earlier: &&Diagnostic| {
             target.dialect.is_some() && to.warnings().iter().any(|later| later.message() == earlier.message())
         };
@@ -188,7 +188,7 @@ impl Comparison {
     }
 }
 
-fn expect_same_engine(resolver: &Resolver<'_>, side: &OpenSource<'_>) -> Result<()> {
+fn check_same_engine(resolver: &Resolver<'_>, side: &OpenSource<'_>) -> Result<()> {
     match (&resolver.server, &side.database) {
         (Some(server), Some(database)) if !server.serves(database.dialect()) => Err(Error::new(
             ErrorKind::InvalidArgument,
@@ -206,7 +206,8 @@ fn is_history(resolver: &Resolver<'_>, target: &Target, source: &Source) -> bool
     matches!((path.canonicalize(), folder.canonicalize()), (Ok(given), Ok(migrations)) if given == migrations)
 }
 
-/// A rename may be declared in any version between the two sources, and its hint removed again in the next.
+/// Returns the recorded versions between two sources. A rename may be declared in any of them, and its hint removed
+/// again in the next.
 fn versions_between(
     workspace: &Workspace,
     from: &Source,

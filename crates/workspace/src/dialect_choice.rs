@@ -8,7 +8,7 @@ use ddlplan_model::{Error, ErrorExt, ErrorKind};
 
 use crate::{Project, Result};
 
-/// Returns a built-in dialect, or that of a plug-in file whose path is relative to `folder`.
+/// Returns the built-in dialect called `text`, or loads the plug-in file at the path `text`, relative to `folder`.
 pub fn dialect_named(text: &str, folder: &Path) -> Result<Dialect> {
     if !is_plugin(text) {
         return text.parse();
@@ -34,7 +34,7 @@ impl Project {
         })
     }
 
-    /// Returns the dialect that the data source `name` has under the setting `text`.
+    /// Returns the dialect that `text` names, where `text` is the `dialect` setting of the data source `name`.
     pub fn data_source_dialect(&self, name: &str, text: &str) -> Result<Dialect> {
         self.dialect_setting(text, || format!("`dialect` under [sources.{name}]"))
     }

@@ -1,7 +1,7 @@
 //! Files that ddlplan writes for people to edit and commit.
 //!
-//! The first line of each is a stamp with the checksum of the rest. It travels with the file, so an edit is
-//! noticed in any clone and any folder.
+//! The first line of each file is a stamp with the checksum of the rest. It is part of the file, so an edit is detected
+//! in any clone and any folder.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -23,13 +23,13 @@ pub struct GeneratedFile {
 #[derive(Clone, Copy)]
 pub enum Language {
     Sql,
-    /// In UTF-8, and so without a declaration, which would have to come first.
+    /// XML in UTF-8. It has no XML declaration, because that would have to come before the stamp.
     Xml,
 }
 
 impl Language {
-    /// What starts and ends a comment.
-    fn comment_marks(self) -> (&'static str, &'static str) {
+    /// Returns the delimiters that start and end a comment.
+    fn comment_delimiters(self) -> (&'static str, &'static str) {
         match self {
             Self::Sql => ("-- ", ""),
             Self::Xml => ("<!-- ", " -->"),
@@ -46,7 +46,7 @@ impl GeneratedFile {
 
     /// Returns the text with its stamp.
     fn stamped(&self) -> String {
-        let ((open, close), text) = (self.language.comment_marks(), &self.text);
+        let ((open, close), text) = (self.language.comment_delimiters(), &self.text);
         format!("{open}{STAMP_START}{FORMAT} sha256={}{close}\n{text}", Checksum::of(text.as_bytes()))
     }
 }
@@ -91,7 +91,7 @@ pub struct WrittenFile {
     pub bytes: usize,
 }
 
-/// Writes nothing if any of `files` may not be overwritten or cannot be staged.
+/// Writes `files` with their stamps. Writes nothing if any of them may not be overwritten or cannot be staged.
 pub fn write_generated(files: &[GeneratedFile], options: &GenerateOptions) -> Result<Vec<WrittenFile>> {
     let mut edited = String::new();
     for GeneratedFile { path, language, .. } in files {
@@ -142,7 +142,7 @@ struct Stamped<'a> {
 impl<'a> Stamped<'a> {
     fn parse(text: &'a str, language: Language) -> Option<Self> {
         let (stamp, rest) = text.split_at(text.find(['\r', '\n'])?);
-        let (open, close) = language.comment_marks();
+        let (open, close) = language.comment_delimiters();
         let stamp = stamp.strip_prefix(open)?.strip_suffix(close)?;
         let (format, fields) = stamp.strip_prefix(STAMP_START)?.split_once(' ')?;
         let body = rest.strip_prefix("\r\n").unwrap_or(&rest[1..]);

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-/// What an operation of a [`Workspace`](crate::Workspace) plans for, on top of what `ddlplan.toml` says.
+/// The planning options for one operation of a [`Workspace`](crate::Workspace), in addition to those in `ddlplan.toml`.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 #[must_use]
@@ -17,7 +17,8 @@ pub struct PlanOptions {
 }
 
 impl PlanOptions {
-    /// Translates the schema for the project's target of this name, or else for the dialect of this name.
+    /// Translates the schema for the project's target of this name. If there is no such target, the name is read as a
+    /// dialect.
     pub fn target(mut self, name: impl Into<String>) -> Self {
         self.target = Some(name.into());
         self
@@ -63,7 +64,7 @@ impl PlanOptions {
 
 /// What ddlplan's own crates read from [`PlanOptions`].
 pub trait PlanOptionsExt {
-    /// Returns whether the options name a target, SQL of its own, or objects to include or exclude.
+    /// Returns whether the options set a target, hand-written SQL, or objects to include or exclude.
     fn selects_objects(&self) -> bool;
 }
 

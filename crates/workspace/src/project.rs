@@ -24,21 +24,21 @@ use crate::versions::Versions;
 pub struct Project {
     root: PathBuf,
     config: Config,
-    /// For pointing at a setting.
+    /// The text of `ddlplan.toml`, which is kept to locate errors in it.
     settings: String,
-    /// Takes the place of the setting.
+    /// The encoding that overrides the `encoding` setting.
     chosen_encoding: Option<Encoding>,
-    /// Where its schema and migrations are read from.
+    /// Where the project's schema and migrations are read from.
     storage: Storage,
 }
 
 /// Where a new project's schema comes from.
-pub(crate) enum Seed<'a> {
+pub(crate) enum InitialSchema<'a> {
     /// A new, empty `schema.sql`.
-    Nothing,
+    Empty,
     /// A file or folder that stays where it is, given relative to the project.
     InPlace(&'a Path),
-    /// Copied to `schema.sql` or `schema/`.
+    /// Files that are copied to `schema.sql` or `schema/`.
     Copy(&'a SchemaText),
 }
 
@@ -57,7 +57,7 @@ impl Project {
     }
 
     fn new(root: PathBuf, shown: &Path, bytes: &[u8], chosen_encoding: Option<Encoding>) -> Result<Self> {
-        let settings = text_of(shown, bytes, chosen_encoding.or_else(|| Config::own_encoding(bytes)))?;
+        let settings = text_of(shown, bytes, chosen_encoding.or_else(|| Config::declared_encoding(bytes)))?;
         Ok(Self {
             root,
             config: Config::parse(shown, settings.as_bytes())?,
@@ -67,8 +67,8 @@ impl Project {
         })
     }
 
-    /// This project as `tree` holds it. Settings that the tree lacks are taken from the working folder.
-    pub(crate) fn as_in(&self, tree: &Tree) -> Result<Self> {
+    /// Returns the project as it is in `tree`. If the tree has no `ddlplan.toml`, the current settings are used.
+    pub(crate) fn at_tree(&self, tree: &Tree) -> Result<Self> {
         let (root, path) = (self.root.clone(), self.config_path());
         let project = match tree.read(&path)?.and_then(|mut text| text.files.pop()) {
             Some(file) => Self::new(root, Path::new(&file.name), &file.bytes, self.chosen_encoding)?,
@@ -82,49 +82,49 @@ impl Project {
         root: &Path,
         dialect: &str,
         encoding: Option<Encoding>,
-        seed: &Seed,
+        initial_schema: &InitialSchema,
         migrations: &Path,
     ) -> Result<Vec<PathBuf>> {
         let config_path = &root.join(Config::FILE_NAME);
-        Self::expect_none_in(root)?;
-        let schema = match seed {
-            Seed::Nothing => Self::default_schema_path(),
-            Seed::InPlace(path) => path,
-            Seed::Copy(text) if let Some(file) = text.included.first() => {
+        Self::check_no_project_in(root)?;
+        let schema = match initial_schema {
+            InitialSchema::Empty => Self::default_schema_path(),
+            InitialSchema::InPlace(path) => path,
+            InitialSchema::Copy(text) if let Some(file) = text.included.first() => {
                 return Err(Error::new(
                     ErrorKind::InvalidArgument,
                     format!("the mapping includes {}, which a copy would lack", file.name),
                     "run `init` in a folder that holds the mapping",
                 ));
             }
-            Seed::Copy(text) => Path::new(text.stored_name()),
+            InitialSchema::Copy(text) => Path::new(text.stored_name()),
         };
         let settings = Config::template(dialect, encoding, schema, migrations);
         let project = Self::new(root.to_owned(), config_path, settings.as_bytes(), encoding)?;
-        project.apart_from_output(project.schema_path())?;
+        project.check_excludes_output(project.schema_path())?;
         let staged_config = StagedFile::new(config_path, settings.as_bytes())?;
 
         let mut created = vec![config_path.to_owned()];
-        match seed {
-            Seed::InPlace(_) => {}
-            Seed::Nothing => created.push(create_schema(root, &SchemaText::placeholder())?),
-            Seed::Copy(text) => created.push(create_schema(root, text)?),
+        match initial_schema {
+            InitialSchema::InPlace(_) => {}
+            InitialSchema::Empty => created.push(create_schema(root, &SchemaText::placeholder())?),
+            InitialSchema::Copy(text) => created.push(create_schema(root, text)?),
         }
-        // Last, as it is what makes the folder a project.
+        // The settings file is written last, because it is what makes the folder a project.
         staged_config.commit()?;
         Ok(created)
     }
 
-    pub(crate) fn expect_none_in(root: &Path) -> Result<()> {
-        expect_vacant(&root.join(Config::FILE_NAME))
+    pub(crate) fn check_no_project_in(root: &Path) -> Result<()> {
+        check_absent(&root.join(Config::FILE_NAME))
     }
 
-    /// Where `create` puts a schema that starts from nothing.
+    /// Returns the path of the schema in a project that starts empty.
     pub fn default_schema_path() -> &'static Path {
         Path::new(Config::DEFAULT_SCHEMA)
     }
 
-    /// Where a project keeps its migrations unless it says otherwise.
+    /// Returns the default folder for migrations.
     pub fn default_migrations_folder() -> &'static Path {
         Path::new(Config::DEFAULT_MIGRATIONS)
     }
@@ -156,7 +156,7 @@ impl Project {
         })
     }
 
-    /// Returns the options that hold for every target, and for the project's own dialect too.
+    /// Returns the options that apply to every target, and to the project's own dialect too.
     pub(crate) fn target_options(&self) -> Result<TargetOptions> {
         let options = TargetOptions::default().index_foreign_keys(self.config.index_foreign_keys);
         self.fold_table(&self.config.names, options, |options, kind, pattern| {
@@ -164,7 +164,7 @@ impl Project {
         })
     }
 
-    /// Gives `set` each entry of a table of settings, and locates its error at that entry's key.
+    /// Calls `set` for each entry of a table of settings. An error gets the location of that entry's key.
     fn fold_table<T, V>(
         &self,
         table: &BTreeMap<Spanned<String>, V>,
@@ -188,8 +188,8 @@ impl Project {
         &self.config.targets.0
     }
 
-    /// The SQL that was written by hand for `target`, if there is any.
-    pub fn read_own(&self, target: &TargetSettings) -> Result<Option<SchemaText>> {
+    /// Returns the hand-written SQL for `target`, if there is any.
+    pub fn read_custom_sql(&self, target: &TargetSettings) -> Result<Option<SchemaText>> {
         let read = |path| self.storage.schema(&self.root.join(path), |file| fs::read(file));
         target.own.as_ref().map(read).transpose()
     }
@@ -210,7 +210,7 @@ impl Project {
         self.root.join(&self.config.folders.migrations)
     }
 
-    /// Those of the target with that name, or of a project without targets. `format` overrides the setting.
+    /// Loads the migrations of `target`, which is `None` in a project without targets. `format` overrides the setting.
     pub fn migrations(
         &self,
         target: Option<&str>,
@@ -224,38 +224,39 @@ impl Project {
         Ok(Versions::load(self.versions_folder())?.in_encoding(self.encoding()))
     }
 
-    /// The wanted schema, as it is now.
+    /// Reads the files of the desired schema.
     pub fn read_schema(&self) -> Result<SchemaText> {
         self.read_schema_with(|file| fs::read(file))
     }
 
-    /// The same, where `read` gives what to hold of each file.
+    /// Reads the files of the desired schema, calling `read` for the contents of each.
     pub fn read_schema_with(&self, read: impl FnMut(&Path) -> io::Result<Vec<u8>>) -> Result<SchemaText> {
         self.read(&self.config.schema, read)
     }
 
-    /// The schema files of a data source, if it has any.
+    /// Reads the schema files of a data source, if it has any.
     pub fn read_source(&self, source: &DataSource) -> Result<Option<SchemaText>> {
         source.schema.as_ref().map(|path| self.read(path, |file| fs::read(file))).transpose()
     }
 
     fn read(&self, path: &Path, read: impl FnMut(&Path) -> io::Result<Vec<u8>>) -> Result<SchemaText> {
-        let text = self.storage.schema(&self.apart_from_output(self.root.join(path))?, read)?;
-        Ok(text.under(&self.config.model).in_encoding(self.encoding()))
+        let text = self.storage.schema(&self.check_excludes_output(self.root.join(path))?, read)?;
+        Ok(text.with_model_settings(&self.config.model).in_encoding(self.encoding()))
     }
 
-    /// Whether `path` is the wanted schema, however it is spelled.
+    /// Returns whether `path` resolves to the project's desired schema.
     pub fn is_schema(&self, path: &Path) -> bool {
         self.is_schema_of(None, path)
     }
 
-    /// The same for the data source of that name, if one is given.
+    /// Returns whether `path` resolves to the schema of the data source `source`, or to the project's schema for
+    /// `None`.
     pub fn is_schema_of(&self, source: Option<&str>, path: &Path) -> bool {
         let of_source = |name| self.config.sources.get(name)?.schema.as_ref();
-        let own = source
+        let schema = source
             .map_or(Some(&self.config.schema), of_source)
-            .map(|own| fs::canonicalize(self.root.join(own)));
-        matches!((fs::canonicalize(path), own), (Ok(a), Some(Ok(b))) if a == b)
+            .map(|schema| fs::canonicalize(self.root.join(schema)));
+        matches!((fs::canonicalize(path), schema), (Ok(a), Some(Ok(b))) if a == b)
     }
 
     pub fn schema_path(&self) -> PathBuf {
@@ -266,14 +267,14 @@ impl Project {
         self.root.join(&self.config.folders.versions)
     }
 
-    fn apart_from_output(&self, schema: PathBuf) -> Result<PathBuf> {
-        let holds = |output: &PathBuf| {
+    fn check_excludes_output(&self, schema: PathBuf) -> Result<PathBuf> {
+        let is_inside_schema = |output: &PathBuf| {
             let absolute = (std::path::absolute(output), std::path::absolute(&schema));
             matches!(absolute, (Ok(output), Ok(schema)) if output.starts_with(&schema))
         };
         match [self.versions_folder(), self.generated_folder(), self.migrations_folder()]
             .into_iter()
-            .find(holds)
+            .find(is_inside_schema)
         {
             Some(output) => Err(Error::new(
                 ErrorKind::InvalidConfig,
@@ -291,7 +292,7 @@ impl Project {
 
 fn create_schema(root: &Path, text: &SchemaText) -> Result<PathBuf> {
     let path = root.join(text.stored_name());
-    expect_vacant(&path)?;
+    check_absent(&path)?;
     match text.layout {
         Layout::File => {
             text.files.iter().try_for_each(|file| StagedFile::new(&path, &file.bytes)?.commit())?
@@ -305,7 +306,7 @@ fn create_schema(root: &Path, text: &SchemaText) -> Result<PathBuf> {
     Ok(path)
 }
 
-fn expect_vacant(path: &Path) -> Result<()> {
+fn check_absent(path: &Path) -> Result<()> {
     match path.symlink_metadata() {
         Ok(_) => Err(Error::new(
             ErrorKind::AlreadyExists,
@@ -316,7 +317,7 @@ fn expect_vacant(path: &Path) -> Result<()> {
     }
 }
 
-/// Returns `folder`, or `.` for the empty path that stands for the working folder.
+/// Returns `folder`, or `.` if it is the empty path, which means the working folder.
 pub(crate) fn or_current(folder: &Path) -> &Path {
     if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
 }

@@ -1,4 +1,4 @@
-//! Settles the dialect of one operation, from the options, the project, and the sources and servers that it uses.
+//! Determines the dialect of one operation from the options, the project, and the sources and servers that it uses.
 
 use std::path::Path;
 
@@ -11,7 +11,7 @@ use crate::{Project, Result, SchemaText, Source, Workspace, WorkspaceExt};
 
 /// A workspace, with what an operation's sources and servers say about the dialect.
 ///
-/// Loading a source never changes a resolver. [`Resolver::for_sources`] and [`Resolver::on_server`] give a new one.
+/// Loading a source never changes a resolver. [`Resolver::for_sources`] and [`Resolver::on_server`] return a new one.
 #[derive(Clone)]
 pub(crate) struct Resolver<'w> {
     pub workspace: &'w Workspace,
@@ -53,7 +53,7 @@ impl<'w> Resolver<'w> {
         if Path::new(url).exists() {
             return Err(Error::new(
                 ErrorKind::InvalidArgument,
-                format!("{url} is a path, where the URL of a database belongs"),
+                format!("{url} is a path, not the URL of a database"),
                 format!("check the order of the arguments; for a SQLite database, write sqlite:{url}"),
             ));
         }
@@ -68,8 +68,8 @@ impl<'w> Resolver<'w> {
 
     /// Returns the dialect in which to read `texts`.
     ///
-    /// That is the chosen one at the server's version, else the server's, else `ansi` for ORM models, else the one that
-    /// the headers of dumps agree on.
+    /// The first of these that applies is used: the chosen dialect, at the server's version if there is a server; the
+    /// server's dialect; `ansi` for ORM models; the dialect that the headers of the dumps name.
     pub fn dialect(&self, texts: &[&SchemaText]) -> Result<Dialect> {
         let (dialect, reason) = match (self.chosen_dialect()?, &self.server) {
             (Some(chosen), Some(server)) => {
@@ -86,7 +86,7 @@ impl<'w> Resolver<'w> {
         Ok(dialect)
     }
 
-    /// Returns the dialect of the workspace's options, else that of a recorded data source, else the project's.
+    /// Returns the first dialect that is set: in the workspace's options, by a recorded data source, or in the project.
     fn chosen_dialect(&self) -> Result<Option<Dialect>> {
         if let Some(dialect) = self.workspace.dialect_option().or(self.recorded.as_ref()) {
             return Ok(Some(dialect.clone()));

@@ -18,7 +18,7 @@ pub enum Storage {
 }
 
 impl Storage {
-    /// The schema files at `path`. On disk, `read` gives what to hold of each.
+    /// Returns the schema files at `path`. On disk, `read` is called for the contents of each.
     pub fn schema(&self, path: &Path, read: impl FnMut(&Path) -> io::Result<Vec<u8>>) -> Result<SchemaText> {
         match self {
             Self::Disk => SchemaText::from_path_with(path, read),
@@ -30,7 +30,7 @@ impl Storage {
                         "stage it with `git add`",
                     )
                 })?;
-                Ok(text.named_after(path, |path| path.display().to_string()))
+                Ok(text.with_display_names(path, |path| path.display().to_string()))
             }
         }
     }

@@ -10,7 +10,7 @@ use crate::config::TargetSettings;
 use crate::resolver::Resolver;
 use crate::{PlanOptions, Project, Result, SchemaText, WorkspaceExt, dialect_named};
 
-/// The kinds of part that a translation can leave out, and a filter cannot.
+/// The kinds of table part that a translation can exclude but a filter cannot.
 const PARTS: [&str; 8] =
     ["triggers", "checks", "defaults", "indexes", "foreign-keys", "policies", "grants", "comments"];
 
@@ -50,7 +50,8 @@ impl Target {
 }
 
 impl Resolver<'_> {
-    /// Returns the target that `options` name, else the project's only one for the server, else the schema's own dialect.
+    /// Returns the target that `options` name. The default is the project's only target for the server, if there is
+    /// one, and otherwise the schema's own dialect.
     pub fn target(&self, options: &PlanOptions) -> Result<Target> {
         let mut target = match &options.target {
             Some(wanted) if let Some(listed) = self.listed_target(wanted)? => listed,
@@ -64,22 +65,22 @@ impl Resolver<'_> {
         options
             .own
             .iter()
-            .try_fold(target, |target, path| Ok(self.with_own_sql(target, SchemaText::from_path(path)?)))
+            .try_fold(target, |target, path| Ok(self.with_custom_sql(target, SchemaText::from_path(path)?)))
     }
 
-    /// Like [`Resolver::target`], but fails unless the target is for the server's engine.
+    /// Returns the same target as [`Resolver::target`], but fails unless it is for the server's engine.
     pub fn target_for_server(&self, options: &PlanOptions) -> Result<Target> {
         let target = self.target(options)?;
-        self.expect_to_serve(&target).map(|()| target)
+        self.check_matches_server(&target).map(|()| target)
     }
 
-    /// Returns the target that `options` name, or else all of the project's.
+    /// Returns the target that `options` name, or by default all of the project's targets.
     pub fn each_target(&self, options: &PlanOptions) -> Result<Vec<Target>> {
         let is_one = options.target.is_some() || self.workspace.project()?.targets().is_empty();
         if is_one { Ok(vec![self.target(options)?]) } else { self.all_targets() }
     }
 
-    /// Returns the project's target of that name, or else all of them.
+    /// Returns the project's target called `name`, or all of its targets for `None`.
     pub fn project_targets(&self, name: Option<&str>) -> Result<Vec<Target>> {
         let Some(name) = name else { return self.all_targets() };
         let remedy = format!("add it to `targets` in {}", self.workspace.project()?.config_path().display());
@@ -92,17 +93,17 @@ impl Resolver<'_> {
     /// Returns the one target that the project lists for the server's engine, if it lists any.
     pub fn target_of_server(&self) -> Result<Option<Target>> {
         let (Some(server), Some(_)) = (&self.server, self.project()) else { return Ok(None) };
-        let mut fitting = self.all_targets()?;
-        fitting.retain(|target| target.dialect.as_ref().is_some_and(|dialect| dialect.serves(server)));
-        if let [first, second, ..] = &fitting[..] {
+        let mut matching = self.all_targets()?;
+        matching.retain(|target| target.dialect.as_ref().is_some_and(|dialect| dialect.serves(server)));
+        if let [first, second, ..] = &matching[..] {
             let [first, second] = [first, second].map(|target| target.name.as_deref().unwrap_or_default());
             let message = format!("the targets {first} and {second} are both for {server}");
             return Err(Error::new(ErrorKind::InvalidArgument, message, "choose one with --target"));
         }
-        Ok(fitting.pop())
+        Ok(matching.pop())
     }
 
-    pub fn expect_to_serve(&self, target: &Target) -> Result<()> {
+    pub fn check_matches_server(&self, target: &Target) -> Result<()> {
         let Some(server) = &self.server else { return Ok(()) };
         let written_in = self.dialect(&[])?;
         let dialect = target.dialect_for(&written_in);
@@ -116,7 +117,7 @@ impl Resolver<'_> {
         ))
     }
 
-    /// Returns the filter of the project's patterns and those in `options`. Fails for one that needs a translation.
+    /// Returns a filter with the patterns of the project and of `options`. Fails if a pattern needs a translation.
     pub fn untranslated_filter(&self, options: &PlanOptions) -> Result<Filter> {
         match options.exclude.iter().find(|pattern| PARTS.contains(&pattern.as_str())) {
             Some(part) => Err(Error::new(
@@ -138,7 +139,7 @@ impl Resolver<'_> {
             .fold(filter, |filter, pattern| filter.exclude(pattern))
     }
 
-    /// A project that lists no target has its own dialect as its target.
+    /// Returns the project's targets. If it lists none, its own dialect is the only target.
     fn all_targets(&self) -> Result<Vec<Target>> {
         let project = self.workspace.project()?;
         match project.targets() {
@@ -157,8 +158,8 @@ impl Resolver<'_> {
     }
 
     fn target_of_dialect(&self, dialect: Dialect) -> Result<Target> {
-        let everywhere = self.project().into_iter().flat_map(|project| &project.config().exclude);
-        let named = everywhere.filter(|pattern| !has_wildcard(pattern));
+        let project_excludes = self.project().into_iter().flat_map(|project| &project.config().exclude);
+        let named = project_excludes.filter(|pattern| !has_wildcard(pattern));
         Ok(Target {
             name: None,
             dialect: Some(self.server.iter().fold(dialect, |dialect, server| dialect.on(server))),
@@ -167,7 +168,7 @@ impl Resolver<'_> {
         })
     }
 
-    /// Finds a target of the project by its name, or else as the only one with that dialect.
+    /// Returns the project's target that is called `wanted`, or failing that the only one with that dialect.
     fn listed_target(&self, wanted: &str) -> Result<Option<Target>> {
         let Some(project) = self.project() else { return Ok(None) };
         let mut of_dialect = project.targets().iter().filter(|settings| settings.dialect == wanted);
@@ -182,18 +183,18 @@ impl Resolver<'_> {
         target.name = Some(settings.name.clone());
         target.options = settings.exclude.iter().fold(target.options, |options, name| options.exclude(name));
         Ok(project
-            .read_own(settings)?
+            .read_custom_sql(settings)?
             .into_iter()
-            .fold(target, |target, text| self.with_own_sql(target, text)))
+            .fold(target, |target, text| self.with_custom_sql(target, text)))
     }
 
-    fn with_own_sql(&self, target: Target, text: SchemaText) -> Target {
+    fn with_custom_sql(&self, target: Target, text: SchemaText) -> Target {
         let files = text.in_encoding(self.workspace.encoding()).files.into_iter().map(sql_file);
         Target { options: files.fold(target.options, TargetOptions::own), ..target }
     }
 }
 
-/// A pattern without a wildcard is left to the translation, if there is one.
+/// Returns whether `pattern` has a wildcard. If there is a translation, it handles the exclusions that have none.
 fn has_wildcard(pattern: &str) -> bool {
     pattern.contains(['*', '?'])
 }

@@ -1,4 +1,4 @@
-//! Runs two pieces of work at once, on threads with room for deeply nested SQL.
+//! Runs two closures in parallel, on threads with enough stack for deeply nested SQL.
 
 use std::panic::resume_unwind;
 use std::thread::{self, Scope, ScopedJoinHandle};

@@ -1,4 +1,4 @@
-//! A folder to work in, with its project and the options that hold for every operation.
+//! A folder to work in, with its project and the options that apply to every operation.
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -101,7 +101,7 @@ impl Workspace {
         })
     }
 
-    /// Returns the source of the project's schema, or that of `schema.sql` if there is no project.
+    /// Returns the project's schema as a source, or `schema.sql` if there is no project.
     pub fn schema_source(&self) -> Source {
         Source::path(self.schema_path())
     }
@@ -111,9 +111,9 @@ impl Workspace {
         self.project.as_ref().is_some_and(|project| !project.config().sources.is_empty())
     }
 
-    /// Returns this workspace with the project as a commit or the index holds it.
-    pub(crate) fn as_in(&self, tree: &Tree) -> Result<Self> {
-        let project = self.project.as_ref().map(|project| project.as_in(tree)).transpose()?;
+    /// Returns this workspace with the project as it is in a commit or the index.
+    pub(crate) fn at_tree(&self, tree: &Tree) -> Result<Self> {
+        let project = self.project.as_ref().map(|project| project.at_tree(tree)).transpose()?;
         Ok(Self {
             folder: self.folder.clone(),
             git: self.git.clone(),
@@ -136,13 +136,13 @@ impl Workspace {
             .map_or_else(|| self.folder.join(Project::default_schema_path()), Project::schema_path)
     }
 
-    /// Gives `text` the encoding and the ORM settings to be read with, unless it has its own.
+    /// Sets the encoding and the ORM settings of `text`, unless they are already set.
     pub(crate) fn with_settings(&self, text: SchemaText) -> SchemaText {
         let text = text.in_encoding(self.encoding());
-        self.project.iter().fold(text, |text, project| text.under(&project.config().model))
+        self.project.iter().fold(text, |text, project| text.with_model_settings(&project.config().model))
     }
 
-    /// Returns the options for [`diff`](ddlplan_core::diff) that the project's settings and `options` add up to.
+    /// Returns the options for [`diff`](ddlplan_core::diff), combining the project's settings with `options`.
     pub fn diff_options(&self, options: &PlanOptions) -> DiffOptions {
         let diff_options = self.diff_options.clone().online(options.online).skip_drops(options.skip_drops);
         options.manage_owners.into_iter().fold(diff_options, DiffOptions::manage_owners)

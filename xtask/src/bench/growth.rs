@@ -3,9 +3,10 @@
 use anyhow::Result;
 
 use super::schemas::Shape;
-use super::{build_release, diff, in_turns};
+use super::{build_release, diff, measure_interleaved};
 
-/// Smallest text first: Linux counts the most that this process has held toward the peak of each child.
+/// The largest size of each shape. The smallest inputs come first, because Linux counts this process's peak memory
+/// toward each child's.
 const LARGEST: [(Shape, u32); 6] = [
     (Shape::Columns, 1500),
     (Shape::ViewChain, 5000),
@@ -27,8 +28,10 @@ pub fn run() -> Result<()> {
         let command = |folder: &tempfile::TempDir, size| {
             shape.write(folder.path(), size).map(|[old, new]| diff(&binary, &old, &new))
         };
-        let costs =
-            in_turns(vec![&mut command(&folders[0], size / 10)?, &mut command(&folders[1], size)?], RUNS)?;
+        let costs = measure_interleaved(
+            vec![&mut command(&folders[0], size / 10)?, &mut command(&folders[1], size)?],
+            RUNS,
+        )?;
         let (tenth, whole) = (costs[0], costs[1]);
         println!(
             "{:<12} {size:>7} {:>7.3} s {:>8.1} {:>9.0} MB {:>8.1}",

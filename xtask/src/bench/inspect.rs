@@ -1,4 +1,4 @@
-//! Times `inspect` beside each engine's own dump.
+//! Times `inspect` against each engine's own dump tool.
 
 use std::io::Write;
 use std::path::Path;
@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use super::{build_release, in_turns};
+use super::{build_release, measure_interleaved};
 use crate::{engines, process};
 
 #[derive(clap::Args)]
@@ -44,7 +44,7 @@ pub fn run(options: &Options) -> Result<()> {
         fill(&binary, &url, options.tables)?;
         let mut inspect = Command::new(&binary);
         inspect.args(["inspect", &url]);
-        let costs = in_turns(vec![&mut dump, &mut inspect], options.runs)?;
+        let costs = measure_interleaved(vec![&mut dump, &mut inspect], options.runs)?;
         let (theirs, ours) = (costs[0].seconds(), costs[1].seconds());
         println!("{name:<14} {theirs:>8.3} s {ours:>8.3} s {:>8.2}", ours / theirs);
     }

@@ -1,4 +1,4 @@
-//! Times the release binary from start to exit, beside whichever of its peers are installed.
+//! Times the release binary from start to exit, against whichever comparable tools are installed.
 
 pub mod growth;
 pub mod inspect;
@@ -40,17 +40,18 @@ pub fn run(options: &Options) -> Result<()> {
         let [old, new] = Shape::OneInTen.write(scratch.path(), tables)?;
         let mut parse = Command::new(&bare_parse);
         parse.args([&old, &new]);
-        let mut entrants = vec![("ddlplan", diff(&binary, &old, &new)), ("sqlparser alone", parse)];
+        let mut contenders = vec![("ddlplan", diff(&binary, &old, &new)), ("sqlparser alone", parse)];
         for (program, arguments) in PEERS.into_iter().filter(|(program, _)| is_installed(program)) {
             let fill = |word: &&str| {
                 word.replace("{old}", &old.to_string_lossy()).replace("{new}", &new.to_string_lossy())
             };
             let mut command = Command::new(program);
             command.args(arguments.iter().map(fill));
-            entrants.push((program, command));
+            contenders.push((program, command));
         }
-        let costs = in_turns(entrants.iter_mut().map(|(_, command)| command).collect(), options.runs)?;
-        for ((name, _), cost) in entrants.iter().zip(&costs) {
+        let costs =
+            measure_interleaved(contenders.iter_mut().map(|(_, command)| command).collect(), options.runs)?;
+        for ((name, _), cost) in contenders.iter().zip(&costs) {
             let ratio = cost.seconds() / costs[0].seconds();
             println!(
                 "{tables:>7} {name:<16} {:>7.3} s {ratio:>8.1} {:>9.0} MB",
@@ -96,17 +97,21 @@ impl Cost {
     }
 }
 
-/// The median time and the highest memory of each. They take turns, so that a busy moment falls on all of them alike.
-fn in_turns(mut commands: Vec<&mut Command>, runs: u32) -> Result<Vec<Cost>> {
+/// Returns the median time and the peak memory of each command. Their runs are interleaved, so that background load
+/// affects all of them equally.
+fn measure_interleaved(mut commands: Vec<&mut Command>, runs: u32) -> Result<Vec<Cost>> {
     let mut costs = vec![Vec::new(); commands.len()];
     for _ in 0..runs {
-        for (command, own) in commands.iter_mut().zip(&mut costs) {
-            own.push(Cost::of(command)?);
+        for (command, samples) in commands.iter_mut().zip(&mut costs) {
+            samples.push(Cost::of(command)?);
         }
     }
-    let summary = |mut own: Vec<Cost>| {
-        own.sort_by_key(|cost| cost.time);
-        Cost { peak_bytes: own.iter().map(|cost| cost.peak_bytes).max().unwrap_or(0), ..own[own.len() / 2] }
+    let summary = |mut samples: Vec<Cost>| {
+        samples.sort_by_key(|cost| cost.time);
+        Cost {
+            peak_bytes: samples.iter().map(|cost| cost.peak_bytes).max().unwrap_or(0),
+            ..samples[samples.len() / 2]
+        }
     };
     Ok(costs.into_iter().map(summary).collect())
 }

@@ -43,7 +43,7 @@ pub fn run() -> Result<()> {
         process::run(&mut ddlplan("updateVersion 1"))?;
         for line in process::run(&mut ddlplan("generateDDL"))?.lines() {
             let path = folder.path().join(line.split(' ').next().unwrap_or_default());
-            // The stamp would be taken for an option.
+            // The leading space keeps the stamp's `--` from being read as an option.
             run_sql(&format!(" {}", fs::read_to_string(path)?))?;
         }
         for job in ["recon source", "recon check --fix", "merge run"] {

@@ -11,9 +11,9 @@ pub enum Shape {
     OneInTen,
     /// Tables that all change
     AllChanged,
-    /// Views, each on the one before, over a column that changes its type
+    /// A chain of views over a column whose type changes
     ViewChain,
-    /// Tables, each with a key that references the one before, and changes its type
+    /// A chain of tables whose keys each reference the previous one, and change type
     KeyChain,
     /// Columns of one table, of which one in ten changes
     Columns,
@@ -28,7 +28,7 @@ enum Revision {
 }
 
 impl Shape {
-    /// The old source and the new.
+    /// Writes the old and the new source into `folder`, and returns their paths.
     pub fn write(self, folder: &Path, size: u32) -> Result<[PathBuf; 2]> {
         let [old, new] = ["old.sql", "new.sql"].map(|name| folder.join(name));
         fs::write(&new, self.text(size, Revision::Revised))?;
@@ -80,7 +80,8 @@ impl Shape {
     }
 }
 
-/// A revised one has a wider column, a new column and a new index. Everything is named, as some peers need.
+/// Returns the SQL of one table. A revised table has a wider column, a new column and a new index. Every constraint is
+/// named, because some of the other tools require that.
 fn table(number: u32, revision: Revision) -> String {
     let table = format!("ledger_{number}");
     let (width, added_column, added_index) = match revision {

@@ -28,7 +28,7 @@ pub struct Options {
     check: bool,
 }
 
-/// One key of one file, with the table that it is in. That is empty for the top level.
+/// One key of one file, with the name of the TOML table that it is in. That name is empty at the top level.
 struct Entry<'d> {
     table: String,
     key: String,
@@ -94,7 +94,8 @@ fn selection(documents: &mut [DocumentMut]) -> Selection {
     selection
 }
 
-/// Gives the keys whose values it has changed. The order of a list means nothing, so one with the right items is left alone.
+/// Updates `document`, and returns the keys whose values changed. Order within a list does not matter, so a list with
+/// the right items is left unchanged.
 fn update(file: &str, document: &mut DocumentMut, facts: &Facts) -> Result<Vec<String>> {
     let entries = entries(document);
     // A key with spaces holds what several operators have in common, and their own keys hold the rest.
@@ -121,13 +122,13 @@ fn update(file: &str, document: &mut DocumentMut, facts: &Facts) -> Result<Vec<S
         if wanted.is_empty() {
             bail!("the server has nothing for `{key}` of {file}.toml; correct that key, or remove it");
         }
-        let held = items(value);
+        let current = items(value);
         let is_current = match value {
-            Value::Array(_) => BTreeSet::from_iter(&held) == BTreeSet::from_iter(&wanted),
-            _ => held == wanted,
+            Value::Array(_) => BTreeSet::from_iter(&current) == BTreeSet::from_iter(&wanted),
+            _ => current == wanted,
         };
         if !is_current {
-            *value = laid_out(value, &key, &wanted).parse::<Value>()?.decorated(" ", "");
+            *value = format_like(value, &key, &wanted).parse::<Value>()?.decorated(" ", "");
             changed.push(key);
         }
     }
@@ -145,8 +146,8 @@ fn items(value: &Value) -> Vec<String> {
     }
 }
 
-/// `items` as TOML of the same shape as `old`.
-fn laid_out(old: &Value, key: &str, items: &[String]) -> String {
+/// Returns `items` as TOML of the same shape as `old`.
+fn format_like(old: &Value, key: &str, items: &[String]) -> String {
     let quoted: Vec<_> = items.iter().map(|item| Value::from(item).to_string()).collect();
     match (old, &quoted[..]) {
         (Value::InlineTable(_), [element, multirange]) => {
@@ -161,7 +162,7 @@ fn laid_out(old: &Value, key: &str, items: &[String]) -> String {
     }
 }
 
-/// A list on indented lines of its own.
+/// Returns `items` as a list that is wrapped onto indented lines.
 fn wrapped(items: &[String]) -> String {
     let mut lines: Vec<String> = Vec::new();
     for item in items {

@@ -25,8 +25,8 @@ pub struct Facts(HashMap<[String; 3], Vec<String>>);
 
 impl Facts {
     pub fn gather(servers: &Engines, selection: &Selection) -> Result<Self> {
-        let oldest = ask(servers, "POSTGRES_15", &[], selection)?;
-        let mut newest = ask(servers, "POSTGRES_18", EXTENSIONS, selection)?;
+        let oldest = query_catalog(servers, "POSTGRES_15", &[], selection)?;
+        let mut newest = query_catalog(servers, "POSTGRES_18", EXTENSIONS, selection)?;
         // A view may run on any version, so a relation lists only the columns that both have.
         newest.retain(|fact| fact[0] != "relations" || oldest.contains(fact));
         let mut facts = HashMap::<_, Vec<_>>::new();
@@ -41,8 +41,8 @@ impl Facts {
     }
 }
 
-/// Everything happens in one transaction that is rolled back, so the server is left as it was.
-fn ask(
+/// Queries the catalog of one server. The query runs in a transaction that is rolled back, so the server is unchanged.
+fn query_catalog(
     servers: &Engines,
     server: &str,
     extensions: &[&str],

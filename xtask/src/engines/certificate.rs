@@ -6,14 +6,14 @@ use std::os::unix::fs::{PermissionsExt, chown};
 use anyhow::Result;
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
 
-use super::Site;
+use super::ServerEnv;
 
-/// Files in the server's folder.
+/// The names of the files in the server's folder.
 pub const AUTHORITY: &str = "authority.pem";
 pub const CERTIFICATE: &str = "server.pem";
 pub const KEY: &str = "server.key";
 
-pub fn write(site: &Site) -> Result<()> {
+pub fn write(server_env: &ServerEnv) -> Result<()> {
     let mut authority = CertificateParams::default();
     authority.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
     authority.distinguished_name.push(DnType::CommonName, "ddlplan test authority");
@@ -24,10 +24,10 @@ pub fn write(site: &Site) -> Result<()> {
     for (name, text) in
         [(AUTHORITY, authority.pem()), (CERTIFICATE, certificate.pem()), (KEY, key.serialize_pem())]
     {
-        let path = site.home.path().join(name);
+        let path = server_env.home.path().join(name);
         fs::write(&path, text)?;
         fs::set_permissions(&path, Permissions::from_mode(0o600))?;
-        chown(&path, site.unprivileged.as_ref().map(|user| user.uid.as_raw()), None)?;
+        chown(&path, server_env.unprivileged.as_ref().map(|user| user.uid.as_raw()), None)?;
     }
     Ok(())
 }

@@ -15,7 +15,7 @@ pub const DERBY: Jars =
 /// An engine written in Java.
 pub struct Jars {
     key: &'static str,
-    /// Each with the Debian package that has it.
+    /// The jars, each with the Debian package that provides it.
     jars: &'static [(&'static str, &'static str)],
 }
 
@@ -37,7 +37,7 @@ impl Programs for Jars {
     }
 }
 
-/// The folder of `spark-sql`. The jars beside it hold Hive 2.3.9 too.
+/// The `spark-sql` program. Its jars include Hive 2.3.9.
 pub struct Spark;
 
 impl Programs for Spark {

@@ -45,23 +45,23 @@ const START_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Programs that the tests need.
 trait Programs {
-    /// Its part of the variables that the tests read: `POSTGRES_15` in `DDLPLAN_TEST_POSTGRES_15_URL`.
+    /// Returns the key in the variables that the tests read, such as `POSTGRES_15` in `DDLPLAN_TEST_POSTGRES_15_URL`.
     fn key(&self) -> String;
 
-    /// The folder of its programs, which are installed if they are missing.
+    /// Installs the programs if they are missing, and returns their folder.
     fn install(&self) -> Result<PathBuf>;
 }
 
 /// One version of one database server.
 trait Engine: Programs {
-    /// Creates its data files, and gives the command that serves them in the foreground.
-    fn prepare(&self, site: &Site) -> Result<Command>;
+    /// Creates the data files, and returns the command that runs the server in the foreground.
+    fn prepare(&self, server_env: &ServerEnv) -> Result<Command>;
 
-    fn is_ready(&self, site: &Site) -> bool;
+    fn is_ready(&self, server_env: &ServerEnv) -> bool;
 
-    fn url(&self, site: &Site) -> String;
+    fn url(&self, server_env: &ServerEnv) -> String;
 
-    /// The quickest way to stop it. Its data is never read again.
+    /// Returns the signal that stops the server fastest. Its data is never read again.
     fn stop_signal(&self) -> Signal;
 }
 
@@ -73,9 +73,9 @@ pub struct Engines {
 }
 
 impl Engines {
-    /// `name` is what follows `DDLPLAN_TEST_`.
+    /// Returns the value of the variable `DDLPLAN_TEST_{name}`.
     pub fn variable(&self, name: &str) -> Result<&str> {
-        let found = self.variables.iter().find(|(own, _)| own.strip_prefix("DDLPLAN_TEST_") == Some(name));
+        let found = self.variables.iter().find(|(key, _)| key.strip_prefix("DDLPLAN_TEST_") == Some(name));
         found.map(|(_, value)| value.as_str()).with_context(|| format!("no {name}"))
     }
 }
@@ -95,9 +95,9 @@ fn start(serverless: &[&dyn Programs], engines: &[&'static dyn Engine]) -> Resul
     }
     for &engine in engines {
         let server = Server::start(engine)?;
-        variables.push((variable(engine, "URL"), engine.url(&server.site)));
-        variables.push((variable(engine, "BIN"), server.site.programs.display().to_string()));
-        let authority = server.site.home.path().join(certificate::AUTHORITY);
+        variables.push((variable(engine, "URL"), engine.url(&server.server_env)));
+        variables.push((variable(engine, "BIN"), server.server_env.programs.display().to_string()));
+        let authority = server.server_env.home.path().join(certificate::AUTHORITY);
         variables
             .extend(authority.exists().then(|| (variable(engine, "CA"), authority.display().to_string())));
         servers.push(server);
@@ -105,7 +105,7 @@ fn start(serverless: &[&dyn Programs], engines: &[&'static dyn Engine]) -> Resul
     Ok(Engines { variables, _servers: servers })
 }
 
-/// The folder that the environment names, or else the installed one.
+/// Returns the folder that the environment names for `programs`, or installs them if it names none.
 fn locate(programs: &dyn Programs) -> Result<PathBuf> {
     let setting = variable(programs, "BIN");
     match env::var_os(&setting) {
@@ -120,15 +120,15 @@ fn locate(programs: &dyn Programs) -> Result<PathBuf> {
 }
 
 /// Where a server runs, and as whom.
-struct Site {
+struct ServerEnv {
     programs: PathBuf,
     home: TempDir,
     port: u16,
-    /// Database servers refuse to run as root.
+    /// The user to run the server as when this process is root, because database servers refuse to run as root.
     unprivileged: Option<User>,
 }
 
-impl Site {
+impl ServerEnv {
     fn new(programs: PathBuf) -> Result<Self> {
         let mut folder = tempfile::Builder::new();
         folder.prefix("ddlplan-server-");
@@ -157,37 +157,38 @@ impl Site {
     }
 }
 
-/// A folder in memory, if it has room: containers often give it only 64 MB.
+/// Returns a folder in memory if it has enough space. Containers often give it only 64 MB.
 fn memory_folder() -> Option<&'static Path> {
-    const ROOM: u128 = 2 << 30;
+    const REQUIRED_BYTES: u128 = 2 << 30;
     let folder = Path::new("/dev/shm");
     let space = nix::sys::statvfs::statvfs(folder).ok()?;
-    (u128::from(space.blocks_available()) * u128::from(space.fragment_size()) >= ROOM).then_some(folder)
+    (u128::from(space.blocks_available()) * u128::from(space.fragment_size()) >= REQUIRED_BYTES)
+        .then_some(folder)
 }
 
 /// A running server. Dropping it stops the server and removes its files.
 struct Server {
     engine: &'static dyn Engine,
     process: Child,
-    site: Site,
+    server_env: ServerEnv,
 }
 
 impl Server {
     fn start(engine: &'static dyn Engine) -> Result<Self> {
         let key = engine.key();
-        let site = Site::new(locate(engine)?)?;
-        let log_path = site.home.path().join("log");
+        let server_env = ServerEnv::new(locate(engine)?)?;
+        let log_path = server_env.home.path().join("log");
         let log = File::create(&log_path)?;
         let process = engine
-            .prepare(&site)
+            .prepare(&server_env)
             .and_then(|mut serve| {
                 Ok(serve.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log).spawn()?)
             })
             .with_context(|| format!("cannot start {key}"))?;
 
-        let mut server = Self { engine, process, site };
+        let mut server = Self { engine, process, server_env };
         let deadline = Instant::now() + START_TIMEOUT;
-        while !engine.is_ready(&server.site) {
+        while !engine.is_ready(&server.server_env) {
             if server.process.try_wait()?.is_some() || Instant::now() > deadline {
                 bail!("{key} did not start:\n{}", fs::read_to_string(&log_path)?);
             }

@@ -10,11 +10,11 @@ use anyhow::Result;
 use nix::sys::signal::Signal;
 
 use super::certificate::{self, CERTIFICATE, KEY};
-use super::{Engine, Programs, Site};
+use super::{Engine, Programs, ServerEnv};
 use crate::install;
 use crate::process::run;
 
-/// Speed over durability. Nothing here but the character set changes what a statement means.
+/// Settings that favour speed over durability. Only the character set changes what a statement means.
 const SETTINGS: &[&str] = &[
     "--character-set-server=utf8mb4",
     "--innodb-flush-log-at-trx-commit=0",
@@ -30,21 +30,21 @@ const SETTINGS: &[&str] = &[
 
 /// One server of the MySQL family. They differ only in how they are installed and initialized.
 trait Flavor: Programs {
-    /// Creates the data files, and gives the server's command without its port and socket.
-    fn initialize(&self, site: &Site) -> Result<Command>;
+    /// Creates the data files, and returns the server's command without its port and socket.
+    fn initialize(&self, server_env: &ServerEnv) -> Result<Command>;
 }
 
 impl<T: Flavor> Engine for T {
-    fn prepare(&self, site: &Site) -> Result<Command> {
-        Ok(listening(site, self.initialize(site)?))
+    fn prepare(&self, server_env: &ServerEnv) -> Result<Command> {
+        Ok(listening(server_env, self.initialize(server_env)?))
     }
 
-    fn is_ready(&self, site: &Site) -> bool {
-        greets(site)
+    fn is_ready(&self, server_env: &ServerEnv) -> bool {
+        sends_handshake(server_env)
     }
 
-    fn url(&self, site: &Site) -> String {
-        url(site)
+    fn url(&self, server_env: &ServerEnv) -> String {
+        url(server_env)
     }
 
     fn stop_signal(&self) -> Signal {
@@ -65,13 +65,14 @@ impl Programs for MariaDb {
 }
 
 impl Flavor for MariaDb {
-    fn initialize(&self, site: &Site) -> Result<Command> {
-        let mut create = configured(site, "mariadb-install-db");
+    fn initialize(&self, server_env: &ServerEnv) -> Result<Command> {
+        let mut create = configured(server_env, "mariadb-install-db");
         run(create.args(["--auth-root-authentication-method=normal", "--skip-test-db"]))?;
         // Debian keeps the server apart from the clients.
-        let server = if site.programs.join("mariadbd").is_file() { "mariadbd" } else { "../sbin/mariadbd" };
-        let mut server = configured(site, server);
-        offer_tls(site, &mut server)?;
+        let server =
+            if server_env.programs.join("mariadbd").is_file() { "mariadbd" } else { "../sbin/mariadbd" };
+        let mut server = configured(server_env, server);
+        offer_tls(server_env, &mut server)?;
         Ok(server)
     }
 }
@@ -89,15 +90,15 @@ impl Programs for MySql84 {
 }
 
 impl Flavor for MySql84 {
-    fn initialize(&self, site: &Site) -> Result<Command> {
+    fn initialize(&self, server_env: &ServerEnv) -> Result<Command> {
         let mysqld = || {
-            let mut command = configured(site, "mysqld");
+            let mut command = configured(server_env, "mysqld");
             command.args(["--mysqlx=OFF", "--skip-log-bin", "--secure-file-priv=NULL"]);
             command
         };
         run(mysqld().arg("--initialize-insecure"))?;
         let mut server = mysqld();
-        offer_tls(site, &mut server)?;
+        offer_tls(server_env, &mut server)?;
         Ok(server)
     }
 }
@@ -120,11 +121,11 @@ impl Programs for MySql57 {
 }
 
 impl Flavor for MySql57 {
-    fn initialize(&self, site: &Site) -> Result<Command> {
+    fn initialize(&self, server_env: &ServerEnv) -> Result<Command> {
         let mysqld = || {
-            let mut command = configured(site, "mysqld");
-            command.arg(format!("--basedir={}", site.programs.display()));
-            command.arg(format!("--lc-messages-dir={}", site.programs.join("share/mysql").display()));
+            let mut command = configured(server_env, "mysqld");
+            command.arg(format!("--basedir={}", server_env.programs.display()));
+            command.arg(format!("--lc-messages-dir={}", server_env.programs.join("share/mysql").display()));
             command.arg("--secure-file-priv=NULL");
             command
         };
@@ -133,36 +134,36 @@ impl Flavor for MySql57 {
     }
 }
 
-fn configured(site: &Site, program: &str) -> Command {
-    let home = site.home.path().display();
-    let mut command = site.command(program);
+fn configured(server_env: &ServerEnv, program: &str) -> Command {
+    let home = server_env.home.path().display();
+    let mut command = server_env.command(program);
     // A starting server deletes the temporary tables that it finds, so each needs a folder of its own.
     command.args(["--no-defaults", &format!("--datadir={home}/data"), &format!("--tmpdir={home}")]);
     command.args(SETTINGS);
     command
 }
 
-fn offer_tls(site: &Site, server: &mut Command) -> Result<()> {
-    let home = site.home.path().display();
+fn offer_tls(server_env: &ServerEnv, server: &mut Command) -> Result<()> {
+    let home = server_env.home.path().display();
     server.args([format!("--ssl-cert={home}/{CERTIFICATE}"), format!("--ssl-key={home}/{KEY}")]);
-    certificate::write(site)
+    certificate::write(server_env)
 }
 
-fn listening(site: &Site, mut server: Command) -> Command {
-    server.args(["--bind-address=127.0.0.1", &format!("--port={}", site.port)]);
-    server.arg(format!("--socket={}/socket", site.home.path().display()));
+fn listening(server_env: &ServerEnv, mut server: Command) -> Command {
+    server.args(["--bind-address=127.0.0.1", &format!("--port={}", server_env.port)]);
+    server.arg(format!("--socket={}/socket", server_env.home.path().display()));
     server
 }
 
-/// The port opens early. The server speaks first, and only once it takes clients.
-fn greets(site: &Site) -> bool {
-    let greeting = TcpStream::connect((Ipv4Addr::LOCALHOST, site.port)).and_then(|mut stream| {
+/// Returns whether the server sends its handshake. The port opens earlier, before the server accepts clients.
+fn sends_handshake(server_env: &ServerEnv) -> bool {
+    let greeting = TcpStream::connect((Ipv4Addr::LOCALHOST, server_env.port)).and_then(|mut stream| {
         stream.set_read_timeout(Some(Duration::from_secs(1)))?;
         stream.read_exact(&mut [0])
     });
     greeting.is_ok()
 }
 
-fn url(site: &Site) -> String {
-    format!("mysql://root@127.0.0.1:{}", site.port)
+fn url(server_env: &ServerEnv) -> String {
+    format!("mysql://root@127.0.0.1:{}", server_env.port)
 }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use nix::sys::signal::Signal;
 
 use super::certificate::{self, CERTIFICATE, KEY};
-use super::{Engine, Programs, Site};
+use super::{Engine, Programs, ServerEnv};
 use crate::install;
 use crate::process::run;
 
@@ -14,7 +14,7 @@ pub const DEBIAN_15: Postgres = Postgres { major: 15, origin: Origin::Debian };
 pub const CONDA_18: Postgres =
     Postgres { major: 18, origin: Origin::CondaForge(&["postgresql=18.6", "pgvector=0.8.1"]) };
 
-/// Speed over durability, and nothing reachable but the loopback port.
+/// Settings that favour speed over durability, and listen only on the loopback port.
 const SETTINGS: &[&str] = &[
     "listen_addresses=127.0.0.1",
     "unix_socket_directories=",
@@ -32,7 +32,7 @@ const SETTINGS: &[&str] = &[
     "log_checkpoints=off",
 ];
 
-/// Every other user is trusted.
+/// The `pg_hba.conf` rule for the one user who needs a password. Every other user is trusted.
 const GUARDED_USER: &str = "host all guarded 127.0.0.1/32 scram-sha-256";
 
 pub struct Postgres {
@@ -42,7 +42,7 @@ pub struct Postgres {
 
 enum Origin {
     Debian,
-    /// These packages, which include the contrib extensions.
+    /// The conda-forge packages to install, which include the contrib extensions.
     CondaForge(&'static [&'static str]),
 }
 
@@ -66,8 +66,8 @@ impl Programs for Postgres {
 }
 
 impl Engine for Postgres {
-    fn prepare(&self, site: &Site) -> Result<Command> {
-        run(site.command("initdb").args([
+    fn prepare(&self, server_env: &ServerEnv) -> Result<Command> {
+        run(server_env.command("initdb").args([
             "--pgdata=data",
             "--username=postgres",
             "--auth=trust",
@@ -75,30 +75,30 @@ impl Engine for Postgres {
             "--locale=C",
             "--no-sync",
         ]))?;
-        let rules = site.home.path().join("data/pg_hba.conf");
+        let rules = server_env.home.path().join("data/pg_hba.conf");
         fs::write(&rules, format!("{GUARDED_USER}\n{}", fs::read_to_string(&rules)?))?;
 
-        let mut serve = site.command("postgres");
-        // One server goes without TLS, so that the tests meet both kinds.
+        let mut serve = server_env.command("postgres");
+        // Only one server has TLS, so that the tests cover both cases.
         if let Origin::Debian = self.origin {
-            certificate::write(site)?;
+            certificate::write(server_env)?;
             serve.args([
                 "--ssl=on",
                 &format!("--ssl-cert-file=../{CERTIFICATE}"),
                 &format!("--ssl-key-file=../{KEY}"),
             ]);
         }
-        serve.args(["-D", "data", "-p", &site.port.to_string()]);
+        serve.args(["-D", "data", "-p", &server_env.port.to_string()]);
         serve.args(SETTINGS.iter().flat_map(|setting| ["-c", setting]));
         Ok(serve)
     }
 
-    fn is_ready(&self, site: &Site) -> bool {
-        run(site.command("pg_isready").arg("--dbname").arg(self.url(site))).is_ok()
+    fn is_ready(&self, server_env: &ServerEnv) -> bool {
+        run(server_env.command("pg_isready").arg("--dbname").arg(self.url(server_env))).is_ok()
     }
 
-    fn url(&self, site: &Site) -> String {
-        format!("postgres://postgres@127.0.0.1:{}/postgres", site.port)
+    fn url(&self, server_env: &ServerEnv) -> String {
+        format!("postgres://postgres@127.0.0.1:{}/postgres", server_env.port)
     }
 
     fn stop_signal(&self) -> Signal {

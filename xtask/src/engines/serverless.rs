@@ -1,4 +1,4 @@
-//! The judges that need no server.
+//! The test tools that need no shared server.
 
 use std::path::PathBuf;
 
@@ -20,7 +20,7 @@ impl Programs for Sqlite {
     }
 }
 
-/// The tests start one of their own in front of a PostgreSQL server.
+/// PgBouncer, which the tests start themselves in front of a PostgreSQL server.
 pub struct PgBouncer;
 
 impl Programs for PgBouncer {

@@ -1,9 +1,9 @@
-//! What the accessors of an interface stand for.
+//! Groups the accessors of an interface into properties.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 
 use super::{ENTITY, RAW_ENTITY};
-use crate::findings::Result;
+use crate::diagnostics::Result;
 use crate::java::{Annotation, Class, Member, Program, Type};
 use crate::naming::property_name;
 use crate::settings::Settings;
@@ -29,8 +29,8 @@ impl<'p> Property<'p> {
         self.get(annotation).is_some()
     }
 
-    pub fn stated_name(&self) -> Option<&'p str> {
-        ["Accessor", "Mutator", "PrimaryKey"].into_iter().find_map(|own| self.get(own)?.text("value"))
+    pub fn explicit_name(&self) -> Option<&'p str> {
+        ["Accessor", "Mutator", "PrimaryKey"].into_iter().find_map(|name| self.get(name)?.text("value"))
     }
 
     pub fn comments(&self) -> String {
@@ -38,16 +38,18 @@ impl<'p> Property<'p> {
     }
 }
 
-/// Those that have a column, its own and inherited ones.
+/// Returns the properties of `class` that have a column, including inherited ones.
 pub fn of<'p>(program: &'p Program, class: &'p Class) -> Vec<Property<'p>> {
     let mut properties: Vec<Property<'p>> = Vec::new();
     for ancestor in program.ancestors(class) {
         for method in ancestor.class.methods.iter().filter(|method| method.modifiers.is_abstract) {
-            let stated =
-                ["Accessor", "Mutator"].iter().find_map(|own| method.annotations.get(own)?.text("value"));
-            let Some(name) = method.gets().or(method.sets()).or(stated) else { continue };
-            let is_same = |own: &&mut Property<'_>| {
-                own.name == property_name(name) || (stated.is_some() && own.stated_name() == stated)
+            let explicit = ["Accessor", "Mutator"]
+                .iter()
+                .find_map(|annotation| method.annotations.get(annotation)?.text("value"));
+            let Some(name) = method.getter_suffix().or(method.setter_suffix()).or(explicit) else { continue };
+            let is_same = |property: &&mut Property<'_>| {
+                property.name == property_name(name)
+                    || (explicit.is_some() && property.explicit_name() == explicit)
             };
             match properties.iter_mut().find(is_same) {
                 Some(known) => known.methods.push(method),
@@ -70,16 +72,16 @@ pub fn check_supertypes(program: &Program, class: &Class, settings: &Settings) -
             || WITHOUT_ACCESSORS.iter().any(|name| parent.name.is(name))
             || settings.ignore.iter().any(|name| parent.name.is_called(name))
     };
-    for heir in program.ancestors(class).iter().map(|own| own.class) {
-        if heir.interfaces.iter().any(|parent| parent.class() == Some(class.id)) {
+    for subclass in program.ancestors(class).iter().map(|ancestor| ancestor.class) {
+        if subclass.interfaces.iter().any(|parent| parent.class() == Some(class.id)) {
             return Err(Diagnostic::at(
                 class.origin,
                 format!("{} extends itself", class.name),
-                "break the circle",
+                "break the cycle",
             ));
         }
-        if let Some(parent) = heir.interfaces.iter().find(|parent| !is_known(parent)) {
-            return Err(parent.unknown_as_parent_of(heir));
+        if let Some(parent) = subclass.interfaces.iter().find(|parent| !is_known(parent)) {
+            return Err(parent.unknown_supertype_error(subclass));
         }
     }
     Ok(())

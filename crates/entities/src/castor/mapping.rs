@@ -1,15 +1,16 @@
-//! What the mapping files say, as far as it bears on tables.
+//! Parses the parts of Castor's mapping files that affect tables.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 use ddlplan_read::line_around;
 use roxmltree::{Document, Node, ParsingOptions};
 use rustc_hash::FxHashMap;
 
-use crate::design::{Ident, ObjectName};
+use crate::diagnostics::Result;
 use crate::files::File;
-use crate::findings::Result;
+use crate::orm_schema::{Ident, ObjectName};
 
-/// The roots of other frameworks' mapping files. To pass over one would be to miss tables.
+/// The root elements of other frameworks' mapping files. Such a file is an error, because skipping it would miss
+/// tables.
 const FOREIGN_ROOTS: [&str; 2] = ["entity-mappings", "hibernate-mapping"];
 
 #[derive(Default)]
@@ -23,16 +24,16 @@ pub struct Class {
     pub name: String,
     pub origin: Origin,
     pub comments: String,
-    /// `None` for a class that is only bound to XML.
+    /// The class's table, or `None` if the class is only bound to XML.
     pub table: Option<ObjectName>,
     pub extends: Option<String>,
-    /// The names of fields.
+    /// The names of the fields that form the primary key.
     pub identity: Vec<String>,
     pub key_generator: Option<String>,
     pub fields: Vec<Field>,
 }
 
-/// One that has an `<sql>` element, and is not transient.
+/// A persistent field: one that has an `<sql>` element and is not transient.
 pub struct Field {
     pub name: String,
     pub origin: Origin,
@@ -50,13 +51,14 @@ pub struct Field {
 pub struct Generator {
     pub origin: Origin,
     pub kind: String,
-    /// What classes call it.
+    /// The name by which classes refer to the generator.
     pub alias: String,
     pub parameters: FxHashMap<String, String>,
 }
 
 impl Mapping {
-    /// Any other XML, such as a build file, is passed over. The parser loads no DTD and no external entity.
+    /// Adds the classes and generators of a mapping file. Other XML, such as a build file, is skipped. The parser loads
+    /// no DTD and no external entity.
     pub fn add(&mut self, file: File<'_>) -> Result<()> {
         let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
         let document = match Document::parse_with_options(file.text, options) {
@@ -76,7 +78,7 @@ impl Mapping {
         if root.tag() != "mapping" {
             return Ok(());
         }
-        root.expect_only(&["description", "include", "class", "key-generator", "field-handler"])?;
+        root.check_children(&["description", "include", "class", "key-generator", "field-handler"])?;
         for element in root.children("key-generator") {
             self.generators.push(element.generator()?);
         }
@@ -131,7 +133,7 @@ struct Element<'a> {
 
 impl<'a> Element<'a> {
     fn class(self) -> Result<Class> {
-        self.expect_only(&[
+        self.check_children(&[
             "description",
             "cache-type",
             "map-to",
@@ -143,9 +145,9 @@ impl<'a> Element<'a> {
         let mut identity: Vec<_> = self.words("identity").map(str::to_owned).collect();
         let mut fields = Vec::new();
         for field in self.children("field") {
-            field.expect_only(&["description", "sql", "bind-xml", "xml", "ldap"])?;
+            field.check_children(&["description", "sql", "bind-xml", "xml", "ldap"])?;
             let name = field.required("name")?;
-            if field.is_set("identity") && !identity.iter().any(|own| own == name) {
+            if field.is_set("identity") && !identity.iter().any(|listed| listed == name) {
                 identity.push(name.to_owned());
             }
             let sql =
@@ -157,7 +159,7 @@ impl<'a> Element<'a> {
             name: self.required("name")?.to_owned(),
             origin: self.origin(),
             comments: self.comments() + &map_to.map(Self::comments).unwrap_or_default(),
-            table: map_to.and_then(|own| own.get("table")).map(ObjectName::written),
+            table: map_to.and_then(|element| element.get("table")).map(ObjectName::written),
             extends: self.get("extends").map(str::to_owned),
             identity,
             key_generator: self.get("key-generator").map(str::to_owned),
@@ -183,7 +185,8 @@ impl<'a> Element<'a> {
 
     fn generator(self) -> Result<Generator> {
         let kind = self.required("name")?.to_owned();
-        let parameter = |own: Self| Ok((own.required("name")?.to_owned(), own.required("value")?.to_owned()));
+        let parameter =
+            |element: Self| Ok((element.required("name")?.to_owned(), element.required("value")?.to_owned()));
         Ok(Generator {
             origin: self.origin(),
             alias: self.get("alias").unwrap_or(&kind).to_owned(),
@@ -208,11 +211,11 @@ impl<'a> Element<'a> {
         self.elements().filter(move |child| child.tag() == tag)
     }
 
-    /// A misspelt element would otherwise take its column with it.
-    fn expect_only(self, tags: &[&str]) -> Result<()> {
-        self.elements().find(|child| !tags.contains(&child.tag())).map_or(Ok(()), |stray| {
-            let message = format!("<{}> has no place in <{}>", stray.tag(), self.tag());
-            Err(Diagnostic::at(stray.origin(), message, format!("it takes {}", tags.join(", "))))
+    /// Fails if a child element is not one of `tags`. Otherwise a misspelt element would silently lose its column.
+    fn check_children(self, tags: &[&str]) -> Result<()> {
+        self.elements().find(|child| !tags.contains(&child.tag())).map_or(Ok(()), |unexpected| {
+            let message = format!("<{}> is not allowed in <{}>", unexpected.tag(), self.tag());
+            Err(Diagnostic::at(unexpected.origin(), message, format!("it takes {}", tags.join(", "))))
         })
     }
 
@@ -239,13 +242,13 @@ impl<'a> Element<'a> {
         self.get(attribute).into_iter().flat_map(str::split_whitespace)
     }
 
-    /// Its first line, and the one before if that is a comment.
+    /// Returns the element's first line, and the line before it if that is a comment.
     fn comments(self) -> String {
         let text = self.file.text;
-        let own = line_around(text, self.node.range().start);
-        let above = line_around(text, own.start.saturating_sub(1));
+        let first_line = line_around(text, self.node.range().start);
+        let above = line_around(text, first_line.start.saturating_sub(1));
         let start =
-            if text[above.clone()].trim_start().starts_with("<!--") { above.start } else { own.start };
-        format!("{}\n", &text[start..own.end])
+            if text[above.clone()].trim_start().starts_with("<!--") { above.start } else { first_line.start };
+        format!("{}\n", &text[start..first_line.end])
     }
 }

@@ -1,4 +1,4 @@
-//! Castor's `mapping.xml`. The files that one includes are among those given, so all share one set of classes.
+//! Reads Castor's `mapping.xml`. Included files are among those given, so all files share one set of classes.
 
 mod generators;
 mod mapping;
@@ -8,31 +8,36 @@ mod types;
 
 use self::mapping::Mapping;
 use self::tables::Mapper;
-use crate::design::Design;
+use crate::diagnostics::Diagnostics;
 use crate::files::File;
-use crate::findings::Findings;
 use crate::naming::Naming;
+use crate::orm_schema::OrmSchema;
 use crate::settings::{Convention, Settings};
 
-pub fn read(files: &[File<'_>], settings: &Settings, design: &mut Design, findings: &mut Findings) {
+pub fn read(
+    files: &[File<'_>],
+    settings: &Settings,
+    orm_schema: &mut OrmSchema,
+    diagnostics: &mut Diagnostics,
+) {
     let mut mapping = Mapping::default();
     for file in files {
-        findings.settle(mapping.add(*file));
+        diagnostics.ok_or_record(mapping.add(*file));
     }
     let mapper = Mapper { mapping: &mapping, settings, naming: Naming::new(settings, Convention::AsWritten) };
     let stored = || mapping.classes().filter(|class| class.table.is_some());
     for class in stored() {
-        design.tables.extend(mapper.table(class, findings));
+        orm_schema.tables.extend(mapper.table(class, diagnostics));
     }
-    // What follows adds to those tables, and would only repeat their faults.
-    if findings.has_errors() {
+    // The next pass adds to those tables, and would only repeat their errors.
+    if diagnostics.has_errors() {
         return;
     }
     for class in stored() {
-        let generated = mapper.key_generator(class, design, findings);
-        findings.settle(generated);
+        let generated = mapper.key_generator(class, orm_schema, diagnostics);
+        diagnostics.ok_or_record(generated);
         for field in &class.fields {
-            findings.settle(mapper.far_end(class, field, design));
+            diagnostics.ok_or_record(mapper.add_relation(class, field, orm_schema));
         }
     }
 }

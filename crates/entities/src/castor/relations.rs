@@ -1,14 +1,14 @@
-//! What a field keeps outside its own table: a key in the related one, or a join table.
+//! Adds what a field stores outside its own table: a foreign key in the related table, or a join table.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt};
 
 use super::mapping::{Class, Field};
 use super::tables::{Key, Mapper};
-use crate::design::{Column, Design, ObjectName, Table};
-use crate::findings::Result;
+use crate::diagnostics::Result;
+use crate::orm_schema::{Column, ObjectName, OrmSchema, Table};
 
 impl<'a> Mapper<'a> {
-    pub fn far_end(&self, class: &'a Class, field: &Field, design: &mut Design) -> Result<()> {
+    pub fn add_relation(&self, class: &'a Class, field: &Field, orm_schema: &mut OrmSchema) -> Result<()> {
         if field.many_table.is_none() && field.many_key.is_empty() {
             return Ok(());
         }
@@ -16,32 +16,37 @@ impl<'a> Mapper<'a> {
             let message = format!("the type of {} is mapped to no table", field.name);
             Diagnostic::at(field.origin, message, "map that class, or include the file that does")
         })?;
-        let own = self.key(class, field.origin)?;
-        let back = own.copies(&field.many_key, field.origin)?;
+        let owner_key = self.key(class, field.origin)?;
+        let owner_columns = owner_key.referencing_columns(&field.many_key, field.origin)?;
         if let Some(name) = &field.many_table {
             let other = self.key(related, field.origin)?;
-            let onward = other.copies(&field.columns, field.origin)?;
-            return join_table(name, field, [(own, back), (other, onward)], design);
+            let related_columns = other.referencing_columns(&field.columns, field.origin)?;
+            return join_table(
+                name,
+                field,
+                [(owner_key, owner_columns), (other, related_columns)],
+                orm_schema,
+            );
         }
-        if let Some(table) = related.table.as_ref().and_then(|name| design.table_mut(name)) {
-            add_reference(table, field, &own, back);
+        if let Some(table) = related.table.as_ref().and_then(|name| orm_schema.table_mut(name)) {
+            add_reference(table, field, &owner_key, owner_columns);
         }
         Ok(())
     }
 }
 
-/// Each side may declare it, and a class may be mapped to it.
+/// Adds a join table unless it exists. Both sides may declare it, and a class may be mapped to it.
 fn join_table(
     name: &ObjectName,
     field: &Field,
     mut ends: [(Key<'_>, Vec<Column>); 2],
-    design: &mut Design,
+    orm_schema: &mut OrmSchema,
 ) -> Result<()> {
-    // The key is then the same whichever side comes first.
+    // Sorting makes the primary key the same whichever side is read first.
     ends.sort_by_key(|(_, columns)| columns[0].name.text.to_ascii_lowercase());
     let names: Vec<_> =
         ends.iter().flat_map(|(_, columns)| columns).map(|column| column.name.clone()).collect();
-    if ends[0].1.iter().any(|own| ends[1].1.iter().any(|other| other.name == own.name)) {
+    if ends[0].1.iter().any(|column| ends[1].1.iter().any(|other| other.name == column.name)) {
         let message = format!("both ends of {name} would use the same column");
         return Err(Diagnostic::at(
             field.origin,
@@ -49,9 +54,11 @@ fn join_table(
             "give its <sql> a `name` and a `many-key` that differ",
         ));
     }
-    if design.table_mut(name).is_none() {
-        design.tables.push(Table { primary_key: names, ..Table::new(name.clone(), field.origin) });
-    } else if design.table_mut(name).is_some_and(|table| names.iter().any(|own| table.column(own).is_none()))
+    if orm_schema.table_mut(name).is_none() {
+        orm_schema.tables.push(Table { primary_key: names, ..Table::new(name.clone(), field.origin) });
+    } else if orm_schema
+        .table_mut(name)
+        .is_some_and(|table| names.iter().any(|column_name| table.column(column_name).is_none()))
     {
         let message = format!("{name} is mapped elsewhere with other columns");
         return Err(Diagnostic::at(
@@ -61,7 +68,7 @@ fn join_table(
         ));
     }
     for (key, columns) in ends {
-        design
+        orm_schema
             .table_mut(name)
             .into_iter()
             .for_each(|table| add_reference(table, field, &key, columns.clone()));

@@ -1,17 +1,17 @@
-//! The table of each class.
+//! Builds the table of each class.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Origin, ReferentialAction};
 
 use super::mapping::{Class, Field, Mapping};
 use super::types;
 use crate::comments::former_names;
-use crate::design::{Column, ForeignKey, Ident, ObjectName, Table};
-use crate::findings::{Findings, Result};
+use crate::diagnostics::{Diagnostics, Result};
 use crate::naming::Naming;
+use crate::orm_schema::{Column, ForeignKey, Ident, ObjectName, Table};
 use crate::settings::Settings;
 
-/// How many classes an identity may be taken from in turn. Only a circle needs more.
-const LONGEST_CHAIN: usize = 64;
+/// The longest chain of classes that an identity may be derived through. A longer chain is treated as a cycle.
+const MAX_CHAIN_LENGTH: usize = 64;
 
 pub struct Mapper<'a> {
     pub mapping: &'a Mapping,
@@ -30,8 +30,9 @@ impl Key<'_> {
         self.columns.iter().map(|column| column.name.clone()).collect()
     }
 
-    /// Columns that hold this key elsewhere. Without `names` they are called like its own.
-    pub fn copies(&self, names: &[Ident], origin: Origin) -> Result<Vec<Column>> {
+    /// Returns the columns that reference this key from another table. If `names` is empty, they get the key's column
+    /// names.
+    pub fn referencing_columns(&self, names: &[Ident], origin: Origin) -> Result<Vec<Column>> {
         let names = if names.is_empty() { self.names() } else { names.to_vec() };
         if names.len() != self.columns.len() {
             let message = format!(
@@ -45,7 +46,7 @@ impl Key<'_> {
         Ok(names
             .into_iter()
             .zip(&self.columns)
-            .map(|(name, own)| Column::new(name, &own.sql_type, origin))
+            .map(|(name, column)| Column::new(name, &column.sql_type, origin))
             .collect())
     }
 
@@ -63,30 +64,35 @@ impl Key<'_> {
 }
 
 impl<'a> Mapper<'a> {
-    pub fn table(&self, class: &'a Class, findings: &mut Findings) -> Option<Table> {
+    pub fn table(&self, class: &'a Class, diagnostics: &mut Diagnostics) -> Option<Table> {
         let mut table = Table::new(class.table.clone()?, class.origin);
         table.former_names = former_names(&class.comments, str::to_owned);
-        let identity = findings.settle(self.identity(class, 0))?;
+        let identity = diagnostics.ok_or_record(self.identity(class, 0))?;
         if identity.is_empty() {
-            findings.warn(
+            diagnostics.warn(
                 class.origin,
                 format!("the class {} has no identity, so its table has no primary key", class.name),
                 "set `identity`",
             );
         }
         table.primary_key = identity.iter().map(|column| column.name.clone()).collect();
-        if let Some(parent) = findings.settle(self.parent(class))?.filter(|parent| parent.table.is_some()) {
+        if let Some(parent) =
+            diagnostics.ok_or_record(self.parent(class))?.filter(|parent| parent.table.is_some())
+        {
             table.add_foreign_key(
-                findings.settle(self.key(parent, class.origin))?.referenced_by(&identity, class.origin),
+                diagnostics
+                    .ok_or_record(self.key(parent, class.origin))?
+                    .referenced_by(&identity, class.origin),
             );
         }
-        // A read-only field may show a column that another one writes.
-        let (shown, written): (Vec<_>, Vec<_>) = class.fields.iter().partition(|field| field.is_read_only);
-        for field in written.into_iter().chain(shown) {
-            findings.settle(self.add_field(&mut table, field));
+        // A read-only field may map a column that another field writes.
+        let (read_only, writable): (Vec<_>, Vec<_>) =
+            class.fields.iter().partition(|field| field.is_read_only);
+        for field in writable.into_iter().chain(read_only) {
+            diagnostics.ok_or_record(self.add_field(&mut table, field));
         }
         let inherited: Vec<_> =
-            identity.into_iter().filter(|own| table.column(&own.name).is_none()).collect();
+            identity.into_iter().filter(|column| table.column(&column.name).is_none()).collect();
         table.columns.splice(..0, inherited);
         Some(table)
     }
@@ -107,7 +113,7 @@ impl<'a> Mapper<'a> {
         Ok(())
     }
 
-    /// Those in the field's own table.
+    /// Returns the columns that `field` has in its own table.
     fn columns(&self, field: &Field, depth: usize) -> Result<Vec<Column>> {
         let by_convention = [Ident::plain(self.naming.column(&field.name))];
         let names = if field.columns.is_empty() { &by_convention[..] } else { &field.columns };
@@ -122,11 +128,12 @@ impl<'a> Mapper<'a> {
                 ));
             }
             (Some(related), _) => {
-                self.key_at(related, field.origin, depth + 1)?.copies(names, field.origin)?
+                self.key_at(related, field.origin, depth + 1)?.referencing_columns(names, field.origin)?
             }
             (None, [name]) => vec![Column::new(name.clone(), types::of(field, self.settings)?, field.origin)],
             (None, _) => {
-                let message = format!("the field {} names several columns, but is no reference", field.name);
+                let message =
+                    format!("the field {} names several columns, but is not a reference", field.name);
                 return Err(Diagnostic::at(field.origin, message, "name one, or map its type to a table"));
             }
         };
@@ -137,12 +144,12 @@ impl<'a> Mapper<'a> {
         Ok(columns)
     }
 
-    /// The class that the field refers to, if that has a table.
+    /// Returns the class that the field refers to, if that class has a table.
     pub fn related(&self, field: &Field) -> Option<&'a Class> {
         self.mapping.class(field.java_type.as_deref()?).filter(|class| class.table.is_some())
     }
 
-    /// For something at `origin` that refers to `class`.
+    /// Returns the primary key of `class`. An error is reported at `origin`, where the class is referenced.
     pub fn key(&self, class: &'a Class, origin: Origin) -> Result<Key<'a>> {
         self.key_at(class, origin, 0)
     }
@@ -160,32 +167,35 @@ impl<'a> Mapper<'a> {
         Ok(Key { table: table.ok_or_else(keyless)?, columns })
     }
 
-    /// An heir has its ancestor's, under the column names of any fields that it maps again.
+    /// Returns the identity columns of `class`. A subclass inherits them, with the column names of any fields that it
+    /// maps again.
     fn identity(&self, class: &'a Class, depth: usize) -> Result<Vec<Column>> {
-        let mut line = vec![class];
-        while let Some(parent) =
-            self.parent(line[line.len() - 1])?.filter(|_| depth + line.len() <= LONGEST_CHAIN)
+        let mut hierarchy = vec![class];
+        while let Some(parent) = self
+            .parent(hierarchy[hierarchy.len() - 1])?
+            .filter(|_| depth + hierarchy.len() <= MAX_CHAIN_LENGTH)
         {
-            line.push(parent);
+            hierarchy.push(parent);
         }
-        if depth + line.len() > LONGEST_CHAIN {
+        if depth + hierarchy.len() > MAX_CHAIN_LENGTH {
             return Err(Diagnostic::at(
                 class.origin,
                 format!("the identity of {} depends on itself", class.name),
-                "break the circle",
+                "break the cycle",
             ));
         }
-        let names = line.iter().map(|own| &own.identity).find(|names| !names.is_empty());
+        let names = hierarchy.iter().map(|ancestor| &ancestor.identity).find(|names| !names.is_empty());
         let mut columns = Vec::new();
         for name in names.into_iter().flatten() {
-            let field =
-                line.iter().flat_map(|own| &own.fields).find(|field| field.name == *name).ok_or_else(
-                    || {
-                        let message =
-                            format!("the identity of {} is {name}, which is mapped to no column", class.name);
-                        Diagnostic::at(class.origin, message, "give it a <field> with an <sql> element")
-                    },
-                )?;
+            let field = hierarchy
+                .iter()
+                .flat_map(|ancestor| &ancestor.fields)
+                .find(|field| field.name == *name)
+                .ok_or_else(|| {
+                    let message =
+                        format!("the identity of {} is {name}, which is mapped to no column", class.name);
+                    Diagnostic::at(class.origin, message, "give it a <field> with an <sql> element")
+                })?;
             columns.extend(self.columns(field, depth)?);
         }
         Ok(columns)

@@ -1,12 +1,13 @@
-//! The standard SQL type for a field.
+//! Chooses the standard SQL type for a field.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt};
 
 use super::mapping::Field;
-use crate::findings::Result;
+use crate::diagnostics::Result;
 use crate::settings::Settings;
 
-/// Each JDBC type, with its standard counterpart. A mapping states no sizes, so these are the defaults of Castor's own DDL generator.
+/// Each JDBC type, with its standard counterpart. A mapping states no sizes, so these are the defaults of Castor's own
+/// DDL generator.
 const JDBC: [(&str, &str); 24] = [
     ("bigint", "BIGINT"),
     ("binary", "BINARY(256)"),
@@ -34,7 +35,7 @@ const JDBC: [(&str, &str); 24] = [
     ("varchar", "VARCHAR(256)"),
 ];
 
-/// For a field that states only its Java type, by Castor's short name or in full.
+/// Returns the JDBC type for a Java type, which is given by Castor's short name or in full.
 fn jdbc_type(java_type: &str) -> Option<&'static str> {
     Some(match java_type.strip_prefix("java.lang.").unwrap_or(java_type).to_ascii_lowercase().as_str() {
         "string" | "locale" | "java.util.locale" => "varchar",
@@ -58,20 +59,20 @@ fn jdbc_type(java_type: &str) -> Option<&'static str> {
 }
 
 pub fn of(field: &Field, settings: &Settings) -> Result<String> {
-    let set = |name: &str| {
-        settings.types.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, sql)| sql.clone())
+    let configured = |name: &str| {
+        settings.types.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, sql)| sql.clone())
     };
     let of_jdbc = |name: &str| {
-        set(name).or_else(|| {
-            JDBC.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, sql)| (*sql).to_owned())
+        configured(name).or_else(|| {
+            JDBC.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, sql)| (*sql).to_owned())
         })
     };
     // As in `char[01]`, brackets say how a value is converted.
-    let stated = field.sql_type.as_deref().map(|own| own.split('[').next().unwrap_or(own));
-    let (name, found) = match (stated, field.java_type.as_deref()) {
+    let explicit = field.sql_type.as_deref().map(|declared| declared.split('[').next().unwrap_or(declared));
+    let (name, found) = match (explicit, field.java_type.as_deref()) {
         (Some("char"), Some("boolean" | "java.lang.Boolean")) => return Ok("CHAR(1)".to_owned()),
         (Some(name), _) => (name, of_jdbc(name)),
-        (None, Some(name)) => (name, set(name).or_else(|| of_jdbc(jdbc_type(name).unwrap_or(name)))),
+        (None, Some(name)) => (name, configured(name).or_else(|| of_jdbc(jdbc_type(name).unwrap_or(name)))),
         (None, None) => {
             return Err(Diagnostic::at(
                 field.origin,

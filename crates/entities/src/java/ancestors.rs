@@ -2,14 +2,14 @@
 
 use ddlplan_model::{Diagnostic, DiagnosticExt};
 
-use super::DEEPEST;
+use super::MAX_DEPTH;
 use super::program::{Class, Program, Type};
-use crate::findings::Result;
+use crate::diagnostics::Result;
 
 /// No mapping looks further into a type than `Map<K, Embedded<T>>`.
 const ARGUMENT_LEVELS: usize = 3;
 
-/// A class as one of its heirs sees it.
+/// A class as one of its subclasses sees it, with the type arguments that the subclass gives it.
 #[derive(Clone)]
 pub struct Ancestor<'p> {
     pub class: &'p Class,
@@ -17,7 +17,7 @@ pub struct Ancestor<'p> {
 }
 
 impl<'p> Ancestor<'p> {
-    /// A type in its body, with the heir's arguments in place of its type variables.
+    /// Returns a type declared in this class, with the subclass's arguments in place of its type variables.
     pub fn specialize(&self, declared: &Type) -> Type {
         self.substitute(declared, ARGUMENT_LEVELS)
     }
@@ -44,27 +44,27 @@ fn rebuilt(whole: &Type, levels: usize, argument: impl Fn(&Type) -> Type) -> Typ
 }
 
 impl Program {
-    /// The class, and then its superclasses among the files.
+    /// Returns the class, followed by its superclasses among the files.
     pub fn lineage<'p>(&'p self, class: &'p Class, arguments: &[Type]) -> Result<Vec<Ancestor<'p>>> {
-        let mut line = vec![Ancestor { class, arguments: arguments.to_vec() }];
+        let mut hierarchy = vec![Ancestor { class, arguments: arguments.to_vec() }];
         while let Some(parent) =
-            line.last().and_then(|last| self.ancestor(last, last.class.superclass.as_ref()?))
+            hierarchy.last().and_then(|last| self.ancestor(last, last.class.superclass.as_ref()?))
         {
-            if line.len() == DEEPEST {
+            if hierarchy.len() == MAX_DEPTH {
                 let message = format!("the superclasses of {} have no end", class.name);
-                return Err(Diagnostic::at(class.origin, message, "break the circle"));
+                return Err(Diagnostic::at(class.origin, message, "break the cycle"));
             }
-            line.push(parent);
+            hierarchy.push(parent);
         }
-        Ok(line)
+        Ok(hierarchy)
     }
 
-    /// The class, and then each of its supertypes among the files once, the nearest first.
+    /// Returns the class, followed by each of its supertypes among the files, nearest first and without repeats.
     pub fn ancestors<'p>(&'p self, class: &'p Class) -> Vec<Ancestor<'p>> {
         let mut found = vec![Ancestor { class, arguments: Vec::new() }];
         let mut next = 0;
-        while let Some(heir) = found.get(next).cloned() {
-            for parent in heir.class.supertypes().filter_map(|parent| self.ancestor(&heir, parent)) {
+        while let Some(subclass) = found.get(next).cloned() {
+            for parent in subclass.class.supertypes().filter_map(|parent| self.ancestor(&subclass, parent)) {
                 if found.iter().all(|known| known.class.id != parent.class.id) {
                     found.push(parent);
                 }
@@ -74,7 +74,7 @@ impl Program {
         found
     }
 
-    /// The supertype of `class` that has one of those qualified names, with its arguments.
+    /// Returns the supertype of `class` whose qualified name is one of `names`, with its type arguments.
     pub fn library_supertype(&self, class: &Class, names: &[&str]) -> Option<Type> {
         self.ancestors(class).iter().find_map(|ancestor| {
             let is_wanted = |parent: &&Type| names.iter().any(|name| parent.name.is(name));
@@ -82,7 +82,7 @@ impl Program {
         })
     }
 
-    fn ancestor(&self, heir: &Ancestor<'_>, parent: &Type) -> Option<Ancestor<'_>> {
-        Some(Ancestor { class: self.class_of(parent)?, arguments: heir.specialize(parent).arguments })
+    fn ancestor(&self, subclass: &Ancestor<'_>, parent: &Type) -> Option<Ancestor<'_>> {
+        Some(Ancestor { class: self.class_of(parent)?, arguments: subclass.specialize(parent).arguments })
     }
 }

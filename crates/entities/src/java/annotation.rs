@@ -4,12 +4,12 @@ use ddlplan_model::Origin;
 
 use super::program::{Reference, Type, last_part};
 
-/// Those of one declaration.
+/// The annotations of one declaration.
 #[derive(Clone, Default)]
 pub struct Annotations {
     pub written: Vec<Annotation>,
-    /// Those that a [`Vocabulary`](super::Vocabulary) has accepted. Their simple names tell them apart, their
-    /// values are of the right kinds, and the containers of repeated ones are unpacked.
+    /// The annotations that a [`Vocabulary`](super::Vocabulary) has accepted. Their simple names are unambiguous, their
+    /// values have the right types, and containers of repeated annotations are unpacked.
     pub understood: Vec<Annotation>,
 }
 
@@ -36,9 +36,9 @@ pub enum Value {
     Class(Type),
     Annotation(Annotation),
     List(Vec<Value>),
-    /// Once constants are worked out, it is an enum's constant or something that the files do not have.
+    /// A name. After constants are evaluated, only enum constants and names that the files do not define remain.
     Name(String),
-    /// Applied from left to right.
+    /// A first operand, and the operations that are applied to it from left to right.
     Operations(Box<Value>, Vec<(Operator, Value)>),
     Unknown,
 }
@@ -54,11 +54,11 @@ pub enum Operator {
 
 impl Annotations {
     pub fn get(&self, name: &str) -> Option<&Annotation> {
-        self.understood.iter().find(|own| own.is(name))
+        self.understood.iter().find(|annotation| annotation.is(name))
     }
 
     pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Annotation> {
-        self.understood.iter().filter(move |own| own.is(name))
+        self.understood.iter().filter(move |annotation| annotation.is(name))
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -67,7 +67,7 @@ impl Annotations {
 }
 
 impl Value {
-    /// Java lets one value stand for a list of one.
+    /// Returns the value as a list. Java allows a single value in place of a list of one.
     pub fn items(&self) -> &[Value] {
         match self {
             Self::List(items) => items,
@@ -85,7 +85,8 @@ impl Annotation {
         self.name.simple() == name
     }
 
-    /// Not an empty one, which is how annotations say "the default".
+    /// Returns the string value of `element`. An empty string counts as absent, because annotations use it for "the
+    /// default".
     pub fn text(&self, element: &str) -> Option<&str> {
         self.texts(element).next().filter(|text| !text.is_empty())
     }
@@ -104,12 +105,12 @@ impl Annotation {
         }
     }
 
-    /// Whether the element is given, with that value.
-    pub fn says(&self, element: &str, wanted: bool) -> bool {
-        matches!(self.values(element), [Value::Boolean(own)] if *own == wanted)
+    /// Returns whether `element` is explicitly set to `wanted`.
+    pub fn is_set_to(&self, element: &str, wanted: bool) -> bool {
+        matches!(self.values(element), [Value::Boolean(value)] if *value == wanted)
     }
 
-    /// The simple name of an enum's constant.
+    /// Returns the simple name of the enum constant that `element` is set to.
     pub fn constant(&self, element: &str) -> Option<&str> {
         match self.values(element) {
             [Value::Name(name)] => Some(last_part(name)),
@@ -117,7 +118,7 @@ impl Annotation {
         }
     }
 
-    /// Not `void.class`, which is how annotations say "none".
+    /// Returns the classes that `element` lists, except `void.class`, which annotations use for "none".
     pub fn classes(&self, element: &str) -> impl Iterator<Item = &Type> + use<'_> {
         self.values(element).iter().filter_map(|value| match value {
             Value::Class(class) if class.name.written != "void" => Some(class),
@@ -133,6 +134,6 @@ impl Annotation {
     }
 
     fn values(&self, element: &str) -> &[Value] {
-        self.elements.iter().find(|own| own.name == element).map_or(&[], |own| own.value.items())
+        self.elements.iter().find(|given| given.name == element).map_or(&[], |given| given.value.items())
     }
 }

@@ -1,16 +1,16 @@
-//! Works out constant expressions.
+//! Evaluates constant expressions.
 
 use rustc_hash::FxHashMap;
 
-use super::DEEPEST;
+use super::MAX_DEPTH;
 use super::annotation::{Operator, Value};
 use super::program::{ClassId, Program, last_part};
 use super::scopes::{FieldId, Scopes};
 
-/// A class file holds no longer constant.
-const LONGEST_TEXT: usize = 65_535;
+/// The longest string constant that a class file can hold.
+const MAX_STRING_LENGTH: usize = 65_535;
 
-/// Those of libraries that mappings use.
+/// The library constants that mappings use, as (class, name, value).
 const LIBRARY: [(&str, &str, i64); 9] = [
     ("java.lang.Byte", "MAX_VALUE", i8::MAX as i64),
     ("java.lang.Short", "MAX_VALUE", i16::MAX as i64),
@@ -26,17 +26,17 @@ const LIBRARY: [(&str, &str, i64); 9] = [
 pub struct Constants<'a> {
     program: &'a Program,
     scopes: &'a Scopes<'a>,
-    known: FxHashMap<FieldId, Value>,
+    cache: FxHashMap<FieldId, Value>,
 }
 
 impl<'a> Constants<'a> {
     pub fn new(program: &'a Program, scopes: &'a Scopes<'a>) -> Self {
-        Self { program, scopes, known: FxHashMap::default() }
+        Self { program, scopes, cache: FxHashMap::default() }
     }
 
     pub fn evaluate(&mut self, scope: ClassId, value: &Value, depth: usize) -> Value {
         match value {
-            _ if depth > DEEPEST => Value::Unknown,
+            _ if depth > MAX_DEPTH => Value::Unknown,
             Value::Name(name) => match self.scopes.field(scope, name) {
                 Some(field) => self.of_field(field, depth),
                 None => self.of_library(scope, name).unwrap_or_else(|| value.clone()),
@@ -52,20 +52,20 @@ impl<'a> Constants<'a> {
     }
 
     fn of_field(&mut self, field @ (class, position): FieldId, depth: usize) -> Value {
-        if let Some(known) = self.known.get(&field) {
-            return known.clone();
+        if let Some(cache) = self.cache.get(&field) {
+            return cache.clone();
         }
-        // One that depends on itself finds this.
-        self.known.insert(field, Value::Unknown);
+        // A constant that depends on itself finds this placeholder, which ends the recursion.
+        self.cache.insert(field, Value::Unknown);
         let initializer = self.program[class].fields[position].constant.as_ref();
         let value = initializer.map_or(Value::Unknown, |value| self.evaluate(class, value, depth + 1));
-        self.known.insert(field, value.clone());
+        self.cache.insert(field, value.clone());
         value
     }
 
     fn of_library(&self, scope: ClassId, name: &str) -> Option<Value> {
-        let is_in = |owner: &str| self.scopes.owners(scope, name).iter().any(|own| own.is(owner));
-        let found = LIBRARY.iter().find(|(owner, own, _)| *own == last_part(name) && is_in(owner));
+        let is_in = |owner: &str| self.scopes.owners(scope, name).iter().any(|candidate| candidate.is(owner));
+        let found = LIBRARY.iter().find(|(owner, constant, _)| *constant == last_part(name) && is_in(owner));
         found.map(|(.., number)| Value::Number(*number))
     }
 }
@@ -81,7 +81,7 @@ fn apply(left: Value, operator: Operator, right: Value) -> Option<Value> {
         })),
         (Value::Text(_), _) | (_, Value::Text(_)) if operator == Operator::Add => {
             let joined = into_text(left)? + &into_text(right)?;
-            (joined.len() <= LONGEST_TEXT).then_some(Value::Text(joined))
+            (joined.len() <= MAX_STRING_LENGTH).then_some(Value::Text(joined))
         }
         _ => None,
     }

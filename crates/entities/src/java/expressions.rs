@@ -1,4 +1,4 @@
-//! From syntax trees to types, annotations and values.
+//! Converts syntax trees into types, annotations and values.
 
 use tree_sitter::Node;
 
@@ -6,10 +6,10 @@ use super::annotation::{Annotation, Annotations, Element, Operator, Value};
 use super::literals;
 use super::program::{Reference, Type};
 use super::source::{Source, field, parts};
-use crate::findings::Result;
+use crate::diagnostics::Result;
 
 impl Source<'_> {
-    /// Nothing if it is more than names with dots between them.
+    /// Returns the dotted name that `node` spells, or `None` if it is any other expression.
     pub fn dotted_name(&self, mut node: Node<'_>) -> Option<String> {
         let mut names = Vec::new();
         while !matches!(node.kind(), "identifier" | "type_identifier") {
@@ -41,7 +41,9 @@ impl Source<'_> {
                 let arguments = last.filter(|_| kind == "generic_type").into_iter().flat_map(parts);
                 Ok(Type {
                     name: Reference::new(self.dotted_name(node).unwrap_or_else(|| self.text(node).into())),
-                    arguments: arguments.map(|own| self.java_type(own, depth)).collect::<Result<_>>()?,
+                    arguments: arguments
+                        .map(|argument| self.java_type(argument, depth))
+                        .collect::<Result<_>>()?,
                     dimensions: 0,
                 })
             }
@@ -52,10 +54,10 @@ impl Source<'_> {
         node.child_by_field_name("dimensions").map_or(0, |brackets| self.text(brackets).matches('[').count())
     }
 
-    /// Those among the children of `node`.
+    /// Returns the annotations among the children of `node`.
     pub fn annotations(&self, node: Node<'_>) -> Result<Annotations> {
-        let own = parts(node).into_iter().filter(|part| part.kind().ends_with("annotation"));
-        let written = own.map(|annotation| self.annotation(annotation, 0)).collect::<Result<_>>()?;
+        let nodes = parts(node).into_iter().filter(|part| part.kind().ends_with("annotation"));
+        let written = nodes.map(|annotation| self.annotation(annotation, 0)).collect::<Result<_>>()?;
         Ok(Annotations { written, understood: Vec::new() })
     }
 
@@ -83,7 +85,8 @@ impl Source<'_> {
         Ok(known.unwrap_or(Value::Unknown))
     }
 
-    /// A long concatenation leans to the left, and is walked in a loop.
+    /// Parses a chain of binary operations. A long chain nests to the left, so it is walked in a loop instead of by
+    /// recursion.
     fn operations(&self, mut node: Node<'_>, depth: usize) -> Result<Value> {
         let mut steps = Vec::new();
         while node.kind() == "binary_expression" {

@@ -1,4 +1,4 @@
-//! Resolves every name in the declarations, and puts constants in the place of theirs.
+//! Resolves every name in the declarations, and replaces the names of constants with their values.
 
 use super::annotation::{Annotation, Value};
 use super::constants::Constants;

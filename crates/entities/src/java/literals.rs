@@ -1,4 +1,4 @@
-//! The values of Java's literals. Each gives nothing for one that is malformed.
+//! Parses Java's literals. Each function returns `None` for a malformed one.
 
 const BLOCK_QUOTES: &str = "\"\"\"";
 
@@ -22,7 +22,7 @@ pub fn integer(literal: &str) -> Option<i64> {
     }
 }
 
-/// The line of the closing quotes counts for the margin, even if it is blank.
+/// Removes the margin of a text block. The line of the closing quotes counts for the margin, even if it is blank.
 fn unindented(block: &str) -> String {
     let lines: Vec<_> = block.split('\n').collect();
     let indent = |line: &&str| line.len() - line.trim_ascii_start().len();
@@ -32,7 +32,7 @@ fn unindented(block: &str) -> String {
     bare.collect::<Vec<_>>().join("\n")
 }
 
-/// By way of UTF-16, since two `\u` escapes may make one character.
+/// Decodes escape sequences. It works in UTF-16, because two `\u` escapes may form one character.
 fn unescaped(mut text: &str) -> Option<String> {
     let mut units = Vec::new();
     while let Some((plain, escape)) = text.split_once('\\') {
@@ -49,7 +49,7 @@ fn unescaped(mut text: &str) -> Option<String> {
             }
             b'\n' => (None, 1),
             letter => {
-                let position = b"btnfrs\"'\\".iter().position(|own| *own == letter)?;
+                let position = b"btnfrs\"'\\".iter().position(|known| *known == letter)?;
                 (Some(b"\x08\t\n\x0c\r \"'\\"[position].into()), 1)
             }
         };

@@ -1,4 +1,4 @@
-//! Java source, read without a compiler: its declarations, with names resolved and constants worked out.
+//! Reads the declarations in Java source without a compiler, resolving names and evaluating constants.
 
 mod ancestors;
 mod annotation;
@@ -17,19 +17,24 @@ pub use self::ancestors::Ancestor;
 pub use self::annotation::{Annotation, Annotations};
 pub use self::program::{Class, ClassId, ClassKind, Member, Modifiers, Program, Reference, Type};
 pub use self::vocabulary::Vocabulary;
-use crate::design::Design;
+use crate::diagnostics::Diagnostics;
 use crate::files::File;
-use crate::findings::Findings;
+use crate::orm_schema::OrmSchema;
 use crate::settings::Settings;
 use crate::{active_objects, jpa};
 
-/// How far types, values and classes may nest, or rest on one another. It bounds every recursion.
-pub const DEEPEST: usize = 64;
+/// How deeply types, values and classes may nest or depend on one another. It bounds every recursion.
+pub const MAX_DEPTH: usize = 64;
 
-pub fn read(files: &[File<'_>], settings: &Settings, design: &mut Design, findings: &mut Findings) {
-    // A file that is left out would make faults of all that refers to it.
-    let Some(mut program) = parse::program(files, findings) else { return };
+pub fn read(
+    files: &[File<'_>],
+    settings: &Settings,
+    orm_schema: &mut OrmSchema,
+    diagnostics: &mut Diagnostics,
+) {
+    // Stop if any file is unreadable, because every reference to its classes would become an error too.
+    let Some(mut program) = parse::program(files, diagnostics) else { return };
     link::link(&mut program);
-    jpa::read(&mut program, settings, design, findings);
-    active_objects::read(&mut program, settings, design, findings);
+    jpa::read(&mut program, settings, orm_schema, diagnostics);
+    active_objects::read(&mut program, settings, orm_schema, diagnostics);
 }

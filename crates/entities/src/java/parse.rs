@@ -1,4 +1,4 @@
-//! From syntax trees to declarations. The bodies of methods are not looked into.
+//! Converts syntax trees into declarations. Method bodies are ignored.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt};
 use tree_sitter::{Node, Parser};
@@ -6,18 +6,18 @@ use tree_sitter::{Node, Parser};
 use super::annotation::Annotations;
 use super::program::{Class, ClassId, ClassKind, Member, Modifiers, Program, Type, Unit, qualify};
 use super::source::{Source, field, part, parts};
+use crate::diagnostics::{Diagnostics, Result};
 use crate::files::File;
-use crate::findings::{Findings, Result};
 
-/// Nothing, unless every file can be read.
-pub fn program(files: &[File<'_>], findings: &mut Findings) -> Option<Program> {
+/// Parses all files, or returns `None` if any of them cannot be read.
+pub fn program(files: &[File<'_>], diagnostics: &mut Diagnostics) -> Option<Program> {
     let mut parser = Parser::new();
     parser.set_language(&tree_sitter_java::LANGUAGE.into()).expect("the grammar is built for this parser");
-    let (mut program, mut is_whole) = (Program::default(), true);
+    let (mut program, mut all_read) = (Program::default(), true);
     for file in files {
-        is_whole &= findings.settle(add_file(&mut program, *file, &mut parser)).is_some();
+        all_read &= diagnostics.ok_or_record(add_file(&mut program, *file, &mut parser)).is_some();
     }
-    is_whole.then_some(program)
+    all_read.then_some(program)
 }
 
 fn add_file(program: &mut Program, file: File<'_>, parser: &mut Parser) -> Result<()> {
@@ -56,7 +56,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Passes over anything else.
+    /// Adds the class that `node` declares, and its nested classes. Any other kind of node is skipped.
     fn class(&mut self, node: Node<'_>, outer: Option<ClassId>, depth: usize) -> Result<()> {
         let kind = match node.kind() {
             "class_declaration" => ClassKind::Class,
@@ -86,7 +86,7 @@ impl Reader<'_> {
         body.into_iter().try_for_each(|inner| self.class(inner, Some(id), depth))
     }
 
-    /// A class without its members.
+    /// Returns the class that `node` declares, without its members.
     fn head(&self, node: Node<'_>, kind: ClassKind, outer: Option<ClassId>) -> Result<Class> {
         let name = field(node, "name");
         let within = outer.map_or(&self.unit.package, |outer| &self.program[outer].qualified);
@@ -123,7 +123,7 @@ impl Reader<'_> {
             let mut field = self.member(node, declarator)?;
             field.modifiers.is_static |= is_in_interface;
             if is_in_interface || (field.modifiers.is_static && field.modifiers.is_final) {
-                // One that is too deep is a fault only if an annotation needs it.
+                // An initializer that nests too deeply is an error only if an annotation uses it.
                 let initializer = declarator.child_by_field_name("value");
                 field.constant = initializer.and_then(|value| self.source.value(value, 0).ok());
             }
@@ -141,7 +141,7 @@ impl Reader<'_> {
         Ok(method)
     }
 
-    /// `declarator` has the name, and `node` the rest.
+    /// Parses a member. `declarator` has its name, and `node` has the rest.
     fn member(&self, node: Node<'_>, declarator: Node<'_>) -> Result<Member> {
         let name = field(declarator, "name");
         let (modifiers, annotations) = self.modifiers(node)?;
@@ -157,7 +157,7 @@ impl Reader<'_> {
         })
     }
 
-    /// Brackets may also follow the name, as in `byte data[]`.
+    /// Returns the type of a declaration. Array brackets may also follow the name, as in `byte data[]`.
     fn declared_type(&self, node: Node<'_>, declarator: Node<'_>) -> Result<Type> {
         let Some(written) = node.child_by_field_name("type") else { return Ok(Type::default()) };
         let mut java_type = self.source.java_type(written, 0)?;

@@ -15,13 +15,13 @@ pub struct Program {
     pub classes: Vec<Class>,
 }
 
-/// The head of a file.
+/// The package and the imports of one file.
 #[derive(Default)]
 pub struct Unit {
     pub package: String,
     /// Qualified names of types and of static members.
     pub imports: Vec<String>,
-    /// What stands before each `.*`.
+    /// The prefix of each `.*` import.
     pub wildcards: Vec<String>,
 }
 
@@ -35,7 +35,7 @@ pub enum ClassKind {
     Enum,
     Interface,
     Annotation,
-    /// It holds the annotations of a `package-info.java`.
+    /// A pseudo-class that holds the annotations of a `package-info.java`.
     Package,
 }
 
@@ -51,11 +51,11 @@ pub struct Class {
     pub comments: String,
     pub modifiers: Modifiers,
     pub annotations: Annotations,
-    /// Each with its first bound.
+    /// The type parameters, each with its first bound.
     pub(super) type_parameters: Vec<(String, Option<Type>)>,
     pub superclass: Option<Type>,
     pub interfaces: Vec<Type>,
-    /// A record's components are among them.
+    /// The fields, including a record's components.
     pub fields: Vec<Member>,
     pub methods: Vec<Member>,
     pub enum_constants: Vec<Member>,
@@ -68,7 +68,7 @@ pub struct Member {
     pub comments: String,
     pub modifiers: Modifiers,
     pub annotations: Annotations,
-    /// For a method, what it returns.
+    /// The field's type, or the method's return type.
     pub java_type: Type,
     pub parameters: Vec<Type>,
     /// The initializer of a `static final` field.
@@ -77,20 +77,20 @@ pub struct Member {
 
 #[derive(Clone, Copy, Default)]
 pub struct Modifiers {
-    /// Also a method that has no body.
+    /// Whether the declaration is abstract. Any method without a body counts as abstract.
     pub is_abstract: bool,
     pub is_final: bool,
     pub is_static: bool,
     pub is_transient: bool,
 }
 
-/// The name of a type, and what it stands for.
+/// The name of a type, and what it resolves to.
 #[derive(Clone, Debug, Default)]
 pub struct Reference {
     pub written: String,
-    /// If it is among the files.
+    /// The class that the name refers to, if it is among the files.
     pub class: Option<ClassId>,
-    /// Its qualified name. For a library's type there is one for each wildcard import.
+    /// The possible qualified names. A library type has one for each wildcard import.
     pub candidates: Vec<String>,
 }
 
@@ -110,7 +110,8 @@ impl Reference {
         Self { candidates: vec![qualified.to_owned()], ..Self::new(qualified) }
     }
 
-    /// Whether only `java.lang` or the file's own package could have it, and the files do not.
+    /// Returns whether the name is not imported and not among the files, so that only `java.lang` or the file's own
+    /// package could define it.
     pub fn lacks_import(&self) -> bool {
         self.class.is_none() && matches!(&self.candidates[..], [first, _] if is_within(first, "java.lang"))
     }
@@ -120,10 +121,10 @@ impl Reference {
     }
 
     pub fn is(&self, qualified: &str) -> bool {
-        self.candidates.iter().any(|own| own == qualified)
+        self.candidates.iter().any(|candidate| candidate == qualified)
     }
 
-    /// Whether a setting means it.
+    /// Returns whether `name`, a simple or qualified name from a setting, refers to this type.
     pub fn is_called(&self, name: &str) -> bool {
         self.simple() == name || self.written == name || self.is(name)
     }
@@ -137,10 +138,10 @@ impl Type {
         }
     }
 
-    pub fn unknown_as_parent_of(&self, heir: &Class) -> Diagnostic {
+    pub fn unknown_supertype_error(&self, subclass: &Class) -> Diagnostic {
         Diagnostic::at(
-            heir.origin,
-            format!("{} extends {self}, which is not among the files and may hold columns", heir.name),
+            subclass.origin,
+            format!("{} extends {self}, which is not among the files and may hold columns", subclass.name),
             format!(
                 "add its file; if it holds none, set `ignore = [\"{self}\"]` under [model] in ddlplan.toml"
             ),
@@ -151,7 +152,7 @@ impl Type {
         self.dimensions == 0 && PRIMITIVES.contains(&self.name.written.as_str())
     }
 
-    /// An array of a class is not that class.
+    /// Returns the class of this type, or `None` if it is an array or not among the files.
     pub fn class(&self) -> Option<ClassId> {
         self.name.class.filter(|_| self.dimensions == 0)
     }
@@ -164,7 +165,7 @@ impl fmt::Display for Type {
 }
 
 impl Class {
-    /// Or, for a nested class, the one around it.
+    /// Returns the class's package, or the enclosing class if it is nested.
     pub fn package(&self) -> &str {
         self.qualified.rsplit_once('.').map_or("", |(package, _)| package)
     }
@@ -179,18 +180,18 @@ impl Class {
 }
 
 impl Member {
-    /// What follows `prefix` in the name of an accessor.
+    /// Returns what follows `prefix` in the name of an accessor.
     pub fn name_after(&self, prefix: &str) -> Option<&str> {
         self.name.strip_prefix(prefix).filter(|rest| rest.starts_with(|c: char| !c.is_lowercase()))
     }
 
-    /// `FirstName` for `getFirstName()`.
-    pub fn gets(&self) -> Option<&str> {
-        let gives_value = self.parameters.is_empty() && self.java_type.name.written != "void";
-        self.name_after("get").or_else(|| self.name_after("is")).filter(|_| gives_value)
+    /// Returns `FirstName` for `getFirstName()`, or `None` if the method is not a getter.
+    pub fn getter_suffix(&self) -> Option<&str> {
+        let returns_value = self.parameters.is_empty() && self.java_type.name.written != "void";
+        self.name_after("get").or_else(|| self.name_after("is")).filter(|_| returns_value)
     }
 
-    pub fn sets(&self) -> Option<&str> {
+    pub fn setter_suffix(&self) -> Option<&str> {
         self.name_after("set").filter(|_| self.parameters.len() == 1)
     }
 }
@@ -200,7 +201,7 @@ impl Program {
         java_type.class().map(|id| &self[id])
     }
 
-    /// Whether any file imports from one of `packages`, or from one below it.
+    /// Returns whether any file imports from one of `packages` or from a subpackage.
     pub fn imports_from(&self, packages: &[&str]) -> bool {
         let mut imports = self.units.iter().flat_map(|unit| unit.imports.iter().chain(&unit.wildcards));
         imports.any(|import| packages.iter().any(|package| is_within(import, package)))

@@ -1,9 +1,9 @@
-//! The standard SQL types and values for those of Java.
+//! Maps Java's types and values to those of standard SQL.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Origin, string_literal};
 
 use super::program::Type;
-use crate::findings::Result;
+use crate::diagnostics::Result;
 use crate::settings::Settings;
 
 /// A kind of value that one column holds.
@@ -14,7 +14,7 @@ pub enum Scalar {
     Decimal,
     BigInteger,
     /// A date, a time or both, as the mapping says.
-    Moment,
+    Temporal,
     Fixed(&'static str),
 }
 
@@ -25,7 +25,7 @@ const SCALARS: [(Scalar, &[&str]); 22] = [
     (Scalar::Bytes, &["byte[]", "java.lang.Byte[]"]),
     (Scalar::Decimal, &["java.math.BigDecimal"]),
     (Scalar::BigInteger, &["java.math.BigInteger"]),
-    (Scalar::Moment, &["java.util.Date", "java.util.Calendar"]),
+    (Scalar::Temporal, &["java.util.Date", "java.util.Calendar"]),
     (Scalar::Fixed("BOOLEAN"), &["boolean", "java.lang.Boolean"]),
     (Scalar::Fixed("CHAR(1)"), &["char", "java.lang.Character"]),
     (Scalar::Fixed("TINYINT"), &["byte", "java.lang.Byte"]),
@@ -55,7 +55,7 @@ pub fn of(java_type: &Type) -> Option<Scalar> {
         .map(|(scalar, _)| *scalar)
 }
 
-/// But for type arguments. A primitive is the same as its box.
+/// Returns whether two types are the same, ignoring type arguments. A primitive equals its boxed type.
 pub fn is_same(one: &Type, other: &Type) -> bool {
     if one.is_primitive() || other.is_primitive() {
         return of(one) == of(other);
@@ -70,15 +70,16 @@ pub fn has_same_arguments(one: &Type, other: &Type) -> bool {
     one.arguments.len() == other.arguments.len() && one.arguments.iter().zip(&other.arguments).all(are_alike)
 }
 
-/// What `[model.types]` says. A qualified name wins over a simple one.
+/// Returns the SQL type that `[model.types]` sets for a Java type. A qualified name wins over a simple one.
 pub fn configured<'s>(java_type: &Type, settings: &'s Settings) -> Option<&'s str> {
-    let is_meant =
-        |name: &str| element_name(name, java_type).is_some_and(|own| java_type.name.is_called(own));
-    let found = settings.types.iter().filter(|(name, _)| is_meant(name)).max_by_key(|(name, _)| name.len());
+    let matches_type =
+        |name: &str| element_name(name, java_type).is_some_and(|element| java_type.name.is_called(element));
+    let found =
+        settings.types.iter().filter(|(name, _)| matches_type(name)).max_by_key(|(name, _)| name.len());
     found.map(|(_, sql)| sql.as_str())
 }
 
-/// `name` less its brackets, if it has as many as the type.
+/// Returns `name` without one `[]` for each dimension of the type, or `None` if it has too few.
 fn element_name<'n>(name: &'n str, java_type: &Type) -> Option<&'n str> {
     (0..java_type.dimensions).try_fold(name, |name, _| name.strip_suffix("[]"))
 }
@@ -100,7 +101,7 @@ pub fn is_number(sql_type: &str) -> bool {
         || ["DECIMAL", "NUMERIC", "REAL", "FLOAT", "DOUBLE"].contains(&first_word(sql_type).as_str())
 }
 
-/// The SQL for a value that an annotation gives as bare text.
+/// Returns the SQL for a value that an annotation gives as unquoted text.
 pub fn value(text: &str, sql_type: &str, origin: Origin) -> Result<String> {
     let (kind, word) = (first_word(sql_type), text.trim().to_ascii_uppercase());
     let value = match (kind.as_str(), word.as_str()) {
@@ -117,7 +118,9 @@ pub fn value(text: &str, sql_type: &str, origin: Origin) -> Result<String> {
         _ if is_number(sql_type) => word.parse().is_ok_and(f64::is_finite).then_some(word),
         _ => Some(string_literal(text)),
     };
-    value.ok_or_else(|| Diagnostic::at(origin, format!("{text:?} is no value of {sql_type}"), "correct it"))
+    value.ok_or_else(|| {
+        Diagnostic::at(origin, format!("{text:?} is not a valid value of {sql_type}"), "correct it")
+    })
 }
 
 fn first_word(sql_type: &str) -> String {

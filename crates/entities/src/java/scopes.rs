@@ -1,4 +1,4 @@
-//! What a name means at a place, by Java's rules of scope.
+//! Resolves names by Java's scoping rules.
 
 use std::iter::successors;
 
@@ -23,13 +23,16 @@ impl<'p> Scopes<'p> {
         let ancestors = classes.iter().map(|class| vec![class.id]).collect();
         let mut scopes = Self { program, by_name, ancestors };
         let parents_of = |class: &Class| -> Vec<_> {
-            class.supertypes().filter_map(|own| scopes.resolve(class.id, &own.name.written).class).collect()
+            class
+                .supertypes()
+                .filter_map(|parent| scopes.resolve(class.id, &parent.name.written).class)
+                .collect()
         };
         let parents: Vec<_> = classes.iter().map(parents_of).collect();
         for found in &mut scopes.ancestors {
             let mut next = 0;
-            while let Some(&heir) = found.get(next) {
-                for parent in &parents[heir.0] {
+            while let Some(&subclass) = found.get(next) {
+                for parent in &parents[subclass.0] {
                     if !found.contains(parent) {
                         found.push(*parent);
                     }
@@ -40,7 +43,7 @@ impl<'p> Scopes<'p> {
         scopes
     }
 
-    /// The type that `written` names in the class `scope`.
+    /// Returns the type that `written` names in the class `scope`.
     pub fn resolve(&self, scope: ClassId, written: &str) -> Reference {
         let mut parts = written.split('.');
         let first = parts.next().unwrap_or(written);
@@ -52,7 +55,7 @@ impl<'p> Scopes<'p> {
         let candidates = match (class, imported(unit, first).next()) {
             (Some(class), _) => vec![self.program[class].qualified.clone()],
             (None, Some(import)) => vec![format!("{import}{}", &written[first.len()..])],
-            // A package, a primitive or `void`.
+            // A lowercase name is a package, a primitive or `void`.
             (None, None) if first.starts_with(char::is_lowercase) => vec![written.to_owned()],
             (None, None) => {
                 let packages = unit.wildcards.iter().map(String::as_str).chain(["java.lang", &unit.package]);
@@ -62,7 +65,7 @@ impl<'p> Scopes<'p> {
         Reference { written: written.to_owned(), class, candidates }
     }
 
-    /// The field that `written` names in the class `scope`, if it is among the files.
+    /// Returns the field that `written` names in the class `scope`, if it is among the files.
     pub fn field(&self, scope: ClassId, written: &str) -> Option<FieldId> {
         let name = last_part(written);
         let in_owner = |owner: ClassId| {
@@ -74,7 +77,7 @@ impl<'p> Scopes<'p> {
         nearby.or_else(|| self.owners(scope, written).iter().find_map(|owner| in_owner(owner.class?)))
     }
 
-    /// The types that the field `written` may belong to, other than those around it.
+    /// Returns the types that the field `written` may belong to, apart from the enclosing classes.
     pub fn owners(&self, scope: ClassId, written: &str) -> Vec<Reference> {
         let unit = self.unit(scope);
         let owner = match written.rsplit_once('.') {
@@ -89,7 +92,7 @@ impl<'p> Scopes<'p> {
 
     fn simple_type(&self, scope: ClassId, name: &str) -> Option<ClassId> {
         let is_variable =
-            |class: ClassId| self.program[class].type_parameters.iter().any(|own| own.0 == name);
+            |class: ClassId| self.program[class].type_parameters.iter().any(|parameter| parameter.0 == name);
         if is_variable(scope) {
             return None;
         }
@@ -98,9 +101,10 @@ impl<'p> Scopes<'p> {
         let nested = self.enclosing(scope).find_map(|class| self.member_type(class, name));
         nested.or_else(|| match imported(unit, name).next() {
             Some(import) => find(import),
-            None => {
-                [&unit.package].into_iter().chain(&unit.wildcards).find_map(|own| find(&qualify(own, name)))
-            }
+            None => [&unit.package]
+                .into_iter()
+                .chain(&unit.wildcards)
+                .find_map(|package| find(&qualify(package, name))),
         })
     }
 

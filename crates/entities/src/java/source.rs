@@ -5,9 +5,9 @@ use std::ops::Range;
 use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 use tree_sitter::{Node, Tree};
 
-use super::DEEPEST;
+use super::MAX_DEPTH;
+use crate::diagnostics::Result;
 use crate::files::File;
-use crate::findings::Result;
 
 pub struct Source<'a> {
     file: File<'a>,
@@ -46,16 +46,16 @@ impl<'a> Source<'a> {
         self.file.origin(node.start_byte())
     }
 
-    /// The level below `depth`, if there may be one.
+    /// Returns `depth + 1`. Fails if that exceeds the nesting limit.
     pub fn deeper(&self, node: Node<'_>, depth: usize) -> Result<usize> {
-        if depth < DEEPEST {
+        if depth < MAX_DEPTH {
             return Ok(depth + 1);
         }
-        let message = format!("this is nested more than {DEEPEST} levels deep");
+        let message = format!("this is nested more than {MAX_DEPTH} levels deep");
         Err(Diagnostic::at(self.origin(node), message, "simplify it"))
     }
 
-    /// Those above a declaration, within its head, and after it on the same line.
+    /// Returns the comments above a declaration, within its header, and after it on the same line.
     pub fn comments_on(&self, declaration: Node<'_>) -> String {
         let (text, Range { start, end }) = (self.file.text, declaration.byte_range());
         let head_end = declaration.child_by_field_name("body").map_or(end, |body| body.start_byte() + 1);
@@ -74,9 +74,9 @@ impl<'a> Source<'a> {
             let next = self.comments.get(first_from(offset))?;
             text[offset..next.start].trim_start_matches([' ', '\t', ',']).is_empty().then_some(next)
         };
-        let own = self.comments[first..first_from(head_end)].iter();
-        let own = own.chain(trailing(head_end)).chain(trailing(end).filter(|_| end != head_end));
-        own.flat_map(|comment| [&text[comment.clone()], "\n"]).collect()
+        let comments = self.comments[first..first_from(head_end)].iter();
+        let comments = comments.chain(trailing(head_end)).chain(trailing(end).filter(|_| end != head_end));
+        comments.flat_map(|comment| [&text[comment.clone()], "\n"]).collect()
     }
 
     fn syntax_error(&self, mut node: Node<'_>) -> Diagnostic {
@@ -91,7 +91,7 @@ impl<'a> Source<'a> {
     }
 }
 
-/// Its named children, less the comments.
+/// Returns the named children of `node`, without comments.
 pub fn parts(node: Node<'_>) -> Vec<Node<'_>> {
     node.named_children(&mut node.walk()).filter(|child| !child.is_extra()).collect()
 }
@@ -100,7 +100,7 @@ pub fn part<'t>(node: Node<'t>, kind: &str) -> Option<Node<'t>> {
     parts(node).into_iter().find(|child| child.kind() == kind)
 }
 
-/// For a field that the grammar requires, and so a tree without errors has.
+/// Returns a field that the grammar requires, and that a tree without errors therefore has.
 pub fn field<'t>(node: Node<'t>, name: &str) -> Node<'t> {
     node.child_by_field_name(name).unwrap_or(node)
 }

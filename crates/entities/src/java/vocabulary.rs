@@ -1,4 +1,4 @@
-//! Sorts annotations into those that are read, those that cannot change a schema, and faults.
+//! Classifies annotations as understood, irrelevant to the schema, or unsupported.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::annotation::{Annotation, Annotations, Element, Value};
 use super::program::{ClassId, Program, Reference, is_within, last_part, qualify};
-use crate::findings::Findings;
+use crate::diagnostics::Diagnostics;
 use crate::settings::Settings;
 
 const JAVA_LANG: [&str; 5] =
@@ -54,7 +54,7 @@ enum Shape {
     OneOf(Vec<String>),
 }
 
-enum Verdict<'v> {
+enum Support<'v> {
     Read(&'v Elements),
     Container,
     Harmless,
@@ -67,38 +67,46 @@ impl Vocabulary {
     }
 
     pub fn reads(&self, name: &Reference) -> bool {
-        matches!(self.verdict(name), Verdict::Read(_))
+        matches!(self.support(name), Support::Read(_))
     }
 
-    /// Fills in [`Annotations::understood`] for those classes and their members.
-    pub fn sift(&self, program: &mut Program, ids: &[ClassId], settings: &Settings, findings: &mut Findings) {
-        let matters = |own: &Annotation| !matches!(self.verdict(&own.name), Verdict::Harmless);
+    /// Fills in [`Annotations::understood`] for the classes `ids` and their members.
+    pub fn filter_annotations(
+        &self,
+        program: &mut Program,
+        ids: &[ClassId],
+        settings: &Settings,
+        diagnostics: &mut Diagnostics,
+    ) {
+        let is_relevant =
+            |annotation: &Annotation| !matches!(self.support(&annotation.name), Support::Harmless);
         let composed = program.classes.iter().filter(|class| {
-            class.kind == super::ClassKind::Annotation && class.annotations.written.iter().any(matters)
+            class.kind == super::ClassKind::Annotation && class.annotations.written.iter().any(is_relevant)
         });
         let composed = composed.map(|class| class.id).collect();
-        let mut sieve = Sieve { vocabulary: self, ignored: &settings.ignore, composed, findings };
+        let mut filter =
+            AnnotationFilter { vocabulary: self, ignored: &settings.ignore, composed, diagnostics };
         for id in ids {
             let class = &mut program.classes[id.0];
-            sieve.sift(&mut class.annotations);
-            class.members_mut().for_each(|member| sieve.sift(&mut member.annotations));
+            filter.filter_annotations(&mut class.annotations);
+            class.members_mut().for_each(|member| filter.filter_annotations(&mut member.annotations));
         }
     }
 
-    fn verdict(&self, name: &Reference) -> Verdict<'_> {
+    fn support(&self, name: &Reference) -> Support<'_> {
         let simple = name.simple();
-        let has = |names: &[String]| names.iter().any(|own| own == simple);
+        let has = |names: &[String]| names.iter().any(|listed| listed == simple);
         for library in &self.libraries {
             match library.read.get(simple) {
                 _ if !library.packages.iter().any(|package| name.is(&qualify(package, simple))) => {}
-                Some(elements) => return Verdict::Read(elements),
-                None if has(&library.containers) => return Verdict::Container,
-                None if has(&library.harmless) => return Verdict::Harmless,
-                None if has(&library.refused) => return Verdict::Refused,
+                Some(elements) => return Support::Read(elements),
+                None if has(&library.containers) => return Support::Container,
+                None if has(&library.harmless) => return Support::Harmless,
+                None if has(&library.refused) => return Support::Refused,
                 None => {}
             }
         }
-        // An unlisted one is a fault if it can only come from a library that makes schemas.
+        // An unlisted annotation is an error if it can only come from a library that defines schemas.
         let imported = match &name.candidates[..] {
             [wildcards @ .., _java_lang, _own_package] => wildcards,
             certain => certain,
@@ -107,46 +115,50 @@ impl Vocabulary {
         let is_strict = |qualified: &String| {
             strict().flat_map(|library| &library.packages).any(|package| is_within(qualified, package))
         };
-        let mut sources = imported.iter().filter(|own| !is_within(own, "java")).peekable();
+        let mut sources = imported.iter().filter(|qualified| !is_within(qualified, "java")).peekable();
         let is_refused = sources.peek().is_some() && sources.all(is_strict) && !JAVA_LANG.contains(&simple);
-        if is_refused { Verdict::Refused } else { Verdict::Harmless }
+        if is_refused { Support::Refused } else { Support::Harmless }
     }
 }
 
-struct Sieve<'a> {
+struct AnnotationFilter<'a> {
     vocabulary: &'a Vocabulary,
     ignored: &'a [String],
-    /// The model's own annotations that stand for a framework's.
+    /// The model's own annotations that are themselves annotated with a framework's.
     composed: Vec<ClassId>,
-    findings: &'a mut Findings,
+    diagnostics: &'a mut Diagnostics,
 }
 
-impl Sieve<'_> {
-    fn sift(&mut self, annotations: &mut Annotations) {
-        annotations.understood = annotations.written.iter().flat_map(|own| self.understood(own)).collect();
+impl AnnotationFilter<'_> {
+    fn filter_annotations(&mut self, annotations: &mut Annotations) {
+        annotations.understood =
+            annotations.written.iter().flat_map(|annotation| self.understood(annotation)).collect();
     }
 
     fn understood(&mut self, annotation: &Annotation) -> Vec<Annotation> {
         let (name, origin) = (&annotation.name, annotation.origin);
         let is_composed = name.class.is_some_and(|class| self.composed.contains(&class));
-        match self.vocabulary.verdict(name) {
-            _ if self.ignored.iter().any(|own| name.is_called(own.trim_start_matches('@'))) => Vec::new(),
-            Verdict::Read(shapes) => {
-                let elements = annotation.elements.iter().filter_map(|own| self.element(name, own, shapes));
+        match self.vocabulary.support(name) {
+            _ if self.ignored.iter().any(|ignored| name.is_called(ignored.trim_start_matches('@'))) => {
+                Vec::new()
+            }
+            Support::Read(shapes) => {
+                let elements =
+                    annotation.elements.iter().filter_map(|element| self.element(name, element, shapes));
                 vec![Annotation { name: name.clone(), origin, elements: elements.collect() }]
             }
-            Verdict::Container => {
-                // What `@JoinColumns` says beside its list is then found on the first of them.
+            Support::Container => {
+                // The other elements of a container such as `@JoinColumns` are moved to its first item.
                 let mut items: Vec<_> = annotation.nested("value").cloned().collect();
                 if let Some(first) = items.first_mut() {
-                    let shared = annotation.elements.iter().filter(|own| own.name != "value");
+                    let shared = annotation.elements.iter().filter(|element| element.name != "value");
                     first.elements.splice(..0, shared.cloned());
                 }
                 items.iter().flat_map(|item| self.understood(item)).collect()
             }
-            Verdict::Harmless if !is_composed => Vec::new(),
-            Verdict::Harmless | Verdict::Refused => {
-                self.refuse(origin, &format!("@{}", name.simple()), name.simple());
+            Support::Harmless if !is_composed => Vec::new(),
+            Support::Harmless | Support::Refused => {
+                self.report_unsupported(origin, &format!("@{}", name.simple()), name.simple());
                 Vec::new()
             }
         }
@@ -161,7 +173,7 @@ impl Sieve<'_> {
         let Some(shape) = shapes.get(&element.name) else {
             let is_unset = |item: &Value| matches!(item, Value::Text(text) if text.is_empty());
             if !element.value.items().iter().all(is_unset) {
-                self.refuse(element.origin, &subject, &setting);
+                self.report_unsupported(element.origin, &subject, &setting);
             }
             return None;
         };
@@ -173,18 +185,18 @@ impl Sieve<'_> {
                     items.extend(self.understood(nested).into_iter().map(Value::Annotation));
                 }
                 (Shape::OneOf(names), Value::Name(name))
-                    if !names.iter().any(|own| own == last_part(name)) =>
+                    if !names.iter().any(|listed| listed == last_part(name)) =>
                 {
-                    self.refuse(element.origin, &format!("{name} as {subject}"), &setting);
+                    self.report_unsupported(element.origin, &format!("{name} as {subject}"), &setting);
                 }
                 (Shape::Text, Value::Text(_))
                 | (Shape::Number, Value::Number(_))
                 | (Shape::Boolean, Value::Boolean(_))
                 | (Shape::Class, Value::Class(_))
                 | (Shape::OneOf(_), Value::Name(_)) => items.push(item.clone()),
-                _ => self.findings.refuse(
+                _ => self.diagnostics.error(
                     element.origin,
-                    format!("the value for {subject} cannot be worked out"),
+                    format!("the value for {subject} cannot be evaluated"),
                     "write it as a literal of the right type, or add the file of its constant to the model",
                 ),
             }
@@ -192,11 +204,11 @@ impl Sieve<'_> {
         Some(Element { name: element.name.clone(), origin: element.origin, value: Value::List(items) })
     }
 
-    fn refuse(&mut self, origin: Origin, subject: &str, setting: &str) {
-        self.findings.refuse(
+    fn report_unsupported(&mut self, origin: Origin, subject: &str, setting: &str) {
+        self.diagnostics.error(
             origin,
             format!("{subject} may change the schema, and is not understood"),
-            format!("to pass over it, set `ignore = [{setting:?}]` under [model] in ddlplan.toml"),
+            format!("to skip it, set `ignore = [{setting:?}]` under [model] in ddlplan.toml"),
         );
     }
 }

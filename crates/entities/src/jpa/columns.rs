@@ -1,17 +1,17 @@
-//! The column of a basic attribute.
+//! Builds the column of a basic attribute.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Origin};
 
 use super::Mapper;
 use super::attributes::Attribute;
 use super::names::Named;
-use super::slots::Slot;
+use super::properties::Property;
 use super::types::{Basic, Size, varchar};
-use crate::design::Column;
-use crate::findings::Result;
+use crate::diagnostics::Result;
 use crate::java::{Annotation, scalars};
+use crate::orm_schema::Column;
 
-/// Ebean fills these in itself.
+/// Ebean sets the attributes with these annotations itself, so they are never null.
 const ALWAYS_SET: [&str; 9] = [
     "Version",
     "SoftDelete",
@@ -24,7 +24,7 @@ const ALWAYS_SET: [&str; 9] = [
     "UpdatedTimestamp",
 ];
 
-/// PostgreSQL's names for integers that number themselves.
+/// PostgreSQL's serial types, with the integer type of each.
 const SERIALS: [(&str, &str); 3] =
     [("smallserial", "SMALLINT"), ("serial", "INTEGER"), ("bigserial", "BIGINT")];
 
@@ -45,31 +45,33 @@ const CLAUSES: [&str; 12] = [
 ];
 
 impl<'p> Mapper<'p> {
-    pub fn basic_column(&self, slot: &Slot<'p>) -> Result<Column> {
-        self.value_column(slot, self.slot_stem(slot))
+    pub fn basic_column(&self, property: &Property<'p>) -> Result<Column> {
+        self.value_column(property, self.property_stem(property))
     }
 
-    /// `usual` is its name if no annotation gives one.
-    pub fn value_column(&self, slot: &Slot<'p>, usual: Named) -> Result<Column> {
-        let (own, stated) = (&slot.attribute, slot.column());
-        let json = own.first_of(&["DbJson", "DbJsonB"]);
-        let named = usual.unless_stated(json).unless_stated(stated);
-        let mut column = self.stated_column(named, stated, own.origin, || match json {
-            Some(json) => Ok(Size::of(Some(json)).length.map_or("JSON".into(), |own| varchar(Some(own)))),
-            None => self.basic_type(slot),
+    /// Returns the column for a basic value. `implicit_name` is its name if no annotation gives one.
+    pub fn value_column(&self, property: &Property<'p>, implicit_name: Named) -> Result<Column> {
+        let (attribute, explicit) = (&property.attribute, property.column());
+        let json = attribute.first_of(&["DbJson", "DbJsonB"]);
+        let named = implicit_name.or_explicit(json).or_explicit(explicit);
+        let mut column = self.annotated_column(named, explicit, attribute.origin, || match json {
+            Some(json) => {
+                Ok(Size::of(Some(json)).length.map_or("JSON".into(), |length| varchar(Some(length))))
+            }
+            None => self.basic_type(property),
         })?;
-        let is_primitive = own.java_type.is_primitive() && !slot.is_embedded();
+        let is_primitive = attribute.java_type.is_primitive() && !property.is_embedded();
         column.is_required |= is_primitive
-            || self.is_demanded(own)
-            || json.is_some_and(|json| json.says("nullable", false))
-            || own.get("Basic").is_some_and(|basic| basic.says("optional", false))
-            || (self.is_ebean() && own.first_of(&ALWAYS_SET).is_some());
-        column.comment = column.comment.or_else(|| comment(own.annotations()));
-        column.default = match own.first_of(&["ColumnDefault", "DbDefault"]) {
+            || self.is_validated_not_null(attribute)
+            || json.is_some_and(|json| json.is_set_to("nullable", false))
+            || attribute.get("Basic").is_some_and(|basic| basic.is_set_to("optional", false))
+            || (self.is_ebean() && attribute.first_of(&ALWAYS_SET).is_some());
+        column.comment = column.comment.or_else(|| comment(attribute.annotations()));
+        column.default = match attribute.first_of(&["ColumnDefault", "DbDefault"]) {
             Some(given) => Some(default(given, &column)?),
             None if self.is_ebean()
                 && column.sql_type == "BOOLEAN"
-                && (is_primitive || own.has("SoftDelete")) =>
+                && (is_primitive || attribute.has("SoftDelete")) =>
             {
                 Some("FALSE".to_owned())
             }
@@ -78,17 +80,18 @@ impl<'p> Mapper<'p> {
         Ok(column)
     }
 
-    /// With what all annotations for columns have in common. `usual_type` is asked only if it is needed.
-    pub fn stated_column(
+    /// Builds a column from the elements that all column annotations share. `default_type` is called only if there is no
+    /// `columnDefinition`.
+    pub fn annotated_column(
         &self,
         named: Named,
-        stated: Option<&Annotation>,
+        explicit: Option<&Annotation>,
         origin: Origin,
-        usual_type: impl FnOnce() -> Result<String>,
+        default_type: impl FnOnce() -> Result<String>,
     ) -> Result<Column> {
-        let sql_type = match stated.and_then(|own| own.text("columnDefinition")) {
+        let sql_type = match explicit.and_then(|annotation| annotation.text("columnDefinition")) {
             Some(definition) => self.definition(fragment(definition, origin)?),
-            None => usual_type()?,
+            None => default_type()?,
         };
         let bare = bare_type(&sql_type);
         let serial = SERIALS.iter().find(|(name, _)| name.eq_ignore_ascii_case(bare));
@@ -99,48 +102,48 @@ impl<'p> Mapper<'p> {
         Ok(Column {
             is_identity: serial.is_some(),
             former_names: named.former,
-            comment: stated.and_then(|own| own.text("comment")).map(str::to_owned),
-            is_required: stated.is_some_and(|own| own.says("nullable", false)),
+            comment: explicit.and_then(|annotation| annotation.text("comment")).map(str::to_owned),
+            is_required: explicit.is_some_and(|annotation| annotation.is_set_to("nullable", false)),
             ..Column::new(named.name, sql_type, origin)
         })
     }
 
-    /// Whether Bean Validation forbids null.
-    pub fn is_demanded(&self, attribute: &Attribute<'p>) -> bool {
+    /// Returns whether Bean Validation forbids null.
+    pub fn is_validated_not_null(&self, attribute: &Attribute<'p>) -> bool {
         let names: &[_] = if self.is_ebean() { &["NotNull"] } else { &["NotNull", "NotBlank", "NotEmpty"] };
         names.iter().any(|name| validation(attribute, name).is_some())
     }
 
-    fn basic_type(&self, slot: &Slot<'p>) -> Result<String> {
-        let own = &slot.attribute;
-        let stated = Size::of(slot.column());
-        let bound = |name, element| validation(own, name)?.number(element);
+    fn basic_type(&self, property: &Property<'p>) -> Result<String> {
+        let attribute = &property.attribute;
+        let explicit = Size::of(property.column());
+        let bound = |name, element| validation(attribute, name)?.number(element);
 
         let longest = bound("Length", "value").or(bound("Length", "max")).or(bound("Size", "max"));
         let longest = longest.filter(|length| *length != i32::MAX.into());
         let fraction = bound("Digits", "fraction");
         let digits = bound("Digits", "integer").map(|whole| whole.saturating_add(fraction.unwrap_or(0)));
         let size = Size {
-            length: stated.length.or(longest),
-            precision: stated.precision.or(digits),
-            scale: stated.scale.or(fraction),
-            ..stated
+            length: explicit.length.or(longest),
+            precision: explicit.precision.or(digits),
+            scale: explicit.scale.or(fraction),
+            ..explicit
         };
         let basic = Basic {
-            java_type: &own.java_type,
-            origin: own.origin,
+            java_type: &attribute.java_type,
+            origin: attribute.origin,
             size,
-            is_lob: own.has("Lob"),
-            enumerated: own.get("Enumerated"),
-            temporal: own.get("Temporal"),
-            convert: slot.overridden_by("Convert"),
+            is_lob: attribute.has("Lob"),
+            enumerated: attribute.get("Enumerated"),
+            temporal: attribute.get("Temporal"),
+            convert: property.overridden_by("Convert"),
         };
-        // No converter applies by itself to a key or a version.
-        let is_exempt = basic.convert.is_none() && (slot.is_key || own.has("Version"));
+        // An `autoApply` converter does not apply to a key or a version.
+        let is_exempt = basic.convert.is_none() && (property.is_key || attribute.has("Version"));
         if is_exempt { self.unconverted(&basic) } else { self.sql_type(&basic) }
     }
 
-    /// `[model.types]` may put a standard type in the place of an engine's own.
+    /// Returns a `columnDefinition` with its type replaced, if `[model.types]` maps that type to a standard one.
     fn definition(&self, definition: &str) -> String {
         let bare = bare_type(definition);
         match self.settings.types.iter().find(|(name, _)| name.eq_ignore_ascii_case(bare)) {
@@ -150,7 +153,7 @@ impl<'p> Mapper<'p> {
     }
 }
 
-/// A column's type, less any clauses that its `columnDefinition` has brought along.
+/// Returns a column's type without any clauses that follow it in a `columnDefinition`.
 pub fn bare_type(sql_type: &str) -> &str {
     let starts_clause = |at: &usize| {
         let mut words = sql_type[at + 1..].split(|c: char| !c.is_alphanumeric() && c != '_');
@@ -161,14 +164,18 @@ pub fn bare_type(sql_type: &str) -> &str {
 }
 
 pub fn is_read_only(column: &Annotation) -> bool {
-    column.says("insertable", false) && column.says("updatable", false)
+    column.is_set_to("insertable", false) && column.is_set_to("updatable", false)
 }
 
 pub fn comment<'a>(mut annotations: impl Iterator<Item = &'a Annotation>) -> Option<String> {
-    annotations.find(|own| own.is("Comment") || own.is("DbComment"))?.text("value").map(str::to_owned)
+    annotations
+        .find(|annotation| annotation.is("Comment") || annotation.is("DbComment"))?
+        .text("value")
+        .map(str::to_owned)
 }
 
-/// Hibernate's is SQL, and Ebean's a bare value unless it has quotes of its own.
+/// Returns the SQL for a column's default. Hibernate's annotation contains SQL, and Ebean's an unquoted value unless it
+/// starts with a quote.
 pub fn default(annotation: &Annotation, column: &Column) -> Result<String> {
     let text = annotation.texts("value").next().unwrap_or_default();
     if annotation.is("ColumnDefault") || text.starts_with('\'') {
@@ -177,15 +184,15 @@ pub fn default(annotation: &Annotation, column: &Column) -> Result<String> {
     scalars::value(text, &column.sql_type, annotation.origin)
 }
 
-/// One that applies whenever an entity is saved.
+/// Returns the validation `name` if it is in the default group, which applies whenever an entity is saved.
 fn validation<'p>(attribute: &Attribute<'p>, name: &str) -> Option<&'p Annotation> {
-    attribute.all(name).into_iter().find(|own| {
-        own.classes("groups").next().is_none()
-            || own.classes("groups").any(|own| own.name.simple() == "Default")
+    attribute.all(name).into_iter().find(|annotation| {
+        annotation.classes("groups").next().is_none()
+            || annotation.classes("groups").any(|group| group.name.simple() == "Default")
     })
 }
 
-/// SQL from an annotation, which must not reach beyond its own column.
+/// Returns the SQL from an annotation. Fails if it could extend beyond the definition of one column.
 fn fragment(sql: &str, origin: Origin) -> Result<&str> {
     let outside_quotes: Vec<_> = sql.split('\'').step_by(2).collect();
     let depth = outside_quotes.concat().chars().try_fold(0_usize, |depth, character| match character {

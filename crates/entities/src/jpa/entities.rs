@@ -6,27 +6,27 @@ use rustc_hash::FxHashMap;
 
 use super::attributes::{self, Access};
 use super::library;
-use super::slots::{Opener, Override, Slot};
-use crate::findings::Findings;
+use super::properties::{Flattener, Override, Property};
+use crate::diagnostics::Diagnostics;
 use crate::java::{Ancestor, Annotation, Class, ClassId, Program};
 use crate::settings::{Framework, Settings};
 
 pub struct Entities<'p> {
-    /// A parent comes before its heirs.
+    /// The entities, with each parent before its subclasses.
     list: Vec<Entity<'p>>,
     positions: FxHashMap<ClassId, usize>,
 }
 
 pub struct Entity<'p> {
     pub class: &'p Class,
-    /// Itself and its mapped superclasses, up to its parent.
-    pub layers: Vec<&'p Class>,
+    /// The entity's class and its mapped superclasses, up to but not including its parent entity.
+    pub declaring_classes: Vec<&'p Class>,
     /// The nearest superclass that is an entity.
     pub parent: Option<ClassId>,
     pub strategy: Strategy,
-    pub has_heirs: bool,
-    /// Those of its layers.
-    pub slots: Vec<Slot<'p>>,
+    pub has_subclasses: bool,
+    /// The properties that `declaring_classes` declare.
+    pub properties: Vec<Property<'p>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,22 +41,24 @@ impl<'p> Entities<'p> {
         program: &'p Program,
         settings: &Settings,
         framework: Framework,
-        findings: &mut Findings,
+        diagnostics: &mut Diagnostics,
     ) -> Self {
         let classes = program.classes.iter().filter(|class| is_entity(class));
         let mut lineages: Vec<_> =
-            classes.filter_map(|own| findings.settle(program.lineage(own, &[]))).collect();
-        lineages.sort_by_key(|lineage| lineage.iter().filter(|own| is_entity(own.class)).count());
+            classes.filter_map(|class| diagnostics.ok_or_record(program.lineage(class, &[]))).collect();
+        lineages.sort_by_key(|lineage| lineage.iter().filter(|ancestor| is_entity(ancestor.class)).count());
 
         let mut entities = Self { list: Vec::new(), positions: FxHashMap::default() };
         for mut lineage in lineages {
             if let Some(last) = lineage.last() {
-                findings.settle(library::check_superclass(last.class, settings));
+                diagnostics.ok_or_record(library::check_superclass(last.class, settings));
             }
-            lineage.retain(|own| is_entity(own.class) || own.class.annotations.has("MappedSuperclass"));
-            let entity = Entity::new(program, &lineage, settings, framework, findings);
+            lineage.retain(|ancestor| {
+                is_entity(ancestor.class) || ancestor.class.annotations.has("MappedSuperclass")
+            });
+            let entity = Entity::new(program, &lineage, settings, framework, diagnostics);
             if let Some(&parent) = entity.parent.and_then(|parent| entities.positions.get(&parent)) {
-                entities.list[parent].has_heirs = true;
+                entities.list[parent].has_subclasses = true;
             }
             entities.positions.insert(entity.class.id, entities.list.len());
             entities.list.push(entity);
@@ -76,78 +78,81 @@ impl<'p> Entities<'p> {
         self.get(entity.parent?)
     }
 
-    /// From the entity up to its root.
-    pub fn line<'e>(&'e self, entity: &'e Entity<'p>) -> impl Iterator<Item = &'e Entity<'p>> {
-        successors(Some(entity), |heir| self.parent(heir))
+    /// Returns the entity and its ancestors, up to the root of the hierarchy.
+    pub fn hierarchy<'e>(&'e self, entity: &'e Entity<'p>) -> impl Iterator<Item = &'e Entity<'p>> {
+        successors(Some(entity), |subclass| self.parent(subclass))
     }
 
     pub fn root<'e>(&'e self, entity: &'e Entity<'p>) -> &'e Entity<'p> {
-        self.line(entity).last().unwrap_or(entity)
+        self.hierarchy(entity).last().unwrap_or(entity)
     }
 
-    /// The entity whose table has the rows of this one.
-    pub fn holder<'e>(&'e self, entity: &'e Entity<'p>) -> &'e Entity<'p> {
+    /// Returns the entity whose table stores the rows of `entity`.
+    pub fn table_owner<'e>(&'e self, entity: &'e Entity<'p>) -> &'e Entity<'p> {
         if entity.strategy == Strategy::SingleTable { self.root(entity) } else { entity }
     }
 
-    /// Its own and inherited ones, those of the root first.
-    pub fn all_slots<'e>(&'e self, entity: &'e Entity<'p>) -> Vec<&'e Slot<'p>> {
-        let line: Vec<_> = self.line(entity).collect();
-        line.iter().rev().flat_map(|own| &own.slots).collect()
+    /// Returns the entity's own and inherited properties, starting with those of the root.
+    pub fn all_properties<'e>(&'e self, entity: &'e Entity<'p>) -> Vec<&'e Property<'p>> {
+        let hierarchy: Vec<_> = self.hierarchy(entity).collect();
+        hierarchy.iter().rev().flat_map(|ancestor| &ancestor.properties).collect()
     }
 
-    /// Those that the entity adds to its table.
-    pub fn stored_slots<'e>(&'e self, entity: &'e Entity<'p>) -> Vec<&'e Slot<'p>> {
+    /// Returns the properties that the entity adds to its table.
+    pub fn stored_properties<'e>(&'e self, entity: &'e Entity<'p>) -> Vec<&'e Property<'p>> {
         match entity.strategy {
-            Strategy::TablePerClass => self.all_slots(entity),
-            _ => entity.slots.iter().collect(),
+            Strategy::TablePerClass => self.all_properties(entity),
+            _ => entity.properties.iter().collect(),
         }
     }
 }
 
 impl<'p> Entity<'p> {
-    /// `lineage` starts with it, and has only entities and mapped superclasses.
+    /// Creates the entity for the first class of `lineage`, which must contain only entities and mapped superclasses.
     fn new(
         program: &'p Program,
         lineage: &[Ancestor<'p>],
         settings: &Settings,
         framework: Framework,
-        findings: &mut Findings,
+        diagnostics: &mut Diagnostics,
     ) -> Self {
-        let own_count = 1 + lineage[1..].iter().take_while(|own| !is_entity(own.class)).count();
-        let (own, above) = lineage.split_at(own_count);
+        let declaring_count =
+            1 + lineage[1..].iter().take_while(|ancestor| !is_entity(ancestor.class)).count();
+        let (declaring, above) = lineage.split_at(declaring_count);
         let access = Access::of_hierarchy(lineage, framework);
-        let inherited = attributes::of(above, access, findings);
-        let mut attributes = attributes::of(own, access, findings);
+        let inherited = attributes::of(above, access, diagnostics);
+        let mut attributes = attributes::of(declaring, access, diagnostics);
         attributes.retain(|attribute| inherited.iter().all(|other| other.name != attribute.name));
 
-        let layers: Vec<_> = own.iter().map(|layer| layer.class).collect();
-        let annotations = layers.iter().flat_map(|class| &class.annotations.understood);
+        let declaring_classes: Vec<_> =
+            declaring.iter().map(|declaring_class| declaring_class.class).collect();
+        let annotations = declaring_classes.iter().flat_map(|class| &class.annotations.understood);
         let overrides: Vec<_> = Override::among(annotations).collect();
         Self {
             class: lineage[0].class,
-            layers,
+            declaring_classes,
             parent: above.first().map(|parent| parent.class.id),
-            strategy: Strategy::of(lineage, findings),
-            has_heirs: false,
-            slots: Opener::new(program, settings, findings).entity(attributes, &overrides),
+            strategy: Strategy::of(lineage, diagnostics),
+            has_subclasses: false,
+            properties: Flattener::new(program, settings, diagnostics).entity(attributes, &overrides),
         }
     }
 
-    /// From the nearest layer that has it.
+    /// Returns the annotation `name` from the entity's class, or from the nearest mapped superclass that has it.
     pub fn annotation(&self, name: &str) -> Option<&'p Annotation> {
-        self.layers.iter().find_map(|class| class.annotations.get(name))
+        self.declaring_classes.iter().find_map(|class| class.annotations.get(name))
     }
 
-    /// Whether its rows are in a table, and not the result of a query or only those of its heirs.
+    /// Returns whether the entity is stored in a table. A query is not, and neither is an abstract `TABLE_PER_CLASS`
+    /// class.
     pub fn is_stored(&self) -> bool {
         let is_query = ["View", "Sql", "Subselect"].iter().any(|name| self.class.annotations.has(name));
         !(is_query || (self.strategy == Strategy::TablePerClass && self.class.modifiers.is_abstract))
     }
 
-    /// Whether one table has every instance, so that a foreign key can refer to them.
+    /// Returns whether one table has every instance, so that a foreign key can refer to them.
     pub fn has_one_table(&self) -> bool {
-        self.is_stored() && !(self.strategy == Strategy::TablePerClass && self.has_heirs)
+        self.is_stored() && !(self.strategy == Strategy::TablePerClass && self.has_subclasses)
     }
 
     pub fn shares_table(&self) -> bool {
@@ -156,10 +161,10 @@ impl<'p> Entity<'p> {
 }
 
 impl Strategy {
-    /// The root decides.
-    fn of(lineage: &[Ancestor<'_>], findings: &mut Findings) -> Self {
-        let stated = |own: &Ancestor<'_>| {
-            let annotation = own.class.annotations.get("Inheritance")?;
+    /// Returns the inheritance strategy, which the root of the hierarchy sets.
+    fn of(lineage: &[Ancestor<'_>], diagnostics: &mut Diagnostics) -> Self {
+        let explicit = |ancestor: &Ancestor<'_>| {
+            let annotation = ancestor.class.annotations.get("Inheritance")?;
             let strategy = match annotation.constant("strategy") {
                 Some("JOINED") => Self::Joined,
                 Some("TABLE_PER_CLASS") => Self::TablePerClass,
@@ -167,10 +172,13 @@ impl Strategy {
             };
             Some((strategy, annotation.origin))
         };
-        let root = lineage.iter().rposition(|own| is_entity(own.class)).unwrap_or(0);
-        let strategy = lineage[root..].iter().find_map(stated).map_or(Self::SingleTable, |own| own.0);
-        if let Some((_, origin)) = lineage[..root].iter().filter_map(stated).find(|own| own.0 != strategy) {
-            findings.refuse(
+        let root = lineage.iter().rposition(|ancestor| is_entity(ancestor.class)).unwrap_or(0);
+        let strategy =
+            lineage[root..].iter().find_map(explicit).map_or(Self::SingleTable, |(strategy, _)| strategy);
+        if let Some((_, origin)) =
+            lineage[..root].iter().filter_map(explicit).find(|(other, _)| *other != strategy)
+        {
+            diagnostics.error(
                 origin,
                 "a hierarchy cannot mix strategies",
                 "state @Inheritance on its root only",

@@ -5,61 +5,73 @@ use ddlplan_model::{Diagnostic, DiagnosticExt, Direction};
 use super::Mapper;
 use super::attributes::Attribute;
 use super::entities::Entity;
-use super::slots::{Role, Slot};
-use crate::design::{Column, Design, Ident, Index, IndexKind, Table};
-use crate::findings::{Findings, Result};
+use super::properties::{Property, Role};
+use crate::diagnostics::{Diagnostics, Result};
 use crate::java::Annotation;
+use crate::orm_schema::{Column, Ident, Index, IndexKind, OrmSchema, Table};
 
 impl<'p> Mapper<'p> {
-    pub fn add_entity_indexes(&self, entity: &'p Entity<'p>, design: &mut Design, findings: &mut Findings) {
-        let table = design.table_mut(&self.table_name(entity));
+    pub fn add_entity_indexes(
+        &self,
+        entity: &'p Entity<'p>,
+        orm_schema: &mut OrmSchema,
+        diagnostics: &mut Diagnostics,
+    ) {
+        let table = orm_schema.table_mut(&self.table_name(entity));
         let Some(table) = table.filter(|_| entity.is_stored()) else { return };
-        let slots = self.entities.all_slots(entity);
-        self.add_stated_indexes(entity.class.annotations.get("Table"), &slots, table, findings);
-        let stored = self.entities.stored_slots(entity);
-        let on_attributes = stored.iter().flat_map(|slot| slot.attribute.all("Index"));
-        let on_classes = entity.layers.iter().flat_map(|class| class.annotations.all("Index"));
-        for stated in on_classes.chain(on_attributes.filter(|own| !listed(own).is_empty())) {
-            findings.settle(self.add_index(stated, &slots, table));
+        let properties = self.entities.all_properties(entity);
+        self.add_explicit_indexes(entity.class.annotations.get("Table"), &properties, table, diagnostics);
+        let stored = self.entities.stored_properties(entity);
+        let on_attributes = stored.iter().flat_map(|property| property.attribute.all("Index"));
+        let on_classes = entity.declaring_classes.iter().flat_map(|class| class.annotations.all("Index"));
+        for explicit in on_classes.chain(on_attributes.filter(|index| !listed(index).is_empty())) {
+            diagnostics.ok_or_record(self.add_index(explicit, &properties, table));
         }
-        let natural: Vec<_> = stored.into_iter().filter(|slot| slot.attribute.has("NaturalId")).collect();
-        let columns: Vec<_> = natural.iter().flat_map(|slot| self.column_names(slot)).collect();
+        let natural: Vec<_> =
+            stored.into_iter().filter(|property| property.attribute.has("NaturalId")).collect();
+        let columns: Vec<_> = natural.iter().flat_map(|property| self.column_names(property)).collect();
         if let Some(first) = natural.first().filter(|_| !columns.is_empty()) {
             table.add_index(IndexKind::Unique, &columns, first.attribute.origin);
         }
     }
 
-    /// Those within a `@Table`, `@JoinTable` or `@CollectionTable`.
-    pub fn add_stated_indexes(
+    /// Adds the indexes and unique constraints within a `@Table`, `@JoinTable` or `@CollectionTable`.
+    pub fn add_explicit_indexes(
         &self,
         annotation: Option<&Annotation>,
-        slots: &[&Slot<'p>],
+        properties: &[&Property<'p>],
         table: &mut Table,
-        findings: &mut Findings,
+        diagnostics: &mut Diagnostics,
     ) {
-        for stated in
-            annotation.iter().flat_map(|own| own.nested("uniqueConstraints").chain(own.nested("indexes")))
-        {
-            findings.settle(self.add_index(stated, slots, table));
+        for explicit in annotation.iter().flat_map(|table_annotation| {
+            table_annotation.nested("uniqueConstraints").chain(table_annotation.nested("indexes"))
+        }) {
+            diagnostics.ok_or_record(self.add_index(explicit, properties, table));
         }
     }
 
-    /// Ebean's `@Index` on an attribute is on the attribute's `columns`, unless it lists others.
+    /// Adds each of Ebean's `@Index` annotations on an attribute that lists no columns. Such an index is on the
+    /// attribute's `columns`.
     pub fn add_attribute_indexes(&self, attribute: &Attribute<'p>, columns: &[Column], table: &mut Table) {
-        for stated in attribute.all("Index").into_iter().filter(|own| listed(own).is_empty()) {
+        for explicit in attribute.all("Index").into_iter().filter(|index| listed(index).is_empty()) {
             if !columns.is_empty() {
                 add(
                     table,
-                    stated,
-                    columns.iter().map(|own| (own.name.clone(), Direction::Ascending)).collect(),
+                    explicit,
+                    columns.iter().map(|column| (column.name.clone(), Direction::Ascending)).collect(),
                 );
             }
         }
     }
 
-    fn add_index(&self, stated: &Annotation, slots: &[&Slot<'p>], table: &mut Table) -> Result<()> {
-        let fault =
-            |message| Diagnostic::at(stated.origin, message, "list columns by their names in the table");
+    fn add_index(
+        &self,
+        explicit: &Annotation,
+        properties: &[&Property<'p>],
+        table: &mut Table,
+    ) -> Result<()> {
+        let error =
+            |message| Diagnostic::at(explicit.origin, message, "list columns by their names in the table");
         let key = |entry: &str| {
             let (name, direction) = match entry.rsplit_once(char::is_whitespace) {
                 Some((name, word)) if word.eq_ignore_ascii_case("desc") => {
@@ -69,29 +81,32 @@ impl<'p> Mapper<'p> {
                 _ => (entry, Direction::Ascending),
             };
             // Providers also take the name that a column has before the convention is applied.
-            let of_slot =
-                slots.iter().filter(|slot| slot.path == name).flat_map(|slot| self.column_names(slot));
-            let mut spellings = [Ident::written(name), self.word(name).name].into_iter().chain(of_slot);
-            let found = spellings.find(|own| table.column(own).is_some());
+            let of_property = properties
+                .iter()
+                .filter(|property| property.path == name)
+                .flat_map(|property| self.column_names(property));
+            let mut spellings = [Ident::written(name), self.word(name).name].into_iter().chain(of_property);
+            let found = spellings.find(|spelling| table.column(spelling).is_some());
             Ok((
-                found.ok_or_else(|| fault(format!("the table {} has no column {name}", table.name)))?,
+                found.ok_or_else(|| error(format!("the table {} has no column {name}", table.name)))?,
                 direction,
             ))
         };
-        let keys: Vec<_> = listed(stated).into_iter().map(key).collect::<Result<_>>()?;
+        let keys: Vec<_> = listed(explicit).into_iter().map(key).collect::<Result<_>>()?;
         if keys.is_empty() {
-            return Err(fault(format!("this @{} has no column", stated.name.simple())));
+            return Err(error(format!("this @{} has no column", explicit.name.simple())));
         }
-        add(table, stated, keys);
+        add(table, explicit, keys);
         Ok(())
     }
 
-    /// A fault in them is told where the columns are made.
-    fn column_names(&self, slot: &Slot<'p>) -> Vec<Ident> {
-        match slot.role() {
-            Role::Basic => self.basic_column(slot).into_iter().map(|column| column.name).collect(),
+    /// Returns the names of a property's columns. Errors are ignored here, because they are reported where the columns
+    /// are built.
+    fn column_names(&self, property: &Property<'p>) -> Vec<Ident> {
+        match property.role() {
+            Role::Basic => self.basic_column(property).into_iter().map(|column| column.name).collect(),
             Role::ToOne(relation) => {
-                self.relation_link(slot, relation, 0).map(|own| own.names()).unwrap_or_default()
+                self.relation_link(property, relation, 0).map(|link| link.names()).unwrap_or_default()
             }
             Role::ToMany(_) | Role::Elements(_) => Vec::new(),
         }
@@ -103,27 +118,30 @@ fn listed(index: &Annotation) -> Vec<&str> {
     lists.flat_map(|list| list.split(',')).map(str::trim).filter(|entry| !entry.is_empty()).collect()
 }
 
-/// It takes the place of any like it that has no name.
-fn add(table: &mut Table, stated: &Annotation, keys: Vec<(Ident, Direction)>) {
-    let is_unique = stated.is("UniqueConstraint") || stated.says("unique", true);
+/// Adds an index, replacing any equivalent index that has no name.
+fn add(table: &mut Table, explicit: &Annotation, keys: Vec<(Ident, Direction)>) {
+    let is_unique = explicit.is("UniqueConstraint") || explicit.is_set_to("unique", true);
     let kind = if is_unique { IndexKind::Unique } else { IndexKind::Plain };
     if is_unique && keys.iter().map(|(name, _)| name).eq(&table.primary_key) {
         return;
     }
-    table.indexes.retain(|own| own.name.is_some() || own.keys != keys || (own.kind != kind && !is_unique));
+    table
+        .indexes
+        .retain(|index| index.name.is_some() || index.keys != keys || (index.kind != kind && !is_unique));
     table.indexes.push(Index {
-        name: stated.text("name").map(Ident::written),
-        origin: stated.origin,
+        name: explicit.text("name").map(Ident::written),
+        origin: explicit.origin,
         kind,
         keys,
     });
 }
 
-/// A `referencedColumnName` may be outside the primary key, and engines then want a unique constraint.
-pub fn make_referenced_columns_unique(design: &mut Design) {
-    let keys: Vec<_> = design.tables.iter().flat_map(|table| table.foreign_keys.clone()).collect();
+/// Adds a unique constraint for each foreign key that references columns other than the primary key, because engines
+/// require one.
+pub fn make_referenced_columns_unique(orm_schema: &mut OrmSchema) {
+    let keys: Vec<_> = orm_schema.tables.iter().flat_map(|table| table.foreign_keys.clone()).collect();
     for key in keys {
-        if let Some(table) = design.table_mut(&key.table) {
+        if let Some(table) = orm_schema.table_mut(&key.table) {
             table.add_index(IndexKind::Unique, &key.referenced, key.origin);
         }
     }

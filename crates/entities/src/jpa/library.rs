@@ -1,6 +1,6 @@
 //! The base classes of libraries, which are not among the files.
 
-use crate::findings::Result;
+use crate::diagnostics::Result;
 use crate::java::{Annotation, Annotations, Class, Member, Modifiers, Program, Reference, Type};
 use crate::settings::Settings;
 
@@ -15,7 +15,7 @@ const WITHOUT_COLUMNS: [&str; 8] = [
     "io.quarkus.hibernate.orm.panache.PanacheEntityBase",
 ];
 
-/// It declares `@Id @GeneratedValue Long id`.
+/// The base class that declares `@Id @GeneratedValue Long id`.
 const WITH_KEY: &str = "play.db.jpa.Model";
 
 pub fn add_inherited_keys(program: &mut Program) {
@@ -38,7 +38,7 @@ pub fn add_inherited_keys(program: &mut Program) {
     }
 }
 
-/// `class` is the last of a lineage.
+/// Fails if `class`, the topmost class among the files, extends an unknown class that may have columns.
 pub fn check_superclass(class: &Class, settings: &Settings) -> Result<()> {
     let Some(parent) = &class.superclass else { return Ok(()) };
     if WITHOUT_COLUMNS.iter().chain([&WITH_KEY]).any(|name| parent.name.is(name))
@@ -46,5 +46,5 @@ pub fn check_superclass(class: &Class, settings: &Settings) -> Result<()> {
     {
         return Ok(());
     }
-    Err(parent.unknown_as_parent_of(class))
+    Err(parent.unknown_supertype_error(class))
 }

@@ -1,16 +1,16 @@
-//! Names, each with those that it had before.
+//! Derives the names of tables and columns, together with their former names.
 
 use std::iter::once;
 
 use super::Mapper;
 use super::entities::Entity;
-use super::slots::Slot;
+use super::properties::Property;
 use crate::comments::former_names;
-use crate::design::{Column, Ident, ObjectName};
 use crate::java::Annotation;
+use crate::orm_schema::{Column, Ident, ObjectName};
 
-/// Keys that are made of keys would multiply former names without end.
-const MOST_FORMER: usize = 256;
+/// The limit on former names. Keys that are derived from other keys would otherwise multiply them without bound.
+const MAX_FORMER_NAMES: usize = 256;
 
 #[derive(Clone)]
 pub struct Named {
@@ -31,33 +31,34 @@ impl Named {
         Self { name: column.name.clone(), former: column.former_names.clone() }
     }
 
-    /// `this_other`. A name that is made of others is renamed along with them.
+    /// Returns the two names joined by `_`. The former names combine those of both parts, so renaming a part renames
+    /// the whole.
     pub fn joined(&self, other: &Self) -> Self {
         let join = |left: &Ident, right: &Ident| Ident {
             text: format!("{left}_{right}"),
             is_quoted: left.is_quoted || right.is_quoted,
         };
         let all = self.all().flat_map(|left| other.all().map(move |right| join(left, right)));
-        Self { name: join(&self.name, &other.name), former: all.skip(1).take(MOST_FORMER).collect() }
+        Self { name: join(&self.name, &other.name), former: all.skip(1).take(MAX_FORMER_NAMES).collect() }
     }
 
-    /// Gives way to the `name` of an annotation.
-    pub fn unless_stated(self, annotation: Option<&Annotation>) -> Self {
-        match annotation.and_then(|own| own.text("name")) {
-            Some(stated) => Self { name: Ident::written(stated), ..self },
+    /// Replaces the name with the `name` of `annotation`, if it sets one.
+    pub fn or_explicit(self, annotation: Option<&Annotation>) -> Self {
+        match annotation.and_then(|given| given.text("name")) {
+            Some(explicit) => Self { name: Ident::written(explicit), ..self },
             None => self,
         }
     }
 
-    /// The same for a table's annotation, whose `name` may start with a schema.
-    pub fn unless_stated_by_table(self, annotation: Option<&Annotation>) -> Self {
-        match annotation.and_then(|own| own.text("name")) {
-            Some(stated) => Self { name: ObjectName::written(stated).name, ..self },
+    /// Replaces the name with the `name` of a table's annotation, without the schema that it may start with.
+    pub fn or_explicit_table(self, annotation: Option<&Annotation>) -> Self {
+        match annotation.and_then(|given| given.text("name")) {
+            Some(explicit) => Self { name: ObjectName::written(explicit).name, ..self },
             None => self,
         }
     }
 
-    /// Adds the hints in `comments` as they are written.
+    /// Adds the former names from the hints in `comments`, exactly as they are written.
     pub fn hinted(mut self, comments: &str) -> Self {
         self.former.extend(former_names(comments, str::to_owned));
         self
@@ -69,44 +70,45 @@ impl Named {
 }
 
 impl<'p> Mapper<'p> {
-    /// The table that has its rows.
+    /// Returns the name of the table that stores the entity's rows.
     pub fn table_name(&self, entity: &'p Entity<'p>) -> ObjectName {
-        let table = self.entities.holder(entity).class.annotations.get("Table");
+        let table = self.entities.table_owner(entity).class.annotations.get("Table");
         ObjectName { schema: table_schema(table), name: self.table_named(entity).name }
     }
 
     pub fn table_named(&self, entity: &'p Entity<'p>) -> Named {
-        let holder = self.entities.holder(entity);
-        let named =
-            Named::new(self.entity_name(holder), &holder.class.comments, |own| self.naming.table(own));
-        named.unless_stated_by_table(holder.class.annotations.get("Table"))
+        let table_owner = self.entities.table_owner(entity);
+        let named = Named::new(self.entity_name(table_owner), &table_owner.class.comments, |name| {
+            self.naming.table(name)
+        });
+        named.or_explicit_table(table_owner.class.annotations.get("Table"))
     }
 
-    /// What the columns that refer to the entity start with, where no attribute gives them a name.
+    /// Returns the prefix of the columns that reference the entity, for when no attribute names them.
     pub fn entity_stem(&self, entity: &'p Entity<'p>) -> Named {
         match self.is_ebean() {
             true => self.table_named(entity),
             false => {
-                Named::new(self.entity_name(entity), &entity.class.comments, |own| self.naming.column(own))
+                Named::new(self.entity_name(entity), &entity.class.comments, |name| self.naming.column(name))
             }
         }
     }
 
-    /// The column of a basic attribute, and what those of a relation start with.
-    pub fn slot_stem(&self, slot: &Slot<'p>) -> Named {
-        let by_convention = |name: &str| format!("{}{}", slot.prefix, self.naming.column(name));
-        Named::new(&slot.attribute.name, &slot.attribute.comments, by_convention)
+    /// Returns the implicit column name of a basic attribute, which is also the prefix of a relation's columns.
+    pub fn property_stem(&self, property: &Property<'p>) -> Named {
+        let by_convention = |name: &str| format!("{}{}", property.prefix, self.naming.column(name));
+        Named::new(&property.attribute.name, &property.attribute.comments, by_convention)
     }
 
-    /// A word that a framework puts into the names of columns, in the case of the convention.
+    /// Returns a word that the framework puts into column names, in the case of the naming convention.
     pub fn word(&self, word: &str) -> Named {
         Named::plain(self.naming.column(word))
     }
 
-    /// Ebean uses the name in `@Entity` for queries only.
+    /// Returns the entity's name. Ebean uses the name in `@Entity` only for queries, so there it is the class's name.
     pub fn entity_name(&self, entity: &Entity<'p>) -> &'p str {
-        let stated = entity.class.annotations.get("Entity").and_then(|own| own.text("name"));
-        stated.filter(|_| !self.is_ebean()).unwrap_or(&entity.class.name)
+        let explicit = entity.class.annotations.get("Entity").and_then(|given| given.text("name"));
+        explicit.filter(|_| !self.is_ebean()).unwrap_or(&entity.class.name)
     }
 }
 
@@ -114,7 +116,7 @@ pub fn schema_of(annotation: Option<&Annotation>) -> Option<Ident> {
     annotation?.text("schema").map(Ident::written)
 }
 
-/// That in the `name` of a table's annotation, or else its `schema`.
+/// Returns the schema that qualifies the `name` of a table's annotation, or failing that its `schema` element.
 pub fn table_schema(annotation: Option<&Annotation>) -> Option<Ident> {
     let in_name = annotation?.text("name").and_then(|name| ObjectName::written(name).schema);
     in_name.or_else(|| schema_of(annotation))

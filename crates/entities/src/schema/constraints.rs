@@ -7,12 +7,16 @@ use ddlplan_model::{
 use ddlplan_read::WrittenName;
 
 use super::{Builder, duplicate};
-use crate::design::{self, Ident};
-use crate::findings::Result;
+use crate::diagnostics::Result;
+use crate::orm_schema::{self, Ident};
 
 impl Builder<'_> {
     /// Adds the model's keys and indexes after any that the columns' definitions have declared.
-    pub(super) fn add_constraints(&mut self, table: &design::Table, relation: &mut Relation) -> Result<()> {
+    pub(super) fn add_constraints(
+        &mut self,
+        table: &orm_schema::Table,
+        relation: &mut Relation,
+    ) -> Result<()> {
         self.add_primary_key(table, relation)?;
         for index in &table.indexes {
             self.add_index(table, index, relation)?;
@@ -24,7 +28,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn add_primary_key(&mut self, table: &design::Table, relation: &mut Relation) -> Result<()> {
+    fn add_primary_key(&mut self, table: &orm_schema::Table, relation: &mut Relation) -> Result<()> {
         let Some(first) = table.primary_key.first() else { return Ok(()) };
         let origin = table.column(first).map_or(table.origin, |column| column.origin);
         let columns = self.columns_of(table, relation, &table.primary_key, origin)?;
@@ -40,19 +44,19 @@ impl Builder<'_> {
 
     fn add_index(
         &mut self,
-        table: &design::Table,
-        index: &design::Index,
+        table: &orm_schema::Table,
+        index: &orm_schema::Index,
         relation: &mut Relation,
     ) -> Result<()> {
         let is_ascending = index.keys.iter().all(|(_, direction)| *direction == Direction::Ascending);
         let kind = match index.kind {
-            design::IndexKind::Plain => IndexKind::Plain,
-            design::IndexKind::Unique if is_ascending => IndexKind::UniqueConstraint,
-            design::IndexKind::Unique => IndexKind::Unique,
+            orm_schema::IndexKind::Plain => IndexKind::Plain,
+            orm_schema::IndexKind::Unique if is_ascending => IndexKind::UniqueConstraint,
+            orm_schema::IndexKind::Unique => IndexKind::Unique,
         };
         let (name, meta) = self.name_part(index.name.as_ref(), index.origin)?;
         if kind.is_constraint() {
-            expect_new_constraint(relation, &name, index.origin)?;
+            check_constraint_name_unused(relation, &name, index.origin)?;
         }
         let columns =
             self.columns_of(table, relation, index.keys.iter().map(|(name, _)| name), index.origin)?;
@@ -68,7 +72,8 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// Indexes share their names throughout a namespace, and so do unique constraints.
+    /// Returns whether an index name is in use. Index names must be unique within a namespace, and so must those of
+    /// unique constraints.
     fn is_index_name_taken(&self, relation: &Relation, name: &Name, kind: IndexKind) -> bool {
         let holder = self.schema.index_holder(&relation.name.sibling(name.clone()));
         let elsewhere = holder.and_then(|holder| holder.index(name));
@@ -78,12 +83,12 @@ impl Builder<'_> {
 
     fn add_foreign_key(
         &mut self,
-        table: &design::Table,
-        key: &design::ForeignKey,
+        table: &orm_schema::Table,
+        key: &orm_schema::ForeignKey,
         relation: &mut Relation,
     ) -> Result<()> {
         let (name, meta) = self.name_part(key.name.as_ref(), key.origin)?;
-        expect_new_constraint(relation, &name, key.origin)?;
+        check_constraint_name_unused(relation, &name, key.origin)?;
         let parent = self.tables.get(&key.table.key()).copied();
         let mut parent_name =
             self.object_name(parent.map_or(&key.table, |parent| &parent.name), key.origin)?;
@@ -102,7 +107,8 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// A part that the model does not name is anonymous, and a translation names it by the project's patterns.
+    /// Returns the name and metadata of an index or constraint. An unnamed one stays anonymous, and a translation names
+    /// it by the project's patterns.
     fn name_part(&mut self, name: Option<&Ident>, origin: Origin) -> Result<(Name, Meta)> {
         Ok(match name {
             Some(name) => (self.names.declare(name, origin)?, Meta::at(origin)),
@@ -113,7 +119,7 @@ impl Builder<'_> {
     /// Returns the names as the table spells them. Fails for a column that it lacks.
     fn columns_of<'n>(
         &self,
-        table: &design::Table,
+        table: &orm_schema::Table,
         relation: &Relation,
         names: impl IntoIterator<Item = &'n Ident>,
         origin: Origin,
@@ -126,11 +132,11 @@ impl Builder<'_> {
     }
 }
 
-fn spelling(table: &design::Table, name: &Ident) -> Name {
+fn spelling(table: &orm_schema::Table, name: &Ident) -> Name {
     Name::new(&table.column(name).map_or(name, |column| &column.name).text)
 }
 
-fn expect_new_constraint(relation: &Relation, name: &Name, origin: Origin) -> Result<()> {
+fn check_constraint_name_unused(relation: &Relation, name: &Name, origin: Origin) -> Result<()> {
     if !name.is_empty() && relation.constraint_names().any(|taken| taken == name) {
         return Err(duplicate("constraint", &format_args!("{name} on {}", relation.name), origin));
     }

@@ -4,11 +4,11 @@ use ddlplan_model::{Column, Meta, Name, Object, ObjectId, Relation};
 use ddlplan_translate::{Piece, Script};
 
 use super::Builder;
-use crate::design;
-use crate::findings::Result;
+use crate::diagnostics::Result;
+use crate::orm_schema;
 
-/// A table of the design, with the relation that is being built for it.
-type Draft<'d> = (&'d design::Table, Relation);
+/// A mapped table, with the relation that is being built for it.
+type Draft<'d> = (&'d orm_schema::Table, Relation);
 
 impl Builder<'_> {
     /// Gives each relation its columns, with all that their SQL says.
@@ -39,7 +39,7 @@ impl Builder<'_> {
         if script.is_empty() {
             return Ok(drafts);
         }
-        // Its warnings are left to the check of the finished schema, in which the tables have their keys.
+        // Warnings are ignored here. The check of the finished schema reports them, once the tables have their keys.
         let parsed = script.read_onto(&others, self.syntax, file_count, &[], "")?.schema;
         for (_, relation) in &mut drafts {
             if let Some(defined) = parsed.relation(&relation.name) {
@@ -50,7 +50,7 @@ impl Builder<'_> {
     }
 
     /// Returns the column if its SQL is a built-in type and nothing more.
-    fn plain_column(&self, column: &design::Column, name: &Name) -> Option<Column> {
+    fn plain_column(&self, column: &orm_schema::Column, name: &Name) -> Option<Column> {
         if column.default.is_some() || column.on_update.is_some() {
             return None;
         }
@@ -59,7 +59,7 @@ impl Builder<'_> {
         Some(Column { meta: Meta::at(column.origin), ..Column::new(name.clone(), data_type) })
     }
 
-    fn definition(&self, column: &design::Column, name: &Name) -> Piece {
+    fn definition(&self, column: &orm_schema::Column, name: &Name) -> Piece {
         let mut sql = format!("{} {}", self.syntax.names().quote(name), column.sql_type);
         sql.extend(column.default.iter().map(|value| format!(" DEFAULT {value}")));
         sql.extend(column.on_update.iter().map(|value| format!(" ON UPDATE {value}")));

@@ -1,4 +1,4 @@
-//! Builds the typed schema that a design stands for.
+//! Builds the typed schema from the tables and sequences that a model maps.
 
 mod columns;
 mod constraints;
@@ -15,23 +15,24 @@ use ddlplan_translate::Casing;
 use rustc_hash::FxHashMap;
 
 use self::names::Names;
-use crate::design::{self, Design, Ident, ObjectName};
-use crate::findings::Result;
+use crate::diagnostics::Result;
+use crate::orm_schema::{self, Ident, ObjectName, OrmSchema};
 
-/// `syntax` is that of standard SQL, and `file_count` is the number of the model's files.
-pub fn build(design: &Design, syntax: &dyn Syntax, file_count: usize) -> Result<(Reading, Casing)> {
+/// Builds and checks the schema. `syntax` is the syntax of standard SQL, and `file_count` is the number of the model's
+/// files.
+pub fn build(orm_schema: &OrmSchema, syntax: &dyn Syntax, file_count: usize) -> Result<(Reading, Casing)> {
     let mut builder = Builder {
         syntax,
         schema: syntax.empty_schema(),
         names: Names::new(syntax.names()),
-        tables: design.tables.iter().map(|table| (table.name.key(), table)).collect(),
+        tables: orm_schema.tables.iter().map(|table| (table.name.key(), table)).collect(),
     };
-    for sequence in &design.sequences {
+    for sequence in &orm_schema.sequences {
         builder.add_sequence(sequence)?;
     }
     let tables =
-        design.tables.iter().map(|table| builder.declare_table(table)).collect::<Result<Vec<_>>>()?;
-    let tables = builder.define_columns(design.tables.iter().zip(tables).collect(), file_count)?;
+        orm_schema.tables.iter().map(|table| builder.declare_table(table)).collect::<Result<Vec<_>>>()?;
+    let tables = builder.define_columns(orm_schema.tables.iter().zip(tables).collect(), file_count)?;
     for (table, mut relation) in tables {
         builder.describe_columns(table, &mut relation);
         builder.add_constraints(table, &mut relation)?;
@@ -46,8 +47,8 @@ struct Builder<'a> {
     syntax: &'a dyn Syntax,
     schema: Schema,
     names: Names<'a>,
-    /// The design's tables, by [`ObjectName::key`].
-    tables: FxHashMap<String, &'a design::Table>,
+    /// The mapped tables, keyed by [`ObjectName::key`].
+    tables: FxHashMap<String, &'a orm_schema::Table>,
 }
 
 impl Builder<'_> {
@@ -55,7 +56,7 @@ impl Builder<'_> {
         Scope { syntax: self.syntax, schema: &self.schema, search_path: &[], relation: None }
     }
 
-    fn add_sequence(&mut self, sequence: &design::Sequence) -> Result<()> {
+    fn add_sequence(&mut self, sequence: &orm_schema::Sequence) -> Result<()> {
         let (name, meta) = self.declare(&sequence.name, &sequence.former_names, sequence.origin)?;
         self.schema.insert(Object::Sequence(Sequence {
             name,
@@ -68,7 +69,7 @@ impl Builder<'_> {
     }
 
     /// Adds a table without columns, which keeps the table's place in the order of the schema, and returns a copy.
-    fn declare_table(&mut self, table: &design::Table) -> Result<Relation> {
+    fn declare_table(&mut self, table: &orm_schema::Table) -> Result<Relation> {
         let (name, mut meta) = self.declare(&table.name, &table.former_names, table.origin)?;
         meta.comment = table.comment.as_deref().and_then(stored_comment);
         let relation = Relation::new(name, RelationBody::Table(Default::default()), meta);
@@ -76,7 +77,7 @@ impl Builder<'_> {
         Ok(relation)
     }
 
-    /// Returns the name and the attachments of a new table or sequence. Fails if a sequence has that name.
+    /// Returns the name and the metadata of a new table or sequence. Fails if a sequence has that name.
     fn declare(
         &mut self,
         name: &ObjectName,
@@ -105,7 +106,7 @@ impl Builder<'_> {
     }
 }
 
-/// An empty comment is no comment.
+/// Returns the comment to store, or `None` if it is empty.
 fn stored_comment(text: &str) -> Option<Box<str>> {
     (!text.is_empty()).then(|| text.into())
 }

@@ -1,11 +1,11 @@
-//! The names of a design, as a schema holds them.
+//! Converts the names in a model into the names of a schema.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Name, NameRules, Origin};
 use ddlplan_translate::Casing;
 use rustc_hash::FxHashSet;
 
-use crate::design::Ident;
-use crate::findings::Result;
+use crate::diagnostics::Result;
+use crate::orm_schema::Ident;
 
 /// Every name keeps the case that the model gives it, and a [`Casing`] tells a translation which had quotes.
 pub struct Names<'a> {

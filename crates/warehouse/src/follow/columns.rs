@@ -1,37 +1,37 @@
-//! Takes one mirror's columns to those of its table. They are appended, widened or retired, and nothing else.
+//! Updates a mirror's columns to match its source table. Columns are only ever appended, widened or retired.
 
 use std::collections::{BTreeMap, HashMap};
 
 use ddlplan_model::{Column, Error, ErrorExt, ErrorKind, Name, Relation, ValueType};
 
-use super::lineage::{self, Arrival, Known};
-use super::{SourceSchema, Step, Tone};
+use super::lineage::{self, SourceObject, WarehouseObject};
+use super::{NoteKind, SourceSchema, VersionChanges};
 use crate::mirror::{Field, SourceColumn, toml_key};
 use crate::selection::Entry;
 use crate::stored_type::{StoredType, Width};
 use crate::{Layout, Mirror, Result, naming};
 
-/// After the seconds.
+/// The number of fractional-second digits that a stored timestamp keeps.
 const TIMESTAMP_DIGITS: u32 = 6;
 
-pub(super) struct Follower<'a, 'v> {
-    pub step: &'a mut Step<'v>,
+pub(super) struct ColumnUpdater<'a, 'v> {
+    pub changes: &'a mut VersionChanges<'v>,
     pub layout: &'a Layout,
     pub source: &'a SourceSchema<'a>,
     pub mirror: &'a mut Mirror,
 }
 
-impl Follower<'_, '_> {
-    pub fn follow(mut self, table: &Relation, entry: &Entry<'_>) -> Result<()> {
+impl ColumnUpdater<'_, '_> {
+    pub fn update_columns(mut self, table: &Relation, entry: &Entry<'_>) -> Result<()> {
         let is_new = self.mirror.fields.is_empty();
         let mut positions: HashMap<_, _> =
-            self.mirror.fields.iter().map(|own| own.name.clone()).zip(0..).collect();
-        let mut feeders = BTreeMap::new();
+            self.mirror.fields.iter().map(|field| field.name.clone()).zip(0..).collect();
+        let mut source_columns = BTreeMap::new();
         for (name, column) in self.names_for(table, entry)?.into_iter().zip(&table.columns) {
             let next = self.mirror.fields.len();
             let position = *positions.entry(name.clone()).or_insert(next);
-            if let Some(other) = feeders.insert(position, &column.name) {
-                return Err(self.refusal(
+            if let Some(other) = source_columns.insert(position, &column.name) {
+                return Err(self.column_error(
                     column,
                     &name,
                     &format!("would be stored as {name}, and so would {other}"),
@@ -39,26 +39,32 @@ impl Follower<'_, '_> {
             }
             if self.layout.is_audit_column(&name) {
                 let problem = "has the name of an audit column, which [warehouse.columns] can change";
-                return Err(self.refusal(column, &name, problem));
+                return Err(self.column_error(column, &name, problem));
             }
             if position < next {
-                self.revise(position, column)?;
+                self.update(position, column)?;
                 continue;
             }
             if !is_new {
-                self.remark(Tone::Change, format!("gains the column {name}"));
+                self.add_note(NoteKind::Change, format!("gains the column {name}"));
             }
             self.append(name, column);
         }
-        self.retire(|position| !feeders.contains_key(&position));
+        self.retire(|position| !source_columns.contains_key(&position));
 
         let columns = table.primary_key().into_iter().flat_map(|key| key.definition.columns());
         let position_of = |name: &Name| {
-            feeders.iter().find(|(_, own)| own.eq_ignore_ascii_case(name)).map(|(position, _)| *position)
+            source_columns
+                .iter()
+                .find(|(_, source_name)| source_name.eq_ignore_ascii_case(name))
+                .map(|(position, _)| *position)
         };
         let key: Vec<_> = columns.filter_map(position_of).collect();
         if !is_new && key != self.mirror.primary_key {
-            self.remark(Tone::Notice, "has another primary key, which its older events may lack".to_owned());
+            self.add_note(
+                NoteKind::Notice,
+                "has another primary key, which its older events may lack".to_owned(),
+            );
         }
         self.mirror.primary_key = key;
         Ok(())
@@ -66,9 +72,10 @@ impl Follower<'_, '_> {
 
     fn names_for(&self, table: &Relation, entry: &Entry<'_>) -> Result<Vec<String>> {
         let (fields, chosen) = (&self.mirror.fields, &entry.tracking.columns);
-        let names = || table.column_names().chain(fields.iter().map(|own| &own.column.name));
-        let is_unknown =
-            |name: &&String| !entry.is_pattern() && !names().any(|own| own.eq_ignore_ascii_case(name));
+        let names = || table.column_names().chain(fields.iter().map(|field| &field.column.name));
+        let is_unknown = |name: &&String| {
+            !entry.is_pattern() && !names().any(|source_name| source_name.eq_ignore_ascii_case(name))
+        };
         if let Some(unknown) = chosen.keys().find(is_unknown) {
             return Err(Error::new(
                 ErrorKind::Unsupported,
@@ -77,75 +84,77 @@ impl Follower<'_, '_> {
             ));
         }
         let chosen_for = |name: &Name| {
-            let is_only_spelling =
-                |own: &String| own.eq_ignore_ascii_case(name) && table.column(own).is_none();
-            chosen
-                .get(name.as_str())
-                .or_else(|| chosen.iter().find(|(own, _)| is_only_spelling(own)).map(|(_, to)| to))
+            let differs_only_in_case = |source_name: &String| {
+                source_name.eq_ignore_ascii_case(name) && table.column(source_name).is_none()
+            };
+            chosen.get(name.as_str()).or_else(|| {
+                chosen.iter().find(|(source_name, _)| differs_only_in_case(source_name)).map(|(_, to)| to)
+            })
         };
-        let known = fields.iter().map(|own| Known {
-            name: &own.name,
-            fed_by: own.column.name.clone(),
-            is_fed: own.retired_in.is_none(),
+        let existing = fields.iter().map(|field| WarehouseObject {
+            name: &field.name,
+            source_name: field.column.name.clone(),
+            is_active: field.retired_in.is_none(),
         });
-        let arrivals = table.columns.iter().map(|column| Arrival {
+        let incoming = table.columns.iter().map(|column| SourceObject {
             name: column.name.clone(),
             former_names: column.meta.former_names.iter().map(|former| former.name.clone()).collect(),
             chosen: chosen_for(&column.name).map(ToString::to_string),
             default: naming::column(&column.name),
         });
-        Ok(lineage::names(known, arrivals.collect()))
+        Ok(lineage::names(existing, incoming.collect()))
     }
 
     fn append(&mut self, name: String, column: &Column) {
         let described = self.describe(column);
-        let stored = self.layout.platform.first_type(described.content);
+        let stored = self.layout.platform.initial_type(described.content);
         if stored == StoredType::Text && described.content != StoredType::Text {
-            self.remark(
-                Tone::Notice,
+            self.add_note(
+                NoteKind::Notice,
                 format!("keeps {name} as text, since no number here holds {}", described.declared),
             );
         }
         if matches!(self.value_type(column), Some(ValueType::Timestamp { digits, .. }) if digits > TIMESTAMP_DIGITS)
         {
-            self.remark(Tone::Notice, format!("keeps {name} only to the microsecond"));
+            self.add_note(NoteKind::Notice, format!("keeps {name} only to the microsecond"));
         }
         let comment = column.meta.comment.as_deref().map(str::to_owned);
         self.mirror.fields.push(Field { name, stored, comment, column: described, retired_in: None });
     }
 
-    fn revise(&mut self, position: usize, column: &Column) -> Result<()> {
+    fn update(&mut self, position: usize, column: &Column) -> Result<()> {
         let (described, old) = (self.describe(column), self.mirror.fields[position].clone());
         let (name, declared) = (&old.name, &described.declared);
         let widened = || self.layout.platform.widened(old.stored, described.content);
-        let Some(stored) = Some(old.stored).filter(|own| own.holds(described.content)).or_else(widened)
+        let Some(stored) =
+            Some(old.stored).filter(|stored| stored.can_hold(described.content)).or_else(widened)
         else {
             let problem =
                 format!("is now {declared}, and the values stored as {} cannot be read as that", old.stored);
-            return Err(self.refusal(column, name, &problem));
+            return Err(self.column_error(column, name, &problem));
         };
         if old.retired_in.is_some() || old.column.name != column.name {
-            self.remark(Tone::Notice, format!("now takes {name} from the column {}", column.name));
+            self.add_note(NoteKind::Notice, format!("now takes {name} from the column {}", column.name));
         }
         if stored != old.stored {
-            self.remark(Tone::Change, format!("widens {name} from {} to {stored}", old.stored));
+            self.add_note(NoteKind::Change, format!("widens {name} from {} to {stored}", old.stored));
         } else if described.content != old.column.content {
-            self.remark(Tone::Notice, format!("keeps {name} as {stored}, which holds {declared} too"));
+            self.add_note(NoteKind::Notice, format!("keeps {name} as {stored}, which holds {declared} too"));
         }
         let comment = column.meta.comment.as_deref().map(str::to_owned);
         self.mirror.fields[position] = Field { stored, comment, column: described, retired_in: None, ..old };
         Ok(())
     }
 
-    fn retire(&mut self, is_unfed: impl Fn(usize) -> bool) {
+    fn retire(&mut self, is_unmapped: impl Fn(usize) -> bool) {
         for (position, field) in self.mirror.fields.iter_mut().enumerate() {
-            if field.retired_in.is_none() && is_unfed(position) {
-                field.retired_in = Some(self.step.version.clone());
+            if field.retired_in.is_none() && is_unmapped(position) {
+                field.retired_in = Some(self.changes.version.clone());
                 let text = format!(
                     "keeps the column {}, which the source no longer feeds; new rows have no value in it",
                     field.name
                 );
-                self.step.remark(&self.mirror.name, Tone::Notice, text);
+                self.changes.add_note(&self.mirror.name, NoteKind::Notice, text);
             }
         }
     }
@@ -153,7 +162,7 @@ impl Follower<'_, '_> {
     fn describe(&self, column: &Column) -> SourceColumn {
         let is_integer = column.data_type.scalar().is_some_and(|name| name.contains("int"));
         let content = match StoredType::of(self.value_type(column)) {
-            // Such as `tinyint(1)`, which is a flag only by custom.
+            // An integer type such as `tinyint(1)` is a boolean only by convention.
             StoredType::Boolean if is_integer => StoredType::Integer(Width::Small),
             content => content,
         };
@@ -170,11 +179,11 @@ impl Follower<'_, '_> {
         self.source.engine.portable_type(&data_type).filter(|_| !data_type.array)
     }
 
-    fn remark(&mut self, tone: Tone, text: String) {
-        self.step.remark(&self.mirror.name, tone, text);
+    fn add_note(&mut self, kind: NoteKind, text: String) {
+        self.changes.add_note(&self.mirror.name, kind, text);
     }
 
-    fn refusal(&self, column: &Column, name: &str, problem: &str) -> Error {
+    fn column_error(&self, column: &Column, name: &str, problem: &str) -> Error {
         let Mirror { source, table, .. } = &*self.mirror;
         let plain = naming::table(&ddlplan_model::QualifiedName::bare(name));
         Error::new(

@@ -1,44 +1,44 @@
-//! Which of the warehouse's tables or columns each of the source's feeds.
+//! Maps each table or column of a source to its name in the warehouse.
 //!
 //! Nothing in the warehouse is renamed, since stored files may know a column only by its name.
 
 use std::collections::BTreeMap;
 
-/// Something that the warehouse has.
-pub struct Known<'a, N> {
+/// A table or column that already exists in the warehouse.
+pub struct WarehouseObject<'a, N> {
     pub name: &'a str,
-    pub fed_by: N,
-    pub is_fed: bool,
+    pub source_name: N,
+    pub is_active: bool,
 }
 
-/// Something that the source has now.
-pub struct Arrival<N> {
+/// A table or column in the current version of the source.
+pub struct SourceObject<N> {
     pub name: N,
-    /// Oldest first.
+    /// The names that it had before, oldest first.
     pub former_names: Vec<N>,
-    /// By a setting.
+    /// The warehouse name that a setting chooses for it.
     pub chosen: Option<String>,
     pub default: String,
 }
 
-/// The warehouse's name for each of `arrivals`. Two may get the same.
+/// Returns the warehouse's name for each of `incoming`. Two of them may get the same name.
 pub fn names<'a, N: Ord>(
-    known: impl Iterator<Item = Known<'a, N>>,
-    arrivals: Vec<Arrival<N>>,
+    existing: impl Iterator<Item = WarehouseObject<'a, N>>,
+    incoming: Vec<SourceObject<N>>,
 ) -> Vec<String> {
-    let (mut fed, mut retired) = (BTreeMap::new(), BTreeMap::new());
-    for Known { name, fed_by, is_fed } in known {
-        if is_fed { &mut fed } else { &mut retired }.insert(fed_by, name);
+    let (mut active, mut retired) = (BTreeMap::new(), BTreeMap::new());
+    for WarehouseObject { name, source_name, is_active } in existing {
+        if is_active { &mut active } else { &mut retired }.insert(source_name, name);
     }
-    // Renames go first, as something new may have taken a name that one left behind.
-    let mut take_renamed = |arrival: &Arrival<N>| {
-        let is_new = !fed.contains_key(&arrival.name);
-        arrival.former_names.iter().rev().filter(|_| is_new).find_map(|former| fed.remove(former))
+    // Renames are matched first, because a new object may have taken the old name of a renamed one.
+    let mut take_renamed = |object: &SourceObject<N>| {
+        let is_new = !active.contains_key(&object.name);
+        object.former_names.iter().rev().filter(|_| is_new).find_map(|former| active.remove(former))
     };
-    let renamed: Vec<_> = arrivals.iter().map(&mut take_renamed).collect();
-    let name = |(arrival, renamed): (Arrival<N>, Option<&str>)| {
-        let earlier = renamed.or_else(|| fed.get(&arrival.name).or(retired.get(&arrival.name)).copied());
-        arrival.chosen.or(earlier.map(str::to_owned)).unwrap_or(arrival.default)
+    let renamed: Vec<_> = incoming.iter().map(&mut take_renamed).collect();
+    let name = |(object, renamed): (SourceObject<N>, Option<&str>)| {
+        let earlier = renamed.or_else(|| active.get(&object.name).or(retired.get(&object.name)).copied());
+        object.chosen.or(earlier.map(str::to_owned)).unwrap_or(object.default)
     };
-    arrivals.into_iter().zip(renamed).map(name).collect()
+    incoming.into_iter().zip(renamed).map(name).collect()
 }

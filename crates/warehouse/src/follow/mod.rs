@@ -1,4 +1,4 @@
-//! Takes the warehouse from one version to the next.
+//! Updates the warehouse's tables from one version to the next.
 
 mod columns;
 mod lineage;
@@ -13,12 +13,12 @@ use ddlplan_translate::Portability;
 use ddlplan_workspace::VersionName;
 use ddlplan_workspace::config::{Identifier, TrackedTables};
 
-use self::lineage::{Arrival, Known};
+use self::lineage::{SourceObject, WarehouseObject};
 use crate::mirror::heading;
 use crate::selection::{Entry, Selection};
 use crate::{Mirror, MirrorSet, Result, naming};
 
-/// One data source at one version, read.
+/// The parsed schema of one data source at one version.
 #[derive(Clone, Copy)]
 pub struct SourceSchema<'a> {
     pub name: &'a Identifier,
@@ -36,67 +36,73 @@ impl SourceSchema<'_> {
     }
 }
 
-/// Something that a version does to the warehouse.
+/// A note on how a version affects one mirror.
 #[derive(Clone, Debug)]
-pub struct Remark {
+pub struct ChangeNote {
     pub mirror: String,
-    pub tone: Tone,
+    pub kind: NoteKind,
     pub text: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tone {
-    /// The warehouse does as the source does.
+pub enum NoteKind {
+    /// The warehouse changes in the same way as the source.
     Change,
-    /// It departs from the source.
+    /// The warehouse differs from the source.
     Notice,
 }
 
-impl Remark {
+impl ChangeNote {
     pub fn note(&self) -> Diagnostic {
         Diagnostic::note(format!("{} {}", self.mirror, self.text))
     }
 }
 
-/// The following of one version.
-struct Step<'a> {
+/// The version that is being applied, and the notes collected for it.
+struct VersionChanges<'a> {
     version: &'a VersionName,
-    remarks: Vec<Remark>,
+    notes: Vec<ChangeNote>,
 }
 
-impl Step<'_> {
-    fn remark(&mut self, mirror: &str, tone: Tone, text: String) {
-        self.remarks.push(Remark { mirror: mirror.to_owned(), tone, text });
+impl VersionChanges<'_> {
+    fn add_note(&mut self, mirror: &str, kind: NoteKind, text: String) {
+        self.notes.push(ChangeNote { mirror: mirror.to_owned(), kind, text });
     }
 }
 
 impl MirrorSet {
-    /// After an error it is of no further use.
-    pub fn follow(&mut self, version: &VersionName, sources: &[SourceSchema<'_>]) -> Result<Vec<Remark>> {
-        let (mut step, mut fed) = (Step { version, remarks: Vec::new() }, BTreeSet::new());
+    /// Applies one version of the sources, and returns notes on what changed. After an error the set must not be used.
+    pub fn apply_version(
+        &mut self,
+        version: &VersionName,
+        sources: &[SourceSchema<'_>],
+    ) -> Result<Vec<ChangeNote>> {
+        let (mut changes, mut mirrored) = (VersionChanges { version, notes: Vec::new() }, BTreeSet::new());
         for source in sources {
-            self.follow_source(&mut step, source, &mut fed)?;
+            self.apply_source(&mut changes, source, &mut mirrored)?;
         }
-        for mirror in self.mirrors.values_mut().filter(|own| own.is_tracked() && !fed.contains(&own.name)) {
+        for mirror in
+            self.mirrors.values_mut().filter(|mirror| mirror.is_tracked() && !mirrored.contains(&mirror.name))
+        {
             mirror.retired_in = Some(version.clone());
             let text = format!("is kept, although {} no longer feeds it", mirror.table);
-            step.remark(&mirror.name, Tone::Notice, text);
+            changes.add_note(&mirror.name, NoteKind::Notice, text);
         }
-        Ok(step.remarks)
+        Ok(changes.notes)
     }
 
-    fn follow_source(
+    fn apply_source(
         &mut self,
-        step: &mut Step<'_>,
+        changes: &mut VersionChanges<'_>,
         source: &SourceSchema<'_>,
-        fed: &mut BTreeSet<String>,
+        mirrored: &mut BTreeSet<String>,
     ) -> Result<()> {
         let default_namespace = source.engine.names().default_namespace.as_ref();
         let selection = Selection::new(source.tables, default_namespace);
         let tracked = self.tracked(source, &selection)?;
         for (name, (table, entry)) in self.names_for(source.name, &tracked).into_iter().zip(tracked) {
-            let is_foreign = self.mirror(&name).is_some_and(|own| own.source != *source.name);
-            if !fed.insert(name.clone()) || is_foreign {
+            let is_of_other_source = self.mirror(&name).is_some_and(|mirror| mirror.source != *source.name);
+            if !mirrored.insert(name.clone()) || is_of_other_source {
                 let other = &self.mirrors[&name];
                 return Err(Error::new(
                     ErrorKind::InvalidConfig,
@@ -109,7 +115,7 @@ impl MirrorSet {
                 .with_location(source.locate(*table.meta.origin)));
             }
             let mirror = self.mirrors.entry(name.clone()).or_insert_with(|| {
-                step.remark(&name, Tone::Change, "is new".to_owned());
+                changes.add_note(&name, NoteKind::Change, "is new".to_owned());
                 Mirror {
                     name: name.clone(),
                     source: source.name.clone(),
@@ -123,38 +129,45 @@ impl MirrorSet {
                 }
             });
             if mirror.retired_in.take().is_some() || mirror.table != table.name {
-                step.remark(&name, Tone::Notice, format!("is now fed by {}", table.name));
+                changes.add_note(&name, NoteKind::Notice, format!("is now fed by {}", table.name));
             }
             mirror.table = table.name.clone();
             mirror.dialect = source.dialect.to_owned();
             mirror.default_namespace = default_namespace.cloned();
             mirror.comment = table.meta.comment.as_deref().map(str::to_owned);
-            columns::Follower { step, layout: &self.layout, source, mirror }.follow(table, entry)?;
+            columns::ColumnUpdater { changes, layout: &self.layout, source, mirror }
+                .update_columns(table, entry)?;
         }
         Ok(())
     }
 
-    /// A pattern passes over partitions, whose rows are their parent's too.
+    /// Returns the tracked tables of `source`, each with its settings. A pattern skips partitions, because their rows
+    /// also belong to the parent table.
     fn tracked<'a>(
         &self,
         source: &SourceSchema<'a>,
         selection: &'a Selection<'a>,
     ) -> Result<Vec<(&'a Relation, &'a Entry<'a>)>> {
-        let mut tables: Vec<_> = source.schema.relations().filter(|own| own.table().is_some()).collect();
+        let mut tables: Vec<_> =
+            source.schema.relations().filter(|relation| relation.table().is_some()).collect();
         tables.sort_by_key(|table| &table.name);
-        let earlier = self.mirrors.values().filter(|own| own.source == *source.name);
-        let known: Vec<_> =
-            tables.iter().map(|table| &table.name).chain(earlier.clone().map(|own| &own.table)).collect();
-        if let Some(unknown) = selection.unmet(&known).next() {
+        let earlier = self.mirrors.values().filter(|mirror| mirror.source == *source.name);
+        let known: Vec<_> = tables
+            .iter()
+            .map(|table| &table.name)
+            .chain(earlier.clone().map(|mirror| &mirror.table))
+            .collect();
+        if let Some(unknown) = selection.unmatched_names(&known).next() {
             return Err(Error::new(
                 ErrorKind::InvalidConfig,
                 format!("the source {} has no table {unknown:?}", source.name),
                 format!("correct `tables` under [sources.{}]; a view cannot be tracked", source.name),
             ));
         }
-        let fed: BTreeSet<_> = earlier.filter(|own| own.is_tracked()).map(|own| &own.table).collect();
+        let mirrored: BTreeSet<_> =
+            earlier.filter(|mirror| mirror.is_tracked()).map(|mirror| &mirror.table).collect();
         let is_listed_but_gone = |name: &QualifiedName| {
-            fed.contains(name)
+            mirrored.contains(name)
                 && selection.entry_for(name).is_some()
                 && source.schema.relation(name).is_none()
         };
@@ -180,18 +193,18 @@ impl MirrorSet {
     }
 
     fn names_for(&self, source: &Identifier, tracked: &[(&Relation, &Entry<'_>)]) -> Vec<String> {
-        let whole = |own: &str| naming::suffixed(&format!("{source}_{own}"), "");
-        let known = self.mirrors().filter(|own| own.source == *source).map(|own| Known {
-            name: &own.name,
-            fed_by: own.table.clone(),
-            is_fed: own.is_tracked(),
+        let prefixed = |name: &str| naming::suffixed(&format!("{source}_{name}"), "");
+        let known = self.mirrors().filter(|mirror| mirror.source == *source).map(|mirror| WarehouseObject {
+            name: &mirror.name,
+            source_name: mirror.table.clone(),
+            is_active: mirror.is_tracked(),
         });
-        let arrivals = tracked.iter().map(|(table, entry)| Arrival::<QualifiedName> {
+        let incoming = tracked.iter().map(|(table, entry)| SourceObject::<QualifiedName> {
             name: table.name.clone(),
             former_names: table.meta.former_names.to_vec(),
-            chosen: entry.tracking.name.as_deref().map(whole),
-            default: whole(&naming::table(&table.name)),
+            chosen: entry.tracking.name.as_deref().map(prefixed),
+            default: prefixed(&naming::table(&table.name)),
         });
-        lineage::names(known, arrivals.collect())
+        lineage::names(known, incoming.collect())
     }
 }

@@ -9,9 +9,9 @@ use jiff::{Timestamp, ToSpan};
 use crate::Result;
 use crate::value::in_utc;
 
-const MOST_DAYS: usize = 10;
+const MAX_DAYS: usize = 10;
 
-/// Both ends are included.
+/// A range of days that includes both ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Days {
     pub first: Date,
@@ -36,19 +36,19 @@ impl Days {
                 "give the earlier day first",
             ));
         }
-        if days.iter().nth(MOST_DAYS).is_some() {
+        if days.iter().nth(MAX_DAYS).is_some() {
             let remedy = "split it into several runs, which spares the sources and the job queue";
             return Err(Error::new(
                 ErrorKind::InvalidArgument,
-                format!("the range {days} is longer than {MOST_DAYS} days"),
+                format!("the range {days} is longer than {MAX_DAYS} days"),
                 remedy,
             ));
         }
         Ok(days)
     }
 
-    /// Whether `argument` is meant as a day, rather than as a table.
-    pub fn is_meant_by(argument: &str) -> bool {
+    /// Returns whether `argument` is meant as a day rather than as a table.
+    pub fn looks_like_day(argument: &str) -> bool {
         matches!(argument, "today" | "yesterday") || argument.starts_with(|c: char| c.is_ascii_digit())
     }
 
@@ -77,7 +77,7 @@ pub(crate) fn today() -> Date {
 
 fn day(text: &str) -> Result<Date> {
     let is_iso = text.split('-').map(str::len).eq([4, 2, 2]);
-    let refusal = |problem: &str| {
+    let error = |problem: &str| {
         Error::new(
             ErrorKind::InvalidArgument,
             format!("{text:?} {problem}"),
@@ -87,8 +87,8 @@ fn day(text: &str) -> Result<Date> {
     match text {
         "today" => Ok(today()),
         "yesterday" => Ok(Days::yesterday().first),
-        _ if is_iso => text.parse().map_err(|_| refusal("is no day of the calendar")),
-        _ if Days::is_meant_by(text) => Err(refusal("is an ambiguous date")),
-        _ => Err(refusal("is no date")),
+        _ if is_iso => text.parse().map_err(|_| error("is not a valid date")),
+        _ if Days::looks_like_day(text) => Err(error("is an ambiguous date")),
+        _ => Err(error("is not a date")),
     }
 }

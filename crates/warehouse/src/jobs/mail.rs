@@ -1,4 +1,4 @@
-//! Tells the operations group of runs that have failed.
+//! Sends mail about failed runs.
 
 use std::fmt::Display;
 use std::time::Duration;
@@ -21,7 +21,8 @@ pub struct Mailer {
 }
 
 impl Mailer {
-    /// It connects to nothing yet. A mistake in the settings so shows on any run, not only when a mail is due.
+    /// Validates the settings without connecting, so that a mistake in them shows on every run and not only when mail
+    /// is due.
     pub fn new(settings: &Mail) -> Result<Self> {
         let url = settings
             .url
@@ -41,17 +42,17 @@ impl Mailer {
                 "list an address, or remove the table",
             ));
         }
-        let sent = Message::builder().from(mailbox(&settings.from)?).header(ContentType::TEXT_PLAIN);
+        let builder = Message::builder().from(mailbox(&settings.from)?).header(ContentType::TEXT_PLAIN);
         let envelope = settings
             .to
             .iter()
-            .try_fold(sent, |so_far, address| mailbox(address).map(|own| so_far.to(own)))?;
+            .try_fold(builder, |so_far, address| mailbox(address).map(|recipient| so_far.to(recipient)))?;
         Ok(Self { transport: transport.timeout(Some(TIMEOUT)).build(), envelope })
     }
 
     pub fn send(&self, job: Job, failures: &[&Run]) -> Result<()> {
         let command = if job == Job::Merge { "merge run".to_owned() } else { format!("recon {job}") };
-        let subject = match failures {
+        let subject_line = match failures {
             [only] => format!("ddlplan {command} failed for {}", only.table),
             _ => format!("ddlplan {command} failed for {} tables", failures.len()),
         };
@@ -65,8 +66,11 @@ impl Mailer {
                 format!("check {HEADING}"),
             )
         };
-        let message =
-            self.envelope.clone().subject(subject).body(failures.iter().map(paragraph).collect::<String>());
+        let message = self
+            .envelope
+            .clone()
+            .subject(subject_line)
+            .body(failures.iter().map(paragraph).collect::<String>());
         self.transport
             .send(&message.map_err(|error| unsent(&error))?)
             .map(drop)
@@ -78,7 +82,7 @@ fn mailbox(address: &str) -> Result<Mailbox> {
     address.parse().map_err(|_| {
         Error::new(
             ErrorKind::InvalidConfig,
-            format!("{address:?} under {HEADING} is no mail address"),
+            format!("{address:?} under {HEADING} is not a mail address"),
             "write it as `ops@example.com` or `Ops <ops@example.com>`",
         )
     })

@@ -2,6 +2,7 @@
 
 mod check;
 mod days;
+mod job_table;
 mod log;
 mod mail;
 mod merge;
@@ -9,7 +10,6 @@ mod operations;
 mod reader;
 mod report;
 mod source;
-mod subject;
 
 use std::time::Duration;
 
@@ -20,11 +20,11 @@ use ddlplan_workspace::config::warehouse::Settings;
 
 pub use self::check::Finding;
 pub use self::days::Days;
+use self::job_table::JobTable;
 use self::log::Entry;
 pub use self::log::{Job, Outcome, Run};
 pub use self::operations::{JobEvent, JobOptions};
 pub use self::report::JobReport;
-use self::subject::Subject;
 use crate::store::{self, Store};
 use crate::{Layer, Mirror, MirrorSet, Result};
 
@@ -40,13 +40,13 @@ pub enum Task {
     Check,
     /// Compares the stream of changes with `recon`, and appends events that correct the stream.
     CheckAndFix,
-    /// Gives each key that has events on the chosen days its latest state in `curr`.
+    /// Updates `curr` to the latest state of each key that has events on the chosen days.
     Merge,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Extent {
-    /// If the table has a date column.
+pub enum ReadScope {
+    /// Reads only the chosen days if the table has a date column, and the whole table otherwise.
     ByDay,
     Whole,
 }
@@ -59,16 +59,16 @@ pub enum Repair {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Progress {
-    /// For another run on the same table.
+    /// The job is waiting for another run on the same table.
     Waiting,
-    /// This many rows so far.
+    /// The job has read this many rows so far.
     Read(u64),
 }
 
 /// What a task has done to one table.
 pub struct Report {
     pub runs: Vec<Run>,
-    /// The first few.
+    /// The first few mismatched rows that a check found.
     pub findings: Vec<Finding>,
 }
 
@@ -77,24 +77,29 @@ pub struct Jobs<'a> {
     pub project: &'a Project,
     pub settings: &'a Settings,
     /// How long to wait for another run on the same table.
-    pub patience: Duration,
+    pub lock_timeout: Duration,
 }
 
 impl<'a> Jobs<'a> {
-    /// The tracked table of that name, or else all. Its source may be left out if no other has such a table.
+    /// Returns the tracked table called `name`, or all of them for `None`. The name may omit the data source if no
+    /// other source has such a table.
     pub fn tables(&self, name: Option<&str>) -> Result<Vec<&'a Mirror>> {
-        let all: Vec<_> = self.warehouse.mirrors().filter(|own| own.is_tracked()).collect();
+        let all: Vec<_> = self.warehouse.mirrors().filter(|mirror| mirror.is_tracked()).collect();
         let Some(name) = name else { return Ok(all) };
-        let is_called = |own: &&Mirror| {
-            let names =
-                [format!("{}.{}", own.source, own.table), own.table.to_string(), own.table.name.to_string()];
-            names.iter().any(|own| own.eq_ignore_ascii_case(name))
+        let is_called = |mirror: &&Mirror| {
+            let names = [
+                format!("{}.{}", mirror.source, mirror.table),
+                mirror.table.to_string(),
+                mirror.table.name.to_string(),
+            ];
+            names.iter().any(|candidate| candidate.eq_ignore_ascii_case(name))
         };
-        let exact = all.iter().copied().find(|own| own.name.eq_ignore_ascii_case(name));
+        let exact = all.iter().copied().find(|mirror| mirror.name.eq_ignore_ascii_case(name));
         let found: Vec<_> =
-            exact.map_or_else(|| all.iter().copied().filter(is_called).collect(), |own| vec![own]);
-        let listed =
-            |mirrors: &[&Mirror]| mirrors.iter().map(|own| own.name.as_str()).collect::<Vec<_>>().join(", ");
+            exact.map_or_else(|| all.iter().copied().filter(is_called).collect(), |mirror| vec![mirror]);
+        let listed = |mirrors: &[&Mirror]| {
+            mirrors.iter().map(|mirror| mirror.name.as_str()).collect::<Vec<_>>().join(", ")
+        };
         match found.len() {
             1 => Ok(found),
             0 => Err(Error::new(
@@ -110,7 +115,8 @@ impl<'a> Jobs<'a> {
         }
     }
 
-    /// A failure is a run too. It leaves the table's data as it was, and is logged if the warehouse can be reached.
+    /// Runs `task` on one table. A failure is reported as a run too. It leaves the table's data unchanged, and is
+    /// logged if the warehouse can be reached.
     pub fn run(&self, task: Task, mirror: &Mirror, days: Days, progress: &mut dyn FnMut(Progress)) -> Report {
         let failed = |entry: &Entry<'_>, error: &Error| Report {
             runs: vec![entry.failure(error)],
@@ -123,13 +129,14 @@ impl<'a> Jobs<'a> {
             Err(error) => return failed(&entry, &error),
         };
         self.attempt(&mut *store, task, &entry, progress).unwrap_or_else(|error| {
-            // If this fails too, the first error is still the one to tell.
+            // If logging fails too, the first error is still the one to report.
             let _ = store.run(&entry.failed(&*store, &error));
             failed(&entry, &error)
         })
     }
 
-    /// The latest run of each of `jobs` for each span within `days`, or else for the last day that has one.
+    /// Returns the latest run of each of `jobs` for each range within `days`, or by default for the last day that has a
+    /// run.
     pub fn status(&self, jobs: &[Job], mirrors: &[&Mirror], days: Option<Days>) -> Result<Vec<Run>> {
         log::latest(&mut *self.store()?, jobs, mirrors, days)
     }
@@ -141,15 +148,15 @@ impl<'a> Jobs<'a> {
         entry: &Entry<'_>,
         progress: &mut dyn FnMut(Progress),
     ) -> Result<Report> {
-        let subject = Subject::new(self, entry.mirror)?;
+        let job_table = JobTable::new(self, entry.mirror)?;
         let runs = match task {
-            Task::ReadSource => source::run(store, &subject, entry, Extent::ByDay, progress)?,
-            Task::ReadWholeSource => source::run(store, &subject, entry, Extent::Whole, progress)?,
-            Task::Check => return check::run(store, &subject, entry, Repair::Nothing),
-            Task::CheckAndFix => return check::run(store, &subject, entry, Repair::AppendEvents),
-            Task::Merge => match merge::run(store, &subject, entry) {
-                Err(_) if store.recover(&subject.table(Layer::Curr)).unwrap_or(false) => {
-                    merge::run(store, &subject, entry)?
+            Task::ReadSource => source::run(store, &job_table, entry, ReadScope::ByDay, progress)?,
+            Task::ReadWholeSource => source::run(store, &job_table, entry, ReadScope::Whole, progress)?,
+            Task::Check => return check::run(store, &job_table, entry, Repair::Nothing),
+            Task::CheckAndFix => return check::run(store, &job_table, entry, Repair::AppendEvents),
+            Task::Merge => match merge::run(store, &job_table, entry) {
+                Err(_) if store.recover(&job_table.table(Layer::Curr)).unwrap_or(false) => {
+                    merge::run(store, &job_table, entry)?
                 }
                 outcome => outcome?,
             },
@@ -163,7 +170,7 @@ impl<'a> Jobs<'a> {
 
     fn locked_store(&self, mirror: &Mirror, progress: &mut dyn FnMut(Progress)) -> Result<Box<dyn Store>> {
         let mut store = self.store()?;
-        if wait_for_lock(self.patience, || store.try_lock(mirror), || progress(Progress::Waiting))? {
+        if wait_for_lock(self.lock_timeout, || store.try_lock(mirror), || progress(Progress::Waiting))? {
             return Ok(store);
         }
         Err(Error::new(

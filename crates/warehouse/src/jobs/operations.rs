@@ -31,17 +31,17 @@ pub enum JobEvent<'a> {
         table: &'a str,
         /// The job that starts.
         job: Job,
-        /// The days that it covers, as `2025-01-25 to 2025-01-31` or as one date.
+        /// The days that the job covers, as `2025-01-25 to 2025-01-31` or as one date.
         days: &'a str,
     },
     /// Another run holds the lock on this table, and the job waits for it.
     Waiting(&'a str),
     /// The job has read this many rows of the source so far.
     RowsRead(u64),
-    /// A check has found a row that the stream of changes gets wrong. Only the first few are reported.
+    /// A check has found a row in which the stream of changes and the source disagree. Only the first few are reported.
     #[non_exhaustive]
     RowAtFault {
-        /// One of `missing`, `extra` and `differing`.
+        /// The kind of mismatch: `missing`, `extra` or `differing`.
         verdict: &'a str,
         /// The row's key, such as `id=7`.
         key: &'a str,
@@ -83,7 +83,8 @@ impl JobOptions {
 }
 
 impl Warehouse {
-    /// Runs `task` on each chosen table, and tells `listener` how it goes. If the project sets up mail, failures are mailed.
+    /// Runs `task` on each chosen table, and reports progress to `listener`. If the project sets up mail, failures are
+    /// mailed.
     ///
     /// # Errors
     ///
@@ -117,7 +118,8 @@ impl Warehouse {
         })
     }
 
-    /// Returns the latest run of each of the `wanted` jobs on the chosen days, or else on the last day that has one.
+    /// Returns the latest run of each of the `wanted` jobs on the chosen days, or by default on the last day that has a
+    /// run.
     ///
     /// # Errors
     ///
@@ -140,7 +142,8 @@ impl Warehouse {
     ) -> Result<Reported<JobReport>> {
         reporting(|diagnostics| {
             let (warehouse, project) = (&History::new(self)?.finish(diagnostics)?, self.workspace.project()?);
-            let jobs = Jobs { warehouse, project, settings: &self.settings, patience: options.lock_timeout };
+            let jobs =
+                Jobs { warehouse, project, settings: &self.settings, lock_timeout: options.lock_timeout };
             work(&jobs, &jobs.tables(options.table.as_deref())?, diagnostics)
         })
     }

@@ -1,4 +1,4 @@
-//! Reads a table of a live source, with each value as text that loses nothing.
+//! Reads a table of a live source, with each value in a lossless text form.
 
 use std::ops::ControlFlow;
 
@@ -10,7 +10,7 @@ use jiff::civil::DateTime;
 use super::{Days, connection_settings};
 use crate::mirror::{Field, SourceColumn};
 use crate::stored_type::StoredType;
-use crate::value::moment;
+use crate::value::parse_datetime;
 use crate::{Mirror, Result};
 
 pub struct Reader {
@@ -23,7 +23,7 @@ impl Reader {
         let url: Url = url.parse()?;
         let mut session = ddlplan_deploy::driver::connect(&url, connection_settings(Access::Read))?;
         match url.scheme() {
-            // Row security then fails the query, where it would hide rows and so make them look deleted.
+            // With `row_security` off, a policy makes the query fail instead of hiding rows, which would look deleted.
             Scheme::Postgres => session.execute(
                 "SET TimeZone = 'UTC'; SET DateStyle = ISO; SET extra_float_digits = 3; SET row_security = off",
             )?,
@@ -33,7 +33,7 @@ impl Reader {
         Ok(Self { session, scheme: url.scheme() })
     }
 
-    /// By the source's clock, which is the one that events are stamped by.
+    /// Returns the current time on the source's clock, which also sets the timestamps of events.
     pub fn now(&mut self) -> Result<DateTime> {
         let query = match self.scheme {
             Scheme::Postgres => "SELECT clock_timestamp()",
@@ -42,19 +42,24 @@ impl Reader {
             Scheme::SqlServer => "SELECT CONVERT(varchar(26), SYSUTCDATETIME(), 121)",
         };
         let printed = self.session.query(query, 1)?.concat().pop().flatten();
-        printed.as_deref().and_then(moment).ok_or_else(|| {
-            Error::new(ErrorKind::Statement, "the source does not tell the time", "check its version")
+        printed.as_deref().and_then(parse_datetime).ok_or_else(|| {
+            Error::new(
+                ErrorKind::Statement,
+                "the source did not return the current time",
+                "check its version",
+            )
         })
     }
 
-    /// Each row has a value for each field that the source feeds.
+    /// Calls `visit` for each row, with a value for each field that still exists in the source.
     pub fn read(
         &mut self,
         mirror: &Mirror,
         within: Option<(&Field, Days)>,
         mut visit: impl FnMut(Row) -> Result<()>,
     ) -> Result<()> {
-        let values: Vec<_> = mirror.fed().map(|field| self.printed(&field.column)).collect();
+        let values: Vec<_> =
+            mirror.active_fields().map(|field| self.text_expression(&field.column)).collect();
         let namespace = mirror
             .table
             .namespace
@@ -79,7 +84,8 @@ impl Reader {
         })
     }
 
-    /// In SQLite a name in double quotes would be read as a string if there were no such column.
+    /// Quotes a name. SQLite gets backticks, because it reads a double-quoted name as a string if there is no such
+    /// column.
     fn quote(&self, name: &str) -> String {
         match self.scheme {
             Scheme::Postgres => format!("\"{}\"", name.replace('"', "\"\"")),
@@ -88,7 +94,7 @@ impl Reader {
         }
     }
 
-    fn printed(&self, column: &SourceColumn) -> String {
+    fn text_expression(&self, column: &SourceColumn) -> String {
         let name = self.quote(&column.name);
         match (self.scheme, column.content) {
             (Scheme::Postgres, StoredType::Binary) => format!("encode({name}, 'hex')"),
@@ -101,7 +107,7 @@ impl Reader {
                 StoredType::Boolean | StoredType::Integer(_) | StoredType::Decimal { scale: 0, .. },
             ) => format!("{name} + 0"),
             (Scheme::MySql, StoredType::Float) => format!("{name} + 0e0"),
-            (Scheme::MySql, StoredType::Text) if is_shape(&column.declared) => format!("ST_AsText({name})"),
+            (Scheme::MySql, StoredType::Text) if is_spatial(&column.declared) => format!("ST_AsText({name})"),
             (Scheme::Sqlite, StoredType::Binary) => {
                 format!("CASE WHEN {name} IS NOT NULL THEN hex({name}) END")
             }
@@ -128,7 +134,7 @@ impl Reader {
             (Scheme::Sqlite, StoredType::Date | StoredType::Timestamp(_) | StoredType::Text) => {
                 Ok(format!(" WHERE date({name}) BETWEEN '{first}' AND '{last}'"))
             }
-            // This form is read alike under every language setting.
+            // SQL Server parses this date format the same way under every language setting.
             (Scheme::SqlServer, StoredType::Date | StoredType::Timestamp(_)) => Ok(format!(
                 " WHERE {name} >= '{}' AND {name} < '{}'",
                 first.strftime("%Y%m%d"),
@@ -146,8 +152,8 @@ impl Reader {
     }
 }
 
-/// MySQL would send one as bytes.
-fn is_shape(declared: &str) -> bool {
+/// Returns whether `declared` is a spatial type, whose values MySQL would send as bytes.
+fn is_spatial(declared: &str) -> bool {
     ["geom", "point", "linestring", "polygon"]
         .iter()
         .any(|part| declared.split('(').next().unwrap_or_default().to_lowercase().contains(part))

@@ -1,4 +1,4 @@
-//! Runs, as a table or as JSON.
+//! Formats the runs of jobs as a table or as JSON.
 
 use std::time::Duration;
 
@@ -14,7 +14,7 @@ const NEVER_RUN: &str = "none";
 #[non_exhaustive]
 pub struct JobReport {
     pub(super) runs: Vec<Run>,
-    /// Each table with a job that has no run on it.
+    /// The pairs of a table and a job that has never run on it.
     pub(super) never_run: Vec<(String, Job)>,
 }
 
@@ -24,12 +24,12 @@ impl JobReport {
         self.runs.iter().filter(|run| run.error.is_some()).map(|run| run.table.as_str()).collect()
     }
 
-    /// Returns how many rows the checks have found at fault and not fixed.
+    /// Returns how many mismatched rows the checks have found and not fixed.
     pub fn rows_at_fault(&self) -> u64 {
         self.runs.iter().map(Run::unfixed).sum()
     }
 
-    /// Returns whether every job has a finished run on every table, and no row is left at fault.
+    /// Returns whether every job has a finished run on every table, and no mismatched row is left unfixed.
     pub fn is_healthy(&self) -> bool {
         self.never_run.is_empty()
             && self.runs.iter().all(|run| run.outcome == Outcome::Done)
@@ -69,10 +69,10 @@ fn table(runs: &[Run], never_run: &[(String, Job)]) -> String {
             result,
         ]
     };
-    let of_none = |(table, job): &(String, Job)| {
+    let of_never_run = |(table, job): &(String, Job)| {
         [table.as_str(), job.to_string().as_str(), "", NEVER_RUN, "", ""].map(str::to_owned)
     };
-    let mut rows: Vec<_> = runs.iter().map(of_run).chain(never_run.iter().map(of_none)).collect();
+    let mut rows: Vec<_> = runs.iter().map(of_run).chain(never_run.iter().map(of_never_run)).collect();
     rows.sort_by(|a, b| a[0].cmp(&b[0]));
     rows.insert(0, ["table", "job", "days", "outcome", "took", "result"].map(str::to_owned));
     let widths: [usize; 6] =
@@ -93,11 +93,11 @@ fn document(runs: &[Run], never_run: &[(String, Job)]) -> Value {
             "from": run.days.first.to_string(),
             "to": run.days.last.to_string(),
             "started": format!("{}Z", run.started),
-            "seconds": run.elapsed.map(|own| own.as_secs_f64()),
+            "seconds": run.elapsed.map(|elapsed| elapsed.as_secs_f64()),
             "counts": run.counts.iter().map(|(count, number)| (count.word().to_owned(), json!(number))).collect::<Map<_, _>>(),
             "error": run.error,
         })
     };
-    let of_none = |(table, job): &(String, Job)| json!({ "table": table, "job": job.to_string(), "outcome": NEVER_RUN });
-    json!({ "format": JSON_FORMAT, "runs": runs.iter().map(of_run).chain(never_run.iter().map(of_none)).collect::<Vec<_>>() })
+    let of_never_run = |(table, job): &(String, Job)| json!({ "table": table, "job": job.to_string(), "outcome": NEVER_RUN });
+    json!({ "format": JSON_FORMAT, "runs": runs.iter().map(of_run).chain(never_run.iter().map(of_never_run)).collect::<Vec<_>>() })
 }

@@ -9,7 +9,7 @@ use quick_xml::events::BytesText;
 
 pub struct Element {
     tag: &'static str,
-    /// Escaped, as is the text.
+    /// The attributes. Their values are already escaped, and so is `text`.
     attributes: Vec<(&'static str, String)>,
     text: Option<String>,
     children: Vec<Self>,
@@ -21,19 +21,19 @@ impl Element {
     }
 
     pub fn with(self, name: &'static str, value: impl Display) -> Self {
-        self.with_any(name, Some(value))
+        self.with_optional(name, Some(value))
     }
 
-    pub fn with_any(mut self, name: &'static str, value: Option<impl Display>) -> Self {
+    pub fn with_optional(mut self, name: &'static str, value: Option<impl Display>) -> Self {
         self.attributes.extend(value.map(|value| (name, escaped(&value.to_string()))));
         self
     }
 
-    pub fn saying(self, text: &str) -> Self {
+    pub fn with_text(self, text: &str) -> Self {
         Self { text: Some(escaped(text)), ..self }
     }
 
-    pub fn holding(mut self, children: impl IntoIterator<Item = Self>) -> Self {
+    pub fn with_children(mut self, children: impl IntoIterator<Item = Self>) -> Self {
         self.children.extend(children);
         self
     }
@@ -57,7 +57,8 @@ impl Element {
     }
 }
 
-/// A parser would turn a plain tab or line break into a space. XML has no way to write the other control characters.
+/// Escapes `text`. Tabs and line breaks become character references, because a parser would turn them into spaces.
+/// Other control characters are replaced, because XML cannot represent them.
 fn escaped(text: &str) -> String {
     let spelling = |character: char| match character {
         '\t' | '\n' | '\r' => format!("&#{};", u32::from(character)),

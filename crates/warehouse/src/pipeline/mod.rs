@@ -31,7 +31,7 @@ pub(crate) enum Action {
 impl Action {
     pub const ALL: [Self; 3] = [Self::Insert, Self::Update, Self::Delete];
 
-    /// As `incr` holds it.
+    /// Returns the value that `incr` stores for this action.
     pub fn word(self) -> &'static str {
         match self {
             Self::Insert => "insert",
@@ -42,7 +42,8 @@ impl Action {
 }
 
 impl Layout {
-    /// A table that is no longer tracked has no messages. `tables` are the source's settings as they are now.
+    /// Returns the XML documents for one mirror. A table that is no longer tracked has no messages. `tables` are the
+    /// source's current settings.
     pub fn pipeline_documents(
         &self,
         mirror: &Mirror,
@@ -51,63 +52,63 @@ impl Layout {
     ) -> Result<Vec<Document>> {
         let unset = Tracking::default();
         let key = mirror.key(tables.and_then(|tables| mirror.tracking(tables)).unwrap_or(&unset))?;
-        let subject = Subject { layout: self, mirror, version, key };
+        let builder = DocumentBuilder { layout: self, mirror, version, key };
         let messages = Action::ALL.into_iter().filter(|_| mirror.is_tracked());
-        let messages = messages.map(|action| (format!("_{}", &action.word()[..1]), subject.message(action)));
+        let messages = messages.map(|action| (format!("_{}", &action.word()[..1]), builder.message(action)));
         let document = |(suffix, root): (String, Element)| Document {
             file_name: format!("{}{suffix}.xml", mirror.name),
             xml: root.to_xml(),
         };
-        Ok([(String::new(), subject.table())].into_iter().chain(messages).map(document).collect())
+        Ok([(String::new(), builder.table())].into_iter().chain(messages).map(document).collect())
     }
 }
 
-struct Subject<'a> {
+struct DocumentBuilder<'a> {
     layout: &'a Layout,
     mirror: &'a Mirror,
     version: &'a VersionName,
     key: Vec<&'a Field>,
 }
 
-impl Subject<'_> {
+impl DocumentBuilder<'_> {
     fn table(&self) -> Element {
         let Self { layout, mirror, .. } = self;
         let source = Element::new("source")
             .with("name", &mirror.source)
             .with("dialect", &mirror.dialect)
-            .with_any("schema", mirror.table.namespace.as_ref().or(mirror.default_namespace.as_ref()))
+            .with_optional("schema", mirror.table.namespace.as_ref().or(mirror.default_namespace.as_ref()))
             .with("table", &mirror.table.name);
         let targets = Layer::ALL.map(|layer| {
             let audit = layer.audit_columns().iter().map(|audit| self.audit(*audit));
-            Element::new("target").with("layer", layer).with("table", self.target(layer)).holding(audit)
+            Element::new("target").with("layer", layer).with("table", self.target(layer)).with_children(audit)
         });
         let columns = mirror.fields.iter().map(|field| {
             self.field("column", field)
-                .with_any("retired-in", field.retired_in.as_ref())
-                .holding(comment(&field.comment))
+                .with_optional("retired-in", field.retired_in.as_ref())
+                .with_children(comment(&field.comment))
         });
         self.root("table")
             .with("dialect", layout.dialect())
-            .with_any("retired-in", mirror.retired_in.as_ref())
-            .holding(comment(&mirror.comment).chain([source]).chain(targets).chain(columns))
+            .with_optional("retired-in", mirror.retired_in.as_ref())
+            .with_children(comment(&mirror.comment).chain([source]).chain(targets).chain(columns))
     }
 
     fn message(&self, action: Action) -> Element {
         let audit = Layer::Incr.audit_columns().iter().map(|audit| {
-            self.audit(*audit).with_any("value", (*audit == Audit::Action).then_some(action.word()))
+            self.audit(*audit).with_optional("value", (*audit == Audit::Action).then_some(action.word()))
         });
-        // Without a key, only the whole row tells which one is gone.
+        // Without a key, only the whole row identifies the deleted row.
         let is_sent = |field: &&Field| {
-            action != Action::Delete || self.key.is_empty() || self.place_in_key(field).is_some()
+            action != Action::Delete || self.key.is_empty() || self.position_in_key(field).is_some()
         };
-        let fields = self.mirror.fed().filter(is_sent).map(|field| {
+        let fields = self.mirror.active_fields().filter(is_sent).map(|field| {
             self.field("field", field)
-                .with("required", field.column.is_required || self.place_in_key(field).is_some())
+                .with("required", field.column.is_required || self.position_in_key(field).is_some())
         });
         self.root("message")
             .with("action", action.word())
             .with("target", self.target(Layer::Incr))
-            .holding(audit.chain(fields))
+            .with_children(audit.chain(fields))
     }
 
     fn root(&self, tag: &'static str) -> Element {
@@ -118,7 +119,7 @@ impl Subject<'_> {
             .with("name", &self.mirror.name)
     }
 
-    /// As SQL.
+    /// Returns the quoted, qualified name of the mirror's table in `layer`.
     fn target(&self, layer: Layer) -> String {
         self.layout.platform.qualified(&self.layout.table_name(self.mirror, layer))
     }
@@ -131,7 +132,7 @@ impl Subject<'_> {
         self.typed(tag, &field.name, field.stored)
             .with("source-column", &field.column.name)
             .with("source-type", &field.column.declared)
-            .with_any("key", self.place_in_key(field))
+            .with_optional("key", self.position_in_key(field))
     }
 
     fn typed(&self, tag: &'static str, name: &str, stored: StoredType) -> Element {
@@ -142,12 +143,12 @@ impl Subject<'_> {
         element.with("sql-type", self.layout.platform.type_name(stored))
     }
 
-    /// From 1.
-    fn place_in_key(&self, field: &Field) -> Option<usize> {
-        self.key.iter().position(|own| own.name == field.name).map(|position| position + 1)
+    /// Returns the position of `field` in the key, counting from 1.
+    fn position_in_key(&self, field: &Field) -> Option<usize> {
+        self.key.iter().position(|key_field| key_field.name == field.name).map(|position| position + 1)
     }
 }
 
 fn comment(text: &Option<String>) -> impl Iterator<Item = Element> {
-    text.iter().map(|text| Element::new("comment").saying(text))
+    text.iter().map(|text| Element::new("comment").with_text(text))
 }

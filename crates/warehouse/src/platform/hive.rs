@@ -8,8 +8,8 @@ use crate::layout::{Table, TableColumn};
 use crate::stored_type::{StoredType, Width};
 
 const MAX_PRECISION: u32 = 38;
-/// In bytes. The metastore has room for 256.
-const LONGEST_COMMENT: usize = 250;
+/// The longest comment that is kept, in bytes. The metastore has room for 256.
+const MAX_COMMENT_BYTES: usize = 250;
 
 pub struct Files {
     engine: Engine,
@@ -32,18 +32,28 @@ impl Files {
         Self::new(Engine::Spark, FileFormat::Parquet, settings)
     }
 
-    fn new(engine: Engine, usual: FileFormat, settings: &Settings) -> Self {
-        Self { engine, format: settings.stored_as.unwrap_or(usual), location: settings.location.clone() }
+    fn new(engine: Engine, default_format: FileFormat, settings: &Settings) -> Self {
+        Self {
+            engine,
+            format: settings.stored_as.unwrap_or(default_format),
+            location: settings.location.clone(),
+        }
     }
 
-    /// Spark alters no column's type, and reads no Parquet file as another type than it was written in.
+    /// Returns whether a column's type can be widened. Spark cannot alter a column's type, and cannot read a Parquet
+    /// file as a type other than the one it was written with.
     fn can_widen(&self) -> bool {
         self.engine == Engine::Hive && self.format == FileFormat::Orc
     }
 
     fn columns(&self, columns: &[&TableColumn<'_>]) -> String {
-        let definition = |own: &&TableColumn<'_>| {
-            format!("{} {}{}", self.quote(own.name), self.type_name(own.stored), comment(own.comment))
+        let definition = |column: &&TableColumn<'_>| {
+            format!(
+                "{} {}{}",
+                self.quote(column.name),
+                self.type_name(column.stored),
+                comment(column.comment)
+            )
         };
         columns.iter().map(definition).collect::<Vec<_>>().join(", ")
     }
@@ -57,8 +67,8 @@ impl Platform for Files {
         }
     }
 
-    /// Where a column cannot be widened later, it starts as the widest of its family.
-    fn first_type(&self, content: StoredType) -> StoredType {
+    /// Returns the type for a new column. If it cannot be widened later, that is the widest type of its family.
+    fn initial_type(&self, content: StoredType) -> StoredType {
         match content {
             StoredType::Numeric => StoredType::Text,
             StoredType::Decimal { whole, scale } if whole + scale > MAX_PRECISION => StoredType::Text,
@@ -71,7 +81,7 @@ impl Platform for Files {
     }
 
     fn widened(&self, stored: StoredType, content: StoredType) -> Option<StoredType> {
-        stored.widened_for(content).filter(|wider| self.can_widen() && self.first_type(*wider) == *wider)
+        stored.widened_for(content).filter(|wider| self.can_widen() && self.initial_type(*wider) == *wider)
     }
 
     fn type_name(&self, stored: StoredType) -> String {
@@ -84,7 +94,7 @@ impl Platform for Files {
 
     fn create_table(&self, table: &Table<'_>) -> String {
         let (day, mut columns): (Vec<_>, Vec<_>) =
-            table.columns.iter().partition(|own| Some(own.name) == table.day);
+            table.columns.iter().partition(|column| Some(column.name) == table.day);
         let (name, comment) = (self.qualified(&table.name), comment(table.comment));
         let format = if self.format == FileFormat::Orc { "ORC" } else { "PARQUET" };
         let partitioning =
@@ -119,7 +129,7 @@ impl Platform for Files {
 
 fn comment(text: Option<&str>) -> String {
     let clause = |text: &str| {
-        let start = text[..text.floor_char_boundary(LONGEST_COMMENT)].replace(char::is_control, " ");
+        let start = text[..text.floor_char_boundary(MAX_COMMENT_BYTES)].replace(char::is_control, " ");
         format!(" COMMENT {}", java_string(&start))
     };
     text.map(clause).unwrap_or_default()

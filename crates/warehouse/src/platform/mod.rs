@@ -17,19 +17,19 @@ use crate::{Result, naming};
 pub trait Platform: Send + Sync {
     fn dialect(&self) -> &'static str;
 
-    /// The type that a new column gets.
-    fn first_type(&self, content: StoredType) -> StoredType {
+    /// Returns the type that a new column gets.
+    fn initial_type(&self, content: StoredType) -> StoredType {
         content
     }
 
-    /// A type that holds both, and as which the values stored so far can still be read.
+    /// Returns a type that can hold both `stored` and `content`, and as which the existing values can still be read.
     fn widened(&self, stored: StoredType, content: StoredType) -> Option<StoredType> {
-        stored.widened_for(content).filter(|wider| self.first_type(*wider) == *wider)
+        stored.widened_for(content).filter(|wider| self.initial_type(*wider) == *wider)
     }
 
     fn type_name(&self, stored: StoredType) -> String;
 
-    /// `name` comes from [`naming`] or a setting, so it holds no quote.
+    /// Quotes a name. It comes from [`naming`] or a setting, so it contains no quote character.
     fn quote(&self, name: &str) -> String {
         format!("\"{name}\"")
     }
@@ -70,7 +70,7 @@ pub fn column_list(platform: &dyn Platform, columns: &[TableColumn<'_>]) -> Stri
     columns.iter().map(definition).collect::<Vec<_>>().join(", ")
 }
 
-/// `stem` is unique wherever the names of indexes have to be.
+/// Returns the statement that indexes the table's key, if it has one. `stem` must be unique among index names.
 fn key_index(platform: &dyn Platform, table: &Table<'_>, stem: &str) -> String {
     let (kind, columns) = match &table.key {
         Key::None => return String::new(),

@@ -14,7 +14,7 @@ impl Platform for Postgres {
         "postgres"
     }
 
-    fn first_type(&self, content: StoredType) -> StoredType {
+    fn initial_type(&self, content: StoredType) -> StoredType {
         match content {
             StoredType::Decimal { whole, scale } if whole + scale > MAX_PRECISION => StoredType::Numeric,
             _ => content,
@@ -35,7 +35,7 @@ impl Platform for Postgres {
         .to_owned()
     }
 
-    /// A day without a partition of its own goes to the default one, so no insert fails for the lack of one.
+    /// Adds a default partition, so that an insert never fails because its day has no partition.
     fn create_table(&self, table: &Table<'_>) -> String {
         let name = self.qualified(&table.name);
         let mut sql = format!("CREATE TABLE {name} ({})", column_list(self, &table.columns));
@@ -49,12 +49,11 @@ impl Platform for Postgres {
         sql += ";\n";
         sql += &key_index(self, table, &table.name.name);
         let on_table = table.comment.map(|comment| (format!("TABLE {name}"), comment));
-        let on_columns = table
-            .columns
-            .iter()
-            .filter_map(|own| Some((format!("COLUMN {name}.{}", self.quote(own.name)), own.comment?)));
-        for (subject, comment) in on_table.into_iter().chain(on_columns) {
-            sql += &format!("COMMENT ON {subject} IS {};\n", string_literal(comment));
+        let on_columns = table.columns.iter().filter_map(|column| {
+            Some((format!("COLUMN {name}.{}", self.quote(column.name)), column.comment?))
+        });
+        for (object, comment) in on_table.into_iter().chain(on_columns) {
+            sql += &format!("COMMENT ON {object} IS {};\n", string_literal(comment));
         }
         sql
     }

@@ -21,7 +21,7 @@ impl Platform for Sqlite {
     }
 
     fn qualified(&self, table: &TableName) -> String {
-        self.quote(&whole_name(table))
+        self.quote(&prefixed_name(table))
     }
 
     fn create_schema(&self, _: &str) -> String {
@@ -29,7 +29,7 @@ impl Platform for Sqlite {
     }
 
     fn create_table(&self, table: &Table<'_>) -> String {
-        let (name, stem) = (self.qualified(&table.name), whole_name(&table.name));
+        let (name, stem) = (self.qualified(&table.name), prefixed_name(&table.name));
         let day_index =
             table.day.map(|day| format!("CREATE INDEX \"{stem}__day\" ON {name} ({});\n", self.quote(day)));
         format!(
@@ -41,7 +41,7 @@ impl Platform for Sqlite {
     }
 }
 
-/// A file has no schemas.
-fn whole_name(table: &TableName) -> String {
+/// Returns the table's name with its schema as a prefix, because a SQLite file has no schemas.
+fn prefixed_name(table: &TableName) -> String {
     format!("{}_{}", table.schema, table.name)
 }

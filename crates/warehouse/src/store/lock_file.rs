@@ -6,9 +6,10 @@ use ddlplan_model::{Error, ErrorKind};
 
 use crate::Result;
 
-/// `None` if another process has it. The system frees it when the last handle on the file closes.
-pub fn try_lock(beside: &Path, name: &str) -> Result<Option<File>> {
-    let folder = beside.join(".ddlplan-locks");
+/// Locks a file, or returns `None` if another process holds the lock. The system releases it when the last handle on
+/// the file closes.
+pub fn try_lock(parent: &Path, name: &str) -> Result<Option<File>> {
+    let folder = parent.join(".ddlplan-locks");
     let attempt = || -> io::Result<_> {
         fs::create_dir_all(&folder)?;
         fs::write(folder.join(".gitignore"), "*\n")?;

@@ -18,21 +18,21 @@ use crate::stored_type::StoredType;
 use crate::value::Value;
 use crate::{Layout, Mirror, Result};
 
-/// The rows that [`Store::stage`] has taken.
+/// The name of the temporary table or view that [`Store::stage`] fills.
 pub const STAGED: &str = "ddlplan_staged";
 
-/// A job is a list of these, so that an engine that takes long to start can be given all of it at once.
+/// One step of a job. A job is a list of steps, so that an engine that is slow to start can get all of them at once.
 #[derive(Clone)]
 pub enum Step {
     Run(String),
     /// Fails with the error if the query finds a row.
-    Refuse(String, Error),
-    /// These expressions as text, for each row of `FROM …`.
+    FailIfAny(String, Error),
+    /// Returns `columns` as text, for each row that the clause `from` selects.
     Report {
         columns: Vec<String>,
         from: String,
     },
-    /// Where there are no transactions, these two do nothing.
+    /// Starts a transaction. On an engine without transactions, this and `Commit` do nothing.
     Begin,
     Commit,
 }
@@ -40,24 +40,24 @@ pub enum Step {
 /// The rows of a table that are replaced or removed together.
 pub struct Slice<'a> {
     pub table: &'a TableName,
-    /// Set where several mirrors share the table: the column, and the name in it.
+    /// The column that names the mirror, and its value, if several mirrors share the table.
     pub mirror: Option<(&'a str, &'a str)>,
     pub day: (&'a str, Date),
-    /// Those of all the other columns, as SQL.
+    /// The quoted names of all the other columns.
     pub columns: Vec<String>,
 }
 
-/// A change to `curr`: the rows with the keys in `changes` go, and `arrivals` come.
-pub struct Exchange<'a> {
+/// A change to `curr` that deletes the rows whose keys are in `changes`, and inserts the rows of the query `new_rows`.
+pub struct Merge<'a> {
     pub table: &'a TableName,
     pub columns: Vec<String>,
     pub key: Vec<String>,
     pub changes: &'a str,
-    pub arrivals: String,
+    pub new_rows: String,
 }
 
-/// Hands each row of a source to its argument.
-pub type Feed<'a> = &'a mut dyn FnMut(&mut dyn FnMut(Vec<Value>) -> Result<()>) -> Result<()>;
+/// A function that passes each row of a source to the callback that it is given.
+pub type RowSource<'a> = &'a mut dyn FnMut(&mut dyn FnMut(Vec<Value>) -> Result<()>) -> Result<()>;
 
 pub fn open(layout: &Layout, settings: &Settings, root: &Path) -> Result<Box<dyn Store>> {
     Ok(match settings.dialect {
@@ -67,34 +67,35 @@ pub fn open(layout: &Layout, settings: &Settings, root: &Path) -> Result<Box<dyn
     })
 }
 
-pub trait Store: Wording {
-    /// The lock lasts as long as the session, however that ends. It does not wait.
+pub trait Store: SqlBuilder {
+    /// Tries to lock `mirror` without waiting. The lock lasts until the session ends, however it ends.
     fn try_lock(&mut self, mirror: &Mirror) -> Result<bool>;
 
-    /// Stops at the first error, and keeps nothing of an open transaction. Gives the rows of all reports.
+    /// Runs `steps`, and returns the rows of all reports. Stops at the first error, and rolls back any open
+    /// transaction.
     fn run(&mut self, steps: &[Step]) -> Result<Vec<Row>>;
 
-    /// The same, but it may be put off until the next [`Store::run`].
-    fn run_soon(&mut self, steps: &[Step]) -> Result<()> {
+    /// Runs `steps` now, or defers them until the next [`Store::run`].
+    fn run_deferred(&mut self, steps: &[Step]) -> Result<()> {
         self.run(steps).map(drop)
     }
 
-    /// Makes [`STAGED`] hold the rows of `feed`, few of which are in memory at a time.
-    fn stage(&mut self, columns: &[TableColumn<'_>], feed: Feed<'_>) -> Result<()>;
+    /// Fills [`STAGED`] with the rows of `feed`, keeping only a few in memory at a time.
+    fn stage(&mut self, columns: &[TableColumn<'_>], feed: RowSource<'_>) -> Result<()>;
 
-    /// Finishes an [`Exchange`] on `table` that was cut short, and says whether there was one.
+    /// Finishes an interrupted [`Merge`] on `table`, and returns whether there was one.
     fn recover(&mut self, _table: &TableName) -> Result<bool> {
         Ok(false)
     }
 }
 
-/// By default, that of an engine with transactions and temporary tables.
-pub trait Wording {
+/// Builds the SQL that differs between engines. The defaults suit an engine with transactions and temporary tables.
+pub trait SqlBuilder {
     fn layout(&self) -> &Layout;
 
     fn string(&self, text: &str) -> String;
 
-    /// In UTC, and moving on within a transaction.
+    /// Returns an expression for the current time in UTC, which advances within a transaction.
     fn clock(&self) -> &'static str;
 
     fn name(&self, table: &TableName) -> String {
@@ -121,39 +122,42 @@ pub trait Wording {
         if stored == StoredType::Binary { self.hex(sql) } else { self.cast(sql, StoredType::Text) }
     }
 
-    /// A form of the value that is equal where values are, and sorts as times do.
+    /// Returns an expression that normalizes a value, so that equal values compare equal and times sort in order.
     fn comparable(&self, sql: &str, _stored: StoredType) -> String {
         sql.to_owned()
     }
 
-    /// A condition, for an engine in which a column of times may hold anything.
-    fn is_no_time(&self, sql: &str) -> String {
+    /// Returns a condition that is true if `sql` is not a valid time. On some engines a time column can contain
+    /// anything.
+    fn is_invalid_time(&self, sql: &str) -> String {
         format!("{sql} IS NULL")
     }
 
-    /// One of ddlplan's own tables, unless it exists. Its last `sliced_by` columns pick a [`Slice`].
-    fn create_own(&self, table: &Table<'_>, _sliced_by: usize) -> Vec<Step> {
-        vec![Step::Run(self.create_unless_there(table))]
+    /// Returns the steps that create an internal table if it does not exist. Its last `sliced_by` columns identify a
+    /// [`Slice`].
+    fn create_internal(&self, table: &Table<'_>, _sliced_by: usize) -> Vec<Step> {
+        vec![Step::Run(self.create_if_not_exists(table))]
     }
 
-    fn create_unless_there(&self, table: &Table<'_>) -> String {
+    fn create_if_not_exists(&self, table: &Table<'_>) -> String {
         let columns = column_list(&*self.layout().platform, &table.columns);
         format!("CREATE TABLE IF NOT EXISTS {} ({columns})", self.name(&table.name))
     }
 
-    /// The name under which later steps find the rows that `query` gives now, and the steps that bring that about.
+    /// Returns the name of a table for the current result of `query`, and the steps that create it.
     fn copy(&self, label: &str, query: &str) -> (String, Vec<Step>) {
         let name = format!("ddlplan_{label}");
         let steps = [format!("CREATE TEMPORARY TABLE {name} AS {query}"), format!("ANALYZE {name}")];
         (name, steps.map(Step::Run).into())
     }
 
-    /// The same, but the query may be run anew for each use.
+    /// Returns a name for `query`, and the steps that define it. Unlike with `copy`, the query may run again for each
+    /// use.
     fn define(&self, label: &str, query: &str) -> (String, Vec<Step>) {
         self.copy(label, query)
     }
 
-    /// For a copy that the end of the session does not remove.
+    /// Returns the steps that drop a table made by `copy`, on engines where it outlives the session.
     fn discard(&self, _copy: &str) -> Vec<Step> {
         Vec::new()
     }
@@ -162,25 +166,25 @@ pub trait Wording {
         vec![self.delete(slice)]
     }
 
-    /// `query` gives the slice's columns.
+    /// Returns the steps that replace the slice's rows with the result of `query`, which selects the slice's columns.
     fn replace(&self, slice: &Slice<'_>, query: &str) -> Vec<Step> {
         vec![self.delete(slice), self.insert(slice, query)]
     }
 
-    fn exchange(&self, Exchange { table, columns, key, changes, arrivals }: &Exchange<'_>) -> Vec<Step> {
+    fn merge(&self, Merge { table, columns, key, changes, new_rows }: &Merge<'_>) -> Vec<Step> {
         let (table, key) = (self.name(table), key.join(", "));
         vec![
             Step::Run(format!("DELETE FROM {table} WHERE ({key}) IN (SELECT {key} FROM {changes})")),
-            Step::Run(format!("INSERT INTO {table} ({}) {arrivals}", columns.join(", "))),
+            Step::Run(format!("INSERT INTO {table} ({}) {new_rows}", columns.join(", "))),
         ]
     }
 
-    /// Makes room for the events of a day to come.
-    fn expect_events(&self, _incr: &TableName, _day: Date) -> Vec<Step> {
+    /// Returns the steps that create the partition for a future day's events, on engines that need one.
+    fn prepare_partition(&self, _incr: &TableName, _day: Date) -> Vec<Step> {
         Vec::new()
     }
 
-    /// Each column that picks the slice, with its value.
+    /// Returns each column that identifies the slice, with its value.
     fn bounds(&self, slice: &Slice<'_>) -> Vec<(String, String)> {
         let quote = |name| self.layout().platform.quote(name);
         let mirror = slice.mirror.map(|(column, name)| (quote(column), self.string(name)));
@@ -204,7 +208,7 @@ pub trait Wording {
 }
 
 /// A session that takes one statement at a time.
-trait Interactive: Wording {
+trait Interactive: SqlBuilder {
     const BEGIN: &str;
 
     fn execute(&mut self, sql: &str) -> Result<()>;
@@ -216,18 +220,19 @@ trait Interactive: Wording {
         self.execute(&format!("CREATE TEMPORARY TABLE {STAGED} ({columns})"))
     }
 
-    fn run_in_turn(&mut self, steps: &[Step]) -> Result<Vec<Row>> {
+    fn run_sequentially(&mut self, steps: &[Step]) -> Result<Vec<Row>> {
         let mut rows = Vec::new();
         let outcome = steps.iter().try_for_each(|step| match step {
             Step::Run(sql) => self.execute(sql),
             Step::Begin => self.execute(Self::BEGIN),
             Step::Commit => self.execute("COMMIT"),
-            Step::Refuse(query, _) if self.rows(&format!("{query} LIMIT 1"))?.is_empty() => Ok(()),
-            Step::Refuse(_, error) => Err(error.clone()),
+            Step::FailIfAny(query, _) if self.rows(&format!("{query} LIMIT 1"))?.is_empty() => Ok(()),
+            Step::FailIfAny(_, error) => Err(error.clone()),
             Step::Report { columns, from } => {
                 let texts: Vec<_> =
                     columns.iter().map(|column| self.cast(column, StoredType::Text)).collect();
-                self.rows(&format!("SELECT {} {from}", texts.join(", "))).map(|own| rows.extend(own))
+                self.rows(&format!("SELECT {} {from}", texts.join(", ")))
+                    .map(|reported| rows.extend(reported))
             }
         });
         if outcome.is_err() {

@@ -5,7 +5,7 @@ use ddlplan_model::{Error, ErrorExt, ErrorKind};
 use ddlplan_workspace::config::warehouse::Settings;
 use jiff::civil::Date;
 
-use super::{Feed, Interactive, STAGED, Slice, Step, Store, Wording, engine_error};
+use super::{Interactive, RowSource, STAGED, Slice, SqlBuilder, Step, Store, engine_error};
 use crate::jobs::connection_settings;
 use crate::layout::{Table, TableColumn, TableName};
 use crate::platform::partition;
@@ -13,7 +13,7 @@ use crate::value::Value;
 use crate::{Layout, Mirror, Result, environment};
 
 const INSERT_BYTES: usize = 1 << 20;
-/// Sets these locks apart from an application's own.
+/// The first key of ddlplan's advisory locks, which distinguishes them from an application's locks.
 const LOCK_CLASS: i32 = i32::from_be_bytes(*b"ddlp");
 
 pub struct Postgres {
@@ -62,10 +62,10 @@ impl Store for Postgres {
     }
 
     fn run(&mut self, steps: &[Step]) -> Result<Vec<Row>> {
-        self.run_in_turn(steps)
+        self.run_sequentially(steps)
     }
 
-    fn stage(&mut self, columns: &[TableColumn<'_>], feed: Feed<'_>) -> Result<()> {
+    fn stage(&mut self, columns: &[TableColumn<'_>], feed: RowSource<'_>) -> Result<()> {
         self.create_staged(columns)?;
         let mut rows = String::new();
         let insert = |store: &mut Self, rows: &mut String| match std::mem::take(rows).strip_suffix(',') {
@@ -102,7 +102,7 @@ fn explain(error: Error) -> Error {
     }
 }
 
-impl Wording for Postgres {
+impl SqlBuilder for Postgres {
     fn layout(&self) -> &Layout {
         &self.layout
     }
@@ -119,14 +119,15 @@ impl Wording for Postgres {
         format!("upper(encode({bytes}, 'hex'))")
     }
 
-    /// Two sessions may both find that it is missing. The test comes first, so that reading needs no right to create.
-    fn create_own(&self, table: &Table<'_>, _: usize) -> Vec<Step> {
-        let (name, create) = (self.string(&self.name(&table.name)), self.create_unless_there(table));
+    /// Takes a lock, because two sessions may both find the table missing. The existence check comes first, so that
+    /// reading needs no `CREATE` privilege.
+    fn create_internal(&self, table: &Table<'_>, _: usize) -> Vec<Step> {
+        let (name, create) = (self.string(&self.name(&table.name)), self.create_if_not_exists(table));
         let once = format!("PERFORM pg_advisory_xact_lock({LOCK_CLASS}, 0); {create}");
         vec![Step::Run(format!("DO $$ BEGIN IF to_regclass({name}) IS NULL THEN {once}; END IF; END $$"))]
     }
 
-    /// The day may also be in the default partition.
+    /// Drops the day's partition, and also deletes the day's rows, which may be in the default partition.
     fn remove(&self, slice: &Slice<'_>) -> Vec<Step> {
         let drop =
             || Step::Run(format!("DROP TABLE IF EXISTS {}", self.partition_of(slice.table, slice.day.1)));
@@ -142,13 +143,13 @@ impl Wording for Postgres {
         steps
     }
 
-    /// Where that cannot be done, the default partition takes the events.
-    fn expect_events(&self, incr: &TableName, day: Date) -> Vec<Step> {
-        let obstacles =
+    /// If the partition cannot be created, the day's events go to the default partition.
+    fn prepare_partition(&self, incr: &TableName, day: Date) -> Vec<Step> {
+        let ignored_errors =
             "check_violation OR insufficient_privilege OR lock_not_available OR invalid_object_definition";
         let create = self.create_partition(incr, day);
         vec![Step::Run(format!(
-            "DO $$ BEGIN SET LOCAL lock_timeout = '2s'; {create}; EXCEPTION WHEN {obstacles} THEN NULL; END $$"
+            "DO $$ BEGIN SET LOCAL lock_timeout = '2s'; {create}; EXCEPTION WHEN {ignored_errors} THEN NULL; END $$"
         ))]
     }
 }

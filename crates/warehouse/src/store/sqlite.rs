@@ -1,4 +1,4 @@
-//! A warehouse in one file.
+//! A warehouse in one SQLite file.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -11,15 +11,15 @@ use rusqlite::functions::FunctionFlags;
 use rusqlite::types::{Value as Stored, ValueRef};
 use rusqlite::{Connection, params_from_iter};
 
-use super::{Feed, Interactive, STAGED, Step, Store, Wording, engine_error, lock_file};
+use super::{Interactive, RowSource, STAGED, SqlBuilder, Step, Store, engine_error, lock_file};
 use crate::layout::TableColumn;
 use crate::stored_type::StoredType;
 use crate::value::{self, Value};
 use crate::{Layer, Layout, Mirror, Result, environment};
 
-const USUAL_FILE: &str = "warehouse.db";
-/// For the pipeline, or a job on another table: a file has one writer at a time.
-const PATIENCE: Duration = Duration::from_secs(600);
+const DEFAULT_FILE: &str = "warehouse.db";
+/// How long to wait for the pipeline or for a job on another table. A SQLite file has one writer at a time.
+const BUSY_TIMEOUT: Duration = Duration::from_secs(600);
 
 pub struct Sqlite {
     layout: Layout,
@@ -31,13 +31,13 @@ pub struct Sqlite {
 impl Sqlite {
     pub fn open(layout: &Layout, settings: &Settings, root: &Path) -> Result<Self> {
         let path = match settings.url_env.as_deref() {
-            None => root.join(settings.file.as_deref().unwrap_or(Path::new(USUAL_FILE))),
+            None => root.join(settings.file.as_deref().unwrap_or(Path::new(DEFAULT_FILE))),
             variable => match environment::url(variable, "[warehouse]")?.parse::<Url>()? {
                 url if url.scheme() == Scheme::Sqlite => url.path().to_owned(),
                 url => {
                     return Err(Error::new(
                         ErrorKind::InvalidConfig,
-                        format!("{url} is no SQLite file"),
+                        format!("{url} is not a SQLite file"),
                         "set `dialect` under [warehouse]",
                     ));
                 }
@@ -55,7 +55,7 @@ impl Sqlite {
         Ok(Self { layout: layout.clone(), database, path, lock: None })
     }
 
-    /// So that a new project needs no other tool to start.
+    /// Creates the mirror's tables if they do not exist, so that a new project needs no other tool to start.
     fn create_missing(&mut self, mirror: &Mirror) -> Result<()> {
         for layer in Layer::ALL {
             let name = self.name(&self.layout.table_name(mirror, layer));
@@ -77,13 +77,14 @@ impl Sqlite {
     }
 }
 
-/// A pipeline may write a time or a decimal in any of several ways, so two functions bring them to one.
+/// Opens the file, and registers functions that normalize times and decimals, which a pipeline may write in several
+/// forms.
 fn connect(path: &Path) -> rusqlite::Result<Connection> {
     let database = Connection::open(path)?;
-    database.busy_timeout(PATIENCE)?;
+    database.busy_timeout(BUSY_TIMEOUT)?;
     // Otherwise a missing column would be read as a string that holds its name.
     database.set_db_config(rusqlite::config::DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
-    let time: fn(&str) -> Option<String> = |text| value::moment(text).map(value::moment_text);
+    let time: fn(&str) -> Option<String> = |text| value::parse_datetime(text).map(value::format_datetime);
     for (name, normalise) in [("ddlplan_time", time), ("ddlplan_decimal", value::shortest_decimal)] {
         database.create_scalar_function(
             name,
@@ -114,11 +115,11 @@ impl Store for Sqlite {
     }
 
     fn run(&mut self, steps: &[Step]) -> Result<Vec<Row>> {
-        self.run_in_turn(steps)
+        self.run_sequentially(steps)
     }
 
     /// A temporary table is in a file of its own, so the pipeline is not held up meanwhile.
-    fn stage(&mut self, columns: &[TableColumn<'_>], feed: Feed<'_>) -> Result<()> {
+    fn stage(&mut self, columns: &[TableColumn<'_>], feed: RowSource<'_>) -> Result<()> {
         self.create_staged(columns)?;
         let transaction = self.database.transaction().map_err(engine_error)?;
         let sql = format!("INSERT INTO {STAGED} VALUES ({})", vec!["?"; columns.len()].join(", "));
@@ -135,7 +136,7 @@ fn stored(value: Value) -> Stored {
     match value {
         Value::Null => Stored::Null,
         Value::Integer(number) => Stored::Integer(number),
-        // SQLite would make it a null.
+        // SQLite would store NaN as null.
         Value::Real(number) if number.is_nan() => Stored::Text(number.to_string()),
         Value::Real(number) => Stored::Real(number),
         Value::Text(text) => Stored::Text(text),
@@ -147,28 +148,28 @@ impl Interactive for Sqlite {
     const BEGIN: &str = "BEGIN IMMEDIATE";
 
     fn execute(&mut self, sql: &str) -> Result<()> {
-        self.database.execute_batch(sql).map_err(briefly)
+        self.database.execute_batch(sql).map_err(short_error)
     }
 
     fn rows(&mut self, query: &str) -> Result<Vec<Row>> {
-        let mut statement = self.database.prepare(query).map_err(briefly)?;
+        let mut statement = self.database.prepare(query).map_err(short_error)?;
         let width = statement.column_count();
         let row = |row: &rusqlite::Row<'_>| {
             (0..width).map(|at| Ok(row.get_ref(at)?.as_str().ok().map(str::to_owned))).collect()
         };
-        statement.query_map([], row).and_then(Iterator::collect).map_err(briefly)
+        statement.query_map([], row).and_then(Iterator::collect).map_err(short_error)
     }
 }
 
-/// Without the statement, which the user has not written.
-fn briefly(error: rusqlite::Error) -> Error {
+/// Converts an error, leaving out the SQL statement because the user did not write it.
+fn short_error(error: rusqlite::Error) -> Error {
     match error {
         rusqlite::Error::SqlInputError { msg, .. } => engine_error(msg),
         other => engine_error(other),
     }
 }
 
-impl Wording for Sqlite {
+impl SqlBuilder for Sqlite {
     fn layout(&self) -> &Layout {
         &self.layout
     }
@@ -193,7 +194,7 @@ impl Wording for Sqlite {
         }
     }
 
-    fn is_no_time(&self, sql: &str) -> String {
+    fn is_invalid_time(&self, sql: &str) -> String {
         format!("ddlplan_time({sql}) NOT GLOB '????-??-?? ??:??:??*'")
     }
 }

@@ -13,7 +13,7 @@ use crate::config::list_or_tables;
 #[serde(deny_unknown_fields, rename_all = "kebab-case", expecting = "a table with the source's `dialect`")]
 pub struct DataSource {
     pub dialect: String,
-    /// Without it, the schema is that of the database.
+    /// The file or folder with the schema. If this is not set, the schema is read from the database.
     pub(crate) schema: Option<PathBuf>,
     /// The environment variable that holds the URL.
     pub url_env: Option<String>,
@@ -21,21 +21,22 @@ pub struct DataSource {
     pub tables: TrackedTables,
 }
 
-/// By name or pattern.
+/// The settings of a data source's tracked tables, keyed by table name or pattern.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct TrackedTables(pub BTreeMap<String, Tracking>);
 
-/// A version records what shapes the warehouse's tables. The rest only steers the jobs, and may change at any time.
+/// The settings of one tracked table. A version records those that affect the warehouse's tables. The others only
+/// control the jobs, and may change at any time.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case", expecting = "a table of settings")]
 pub struct Tracking {
-    /// What follows the source's name in the warehouse.
+    /// The table's name in the warehouse, after the prefix with the data source's name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<Identifier>,
     /// The warehouse's names for the source's columns.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub columns: BTreeMap<String, Identifier>,
-    /// In place of the primary key.
+    /// The columns that identify a row, instead of the primary key.
     #[serde(skip_serializing)]
     pub key: Vec<String>,
     #[serde(skip_serializing)]

@@ -4,16 +4,16 @@ use std::ops::Deref;
 
 use serde::{Deserialize, Serialize};
 
-/// A name that every engine and every file system takes as it is.
+/// A name that is valid unchanged in every engine and every file system.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Identifier(String);
 
 impl Identifier {
-    /// The least that an engine allows.
+    /// The lowest limit that any engine sets on the length of a name.
     pub const MAX_BYTES: usize = 63;
 
-    pub(crate) fn known(text: &'static str) -> Self {
+    pub(crate) fn from_static(text: &'static str) -> Self {
         Self(text.to_owned())
     }
 }
@@ -23,12 +23,12 @@ impl TryFrom<String> for Identifier {
 
     fn try_from(text: String) -> Result<Self, String> {
         let is_allowed = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_';
-        let starts_well = text.starts_with(|c: char| c.is_ascii_lowercase());
-        if starts_well && text.chars().all(is_allowed) && text.len() <= Self::MAX_BYTES {
+        let starts_with_letter = text.starts_with(|c: char| c.is_ascii_lowercase());
+        if starts_with_letter && text.chars().all(is_allowed) && text.len() <= Self::MAX_BYTES {
             return Ok(Self(text));
         }
         Err(format!(
-            "{text:?} is no plain name, which is a small ASCII letter and then more of those, digits or `_`, up to {} in all",
+            "{text:?} is not a valid name: use a lowercase ASCII letter, then such letters, digits or `_`, up to {} characters",
             Self::MAX_BYTES
         ))
     }

@@ -1,4 +1,4 @@
-//! A setting that is a list of names, or a table for each name where there is more to say.
+//! A setting that is written either as a list of names or as a table of settings for each name.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -8,7 +8,7 @@ use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-/// A name in a list gets the default settings.
+/// Deserializes either form. A name in a list gets the default settings.
 pub(crate) fn deserialize<'de, D: Deserializer<'de>, T: Deserialize<'de> + Default>(
     deserializer: D,
     expected: &'static str,
@@ -16,7 +16,7 @@ pub(crate) fn deserialize<'de, D: Deserializer<'de>, T: Deserialize<'de> + Defau
     deserializer.deserialize_any(EitherForm { expected, settings: PhantomData })
 }
 
-/// Unlike an untagged enum, it keeps the place and the wording of an error within either form.
+/// A visitor for both forms. Unlike an untagged enum, it keeps the location and the message of an error.
 struct EitherForm<T> {
     expected: &'static str,
     settings: PhantomData<T>,

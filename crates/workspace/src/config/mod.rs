@@ -28,22 +28,22 @@ use self::targets::Targets;
 pub struct Config {
     format: Option<NonZeroU32>,
     pub dialect: Option<String>,
-    /// Of the files that are not Unicode.
+    /// The encoding of files that are not Unicode.
     pub encoding: Option<Encoding>,
     pub(crate) schema: PathBuf,
     pub manage_owners: bool,
     pub(crate) migration_format: Option<MigrationFormat>,
-    /// In seconds.
+    /// How many seconds a statement may wait for a lock.
     pub lock_timeout: Option<NonZeroU32>,
     pub(crate) folders: Folders,
-    /// By the name of a rule or a category.
+    /// The hazard levels, keyed by the name of a rule or a category.
     pub(crate) hazards: BTreeMap<Spanned<String>, HazardLevel>,
     pub(crate) targets: Targets,
-    /// Patterns for what every plan takes in, and for what it leaves out.
+    /// Patterns for the objects that every plan includes.
     pub include: Vec<String>,
     pub exclude: Vec<String>,
     pub index_foreign_keys: bool,
-    /// By the kind of thing that each pattern names.
+    /// The patterns for generated names, keyed by the kind of object.
     pub(crate) names: BTreeMap<Spanned<String>, String>,
     pub model: model::Settings,
     pub sources: BTreeMap<Identifier, DataSource>,
@@ -110,8 +110,8 @@ impl Config {
     pub(crate) const DEFAULT_SCHEMA: &str = "schema.sql";
     pub(crate) const DEFAULT_MIGRATIONS: &str = "migrations";
 
-    /// The `encoding` that a file sets, which may be needed to read the rest of that file.
-    pub(crate) fn own_encoding(bytes: &[u8]) -> Option<Encoding> {
+    /// Returns the `encoding` that a settings file declares, which may be needed to read the rest of that file.
+    pub(crate) fn declared_encoding(bytes: &[u8]) -> Option<Encoding> {
         #[derive(Deserialize)]
         struct Setting {
             encoding: Encoding,
@@ -121,7 +121,7 @@ impl Config {
         text.lines().find_map(|line| toml::from_str::<Setting>(line).ok()).map(|setting| setting.encoding)
     }
 
-    /// The text that a new project starts with. It opens no table, so that a setting can be added at its end.
+    /// Returns the settings file of a new project. It has no table header, so that a top-level setting can be appended.
     pub(crate) fn template(
         dialect: &str,
         encoding: Option<Encoding>,
@@ -146,16 +146,16 @@ folders.migrations = {migrations}
             format = Self::FORMAT,
             dialect = toml::Value::from(dialect),
             encoding = encoding.map(|name| format!("encoding = \"{name}\"\n")).unwrap_or_default(),
-            schema = portable(schema),
-            versions = portable(&versions),
-            generated = portable(&generated),
-            migrations = portable(migrations),
+            schema = portable_path(schema),
+            versions = portable_path(&versions),
+            generated = portable_path(&generated),
+            migrations = portable_path(migrations),
         )
     }
 }
 
-/// With `/` between its parts on any system.
-fn portable(path: &Path) -> toml::Value {
+/// Returns `path` as a TOML string, with `/` as the separator on every system.
+fn portable_path(path: &Path) -> toml::Value {
     let parts: Vec<_> = path.iter().map(|part| part.to_string_lossy()).collect();
     toml::Value::from(if parts.is_empty() { ".".to_owned() } else { parts.join("/") })
 }
@@ -217,7 +217,7 @@ mod tests {
     }
 
     #[test]
-    fn other_faults_are_located() {
+    fn other_errors_have_a_location() {
         assert!(parse("\ndialect = postgres").unwrap_err().starts_with("ddlplan.toml:2:11: "));
         assert!(parse("manage-owners = \"yes\"").unwrap_err().starts_with("ddlplan.toml:1:17: "));
         assert!(parse(b"\n# caf\xe9\n").unwrap_err().starts_with("ddlplan.toml:2:6: this text is neither"));

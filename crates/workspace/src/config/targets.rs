@@ -9,15 +9,15 @@ use crate::config::list_or_tables;
 
 #[derive(Debug, PartialEq)]
 pub struct TargetSettings {
-    /// Also that of its folders.
+    /// The target's name, which is also the name of its folders.
     pub name: String,
     pub dialect: String,
     pub exclude: Vec<String>,
-    /// A file or folder with the dialect's own text.
+    /// A file or folder of hand-written SQL in the target's dialect.
     pub(crate) own: Option<PathBuf>,
 }
 
-/// Written as a list of dialects, or as a table for each target.
+/// A project's targets, written as a list of dialects or as a table for each target.
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct Targets(pub Vec<TargetSettings>);
 
@@ -30,7 +30,8 @@ struct Settings {
 }
 
 impl Targets {
-    /// Each is given by its name, which is its dialect unless it states one. A plug-in goes by its file's name.
+    /// Creates the targets from their keys and settings. A key is also the dialect, unless the settings state one. A
+    /// plug-in target is named after its file.
     fn new(all: impl IntoIterator<Item = (String, Settings)>) -> Result<Self, String> {
         let mut targets: Vec<TargetSettings> = Vec::new();
         for (key, Settings { dialect, exclude, own }) in all {

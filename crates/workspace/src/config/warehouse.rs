@@ -15,31 +15,31 @@ pub struct Settings {
     pub stored_as: Option<FileFormat>,
     /// Makes the tables external, each in a folder below this one.
     pub location: Option<String>,
-    /// The first version that the warehouse follows.
+    /// The first version that is applied to the warehouse.
     pub since: Option<VersionName>,
     pub schemas: Schemas,
     pub columns: AuditColumns,
-    /// The environment variable that holds its URL.
+    /// The environment variable that holds the warehouse's URL.
     pub url_env: Option<String>,
-    /// That of a warehouse on SQLite.
+    /// The database file of a warehouse on SQLite.
     pub file: Option<PathBuf>,
-    /// The program, and any options for it.
+    /// The `spark-sql` program, followed by its options.
     pub spark_sql: Vec<String>,
-    /// A folder that Spark reads under the same path.
+    /// The folder for staged rows. Spark must be able to read it under the same path.
     pub staging: Option<PathBuf>,
     pub retention_days: Option<NonZeroU16>,
-    /// In seconds: how much earlier than its commit an event may be stamped.
+    /// How many seconds an event's timestamp may be earlier than its commit.
     pub clock_margin: u32,
     pub mail: Option<Mail>,
 }
 
-/// Who hears of a job that has failed.
+/// The settings for mail about failed jobs.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case", expecting = "a [warehouse.mail] table")]
 pub struct Mail {
     pub from: String,
     pub to: Vec<String>,
-    /// That of the SMTP server.
+    /// The URL of the SMTP server.
     pub url: Option<String>,
     pub url_env: Option<String>,
 }
@@ -87,7 +87,7 @@ pub struct AuditColumns {
 
 impl Default for Schemas {
     fn default() -> Self {
-        let [incr, recon, curr] = ["incr", "recon", "curr"].map(Identifier::known);
+        let [incr, recon, curr] = ["incr", "recon", "curr"].map(Identifier::from_static);
         Self { incr, recon, curr }
     }
 }
@@ -95,7 +95,8 @@ impl Default for Schemas {
 impl Default for AuditColumns {
     fn default() -> Self {
         let [action, sourced_at, sequence, day, merged_at] =
-            ["dw_action", "dw_sourced_at", "dw_sequence", "dw_day", "dw_merged_at"].map(Identifier::known);
+            ["dw_action", "dw_sourced_at", "dw_sequence", "dw_day", "dw_merged_at"]
+                .map(Identifier::from_static);
         Self { action, sourced_at, sequence, day, merged_at }
     }
 }

@@ -17,7 +17,7 @@ pub struct Hook {
 impl Hook {
     /// Prepares the hook for the project in `folder`, which runs `program` if no `ddlplan` is on the `PATH`.
     ///
-    /// Fails if another hook is in its place.
+    /// Fails if a different pre-commit hook exists.
     pub fn prepare(repository: &Repository, folder: &Path, program: &Path) -> Result<Self> {
         let folder = repository.path_from_top(folder);
         let arguments = if folder.is_empty() {
@@ -47,7 +47,7 @@ ddlplan=$(command -v ddlplan) || ddlplan={program}
         Ok(Self { path, script })
     }
 
-    /// The file, unless it was there already.
+    /// Writes the hook and returns its path, or returns `None` if it is already installed.
     pub fn install(self) -> Result<Option<PathBuf>> {
         if self.path.exists() {
             return Ok(None);

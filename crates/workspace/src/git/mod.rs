@@ -47,7 +47,7 @@ impl Git {
         git
     }
 
-    /// Returns what git prints, or else the reason why it gave up.
+    /// Returns git's output, or its error message if it fails.
     fn output(&self, arguments: &[&str]) -> Result<String, String> {
         let output = self.command(arguments).output().map_err(|cause| format!("cannot run git: {cause}"))?;
         if output.status.success() {
@@ -75,7 +75,7 @@ impl Git {
     }
 }
 
-/// Creates the error for something called `name` that git cannot give.
+/// Creates the error for a failure to read `name` from git.
 fn unreadable(name: &str, reason: impl std::fmt::Display, remedy: &str) -> Error {
     Error::new(ErrorKind::Git, format!("cannot read {name}: {reason}"), remedy)
 }
@@ -88,7 +88,8 @@ struct Location {
 }
 
 impl Location {
-    /// `None` if the environment names no repository, or one without a working tree.
+    /// Returns the repository that git's environment variables name, or `None` if they name none or it has no working
+    /// tree.
     fn from_environment(Git { folder, started_in, .. }: &Git) -> Option<Self> {
         let work_tree = env::var_os(GIT_WORK_TREE);
         if env::var_os(GIT_DIR).is_none() && work_tree.is_none() {
@@ -98,7 +99,7 @@ impl Location {
         if work_tree.is_some_and(|folder| folder != ".") {
             return named;
         }
-        // A hook may have changed folders before it ran ddlplan, so a `.git` above the working folder knows better.
+        // A hook may have changed folders before it ran ddlplan, so a `.git` above the working folder is more reliable.
         let discovered = Self::reported_by(|git| {
             git.current_dir(or_current(folder)).env_remove(GIT_DIR).env_remove(GIT_WORK_TREE)
         });

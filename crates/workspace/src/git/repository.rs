@@ -11,11 +11,11 @@ use crate::source::SchemaText;
 
 pub struct Repository {
     git: Git,
-    /// From the top of the working tree to the working folder, with a `/` after each part.
+    /// The path from the top of the working tree to the working folder, with a `/` after each component.
     prefix: String,
 }
 
-/// What a commit or the index holds.
+/// The files of a commit or of the index.
 #[derive(Clone, Debug)]
 pub struct Tree {
     git: Git,
@@ -42,7 +42,8 @@ impl Repository {
         self.commit("HEAD").ok().map(|_| Tree { git: self.git.clone(), revision: "HEAD".to_owned() })
     }
 
-    /// What would be committed. In a hook of `git commit PATH` or `git commit --all`, that is not the usual index.
+    /// Returns the files that would be committed. In a hook of `git commit PATH` or `git commit --all`, git uses a
+    /// temporary index for them.
     pub fn index(&self) -> Result<Tree> {
         let revision = self.git.output(&["write-tree"]).map_err(|problem| {
             unreadable("the index", problem, "resolve any conflicts, and stage the files")
@@ -50,7 +51,7 @@ impl Repository {
         Ok(Tree { git: self.git.clone(), revision })
     }
 
-    /// The commit at which the current branch left `reference`.
+    /// Returns the commit at which the current branch diverged from `reference`.
     pub fn merge_base(&self, reference: &str) -> Result<Tree> {
         let name = reference.escape_debug().to_string();
         let other = self.commit(reference).map_err(|_| {
@@ -71,7 +72,7 @@ impl Repository {
         })
     }
 
-    /// `path`, which is relative to the working folder, from the top of the working tree.
+    /// Converts a path relative to the working folder into one relative to the top of the working tree.
     pub fn path_from_top(&self, path: &Path) -> String {
         let mut parts: Vec<_> = self.prefix.split_terminator('/').map(Into::into).collect();
         for part in self.git.relative(path).iter().map(|part| part.to_string_lossy().into_owned()) {
@@ -84,7 +85,7 @@ impl Repository {
         parts.join("/")
     }
 
-    /// Where git looks for the hook, which a setting or a linked working tree can change.
+    /// Returns the path at which git looks for a hook. A setting or a linked working tree can change it.
     pub(crate) fn hook_path(&self, name: &str) -> Result<PathBuf> {
         let folder = self
             .git
@@ -105,12 +106,13 @@ impl Repository {
 }
 
 impl Tree {
-    /// `None` if it holds nothing at `path`, which is relative to the working folder.
+    /// Returns the schema files at `path`, which is relative to the working folder, or `None` if the tree has no such
+    /// path.
     pub fn read(&self, path: &Path) -> Result<Option<SchemaText>> {
-        self.source(path)?.read_if_there(&self.git)
+        self.source(path)?.read_if_exists(&self.git)
     }
 
-    /// The files under `folder` that have one of `suffixes`.
+    /// Returns the files under `folder` whose names end with one of `suffixes`.
     pub(crate) fn files(&self, folder: &Path, suffixes: &[&str]) -> Result<Vec<SchemaFile>> {
         self.source(folder)?.files(&self.git, suffixes)
     }

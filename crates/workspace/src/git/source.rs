@@ -1,4 +1,4 @@
-//! Schema files as a git revision holds them.
+//! Reads schema files from a git revision.
 //!
 //! The user's revision and path reach git only on the stdin of `git cat-file --batch`, where nothing can be
 //! taken for an option.
@@ -14,7 +14,7 @@ use super::{Git, unreadable};
 use crate::Result;
 use crate::source::SchemaText;
 
-/// `git:REV:PATH`. The path is relative to the working folder.
+/// A source written as `git:REV:PATH`. The path is relative to the working folder.
 #[derive(Clone, Debug, PartialEq)]
 pub struct GitSource {
     revision: String,
@@ -45,18 +45,18 @@ impl GitSource {
     }
 
     pub fn read(&self, git: &Git) -> Result<SchemaText> {
-        self.read_if_there(git)?.ok_or_else(|| self.missing(""))
+        self.read_if_exists(git)?.ok_or_else(|| self.missing(""))
     }
 
-    pub(crate) fn read_if_there(&self, git: &Git) -> Result<Option<SchemaText>> {
+    pub(crate) fn read_if_exists(&self, git: &Git) -> Result<Option<SchemaText>> {
         let fetch = |path: &Path| {
             let other = Self::parse(&format!("{}:{}", self.revision, path.display()).replace('\\', "/"))?;
-            Ok(other.own_files(git)?.and_then(|mut text| text.files.pop()))
+            Ok(other.without_includes(git)?.and_then(|mut text| text.files.pop()))
         };
-        self.own_files(git)?.map(|text| text.with_includes(self.path(), fetch)).transpose()
+        self.without_includes(git)?.map(|text| text.with_includes(self.path(), fetch)).transpose()
     }
 
-    /// The files under this folder that have one of `suffixes`. The folder need not exist.
+    /// Returns the files under this folder whose names end with one of `suffixes`. The folder need not exist.
     pub(crate) fn files(&self, git: &Git, suffixes: &[&str]) -> Result<Vec<SchemaFile>> {
         let is_wanted = |name: &str| suffixes.iter().any(|suffix| folder::has_suffix(name, suffix));
         let mut walk = self.walk(git, &is_wanted)?;
@@ -67,7 +67,7 @@ impl GitSource {
         Ok(walk.files)
     }
 
-    fn own_files(&self, git: &Git) -> Result<Option<SchemaText>> {
+    fn without_includes(&self, git: &Git) -> Result<Option<SchemaText>> {
         let mut walk = self.walk(git, &is_schema_file)?;
         match walk.fetch_path("")? {
             Reply::Missing => Ok(None),
@@ -88,7 +88,7 @@ impl GitSource {
             self.error("", format!("cannot run git: {cause}"), "install git, or add it to PATH")
                 .with_source(cause)
         })?;
-        // Resolved once, so that a branch that moves meanwhile cannot give a mixture.
+        // The revision is resolved once, so that all files come from one commit even if a branch moves meanwhile.
         let root = match store.fetch(&format!("{}^{{tree}}", self.revision)) {
             Ok(Reply::Tree { id, .. }) => id,
             Ok(_) => {
@@ -136,7 +136,7 @@ impl fmt::Display for GitSource {
 struct Walk<'a> {
     source: &'a GitSource,
     store: ObjectStore,
-    /// The revision's tree.
+    /// The id of the revision's root tree.
     root: String,
     is_wanted: &'a dyn Fn(&str) -> bool,
     /// The trees being walked, outermost first. Only a link can lead back into one.
@@ -163,7 +163,7 @@ impl Walk<'_> {
             Reply::Missing => return Err(self.source.missing(relative)),
             Reply::BrokenLink => {
                 let problem = "it is a symbolic link that leads to nothing in the repository";
-                return Err(self.source.error(relative, problem, "mend or remove the link"));
+                return Err(self.source.error(relative, problem, "fix or remove the link"));
             }
         }
         Ok(())
@@ -179,7 +179,7 @@ impl Walk<'_> {
             return Err(folder::name_not_unicode(Path::new(&self.source.name_of(&relative))));
         }
         let object = match entry.kind {
-            // A tree that git did not write itself could lead a copy of these files out of its folder.
+            // In a crafted tree, such a name could make a copy of these files escape its folder.
             _ if name.contains(['/', '\\', '\n']) => {
                 return Err(self.source.error(
                     &relative,

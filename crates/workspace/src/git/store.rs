@@ -1,4 +1,4 @@
-//! A conversation with `git cat-file --batch`: one process, however many files are read.
+//! Reads objects through `git cat-file --batch`, with one process for any number of files.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdout, Stdio};
@@ -43,12 +43,12 @@ impl ObjectStore {
         Ok(Self { git, replies })
     }
 
-    /// `name` is anything that `git rev-parse` understands, on one line.
+    /// Fetches the object `name`, which is anything that `git rev-parse` understands, on one line.
     pub fn fetch(&mut self, name: &str) -> io::Result<Reply> {
-        self.exchange(name).map_err(|error| self.complaint().map_or(error, io::Error::other))
+        self.request(name).map_err(|error| self.error_message().map_or(error, io::Error::other))
     }
 
-    fn exchange(&mut self, name: &str) -> io::Result<Reply> {
+    fn request(&mut self, name: &str) -> io::Result<Reply> {
         self.git
             .stdin
             .as_mut()
@@ -78,9 +78,9 @@ impl ObjectStore {
         Ok(body)
     }
 
-    /// Why git gave up, in its own words.
-    fn complaint(&mut self) -> Option<String> {
-        // Its stderr ends only when it does, and a git that has given up has said why already.
+    /// Stops git, and returns its error message if it printed one.
+    fn error_message(&mut self) -> Option<String> {
+        // Git's stderr closes only when git exits. If git has failed, it has already printed the reason.
         self.git.kill().ok()?;
         let text = io::read_to_string(self.git.stderr.take()?).ok()?;
         text.lines().next().map(|line| line.trim_start_matches("fatal: ").to_owned())
@@ -89,12 +89,12 @@ impl ObjectStore {
 
 impl Drop for ObjectStore {
     fn drop(&mut self) {
-        // Waiting closes its stdin, which ends it. All that was wanted has been read by then.
+        // Waiting closes git's stdin, which makes it exit. All replies have been read by then.
         let _ = self.git.wait();
     }
 }
 
-/// A tree is a series of `MODE NAME\0ID`, with the id in binary.
+/// Parses a tree object, which is a series of `MODE NAME\0ID` with the id in binary.
 fn tree_entries(mut tree: &[u8], id_length: usize) -> Option<Vec<TreeEntry>> {
     let mut entries = Vec::new();
     while !tree.is_empty() {

@@ -23,12 +23,12 @@ pub struct Rehearsal {
     pub server: Database,
     /// The plan from the first source to the second.
     pub up: Plan,
-    /// The plan from the second source to the first, or the reason why there is none.
+    /// The plan from the second source to the first, or the error that prevented planning it.
     pub down: Result<Plan, Error>,
 }
 
 impl Workspace {
-    /// Returns the schema of the database at `url`, less what the project and `options` exclude.
+    /// Returns the schema of the database at `url`, without the objects that the project and `options` exclude.
     ///
     /// # Errors
     ///
@@ -82,7 +82,7 @@ impl Workspace {
             let (resolver, files) = match source.is_database() {
                 true => (Resolver::new(self), None),
                 false => Resolver::new(self)
-                    .load_only(source, diagnostics)
+                    .load_single(source, diagnostics)
                     .map(|(resolver, text)| (resolver, Some(text)))?,
             };
             let mut database = resolver.connect(url, connect_options)?;
@@ -91,22 +91,23 @@ impl Workspace {
             database.set_filter(target.filter.clone());
             let (resolver, text) = match files {
                 Some(text) => (resolver, text),
-                None => resolver.load_only(source, diagnostics)?,
+                None => resolver.load_single(source, diagnostics)?,
             };
-            let wanted = target.read(text, &resolver.dialect(&[])?, diagnostics)?;
-            diagnostics.extend_from_slice(wanted.warnings());
-            Ok((database, wanted))
+            let desired = target.read(text, &resolver.dialect(&[])?, diagnostics)?;
+            diagnostics.extend_from_slice(desired.warnings());
+            Ok((database, desired))
         })
     }
 
-    /// Connects to the database at `url`, and reads the migrations to pass to [`Database::migrate_up`] and its like.
+    /// Connects to the database at `url`, and reads the migrations to pass to methods such as [`Database::migrate_up`].
     ///
-    /// They are those of the project's `target`, or else of its only target for that engine. Without a project they are
-    /// those in the folder `migrations`. The database's filter is set, and its cancel token is the workspace's.
+    /// The migrations are those of `target`, or by default those of the project's only target for that engine. Without
+    /// a project they are read from the folder `migrations`. The database's filter is set, and it uses the workspace's
+    /// cancel token.
     ///
     /// # Errors
     ///
-    /// Fails if the database cannot be reached, if no one target fits it, or if the migrations cannot be read.
+    /// Fails if the database cannot be reached, if no single target matches it, or if the migrations cannot be read.
     pub fn connect_for_migrations(
         &self,
         url: &str,
@@ -123,7 +124,7 @@ impl Workspace {
                         None if let Some(implied) = resolver.target_of_server()? => implied,
                         _ => resolver.project_targets(target)?.swap_remove(0),
                     };
-                    resolver.expect_to_serve(&target)?;
+                    resolver.check_matches_server(&target)?;
                     database.set_filter(target.filter.clone());
                     diagnostics.extend(project.migrations(target.name.as_deref(), None)?.ignored_files());
                     target.within(project.migrations_folder())

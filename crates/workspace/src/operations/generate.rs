@@ -13,7 +13,7 @@ use crate::{
 impl Workspace {
     /// Writes the script that creates a recorded version in an empty database, once for each target.
     ///
-    /// Without a `version` it takes the latest, or the project's schema if none is recorded.
+    /// The default `version` is the latest one. If none is recorded, the project's schema is used.
     ///
     /// # Errors
     ///
@@ -25,13 +25,13 @@ impl Workspace {
         output: &GenerateOptions,
     ) -> Result<Reported<Vec<WrittenFile>>, Error> {
         reporting(|diagnostics| {
-            self.expect_one_schema()?;
+            self.check_single_schema()?;
             let (resolver, folder) = (Resolver::new(self), self.project()?.output_folder(output));
             let version = match version {
                 Some(name) => Some(self.recorded_versions()?.get(&VersionName::of_argument(name)?)?),
                 None => self.latest_version(diagnostics)?,
             };
-            let (text, stem, subject) = match version {
+            let (text, stem, description) = match version {
                 Some(version) => {
                     (version.read()?, version.name().as_str(), format!("version {}", version.name()))
                 }
@@ -46,7 +46,7 @@ impl Workspace {
                     diagnostics,
                 )?;
                 let path = target.within(folder.clone()).join(format!("{stem}.create.sql"));
-                files.push(GeneratedFile::sql(path, &format!("Creates {subject}"), &plan.to_sql()));
+                files.push(GeneratedFile::sql(path, &format!("Creates {description}"), &plan.to_sql()));
             }
             write_generated(&files, output)
         })
@@ -67,7 +67,7 @@ impl Workspace {
     ) -> Result<Reported<Vec<WrittenFile>>, Error> {
         reporting(|diagnostics| {
             let (from, to) = (VersionName::of_argument(from)?, VersionName::of_argument(to)?);
-            self.expect_one_schema()?;
+            self.check_single_schema()?;
             let (resolver, folder) = (Resolver::new(self), self.project()?.output_folder(output));
             let sources = [&from, &to].map(|name| Source(SourceKind::Version(name.clone())));
             let mut files = Vec::new();
@@ -100,7 +100,7 @@ impl Workspace {
         })
     }
 
-    pub(super) fn expect_one_schema(&self) -> Result<()> {
+    pub(super) fn check_single_schema(&self) -> Result<()> {
         if !self.has_data_sources() {
             return Ok(());
         }
@@ -112,11 +112,12 @@ impl Workspace {
         ))
     }
 
-    /// Someone who has edited the schema and not recorded it may expect those edits, so a note says that they are left out.
+    /// Returns the latest version. Adds a note if the schema was edited since, because the user may expect those edits
+    /// in the output.
     fn latest_version(&self, diagnostics: &mut Vec<Diagnostic>) -> Result<Option<&Version>> {
         let latest = self.recorded_versions()?.all().last();
         if let Some(latest) = latest
-            && self.project()?.read_schema().is_ok_and(|schema| !latest.holds(&schema))
+            && self.project()?.read_schema().is_ok_and(|schema| !latest.matches(&schema))
         {
             diagnostics.push(Diagnostic::note(format!(
                 "the schema has been edited since version {}; record a new version to include the edits",

@@ -10,12 +10,13 @@ use ddlplan_model::{Diagnostic, DiagnosticExt, Error, Instruction, Severity};
 
 use crate::dialect_choice::is_plugin;
 use crate::git::{Hook, Repository};
-use crate::project::{Seed, or_current};
+use crate::project::{InitialSchema, or_current};
 use crate::resolver::Resolver;
 use crate::source::{DumpReader, SourceKind};
 use crate::{PlanOptions, Project, Reported, Result, SchemaText, Source, Workspace, reporting};
 
-/// What [`Workspace::init`] starts a project from. By default that is `schema.sql`, or else the folder `migrations`.
+/// The inputs from which [`Workspace::init`] starts a project. The default is `schema.sql` if it exists, and otherwise
+/// the folder `migrations`.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 #[must_use]
@@ -26,7 +27,7 @@ pub struct InitOptions {
 }
 
 impl InitOptions {
-    /// Starts from this schema. One in the workspace's folder is used where it is, and any other is copied.
+    /// Starts from this schema. A source inside the workspace's folder is used in place, and any other is copied.
     pub fn source(mut self, source: Source) -> Self {
         self.source = Some(source);
         self
@@ -80,7 +81,7 @@ impl Workspace {
         options: &InitOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Vec<PathBuf>> {
-        Project::expect_none_in(&self.folder)?;
+        Project::check_no_project_in(&self.folder)?;
         let (source, migrations_setting) = self.source_and_migrations(options)?;
         let default = self.folder.join(Project::default_schema_path());
         let migrations =
@@ -88,7 +89,7 @@ impl Workspace {
         let (mut created, migrations) = match source.or(default.exists().then(|| Source::path(default))) {
             Some(source) => {
                 let created = self.start_from_schema(&source, &migrations_setting, diagnostics)?;
-                // Migrations of some other tool are no reason to refuse a schema.
+                // Unreadable migrations of another tool are only a warning, since the schema is still usable.
                 let warn = |error: &Error| {
                     diagnostics.push(error.diagnostic().clone().with_severity(Severity::Warning))
                 };
@@ -103,8 +104,11 @@ impl Workspace {
                 );
                 let sql = create_statements(&history.dialect, &history.schema(diagnostics)?)?;
                 let text = (!sql.is_empty()).then(|| SchemaText::single(String::new(), sql.into_bytes()));
-                let seed = text.as_ref().map_or(Seed::Nothing, Seed::Copy);
-                (self.create_project(&history.dialect, &seed, &migrations_setting)?, Some(history.folder))
+                let initial_schema = text.as_ref().map_or(InitialSchema::Empty, InitialSchema::Copy);
+                (
+                    self.create_project(&history.dialect, &initial_schema, &migrations_setting)?,
+                    Some(history.folder),
+                )
             }
         };
         if let Some(migrations) = migrations.filter(|migrations| migrations.unrecorded().next().is_some()) {
@@ -114,7 +118,8 @@ impl Workspace {
         Ok(created)
     }
 
-    /// A source that is a folder of migrations cannot be the desired schema too, so it stands for that folder.
+    /// Returns the schema source and the migrations folder. A source that is a folder of migrations cannot also be the
+    /// desired schema, so it is used as the migrations folder.
     fn source_and_migrations(&self, options: &InitOptions) -> Result<(Option<Source>, PathBuf)> {
         let default = Project::default_migrations_folder();
         if let Some(folder) = &options.migrations {
@@ -123,14 +128,14 @@ impl Workspace {
         if let Some(Source(SourceKind::Path(path))) = &options.source
             && let Some(folder) =
                 self.path_within(path).filter(|folder| folder.iter().next().is_some() && path.is_dir())
-            && (folder == default || self.holds_migrations(path)?)
+            && (folder == default || self.contains_migrations(path)?)
         {
             return Ok((None, folder));
         }
         Ok((options.source.clone(), default.to_owned()))
     }
 
-    fn holds_migrations(&self, folder: &Path) -> Result<bool> {
+    fn contains_migrations(&self, folder: &Path) -> Result<bool> {
         let resolver = Resolver::new(self);
         let mut reader = DumpReader::new(&resolver);
         Ok(detect_format(&SchemaText::from_path_with(folder, |path| reader.file(path))?.files).is_some())
@@ -144,23 +149,28 @@ impl Workspace {
     ) -> Result<Vec<PathBuf>> {
         let in_place = if let SourceKind::Path(path) = &source.0 { self.path_within(path) } else { None };
         if in_place.is_none() && !source.is_database() {
-            let (resolver, text) = Resolver::new(self).load_whole(source, diagnostics)?;
+            let (resolver, text) = Resolver::new(self).load_verbatim(source, diagnostics)?;
             let (dialect, _) =
                 resolver.parse_as_written(DumpReader::new(&resolver).copy(&text)?, diagnostics)?;
-            return self.create_project(&dialect, &Seed::Copy(&text), migrations);
+            return self.create_project(&dialect, &InitialSchema::Copy(&text), migrations);
         }
-        let (resolver, text) = Resolver::new(self).load_only(source, diagnostics)?;
+        let (resolver, text) = Resolver::new(self).load_single(source, diagnostics)?;
         let (dialect, schema) = resolver.parse_as_written(text, diagnostics)?;
         match in_place {
-            Some(path) => self.create_project(&dialect, &Seed::InPlace(&path), migrations),
+            Some(path) => self.create_project(&dialect, &InitialSchema::InPlace(&path), migrations),
             None => {
                 let text = SchemaText::of_schema(&schema, &self.diff_options(&PlanOptions::default()))?;
-                self.create_project(&dialect, &Seed::Copy(&text), migrations)
+                self.create_project(&dialect, &InitialSchema::Copy(&text), migrations)
             }
         }
     }
 
-    fn create_project(&self, dialect: &Dialect, seed: &Seed<'_>, migrations: &Path) -> Result<Vec<PathBuf>> {
+    fn create_project(
+        &self,
+        dialect: &Dialect,
+        initial_schema: &InitialSchema<'_>,
+        migrations: &Path,
+    ) -> Result<Vec<PathBuf>> {
         let setting = match &self.dialect_option {
             Some((path, _)) if is_plugin(path) && self.folder.as_os_str().is_empty() => path.clone(),
             // The option is relative to the working folder, and the setting to the project.
@@ -170,15 +180,15 @@ impl Workspace {
             }
             _ => dialect.to_string(),
         };
-        Project::create(&self.folder, &setting, self.encoding(), seed, migrations)
+        Project::create(&self.folder, &setting, self.encoding(), initial_schema, migrations)
     }
 
     /// Returns `path` relative to the workspace's folder, if it lies within that folder.
     fn path_within(&self, path: &Path) -> Option<PathBuf> {
         let folder = or_current(&self.folder);
-        // A link in this folder is used as the link, wherever it leads.
-        let spelled = std::path::absolute(path).ok().filter(|path| !path.iter().any(|part| part == ".."));
-        [(spelled, std::path::absolute(folder)), (fs::canonicalize(path).ok(), fs::canonicalize(folder))]
+        // A symbolic link in this folder counts as inside it, wherever it points.
+        let unresolved = std::path::absolute(path).ok().filter(|path| !path.iter().any(|part| part == ".."));
+        [(unresolved, std::path::absolute(folder)), (fs::canonicalize(path).ok(), fs::canonicalize(folder))]
             .into_iter()
             .find_map(|(path, folder)| Some(path?.strip_prefix(folder.ok()?).ok()?.to_owned()))
     }

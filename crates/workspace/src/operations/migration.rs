@@ -21,13 +21,14 @@ pub struct MigrationOptions {
 }
 
 impl MigrationOptions {
-    /// Writes this format. The default is the project's `migration-format`, else that of the folder, else up and down files.
+    /// Sets the format to write. The default is the project's `migration-format`, then the format of the existing
+    /// migrations, then up and down files.
     pub fn format(mut self, format: MigrationFormat) -> Self {
         self.format = Some(format);
         self
     }
 
-    /// Follows each rename hint onto a name that is in use, and so swaps or replaces the object that has that name.
+    /// Applies a rename hint even if the new name is in use, which swaps or replaces the object that has that name.
     pub fn follow_hints(mut self, follow: bool) -> Self {
         self.follow_hints = follow;
         self
@@ -48,10 +49,11 @@ pub enum CheckMode {
 }
 
 impl Workspace {
-    /// Writes the migration from what the existing ones add up to, to the project's schema. Returns the new files.
+    /// Writes a migration from the schema that the existing migrations produce to the project's schema. Returns the new
+    /// files.
     ///
-    /// It writes one for each of the project's targets, or only for the one that `options` name. It writes nothing if
-    /// the migrations already add up to the schema.
+    /// One migration is written for each of the project's targets, or only for the target that `options` name. Nothing
+    /// is written if the migrations already produce the schema.
     ///
     /// # Errors
     ///
@@ -92,13 +94,14 @@ impl Workspace {
         })
     }
 
-    /// Checks that the migrations are as they were recorded, do not collide, and add up to the project's schema.
+    /// Checks that the migrations match their recorded checksums, do not collide, and produce the project's schema.
     ///
-    /// It checks those of each of the project's targets, or only of `target`.
+    /// The migrations of every target are checked, unless `target` names one.
     ///
     /// # Errors
     ///
-    /// Fails if the schema or a migration cannot be read. What the check finds is no error, and is in its result.
+    /// Fails if the schema or a migration cannot be read. Problems that the check finds are returned in the result, not
+    /// as an error.
     pub fn check_migrations(
         &self,
         target: Option<&str>,
@@ -106,7 +109,7 @@ impl Workspace {
     ) -> Result<Reported<MigrationCheck>, Error> {
         reporting(|diagnostics| {
             let staged =
-                (mode == CheckMode::Staged).then(|| self.as_in(&Repository::discover(&self.git)?.index()?));
+                (mode == CheckMode::Staged).then(|| self.at_tree(&Repository::discover(&self.git)?.index()?));
             let staged = staged.transpose()?;
             let workspace = staged.as_ref().unwrap_or(self);
             let options = &DiffOptions::default().manage_owners(workspace.project()?.config().manage_owners);
@@ -126,8 +129,8 @@ impl Workspace {
 
     /// Moves a migration to the end, with those that were planned on top of it. Returns each file's old and new path.
     ///
-    /// `migration` is its name or one of its files. No database may have run it yet. Without a `target`, it belongs to
-    /// the one whose folder holds that file.
+    /// `migration` is the migration's name or one of its files. It must not have been run on any database. The default
+    /// `target` is the one whose folder contains that file.
     ///
     /// # Errors
     ///
@@ -150,7 +153,7 @@ impl Workspace {
         project.migrations(target.name.as_deref(), None)?.renumber(migration)
     }
 
-    /// Returns the migrations of `target` or else of each target, with the schema that they should add up to.
+    /// Returns the migrations of `target`, or by default of each target, with the schema that they should produce.
     fn histories(
         &self,
         target: Option<&str>,

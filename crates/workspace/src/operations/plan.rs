@@ -16,7 +16,7 @@ impl Workspace {
     /// Fails if the source cannot be loaded or parsed, or if its dialect is not known.
     pub fn read(&self, source: &Source) -> Result<Reported<Schema>, Error> {
         reporting(|diagnostics| {
-            let (resolver, text) = Resolver::new(self).load_only(source, diagnostics)?;
+            let (resolver, text) = Resolver::new(self).load_single(source, diagnostics)?;
             resolver.parse_as_written(text, diagnostics).map(|(_, schema)| schema)
         })
     }
@@ -28,7 +28,7 @@ impl Workspace {
     /// Fails if the source cannot be read, or if its schema cannot be translated or written as SQL.
     pub fn create(&self, source: &Source, options: &PlanOptions) -> Result<Reported<Plan>, Error> {
         reporting(|diagnostics| {
-            let (resolver, text) = Resolver::new(self).load_only(source, diagnostics)?;
+            let (resolver, text) = Resolver::new(self).load_single(source, diagnostics)?;
             resolver.plan_creation(&resolver.target(options)?, text, &self.diff_options(options), diagnostics)
         })
     }
@@ -73,7 +73,7 @@ impl Workspace {
 }
 
 impl Resolver<'_> {
-    /// Parses `text` without a translation, and returns the dialect that was chosen for it too.
+    /// Parses `text` without translating it, and returns the chosen dialect with the schema.
     pub(crate) fn parse_as_written(
         &self,
         text: SchemaText,

@@ -16,12 +16,13 @@ pub struct RecordedVersion {
     pub name: String,
     /// When the version was recorded, as `2025-01-31 09:30:00 UTC`.
     pub recorded_at: String,
-    /// A sentence for each file that was changed, added or removed since. It is empty for an intact version.
+    /// A sentence for each file that was changed, added or removed after recording. The list is empty for an intact
+    /// version.
     pub edits: Vec<String>,
 }
 
 impl Workspace {
-    /// Records the project's schema, or else `source`, as a new version. Returns the version's folder.
+    /// Records `source`, or by default the project's schema, as a new version. Returns the version's folder.
     ///
     /// # Errors
     ///
@@ -33,10 +34,10 @@ impl Workspace {
     ) -> Result<Reported<PathBuf>, Error> {
         reporting(|diagnostics| {
             let name: VersionName = name.parse()?;
-            self.expect_one_schema()?;
-            self.project()?.versions()?.expect_unused(&name)?;
+            self.check_single_schema()?;
+            self.project()?.versions()?.check_unused(&name)?;
             let source = source.cloned().unwrap_or_else(|| self.schema_source());
-            let (resolver, text) = Resolver::new(self).load_whole(&source, diagnostics)?;
+            let (resolver, text) = Resolver::new(self).load_verbatim(&source, diagnostics)?;
             let (dialect, _) =
                 resolver.parse_as_written(DumpReader::new(&resolver).copy(&text)?, diagnostics)?;
             Ok(self.versions_to_extend()?.record(name, &dialect.to_string(), &text)?.folder().to_owned())

@@ -1,4 +1,4 @@
-//! Reading scripts that may be too large to hold, because most of them is rows.
+//! Reads dumps that may be too large for memory because they consist mostly of rows.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -13,12 +13,12 @@ use super::{SchemaText, Source, SourceKind};
 use crate::Result;
 use crate::resolver::Resolver;
 
-/// Up to this size, holding a source's rows costs less than a pass to leave them out.
+/// Up to this size, keeping a source's rows in memory costs less than a pass to strip them.
 const SMALL_BYTES: usize = 16 << 20;
-/// Enough to hold a dump's header, and to show that a file is binary.
+/// This many bytes are enough to contain a dump's header, and to show that a file is binary.
 const START_BYTES: usize = 64 << 10;
 
-/// The dialect of the dump that `bytes` are the start of.
+/// Returns the dialect that the header of a dump names, if `bytes` start with one.
 pub fn dialect_of(bytes: &[u8]) -> Option<Dialect> {
     Dialect::detect(&SqlFile::new("", start_of(bytes)))
 }
@@ -27,31 +27,33 @@ fn start_of(bytes: &[u8]) -> &[u8] {
     &bytes[..bytes.len().min(START_BYTES)]
 }
 
-/// Reads the files of one source: whole while they add up to little, and from there on without their rows.
+/// Reads the files of one source. Once their total size reaches `SMALL_BYTES`, their rows are stripped.
 pub struct DumpReader<'r> {
     resolver: &'r Resolver<'r>,
-    held_bytes: usize,
+    bytes_in_memory: usize,
     /// The start of the first file. In a folder, the files of rows may have no header of their own.
     first_start: Vec<u8>,
 }
 
 impl<'r> DumpReader<'r> {
     pub fn new(resolver: &'r Resolver<'r>) -> Self {
-        Self { resolver, held_bytes: 0, first_start: Vec::new() }
+        Self { resolver, bytes_in_memory: 0, first_start: Vec::new() }
     }
 
     pub fn stdin(self) -> Result<SchemaText> {
         let name = Source(SourceKind::Stdin).to_string();
-        let bytes = self.stream(io::stdin().lock(), self.room()).map_err(Error::reading(Path::new(&name)))?;
+        let bytes = self
+            .stream(io::stdin().lock(), self.remaining_bytes())
+            .map_err(Error::reading(Path::new(&name)))?;
         Ok(SchemaText::single(name, bytes))
     }
 
     pub fn file(&mut self, path: &Path) -> io::Result<Vec<u8>> {
         let metadata = path.metadata()?;
         let bytes = if !metadata.is_file() {
-            // A pipe, such as that of `<(pg_dump)`, has no size to go by.
-            self.stream(File::open(path)?, self.room())?
-        } else if metadata.len() < self.room() as u64 || is_model_file(&path.to_string_lossy()) {
+            // A pipe, such as `<(pg_dump)`, has no known size.
+            self.stream(File::open(path)?, self.remaining_bytes())?
+        } else if metadata.len() < self.remaining_bytes() as u64 || is_model_file(&path.to_string_lossy()) {
             fs::read(path)?
         } else {
             self.stream(File::open(path)?, START_BYTES)?
@@ -60,38 +62,38 @@ impl<'r> DumpReader<'r> {
         Ok(bytes)
     }
 
-    /// What to read the schema from, where `text` itself is to be kept byte for byte.
+    /// Returns a copy of `text` for parsing, with the rows of large files stripped. `text` itself stays unchanged.
     pub fn copy(mut self, text: &SchemaText) -> Result<SchemaText> {
         text.try_map(|SchemaFile { name, bytes, .. }| {
-            let is_whole = bytes.len() < self.room() || is_model_file(name);
+            let is_whole = bytes.len() < self.remaining_bytes() || is_model_file(name);
             let copy = if is_whole { Ok(bytes.clone()) } else { self.stream(&bytes[..], START_BYTES) };
             copy.inspect(|copy| self.count(copy)).map_err(Error::reading(Path::new(&name)))
         })
     }
 
-    fn room(&self) -> usize {
-        SMALL_BYTES.saturating_sub(self.held_bytes).max(START_BYTES)
+    fn remaining_bytes(&self) -> usize {
+        SMALL_BYTES.saturating_sub(self.bytes_in_memory).max(START_BYTES)
     }
 
     fn count(&mut self, bytes: &[u8]) {
         if self.first_start.is_empty() {
             self.first_start = start_of(bytes).to_owned();
         }
-        self.held_bytes += bytes.len();
+        self.bytes_in_memory += bytes.len();
     }
 
-    /// All of `input`, if it is shorter than `whole_below`.
+    /// Reads `input`, and strips its rows unless it is shorter than `whole_below` bytes.
     fn stream(&self, mut input: impl Read, whole_below: usize) -> io::Result<Vec<u8>> {
         let mut start = Vec::new();
         let is_all = input.by_ref().take(whole_below as u64).read_to_end(&mut start)? < whole_below;
-        // Its start is enough for the reader to refuse a binary file.
+        // The start of a binary file is enough for the parser to reject it.
         let flaw = ddlplan_text::decode(start_of(&start), None).flaw;
         if is_all || flaw.is_some_and(|flaw| flaw.kind == FlawKind::Binary) {
             return Ok(start);
         }
-        // The header comes first, since a dump of a target is not in the chosen dialect.
+        // The header takes priority, because a dump of a target is not in the chosen dialect.
         let dumped_by = dialect_of(&start).or_else(|| dialect_of(&self.first_start));
-        // If none is chosen, or not rightly, reading the schema will say so.
+        // If the dialect is missing or invalid, parsing the schema reports that later.
         match dumped_by.or_else(|| self.resolver.dialect(&[]).ok()) {
             Some(dialect) => {
                 log::debug!("leaving the rows out of a large {dialect} script");

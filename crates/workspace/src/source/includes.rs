@@ -11,7 +11,8 @@ use crate::source::SchemaText;
 const REMEDY: &str = "give the path of an .xml file, relative to this one; nothing is fetched";
 
 impl SchemaText {
-    /// It was read from `path`. `fetch` gives the file at another path, if there is one.
+    /// Adds the mapping files that this source includes. `path` is where the source was read from, and `fetch` returns
+    /// the file at another path if it exists.
     pub(crate) fn with_includes(
         mut self,
         path: &Path,
@@ -24,15 +25,15 @@ impl SchemaText {
         while let Some((path, file)) = unread.pop() {
             let text = file.decode().text;
             for (offset, href) in references(&text) {
-                let refusal = |problem: &str| {
+                let error = |problem: &str| {
                     error_at(Path::new(&file.name), &text, offset, &format!("{href:?} {problem}"), REMEDY)
                 };
                 if href.contains(':') || Path::new(&href).has_root() || !folder::is_xml(&href) {
-                    return Err(refusal("cannot be included"));
+                    return Err(error("cannot be included"));
                 }
                 let wanted = normalised(&path.with_file_name(&href));
                 if seen.insert(wanted.clone()) {
-                    let found = fetch(&wanted)?.ok_or_else(|| refusal("does not exist"))?;
+                    let found = fetch(&wanted)?.ok_or_else(|| error("does not exist"))?;
                     let found = SchemaFile { relative: wanted.display().to_string(), ..found };
                     self.included.push(found.clone());
                     unread.push((wanted, found));
@@ -43,7 +44,7 @@ impl SchemaText {
     }
 }
 
-/// Each `href` with its offset. What is wrong with the file is for its reader to say.
+/// Returns the offset and the `href` of each include. Malformed XML is ignored here, because the parser reports it.
 fn references(text: &str) -> Vec<(usize, String)> {
     let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
     let Ok(document) = roxmltree::Document::parse_with_options(text, options) else { return Vec::new() };
@@ -53,7 +54,7 @@ fn references(text: &str) -> Vec<(usize, String)> {
     includes.map(|node| (node.range().start, node.attribute("href").unwrap_or_default().to_owned())).collect()
 }
 
-/// Without `.`, and with `..` only at its start.
+/// Returns `path` without `.` components, and with `..` only at its start.
 fn normalised(path: &Path) -> PathBuf {
     path.components().fold(PathBuf::new(), |mut so_far, part| {
         match part {

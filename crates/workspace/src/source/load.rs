@@ -29,8 +29,12 @@ impl<'w> Resolver<'w> {
         Ok(OpenSource { source, database })
     }
 
-    /// Returns the files of the one source of an operation, and the resolver that takes that source into account.
-    pub fn load_only(self, source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Result<(Self, SchemaText)> {
+    /// Loads the only source of an operation. Returns its files, and a resolver that takes that source into account.
+    pub fn load_single(
+        self,
+        source: &Source,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Result<(Self, SchemaText)> {
         let resolver = self.for_sources(&[source])?;
         let mut open = resolver.open(source)?;
         let resolver = resolver.on_server(open.database.as_ref());
@@ -50,7 +54,7 @@ impl<'w> Resolver<'w> {
         Ok((resolver, text))
     }
 
-    /// Returns the files of a source for reading its schema, so a large dump comes without its rows.
+    /// Loads the files of a source for parsing. The rows of a large dump are stripped.
     pub fn load(&self, open: &mut OpenSource<'_>, diagnostics: &mut Vec<Diagnostic>) -> Result<SchemaText> {
         let mut reader = DumpReader::new(self);
         match (&mut open.database, &open.source.0) {
@@ -63,14 +67,14 @@ impl<'w> Resolver<'w> {
         }
     }
 
-    /// Like [`Resolver::load_only`], but byte for byte, for keeping a copy.
-    pub fn load_whole(
+    /// Loads a source like [`Resolver::load_single`], but without stripping rows, so that an exact copy can be stored.
+    pub fn load_verbatim(
         self,
         source: &Source,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<(Self, SchemaText)> {
         if source.is_database() {
-            return self.load_only(source, diagnostics);
+            return self.load_single(source, diagnostics);
         }
         let resolver = self.for_sources(&[source])?;
         let text = resolver.load_files(source, |path| fs::read(path), diagnostics)?;
@@ -84,7 +88,7 @@ impl<'w> Resolver<'w> {
         text.map_err(|error| mistakes::explain(self.workspace, &project.schema_path(), error))
     }
 
-    /// `read` gives what to hold of each file on disk.
+    /// Loads the files of `source`, calling `read` for the contents of each file on disk.
     fn load_files(
         &self,
         source: &Source,
@@ -114,7 +118,7 @@ impl<'w> Resolver<'w> {
             SourceKind::Database(_) => return self.load(&mut self.open(source)?, diagnostics),
         };
         log::debug!("loaded {} files from {source}", text.files.len());
-        mistakes::expect_no_database_file(source, &text)?;
+        mistakes::check_not_database_file(source, &text)?;
         if text.files.is_empty() {
             let message = format!("{source} holds no .sql files, so it is read as an empty schema");
             diagnostics.push(Diagnostic::warning(message, ""));
@@ -124,7 +128,7 @@ impl<'w> Resolver<'w> {
 }
 
 impl OpenSource<'_> {
-    /// Returns what inspecting the database has warned of.
+    /// Returns the warnings from inspecting the database.
     pub fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
         self.database.iter().flat_map(Database::warnings)
     }

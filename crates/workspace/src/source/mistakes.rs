@@ -1,4 +1,4 @@
-//! Guesses what somebody meant by a source that cannot be read.
+//! Suggests what the user may have meant by a source that cannot be read.
 
 use std::path::Path;
 
@@ -8,7 +8,8 @@ use super::{SchemaText, Source, SourceKind};
 use crate::git::Repository;
 use crate::{Result, Workspace, WorkspaceExt};
 
-/// Gives the `error` from reading `path` a closer remedy, if that path does not exist and names something else.
+/// Returns the `error` from reading `path`, with a more specific remedy if the path does not exist and looks like
+/// another kind of source.
 pub fn explain(workspace: &Workspace, path: &Path, error: Error) -> Error {
     let is_missing = error.kind() == ErrorKind::NotFound && !path.exists();
     match is_missing.then(|| remedy(workspace, path)).flatten() {
@@ -20,7 +21,7 @@ pub fn explain(workspace: &Workspace, path: &Path, error: Error) -> Error {
     }
 }
 
-pub fn expect_no_database_file(source: &Source, text: &SchemaText) -> Result<()> {
+pub fn check_not_database_file(source: &Source, text: &SchemaText) -> Result<()> {
     match (&source.0, &text.files[..]) {
         (SourceKind::Path(_), [file]) if file.bytes.starts_with(b"SQLite format 3\0") => Err(Error::new(
             ErrorKind::InvalidArgument,

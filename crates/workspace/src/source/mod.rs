@@ -23,7 +23,7 @@ use crate::versions::VersionName;
 
 /// The place that a schema is read from. It never displays a password.
 ///
-/// | written as | stands for |
+/// | written as | means |
 /// |---|---|
 /// | a path | a file, or a folder of SQL, of migrations or of an ORM model |
 /// | `@NAME` | a recorded version of the project's schema |

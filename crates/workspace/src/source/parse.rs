@@ -23,7 +23,7 @@ impl SchemaText {
         self.detected_dialects().any(|found| dialect.is_none_or(|wanted| wanted.base_name() == found.name()))
     }
 
-    /// Parses the files. An ORM model gives a schema of the dialect `ansi`, whatever `dialect` is.
+    /// Parses the files. The schema of an ORM model always has the dialect `ansi`, whatever `dialect` is.
     ///
     /// The schema's own warnings are not added to `diagnostics`.
     pub fn parse(self, dialect: &Dialect, diagnostics: &mut Vec<Diagnostic>) -> Result<Schema> {

@@ -17,9 +17,9 @@ use crate::config::Config;
 pub struct SchemaText {
     pub layout: Layout,
     pub files: Vec<SchemaFile>,
-    /// Mapping files from elsewhere. Their `relative` starts from the working folder.
+    /// The mapping files that `files` include. Their `relative` paths start from the working folder.
     pub included: Vec<SchemaFile>,
-    /// The settings under which it was written, if it is a model.
+    /// The settings to read the files with, if they are an ORM model.
     pub model: Option<model::Settings>,
 }
 
@@ -28,14 +28,14 @@ impl SchemaText {
         Self::from_path_with(path, |file| fs::read(file))
     }
 
-    /// `read` gives what to hold of each of its own files, and is called in their order.
+    /// Loads the source at `path`. `read` is called in order for the contents of each file, except for included ones.
     pub fn from_path_with(path: &Path, read: impl FnMut(&Path) -> io::Result<Vec<u8>>) -> Result<Self> {
-        let whole = |path: &Path| Self::own_files(path, |file| fs::read(file));
+        let whole = |path: &Path| Self::without_includes(path, |file| fs::read(file));
         let fetch = |path: &Path| Ok(if path.is_file() { whole(path)?.files.pop() } else { None });
-        Self::own_files(path, read)?.with_includes(path, fetch)
+        Self::without_includes(path, read)?.with_includes(path, fetch)
     }
 
-    fn own_files(path: &Path, mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>) -> Result<Self> {
+    fn without_includes(path: &Path, mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>) -> Result<Self> {
         if path.is_dir() {
             let names = folder::schema_files(path)?.into_iter().filter(|relative| !folder::is_undo(relative));
             let mut text =
@@ -57,13 +57,13 @@ impl SchemaText {
         }
     }
 
-    /// Each file is given by its path within the folder.
+    /// Creates a folder source from pairs of a relative path and the file's contents.
     pub fn of_files(files: impl IntoIterator<Item = (String, Vec<u8>)>) -> Self {
         let file = |(relative, bytes)| SchemaFile::at(Path::new(""), relative, bytes);
         Self::folder(files.into_iter().map(file).collect())
     }
 
-    /// Writes all of it or nothing, and overwrites nothing.
+    /// Writes the files to `path` atomically. Fails rather than overwrite anything.
     pub fn save(&self, path: &Path) -> Result<()> {
         if let (Layout::File, [file]) = (self.layout, &self.files[..]) {
             return StagedFile::new(path, &file.bytes)?.commit();
@@ -77,16 +77,16 @@ impl SchemaText {
         self.files.first().is_some_and(|file| is_model_file(&file.name))
     }
 
-    /// Gives a model the settings to be read with, unless it has its own.
+    /// Sets the settings for reading an ORM model, unless they are already set.
     #[must_use]
-    pub fn under(mut self, settings: &model::Settings) -> Self {
+    pub fn with_model_settings(mut self, settings: &model::Settings) -> Self {
         if self.is_model() {
             self.model.get_or_insert_with(|| settings.clone());
         }
         self
     }
 
-    /// Gives each file the encoding to be read with, unless it has its own.
+    /// Sets the encoding of each file that does not have one yet.
     #[must_use]
     pub fn in_encoding(mut self, encoding: Option<Encoding>) -> Self {
         for file in self.files.iter_mut().chain(&mut self.included) {
@@ -95,7 +95,7 @@ impl SchemaText {
         self
     }
 
-    /// A copy in which `bytes_of` gives the contents of each of its own files.
+    /// Returns a copy in which `bytes_of` supplies the contents of each file. Included files are unchanged.
     pub fn try_map<E>(&self, mut bytes_of: impl FnMut(&SchemaFile) -> Result<Vec<u8>, E>) -> Result<Self, E> {
         let copy =
             |file: &SchemaFile| Ok(SchemaFile { encoding: file.encoding, ..file.recoded(bytes_of(file)?) });
@@ -107,7 +107,7 @@ impl SchemaText {
         self.files.iter().chain(&self.included)
     }
 
-    /// What a copy of it is called, in a new project or a recorded version.
+    /// Returns the file or folder name for a copy of this source in a new project or a recorded version.
     pub(crate) fn stored_name(&self) -> &'static str {
         match (self.layout, &self.files[..]) {
             (Layout::Folder, _) => "schema",
@@ -121,8 +121,8 @@ impl SchemaText {
         Self::folder(Vec::new())
     }
 
-    /// Calls each file by `name` of its path, were the source at `path`.
-    pub fn named_after(mut self, path: &Path, name: impl Fn(&Path) -> String) -> Self {
+    /// Sets the name that messages show for each file, by calling `name` with the file's path under `path`.
+    pub fn with_display_names(mut self, path: &Path, name: impl Fn(&Path) -> String) -> Self {
         for file in &mut self.files {
             file.name = if file.relative.is_empty() { name(path) } else { name(&path.join(&file.relative)) };
         }
@@ -130,24 +130,25 @@ impl SchemaText {
         self
     }
 
-    /// The files that `earlier` lacks or has in another form.
+    /// Returns the files that were added or changed since `earlier`.
     pub fn changed_since(self, earlier: &Self) -> Vec<SchemaFile> {
-        let known: HashMap<_, _> = earlier.files.iter().map(|file| (&file.relative, &file.bytes)).collect();
+        let earlier_bytes: HashMap<_, _> =
+            earlier.files.iter().map(|file| (&file.relative, &file.bytes)).collect();
         let is_same = |file: &SchemaFile| {
-            known.get(&file.relative).is_some_and(|bytes| {
+            earlier_bytes.get(&file.relative).is_some_and(|bytes| {
                 **bytes == file.bytes || Checksum::of(bytes) == Checksum::of(&file.bytes)
             })
         };
         self.files.into_iter().filter(|file| !is_same(file)).collect()
     }
 
-    /// The `schema.sql` of a project that starts from nothing.
+    /// Returns the `schema.sql` of a project that starts empty.
     pub(crate) fn placeholder() -> Self {
         let comment = "-- The schema you want, as CREATE statements.\n";
         Self::single(Config::DEFAULT_SCHEMA.to_owned(), comment.into())
     }
 
-    /// A schema of one file, which messages call `name`.
+    /// Creates a source of one file, which messages call `name`.
     pub fn single(name: String, bytes: Vec<u8>) -> Self {
         Self::new(Layout::File, vec![SchemaFile { name, relative: String::new(), bytes, encoding: None }])
     }

@@ -1,4 +1,4 @@
-//! Where a schema's files lie within a version. `prefix` is empty, or the folder of a data source.
+//! The layout of a schema's files within a version. `prefix` is empty, or the folder of a data source.
 
 use ddlplan_files::{Checksum, Layout, SchemaFile, StagedFolder};
 
@@ -9,12 +9,12 @@ use crate::source::SchemaText;
 const INCLUDED: &str = "included/";
 
 pub fn stage(folder: &StagedFolder, prefix: &str, text: &SchemaText, manifest: &mut Manifest) -> Result<()> {
-    let own = text.files.iter().map(|file| match text.layout {
+    let schema_files = text.files.iter().map(|file| match text.layout {
         Layout::File => text.stored_name().to_owned(),
         Layout::Folder => format!("{}/{}", text.stored_name(), file.relative),
     });
     let included = (1..=text.included.len()).map(|number| format!("{INCLUDED}{number}.xml"));
-    for (path, file) in own.chain(included).zip(text.all_files()) {
+    for (path, file) in schema_files.chain(included).zip(text.all_files()) {
         let path = format!("{prefix}{path}");
         folder.add(&path, &file.bytes)?;
         let encoding = file.needed_encoding();
@@ -30,21 +30,23 @@ pub fn stage(folder: &StagedFolder, prefix: &str, text: &SchemaText, manifest: &
     Ok(())
 }
 
-/// Takes those under `prefix` out of `files`. The `relative` of each is its path within the version.
-pub fn unstage(files: &mut Vec<SchemaFile>, prefix: &str, manifest: &Manifest) -> SchemaText {
+/// Removes the files under `prefix` from `files`, and returns them as a schema. Each file's `relative` must be its path
+/// within the version.
+pub fn extract(files: &mut Vec<SchemaFile>, prefix: &str, manifest: &Manifest) -> SchemaText {
     let within = files.extract_if(.., |file| file.relative.starts_with(prefix));
-    let (included, own): (Vec<_>, Vec<_>) =
+    let (included, schema_files): (Vec<_>, Vec<_>) =
         within.partition(|file| file.relative[prefix.len()..].starts_with(INCLUDED));
     let within_schema = |file: &SchemaFile| Some(file.relative[prefix.len()..].split_once('/')?.1.to_owned());
-    let layout = if matches!(&own[..], [file] if within_schema(file).is_none()) {
+    let layout = if matches!(&schema_files[..], [file] if within_schema(file).is_none()) {
         Layout::File
     } else {
         Layout::Folder
     };
-    let own =
-        own.into_iter().map(|file| SchemaFile { relative: within_schema(&file).unwrap_or_default(), ..file });
-    let mut text = SchemaText::new(layout, own.collect());
+    let schema_files = schema_files
+        .into_iter()
+        .map(|file| SchemaFile { relative: within_schema(&file).unwrap_or_default(), ..file });
+    let mut text = SchemaText::new(layout, schema_files.collect());
     text.included =
         included.into_iter().map(|file| SchemaFile { relative: file.name.clone(), ..file }).collect();
-    manifest.model.iter().fold(text, SchemaText::under)
+    manifest.model.iter().fold(text, SchemaText::with_model_settings)
 }

@@ -10,24 +10,24 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 use super::VersionName;
 use crate::config::{Identifier, TrackedTables};
 
-/// `version.toml`. Each version has its own and no file lists them all, so that two branches can each record
-/// one without a conflict.
+/// The contents of `version.toml`. Each version has its own manifest and no file lists them all, so that two branches
+/// can each record a version without a merge conflict.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Manifest {
     pub format: u32,
     pub name: VersionName,
-    /// The dialect in which the schema was found valid. Data sources each have their own.
+    /// The dialect in which the schema was validated. Data sources each have their own.
     pub dialect: Option<String>,
     pub recorded: Timestamp,
-    /// Sorts the versions: the time of recording in milliseconds, raised above that of every version then
-    /// present. So a slow clock cannot reorder one history, and merged histories interleave by time.
+    /// The sort key: the time of recording in milliseconds, raised above the key of every existing version. A slow
+    /// clock therefore cannot reorder one history, and merged histories interleave by time.
     pub order: i64,
-    /// In the order in which they are read.
+    /// The version's files, in the order in which they are read.
     pub files: Vec<RecordedFile>,
-    /// Set if the files are an ORM model.
+    /// The settings to read the files with, if they are an ORM model.
     pub model: Option<model::Settings>,
-    /// Each has its files in a folder of its name.
+    /// The data sources. Each has its files in a folder named after it.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub sources: BTreeMap<Identifier, RecordedSource>,
 }
@@ -42,11 +42,11 @@ pub struct RecordedSource {
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct RecordedFile {
-    /// Relative to the manifest, with `/` between its parts.
+    /// The path relative to the manifest, with `/` as the separator.
     #[serde(deserialize_with = "path_within_version")]
     pub path: String,
     pub sha256: Checksum,
-    /// Set if the file cannot be read without. The project's setting may change later.
+    /// The file's encoding, if it cannot be read without one. It is recorded because the project's setting may change.
     pub encoding: Option<Encoding>,
 }
 
@@ -57,11 +57,11 @@ impl Stored for Manifest {
 
 impl Manifest {
     pub const FILE_NAME: &str = "version.toml";
-    /// A version of one SQL schema keeps to it, so that an older ddlplan reads that too.
+    /// The first format. It is still written for a version of one SQL schema, so that an older ddlplan can read it.
     pub const PLAIN_FORMAT: u32 = 1;
-    /// Adds models and data sources.
+    /// The format that adds ORM models and data sources.
     pub const COMPOSITE_FORMAT: u32 = 2;
-    /// Adds the encodings of files.
+    /// The format that adds the encodings of files.
     pub const ENCODED_FORMAT: u32 = 3;
 
     pub fn to_toml(&self) -> String {

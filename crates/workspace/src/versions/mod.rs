@@ -22,7 +22,7 @@ use crate::source::SchemaText;
 #[derive(Debug)]
 pub struct Versions {
     folder: PathBuf,
-    /// Oldest first.
+    /// The versions, oldest first.
     recorded: Vec<Version>,
 }
 
@@ -42,7 +42,7 @@ impl Versions {
         Ok(Self { folder, recorded })
     }
 
-    /// Gives the files that were recorded without an encoding one to be read with.
+    /// Sets the encoding of the files that were recorded without one.
     pub(crate) fn in_encoding(mut self, encoding: Option<Encoding>) -> Self {
         for file in self.recorded.iter_mut().flat_map(|version| &mut version.manifest.files) {
             file.encoding = file.encoding.or(encoding);
@@ -50,12 +50,12 @@ impl Versions {
         self
     }
 
-    /// In the order recorded.
+    /// Returns the versions in the order in which they were recorded.
     pub fn all(&self) -> &[Version] {
         &self.recorded
     }
 
-    /// The place of `name` in [`Self::all`].
+    /// Returns the index of the version `name` in [`Self::all`].
     pub fn position(&self, name: &VersionName) -> Result<usize> {
         self.recorded.iter().position(|version| version.name == *name).ok_or_else(|| {
             Error::new(ErrorKind::NotFound, format!("there is no version {name}"), self.known_names())
@@ -77,7 +77,7 @@ impl Versions {
         Ok(&self.recorded[self.position(name)?])
     }
 
-    pub fn expect_unused(&self, name: &VersionName) -> Result<()> {
+    pub fn check_unused(&self, name: &VersionName) -> Result<()> {
         let mut names = self.recorded.iter().map(Version::name);
         match names.find(|existing| existing.as_str().eq_ignore_ascii_case(name.as_str())) {
             None => Ok(()),
@@ -96,18 +96,18 @@ impl Versions {
         }
     }
 
-    /// Stores `text`, which the caller has found to be a valid schema, as the newest version.
+    /// Stores `text` as the newest version. The caller must have checked that it is a valid schema.
     pub fn record(&mut self, name: VersionName, dialect: &str, text: &SchemaText) -> Result<&Version> {
         self.record_at(Timestamp::now(), name, Contents::Schema { dialect, text })
     }
 
-    /// The same for a project with data sources.
+    /// Stores the snapshots of a project's data sources as the newest version.
     pub fn record_sources(&mut self, name: VersionName, snapshots: &[Snapshot]) -> Result<&Version> {
         self.record_at(Timestamp::now(), name, Contents::Sources(snapshots))
     }
 
     fn record_at(&mut self, now: Timestamp, name: VersionName, contents: Contents<'_>) -> Result<&Version> {
-        self.expect_unused(&name)?;
+        self.check_unused(&name)?;
         let folder = self.folder.join(name.as_str());
         let staged = StagedFolder::new(&folder)?;
         let after_the_last = self.recorded.last().map_or(0, |last| last.manifest.order.saturating_add(1));
@@ -173,7 +173,8 @@ pub enum Edit {
 }
 
 impl Version {
-    /// `None` for a folder that a change of branch has left behind with nothing of a version in it.
+    /// Loads the version in `folder`. Returns `None` if it has no manifest and no schema files, as can happen after
+    /// switching branches.
     fn load(folder: PathBuf) -> Result<Option<Self>> {
         let manifest_path = folder.join(Manifest::FILE_NAME);
         if !manifest_path.exists() {
@@ -198,13 +199,13 @@ impl Version {
         &self.folder
     }
 
-    /// When it was recorded, as `2025-01-31 09:30:00 UTC`.
+    /// Returns when the version was recorded, as `2025-01-31 09:30:00 UTC`.
     pub fn date(&self) -> impl fmt::Display {
         self.manifest.recorded.strftime("%Y-%m-%d %H:%M:%S UTC")
     }
 
-    /// Whether `text` is what was recorded, line ends aside.
-    pub fn holds(&self, text: &SchemaText) -> bool {
+    /// Returns whether `text` equals what was recorded, ignoring line endings.
+    pub fn matches(&self, text: &SchemaText) -> bool {
         let recorded = self.manifest.files.iter().map(|file| file.sha256.clone());
         recorded.eq(text.all_files().map(|file| Checksum::of(&file.bytes)))
             && self.manifest.model == text.model
@@ -214,22 +215,22 @@ impl Version {
         self.inspect().map(|(_, edits)| edits)
     }
 
-    /// The schema as it was recorded. Fails if it has been edited since.
+    /// Returns the schema as it was recorded. Fails if it has been edited since.
     pub fn read(&self) -> Result<SchemaText> {
         if self.manifest.sources.is_empty() {
-            return Ok(contents::unstage(&mut self.intact_files()?, "", &self.manifest));
+            return Ok(contents::extract(&mut self.intact_files()?, "", &self.manifest));
         }
-        Err(self.without_source("holds data sources, not one schema".to_owned()))
+        Err(self.wrong_source_error("holds data sources, not one schema".to_owned()))
     }
 
-    /// Empty for a version of one schema.
+    /// Returns a snapshot of each data source. The list is empty for a version of one schema.
     pub fn snapshots(&self) -> Result<Vec<Snapshot>> {
         let mut files = self.intact_files()?;
         let snapshot = |(source, recorded): (&Identifier, &RecordedSource)| Snapshot {
             source: source.clone(),
             dialect: recorded.dialect.clone(),
             tables: recorded.tables.clone(),
-            text: contents::unstage(&mut files, &format!("{source}/"), &self.manifest),
+            text: contents::extract(&mut files, &format!("{source}/"), &self.manifest),
         };
         Ok(self.manifest.sources.iter().map(snapshot).collect())
     }
@@ -241,10 +242,10 @@ impl Version {
 
     pub fn snapshot(&self, source: &str) -> Result<Snapshot> {
         let found = self.snapshots()?.into_iter().find(|snapshot| *snapshot.source == *source);
-        found.ok_or_else(|| self.without_source(format!("has no data source {source:?}")))
+        found.ok_or_else(|| self.wrong_source_error(format!("has no data source {source:?}")))
     }
 
-    fn without_source(&self, problem: String) -> Error {
+    fn wrong_source_error(&self, problem: String) -> Error {
         let name = self.name.clone();
         let mut choices: Vec<_> =
             self.manifest.sources.keys().map(|source| format!("@{name}/{source}")).collect();
@@ -334,14 +335,15 @@ mod tests {
             versions.record_at(time.parse().unwrap(), name.parse().unwrap(), contents).unwrap();
         }
         let versions = Versions::load(home.path().to_owned()).unwrap();
-        let listed: Vec<_> = versions.all().iter().map(|it| format!("{} {}", it.name(), it.date())).collect();
+        let listed: Vec<_> =
+            versions.all().iter().map(|version| format!("{} {}", version.name(), version.date())).collect();
         assert_eq!(
             listed,
             ["c 2030-01-01 00:00:00 UTC", "b 2020-01-01 00:00:00 UTC", "a 2020-01-01 00:00:00 UTC"]
         );
     }
 
-    /// Projects hold files like this one, so it must stay readable as it stands.
+    /// Existing projects contain manifests like this one, so it must stay readable unchanged.
     #[test]
     fn reads_format_1() {
         let manifest = r#"

@@ -12,7 +12,7 @@ const MAX_LENGTH: usize = 20;
 pub struct VersionName(String);
 
 impl VersionName {
-    /// Parses an argument that can only be a version, so that the `@` of a source is optional.
+    /// Parses an argument that can only be a version name, so the leading `@` is optional.
     pub fn of_argument(argument: &str) -> Result<Self, Error> {
         argument.strip_prefix('@').unwrap_or(argument).parse()
     }

@@ -13,13 +13,13 @@ use super::Days;
 use crate::layout::{Key, Table, TableColumn, TableName};
 use crate::store::{Step, Store};
 use crate::stored_type::{StoredType, Width};
-use crate::value::{in_utc, moment_text};
+use crate::value::{format_datetime, in_utc};
 use crate::{Layer, Mirror, Result};
 
 const FORMAT: u32 = 1;
 const TIME: StoredType = StoredType::Timestamp(Zone::With);
 const NUMBER: StoredType = StoredType::Integer(Width::Big);
-/// The [counts](Count) follow these.
+/// The first columns of the log table. The [counts](Count) come after them.
 const COLUMNS: [(&str, StoredType); 11] = [
     ("format", NUMBER),
     ("job", StoredType::Text),
@@ -34,8 +34,8 @@ const COLUMNS: [(&str, StoredType); 11] = [
     ("date_column", StoredType::Text),
 ];
 
-/// One of ddlplan's own, which are kept with the `recon` tables.
-pub fn own_table<'a>(
+/// Describes one of ddlplan's internal tables, which are kept in the `recon` schema.
+pub fn internal_table<'a>(
     store: &dyn Store,
     name: &str,
     columns: impl IntoIterator<Item = (&'a str, StoredType)>,
@@ -51,15 +51,15 @@ pub fn own_table<'a>(
 }
 
 fn table(store: &dyn Store) -> Table<'static> {
-    own_table(
+    internal_table(
         store,
         "ddlplan_runs",
         COLUMNS.into_iter().chain(Count::ALL.map(|count| (count.column(), NUMBER))),
     )
 }
 
-/// `FROM` and `WHERE`, for the rows about one job on one table.
-pub fn of(store: &dyn Store, job: Job, mirror: &Mirror) -> String {
+/// Returns the `FROM` and `WHERE` clauses that select the log's rows for one job on one table.
+pub fn rows_of(store: &dyn Store, job: Job, mirror: &Mirror) -> String {
     format!(
         "FROM {} WHERE job = '{job}' AND mirror = {}",
         store.name(&table(store).name),
@@ -67,11 +67,11 @@ pub fn of(store: &dyn Store, job: Job, mirror: &Mirror) -> String {
     )
 }
 
-pub fn time(store: &dyn Store, moment: DateTime) -> String {
-    store.cast(&format!("'{}'", moment_text(moment)), TIME)
+pub fn time(store: &dyn Store, time: DateTime) -> String {
+    store.cast(&format!("'{}'", format_datetime(time)), TIME)
 }
 
-/// A run that is under way.
+/// A run in progress, which produces its own rows for the log.
 #[derive(Clone, Copy)]
 pub struct Entry<'a> {
     pub job: Job,
@@ -96,18 +96,18 @@ impl<'a> Entry<'a> {
     }
 
     pub fn started(&self, store: &dyn Store) -> Vec<Step> {
-        let mut steps = store.create_own(&table(store), 0);
+        let mut steps = store.create_internal(&table(store), 0);
         steps.push(self.append(store, Outcome::Unfinished, &[]));
         steps
     }
 
-    /// Each of `facts` is a column, and SQL for its value.
-    pub fn done(&self, store: &dyn Store, facts: &[(&str, String)]) -> Step {
-        self.append(store, Outcome::Done, facts)
+    /// Returns the step that logs the run as done. Each of `extra_values` is a column name and the SQL for its value.
+    pub fn done(&self, store: &dyn Store, extra_values: &[(&str, String)]) -> Step {
+        self.append(store, Outcome::Done, extra_values)
     }
 
     pub fn failed(&self, store: &dyn Store, error: &Error) -> Vec<Step> {
-        let mut steps = store.create_own(&table(store), 0);
+        let mut steps = store.create_internal(&table(store), 0);
         steps.push(self.append(store, Outcome::Failed, &[("error", store.string(&run::in_one_line(error)))]));
         steps
     }
@@ -125,21 +125,21 @@ impl<'a> Entry<'a> {
         }
     }
 
-    /// Gives rows for [`Run::of_row`].
+    /// Returns the step that selects this run's finished rows from the log, for [`Run::of_row`].
     pub fn report(&self, store: &dyn Store) -> Step {
-        let own = of(store, self.job, self.mirror);
+        let this_job = rows_of(store, self.job, self.mirror);
         report(
             store,
             format!(
-                "{own} AND started_at = {} AND outcome = '{}' ORDER BY last_day",
+                "{this_job} AND started_at = {} AND outcome = '{}' ORDER BY last_day",
                 time(store, self.started),
                 Outcome::Done
             ),
         )
     }
 
-    fn append(&self, store: &dyn Store, outcome: Outcome, facts: &[(&str, String)]) -> Step {
-        let usual = [
+    fn append(&self, store: &dyn Store, outcome: Outcome, extra_values: &[(&str, String)]) -> Step {
+        let common_values = [
             ("format", FORMAT.to_string()),
             ("job", format!("'{}'", self.job)),
             ("mirror", store.string(&self.mirror.name)),
@@ -151,7 +151,7 @@ impl<'a> Entry<'a> {
         ];
         let table = table(store);
         let value = |column: &TableColumn<'_>| {
-            let given = usual.iter().chain(facts).find(|(name, _)| *name == column.name);
+            let given = common_values.iter().chain(extra_values).find(|(name, _)| *name == column.name);
             given.map_or_else(|| store.cast("NULL", column.stored), |(_, sql)| sql.clone())
         };
         let values: Vec<_> = table.columns.iter().map(value).collect();
@@ -186,12 +186,12 @@ pub fn latest(
             "(job, mirror, last_day) IN (SELECT job, mirror, max(last_day) FROM {name} GROUP BY job, mirror)"
         ),
     };
-    let mut steps = store.create_own(&log, 0);
+    let mut steps = store.create_internal(&log, 0);
     steps.push(report(store, format!("FROM {name} WHERE {within}")));
     let mut runs = store.run(&steps)?.iter().map(|row| Run::of_row(row)).collect::<Result<Vec<_>>>()?;
     runs.retain(|run| jobs.contains(&run.job) && mirrors.iter().any(|mirror| mirror.name == run.table));
 
-    // From the newest back, a run is shown unless later ones have done all its days again.
+    // Going from newest to oldest, a run is kept unless later runs have covered all its days.
     runs.sort_by_key(|run| std::cmp::Reverse((run.started, run.outcome != Outcome::Unfinished)));
     let mut covered = BTreeSet::new();
     runs.retain(|run| {

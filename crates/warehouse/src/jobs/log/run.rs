@@ -1,4 +1,4 @@
-//! One run of a job on a table, as the log tells it.
+//! One run of a job on a table, as recorded in the log.
 
 use std::fmt;
 use std::time::Duration;
@@ -9,19 +9,19 @@ use jiff::civil::DateTime;
 use super::{COLUMNS, FORMAT};
 use crate::Result;
 use crate::jobs::Days;
-use crate::value::moment;
+use crate::value::parse_datetime;
 
 #[derive(Clone, Debug)]
 pub struct Run {
     pub job: Job,
     pub table: String,
     pub days: Days,
-    /// In UTC.
+    /// When the run started, in UTC.
     pub started: DateTime,
     pub elapsed: Option<Duration>,
     pub outcome: Outcome,
     pub counts: Vec<(Count, u64)>,
-    /// With its remedy.
+    /// The error message and its remedy, if the run failed.
     pub error: Option<String>,
 }
 
@@ -39,7 +39,7 @@ pub enum Job {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
-    /// It is still going, or was killed.
+    /// The run is still in progress, or was killed.
     Unfinished,
     Done,
     Failed,
@@ -91,12 +91,12 @@ impl Count {
 }
 
 impl Run {
-    /// `row` has the log's columns.
+    /// Parses a row that has all the columns of the log table.
     pub(crate) fn of_row(row: &[Option<String>]) -> Result<Self> {
-        let get = |name: &str| row.get(COLUMNS.iter().position(|(own, _)| *own == name)?)?.as_deref();
+        let get = |name: &str| row.get(COLUMNS.iter().position(|(column, _)| *column == name)?)?.as_deref();
         let read = || {
             get("format").filter(|format| *format == FORMAT.to_string())?;
-            let (started, logged) = (moment(get("started_at")?)?, moment(get("logged_at")?)?);
+            let (started, logged) = (parse_datetime(get("started_at")?)?, parse_datetime(get("logged_at")?)?);
             let outcome = named([Outcome::Unfinished, Outcome::Done, Outcome::Failed], get("outcome")?)?;
             let counts = Count::ALL.into_iter().zip(row.get(COLUMNS.len()..)?);
             Some(Self {
@@ -104,7 +104,7 @@ impl Run {
                 table: get("mirror")?.to_owned(),
                 days: Days { first: get("first_day")?.parse().ok()?, last: get("last_day")?.parse().ok()? },
                 started,
-                // The two times are from two clocks.
+                // The two times come from different clocks, so the difference may be negative.
                 elapsed: (outcome != Outcome::Unfinished)
                     .then(|| logged.duration_since(started).try_into().unwrap_or_default()),
                 outcome,
@@ -123,17 +123,21 @@ impl Run {
         })
     }
 
-    /// The rows that a check has found at fault, and left so.
+    /// Returns the number of mismatched rows that a check found and did not fix.
     pub fn unfixed(&self) -> u64 {
         let sum = |wanted: &[Count]| {
-            self.counts.iter().filter(|(own, _)| wanted.contains(own)).map(|(_, number)| number).sum::<u64>()
+            self.counts
+                .iter()
+                .filter(|(count, _)| wanted.contains(count))
+                .map(|(_, number)| number)
+                .sum::<u64>()
         };
         sum(&[Count::Missing, Count::Extra, Count::Differing]).saturating_sub(sum(&[Count::Fixed]))
     }
 }
 
 fn named<T: ToString>(all: [T; 3], name: &str) -> Option<T> {
-    all.into_iter().find(|own| own.to_string() == name)
+    all.into_iter().find(|variant| variant.to_string() == name)
 }
 
 pub(super) fn in_one_line(error: &Error) -> String {

@@ -13,7 +13,7 @@ use ddlplan_workspace::config::warehouse::Settings;
 use tempfile::TempDir;
 
 use self::shell::Shell;
-use super::{Exchange, Feed, STAGED, Slice, Step, Store, Wording, lock_file};
+use super::{Merge, RowSource, STAGED, Slice, SqlBuilder, Step, Store, lock_file};
 use crate::layout::{Table, TableColumn, TableName};
 use crate::stored_type::StoredType;
 use crate::{Layer, Layout, Mirror, Result, naming};
@@ -21,12 +21,12 @@ use crate::{Layer, Layout, Mirror, Result, naming};
 pub struct Spark {
     layout: Layout,
     shell: Shell,
-    /// For the lock and for staged rows.
+    /// The folder in which the lock file is kept.
     folder: PathBuf,
     staging: Option<PathBuf>,
     lock: Option<File>,
     staged: Option<TempDir>,
-    put_off: Vec<Step>,
+    deferred: Vec<Step>,
 }
 
 impl Spark {
@@ -39,24 +39,25 @@ impl Spark {
             staging,
             lock: None,
             staged: None,
-            put_off: Vec::new(),
+            deferred: Vec::new(),
         }
     }
 
-    fn beside(&self, table: &TableName, label: &str) -> String {
+    fn sibling_name(&self, table: &TableName, label: &str) -> String {
         self.name(&TableName {
             schema: table.schema.clone(),
             name: naming::suffixed(&table.name, &format!("__{label}")),
         })
     }
 
-    /// Once a table has this name it is whole, and so an overwrite that is cut short can be done again.
-    fn successor(&self, table: &TableName) -> String {
-        self.beside(table, "next")
+    /// Returns the name of the table with the next contents of `table`. A table gets this name only once it is
+    /// complete, so an interrupted overwrite can be repeated.
+    fn next_table(&self, table: &TableName) -> String {
+        self.sibling_name(table, "next")
     }
 
-    fn succeed(&self, table: &TableName) -> [Step; 2] {
-        let (next, table) = (self.successor(table), self.name(table));
+    fn overwrite_from_next(&self, table: &TableName) -> [Step; 2] {
+        let (next, table) = (self.next_table(table), self.name(table));
         [format!("INSERT OVERWRITE {table} SELECT * FROM {next}"), format!("DROP TABLE {next}")]
             .map(Step::Run)
     }
@@ -68,7 +69,8 @@ impl Spark {
     }
 }
 
-/// The table is made empty first: one that is made from a query and cut short leaves a folder that blocks the next.
+/// Returns the steps that create the table `name` and fill it from `query`. It is created empty first, because an
+/// interrupted `CREATE TABLE … AS` leaves a folder that blocks the next attempt.
 fn fill(name: &str, query: &str) -> Vec<Step> {
     let create = format!("CREATE TABLE {name} USING PARQUET AS SELECT * FROM ({query}) q LIMIT 0");
     [format!("DROP TABLE IF EXISTS {name}"), create, format!("INSERT OVERWRITE {name} {query}")]
@@ -84,18 +86,18 @@ impl Store for Spark {
     }
 
     fn run(&mut self, steps: &[Step]) -> Result<Vec<Row>> {
-        let outcome = self.shell.run(&[&self.put_off, steps].concat(), self.lock.as_ref());
-        self.put_off.clear();
+        let outcome = self.shell.run(&[&self.deferred, steps].concat(), self.lock.as_ref());
+        self.deferred.clear();
         outcome
     }
 
-    fn run_soon(&mut self, steps: &[Step]) -> Result<()> {
-        self.put_off.extend_from_slice(steps);
+    fn run_deferred(&mut self, steps: &[Step]) -> Result<()> {
+        self.deferred.extend_from_slice(steps);
         Ok(())
     }
 
-    /// As lines of JSON in which every value is text, which Spark then casts.
-    fn stage(&mut self, columns: &[TableColumn<'_>], feed: Feed<'_>) -> Result<()> {
+    /// Stages the rows as JSON lines in which every value is text, which Spark then casts.
+    fn stage(&mut self, columns: &[TableColumn<'_>], feed: RowSource<'_>) -> Result<()> {
         let unwritable = |error: std::io::Error| {
             Error::new(
                 ErrorKind::Io,
@@ -120,7 +122,7 @@ impl Store for Spark {
                 _ => format!("{} AS `{name}`", self.cast(&format!("v[{position}]"), *stored)),
             });
         let address = java_string(&format!("file:{}", path.display()));
-        self.put_off.extend(
+        self.deferred.extend(
             [
                 format!("CREATE TEMPORARY VIEW ddlplan_lines (v ARRAY<STRING>) USING JSON OPTIONS (path {address}, mode 'FAILFAST')"),
                 format!("CREATE TEMPORARY VIEW {STAGED} AS SELECT {} FROM ddlplan_lines", typed.collect::<Vec<_>>().join(", ")),
@@ -135,15 +137,15 @@ impl Store for Spark {
 
     fn recover(&mut self, table: &TableName) -> Result<bool> {
         let next = naming::suffixed(&table.name, "__next");
-        let is_there = self.shell.has_table(&table.schema, &next, self.lock.as_ref())?;
-        if is_there {
-            self.run(&self.succeed(table))?;
+        let exists = self.shell.has_table(&table.schema, &next, self.lock.as_ref())?;
+        if exists {
+            self.run(&self.overwrite_from_next(table))?;
         }
-        Ok(is_there)
+        Ok(exists)
     }
 }
 
-impl Wording for Spark {
+impl SqlBuilder for Spark {
     fn layout(&self) -> &Layout {
         &self.layout
     }
@@ -156,22 +158,23 @@ impl Wording for Spark {
         "current_timestamp()"
     }
 
-    fn create_own(&self, table: &Table<'_>, sliced_by: usize) -> Vec<Step> {
+    fn create_internal(&self, table: &Table<'_>, sliced_by: usize) -> Vec<Step> {
         let slicing: Vec<_> = table.columns[table.columns.len() - sliced_by..]
             .iter()
-            .map(|own| format!("`{}`", own.name))
+            .map(|column| format!("`{}`", column.name))
             .collect();
         let partitioning = if slicing.is_empty() {
             String::new()
         } else {
             format!(" PARTITIONED BY ({})", slicing.join(", "))
         };
-        vec![Step::Run(format!("{} USING PARQUET{partitioning}", self.create_unless_there(table)))]
+        vec![Step::Run(format!("{} USING PARQUET{partitioning}", self.create_if_not_exists(table)))]
     }
 
-    /// A cache would not do: Spark fills it anew when a table that it was read from changes.
+    /// Copies the rows into a real table. A cache would not work, because Spark refreshes it when a table that it reads
+    /// changes.
     fn copy(&self, label: &str, query: &str) -> (String, Vec<Step>) {
-        let name = self.beside(
+        let name = self.sibling_name(
             &TableName { schema: self.layout.schema(Layer::Recon).to_owned(), name: "ddlplan".to_owned() },
             label,
         );
@@ -190,7 +193,7 @@ impl Wording for Spark {
         vec![Step::Run(format!("DROP TABLE {copy}"))]
     }
 
-    /// To drop the partition alone would leave an external table's files.
+    /// Empties the partition first, because dropping it would leave an external table's files behind.
     fn remove(&self, slice: &Slice<'_>) -> Vec<Step> {
         let mut steps =
             self.replace(slice, &format!("SELECT {} LIMIT 0", vec!["NULL"; slice.columns.len()].join(", ")));
@@ -207,18 +210,18 @@ impl Wording for Spark {
         vec![Step::Run(format!("INSERT OVERWRITE {table} {} ({columns}) {query}", self.partition(slice)))]
     }
 
-    /// The rename fails while an earlier successor is there, which leads to [`Store::recover`].
-    fn exchange(&self, Exchange { table, columns, key, changes, arrivals }: &Exchange<'_>) -> Vec<Step> {
+    /// The rename fails if an earlier run left its `__next` table behind. The job then calls [`Store::recover`].
+    fn merge(&self, Merge { table, columns, key, changes, new_rows }: &Merge<'_>) -> Vec<Step> {
         let same_key: Vec<_> = key.iter().map(|name| format!("c.{name} = x.{name}")).collect();
-        let (current, draft) = (self.name(table), self.beside(table, "draft"));
-        let staying = format!(
+        let (current, draft) = (self.name(table), self.sibling_name(table, "draft"));
+        let unchanged_rows = format!(
             "SELECT {} FROM {current} c LEFT ANTI JOIN {changes} x ON {}",
             columns.join(", "),
             same_key.join(" AND ")
         );
-        let mut steps = fill(&draft, &format!("{staying} UNION ALL {arrivals}"));
-        steps.push(Step::Run(format!("ALTER TABLE {draft} RENAME TO {}", self.successor(table))));
-        steps.extend(self.succeed(table));
+        let mut steps = fill(&draft, &format!("{unchanged_rows} UNION ALL {new_rows}"));
+        steps.push(Step::Run(format!("ALTER TABLE {draft} RENAME TO {}", self.next_table(table))));
+        steps.extend(self.overwrite_from_next(table));
         steps
     }
 }

@@ -15,7 +15,7 @@ const ROW_MARK: &str = "ddlplan-row";
 const REFUSAL_MARK: &str = "ddlplan-refusal-";
 const SETTINGS: [&str; 7] = [
     "spark.sql.session.timeZone=UTC",
-    // A cast then fails where it would give a null.
+    // In ANSI mode, an invalid cast fails instead of returning null.
     "spark.sql.ansi.enabled=true",
     "spark.sql.sources.partitionOverwriteMode=STATIC",
     "spark.sql.parquet.datetimeRebaseModeInWrite=CORRECTED",
@@ -27,7 +27,7 @@ const SETTINGS: [&str; 7] = [
 pub struct Shell {
     program: PathBuf,
     options: Vec<String>,
-    /// Where a Spark without a metastore of its own keeps one.
+    /// The working folder, in which Spark creates a metastore if none is configured.
     folder: PathBuf,
 }
 
@@ -57,7 +57,8 @@ impl Shell {
         Ok(listing.split_whitespace().any(|word| word == name))
     }
 
-    /// Its output, or else its log. It is handed the lock, which so lasts even if only ddlplan is killed.
+    /// Runs `statements`, and returns Spark's output, or its log if it fails. Spark inherits the lock, so that the lock
+    /// is still held if only ddlplan is killed.
     fn script(&self, statements: &[String], lock: Option<&File>) -> Result<Result<String, String>> {
         let attempt = || {
             let mut script = tempfile::Builder::new().prefix("ddlplan-").suffix(".sql").tempfile()?;
@@ -83,16 +84,19 @@ impl Shell {
     }
 }
 
-/// A reported value is in hex, so that no text can be taken for a separator or a null.
+/// Returns the SQL for a step. Reported values are hex-encoded, so that no text can be mistaken for a separator or a
+/// null.
 fn statement(position: usize, step: &Step) -> Option<String> {
     match step {
         Step::Run(sql) => Some(sql.clone()),
-        Step::Refuse(query, _) => {
+        Step::FailIfAny(query, _) => {
             Some(format!("SELECT raise_error(concat('{REFUSAL_MARK}', {position})) FROM ({query} LIMIT 1) q"))
         }
         Step::Report { columns, from } => {
-            let fields: Vec<_> =
-                columns.iter().map(|own| format!("coalesce(hex(CAST({own} AS STRING)), '-')")).collect();
+            let fields: Vec<_> = columns
+                .iter()
+                .map(|column| format!("coalesce(hex(CAST({column} AS STRING)), '-')"))
+                .collect();
             Some(format!("SELECT concat_ws('|', '{ROW_MARK}', {}) {from}", fields.join(", ")))
         }
         Step::Begin | Step::Commit => None,
@@ -101,8 +105,8 @@ fn statement(position: usize, step: &Step) -> Option<String> {
 
 fn failure(log: &str, steps: &[Step]) -> Error {
     let position = |rest: &str| rest.split(|c: char| !c.is_ascii_digit()).next()?.parse::<usize>().ok();
-    if let Some(Step::Refuse(_, error)) =
-        log.split(REFUSAL_MARK).skip(1).find_map(position).and_then(|own| steps.get(own))
+    if let Some(Step::FailIfAny(_, error)) =
+        log.split(REFUSAL_MARK).skip(1).find_map(position).and_then(|index| steps.get(index))
     {
         return error.clone();
     }

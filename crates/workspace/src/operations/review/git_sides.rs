@@ -15,9 +15,9 @@ pub(super) struct GitSides<'w> {
     working: &'w Workspace,
     /// The path to review in place of the project's schema.
     path: Option<PathBuf>,
-    /// This is `None` before the first commit.
+    /// The earlier commit, or `None` before the first commit.
     old: Option<Side>,
-    /// This is `None` for the working tree.
+    /// The index, or `None` if the working tree is reviewed.
     new: Option<Side>,
     names: FileNames,
 }
@@ -48,7 +48,7 @@ impl<'w> GitSides<'w> {
             None => repository.head(),
         };
         let new = request.staged.then(|| repository.index()).transpose()?;
-        let side = |tree: Tree| working.as_in(&tree).map(|workspace| Side { tree, workspace });
+        let side = |tree: Tree| working.at_tree(&tree).map(|workspace| Side { tree, workspace });
         Ok(Self { working, path, old: old.map(side).transpose()?, new: new.map(side).transpose()?, names })
     }
 
@@ -70,9 +70,9 @@ impl<'w> GitSides<'w> {
                 }
                 workspace.with_settings(staged.unwrap_or_else(SchemaText::empty))
             }
-            None => Resolver::new(self.working).load_only(&Source::path(new_path), diagnostics)?.1,
+            None => Resolver::new(self.working).load_single(&Source::path(new_path), diagnostics)?.1,
         };
-        // A commit that leaves the schema alone is neither slowed nor stopped by it.
+        // If the commit does not change the schema, skip parsing it, so that it can neither delay nor block the commit.
         if self.new.is_some()
             && old.model == new.model
             && old.all_files().map(|file| &file.bytes).eq(new.all_files().map(|file| &file.bytes))
@@ -83,7 +83,7 @@ impl<'w> GitSides<'w> {
         Ok([old, self.names.of_path(new_path, new)])
     }
 
-    /// Returns the migration files that the earlier side lacks or has in another form.
+    /// Returns the migration files that were added or changed since the earlier side.
     pub fn new_migrations(&self) -> Result<Vec<SchemaFile>> {
         let folder = |side| self.workspace_of(side).project.as_ref().map(Project::migrations_folder);
         let (Some(old), Some(new)) = (folder(&self.old), folder(&self.new)) else { return Ok(Vec::new()) };

@@ -38,7 +38,7 @@ impl ReviewRequest {
         Self { from: Some(source), ..Self::default() }
     }
 
-    /// Compares with the commit at which the current branch left `reference`, in place of `HEAD`.
+    /// Compares with the commit at which the current branch diverged from `reference`, instead of `HEAD`.
     pub fn base(mut self, reference: impl Into<String>) -> Self {
         self.base = Some(reference.into());
         self
@@ -57,21 +57,22 @@ impl ReviewRequest {
     }
 }
 
-/// What the files are called in a review.
+/// How a review shows the paths of files.
 enum FileNames {
     AsGiven,
-    FromTop(Repository),
+    FromRepositoryRoot(Repository),
 }
 
 impl Workspace {
     /// Returns the changed objects and the hazards of a change.
     ///
-    /// Against git, `-- ddlplan: allow` comments in the migrations that come with the change accept its hazards too.
+    /// In a review against git, hazards are also accepted by `-- ddlplan: allow` comments in the migrations that the
+    /// change adds or edits.
     ///
     /// # Errors
     ///
-    /// Fails if a side cannot be read, or if the change cannot be planned. A blocking hazard is no error: see
-    /// [`Review::is_blocked`].
+    /// Fails if either schema cannot be read, or if the change cannot be planned. A blocking hazard is not an error:
+    /// see [`Review::is_blocked`].
     pub fn review(
         &self,
         request: &ReviewRequest,
@@ -81,7 +82,7 @@ impl Workspace {
         reporting(|diagnostics| {
             // Outside a repository, the paths stay as they are.
             let repository = request.repository_paths.then(|| Repository::discover(&self.git).ok()).flatten();
-            let names = repository.map_or(FileNames::AsGiven, FileNames::FromTop);
+            let names = repository.map_or(FileNames::AsGiven, FileNames::FromRepositoryRoot);
             let review = match (&request.from, &request.to) {
                 (Some(_), Some(_)) if request.staged || request.base.is_some() => {
                     let message = "--staged and --base choose the two sides themselves";
@@ -129,8 +130,8 @@ impl Workspace {
 impl FileNames {
     fn of_source(&self, source: &Source, text: SchemaText) -> SchemaText {
         match (self, &source.0) {
-            (Self::FromTop(_), SourceKind::Path(path)) => self.of_path(path, text),
-            (Self::FromTop(repository), SourceKind::Git(git)) => {
+            (Self::FromRepositoryRoot(_), SourceKind::Path(path)) => self.of_path(path, text),
+            (Self::FromRepositoryRoot(repository), SourceKind::Git(git)) => {
                 self.of_path(&repository.folder().join(git.path()), text)
             }
             _ => text,
@@ -138,9 +139,9 @@ impl FileNames {
     }
 
     fn of_path(&self, path: &Path, text: SchemaText) -> SchemaText {
-        text.named_after(path, |path| match self {
+        text.with_display_names(path, |path| match self {
             Self::AsGiven => path.display().to_string(),
-            Self::FromTop(repository) => repository.path_from_top(path),
+            Self::FromRepositoryRoot(repository) => repository.path_from_top(path),
         })
     }
 }

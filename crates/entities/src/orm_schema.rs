@@ -1,14 +1,14 @@
-//! The tables that a model asks for. Every framework's reader fills one in.
+//! The tables and sequences that an ORM model maps. The reader of every framework adds to one `OrmSchema`.
 
 use std::fmt;
 
 use ddlplan_model::{Direction, Origin, ReferentialAction};
 use rustc_hash::FxHashMap;
 
-use crate::findings::Findings;
+use crate::diagnostics::Diagnostics;
 
 #[derive(Debug, Default)]
-pub struct Design {
+pub struct OrmSchema {
     pub tables: Vec<Table>,
     pub sequences: Vec<Sequence>,
 }
@@ -17,7 +17,7 @@ pub struct Design {
 #[derive(Clone, Debug, Eq)]
 pub struct Ident {
     pub text: String,
-    /// Otherwise the engine folds its case.
+    /// Whether the name is quoted. If it is not, the engine folds its case.
     pub is_quoted: bool,
 }
 
@@ -45,9 +45,9 @@ pub struct Column {
     pub origin: Origin,
     pub former_names: Vec<Ident>,
     pub comment: Option<String>,
-    /// In the `ansi` dialect, as are the expressions below.
+    /// The column's type in the `ansi` dialect. `default` and `on_update` are in that dialect too.
     pub sql_type: String,
-    /// A column of the primary key is so anyway.
+    /// Whether the column is `NOT NULL`. A primary key column always is, whatever this says.
     pub is_required: bool,
     pub default: Option<String>,
     pub on_update: Option<String>,
@@ -56,7 +56,7 @@ pub struct Column {
 
 #[derive(Clone, Debug)]
 pub struct Index {
-    /// Left to the project's patterns, if it is not given.
+    /// The index's name. If it is `None`, the project's name patterns generate one.
     pub name: Option<Ident>,
     pub origin: Origin,
     pub kind: IndexKind,
@@ -94,7 +94,7 @@ impl Ident {
         Self { text: text.into(), is_quoted: false }
     }
 
-    /// From a name in a model, which may be in double quotes, backticks or brackets.
+    /// Parses a name from a model, which may be in double quotes, backticks or brackets.
     pub fn written(text: &str) -> Self {
         let within = |(open, close): (char, char)| text.strip_prefix(open)?.strip_suffix(close);
         match [('"', '"'), ('`', '`'), ('[', ']')].into_iter().find_map(within) {
@@ -104,7 +104,7 @@ impl Ident {
     }
 }
 
-/// Some engine takes any two spellings for one name.
+/// Names are compared without regard to case, because some engines ignore it.
 impl PartialEq for Ident {
     fn eq(&self, other: &Self) -> bool {
         self.text.eq_ignore_ascii_case(&other.text)
@@ -124,7 +124,7 @@ impl From<Ident> for ObjectName {
 }
 
 impl ObjectName {
-    /// From a name in a model, which may start with its schema and a dot.
+    /// Parses a name from a model, which may start with its schema and a dot.
     pub fn written(text: &str) -> Self {
         let is_whole = |name: &str| Ident::written(name).is_quoted || !name.ends_with(['"', '`', ']']);
         match text.rsplit_once('.').filter(|(_, name)| is_whole(name)) {
@@ -133,12 +133,12 @@ impl ObjectName {
         }
     }
 
-    /// In `schema`, unless it has one of its own.
-    pub fn or_in(self, schema: Option<Ident>) -> Self {
+    /// Returns the name qualified with `schema`, unless it already has a schema.
+    pub fn with_default_schema(self, schema: Option<Ident>) -> Self {
         Self { schema: self.schema.or(schema), ..self }
     }
 
-    /// The same for names that are equal.
+    /// Returns a lookup key that is the same for all equal names.
     pub fn key(&self) -> String {
         self.to_string().to_ascii_lowercase()
     }
@@ -165,7 +165,8 @@ impl Table {
         }
     }
 
-    /// One in which a framework counts keys: `key` names each counter, and `value` says where it stands.
+    /// Creates a table in which a framework keeps its key counters. `key` names each counter, and `value` holds its
+    /// value.
     pub fn of_counters(name: ObjectName, key: Column, value: Ident) -> Self {
         let (origin, primary_key) = (key.origin, vec![key.name.clone()]);
         Self {
@@ -179,14 +180,18 @@ impl Table {
         self.columns.iter().find(|column| column.name == *name)
     }
 
-    /// Both ends of a relation may ask for the same key.
+    /// Adds a foreign key unless it exists, because both ends of a relation may ask for the same one.
     pub fn add_foreign_key(&mut self, key: ForeignKey) {
-        if !self.foreign_keys.iter().any(|own| (&own.columns, &own.table) == (&key.columns, &key.table)) {
+        if !self
+            .foreign_keys
+            .iter()
+            .any(|existing| (&existing.columns, &existing.table) == (&key.columns, &key.table))
+        {
             self.foreign_keys.push(key);
         }
     }
 
-    /// An ascending one with no name, unless the primary key or another index does its work.
+    /// Adds an unnamed ascending index, unless the primary key or another index already covers those columns.
     pub fn add_index(&mut self, kind: IndexKind, columns: &[Ident], origin: Origin) {
         let serves = |index: &Index| {
             (kind == IndexKind::Plain || index.kind == kind)
@@ -215,31 +220,32 @@ impl Column {
     }
 }
 
-impl Design {
+impl OrmSchema {
     pub fn table_mut(&mut self, name: &ObjectName) -> Option<&mut Table> {
         self.tables.iter_mut().find(|table| table.name == *name)
     }
 
-    /// What `derive` makes of each former name of `table`, for something that is named after that.
-    pub fn named_after_former(&self, table: &ObjectName, derive: impl Fn(&Ident) -> Ident) -> Vec<Ident> {
-        let own = self.tables.iter().find(|own| own.name == *table);
-        own.into_iter().flat_map(|own| &own.former_names).map(derive).collect()
+    /// Returns the former names of an object that is named after `table`, by applying `derive` to each former name of
+    /// the table.
+    pub fn derived_former_names(&self, table: &ObjectName, derive: impl Fn(&Ident) -> Ident) -> Vec<Ident> {
+        let found = self.tables.iter().find(|found| found.name == *table);
+        found.into_iter().flat_map(|found| &found.former_names).map(derive).collect()
     }
 
-    /// Finds the tables and columns that are mapped twice, and the tables that have no column.
-    pub fn check(&self, findings: &mut Findings) {
+    /// Reports the tables and columns that are mapped twice, and the tables that have no column.
+    pub fn check(&self, diagnostics: &mut Diagnostics) {
         let mut seen = FxHashMap::default();
         for table in &self.tables {
             let name = &table.name;
             if seen.insert(name.key(), table).is_some() {
-                findings.refuse(
+                diagnostics.error(
                     table.origin,
                     format!("the table {name} is mapped twice"),
                     "give one of them another name",
                 );
             }
-            if table.columns.is_empty() && !findings.has_errors() {
-                findings.refuse(
+            if table.columns.is_empty() && !diagnostics.has_errors() {
+                diagnostics.error(
                     table.origin,
                     format!("the table {name} would have no column"),
                     "map at least one field to it",
@@ -248,7 +254,7 @@ impl Design {
             for (position, column) in table.columns.iter().enumerate() {
                 if table.columns[..position].iter().any(|earlier| earlier.name == column.name) {
                     let message = format!("the column {name}.{} is mapped twice", column.name);
-                    findings.refuse(
+                    diagnostics.error(
                         column.origin,
                         message,
                         "give one of them another name, or make one read-only",

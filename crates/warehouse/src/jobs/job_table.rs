@@ -14,22 +14,25 @@ use crate::{Layer, Layout, Mirror, Result};
 /// SQLite limits how deep an expression is.
 const TERMS_PER_GROUP: usize = 50;
 
-pub struct Subject<'a> {
+pub struct JobTable<'a> {
     pub mirror: &'a Mirror,
     pub settings: &'a Settings,
-    /// `None` if the project no longer lists it.
+    /// The settings of the table's data source, or `None` if the project no longer lists it.
     pub source: Option<&'a DataSource>,
     pub date_field: Option<&'a Field>,
     layout: &'a Layout,
     key: Vec<&'a Field>,
 }
 
-impl<'a> Subject<'a> {
+impl<'a> JobTable<'a> {
     pub fn new(jobs: &Jobs<'a>, mirror: &'a Mirror) -> Result<Self> {
         let (source, unset) = (jobs.project.config().sources.get(&mirror.source), Tracking::default());
-        let tracking = source.and_then(|own| mirror.tracking(&own.tables)).unwrap_or(&unset);
-        let date_field =
-            tracking.date_column.as_ref().map(|name| mirror.fed_by(name, "date-column")).transpose()?;
+        let tracking = source.and_then(|source| mirror.tracking(&source.tables)).unwrap_or(&unset);
+        let date_field = tracking
+            .date_column
+            .as_ref()
+            .map(|name| mirror.field_for_column(name, "date-column"))
+            .transpose()?;
         Ok(Self {
             mirror,
             settings: jobs.settings,
@@ -52,12 +55,12 @@ impl<'a> Subject<'a> {
         self.layout.platform.quote(&field.name)
     }
 
-    /// Those of the source, each after `prefix`.
+    /// Returns the quoted names of the mirrored columns, each with `prefix` in front.
     pub fn columns(&self, prefix: &str) -> Vec<String> {
         self.mirror.fields.iter().map(|field| format!("{prefix}{}", self.column(field))).collect()
     }
 
-    pub fn keyed<'s>(&'s self, store: &'s dyn Store, days: Days) -> Result<Keyed<'s>> {
+    pub fn key_queries<'s>(&'s self, store: &'s dyn Store, days: Days) -> Result<KeyQueries<'s>> {
         if self.key.is_empty() {
             return Err(Error::new(
                 ErrorKind::InvalidConfig,
@@ -65,34 +68,34 @@ impl<'a> Subject<'a> {
                 format!("set `key = [\"COLUMN\", …]` under {}", self.mirror.heading()),
             ));
         }
-        Ok(Keyed { subject: self, store, days })
+        Ok(KeyQueries { job_table: self, store, days })
     }
 }
 
-/// Words the queries that need a key. Those that rank rows give each key in its comparable form.
+/// Builds the queries that need the table's key. Queries that rank rows return each key in its comparable form.
 #[derive(Clone, Copy)]
-pub struct Keyed<'a> {
-    pub subject: &'a Subject<'a>,
+pub struct KeyQueries<'a> {
+    pub job_table: &'a JobTable<'a>,
     pub store: &'a dyn Store,
     pub days: Days,
 }
 
-impl Keyed<'_> {
+impl KeyQueries<'_> {
     pub fn name(&self, layer: Layer) -> String {
-        self.store.name(&self.subject.table(layer))
+        self.store.name(&self.job_table.table(layer))
     }
 
     pub fn key_fields(&self) -> &[&Field] {
-        &self.subject.key
+        &self.job_table.key
     }
 
     pub fn key_columns(&self) -> Vec<String> {
-        self.subject.key.iter().map(|field| self.subject.column(field)).collect()
+        self.job_table.key.iter().map(|field| self.job_table.column(field)).collect()
     }
 
-    /// Of a table that a pipeline or a source has written.
+    /// Returns the key columns in their comparable form, for a table that a pipeline or a source read has written.
     pub fn key_values(&self) -> String {
-        self.subject.key.iter().map(|field| self.comparable("", field)).collect::<Vec<_>>().join(", ")
+        self.job_table.key.iter().map(|field| self.comparable("", field)).collect::<Vec<_>>().join(", ")
     }
 
     pub fn same_key(&self, left: &str, right: &str) -> String {
@@ -111,37 +114,39 @@ impl Keyed<'_> {
         format!("{column} BETWEEN {} AND {}", self.store.day(self.days.first), self.store.day(self.days.last))
     }
 
-    /// `FROM` and `WHERE`, for the rows of the job's days.
+    /// Returns the `FROM` and `WHERE` clauses that select the rows of the job's days.
     pub fn of_days(&self, layer: Layer) -> String {
-        format!("FROM {} WHERE {}", self.name(layer), self.in_days(&self.subject.audit(Audit::Day)))
+        format!("FROM {} WHERE {}", self.name(layer), self.in_days(&self.job_table.audit(Audit::Day)))
     }
 
-    /// For each key among the events that meet `condition`, the latest: its `ddlplan_time`, its `ddlplan_action` and its columns.
+    /// Returns a query for the latest event of each key among those that meet `condition`, with its `ddlplan_time`, its
+    /// `ddlplan_action` and its columns.
     pub fn latest_events(&self, condition: &str) -> String {
-        let action = format!("lower({})", self.subject.audit(Audit::Action));
-        // Should the sequence not settle it, a delete comes first in the alphabet.
-        let order = format!(", {} DESC, {action}", self.subject.audit(Audit::Sequence));
+        let action = format!("lower({})", self.job_table.audit(Audit::Action));
+        // If the sequence numbers tie too, a delete wins because it sorts first alphabetically.
+        let order = format!(", {} DESC, {action}", self.job_table.audit(Audit::Sequence));
         self.latest(Layer::Incr, &format!("{action} AS ddlplan_action"), &order, condition)
     }
 
-    /// The same for the rows read from the source, with `ddlplan_day`.
+    /// Returns a query for the latest row of each key among the rows of `recon` that meet `condition`, with its
+    /// `ddlplan_time`, its `ddlplan_day` and its columns.
     pub fn latest_reads(&self, condition: &str) -> String {
         self.latest(
             Layer::Recon,
-            &format!("{} AS ddlplan_day", self.subject.audit(Audit::Day)),
+            &format!("{} AS ddlplan_day", self.job_table.audit(Audit::Day)),
             "",
             condition,
         )
     }
 
     fn latest(&self, layer: Layer, more: &str, order: &str, condition: &str) -> String {
-        let Self { subject, store, .. } = self;
-        let value = |field: &Field| match subject.key.iter().any(|own| own.name == field.name) {
-            true => format!("{} AS {}", self.comparable("", field), subject.column(field)),
-            false => subject.column(field),
+        let Self { job_table, store, .. } = self;
+        let value = |field: &Field| match job_table.key.iter().any(|key_field| key_field.name == field.name) {
+            true => format!("{} AS {}", self.comparable("", field), job_table.column(field)),
+            false => job_table.column(field),
         };
-        let values: Vec<_> = subject.mirror.fields.iter().map(value).collect();
-        let time = store.comparable(&subject.audit(Audit::SourcedAt), Audit::SourcedAt.stored());
+        let values: Vec<_> = job_table.mirror.fields.iter().map(value).collect();
+        let time = store.comparable(&job_table.audit(Audit::SourcedAt), Audit::SourcedAt.stored());
         format!(
             "SELECT * FROM (SELECT {time} AS ddlplan_time, {more}, {}, \
              ROW_NUMBER() OVER (PARTITION BY {} ORDER BY {time} DESC{order}) AS ddlplan_place \
@@ -153,7 +158,7 @@ impl Keyed<'_> {
         )
     }
 
-    /// The names of those of `fields` in which two rows differ, each after a space.
+    /// Returns an expression for the names of the `fields` in which two rows differ, each preceded by a space.
     pub fn differences<'f>(
         &self,
         left: &str,
@@ -173,13 +178,14 @@ impl Keyed<'_> {
         format!("({})", groups.join(" || "))
     }
 
-    /// An event that cannot be placed must not be passed over, nor be taken for an update.
-    pub fn expect_sound_events(&self) -> Step {
-        let [action, time] = [Audit::Action, Audit::SourcedAt].map(|audit| self.subject.audit(audit));
-        let actions = Action::ALL.map(|own| format!("'{}'", own.word())).join(", ");
-        let faults = format!(
+    /// Returns a step that fails if an event has no key, no time or an unknown action. Such an event must be neither
+    /// skipped nor treated as an update.
+    pub fn validate_events(&self) -> Step {
+        let [action, time] = [Audit::Action, Audit::SourcedAt].map(|audit| self.job_table.audit(audit));
+        let actions = Action::ALL.map(|action| format!("'{}'", action.word())).join(", ");
+        let is_invalid = format!(
             "coalesce(lower({action}), '') NOT IN ({actions}) OR {} OR {}",
-            self.store.is_no_time(&time),
+            self.store.is_invalid_time(&time),
             self.lacks_key()
         );
         let error = Error::new(
@@ -190,10 +196,10 @@ impl Keyed<'_> {
             ),
             format!("correct or remove it in {}", self.name(Layer::Incr)),
         );
-        Step::Refuse(format!("SELECT 1 {} AND ({faults})", self.of_days(Layer::Incr)), error)
+        Step::FailIfAny(format!("SELECT 1 {} AND ({is_invalid})", self.of_days(Layer::Incr)), error)
     }
 
     fn comparable(&self, prefix: &str, field: &Field) -> String {
-        self.store.comparable(&format!("{prefix}{}", self.subject.column(field)), field.stored)
+        self.store.comparable(&format!("{prefix}{}", self.job_table.column(field)), field.stored)
     }
 }
