@@ -3,7 +3,7 @@
 use ddlplan_read::{Cursor, Lexicon, Rewording, Statement, Syntax};
 use serde::Deserialize;
 
-use crate::standard::{Capture, Hole, Statements, Template};
+use crate::standard::{Capture, Extent, Hole, Statements, Template};
 
 const HOLES: [Hole; 12] = [
     Hole::Table,
@@ -96,7 +96,7 @@ impl Rewording for Phrasebook {
 
 /// What stands in each hole, if the whole statement fits `template`.
 fn values(template: &Template, mut cursor: Cursor<'_>) -> Option<Vec<(Hole, String)>> {
-    let captures = template.take(&mut cursor, &|rest| rest.at_end())?;
+    let captures = template.take(&mut cursor, Extent::Statement)?;
     let text = |capture: &Capture| match capture {
         Capture::Tokens(range) => cursor.written(range.clone()).to_owned(),
         Capture::InString(text, _) => text.clone(),

@@ -7,7 +7,7 @@ use ddlplan_read::{Cursor, Lexicon, TokenKind};
 use serde::Deserialize;
 
 use super::forms::NAMES;
-use super::template::{Hole, Template};
+use super::template::{Extent, Hole, Template};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -76,10 +76,16 @@ impl ClauseSet {
     }
 
     /// Takes one clause into `options`, if one is next.
-    pub fn take(&self, cursor: &mut Cursor<'_>, names: &NameRules, options: &mut Options) -> bool {
+    pub fn take(
+        &self,
+        cursor: &mut Cursor<'_>,
+        extent: Extent,
+        names: &NameRules,
+        options: &mut Options,
+    ) -> bool {
         let start = cursor.mark();
         let fits = |clause: &Clause, cursor: &mut Cursor<'_>| {
-            clause.forms.iter().any(|form| form.take(cursor, &|_| true).is_some())
+            clause.forms.iter().any(|form| form.take(cursor, extent).is_some())
         };
         let Some((key, clause)) = self.0.iter().find(|(_, clause)| fits(clause, cursor)) else {
             return false;

@@ -29,7 +29,7 @@ use toml::{Table, Value};
 pub(crate) use self::forms::Statements;
 use self::profile::Profile;
 use self::read::Reader;
-pub(crate) use self::template::{Capture, Hole, Template};
+pub(crate) use self::template::{Capture, Extent, Hole, Template};
 use crate::Engine;
 use crate::shared::layers::{self, Layers};
 

@@ -11,6 +11,7 @@ use super::table::Elements;
 use super::{Condition, Reader};
 use crate::standard::constraints::anonymous;
 use crate::standard::forms::Form;
+use crate::standard::template::Extent;
 
 /// After a comma, an action may leave out the words that it shares with the one before.
 #[derive(Clone, Copy)]
@@ -237,17 +238,28 @@ impl Reader<'_, '_> {
     }
 
     fn clause_action(&mut self, cursor: &mut Cursor<'_>, table: &QualifiedName) -> Result<bool> {
-        let (mut ahead, origin) = (cursor.clone(), cursor.origin());
+        let (mut ahead, origin) = (current_action(cursor), cursor.origin());
         let mut options = self.session.relation(table, origin)?.storage.options.clone();
         let clauses = &self.engine.profile.clauses.table;
-        let mut take = |cursor: &mut Cursor<'_>| clauses.take(cursor, self.session.names(), &mut options);
+        let mut take = |cursor: &mut Cursor<'_>| {
+            clauses.take(cursor, Extent::TrailingClause, self.session.names(), &mut options)
+        };
         if !(take(&mut ahead) || (ahead.eat_any(&["MOVE", "SET"]) && take(&mut ahead))) {
             return Ok(false);
         }
         while take(&mut ahead) {}
         ahead.eat("UPDATE INDEXES");
-        *cursor = ahead;
+        cursor.rewind(ahead.mark());
         self.session.schema.edit_relation(table, |table| table.storage.options = options);
         Ok(true)
     }
+}
+
+/// Returns a cursor over the tokens up to the comma that starts the next action.
+fn current_action<'a>(cursor: &Cursor<'a>) -> Cursor<'a> {
+    let mut end = cursor.clone();
+    while !end.at_end() && !end.is_any(&[", ADD", ", ALTER", ", DROP", ", MODIFY", ", RENAME", ", SET"]) {
+        end.skip_group();
+    }
+    cursor.within(cursor.mark()..end.mark())
 }

@@ -8,6 +8,7 @@ use super::names::local;
 use super::table::Elements;
 use super::{Condition, Reader};
 use crate::standard::counters::Stated;
+use crate::standard::template::Extent;
 
 /// What a definition in an `ALTER` does to that which it leaves out.
 #[derive(Clone, Copy, PartialEq)]
@@ -144,8 +145,12 @@ impl Reader<'_, '_> {
     fn clause_change(&self, cursor: &mut Cursor<'_>, column: &mut Column) -> bool {
         let (mut ahead, mut options) = (cursor.clone(), column.traits().options.clone());
         ahead.eat_any(&["SET", "ADD"]);
-        let is_taken =
-            self.engine.profile.clauses.column.take(&mut ahead, self.session.names(), &mut options);
+        let is_taken = self.engine.profile.clauses.column.take(
+            &mut ahead,
+            Extent::ElementClause,
+            self.session.names(),
+            &mut options,
+        );
         if is_taken {
             *cursor = ahead;
             column.edit_traits(|traits| traits.options = options);

@@ -11,6 +11,7 @@ use super::constraint::ConstraintDraft;
 use super::names::local;
 use crate::standard::counters::{CounterRules, Stated};
 use crate::standard::forms::Form;
+use crate::standard::template::Extent;
 
 /// What one statement says of a column. Its expressions wait for the other columns of the table.
 pub struct ColumnDraft<'a> {
@@ -149,7 +150,12 @@ impl Reader<'_, '_> {
 
     fn column_clause(&self, cursor: &mut Cursor<'_>, column: &mut Column) -> bool {
         let mut options = column.traits().options.clone();
-        let is_taken = self.engine.profile.clauses.column.take(cursor, self.session.names(), &mut options);
+        let is_taken = self.engine.profile.clauses.column.take(
+            cursor,
+            Extent::ElementClause,
+            self.session.names(),
+            &mut options,
+        );
         column.edit_traits(|traits| traits.options = options);
         is_taken
     }

@@ -11,6 +11,7 @@ use super::index::{IndexDraft, IndexHead};
 use super::names::local;
 use super::{Condition, Reader};
 use crate::standard::semantics::fits;
+use crate::standard::template::Extent;
 
 pub struct ConstraintDraft<'a> {
     pub name: Option<Name>,
@@ -163,7 +164,12 @@ impl Reader<'_, '_> {
 
     fn check<'a>(&self, cursor: &mut Cursor<'a>) -> Result<Body<'a>> {
         let (mut options, start) = (Options::default(), cursor.clone());
-        self.engine.profile.clauses.constraint.take(cursor, self.session.names(), &mut options);
+        self.engine.profile.clauses.constraint.take(
+            cursor,
+            Extent::ElementClause,
+            self.session.names(),
+            &mut options,
+        );
         let condition = cursor.parenthesized()?;
         let (validity, deferral) = self.constraint_states(cursor, &mut options);
         match options
@@ -188,7 +194,12 @@ impl Reader<'_, '_> {
         let (mut validity, mut deferral) = (Validity::Valid, Deferral::NotDeferrable);
         loop {
             let start = cursor.mark();
-            self.engine.profile.clauses.constraint.take(cursor, self.session.names(), options);
+            self.engine.profile.clauses.constraint.take(
+                cursor,
+                Extent::ElementClause,
+                self.session.names(),
+                options,
+            );
             let stated = constraint_attributes(cursor);
             deferral = stated.deferral.filter(|own| *own != Deferral::NotDeferrable).unwrap_or(deferral);
             validity = stated

@@ -10,6 +10,7 @@ use super::constraint::Body;
 use super::names::local;
 use super::{Condition, Reader};
 use crate::shared::clauses::direction;
+use crate::standard::template::Extent;
 
 /// The key among a key's options of the words that say how far it holds.
 pub const STATE: &str = "state";
@@ -99,7 +100,7 @@ impl Reader<'_, '_> {
         cursor.expect("ON")?;
         let table = self.name(cursor)?;
         let mut draft = IndexDraft::on(head, None);
-        self.index_body(cursor, &mut draft)?;
+        self.index_body(cursor, Extent::TrailingClause, &mut draft)?;
         cursor.expect_end()?;
         let meta =
             Meta { comment, former_names: Incidental(cursor.statement_hints()), ..Meta::at(written.origin) };
@@ -124,9 +125,9 @@ impl Reader<'_, '_> {
         column: Option<&WrittenName>,
     ) -> Result<Body<'a>> {
         let mut draft = IndexDraft::on(IndexHead { kind, method: self.method(cursor) }, column);
-        self.index_body(cursor, &mut draft)?;
+        self.index_body(cursor, Extent::ElementClause, &mut draft)?;
         let (validity, deferral) = self.constraint_states(cursor, &mut draft.settings.options);
-        self.index_body(cursor, &mut draft)?;
+        self.index_body(cursor, Extent::ElementClause, &mut draft)?;
         draft.definition.deferral = deferral;
         let state = match validity {
             Validity::Valid => None,
@@ -141,13 +142,19 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn index_body<'a>(&self, cursor: &mut Cursor<'a>, draft: &mut IndexDraft<'a>) -> Result<()> {
+    fn index_body<'a>(
+        &self,
+        cursor: &mut Cursor<'a>,
+        extent: Extent,
+        draft: &mut IndexDraft<'a>,
+    ) -> Result<()> {
         if cursor.is("(") {
             draft.keys = cursor.list(index_key)?;
         }
         loop {
             if self.engine.profile.clauses.index.take(
                 cursor,
+                extent,
                 self.session.names(),
                 &mut draft.settings.options,
             ) {

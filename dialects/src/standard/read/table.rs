@@ -8,6 +8,7 @@ use super::constraint::ConstraintDraft;
 use super::{Condition, Reader};
 use crate::shared::objects::keep_table;
 use crate::standard::clauses::spelled;
+use crate::standard::template::Extent;
 
 /// The keys among a table's options of the words before `TABLE`, and of its period.
 pub const KIND: &str = "kind";
@@ -50,9 +51,8 @@ impl Reader<'_, '_> {
         let mut table = Relation::new(name, RelationBody::Table(Table::default()), meta);
         table.meta.comment = comment.map(Into::into);
         kind.into_iter().for_each(|kind| table.storage.options.set(KIND.into(), kind.as_str().into()));
-        while self.engine.profile.clauses.table.take(cursor, self.session.names(), &mut table.storage.options)
-        {
-        }
+        let (clauses, names) = (&self.engine.profile.clauses.table, self.session.names());
+        while clauses.take(cursor, Extent::TrailingClause, names, &mut table.storage.options) {}
         cursor.expect_end()?;
         self.add_elements(&mut table, elements)?;
         self.session.create(Object::Relation(table));

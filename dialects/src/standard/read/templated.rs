@@ -8,7 +8,7 @@ use super::column::value;
 use super::table::Elements;
 use crate::standard::constraints::{anonymous, used_columns};
 use crate::standard::forms::Form;
-use crate::standard::template::{Capture, Captures, Hole};
+use crate::standard::template::{Capture, Captures, Extent, Hole};
 
 /// A statement that fits a template.
 struct Fit<'c, 'a> {
@@ -40,7 +40,7 @@ impl Reader<'_, '_> {
         }
         for (form, templates) in engine.profile.statements.iter() {
             for (position, template) in templates.iter().enumerate() {
-                let Some(captures) = template.take(&mut cursor.clone(), &|after| after.at_end()) else {
+                let Some(captures) = template.take(&mut cursor.clone(), Extent::Statement) else {
                     continue;
                 };
                 let is_idle = matches!(
@@ -77,7 +77,7 @@ impl Reader<'_, '_> {
     /// Takes a statement that removes a clause which its column has.
     fn reset_clause(&mut self, cursor: &mut Cursor<'_>) -> bool {
         let found = self.engine.profile.clauses.column.resets().find_map(|(key, template)| {
-            let fit = Fit { cursor, captures: template.take(&mut cursor.clone(), &|after| after.at_end())? };
+            let fit = Fit { cursor, captures: template.take(&mut cursor.clone(), Extent::Statement)? };
             let table = self.session.find_relation(&self.captured(&fit, &[Hole::Table])?).ok()?;
             let column = self.column_in(table, &self.captured(&fit, &[Hole::Column])?).ok()?;
             table.column(&column)?.traits().options.get(key).map(|_| (table.name.clone(), column, key))

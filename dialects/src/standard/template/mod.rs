@@ -1,11 +1,14 @@
 //! SQL with holes, which serves both to write a statement and to recognise it.
 
-use std::fmt;
-use std::ops::Range;
+mod matching;
 
-use ddlplan_model::Origin;
-use ddlplan_read::{Cursor, Lexer, Lexicon, TokenKind};
+use std::fmt;
+
+use ddlplan_read::{Lexer, Lexicon, TokenKind};
 use serde::{Deserialize, Serialize};
+
+pub(super) use self::matching::Captures;
+pub use self::matching::{Capture, Extent};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -68,15 +71,6 @@ enum Piece {
     String(Vec<(String, Hole)>, String),
 }
 
-/// What stood in the holes of a template.
-#[derive(Default)]
-pub struct Captures(Vec<(Hole, Capture)>);
-
-pub enum Capture {
-    Tokens(Range<usize>),
-    InString(String, Origin),
-}
-
 impl From<String> for Template {
     fn from(text: String) -> Self {
         Self { text: text.trim().to_owned(), pieces: Vec::new() }
@@ -94,25 +88,6 @@ impl Hole {
     fn named(name: &str) -> Result<Self, String> {
         let text = serde::de::value::StrDeserializer::<serde::de::value::Error>::new(name);
         Self::deserialize(text).map_err(|_| format!("there is no placeholder {{{name}}}"))
-    }
-
-    /// Whether the token or group at `cursor` can be the next of those in the hole, which has `taken` so far.
-    fn takes(self, cursor: &Cursor<'_>, taken: usize) -> bool {
-        let is_name = matches!(cursor.kind_at(0), Some(TokenKind::Word | TokenKind::QuotedName));
-        match self {
-            Self::Table | Self::Name | Self::QualifiedName => {
-                if taken.is_multiple_of(2) {
-                    is_name
-                } else {
-                    cursor.is(".")
-                }
-            }
-            Self::Column | Self::New => taken == 0 && is_name,
-            Self::Number => taken == 0 && cursor.kind_at(0) == Some(TokenKind::Number),
-            Self::Group => taken == 0 && cursor.is("("),
-            Self::Nullability => cursor.is_any(&["NOT", "NULL"]),
-            _ => !cursor.at_end() && !cursor.is(")"),
-        }
     }
 }
 
@@ -177,84 +152,6 @@ impl Template {
             rest = after;
         }
         sql + rest
-    }
-
-    /// Takes what is next if it fits the template, and `ends` accepts the place after it.
-    pub fn take(&self, cursor: &mut Cursor<'_>, ends: &dyn Fn(&Cursor<'_>) -> bool) -> Option<Captures> {
-        let mut captures = Captures::default();
-        *cursor = fit(&self.pieces, cursor.clone(), ends, &mut captures)?;
-        Some(captures)
-    }
-}
-
-fn fit<'a>(
-    mut pieces: &[Piece],
-    mut cursor: Cursor<'a>,
-    ends: &dyn Fn(&Cursor<'_>) -> bool,
-    captures: &mut Captures,
-) -> Option<Cursor<'a>> {
-    while let [piece, rest @ ..] = pieces {
-        match piece {
-            Piece::Token(text) => cursor.advance().eq_ignore_ascii_case(text).then_some(())?,
-            Piece::String(parts, ending) => fit_string(parts, ending, &mut cursor, captures)?,
-            Piece::Hole(hole) => return fit_hole(*hole, rest, cursor, ends, captures),
-        }
-        pieces = rest;
-    }
-    ends(&cursor).then_some(cursor)
-}
-
-/// Tries the shortest first. A name has to be whole, unless the template goes on with a dot.
-fn fit_hole<'a>(
-    hole: Hole,
-    rest: &[Piece],
-    mut cursor: Cursor<'a>,
-    ends: &dyn Fn(&Cursor<'_>) -> bool,
-    captures: &mut Captures,
-) -> Option<Cursor<'a>> {
-    let (start, earlier) = (cursor.mark(), captures.0.len());
-    let wants_dot = matches!(rest.first(), Some(Piece::Token(next)) if next == ".");
-    for taken in 0.. {
-        let is_complete = match hole {
-            Hole::Nullability => true,
-            Hole::Rest => taken > 0 && cursor.at_end(),
-            _ => taken > 0 && (wants_dot || !cursor.is(".")),
-        };
-        if is_complete {
-            captures.0.push((hole, Capture::Tokens(start..cursor.mark())));
-            if let Some(end) = fit(rest, cursor.clone(), ends, captures) {
-                return Some(end);
-            }
-            captures.0.truncate(earlier);
-        }
-        hole.takes(&cursor, taken).then(|| cursor.skip_group())?;
-    }
-    None
-}
-
-fn fit_string(
-    parts: &[(String, Hole)],
-    ending: &str,
-    cursor: &mut Cursor<'_>,
-    captures: &mut Captures,
-) -> Option<()> {
-    let (origin, value) = (cursor.origin(), cursor.string().ok()?);
-    let mut rest = value.strip_prefix(parts.first()?.0.as_str())?.strip_suffix(ending)?;
-    for (position, (_, hole)) in parts.iter().enumerate() {
-        let (text, after) = match parts.get(position + 1) {
-            Some((next, _)) => rest.split_once(next.as_str())?,
-            None => (rest, ""),
-        };
-        captures.0.push((*hole, Capture::InString(text.to_owned(), origin)));
-        rest = after;
-    }
-    Some(())
-}
-
-impl Captures {
-    /// The first, where a template has the hole more than once.
-    pub fn get(&self, hole: Hole) -> Option<&Capture> {
-        self.0.iter().find(|(own, _)| *own == hole).map(|(_, capture)| capture)
     }
 }
 
