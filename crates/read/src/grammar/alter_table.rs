@@ -7,7 +7,7 @@ use ddlplan_model::{
 
 use super::{
     SequenceOptions, behavior, collation, column, constraint, constraint_attributes, constraint_target,
-    object,
+    object, sequence,
 };
 use crate::{Behavior, Cursor, Need, ReadError, Recovery, Recursion, Result, Session, WrittenName};
 
@@ -242,7 +242,7 @@ impl AlterTable<'_, '_> {
         } else if let Some(identity) = &mut column.identity {
             let mut options = SequenceOptions::default();
             while cursor.is("RESTART") || cursor.eat("SET") {
-                if !options.parse_one(self.session, cursor)? {
+                if !sequence::option(self.session, cursor, &mut options)? {
                     identity.generation = column::generation(cursor)?;
                 }
             }

@@ -164,7 +164,7 @@ pub(super) fn identity(
     cursor.expect("AS IDENTITY")?;
     let mut options = SequenceOptions::default();
     if cursor.eat("(") {
-        while options.parse_one(session, cursor)? {}
+        while super::sequence::option(session, cursor, &mut options)? {}
         cursor.expect(")")?;
     }
     Ok((generation, options))

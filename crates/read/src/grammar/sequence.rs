@@ -1,44 +1,16 @@
-//! `CREATE SEQUENCE` and `ALTER SEQUENCE`, and the options that identity columns share with them.
+//! `CREATE SEQUENCE` and `ALTER SEQUENCE`.
 
 use ddlplan_model::{
-    DataType, GrantClass, Name, Object, Origin, Persistence, QualifiedName, Sequence, SequenceDefinition,
+    DataType, GrantClass, Object, Origin, Persistence, QualifiedName, Sequence, SequenceDefinition,
     SequenceOwner, SequenceTie,
 };
 
+use super::{Limit, SequenceOptions, SequenceSyntax};
 use crate::{Cursor, ReadError, Result, Session, Syntax};
-
-/// The options that one statement states.
-#[derive(Default)]
-pub(crate) struct SequenceOptions {
-    pub name: Option<Name>,
-    pub data_type: Option<DataType>,
-    pub persistence: Option<Persistence>,
-    start: Option<i128>,
-    increment: Option<i128>,
-    min: Option<Limit>,
-    max: Option<Limit>,
-    cache: Option<i128>,
-    cycle: Option<bool>,
-}
-
-#[derive(Clone, Copy)]
-enum Limit {
-    Natural,
-    At(i128),
-}
-
-impl Limit {
-    fn or(self, natural: i128) -> i128 {
-        match self {
-            Self::Natural => natural,
-            Self::At(value) => value,
-        }
-    }
-}
 
 impl SequenceOptions {
     /// The options that would give `definition` again.
-    pub fn restating(definition: &SequenceDefinition) -> Self {
+    pub(super) fn restating(definition: &SequenceDefinition) -> Self {
         Self {
             start: Some(definition.start),
             increment: Some(definition.increment),
@@ -50,65 +22,10 @@ impl SequenceOptions {
         }
     }
 
-    /// Takes one option, if one is next.
-    pub fn parse_one(&mut self, session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<bool> {
-        if cursor.eat("AS") {
-            self.data_type = Some(session.syntax.data_type(cursor, &session.scope(None))?);
-        } else if cursor.eat_any(&["INCREMENT BY", "INCREMENT"]) {
-            self.increment = Some(cursor.numeric()?);
-        } else if cursor.eat_any(&["START WITH", "START"]) {
-            self.start = Some(cursor.numeric()?);
-        } else if cursor.eat("MINVALUE") {
-            self.min = Some(Limit::At(cursor.numeric()?));
-        } else if cursor.eat("MAXVALUE") {
-            self.max = Some(Limit::At(cursor.numeric()?));
-        } else if cursor.eat("NO MINVALUE") {
-            self.min = Some(Limit::Natural);
-        } else if cursor.eat("NO MAXVALUE") {
-            self.max = Some(Limit::Natural);
-        } else if cursor.eat("CACHE") {
-            self.cache = Some(cursor.numeric()?);
-        } else if let Some(cycle) = cursor.choose(&[("CYCLE", true), ("NO CYCLE", false)]) {
-            self.cycle = Some(cycle);
-        } else if cursor.eat("SEQUENCE NAME") {
-            self.name = Some(cursor.written_name()?.name);
-        } else if let Some(persistence) =
-            cursor.choose(&[("LOGGED", Persistence::Logged), ("UNLOGGED", Persistence::Unlogged)])
-        {
-            self.persistence = Some(persistence);
-        } else if cursor.eat("RESTART") {
-            // Where the counter stands is data.
-            cursor.eat("WITH");
-            let _ = cursor.number();
-        } else {
-            return Ok(false);
-        }
-        Ok(true)
-    }
-
-    /// The definition of a new sequence.
-    pub fn definition(&self, syntax: &dyn Syntax, origin: Origin) -> Result<SequenceDefinition> {
+    /// Returns the definition of a new sequence.
+    pub(crate) fn definition(&self, syntax: &dyn Syntax, origin: Origin) -> Result<SequenceDefinition> {
         let (data_type, limits) = self.checked_type(syntax, origin)?;
-        let mut definition = SequenceDefinition::new(data_type, limits);
-        definition.increment = self.increment.unwrap_or(1);
-        (definition.min, definition.max) = (definition.default_min(), definition.default_max());
-        self.amend(&mut definition, syntax, origin)?;
-        definition.start = self.start.unwrap_or_else(|| definition.default_start());
-        Ok(definition)
-    }
-
-    fn amend(&self, definition: &mut SequenceDefinition, syntax: &dyn Syntax, origin: Origin) -> Result<()> {
-        if self.data_type.is_some() {
-            let (data_type, limits) = self.checked_type(syntax, origin)?;
-            definition.retype(data_type, limits);
-        }
-        definition.increment = self.increment.unwrap_or(definition.increment);
-        definition.min = self.min.map_or(definition.min, |limit| limit.or(definition.default_min()));
-        definition.max = self.max.map_or(definition.max, |limit| limit.or(definition.default_max()));
-        definition.start = self.start.unwrap_or(definition.start);
-        definition.cache = self.cache.unwrap_or(definition.cache);
-        definition.cycle = self.cycle.unwrap_or(definition.cycle);
-        Ok(())
+        Ok(self.define(SequenceDefinition::new(data_type, limits)))
     }
 
     pub(super) fn apply(
@@ -120,7 +37,12 @@ impl SequenceOptions {
         let syntax = session.syntax;
         let amend = |sequence: &mut Sequence| {
             sequence.persistence = self.persistence.unwrap_or(sequence.persistence);
-            self.amend(&mut sequence.definition, syntax, origin)
+            if self.data_type.is_some() {
+                let (data_type, limits) = self.checked_type(syntax, origin)?;
+                sequence.definition.retype(data_type, limits);
+            }
+            self.alter(&mut sequence.definition);
+            Ok(())
         };
         session.schema.edit_sequence(name, amend).unwrap_or(Ok(()))
     }
@@ -129,6 +51,26 @@ impl SequenceOptions {
         let found = syntax.sequence_type(self.data_type.as_ref());
         found.ok_or_else(|| ReadError::new(origin, "a sequence cannot have this type", "use an integer type"))
     }
+}
+
+/// Parses one option of a sequence or identity column, and returns whether one was next.
+pub(super) fn option(
+    session: &Session<'_>,
+    cursor: &mut Cursor<'_>,
+    options: &mut SequenceOptions,
+) -> Result<bool> {
+    if cursor.eat("AS") {
+        options.data_type = Some(session.syntax.data_type(cursor, &session.scope(None))?);
+    } else if cursor.eat("SEQUENCE NAME") {
+        options.name = Some(cursor.written_name()?.name);
+    } else if let Some(persistence) =
+        cursor.choose(&[("LOGGED", Persistence::Logged), ("UNLOGGED", Persistence::Unlogged)])
+    {
+        options.persistence = Some(persistence);
+    } else {
+        return options.parse_one(cursor, &SequenceSyntax::STANDARD);
+    }
+    Ok(true)
 }
 
 pub(super) fn create(
@@ -184,7 +126,7 @@ fn options_and_owner(
             let column = column.column_in(relation)?.name.clone();
             owner =
                 Some(Some(SequenceOwner { table: relation.name.clone(), column, tie: SequenceTie::OwnedBy }));
-        } else if !options.parse_one(session, cursor)? {
+        } else if !option(session, cursor, &mut options)? {
             return Ok((options, owner));
         }
     }

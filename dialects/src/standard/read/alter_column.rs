@@ -1,13 +1,14 @@
 //! `ALTER COLUMN` and `MODIFY`.
 
 use ddlplan_model::{Column, IdentityGeneration, Kind, QualifiedName, Relation, Target};
+use ddlplan_read::grammar::SequenceOptions;
 use ddlplan_read::{Cursor, Result, WrittenName};
 
-use super::column::{generation, identity_options, value};
+use super::column::{generation, value};
 use super::names::local;
+use super::sequence::{identity_options, sequence_option};
 use super::table::Elements;
 use super::{Condition, Reader};
-use crate::standard::counters::Stated;
 use crate::standard::template::Extent;
 
 /// What a definition in an `ALTER` does to that which it leaves out.
@@ -119,10 +120,10 @@ impl Reader<'_, '_> {
     fn identity_change(&self, cursor: &mut Cursor<'_>, column: &mut Column) -> Result<bool> {
         let mut ahead = cursor.clone();
         ahead.eat_any(&["SET", "ADD"]);
-        let (generation, mut stated) = (generation(&mut ahead), Stated::default());
+        let (generation, mut stated) = (generation(&mut ahead), SequenceOptions::default());
         if generation.is_some() && ahead.eat("AS IDENTITY") {
             stated = identity_options(&mut ahead)?;
-        } else if ahead.is("AS") || (generation.is_none() && !stated.take(&mut ahead)?) {
+        } else if ahead.is("AS") || (generation.is_none() && !sequence_option(&mut ahead, &mut stated)?) {
             return Ok(false);
         }
         *cursor = ahead;
@@ -130,7 +131,12 @@ impl Reader<'_, '_> {
         Ok(true)
     }
 
-    fn renumber(&self, column: &mut Column, generation: Option<IdentityGeneration>, stated: &Stated) {
+    fn renumber(
+        &self,
+        column: &mut Column,
+        generation: Option<IdentityGeneration>,
+        stated: &SequenceOptions,
+    ) {
         if let Some(generation) = generation.filter(|_| !column.numbers_itself()) {
             return self.number(column, generation, stated);
         }
