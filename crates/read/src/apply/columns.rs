@@ -5,7 +5,7 @@ use ddlplan_model::{
     NotNull, Object, ObjectId, Origin, QualifiedName, Relation, Sequence, SequenceOwner, SequenceTie, Usage,
 };
 
-use crate::grammar::{ColumnDraft, Counter, Pending, SequenceOptions};
+use crate::grammar::{ColumnClauses, ColumnDraft, Counter, SequenceOptions};
 use crate::{Purpose, ReadError, Recursion, Result, Session, Snippet};
 
 impl Session<'_> {
@@ -14,9 +14,10 @@ impl Session<'_> {
         &mut self,
         table: &mut Relation,
         position: usize,
-        pending: Pending<'_>,
+        clauses: ColumnClauses<'_>,
     ) -> Result<()> {
-        let Pending { origin, not_null, default, generated, counter } = pending;
+        let ColumnClauses { origin, nullability, default, generated, counter } = clauses;
+        let not_null = nullability.into_not_null();
         if let Some(default) = &default {
             table.columns[position].default =
                 self.default_value(default, &table.columns[position].data_type)?;
@@ -116,18 +117,18 @@ impl Session<'_> {
     }
 
     pub(crate) fn add_column(&mut self, table: &QualifiedName, draft: ColumnDraft<'_>) -> Result<()> {
-        let ColumnDraft { column, pending } = draft;
-        let mut relation = self.relation(table, pending.origin)?.clone();
+        let ColumnDraft { column, clauses, .. } = draft;
+        let mut relation = self.relation(table, clauses.origin)?.clone();
         if relation.column(&column.name).is_some() {
             return Err(ReadError::duplicate(
                 "column",
                 &ObjectId::column(table, &column.name),
-                pending.origin,
+                clauses.origin,
             ));
         }
         let position = relation.columns.len();
         relation.columns.push(column);
-        self.complete_column(&mut relation, position, pending)?;
+        self.complete_column(&mut relation, position, clauses)?;
         let column = &relation.columns[position];
         for member in self.family(table, Recursion::Descend) {
             self.schema.expand_wildcards(&member, self.names());

@@ -5,35 +5,38 @@ use ddlplan_model::{
     Origin, QualifiedName, Reference, Relation, Usage,
 };
 
-use crate::grammar::{ConstraintBody, ConstraintDraft, IndexDraft, KeyDraft, KeySource, ReferenceDraft};
+use crate::grammar::{
+    CheckDraft, ConstraintBody, ConstraintDraft, IndexDraft, KeyDraft, KeySource, OtherConstraint,
+    ReferenceDraft,
+};
 use crate::{Purpose, ReadError, Recursion, Result, Session, WrittenName};
 
 impl Session<'_> {
     pub(crate) fn add_constraint(
         &mut self,
         table: &QualifiedName,
-        draft: ConstraintDraft<'_>,
+        ConstraintDraft { header, body }: ConstraintDraft<'_, OtherConstraint>,
         recursion: Recursion,
     ) -> Result<()> {
-        let ConstraintDraft { name, body, origin, former_names } = draft;
-        let meta = Meta { former_names: Incidental(former_names), ..Meta::at(origin) };
+        let origin = header.origin;
+        let (name, meta) = header.into_parts();
         let relation = self.relation(table, origin)?;
         if let Some(name) = &name
-            && !matches!(body, ConstraintBody::NotNull(..))
+            && !matches!(body, ConstraintBody::Vendor(OtherConstraint::NotNull(..)))
             && relation.constraint_names().any(|taken| taken == name)
         {
             return Err(ReadError::duplicate("constraint", &format_args!("{name} on {table}"), origin));
         }
         match body {
-            ConstraintBody::Check { condition, inheritable, validity } => {
+            ConstraintBody::Check(CheckDraft { condition, inheritable, validity }) => {
                 let condition = self.expression(&condition, Usage::Condition, Some(relation))?;
                 self.add_check(table, name, Check { condition, inheritable, validity }, meta);
             }
-            ConstraintBody::Key(index) => {
+            ConstraintBody::Index(index) => {
                 let index = self.build_index(relation, name, *index, meta)?;
                 self.add_index(table, index, recursion, origin)?;
             }
-            ConstraintBody::ExistingIndex { index, kind, deferral } => {
+            ConstraintBody::Vendor(OtherConstraint::ExistingIndex { index, kind, deferral }) => {
                 let mut found = relation
                     .index(&index.name)
                     .cloned()
@@ -54,7 +57,14 @@ impl Session<'_> {
                 self.schema.add_to(table, Addition::ForeignKey(key));
                 self.absorb_below(table);
             }
-            ConstraintBody::NotNull(column, validity) => {
+            ConstraintBody::Vendor(OtherConstraint::CopiedCheck(check)) => {
+                self.add_check(table, Some(check.name), check.definition, check.meta);
+            }
+            ConstraintBody::Vendor(OtherConstraint::CopiedIndex(mut index)) => {
+                index.name = self.made_up_index_name(table, &index);
+                self.add_index(table, *index, recursion, origin)?;
+            }
+            ConstraintBody::Vendor(OtherConstraint::NotNull(column, validity)) => {
                 column.column_in(relation)?;
                 self.set_not_null(
                     table,
@@ -67,13 +77,7 @@ impl Session<'_> {
         Ok(())
     }
 
-    pub(crate) fn add_check(
-        &mut self,
-        table: &QualifiedName,
-        name: Option<Name>,
-        definition: Check,
-        meta: Meta,
-    ) {
+    fn add_check(&mut self, table: &QualifiedName, name: Option<Name>, definition: Check, meta: Meta) {
         let name = name.or_else(|| {
             let mut columns: Vec<_> =
                 definition.condition.references().filter_map(own_column).cloned().collect();
@@ -120,12 +124,7 @@ impl Session<'_> {
                 "add that key first",
             ));
         }
-        Ok(ForeignKey {
-            columns: names_in(&draft.columns, Some(relation))?,
-            table,
-            referenced,
-            ..draft.options
-        })
+        Ok(ForeignKey { columns: names_in(&draft.columns, Some(relation))?, table, referenced, ..draft.key })
     }
 
     pub(crate) fn build_index(
@@ -135,7 +134,7 @@ impl Session<'_> {
         draft: IndexDraft<'_>,
         meta: Meta,
     ) -> Result<Index> {
-        let IndexDraft { mut definition, keys, include, predicate, settings } = draft;
+        let IndexDraft { mut definition, keys, include, predicate, settings, .. } = draft;
         let keys = keys.into_iter().map(|key| self.build_key(relation, key, definition.method.as_ref()));
         definition.keys = keys.collect::<Result<_>>()?;
         definition.keys.shrink_to_fit();

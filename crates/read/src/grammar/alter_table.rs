@@ -6,8 +6,8 @@ use ddlplan_model::{
 };
 
 use super::{
-    SequenceOptions, behavior, collation, column, constraint, constraint_attributes, constraint_target,
-    object, sequence,
+    ConstraintHooks, DefaultHooks, SequenceOptions, behavior, collation, column_definition,
+    constraint_attributes, constraint_target, default_hooks, object, sequence, table_constraint,
 };
 use crate::{Behavior, Cursor, Need, ReadError, Recovery, Recursion, Result, Session, WrittenName};
 
@@ -41,7 +41,7 @@ pub(super) fn actions(
 fn pass(action: &Cursor<'_>) -> u8 {
     let mut ahead = action.clone();
     match ahead.choose(&[("DROP", 0), ("ADD", 1)]) {
-        Some(1) if constraint::is_next(&ahead) => 2,
+        Some(1) if ahead.is_any(DefaultHooks::CONSTRAINT_SYNTAX.starts) => 2,
         stated => stated.unwrap_or(2),
     }
 }
@@ -96,15 +96,16 @@ impl AlterTable<'_, '_> {
     }
 
     fn add(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        if constraint::is_next(cursor) {
-            let draft = constraint::of_table(self.session, cursor)?;
+        let hooks = DefaultHooks::new(self.session);
+        if hooks.starts_constraint(cursor) {
+            let draft = table_constraint(&hooks, cursor)?;
             return self.session.add_constraint(self.table, draft, self.recursion);
         }
         cursor.eat("COLUMN");
         let if_not_exists = cursor.eat("IF NOT EXISTS");
         let mut constraints = Vec::new();
-        let draft = column::definition(self.session, cursor, None, &mut constraints)?;
-        if if_not_exists && self.relation(draft.pending.origin)?.column(&draft.column.name).is_some() {
+        let draft = column_definition(&hooks, cursor, &mut constraints)?;
+        if if_not_exists && self.relation(draft.clauses.origin)?.column(&draft.column.name).is_some() {
             return Ok(());
         }
         self.session.add_column(self.table, draft)?;
@@ -227,7 +228,7 @@ impl AlterTable<'_, '_> {
             if column.default.is_some() || column.identity.is_some() {
                 return Err(ReadError::duplicate("a default or identity of column", name, origin));
             }
-            let (generation, options) = column::identity(self.session, cursor)?;
+            let (generation, options) = default_hooks::identity(self.session, cursor)?;
             let identity =
                 self.session.create_identity(&relation.clone(), &column, generation, options, origin)?;
             self.session
@@ -243,7 +244,7 @@ impl AlterTable<'_, '_> {
             let mut options = SequenceOptions::default();
             while cursor.is("RESTART") || cursor.eat("SET") {
                 if !sequence::option(self.session, cursor, &mut options)? {
-                    identity.generation = column::generation(cursor)?;
+                    identity.generation = default_hooks::generation(cursor)?;
                 }
             }
             options.apply(self.session, &identity.sequence, origin)?;

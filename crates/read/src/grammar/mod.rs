@@ -1,8 +1,8 @@
 //! The DDL that engines share, parsed straight into the schema.
 
 mod alter_table;
-mod column;
-mod constraint;
+mod attributes;
+mod default_hooks;
 mod definition;
 mod grant;
 mod index;
@@ -13,14 +13,13 @@ mod table;
 mod target;
 mod view;
 
-pub use column::{AFTER_DEFAULT, collation};
-pub(crate) use column::{ColumnDraft, Counter, Pending};
-pub use constraint::{ConstraintAttributes, constraint_attributes, referential_action};
-pub(crate) use constraint::{ConstraintBody, ConstraintDraft, ReferenceDraft};
+pub use attributes::{ConstraintAttributes, constraint_attributes};
 use ddlplan_model::{IndexKind, Persistence};
+use default_hooks::DefaultHooks;
+pub(crate) use default_hooks::OtherConstraint;
+pub use default_hooks::{AFTER_DEFAULT, collation, options, partition_key};
 pub use definition::*;
 pub use grant::{GrantChange, role};
-pub use index::{IndexDraft, KeyDraft, KeySource, key, options};
 pub use object::behavior;
 pub use table::TableDraft;
 pub use target::{constraint_target, object_kind, target};

@@ -4,7 +4,7 @@ use ddlplan_model::{
     BoundValue, CheckOption, Column, Lineage, Name, Options, PartitionBound, PartitionStrategy, Persistence,
     QualifiedName, Relation, RelationBody, ReplicaIdentity, Storage, Table, Usage,
 };
-use ddlplan_read::grammar::{TableDraft, key, options};
+use ddlplan_read::grammar::{TableDraft, options, partition_key};
 use ddlplan_read::{Cursor, Result, Session};
 
 use super::{behaviour, index};
@@ -41,7 +41,7 @@ pub fn clause<'a>(
             ("HASH", PartitionStrategy::Hash),
         ];
         let strategy = cursor.expect_choice(&strategies)?;
-        table.partitioning = Some((strategy, cursor.list(|cursor| key(cursor, session.names()))?));
+        table.partitioning = Some((strategy, cursor.list(|cursor| partition_key(session, cursor))?));
     } else if let Some(parent) = table.partition_of().filter(|_| cursor.is_any(&["FOR VALUES", "DEFAULT"])) {
         bound(session, cursor, parent)?;
     } else {
