@@ -1,9 +1,10 @@
 //! The grammar of `ALTER TABLE`.
 
 use ddlplan_model::{History, Item, Kind, Object, ObjectId, Origin, Part, QualifiedName, Validity};
+use ddlplan_read::grammar::{ConstraintHooks, Elements, column_definition, table_constraint};
 use ddlplan_read::{Cursor, ReadError, Result, Session, WrittenName};
 
-use super::constraint::{self, visibility};
+use super::constraint::visibility;
 use super::default::Value;
 use super::edits::{ColumnEdit, Edits, Place, check_table};
 use super::keys::Numbers;
@@ -161,15 +162,17 @@ impl<'a> AlterTable<'a, '_, '_> {
     }
 
     fn add(&mut self, cursor: &mut Cursor<'a>) -> Result<()> {
-        if constraint::is_next(cursor) {
-            return self.engine.element(self.session, cursor, &mut self.edits);
+        if self.engine.starts_constraint(cursor) {
+            self.edits.additions.push(table_constraint(self.engine, cursor)?);
+            return Ok(());
         }
         cursor.eat("COLUMN");
         let if_not_exists = cursor.eat("IF NOT EXISTS");
         if cursor.is("(") {
-            return cursor
-                .list(|cursor| self.engine.element(self.session, cursor, &mut self.edits))
-                .map(drop);
+            let mut elements = Elements::default();
+            elements.parse_list(self.engine, cursor)?;
+            self.edits.add(elements);
+            return Ok(());
         }
         let is_there = if_not_exists && self.part(Part::Column, &cursor.clone().column_name()?).is_ok();
         self.column(cursor, true, !is_there)
@@ -190,7 +193,7 @@ impl<'a> AlterTable<'a, '_, '_> {
 
     fn column(&mut self, cursor: &mut Cursor<'a>, is_new: bool, applies: bool) -> Result<()> {
         let mut additions = Vec::new();
-        let draft = self.engine.column_draft(self.session, cursor, &mut additions)?;
+        let draft = column_definition(self.engine, cursor, &mut additions)?;
         let place = if cursor.eat("FIRST") {
             Some(Place::First)
         } else {

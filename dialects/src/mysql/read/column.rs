@@ -1,172 +1,163 @@
-//! The definition of a column.
+//! The vendor clauses of a column, and the column that the engine stores for them.
 
 use ddlplan_model::{
-    Column, ColumnTraits, DataType, Expression, Generated, GeneratedStorage, Incidental, IndexKind, Meta,
-    Name, NotNull, Origin, QualifiedName, Relation, Usage, Versioning,
+    Column, ColumnTraits, DataType, Expression, Generated, GeneratedStorage, Incidental, IndexKind, Name,
+    NotNull, Origin, QualifiedName, Relation, Usage, Versioning,
 };
+use ddlplan_read::grammar::{ColumnDraft, ColumnHooks, ColumnSyntax, Nullability};
 use ddlplan_read::{Cursor, Result, Session, Snippet, WrittenName};
 
 use super::constant::Literal;
-use super::constraint::{Addition, Body};
+use super::constraint::Addition;
 use super::data_type::{Shorthand, TypeDraft};
-use super::default::{self, Value};
+use super::default::{self, Form, Value};
 use super::options::option_value;
 use crate::mysql::{Feature, MySql, types};
 use crate::shared::clauses::comment_text;
 
-/// A column that waits for its table's collation and other columns.
-pub struct ColumnDraft<'a> {
-    pub name: WrittenName,
+/// The parts of a column definition that only these engines have.
+pub struct Attributes<'a> {
+    /// The type, which is settled once the table's collation is known.
     data_type: TypeDraft,
-    /// `None` unless the definition says.
-    nullable: Option<bool>,
-    default: Option<Value<'a>>,
+    default_form: Form,
     on_update: Option<Value<'a>>,
-    generated: Option<(Snippet<'a>, GeneratedStorage)>,
     check: Option<Snippet<'a>>,
+    key: Option<IndexKind>,
     traits: ColumnTraits,
-    /// Whether it says `WITH SYSTEM VERSIONING`, which leaves out the columns that do not.
+    /// Whether the column says `WITH SYSTEM VERSIONING`, which excludes the columns that do not.
     pub opts_into_history: bool,
-    meta: Meta,
 }
 
-const STORAGES: [(&str, GeneratedStorage); 3] = [
-    ("VIRTUAL", GeneratedStorage::Virtual),
-    ("STORED", GeneratedStorage::Stored),
-    ("PERSISTENT", GeneratedStorage::Stored),
+const ROW_BOUNDS: [(&str, Versioning); 4] = [
+    ("GENERATED ALWAYS AS ROW START", Versioning::RowStart),
+    ("GENERATED ALWAYS AS ROW END", Versioning::RowEnd),
+    ("AS ROW START", Versioning::RowStart),
+    ("AS ROW END", Versioning::RowEnd),
 ];
 const OPTIONS: [&str; 5] =
     ["COLUMN_FORMAT", "STORAGE", "SRID", "ENGINE_ATTRIBUTE", "SECONDARY_ENGINE_ATTRIBUTE"];
 
-impl MySql {
-    /// Parses a column. Its keys and checks go to `additions`.
-    pub(super) fn column_draft<'a>(
+impl ColumnHooks for MySql {
+    type VendorColumn<'a> = Attributes<'a>;
+
+    const COLUMN_SYNTAX: ColumnSyntax = ColumnSyntax {
+        null: &["NULL"],
+        generated: &["GENERATED ALWAYS AS", "AS"],
+        storages: &[
+            ("VIRTUAL", GeneratedStorage::Virtual),
+            ("STORED", GeneratedStorage::Stored),
+            ("PERSISTENT", GeneratedStorage::Stored),
+        ],
+        ..ColumnSyntax::MINIMAL
+    };
+
+    fn column_type<'a>(
         &self,
-        session: &mut Session<'_>,
         cursor: &mut Cursor<'a>,
-        additions: &mut Vec<Addition<'a>>,
-    ) -> Result<ColumnDraft<'a>> {
-        let (start, name) = (cursor.mark(), cursor.column_name()?);
-        let mut draft = ColumnDraft {
-            meta: Meta::at(name.origin),
-            name,
+        name: &WrittenName,
+    ) -> Result<ColumnDraft<'a, Attributes<'a>>> {
+        let attributes = Attributes {
             data_type: self.type_draft(cursor)?,
-            nullable: None,
-            default: None,
+            default_form: Form::Expression,
             on_update: None,
-            generated: None,
             check: None,
+            key: None,
             traits: ColumnTraits::default(),
             opts_into_history: false,
         };
-        let mut key = None;
-        if draft.data_type.shorthand == Some(Shorthand::Serial) {
-            draft.make_serial(&mut key);
+        let mut draft = ColumnDraft::new(name, DataType::unknown(), attributes);
+        if draft.vendor.data_type.shorthand == Some(Shorthand::Serial) {
+            make_serial(&mut draft);
         }
-        while self.column_attribute(cursor, &mut draft, &mut key)?
-            || self.column_constraint(session, cursor, &mut draft, additions)?
-        {}
-        additions.extend(key.map(|kind| Addition::key_on(kind, &draft.name)));
-        *draft.meta.former_names = cursor.element_hints(start);
         Ok(draft)
     }
 
-    fn column_attribute<'a>(
+    fn column_clause<'a>(
         &self,
         cursor: &mut Cursor<'a>,
-        draft: &mut ColumnDraft<'a>,
-        key: &mut Option<IndexKind>,
+        constraint_name: Option<&Name>,
+        draft: &mut ColumnDraft<'a, Attributes<'a>>,
+        _: &mut Vec<Addition<'a>>,
     ) -> Result<bool> {
-        let has_history = self.has(Feature::SystemVersioning);
-        if let Some(nullable) = cursor.choose(&[("NOT NULL", false), ("NULL", true)]) {
-            draft.nullable = Some(nullable);
-        } else if cursor.eat("DEFAULT") {
-            draft.default = Some(Value::parse(cursor)?);
-        } else if cursor.eat("ON UPDATE") {
-            draft.on_update = Some(Value::parse(cursor)?);
+        let (attributes, has_history) = (&mut draft.vendor, self.has(Feature::SystemVersioning));
+        if cursor.eat("ON UPDATE") {
+            attributes.on_update = Some(Value::parse(cursor)?);
         } else if cursor.eat("AUTO_INCREMENT") {
-            (draft.traits.auto_increment, draft.nullable) = (true, Some(false));
+            make_auto_increment(draft);
         } else if cursor.eat("SERIAL DEFAULT VALUE") {
-            draft.make_serial(key);
+            make_serial(draft);
         } else if cursor.eat_any(&["PRIMARY KEY", "KEY"]) {
-            *key = Some(IndexKind::PrimaryKey);
+            attributes.key = Some(IndexKind::PrimaryKey);
         } else if cursor.eat_any(&["UNIQUE KEY", "UNIQUE"]) {
-            key.get_or_insert(IndexKind::Unique);
+            attributes.key.get_or_insert(IndexKind::Unique);
         } else if cursor.eat("COMMENT") {
-            draft.meta.comment = comment_text(cursor)?;
+            draft.column.meta.comment = comment_text(cursor)?;
+        } else if constraint_name.is_none() && self.has(Feature::ColumnChecks) && cursor.eat("CHECK") {
+            attributes.check = Some(cursor.parenthesized()?);
         } else if let Some(invisible) = cursor.choose(&[("INVISIBLE", true), ("VISIBLE", false)]) {
-            draft.traits.invisible = invisible;
-        } else if cursor.eat_any(&["GENERATED ALWAYS AS", "AS"]) {
-            match cursor
-                .choose(&[("ROW START", Versioning::RowStart), ("ROW END", Versioning::RowEnd)])
-                .filter(|_| has_history)
-            {
-                Some(bound) => draft.traits.versioning = bound,
-                None => {
-                    draft.generated = Some((
-                        cursor.parenthesized()?,
-                        cursor.choose(&STORAGES).unwrap_or(GeneratedStorage::Virtual),
-                    ))
-                }
-            }
+            attributes.traits.invisible = invisible;
+        } else if has_history && let Some(bound) = cursor.choose(&ROW_BOUNDS) {
+            attributes.traits.versioning = bound;
         } else if has_history && cursor.eat("WITHOUT SYSTEM VERSIONING") {
-            draft.traits.versioning = Versioning::Excluded;
+            attributes.traits.versioning = Versioning::Excluded;
         } else if has_history && cursor.eat("WITH SYSTEM VERSIONING") {
-            draft.opts_into_history = true;
+            attributes.opts_into_history = true;
         } else if self.has(Feature::EngineOptions) && cursor.eat_any(&["COMPRESSED = zlib", "COMPRESSED"]) {
-            draft.traits.options.set("COMPRESSED".into(), Name::default());
+            attributes.traits.options.set("COMPRESSED".into(), Name::default());
         } else if let Some(option) = cursor.choose(&OPTIONS.map(|option| (option, option))) {
             cursor.eat("=");
             let value = option_value(cursor)?;
             if value != "DEFAULT" {
-                draft.traits.options.set(option.into(), value);
+                attributes.traits.options.set(option.into(), value);
             }
         } else {
-            return draft.data_type.collation_clause(cursor);
+            return attributes.data_type.collation_clause(cursor);
         }
         Ok(true)
     }
 
-    fn column_constraint<'a>(
+    fn default_value<'a>(
         &self,
-        session: &mut Session<'_>,
         cursor: &mut Cursor<'a>,
-        draft: &mut ColumnDraft<'a>,
-        additions: &mut Vec<Addition<'a>>,
-    ) -> Result<bool> {
-        if self.has(Feature::ColumnChecks) && cursor.eat("CHECK") {
-            draft.check = Some(cursor.parenthesized()?);
-        } else if cursor.is_any(&["CONSTRAINT", "CHECK", "REFERENCES"]) {
-            let addition = self.constraint(cursor, Some(&draft.name))?;
-            if matches!(addition.body, Body::ForeignKey(_)) && !self.has(Feature::InlineReferences) {
-                session.warn(
-                    addition.origin,
-                    "the server ignores REFERENCES on a column",
-                    "write a FOREIGN KEY clause to get a key",
-                );
-            } else {
-                additions.push(addition);
-            }
-        } else {
-            return Ok(false);
-        }
-        Ok(true)
+        _: Option<Name>,
+        draft: &mut ColumnDraft<'a, Attributes<'a>>,
+    ) -> Result<Snippet<'a>> {
+        let Value { snippet, form } = Value::parse(cursor)?;
+        draft.vendor.default_form = form;
+        Ok(snippet)
     }
 
-    /// The column without its expressions.
-    pub(super) fn column_shell(&self, draft: &ColumnDraft<'_>, inherited: &Name) -> Column {
-        let (data_type, collation) = self.settle_type(&draft.data_type, inherited);
-        let is_implicitly_required = types::name(&data_type) == "timestamp"
-            && draft.generated.is_none()
-            && !self.has(Feature::ExplicitTimestampDefaults);
-        let is_row_bound = draft.traits.versioning.is_row_bound();
-        let mut column = Column::new(draft.name.name.clone(), data_type);
+    fn finish_column<'a>(
+        &self,
+        _: &Cursor<'a>,
+        draft: &mut ColumnDraft<'a, Attributes<'a>>,
+        additions: &mut Vec<Addition<'a>>,
+    ) -> Result<()> {
+        additions.extend(draft.vendor.key.map(|kind| Addition::key_on(kind, draft.name())));
+        Ok(())
+    }
+}
+
+impl MySql {
+    /// Returns the column without its expressions.
+    pub(super) fn column_shell(&self, draft: &ColumnDraft<'_, Attributes<'_>>, inherited: &Name) -> Column {
+        let ColumnDraft { column, clauses, vendor: attributes } = draft;
+        let (data_type, collation) = self.settle_type(&attributes.data_type, inherited);
+        let is_required = match clauses.nullability {
+            Nullability::NotNull(_) => true,
+            Nullability::Null => false,
+            Nullability::Unstated => {
+                types::name(&data_type) == "timestamp"
+                    && clauses.generated.is_none()
+                    && !self.has(Feature::ExplicitTimestampDefaults)
+            }
+        };
+        let mut column = Column { data_type, ..column.clone() };
         column.not_null =
-            (!draft.nullable.unwrap_or(!is_implicitly_required) && !is_row_bound).then(NotNull::default);
+            (is_required && !attributes.traits.versioning.is_row_bound()).then(NotNull::default);
         column.collation = collation.map(|name| Box::new(QualifiedName::bare(name)));
-        column.collation_source = Incidental(draft.data_type.collation.source());
-        column.edit_traits(|traits| *traits = draft.traits.clone());
-        column.meta = draft.meta.clone();
+        column.collation_source = Incidental(attributes.data_type.collation.source());
+        column.edit_traits(|traits| *traits = attributes.traits.clone());
         column
     }
 
@@ -176,21 +167,24 @@ impl MySql {
         session: &Session<'_>,
         table: &mut Relation,
         position: usize,
-        draft: &ColumnDraft<'_>,
+        ColumnDraft { column, clauses, vendor: attributes }: &ColumnDraft<'_, Attributes<'_>>,
     ) -> Result<()> {
         let data_type = &table.columns[position].data_type;
-        let value = |value: &Option<Value<'_>>| {
-            value.as_ref().map_or(Ok(None), |value| value.settle(session, table, data_type))
-        };
-        let (mut default, mut on_update) = (value(&draft.default)?, value(&draft.on_update)?);
-        let generated = draft.generated.as_ref().map(|(snippet, storage)| {
+        let default = clauses
+            .default
+            .as_ref()
+            .map(|text| attributes.default_form.settle(text, session, table, data_type));
+        let mut default = default.transpose()?.flatten();
+        let on_update = attributes.on_update.as_ref().map(|value| value.settle(session, table, data_type));
+        let mut on_update = on_update.transpose()?.flatten();
+        let generated = clauses.generated.as_ref().map(|(snippet, storage)| {
             session
                 .expression(snippet, Usage::Key, Some(table))
                 .map(|expression| Generated { expression, storage: *storage })
         });
-        let implied_check = (draft.data_type.shorthand == Some(Shorthand::Json))
-            .then(|| json_check(self, &draft.name.name, draft.name.origin));
-        let check = draft
+        let implied_check = (attributes.data_type.shorthand == Some(Shorthand::Json))
+            .then(|| json_check(self, &column.name, clauses.origin));
+        let check = attributes
             .check
             .as_ref()
             .or(implied_check.as_ref())
@@ -219,11 +213,14 @@ impl MySql {
     }
 }
 
-impl ColumnDraft<'_> {
-    fn make_serial(&mut self, key: &mut Option<IndexKind>) {
-        (self.traits.auto_increment, self.nullable) = (true, Some(false));
-        key.get_or_insert(IndexKind::Unique);
-    }
+fn make_auto_increment(draft: &mut ColumnDraft<'_, Attributes<'_>>) {
+    draft.vendor.traits.auto_increment = true;
+    draft.clauses.nullability = Nullability::NotNull(NotNull::default());
+}
+
+fn make_serial(draft: &mut ColumnDraft<'_, Attributes<'_>>) {
+    make_auto_increment(draft);
+    draft.vendor.key.get_or_insert(IndexKind::Unique);
 }
 
 fn json_check(engine: &MySql, column: &Name, origin: Origin) -> Snippet<'static> {

@@ -40,11 +40,12 @@ const STOPS: &[&str] = &[
 const CLOCKS: [&str; 4] = ["CURRENT_TIMESTAMP", "NOW", "LOCALTIME", "LOCALTIMESTAMP"];
 
 pub struct Value<'a> {
-    snippet: Snippet<'a>,
-    form: Form,
+    pub snippet: Snippet<'a>,
+    pub form: Form,
 }
 
-enum Form {
+/// What kind of value the text is, which decides how the engine stores it.
+pub enum Form {
     Literal(Literal),
     /// With the precision that it states.
     Now(Option<i64>),
@@ -69,21 +70,33 @@ impl<'a> Value<'a> {
         Ok(Self { snippet, form: if is_whole { form } else { Form::Expression } })
     }
 
-    /// `None` for a null, which is no default.
     pub fn settle(
         &self,
         session: &Session<'_>,
         table: &Relation,
         data_type: &DataType,
     ) -> Result<Option<Expression>> {
-        let text = &self.snippet.text;
-        Ok(Some(match &self.form {
+        self.form.settle(&self.snippet, session, table, data_type)
+    }
+}
+
+impl Form {
+    /// Returns the value as the engine stores it, or `None` for a null, which is no default.
+    pub fn settle(
+        &self,
+        snippet: &Snippet<'_>,
+        session: &Session<'_>,
+        table: &Relation,
+        data_type: &DataType,
+    ) -> Result<Option<Expression>> {
+        let text = &snippet.text;
+        Ok(Some(match self {
             Form::Literal(Literal::Null) => return Ok(None),
             Form::Literal(literal) => constant(text, literal, data_type),
             Form::Now(stated) if types::class(data_type) == Class::DateTime => {
                 now(text, stated.or(data_type.number(0)))
             }
-            _ => session.expression(&self.snippet, Usage::Assigned(data_type), Some(table))?,
+            _ => session.expression(snippet, Usage::Assigned(data_type), Some(table))?,
         }))
     }
 }

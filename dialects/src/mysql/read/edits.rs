@@ -4,11 +4,12 @@ use ddlplan_model::{
     CollationSource, DataType, History, Incidental, Item, Kind, Name, ObjectId, Origin, Pair, Part,
     QualifiedName, Reach, Reference, Relation, Rename, Versioning,
 };
+use ddlplan_read::grammar::{ColumnDraft, Elements};
 use ddlplan_read::{ReadError, Result, Session, WrittenName};
 
 use super::CASE;
-use super::column::ColumnDraft;
-use super::constraint::Addition;
+use super::column::Attributes;
+use super::constraint::{Addition, PeriodBounds};
 use super::keys::Numbers;
 use super::options::TableOptions;
 use super::partition::PartitionEdit;
@@ -30,7 +31,7 @@ pub struct Edits<'a> {
 }
 
 pub struct ColumnEdit<'a> {
-    pub draft: ColumnDraft<'a>,
+    pub draft: ColumnDraft<'a, Attributes<'a>>,
     pub is_new: bool,
     pub place: Option<Place>,
 }
@@ -40,7 +41,17 @@ pub enum Place {
     After(WrittenName),
 }
 
-impl Edits<'_> {
+impl<'a> Edits<'a> {
+    /// Adds new columns and constraints at the end of the table.
+    pub fn add(&mut self, elements: Elements<'a, Attributes<'a>, PeriodBounds>) {
+        self.columns.extend(elements.columns.into_iter().map(|draft| ColumnEdit {
+            draft,
+            is_new: true,
+            place: None,
+        }));
+        self.additions.extend(elements.constraints);
+    }
+
     /// Carries out the removals and renames, on the table in the schema.
     pub fn clear_the_way(&mut self, session: &mut Session<'_>, name: &QualifiedName) -> Result<()> {
         for id in &self.removals {
@@ -112,7 +123,7 @@ impl MySql {
     ) -> Result<()> {
         let is_selective = !table.keeps_history()
             && edits.options.history.is_none()
-            && edits.columns.iter().any(|edit| edit.draft.opts_into_history);
+            && edits.columns.iter().any(|edit| edit.draft.vendor.opts_into_history);
         edits.options.history = edits.options.history.or(is_selective.then_some(History::Kept));
         self.apply_options(session, table, edits.options);
         let inherited = table.storage.collation.clone().unwrap_or_default();
@@ -124,7 +135,7 @@ impl MySql {
         for edit in &edits.columns {
             let mut column = self.column_shell(&edit.draft, &inherited);
             if is_selective
-                && !edit.draft.opts_into_history
+                && !edit.draft.vendor.opts_into_history
                 && column.traits().versioning == Versioning::Included
             {
                 column.edit_traits(|traits| traits.versioning = Versioning::Excluded);
@@ -132,7 +143,7 @@ impl MySql {
             let existing = table.columns.iter().position(|own| CASE.same(&own.name, &column.name));
             let position = match existing {
                 Some(_) if edit.is_new => {
-                    return Err(ReadError::duplicate("column", &column.name, edit.draft.name.origin));
+                    return Err(ReadError::duplicate("column", &column.name, edit.draft.clauses.origin));
                 }
                 Some(position) => {
                     let old = table.columns.remove(position);
@@ -151,7 +162,7 @@ impl MySql {
             table.columns.insert(position, column);
         }
         for ColumnEdit { draft, .. } in &edits.columns {
-            let position = table.columns.element_offset(draft.name.column_of(table, CASE)?).unwrap_or(0);
+            let position = table.columns.element_offset(draft.name().column_of(table, CASE)?).unwrap_or(0);
             self.complete_column(session, table, position, draft)?;
         }
         self.add_all(session, table, edits.additions, numbers)?;

@@ -1,10 +1,10 @@
 //! Foreign keys, and the indexes that they need at both ends.
 
 use ddlplan_model::{ForeignKey, Incidental, Index, IndexKind, Meta, Name, Named, Part, Relation};
+use ddlplan_read::grammar::{IndexDraft, KeyDraft, ReferenceDraft};
 use ddlplan_read::{ReadError, Result, Session, WrittenName};
 
 use super::CASE;
-use super::constraint::{IndexDraft, ReferenceDraft};
 use super::index::build_index;
 use super::keys::{Numbers, claim};
 use crate::shared::objects::full_name;
@@ -13,21 +13,24 @@ pub fn add_foreign_key(
     session: &mut Session<'_>,
     table: &mut Relation,
     (name, meta): (Option<Name>, Meta),
-    draft: ReferenceDraft,
+    mut draft: ReferenceDraft,
     numbers: &mut Numbers,
 ) -> Result<()> {
     let origin = draft.table.origin;
-    let own_index = IndexDraft::on(IndexKind::Plain, &draft.columns);
+    let keys = draft.columns.iter().cloned().map(KeyDraft::column).collect();
+    let own_index = IndexDraft { keys, ..IndexDraft::new(IndexKind::Plain) };
     let index = Index {
         implicit: Incidental(true),
-        ..build_index(session, table, name.clone().or(draft.index_name), own_index, Meta::at(origin))?
+        ..build_index(session, table, name.clone().or(draft.index_name.take()), own_index, Meta::at(origin))?
     };
     let mut target = full_name(session, &draft.table);
     if draft.table.namespace.is_none() {
         target.namespace.clone_from(&table.name.namespace);
     }
-    let definition =
-        ForeignKey { columns: index.definition.columns().cloned().collect(), table: target, ..draft.key };
+    if draft.referenced.is_empty() {
+        draft.referenced.clone_from(&draft.columns);
+    }
+    let definition = draft.into_key(index.definition.columns().cloned().collect(), target);
     table.indexes.push(index);
     if let Some(engine) = table.storage.method.as_ref().filter(|engine| !engine.starts_with("NDB")) {
         session.warn(

@@ -1,14 +1,13 @@
 //! Indexes as the engine stores them, with the names that it makes up.
 
 use ddlplan_model::{
-    Column, Incidental, Index, IndexDefinition, IndexKind, Key, KeyDetail, KeyValue, Meta, Name, ObjectId,
-    Part, Relation, Usage, Versioning,
+    Column, Incidental, Index, IndexKind, Key, KeyDetail, KeyValue, Meta, Name, ObjectId, Part, Relation,
+    Usage, Versioning,
 };
-use ddlplan_read::grammar::KeySource;
+use ddlplan_read::grammar::{IndexDraft, KeySource};
 use ddlplan_read::{ReadError, Result, Session};
 
 use super::CASE;
-use super::constraint::IndexDraft;
 use crate::mysql::collations::bytes_per_character;
 use crate::mysql::types::{self, Class};
 use crate::mysql::{Feature, MySql, PRIMARY};
@@ -45,7 +44,7 @@ impl MySql {
     }
 }
 
-/// Its name is empty unless one was stated.
+/// Resolves the keys of an index. The name of the index is left empty unless one was stated.
 pub fn build_index(
     session: &Session<'_>,
     table: &Relation,
@@ -53,16 +52,12 @@ pub fn build_index(
     draft: IndexDraft<'_>,
     meta: Meta,
 ) -> Result<Index> {
-    let mut definition = IndexDefinition {
-        method: draft.method,
-        temporal: draft.temporal,
-        ..IndexDefinition::new(draft.kind)
-    };
+    let IndexDraft { mut definition, keys, settings, .. } = draft;
     let periods = table.table().into_iter().flat_map(|own| &own.periods);
-    for key in draft.keys {
+    for key in keys {
         let value = match key.source {
             KeySource::Column(name)
-                if draft.temporal
+                if definition.temporal
                     && let Some(period) =
                         periods.clone().find(|period| CASE.same(&period.name, &name.name)) =>
             {
@@ -70,7 +65,7 @@ pub fn build_index(
             }
             KeySource::Column(name) => match name.column_of(table, CASE)? {
                 // The engine adds it to every unique key.
-                column if column.traits().versioning == Versioning::RowEnd && draft.kind.is_unique() => {
+                column if column.traits().versioning == Versioning::RowEnd && definition.kind.is_unique() => {
                     continue;
                 }
                 column => KeyValue::Column(column.name.clone()),
@@ -79,13 +74,11 @@ pub fn build_index(
                 KeyValue::Expression(session.expression(&snippet, Usage::Key, Some(table))?, Incidental(None))
             }
         };
-        let detail = key.prefix.map(|_| Box::new(KeyDetail { prefix: key.prefix, ..KeyDetail::default() }));
-        definition.keys.push(Key { direction: key.direction, detail, ..Key::new(value) });
+        definition.keys.push(Key { direction: key.direction, detail: key.detail, ..Key::new(value) });
     }
-    let name = if draft.kind == IndexKind::PrimaryKey { PRIMARY.into() } else { name.unwrap_or_default() };
-    let mut index = Index::new(name, definition, meta);
-    index.settings.options = draft.options;
-    Ok(index)
+    let name =
+        if definition.kind == IndexKind::PrimaryKey { PRIMARY.into() } else { name.unwrap_or_default() };
+    Ok(Index { settings, ..Index::new(name, definition, meta) })
 }
 
 /// An implicit index gives way to any that starts with its columns. Of two implicit twins, the later stays.

@@ -1,10 +1,11 @@
 //! Adding indexes and constraints to a table, in the order in which the engine does.
 
 use ddlplan_model::{Check, IndexKind, Item, Name, Named, Origin, Part, Period, Relation, Usage};
-use ddlplan_read::{ReadError, Result, Session, WrittenName};
+use ddlplan_read::grammar::{CheckDraft, ConstraintBody, Placement};
+use ddlplan_read::{ReadError, Result, Session};
 
 use super::CASE;
-use super::constraint::{Addition, Body};
+use super::constraint::{Addition, PeriodBounds};
 use super::foreign_key::add_foreign_key;
 use super::index::{build_index, drop_redundant_indexes, name_indexes};
 use crate::mysql::{Feature, MySql};
@@ -40,34 +41,44 @@ impl MySql {
         mut additions: Vec<Addition<'_>>,
         mut numbers: Numbers,
     ) -> Result<()> {
-        additions.retain(|addition| !(addition.if_not_exists && exists(table, addition)));
+        if !self.has(Feature::InlineReferences) {
+            for ignored in additions.extract_if(.., |addition| is_inline_reference(addition)) {
+                let remedy = "write a FOREIGN KEY clause to get a key";
+                session.warn(ignored.header.origin, "the server ignores REFERENCES on a column", remedy);
+            }
+        }
+        additions.retain(|addition| !(addition.header.if_not_exists && exists(table, addition)));
         // A key may be on a period.
-        additions.sort_by_key(|addition| !matches!(addition.body, Body::Period(_)));
-        let stated: Vec<_> = additions.iter().filter_map(|addition| addition.name.clone()).collect();
-        for Addition { name, body, origin, meta, .. } in additions {
+        additions.sort_by_key(|addition| !matches!(addition.body, ConstraintBody::Vendor(_)));
+        let stated: Vec<_> = additions.iter().filter_map(|addition| addition.header.name.clone()).collect();
+        for Addition { header, body } in additions {
+            let origin = header.origin;
+            let (name, meta) = header.into_parts();
             match body {
-                Body::Index(draft) => table.indexes.push(build_index(session, table, name, draft, meta)?),
-                Body::ForeignKey(draft) => {
+                ConstraintBody::Index(draft) => {
+                    table.indexes.push(build_index(session, table, name, *draft, meta)?)
+                }
+                ConstraintBody::ForeignKey(draft) => {
                     add_foreign_key(session, table, (name, meta), *draft, &mut numbers)?
                 }
-                Body::Check(..) if !self.has(Feature::Checks) => {
+                ConstraintBody::Check(..) if !self.has(Feature::Checks) => {
                     session.warn(
                         origin,
                         "this version of the server ignores CHECK",
                         "remove it, or choose a later version",
                     );
                 }
-                Body::Check(snippet, validity) => {
-                    let condition = session.expression(&snippet, Usage::Condition, Some(table))?;
+                ConstraintBody::Check(CheckDraft { condition, inheritable, validity }) => {
+                    let condition = session.expression(&condition, Usage::Condition, Some(table))?;
                     let name = name.unwrap_or_else(|| self.check_name(table, &stated, &mut numbers));
                     claim(session, table, Part::Check, &name, origin)?;
                     table.checks.push(Named {
                         name,
-                        definition: Check { condition, inheritable: true, validity },
+                        definition: Check { condition, inheritable, validity },
                         meta,
                     });
                 }
-                Body::Period(bounds) => add_period(table, name.unwrap_or_default(), &bounds)?,
+                ConstraintBody::Vendor(bounds) => add_period(table, name.unwrap_or_default(), &bounds)?,
             }
         }
         table
@@ -100,10 +111,18 @@ impl MySql {
     }
 }
 
+fn is_inline_reference(addition: &Addition<'_>) -> bool {
+    addition.header.placement == Placement::Column && matches!(addition.body, ConstraintBody::ForeignKey(_))
+}
+
 fn exists(table: &Relation, addition: &Addition<'_>) -> bool {
-    match (&addition.body, &addition.name) {
-        (Body::Index(draft), _) if draft.kind == IndexKind::PrimaryKey => table.primary_key().is_some(),
-        (Body::Index(_), Some(name)) => table.indexes.iter().any(|index| CASE.same(&index.name, name)),
+    match (&addition.body, &addition.header.name) {
+        (ConstraintBody::Index(draft), _) if draft.definition.kind == IndexKind::PrimaryKey => {
+            table.primary_key().is_some()
+        }
+        (ConstraintBody::Index(_), Some(name)) => {
+            table.indexes.iter().any(|index| CASE.same(&index.name, name))
+        }
         (_, name) => {
             table.constraint_names().any(|taken| name.as_ref().is_some_and(|name| CASE.same(taken, name)))
         }
@@ -124,7 +143,7 @@ pub fn claim(session: &Session<'_>, table: &Relation, part: Part, name: &Name, o
     }
 }
 
-fn add_period(table: &mut Relation, name: Name, bounds: &[WrittenName; 2]) -> Result<()> {
+fn add_period(table: &mut Relation, name: Name, bounds: &PeriodBounds) -> Result<()> {
     let bounds =
         [bounds[0].column_of(table, CASE)?.name.clone(), bounds[1].column_of(table, CASE)?.name.clone()];
     let is_system = name.eq_ignore_ascii_case(SYSTEM_TIME);

@@ -1,11 +1,11 @@
 //! `CREATE TABLE`, `CREATE INDEX` and `DROP INDEX`.
 
-use ddlplan_model::{GrantClass, Incidental, Meta, Name, Object, Part, Relation, RelationBody, Table};
-use ddlplan_read::grammar::OnExisting;
-use ddlplan_read::{Cursor, Result, Session};
+use ddlplan_model::{GrantClass, Name, Object, Part, Relation, RelationBody, Table};
+use ddlplan_read::grammar::{ConstraintBody, CreateIndex, Elements, IndexDraft, OnExisting};
+use ddlplan_read::{Cursor, Result, Session, WrittenName};
 
-use super::constraint::{self, Addition, Body};
-use super::edits::{ColumnEdit, Edits, check_table};
+use super::constraint::{self, Addition};
+use super::edits::{Edits, check_table};
 use super::keys::Numbers;
 use super::partition::PartitionEdit;
 use super::{Claim, alter};
@@ -37,8 +37,10 @@ impl MySql {
             return keep_table(session, cursor, name);
         }
 
-        let (mut edits, list_start) = (Edits::default(), cursor.mark() + 1);
-        cursor.list(|cursor| self.element(session, cursor, &mut edits))?;
+        let (mut edits, mut elements, list_start) =
+            (Edits::default(), Elements::default(), cursor.mark() + 1);
+        elements.parse_list(self, cursor)?;
+        edits.add(elements);
         let meta = session.new_meta(
             GrantClass::Table,
             &name,
@@ -59,38 +61,20 @@ impl MySql {
         Ok(())
     }
 
-    /// A new column or constraint.
-    pub(super) fn element<'a>(
-        &self,
-        session: &mut Session<'_>,
-        cursor: &mut Cursor<'a>,
-        edits: &mut Edits<'a>,
-    ) -> Result<()> {
-        if constraint::is_next(cursor) {
-            edits.additions.push(self.constraint(cursor, None)?);
-        } else {
-            let draft = self.column_draft(session, cursor, &mut edits.additions)?;
-            edits.columns.push(ColumnEdit { draft, is_new: true, place: None });
-        }
-        Ok(())
-    }
-
     pub(super) fn create_index(
         &self,
         session: &mut Session<'_>,
         cursor: &mut Cursor<'_>,
         on_existing: OnExisting,
     ) -> Result<()> {
-        let kind = constraint::index_kind(cursor)?;
-        let if_not_exists = cursor.eat("IF NOT EXISTS");
-        let name = cursor.column_name()?;
-        let method = constraint::method(cursor)?;
-        cursor.expect("ON")?;
-        let table = session.find_relation(&cursor.written_name()?)?;
-        let mut meta = Meta { former_names: Incidental(cursor.statement_hints()), ..Meta::at(name.origin) };
-        let body = Body::Index(self.index_body(cursor, kind, method, &mut meta)?);
-        while alter::manner(cursor) {}
-        cursor.expect_end()?;
+        let index = IndexDraft::new(constraint::index_kind(cursor)?);
+        let CreateIndex { header, table, index } = CreateIndex::parse(self, cursor, index)?;
+        let table = session.find_relation(&table)?;
+        let name = WrittenName {
+            namespace: None,
+            name: header.name.clone().unwrap_or_default(),
+            origin: header.origin,
+        };
 
         let mut edits = Edits::default();
         edits.removals.extend(
@@ -98,13 +82,7 @@ impl MySql {
                 .ok()
                 .filter(|_| on_existing == OnExisting::Replace),
         );
-        edits.additions.push(Addition {
-            name: Some(name.name),
-            body,
-            if_not_exists,
-            origin: name.origin,
-            meta,
-        });
+        edits.additions.push(Addition { header, body: ConstraintBody::Index(Box::new(index)) });
         self.edit_table(session, &table.name.clone(), edits, name.origin)
     }
 
