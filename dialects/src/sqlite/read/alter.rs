@@ -1,9 +1,10 @@
 //! `ALTER TABLE`.
 
 use ddlplan_model::{Case, Item, Object, QualifiedName, Reach, Reference, Relation, Rename, Target};
+use ddlplan_read::grammar::{Elements, column_definition};
 use ddlplan_read::{Cursor, ReadError, Result, Session, WrittenName};
 
-use super::definition::Elements;
+use super::definition::Hooks;
 use super::script::is_on;
 use super::{binding, table, written_name};
 
@@ -23,8 +24,8 @@ pub fn table(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
         return rename(session, cursor, target, Reach::Everywhere);
     } else if cursor.eat_any(&["ADD COLUMN", "ADD"]) {
         let mut elements = Elements::default();
-        elements.column(session, cursor)?;
-        table::add_elements(session, &mut table, elements, written.origin)?;
+        elements.columns.push(column_definition(&Hooks(session), cursor, &mut elements.constraints)?);
+        table::add_elements(session, &mut table, elements)?;
     } else if cursor.eat_any(&["DROP COLUMN", "DROP"]) {
         drop_column(&mut table, &cursor.column_name()?)?;
     } else {

@@ -1,154 +1,207 @@
-//! The grammar of columns and constraints.
+//! SQLite's clauses of columns, constraints and indexes.
 
 use ddlplan_model::{
-    Analysis, Column, Direction, Expression, ForeignKey, GeneratedStorage, IndexKind, Meta, Name, NotNull,
-    OnConflict, QualifiedName,
+    Analysis, Expression, IndexKind, KeyDetail, Matching, Name, NotNull, OnConflict, QualifiedName,
 };
-use ddlplan_read::grammar::{constraint_attributes, referential_action};
+use ddlplan_read::grammar::{
+    ColumnDraft, ColumnHooks, ColumnSyntax, ConstraintBody, ConstraintDraft, ConstraintHeader,
+    ConstraintHooks, ConstraintSyntax, Elements, IndexDraft, IndexHooks, IndexSyntax, KeyDraft, KeyList,
+    KeyOrder, KeySource, Placement, ReferenceOptions, ReferencingColumns, constraint_attributes, direction,
+    table_constraint,
+};
 use ddlplan_read::{Cursor, Result, Session, Snippet, Statement, Syntax, TokenKind, WrittenName};
 
 use super::wording;
-use crate::shared::clauses::{KEY_KINDS, direction};
 use crate::sqlite::PLAIN;
 use crate::sqlite::semantics::CLOCKS;
 
-/// What waits for all columns of its table to be known.
-#[derive(Default)]
-pub struct Elements<'a> {
-    pub columns: Vec<(Column, Option<(Snippet<'a>, GeneratedStorage)>)>,
-    pub constraints: Vec<(Constraint<'a>, Meta)>,
+pub struct Hooks<'h, 's>(pub &'h Session<'s>);
+
+/// `CONSTRAINT name` with no constraint after it, which the engine accepts and ignores.
+pub struct NameOnly;
+
+impl IndexHooks for Hooks<'_, '_> {
+    const INDEX_SYNTAX: IndexSyntax = IndexSyntax {
+        constraint_order: KeyOrder::Direction,
+        index_order: KeyOrder::Direction,
+        key_list: KeyList::Required,
+        predicate: Some("WHERE"),
+    };
+
+    /// An index or foreign key is in the same database as the table that it names.
+    fn table_name(&self, cursor: &mut Cursor<'_>) -> Result<WrittenName> {
+        cursor.column_name()
+    }
+
+    fn key_value<'a>(&self, cursor: &mut Cursor<'a>, kind: IndexKind) -> Result<KeyDraft<'a>> {
+        let source = if kind.is_constraint() {
+            KeySource::Column(cursor.column_name()?)
+        } else {
+            KeySource::column_or_expression(
+                self,
+                cursor,
+                &[",", ")", "ASC", "DESC", "COLLATE"],
+                &["ASC", "DESC"],
+            )?
+        };
+        Ok(KeyDraft::new(source, KeyDetail { collation: collation(cursor)?, ..KeyDetail::default() }))
+    }
+
+    fn key_suffix(
+        &self,
+        cursor: &mut Cursor<'_>,
+        _: &mut KeyDraft<'_>,
+        index: &mut IndexDraft<'_>,
+    ) -> Result<()> {
+        index.auto_increment = index.definition.kind.is_constraint() && cursor.eat("AUTOINCREMENT");
+        Ok(())
+    }
 }
 
-pub enum Constraint<'a> {
-    Check(Snippet<'a>),
-    Key(KeyConstraint),
-    ForeignKey(Vec<WrittenName>, ForeignKey),
-}
+impl ConstraintHooks for Hooks<'_, '_> {
+    type VendorConstraint<'a> = NameOnly;
 
-pub struct KeyConstraint {
-    pub kind: IndexKind,
-    pub columns: Vec<KeyColumn>,
-    pub on_conflict: Option<OnConflict>,
-    pub auto_increment: bool,
-    pub is_on_column: bool,
-}
+    const CONSTRAINT_SYNTAX: ConstraintSyntax = ConstraintSyntax {
+        starts: &["CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN"],
+        table_keys: ConstraintSyntax::STANDARD_KEYS,
+        column_keys: ConstraintSyntax::STANDARD_KEYS,
+        reference_options: ReferenceOptions::AnyOrder,
+    };
 
-pub struct KeyColumn {
-    pub name: WrittenName,
-    pub collation: Option<QualifiedName>,
-    pub direction: Direction,
-}
+    fn vendor_constraint<'a>(
+        &self,
+        cursor: &mut Cursor<'a>,
+        header: &mut ConstraintHeader,
+        _: Option<&WrittenName>,
+    ) -> Result<Option<ConstraintBody<'a, NameOnly>>> {
+        let is_name_only =
+            header.name.is_some() && (cursor.at_end() || cursor.is_any(&[",", ")", "CONSTRAINT"]));
+        Ok(is_name_only.then_some(ConstraintBody::Vendor(NameOnly)))
+    }
 
-pub const CONSTRAINT_WORDS: [&str; 5] = ["CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN"];
+    fn referencing_columns(
+        &self,
+        cursor: &mut Cursor<'_>,
+        _: &mut ConstraintHeader,
+    ) -> Result<ReferencingColumns> {
+        cursor.list(foreign_key_column).map(ReferencingColumns::from)
+    }
 
-impl<'a> Elements<'a> {
-    pub fn column(&mut self, session: &Session<'_>, cursor: &mut Cursor<'a>) -> Result<()> {
-        let (start, name) = (cursor.mark(), cursor.column_name()?);
-        let mut column =
-            Column::new(name.name.clone(), session.syntax.data_type(cursor, &session.scope(None))?);
-        let mut generated = None;
-        loop {
-            let meta = constraint_name(cursor)?;
-            if cursor.eat("NOT NULL") {
-                column.not_null = Some(NotNull { on_conflict: on_conflict(cursor)?, ..NotNull::default() });
-            } else if cursor.eat("NULL") {
-                on_conflict(cursor)?;
-            } else if cursor.eat("DEFAULT") {
-                column.default = default(cursor)?;
-            } else if cursor.is("COLLATE") {
-                column.collation = collation(cursor)?.map(Box::new);
-            } else if cursor.eat_any(&["GENERATED ALWAYS AS", "AS"]) {
-                let expression = cursor.parenthesized()?;
-                let storage = cursor
-                    .choose(&[("STORED", GeneratedStorage::Stored), ("VIRTUAL", GeneratedStorage::Virtual)]);
-                generated = Some((expression, storage.unwrap_or(GeneratedStorage::Virtual)));
-            } else if cursor.is_any(&["DEFERRABLE", "NOT DEFERRABLE"]) {
-                let deferral = constraint_attributes(cursor).deferral.unwrap_or_default();
-                if let Some((Constraint::ForeignKey(_, key), _)) = self
-                    .constraints
-                    .iter_mut()
-                    .rfind(|(earlier, _)| matches!(earlier, Constraint::ForeignKey(..)))
-                {
-                    key.deferral = deferral;
-                }
-            } else if let Some(constraint) = column_constraint(cursor, &name)? {
-                self.constraints.push((constraint, meta));
-            } else if meta.alias.is_none() {
-                break;
+    fn referenced_columns(&self, cursor: &mut Cursor<'_>) -> Result<Vec<WrittenName>> {
+        cursor.optional_list(foreign_key_column)
+    }
+
+    /// The engine accepts any name as the match type, and ignores it.
+    fn match_type(&self, cursor: &mut Cursor<'_>) -> Result<Matching> {
+        cursor.label().map(|_| Matching::Simple)
+    }
+
+    fn constraint_suffix<'a>(
+        &self,
+        cursor: &mut Cursor<'a>,
+        header: &mut ConstraintHeader,
+        body: &mut ConstraintBody<'a, NameOnly>,
+    ) -> Result<()> {
+        match (body, header.placement) {
+            (ConstraintBody::Index(index), Placement::Column) => {
+                index.keys.iter_mut().for_each(|key| key.direction = direction(cursor));
+                index.definition.on_conflict = on_conflict(cursor)?;
+                index.auto_increment = cursor.eat("AUTOINCREMENT");
             }
-        }
-        column.meta = Meta::at(name.origin);
-        *column.meta.former_names = cursor.element_hints(start);
-        self.columns.push((column, generated));
-        Ok(())
-    }
-
-    /// One or more, since the commas between them are optional.
-    pub fn table_constraints(&mut self, cursor: &mut Cursor<'a>) -> Result<()> {
-        while cursor.is_any(&CONSTRAINT_WORDS) {
-            let meta = constraint_name(cursor)?;
-            let constraint = if cursor.eat("CHECK") {
-                let condition = cursor.parenthesized()?;
-                on_conflict(cursor)?;
-                Constraint::Check(condition)
-            } else if cursor.eat("FOREIGN KEY") {
-                let columns = cursor.list(|cursor| Ok(key_column(cursor)?.name))?;
-                cursor.expect("REFERENCES")?;
-                Constraint::ForeignKey(columns, reference(cursor)?)
-            } else if let Some(kind) = cursor.choose(&KEY_KINDS) {
-                let mut auto_increment = false;
-                let columns = cursor.list(|cursor| {
-                    key_column(cursor).inspect(|_| auto_increment = cursor.eat("AUTOINCREMENT"))
-                })?;
-                Constraint::Key(KeyConstraint {
-                    kind,
-                    columns,
-                    on_conflict: on_conflict(cursor)?,
-                    auto_increment,
-                    is_on_column: false,
-                })
-            } else if meta.alias.is_some() {
-                continue;
-            } else {
-                return Err(cursor.expected("a constraint"));
-            };
-            self.constraints.push((constraint, meta));
+            (ConstraintBody::Index(index), _) => index.definition.on_conflict = on_conflict(cursor)?,
+            (ConstraintBody::Check(_), Placement::Table) => _ = on_conflict(cursor)?,
+            (ConstraintBody::ForeignKey(reference), _) => {
+                reference.key.deferral = constraint_attributes(cursor).deferral.unwrap_or_default();
+            }
+            (ConstraintBody::Check(_) | ConstraintBody::Vendor(NameOnly), _) => {}
         }
         Ok(())
     }
 }
 
-fn constraint_name(cursor: &mut Cursor<'_>) -> Result<Meta> {
-    let mut meta = Meta::at(cursor.origin());
-    *meta.alias = cursor.after("CONSTRAINT", Cursor::name)?.map(Box::new);
-    Ok(meta)
+impl ColumnHooks for Hooks<'_, '_> {
+    type VendorColumn<'a> = ();
+
+    const COLUMN_SYNTAX: ColumnSyntax =
+        ColumnSyntax { generated: &["GENERATED ALWAYS AS", "AS"], ..ColumnSyntax::WITH_GENERATED };
+
+    fn column_type<'a>(&self, cursor: &mut Cursor<'a>, name: &WrittenName) -> Result<ColumnDraft<'a>> {
+        Ok(ColumnDraft::new(name, self.0.syntax.data_type(cursor, &self.0.scope(None))?, ()))
+    }
+
+    fn column_clause<'a>(
+        &self,
+        cursor: &mut Cursor<'a>,
+        _: Option<&Name>,
+        draft: &mut ColumnDraft<'a>,
+        constraints: &mut Vec<ConstraintDraft<'a, NameOnly>>,
+    ) -> Result<bool> {
+        if cursor.eat("NULL") {
+            // It has no effect: it does not undo a `NOT NULL`.
+            on_conflict(cursor)?;
+        } else if cursor.is("COLLATE") {
+            draft.column.collation = collation(cursor)?.map(Box::new);
+        } else if cursor.is_any(&["DEFERRABLE", "NOT DEFERRABLE"]) {
+            // On its own, this applies to the table's latest foreign key.
+            let deferral = constraint_attributes(cursor).deferral.unwrap_or_default();
+            let mut earlier = constraints.iter_mut().map(|constraint| &mut constraint.body);
+            if let Some(ConstraintBody::ForeignKey(reference)) =
+                earlier.rfind(|body| matches!(body, ConstraintBody::ForeignKey(_)))
+            {
+                reference.key.deferral = deferral;
+            }
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    fn not_null_suffix(&self, cursor: &mut Cursor<'_>, not_null: &mut NotNull) -> Result<()> {
+        *not_null = NotNull { on_conflict: on_conflict(cursor)?, ..NotNull::default() };
+        Ok(())
+    }
+
+    fn default_value<'a>(
+        &self,
+        cursor: &mut Cursor<'a>,
+        _: Option<Name>,
+        _: &mut ColumnDraft<'a>,
+    ) -> Result<Snippet<'a>> {
+        if cursor.is("(") {
+            return cursor.parenthesized();
+        }
+        let start = cursor.mark();
+        cursor.eat_any(&["+", "-"]);
+        if matches!(cursor.kind_at(0), None | Some(TokenKind::Punctuation | TokenKind::Operator)) {
+            return Err(cursor.expected("a value"));
+        }
+        cursor.advance();
+        Ok(cursor.since(start))
+    }
+
+    /// The commas between table constraints are optional.
+    fn vendor_element<'a>(
+        &self,
+        cursor: &mut Cursor<'a>,
+        elements: &mut Elements<'a, (), NameOnly>,
+    ) -> Result<bool> {
+        let start = cursor.mark();
+        while self.starts_constraint(cursor) {
+            elements.constraints.push(table_constraint(self, cursor)?);
+        }
+        Ok(cursor.mark() > start)
+    }
 }
 
-fn column_constraint<'a>(cursor: &mut Cursor<'a>, name: &WrittenName) -> Result<Option<Constraint<'a>>> {
-    Ok(Some(if cursor.eat("CHECK") {
-        Constraint::Check(cursor.parenthesized()?)
-    } else if cursor.eat("REFERENCES") {
-        Constraint::ForeignKey(vec![name.clone()], reference(cursor)?)
-    } else if let Some(kind) = cursor.choose(&KEY_KINDS) {
-        let columns = vec![KeyColumn { name: name.clone(), collation: None, direction: direction(cursor) }];
-        let on_conflict = on_conflict(cursor)?;
-        Constraint::Key(KeyConstraint {
-            kind,
-            columns,
-            on_conflict,
-            auto_increment: cursor.eat("AUTOINCREMENT"),
-            is_on_column: true,
-        })
-    } else {
-        return Ok(None);
-    }))
+/// Parses a column of a foreign key, whose collation and direction have no effect.
+fn foreign_key_column(cursor: &mut Cursor<'_>) -> Result<WrittenName> {
+    let name = cursor.column_name()?;
+    collation(cursor)?;
+    direction(cursor);
+    Ok(name)
 }
 
-fn key_column(cursor: &mut Cursor<'_>) -> Result<KeyColumn> {
-    Ok(KeyColumn { name: cursor.column_name()?, collation: collation(cursor)?, direction: direction(cursor) })
-}
-
-pub fn collation(cursor: &mut Cursor<'_>) -> Result<Option<QualifiedName>> {
+fn collation(cursor: &mut Cursor<'_>) -> Result<Option<QualifiedName>> {
     Ok(cursor
         .after("COLLATE", Cursor::label)?
         .map(|name| QualifiedName::bare(Name::new(name.to_ascii_uppercase()))))
@@ -160,42 +213,14 @@ fn on_conflict(cursor: &mut Cursor<'_>) -> Result<Option<OnConflict>> {
     })
 }
 
-fn reference(cursor: &mut Cursor<'_>) -> Result<ForeignKey> {
-    let table = QualifiedName::bare(cursor.name()?);
-    let referenced = cursor.optional_list(|cursor| Ok(key_column(cursor)?.name.name))?;
-    let mut key = ForeignKey { table, referenced, ..ForeignKey::default() };
-    loop {
-        if cursor.eat("ON DELETE") {
-            key.on_delete = referential_action(cursor)?;
-        } else if cursor.eat("ON UPDATE") {
-            key.on_update = referential_action(cursor)?;
-        } else if cursor.after("MATCH", Cursor::label)?.is_none() {
-            break;
-        }
-    }
-    key.deferral = constraint_attributes(cursor).deferral.unwrap_or_default();
-    Ok(key)
-}
-
-/// A bare word stands for a string here, so its case counts.
-fn default(cursor: &mut Cursor<'_>) -> Result<Option<Expression>> {
-    let value = if cursor.is("(") {
-        cursor.parenthesized()?
-    } else {
-        let start = cursor.mark();
-        cursor.eat_any(&["+", "-"]);
-        if matches!(cursor.kind_at(0), None | Some(TokenKind::Punctuation | TokenKind::Operator)) {
-            return Err(cursor.expected("a value"));
-        }
-        cursor.advance();
-        cursor.since(start)
-    };
+/// Returns the default that the engine stores. A bare word stands for a string here, so its case counts.
+pub fn stored_default(value: Snippet<'_>) -> Option<Expression> {
     let text = value.text.into_owned();
     let is_keyword =
         ["null", "true", "false"].iter().chain(&CLOCKS).any(|keyword| keyword.eq_ignore_ascii_case(&text));
     let is_word = !is_keyword && text.starts_with(char::is_alphabetic) && !text.contains(['(', '\'', ' ']);
     let normal = if is_word { format!("{text:?} ") } else { wording(&text) };
-    Ok((!text.eq_ignore_ascii_case("null")).then(|| Analysis { text, normal, ..Analysis::default() }.into()))
+    (!text.eq_ignore_ascii_case("null")).then(|| Analysis { text, normal, ..Analysis::default() }.into())
 }
 
 /// Whether a default can stand without parentheses.

@@ -1,15 +1,12 @@
 //! `CREATE INDEX`.
 
-use ddlplan_model::{
-    Case, Expression, Incidental, Index, IndexDefinition, IndexKind, Key, KeyDetail, KeyValue, Meta,
-    Relation, Usage,
-};
+use ddlplan_model::{Case, Expression, Incidental, Index, IndexKind, Key, KeyValue, Relation, Usage};
 use ddlplan_read::analysis::as_worded;
+use ddlplan_read::grammar::{ConstraintHeader, CreateIndex, IndexDraft, KeyDraft, KeySource, Placement};
 use ddlplan_read::{Cursor, Result, Session, Snippet};
 
-use super::definition::collation;
+use super::definition::Hooks;
 use super::{Opening, may_be_string};
-use crate::shared::clauses::direction;
 
 pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Opening) -> Result<()> {
     define(session, cursor, opening, IndexKind::Plain)
@@ -25,38 +22,35 @@ fn define(
     opening: Opening,
     kind: IndexKind,
 ) -> Result<()> {
-    cursor.expect("ON")?;
-    let table = session.find_relation(&cursor.column_name()?)?;
+    let header = ConstraintHeader::new(Placement::CreateIndex, opening.origin);
+    let CreateIndex { header, table, index } =
+        CreateIndex::parse_after_name(&Hooks(session), cursor, header, IndexDraft::new(kind))?;
+    let table = session.find_relation(&table)?;
     if !opening.claim(session, cursor)? {
         return Ok(());
     }
-    let mut definition = IndexDefinition::new(kind);
-    definition.keys = cursor.list(|cursor| key(session, cursor, table))?;
-    let predicate = cursor.after("WHERE", |cursor| cursor.expression(&["CREATE"]))?;
+    let IndexDraft { mut definition, keys, predicate, .. } = index;
+    definition.keys = build_keys(session, table, keys)?;
     definition.predicate = predicate.map(|text| expression(session, &text, table)).transpose()?;
-    cursor.expect_end()?;
 
-    let meta = Meta { former_names: Incidental(cursor.statement_hints()), ..Meta::at(opening.origin) };
+    let (_, meta) = header.into_parts();
     let index = Index::new(opening.name.name, definition, meta);
     session.schema.edit_relation(&table.name.clone(), |table| table.indexes.push(index));
     Ok(())
 }
 
-fn key(session: &Session<'_>, cursor: &mut Cursor<'_>, table: &Relation) -> Result<Key> {
-    let mut ahead = cursor.clone();
-    let value = match ahead.column_name() {
-        Ok(name) if ahead.is_any(&[",", ")", "ASC", "DESC", "COLLATE"]) => {
-            *cursor = ahead;
-            KeyValue::Column(name.column_of(table, Case::Ignored)?.name.clone())
-        }
-        _ => KeyValue::Expression(
-            expression(session, &cursor.expression(&["ASC", "DESC"])?, table)?,
-            Incidental(None),
-        ),
+/// Resolves the keys of an index or key constraint against its table.
+pub fn build_keys(session: &Session<'_>, table: &Relation, keys: Vec<KeyDraft<'_>>) -> Result<Vec<Key>> {
+    let build = |KeyDraft { source, direction, nulls, detail }| {
+        let value = match source {
+            KeySource::Column(name) => KeyValue::Column(name.column_of(table, Case::Ignored)?.name.clone()),
+            KeySource::Expression(text) => {
+                KeyValue::Expression(expression(session, &text, table)?, Incidental(None))
+            }
+        };
+        Ok(Key { value, direction, nulls, detail })
     };
-    let detail = collation(cursor)?
-        .map(|collation| Box::new(KeyDetail { collation: Some(collation), ..KeyDetail::default() }));
-    Ok(Key { detail, direction: direction(cursor), ..Key::new(value) })
+    keys.into_iter().map(build).collect()
 }
 
 fn expression(session: &Session<'_>, snippet: &Snippet<'_>, table: &Relation) -> Result<Expression> {

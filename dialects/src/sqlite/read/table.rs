@@ -1,13 +1,17 @@
 //! `CREATE TABLE`, and adding columns and constraints to a table.
 
 use ddlplan_model::{
-    Case, Check, Direction, ForeignKey, Generated, GrantClass, Incidental, Index, IndexDefinition, IndexKind,
-    Key, KeyDetail, KeyValue, Meta, Name, Named, NotNull, Object, Origin, Relation, RelationBody, Table,
-    Usage, Validity,
+    Case, Check, Column, Direction, Generated, GrantClass, Incidental, Index, IndexKind, Key, KeyValue, Meta,
+    Name, Named, NotNull, Object, QualifiedName, Relation, RelationBody, Table, Usage,
+};
+use ddlplan_read::grammar::{
+    CheckDraft, ColumnDraft, ConstraintBody, ConstraintDraft, ConstraintHeader, Elements, IndexDraft,
+    Placement,
 };
 use ddlplan_read::{Cursor, ReadError, Result, Session};
 
-use super::definition::{CONSTRAINT_WORDS, Constraint, Elements, KeyConstraint};
+use super::definition::{Hooks, NameOnly, stored_default};
+use super::index::build_keys;
 use super::{Opening, wording};
 use crate::shared::objects::keep_table;
 use crate::sqlite::{STRICT, WITHOUT_ROWID};
@@ -21,10 +25,7 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Openi
         return keep_table(session, cursor, name);
     }
     let (mut elements, list_start) = (Elements::default(), cursor.mark() + 1);
-    cursor.list(|cursor| match cursor.is_any(&CONSTRAINT_WORDS) {
-        true => elements.table_constraints(cursor),
-        false => elements.column(session, cursor),
-    })?;
+    elements.parse_list(&Hooks(session), cursor)?;
     let meta = session.new_meta(
         GrantClass::Table,
         &name,
@@ -37,7 +38,7 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Openi
         cursor.eat(",");
     }
     cursor.expect_end()?;
-    add_elements(session, &mut table, elements, origin)?;
+    add_elements(session, &mut table, elements)?;
     if table.storage.options.get(WITHOUT_ROWID).is_some() && table.primary_key().is_none() {
         return Err(ReadError::new(
             origin,
@@ -52,83 +53,91 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Openi
 pub fn add_elements(
     session: &Session<'_>,
     table: &mut Relation,
-    elements: Elements<'_>,
-    origin: Origin,
+    elements: Elements<'_, (), NameOnly>,
 ) -> Result<()> {
     let mut generated = Vec::new();
-    for (column, expression) in elements.columns {
+    for ColumnDraft { column, clauses, .. } in elements.columns {
         if table.find_column(&column.name, Case::Ignored).is_some() {
-            return Err(ReadError::duplicate("column", &column.name, column.meta.origin.unwrap_or(origin)));
+            return Err(ReadError::duplicate("column", &column.name, clauses.origin));
         }
-        generated.extend(expression.map(|expression| (table.columns.len(), expression)));
-        table.columns.push(column);
+        generated.extend(clauses.generated.map(|expression| (table.columns.len(), expression)));
+        let (not_null, default) =
+            (clauses.nullability.into_not_null(), clauses.default.and_then(stored_default));
+        table.columns.push(Column { not_null, default, ..column });
     }
     for (position, (snippet, storage)) in generated {
         let expression = session.expression(&snippet, Usage::Key, Some(table))?;
         table.columns[position].generated = Some(Generated { expression, storage });
     }
-    for (constraint, meta) in elements.constraints {
-        match constraint {
-            Constraint::Check(snippet) => {
-                let condition = session.expression(&snippet, Usage::Condition, Some(table))?;
+    for ConstraintDraft { header, body } in elements.constraints {
+        match body {
+            ConstraintBody::Check(CheckDraft { condition, inheritable, validity }) => {
+                let condition = session.expression(&condition, Usage::Condition, Some(table))?;
                 let name = free_name(
                     table,
                     format!("check ({})", wording(condition.text()).replace('"', "").trim_end()),
                 );
-                table.checks.push(Named {
-                    name,
-                    definition: Check { condition, inheritable: true, validity: Validity::Valid },
-                    meta,
-                });
+                let definition = Check { condition, inheritable, validity };
+                table.checks.push(Named { name, definition, meta: meta_of(header) });
             }
-            Constraint::ForeignKey(columns, key) => {
-                let columns =
-                    columns.iter().map(|name| Ok(name.column_of(table, Case::Ignored)?.name.clone()));
-                let definition = ForeignKey { columns: columns.collect::<Result<_>>()?, ..key };
+            ConstraintBody::ForeignKey(reference) => {
+                let columns = reference
+                    .columns
+                    .iter()
+                    .map(|name| Ok(name.column_of(table, Case::Ignored)?.name.clone()));
+                let (columns, parent) =
+                    (columns.collect::<Result<_>>()?, QualifiedName::bare(reference.table.name.clone()));
+                let definition = reference.into_key(columns, parent);
                 let name = free_name(table, format!("foreign key ({})", definition.columns.join(", ")));
-                table.foreign_keys.push(Named { name, definition, meta });
+                table.foreign_keys.push(Named { name, definition, meta: meta_of(header) });
             }
-            Constraint::Key(key) => add_key(table, key, meta, origin)?,
+            ConstraintBody::Index(key) => add_key(session, table, header, *key)?,
+            ConstraintBody::Vendor(NameOnly) => {}
         }
     }
     Ok(())
 }
 
-fn add_key(table: &mut Relation, key: KeyConstraint, meta: Meta, origin: Origin) -> Result<()> {
-    let mut definition = IndexDefinition { on_conflict: key.on_conflict, ..IndexDefinition::new(key.kind) };
-    for column in key.columns {
-        let own = column.name.column_of(table, Case::Ignored)?;
-        let collation = column.collation.filter(|stated| own.collation.as_deref() != Some(stated));
-        let detail = collation
-            .map(|collation| Box::new(KeyDetail { collation: Some(collation), ..KeyDetail::default() }));
-        definition.keys.push(Key {
-            direction: column.direction,
-            detail,
-            ..Key::new(KeyValue::Column(own.name.clone()))
-        });
+/// A constraint is identified by its definition, so the name that its author gave it is only an alias.
+fn meta_of(header: ConstraintHeader) -> Meta {
+    Meta { alias: Incidental(header.name.map(Box::new)), ..Meta::at(header.origin) }
+}
+
+fn add_key(
+    session: &Session<'_>,
+    table: &mut Relation,
+    header: ConstraintHeader,
+    draft: IndexDraft<'_>,
+) -> Result<()> {
+    let IndexDraft { mut definition, keys, auto_increment, .. } = draft;
+    definition.keys = build_keys(session, table, keys)?;
+    for key in &mut definition.keys {
+        let collation = key.column().and_then(|name| table.column(name)?.collation.as_deref());
+        key.detail.take_if(|detail| detail.collation.as_ref() == collation);
     }
     let names: Vec<_> = definition.columns().cloned().collect();
-    if key.kind == IndexKind::PrimaryKey {
+    if definition.kind == IndexKind::PrimaryKey {
         if table.primary_key().is_some() {
-            return Err(ReadError::duplicate("a primary key of", &table.name, meta.origin.unwrap_or(origin)));
+            return Err(ReadError::duplicate("a primary key of", &table.name, header.origin));
         }
         let has_option = |flag| table.storage.options.get(flag).is_some();
-        let is_integer = matches!(&names[..], [only] if table.column(only).is_some_and(|own| own.data_type.scalar() == Some("integer")));
+        let is_integer = matches!(&names[..], [only] if table.column(only).is_some_and(|column| column.data_type.scalar() == Some("integer")));
         let is_rowid = is_integer
             && !has_option(WITHOUT_ROWID)
-            && !(key.is_on_column && definition.keys[0].direction == Direction::Descending);
+            && !(header.placement == Placement::Column
+                && definition.keys[0].direction == Direction::Descending);
         let forbids_null = has_option(WITHOUT_ROWID) || (has_option(STRICT) && !is_rowid);
         if is_rowid {
             definition.keys = vec![Key::new(KeyValue::Column(names[0].clone()))];
-        } else if key.auto_increment {
+        } else if auto_increment {
             return Err(ReadError::new(
-                meta.origin.unwrap_or(origin),
+                header.origin,
                 "AUTOINCREMENT needs an INTEGER PRIMARY KEY",
                 "declare the column as INTEGER",
             ));
         }
         for column in table.columns.iter_mut().filter(|column| names.contains(&column.name)) {
-            column.edit_traits(|traits| traits.auto_increment = key.auto_increment);
+            column.edit_traits(|traits| traits.auto_increment = auto_increment);
             if forbids_null {
                 column.not_null.get_or_insert(NotNull { implied: Incidental(true), ..NotNull::default() });
             }
@@ -136,12 +145,12 @@ fn add_key(table: &mut Relation, key: KeyConstraint, meta: Meta, origin: Origin)
     }
     // The engine makes one index for a key that is stated twice.
     if table.indexes.iter().all(|earlier| earlier.definition != definition) {
-        let name = if key.kind == IndexKind::PrimaryKey {
+        let name = if definition.kind == IndexKind::PrimaryKey {
             "primary key".to_owned()
         } else {
             format!("unique ({})", names.join(", "))
         };
-        table.indexes.push(Index::new(free_name(table, name), definition, meta));
+        table.indexes.push(Index::new(free_name(table, name), definition, meta_of(header)));
     }
     Ok(())
 }
