@@ -1,14 +1,13 @@
 //! Adding an index or a key to a table, as the engine would store it.
 
 use ddlplan_model::{
-    Direction, Incidental, Index, IndexKind, Item, Key, KeyValue, Meta, Name, NotNull, Origin, Reference,
-    Relation, Target, Usage,
+    Direction, Incidental, Index, IndexDefinition, IndexKind, Item, Key, KeyValue, Meta, Name, NotNull,
+    Origin, Reference, Relation, Target, Usage,
 };
-use ddlplan_read::grammar::{KeyDraft, KeySource};
+use ddlplan_read::grammar::{IndexDraft, KeyDraft, KeySource};
 use ddlplan_read::{ReadError, Result};
 
 use super::Reader;
-use super::index::{IndexDraft, IndexHead};
 use crate::standard::constraints::{constraints, is_twin};
 use crate::standard::profile::KeyColumns;
 
@@ -23,14 +22,14 @@ impl Reader<'_, '_> {
         draft: IndexDraft<'_>,
         meta: Meta,
     ) -> Result<()> {
-        let IndexDraft { head, keys, include, predicate, mut definition, settings } = draft;
+        let IndexDraft { keys, include, predicate, mut definition, settings, .. } = draft;
         let origin = meta.origin.unwrap_or(Origin { file: 0, offset: 0 });
         definition.keys = keys.into_iter().map(|key| self.built_key(table, key)).collect::<Result<_>>()?;
         definition.include =
             include.iter().map(|column| self.column_in(table, column)).collect::<Result<_>>()?;
         definition.predicate =
             predicate.map(|text| self.expression(&text, Usage::Condition, table)).transpose()?;
-        definition.method = self.settled_method(table, head);
+        definition.method = self.settled_method(table, &definition);
         let mut index = Index { settings, ..Index::new(name, definition, meta) };
         if index.name.is_empty() && !index.definition.kind.is_constraint() {
             index.name =
@@ -89,14 +88,19 @@ impl Reader<'_, '_> {
     }
 
     /// A primary key is clustered unless it or another index says otherwise, and no other index is.
-    fn settled_method(&self, table: &Relation, IndexHead { kind, mut method }: IndexHead) -> Option<Name> {
+    fn settled_method(
+        &self,
+        table: &Relation,
+        IndexDefinition { kind, method, .. }: &IndexDefinition,
+    ) -> Option<Name> {
+        let mut method: Vec<_> = method.iter().flat_map(|words| words.split(' ')).collect();
         let is_clustered =
             |index: &Index| index.definition.method.as_ref().is_some_and(|own| own.starts_with(CLUSTERED));
-        let clusters = self.engine.profile.abilities.clusters_primary_key && kind == IndexKind::PrimaryKey;
+        let clusters = self.engine.profile.abilities.clusters_primary_key && *kind == IndexKind::PrimaryKey;
         if clusters && method.is_empty() && !table.indexes.iter().any(is_clustered) {
-            method.push(CLUSTERED.to_owned());
+            method.push(CLUSTERED);
         }
-        method.retain(|word| word != NONCLUSTERED);
+        method.retain(|word| *word != NONCLUSTERED);
         (!method.is_empty()).then(|| Name::new(method.join(" ")))
     }
 

@@ -1,13 +1,12 @@
 //! `ALTER`, and the actions of `ALTER TABLE`.
 
 use ddlplan_model::{Firing, Item, Kind, ObjectId, Part, QualifiedName, Target, Validity};
-use ddlplan_read::grammar::OnExisting;
+use ddlplan_read::grammar::{Elements, OnExisting};
 use ddlplan_read::{Cursor, Result};
 
 use super::constraint::state;
 use super::drop::behavior;
 use super::names::local;
-use super::table::Elements;
 use super::{Condition, Reader};
 use crate::standard::constraints::anonymous;
 use crate::standard::forms::Form;
@@ -122,16 +121,17 @@ impl Reader<'_, '_> {
         let (condition, origin, mut elements) =
             (Condition::parse(cursor), cursor.origin(), Elements::default());
         if cursor.is("(") {
-            cursor.list(|cursor| self.element(cursor, &mut elements))?;
+            elements.parse_list(self, cursor)?;
         } else {
-            self.element(cursor, &mut elements)?;
+            elements.parse_one(self, cursor)?;
         }
         // The place of a column does not count.
         if !cursor.eat("FIRST") && cursor.eat_any(&["BEFORE", "AFTER"]) {
             cursor.label()?;
         }
         if checking == Some(Validity::NotValid) {
-            elements.constraints.iter_mut().for_each(|draft| draft.weaken(Validity::NotValid));
+            let validities = elements.constraints.iter_mut().filter_map(|draft| draft.body.validity_mut());
+            validities.for_each(|validity| *validity = Validity::NotValid);
         }
         condition.forgive(self.extend_table(table, origin, elements))
     }

@@ -1,15 +1,13 @@
 //! `ALTER COLUMN` and `MODIFY`.
 
 use ddlplan_model::{Column, IdentityGeneration, Kind, QualifiedName, Relation, Target};
-use ddlplan_read::grammar::SequenceOptions;
+use ddlplan_read::grammar::{Elements, Nullability, SequenceOptions, column_definition};
 use ddlplan_read::{Cursor, Result, WrittenName};
 
-use super::column::{generation, value};
+use super::column::{GENERATIONS, value};
 use super::names::local;
 use super::sequence::{identity_options, sequence_option};
-use super::table::Elements;
 use super::{Condition, Reader};
-use crate::standard::template::Extent;
 
 /// What a definition in an `ALTER` does to that which it leaves out.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,7 +61,7 @@ impl Reader<'_, '_> {
         omitted: Omitted,
     ) -> Result<()> {
         let (start, mut elements) = (cursor.mark(), Elements::default());
-        let mut draft = self.column(cursor, &mut elements.constraints)?;
+        let mut draft = column_definition(self, cursor, &mut elements.constraints)?;
         if cursor.mark() == start + 1 {
             return Err(cursor.expected("a change to the column, such as `SET DEFAULT` or a type"));
         }
@@ -76,9 +74,10 @@ impl Reader<'_, '_> {
             column.edit_traits(|traits| traits.options.extend(stated.traits().options.clone()));
             let is_left_nullable = is_retyped
                 && omitted == Omitted::TakesNulls
-                && draft.not_null.is_none()
+                && matches!(draft.clauses.nullability, Nullability::Unstated)
                 && !column.numbers_itself();
-            if draft.not_null.take_if(|stated| stated.is_none()).is_some() || is_left_nullable {
+            if matches!(draft.clauses.nullability, Nullability::Null) || is_left_nullable {
+                draft.clauses.nullability = Nullability::Unstated;
                 Self::allow_nulls(table, column);
             }
             *column = reader.complete(table, column.clone(), draft)?;
@@ -96,7 +95,7 @@ impl Reader<'_, '_> {
                 .map(|own| Box::new(QualifiedName::bare(own.name)));
             cursor.after("USING", value)?;
         } else if cursor.eat_any(&["SET DEFAULT", "SET WITH DEFAULT"]) {
-            column.default = self.default_value(&value(cursor)?, &column.data_type)?;
+            column.default = self.stored_default(&value(cursor)?, &column.data_type)?;
         } else if cursor.eat("DROP DEFAULT") {
             column.default = None;
         } else if cursor.eat("SET NOT NULL") {
@@ -104,7 +103,7 @@ impl Reader<'_, '_> {
         } else if cursor.eat_any(&["DROP NOT NULL", "SET NULL"]) {
             Self::allow_nulls(table, column);
         } else if cursor.eat("SET ON UPDATE") {
-            let value = self.default_value(&value(cursor)?, &column.data_type)?;
+            let value = self.stored_default(&value(cursor)?, &column.data_type)?;
             column.edit_traits(|traits| traits.on_update = value);
         } else if cursor.eat("DROP ON UPDATE") {
             column.edit_traits(|traits| traits.on_update = None);
@@ -120,7 +119,7 @@ impl Reader<'_, '_> {
     fn identity_change(&self, cursor: &mut Cursor<'_>, column: &mut Column) -> Result<bool> {
         let mut ahead = cursor.clone();
         ahead.eat_any(&["SET", "ADD"]);
-        let (generation, mut stated) = (generation(&mut ahead), SequenceOptions::default());
+        let (generation, mut stated) = (ahead.choose(GENERATIONS), SequenceOptions::default());
         if generation.is_some() && ahead.eat("AS IDENTITY") {
             stated = identity_options(&mut ahead)?;
         } else if ahead.is("AS") || (generation.is_none() && !sequence_option(&mut ahead, &mut stated)?) {
@@ -151,12 +150,7 @@ impl Reader<'_, '_> {
     fn clause_change(&self, cursor: &mut Cursor<'_>, column: &mut Column) -> bool {
         let (mut ahead, mut options) = (cursor.clone(), column.traits().options.clone());
         ahead.eat_any(&["SET", "ADD"]);
-        let is_taken = self.engine.profile.clauses.column.take(
-            &mut ahead,
-            Extent::ElementClause,
-            self.session.names(),
-            &mut options,
-        );
+        let is_taken = self.profile_clause(&mut ahead, &mut options);
         if is_taken {
             *cursor = ahead;
             column.edit_traits(|traits| traits.options = options);

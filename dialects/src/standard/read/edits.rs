@@ -7,7 +7,7 @@ use ddlplan_model::{
 use ddlplan_read::{Behavior, ReadError, Result, WrittenName};
 
 use super::Reader;
-use super::table::Elements;
+use super::table::TableElements;
 
 impl Reader<'_, '_> {
     /// Changes nothing if `change` fails.
@@ -41,7 +41,7 @@ impl Reader<'_, '_> {
         &mut self,
         table: &QualifiedName,
         origin: Origin,
-        elements: Elements<'_>,
+        elements: TableElements<'_>,
     ) -> Result<()> {
         if !elements.columns.is_empty() {
             self.session.schema.expand_wildcards(table, self.session.names());

@@ -41,7 +41,7 @@ impl Reader<'_, '_> {
     }
 
     /// `None` for a null, where the engine takes that for no default.
-    pub(super) fn default_value(
+    pub(super) fn stored_default(
         &self,
         snippet: &Snippet<'_>,
         data_type: &DataType,

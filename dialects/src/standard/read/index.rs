@@ -1,172 +1,135 @@
-//! The grammar of indexes, and of the keys that they enforce.
+//! The vendor clauses of indexes and of the keys that they enforce, and `CREATE INDEX`.
 
-use ddlplan_model::{
-    Direction, Incidental, IndexDefinition, IndexKind, IndexSettings, Kind, Meta, Name, Nulls, Validity,
+use ddlplan_model::{IndexKind, KeyDetail, Kind, Name, Nulls, Validity};
+use ddlplan_read::grammar::{
+    ConstraintHeader, CreateIndex, IndexDraft, IndexHooks, IndexSyntax, KeyDraft, KeyList, KeyOrder,
+    KeySource, Placement, key_list,
 };
-use ddlplan_read::grammar::{KeyDraft, KeySource};
-use ddlplan_read::{Cursor, Result, Snippet, WrittenName};
+use ddlplan_read::{Cursor, Result, WrittenName};
 
-use super::constraint::Body;
 use super::names::local;
 use super::{Condition, Reader};
-use crate::shared::clauses::direction;
 use crate::standard::template::Extent;
 
 /// The key among a key's options of the words that say how far it holds.
 pub const STATE: &str = "state";
 
-/// What comes before the name of an index.
-pub struct IndexHead {
-    pub kind: IndexKind,
-    pub method: Vec<String>,
-}
-
-/// An index whose names and expressions wait for the columns of its table.
-pub struct IndexDraft<'a> {
-    pub head: IndexHead,
-    pub keys: Vec<KeyDraft<'a>>,
-    pub include: Vec<WrittenName>,
-    pub predicate: Option<Snippet<'a>>,
-    /// Complete but for the fields above.
-    pub definition: IndexDefinition,
-    pub settings: IndexSettings,
-}
-
-impl IndexHead {
-    pub fn of(kind: IndexKind) -> Self {
-        Self { kind, method: Vec::new() }
-    }
-}
-
-impl IndexDraft<'_> {
-    pub fn on(head: IndexHead, column: Option<&WrittenName>) -> Self {
-        let key = |column: &WrittenName| KeyDraft {
-            source: KeySource::Column(column.clone()),
-            direction: Direction::Ascending,
-            nulls: None,
-            detail: None,
-        };
-        let (keys, definition) = (column.map(key).into_iter().collect(), IndexDefinition::new(head.kind));
-        Self {
-            head,
-            keys,
-            include: Vec::new(),
-            predicate: None,
-            definition,
-            settings: IndexSettings::default(),
-        }
-    }
-}
-
-fn index_key<'a>(cursor: &mut Cursor<'a>) -> Result<KeyDraft<'a>> {
-    const AFTER_KEY: &[&str] = &["ASC", "DESC", "NULLS", ",", ")"];
-    let mut ahead = cursor.clone();
-    let source = match local(&mut ahead).ok().filter(|_| ahead.is_any(AFTER_KEY)) {
-        Some(column) => {
-            *cursor = ahead;
-            KeySource::Column(column)
-        }
-        None => KeySource::Expression(cursor.expression(AFTER_KEY)?),
+impl IndexHooks for Reader<'_, '_> {
+    const INDEX_SYNTAX: IndexSyntax = IndexSyntax {
+        constraint_order: KeyOrder::DirectionAndNulls { ascending: Nulls::First },
+        index_order: KeyOrder::DirectionAndNulls { ascending: Nulls::First },
+        key_list: KeyList::Optional,
+        // The predicate may stand anywhere among the vendor clauses.
+        predicate: None,
     };
-    let direction = direction(cursor);
-    // Nulls come first unless an index says otherwise.
-    let nulls = cursor.choose(&[("NULLS FIRST", Nulls::First), ("NULLS LAST", Nulls::Last)]);
-    let nulls = nulls.filter(|nulls| (*nulls == Nulls::Last) == (direction == Direction::Ascending));
-    Ok(KeyDraft { source, direction, nulls, detail: None })
+
+    fn column_name(&self, cursor: &mut Cursor<'_>) -> Result<WrittenName> {
+        local(cursor)
+    }
+
+    fn table_name(&self, cursor: &mut Cursor<'_>) -> Result<WrittenName> {
+        self.name(cursor)
+    }
+
+    fn index_name(
+        &self,
+        cursor: &mut Cursor<'_>,
+        header: &mut ConstraintHeader,
+        _: &mut IndexDraft<'_>,
+    ) -> Result<()> {
+        header.if_not_exists |= Condition::parse(cursor) == Condition::IfPossible;
+        header.name =
+            (!cursor.is("ON")).then(|| cursor.written_label()).transpose()?.map(|written| written.name);
+        header.comment = cursor.after("COMMENT", Cursor::string)?.map(Into::into);
+        Ok(())
+    }
+
+    fn key_value<'a>(&self, cursor: &mut Cursor<'a>, _: IndexKind) -> Result<KeyDraft<'a>> {
+        const AFTER_KEY: &[&str] = &["ASC", "DESC", "NULLS", ",", ")"];
+        let source = KeySource::column_or_expression(self, cursor, AFTER_KEY, AFTER_KEY)?;
+        Ok(KeyDraft::new(source, KeyDetail::default()))
+    }
+
+    fn index_clause<'a>(
+        &self,
+        cursor: &mut Cursor<'a>,
+        header: &mut ConstraintHeader,
+        index: &mut IndexDraft<'a>,
+    ) -> Result<bool> {
+        let extent = match header.placement {
+            Placement::Column | Placement::Table => Extent::ElementClause,
+            Placement::CreateIndex => Extent::TrailingClause,
+        };
+        if self.engine.profile.clauses.index.take(
+            cursor,
+            extent,
+            self.session.names(),
+            &mut index.settings.options,
+        ) {
+        } else if cursor.eat("USING INDEX") {
+            self.own_index(cursor);
+        } else if cursor.eat("INCLUDE") {
+            index.include = cursor.list(local)?;
+        } else if cursor.eat("WHERE") {
+            index.predicate = Some(cursor.expression(&["WITH", "ON"])?);
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
 }
 
 impl Reader<'_, '_> {
-    fn method(&self, cursor: &mut Cursor<'_>) -> Vec<String> {
-        std::iter::from_fn(|| {
-            self.engine.profile.words.index_kinds.iter().find(|kind| cursor.eat(kind)).cloned()
-        })
-        .collect()
+    /// Parses the words that give an index its kind, such as `CLUSTERED` or `BITMAP`.
+    pub(super) fn method(&self, cursor: &mut Cursor<'_>) -> Option<Name> {
+        let kinds = &self.engine.profile.words.index_kinds;
+        let words: Vec<_> =
+            std::iter::from_fn(|| kinds.iter().map(String::as_str).find(|kind| cursor.eat(kind))).collect();
+        (!words.is_empty()).then(|| Name::new(words.join(" ")))
     }
 
-    /// Takes all up to `INDEX`, if that is what is being created.
-    pub(super) fn index_head(&self, cursor: &mut Cursor<'_>) -> Option<IndexHead> {
-        let kind = if cursor.eat("UNIQUE") { IndexKind::Unique } else { IndexKind::Plain };
-        let method = self.method(cursor);
-        cursor.eat("INDEX").then_some(IndexHead { kind, method })
+    /// Parses the words from `CREATE` up to and including `INDEX`, if an index is being created.
+    pub(super) fn index_head<'a>(&self, cursor: &mut Cursor<'a>) -> Option<IndexDraft<'a>> {
+        let mut index =
+            IndexDraft::new(if cursor.eat("UNIQUE") { IndexKind::Unique } else { IndexKind::Plain });
+        index.definition.method = self.method(cursor);
+        cursor.eat("INDEX").then_some(index)
     }
 
-    pub(super) fn create_index(&mut self, cursor: &mut Cursor<'_>, head: IndexHead) -> Result<()> {
-        let condition = Condition::parse(cursor);
-        let written = match cursor.is("ON") {
-            true => WrittenName { namespace: None, name: Name::default(), origin: cursor.origin() },
-            false => cursor.written_label()?,
-        };
-        let comment = cursor.after("COMMENT", Cursor::string)?.map(Into::into);
-        cursor.expect("ON")?;
-        let table = self.name(cursor)?;
-        let mut draft = IndexDraft::on(head, None);
-        self.index_body(cursor, Extent::TrailingClause, &mut draft)?;
-        cursor.expect_end()?;
-        let meta =
-            Meta { comment, former_names: Incidental(cursor.statement_hints()), ..Meta::at(written.origin) };
+    pub(super) fn create_index<'a>(&mut self, cursor: &mut Cursor<'a>, index: IndexDraft<'a>) -> Result<()> {
+        let CreateIndex { header, table, index } = CreateIndex::parse(self, cursor, index)?;
         let table = self.table_named(&table)?;
-        for key in &draft.keys {
-            if let KeySource::Column(column) = &key.source {
-                self.session.presume_column(&table, &column.name);
-            }
-        }
-        condition.forgive(
-            self.edit(&table, written.origin, |reader, table| {
-                reader.add_index(table, written.name, draft, meta)
-            }),
-        )
+        index.columns().for_each(|column| self.session.presume_column(&table, &column.name));
+        let (condition, origin) = (Condition::of(&header), header.origin);
+        let (name, meta) = header.into_parts();
+        condition.forgive(self.edit(&table, origin, |reader, table| {
+            reader.add_index(table, name.unwrap_or_default(), index, meta)
+        }))
     }
 
-    /// What follows `PRIMARY KEY` or `UNIQUE`.
-    pub(super) fn key<'a>(
+    /// Parses the state of a key constraint, and the clauses of its index that follow the state.
+    pub(super) fn key_states<'a>(
         &self,
         cursor: &mut Cursor<'a>,
-        kind: IndexKind,
-        column: Option<&WrittenName>,
-    ) -> Result<Body<'a>> {
-        let mut draft = IndexDraft::on(IndexHead { kind, method: self.method(cursor) }, column);
-        self.index_body(cursor, Extent::ElementClause, &mut draft)?;
-        let (validity, deferral) = self.constraint_states(cursor, &mut draft.settings.options);
-        self.index_body(cursor, Extent::ElementClause, &mut draft)?;
-        draft.definition.deferral = deferral;
+        header: &mut ConstraintHeader,
+        index: &mut IndexDraft<'a>,
+    ) -> Result<()> {
+        let (validity, deferral) = self.constraint_states(cursor, &mut index.settings.options);
+        if cursor.is("(") {
+            key_list(self, cursor, index)?;
+        }
+        while self.index_clause(cursor, header, index)? {}
+        index.definition.deferral = deferral;
         let state = match validity {
             Validity::Valid => None,
             Validity::NotValid => Some("ENABLE NOVALIDATE"),
             Validity::NotEnforced => Some(self.engine.profile.words.unenforced.as_str()),
         };
-        state.into_iter().for_each(|state| draft.settings.options.set(STATE.into(), state.into()));
-        if draft.keys.is_empty() && draft.head.method.is_empty() {
+        state.into_iter().for_each(|state| index.settings.options.set(STATE.into(), state.into()));
+        if index.keys.is_empty() && index.definition.method.is_none() {
             Err(cursor.expected("`(`"))
         } else {
-            Ok(Body::Index(Box::new(draft)))
-        }
-    }
-
-    fn index_body<'a>(
-        &self,
-        cursor: &mut Cursor<'a>,
-        extent: Extent,
-        draft: &mut IndexDraft<'a>,
-    ) -> Result<()> {
-        if cursor.is("(") {
-            draft.keys = cursor.list(index_key)?;
-        }
-        loop {
-            if self.engine.profile.clauses.index.take(
-                cursor,
-                extent,
-                self.session.names(),
-                &mut draft.settings.options,
-            ) {
-            } else if cursor.eat("USING INDEX") {
-                self.own_index(cursor);
-            } else if cursor.eat("INCLUDE") {
-                draft.include = cursor.list(local)?;
-            } else if cursor.eat("WHERE") {
-                draft.predicate = Some(cursor.expression(&["WITH", "ON"])?);
-            } else {
-                return Ok(());
-            }
+            Ok(())
         }
     }
 

@@ -1,6 +1,7 @@
 //! The statements that these dialects share. The grammar is their union: it is the engine that
 //! refuses a spelling which it lacks.
 
+mod add_constraint;
 mod add_index;
 mod alter;
 mod alter_column;
@@ -27,7 +28,7 @@ use std::sync::Arc;
 
 use ddlplan_model::{DataType, Effects, GrantClass, Name};
 use ddlplan_read::analysis::Semantics;
-use ddlplan_read::grammar::OnExisting;
+use ddlplan_read::grammar::{ConstraintHeader, OnExisting};
 use ddlplan_read::{Client, Cursor, Lexicon, Result, Rewording, Scope, Session, Syntax, TokenKind};
 
 pub(super) use self::index::STATE;
@@ -52,6 +53,10 @@ pub enum Condition {
 impl Condition {
     fn parse(cursor: &mut Cursor<'_>) -> Self {
         if cursor.eat_any(&["IF EXISTS", "IF NOT EXISTS"]) { Self::IfPossible } else { Self::Always }
+    }
+
+    fn of(header: &ConstraintHeader) -> Self {
+        if header.if_not_exists { Self::IfPossible } else { Self::Always }
     }
 
     fn forgive(self, outcome: Result<()>) -> Result<()> {
@@ -183,8 +188,8 @@ impl Reader<'_, '_> {
         if self.create_unmodelled(cursor)? {
             return Ok(());
         }
-        if let Some(head) = self.index_head(cursor) {
-            return self.create_index(cursor, head);
+        if let Some(index) = self.index_head(cursor) {
+            return self.create_index(cursor, index);
         }
         cursor.rewind(start);
         if cursor.eat("SEQUENCE") {

@@ -1,13 +1,13 @@
 //! `CREATE TABLE`.
 
-use ddlplan_model::{GrantClass, Name, Object, Relation, RelationBody, Table};
+use ddlplan_model::{GrantClass, Object, Relation, RelationBody, Table};
+use ddlplan_read::grammar::{ColumnDraft, ConstraintBody, Elements};
 use ddlplan_read::{Cursor, ReadError, Result};
 
-use super::column::ColumnDraft;
-use super::constraint::ConstraintDraft;
+use super::column::VendorColumn;
+use super::constraint::VendorConstraint;
 use super::{Condition, Reader};
 use crate::shared::objects::keep_table;
-use crate::standard::clauses::spelled;
 use crate::standard::template::Extent;
 
 /// The keys among a table's options of the words before `TABLE`, and of its period.
@@ -15,12 +15,7 @@ pub const KIND: &str = "kind";
 pub const PERIOD: &str = "period";
 
 /// The columns and constraints that one statement adds.
-#[derive(Default)]
-pub struct Elements<'a> {
-    pub columns: Vec<ColumnDraft<'a>>,
-    pub constraints: Vec<ConstraintDraft<'a>>,
-    period: Option<Name>,
-}
+pub type TableElements<'a> = Elements<'a, VendorColumn<'a>, VendorConstraint<'a>>;
 
 impl Reader<'_, '_> {
     pub(super) fn create_table(&mut self, cursor: &mut Cursor<'_>, kind: Option<&String>) -> Result<()> {
@@ -42,10 +37,7 @@ impl Reader<'_, '_> {
         }
 
         let (mut elements, start) = (Elements::default(), cursor.mark() + 1);
-        // SQL Server lets the list end in a comma.
-        cursor.list(|cursor| {
-            if cursor.is(")") && cursor.mark() > start { Ok(()) } else { self.element(cursor, &mut elements) }
-        })?;
+        elements.parse_list(self, cursor)?;
         let hints = cursor.hints_outside(start..cursor.mark() - 1);
         let meta = self.session.new_meta(GrantClass::Table, &name, origin, hints);
         let mut table = Relation::new(name, RelationBody::Table(Table::default()), meta);
@@ -59,28 +51,14 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    pub(super) fn element<'a>(&self, cursor: &mut Cursor<'a>, elements: &mut Elements<'a>) -> Result<()> {
-        let start = cursor.mark();
-        if cursor.eat_any(&["PERIOD FOR SYSTEM_TIME", "PERIOD SYSTEM_TIME"]) {
-            cursor.skip_group();
-            elements.period =
-                Some(Name::new(spelled(cursor.within(start..cursor.mark()), self.session.names())));
-        } else if self.constraint_is_next(cursor) {
-            elements.constraints.push(self.table_constraint(cursor)?);
-        } else {
-            elements.columns.push(self.column(cursor, &mut elements.constraints)?);
-        }
-        Ok(())
-    }
-
-    pub(super) fn add_elements(&mut self, table: &mut Relation, elements: Elements<'_>) -> Result<()> {
-        let (Elements { columns, mut constraints, period }, first) = (elements, table.columns.len());
-        for ColumnDraft { column, origin, .. } in &columns {
+    pub(super) fn add_elements(&mut self, table: &mut Relation, elements: TableElements<'_>) -> Result<()> {
+        let (Elements { columns, mut constraints }, first) = (elements, table.columns.len());
+        for ColumnDraft { column, clauses, .. } in &columns {
             if table.find_column(&column.name, self.session.names().naming.others).is_some() {
                 return Err(ReadError::duplicate(
                     "column",
                     &format_args!("{}.{}", table.name, column.name),
-                    *origin,
+                    clauses.origin,
                 ));
             }
             table.columns.push(column.clone());
@@ -88,8 +66,11 @@ impl Reader<'_, '_> {
         for (position, draft) in (first..).zip(columns) {
             table.columns[position] = self.complete(table, table.columns[position].clone(), draft)?;
         }
-        period.into_iter().for_each(|period| table.storage.options.set(PERIOD.into(), period));
-        constraints.sort_by_key(ConstraintDraft::turn);
+        // Keys come before the foreign keys that may rest on them, and stated keys before implied ones.
+        constraints.sort_by_key(|draft| match draft.body {
+            ConstraintBody::Index(_) => u8::from(draft.header.if_not_exists),
+            _ => 2,
+        });
         constraints.into_iter().try_for_each(|draft| self.add_constraint(table, draft))
     }
 }

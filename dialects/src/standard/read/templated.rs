@@ -1,11 +1,11 @@
 //! Reads a statement by the profile's own template for it, so that what a dialect can write, it can read back.
 
 use ddlplan_model::{Firing, Item, Kind, Name, ObjectId, Part, QualifiedName, Target};
+use ddlplan_read::grammar::Elements;
 use ddlplan_read::{Behavior, Cursor, Need, ReadError, Recursion, Result, Statement, WrittenName};
 
 use super::Reader;
 use super::column::value;
-use super::table::Elements;
 use crate::standard::constraints::{anonymous, used_columns};
 use crate::standard::forms::Form;
 use crate::standard::template::{Capture, Captures, Extent, Hole};
@@ -178,7 +178,7 @@ impl Reader<'_, '_> {
     fn change_table(&mut self, form: Form, fit: &Fit<'_, '_>, written: &WrittenName) -> Option<Result<()>> {
         let (table, mut elements) = (self.table_named(written).ok()?, Elements::default());
         match form {
-            Form::AddColumn => fit.parse(Hole::Definition, |cursor| self.element(cursor, &mut elements))?,
+            Form::AddColumn => fit.parse(Hole::Definition, |cursor| elements.parse_one(self, cursor))?,
             Form::DropUnnamedPrimaryKey
             | Form::DropUnnamedUnique
             | Form::DropUnnamedForeignKey
@@ -237,7 +237,7 @@ impl Reader<'_, '_> {
             Form::DropNotNull if fit.tokens(Hole::Type).is_none() => Self::allow_nulls(own, &mut column),
             Form::SetDefault if fit.tokens(Hole::Constraint).is_none() => {
                 column.default =
-                    self.default_value(&fit.parse(Hole::Value, value)?, &column.data_type).ok()?
+                    self.stored_default(&fit.parse(Hole::Value, value)?, &column.data_type).ok()?
             }
             Form::DropDefault => (column.default, column.default_name) = (None, None),
             Form::DropIdentity => column.edit_traits(|traits| traits.numbering = None),
