@@ -1,6 +1,7 @@
 //! `ALTER TABLE` and `ALTER VIEW`.
 
 use ddlplan_model::{FileFormat, FileLayout, FileOwnership, Item, Object, StorageLocation};
+use ddlplan_read::grammar::table_constraint;
 use ddlplan_read::{Cursor, Result};
 
 use super::{Reader, constraint, layout, object_name, properties};
@@ -39,7 +40,7 @@ impl Reader<'_, '_> {
             self.alter_view(cursor, &mut relation, written.origin)?;
         } else if cursor.is("ADD CONSTRAINT") {
             cursor.advance();
-            self.add_constraints(&mut relation, vec![self.table_constraint(cursor)?])?;
+            self.add_constraints(&mut relation, vec![table_constraint(self, cursor)?])?;
         } else if cursor.eat("DROP CONSTRAINT") {
             constraint::drop(&mut relation, &cursor.column_name()?)?;
         } else if !self.alter_layout(cursor, relation.storage.files.get_or_insert_default())? {

@@ -1,9 +1,10 @@
 //! The forms of `ALTER TABLE` that change columns.
 
 use ddlplan_model::{Case, Column, Item, Kind, Meta, Name, Origin, QualifiedName, Relation};
+use ddlplan_read::grammar::IndexHooks;
 use ddlplan_read::{Cursor, ReadError, Result, WrittenName};
 
-use super::column::Definition;
+use super::column::{CommentClause, Definition};
 use super::{Reader, comment};
 use crate::hive::Flavour;
 use crate::hive::formats::is_partition;
@@ -117,11 +118,11 @@ impl Reader<'_, '_> {
 
     /// A comment or a constraint that the definition leaves out stays.
     fn redefine(&self, table: &mut Relation, position: usize, definition: Definition<'_>) -> Result<()> {
-        let (column, Definition { column: stated, constraints, states_comment }) =
+        let (column, Definition { column: stated, constraints, comment }) =
             (&mut table.columns[position], definition);
         column.data_type = stated.data_type;
         column.not_null = stated.not_null.or(column.not_null.take());
-        if states_comment {
+        if comment == CommentClause::Stated {
             column.meta.comment = stated.meta.comment;
         }
         if stated.default.is_some() {

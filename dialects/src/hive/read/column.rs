@@ -1,7 +1,8 @@
 //! The definition of a column.
 
-use ddlplan_model::{Case, Column, Expression, Meta, NotNull, Relation, Usage};
-use ddlplan_read::{Cursor, ReadError, Result};
+use ddlplan_model::{Case, Column, Expression, Name, NotNull, Relation, Usage};
+use ddlplan_read::grammar::{ColumnDraft, ColumnHooks, ColumnSyntax, column_definition};
+use ddlplan_read::{Cursor, ReadError, Result, Snippet, WrittenName};
 
 use super::constraint::{self, Constraint};
 use super::{Reader, comment};
@@ -20,46 +21,91 @@ const AFTER_DEFAULT: &[&str] = &[
     "RESTRICT",
 ];
 
-/// A column with what has to wait for the rest of its table.
+/// Whether a column has a `COMMENT` clause. An empty one is stated, and removes an earlier comment.
+#[derive(Clone, Copy, PartialEq)]
+pub enum CommentClause {
+    Omitted,
+    Stated,
+}
+
+/// A column in `ALTER TABLE`, with the constraints that are written on it.
 pub struct Definition<'a> {
     pub column: Column,
     pub constraints: Vec<Constraint<'a>>,
-    /// Whether it has a `COMMENT` clause, be it an empty one.
-    pub states_comment: bool,
+    pub comment: CommentClause,
+}
+
+impl ColumnHooks for Reader<'_, '_> {
+    type VendorColumn<'a> = CommentClause;
+
+    const COLUMN_SYNTAX: ColumnSyntax = ColumnSyntax::MINIMAL;
+
+    fn column_type<'a>(
+        &self,
+        cursor: &mut Cursor<'a>,
+        name: &WrittenName,
+    ) -> Result<ColumnDraft<'a, CommentClause>> {
+        let data_type = self.session.syntax.data_type(cursor, &self.session.scope(None))?;
+        Ok(ColumnDraft::new(name, data_type, CommentClause::Omitted))
+    }
+
+    fn column_clause<'a>(
+        &self,
+        cursor: &mut Cursor<'a>,
+        constraint_name: Option<&Name>,
+        draft: &mut ColumnDraft<'a, CommentClause>,
+        _: &mut Vec<Constraint<'a>>,
+    ) -> Result<bool> {
+        if constraint_name.is_none()
+            && let Some(text) = comment(cursor)?
+        {
+            (draft.column.meta.comment, draft.vendor) = (text, CommentClause::Stated);
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    fn not_null_suffix(&self, cursor: &mut Cursor<'_>, not_null: &mut NotNull) -> Result<()> {
+        not_null.validity = constraint::state(cursor).validity;
+        Ok(())
+    }
+
+    fn default_value<'a>(
+        &self,
+        cursor: &mut Cursor<'a>,
+        constraint_name: Option<Name>,
+        draft: &mut ColumnDraft<'a, CommentClause>,
+    ) -> Result<Snippet<'a>> {
+        draft.column.default_name = constraint_name.map(Box::new);
+        let value = cursor.expression(AFTER_DEFAULT)?;
+        constraint::state(cursor);
+        Ok(value)
+    }
 }
 
 impl Reader<'_, '_> {
     pub(super) fn column<'a>(&self, cursor: &mut Cursor<'a>) -> Result<Definition<'a>> {
-        let (start, written) = (cursor.mark(), self.column_name(cursor)?);
-        let data_type = self.session.syntax.data_type(cursor, &self.session.scope(None))?;
-        let mut column =
-            Column { meta: Meta::at(written.origin), ..Column::new(written.name.clone(), data_type) };
-        let (mut constraints, mut states_comment) = (Vec::new(), false);
-        loop {
-            if let Some(text) = comment(cursor)? {
-                (column.meta.comment, states_comment) = (text, true);
-                continue;
-            }
-            let name = self.constraint_name(cursor)?;
-            if cursor.eat("NOT NULL") {
-                let validity = constraint::state(cursor).validity;
-                column.not_null = Some(NotNull { name, validity, ..NotNull::default() });
-            } else if cursor.eat("DEFAULT") {
-                (column.default, column.default_name) = (self.default(cursor)?, name.map(Box::new));
-                constraint::state(cursor);
-            } else if name.is_some() || cursor.is_any(&constraint::ON_COLUMN) {
-                constraints.push(self.constraint(cursor, name, Some(&written))?);
-            } else {
-                break;
-            }
-        }
-        *column.meta.former_names = cursor.element_hints(start);
-        Ok(Definition { column, constraints, states_comment })
+        let mut constraints = Vec::new();
+        let draft = column_definition(self, cursor, &mut constraints)?;
+        Ok(Definition { comment: draft.vendor, column: self.build_column(draft)?, constraints })
     }
 
-    /// What follows `DEFAULT`. A null is no default.
+    pub(super) fn build_column(
+        &self,
+        ColumnDraft { column, clauses, .. }: ColumnDraft<'_, CommentClause>,
+    ) -> Result<Column> {
+        let default = clauses.default.map(|value| self.stored_default(&value)).transpose()?.flatten();
+        Ok(Column { not_null: clauses.nullability.into_not_null(), default, ..column })
+    }
+
+    /// Parses the value after `SET DEFAULT`.
     pub(super) fn default(&self, cursor: &mut Cursor<'_>) -> Result<Option<Expression>> {
-        let value = self.session.expression(&cursor.expression(AFTER_DEFAULT)?, Usage::Key, None)?;
+        self.stored_default(&cursor.expression(AFTER_DEFAULT)?)
+    }
+
+    /// Returns `None` for a null, which is no default.
+    fn stored_default(&self, value: &Snippet<'_>) -> Result<Option<Expression>> {
+        let value = self.session.expression(value, Usage::Key, None)?;
         Ok(Some(value).filter(|value| !value.text().eq_ignore_ascii_case("null")))
     }
 

@@ -1,31 +1,23 @@
 //! Hive's constraints. Keys only inform the optimiser, and nothing checks the rows that are there.
 
+use std::convert::Infallible;
+
 use ddlplan_model::{
-    Case, Check, ForeignKey, Index, IndexDefinition, IndexKind, Key, KeyValue, Meta, Name, Named, NamedBy,
-    Options, Origin, Relation, Usage, Validity,
+    Case, Check, Index, IndexKind, Key, KeyValue, Meta, Name, Named, NamedBy, Options, Relation, Usage,
+    Validity,
 };
-use ddlplan_read::{Cursor, ReadError, Result, Session, Snippet, WrittenName};
+use ddlplan_read::grammar::{
+    CheckDraft, ConstraintBody, ConstraintDraft, ConstraintHeader, ConstraintHooks, ConstraintSyntax,
+    IndexDraft, IndexHooks, IndexSyntax, KeyList, KeyOrder, ReferenceOptions,
+};
+use ddlplan_read::{Cursor, ReadError, Result, Session, WrittenName};
 
 use super::{Reader, lowercase_name, object_name};
 use crate::hive::{Flavour, RELY};
-use crate::shared::clauses::KEY_KINDS;
 use crate::shared::objects::full_name;
 
-pub const ON_COLUMN: [&str; 4] = ["PRIMARY KEY", "UNIQUE", "REFERENCES", "CHECK"];
-pub const ON_TABLE: [&str; 5] = ["CONSTRAINT", "PRIMARY KEY", "UNIQUE (", "FOREIGN KEY", "CHECK ("];
-
-pub struct Constraint<'a> {
-    name: Option<Name>,
-    body: Body<'a>,
-    state: State,
-    origin: Origin,
-}
-
-enum Body<'a> {
-    Key(IndexKind, Vec<WrittenName>),
-    Reference { columns: Vec<WrittenName>, table: WrittenName, referenced: Vec<Name> },
-    Check(Snippet<'a>),
-}
+/// These engines have no kinds of constraint besides the common ones.
+pub type Constraint<'a> = ConstraintDraft<'a, Infallible>;
 
 pub struct State {
     pub validity: Validity,
@@ -45,57 +37,91 @@ pub fn state(cursor: &mut Cursor<'_>) -> State {
     State { validity, options }
 }
 
-impl Reader<'_, '_> {
-    pub(super) fn constraint_name(&self, cursor: &mut Cursor<'_>) -> Result<Option<Name>> {
-        Ok(cursor.after("CONSTRAINT", Cursor::name)?.map(|name| name.lowercase()))
+impl IndexHooks for Reader<'_, '_> {
+    const INDEX_SYNTAX: IndexSyntax = IndexSyntax {
+        constraint_order: KeyOrder::Unordered,
+        index_order: KeyOrder::Unordered,
+        key_list: KeyList::Required,
+        predicate: None,
+    };
+
+    fn column_name(&self, cursor: &mut Cursor<'_>) -> Result<WrittenName> {
+        let written = cursor.column_name()?;
+        Ok(WrittenName { name: self.flavour.stored_name(written.name), ..written })
     }
 
-    pub(super) fn table_constraint<'a>(&self, cursor: &mut Cursor<'a>) -> Result<Constraint<'a>> {
-        let name = self.constraint_name(cursor)?;
-        self.constraint(cursor, name, None)
+    fn table_name(&self, cursor: &mut Cursor<'_>) -> Result<WrittenName> {
+        object_name(cursor)
+    }
+}
+
+impl ConstraintHooks for Reader<'_, '_> {
+    type VendorConstraint<'a> = Infallible;
+
+    const CONSTRAINT_SYNTAX: ConstraintSyntax = ConstraintSyntax {
+        starts: &["CONSTRAINT", "PRIMARY KEY", "UNIQUE (", "FOREIGN KEY", "CHECK ("],
+        table_keys: ConstraintSyntax::STANDARD_KEYS,
+        column_keys: ConstraintSyntax::STANDARD_KEYS,
+        reference_options: ReferenceOptions::Unsupported,
+    };
+
+    fn constraint_name(&self, cursor: &mut Cursor<'_>, header: &mut ConstraintHeader) -> Result<()> {
+        header.name = Some(cursor.name()?.lowercase());
+        Ok(())
     }
 
-    /// What follows the name of a constraint on `column`, or else on the table.
-    pub(super) fn constraint<'a>(
+    /// Refuses every constraint in Spark, which has none.
+    fn vendor_constraint<'a>(
         &self,
         cursor: &mut Cursor<'a>,
-        name: Option<Name>,
+        header: &mut ConstraintHeader,
         column: Option<&WrittenName>,
-    ) -> Result<Constraint<'a>> {
-        self.expect_flavour(Flavour::Hive, cursor, "constraints")?;
-        let origin = cursor.origin();
-        let columns = |cursor: &mut Cursor<'a>| match column {
-            Some(own) => Ok(vec![own.clone()]),
-            None => cursor.list(|cursor| self.column_name(cursor)),
-        };
-        let body = if cursor.eat("CHECK") {
-            Body::Check(cursor.parenthesized()?)
-        } else if let Some(kind) = cursor.choose(&KEY_KINDS) {
-            Body::Key(kind, columns(cursor)?)
-        } else if cursor.eat("FOREIGN KEY") || cursor.is("REFERENCES") {
-            let columns = columns(cursor)?;
-            cursor.expect("REFERENCES")?;
-            Body::Reference { columns, table: object_name(cursor)?, referenced: cursor.list(lowercase_name)? }
-        } else {
-            return Err(cursor.expected("a constraint"));
-        };
-        let state = state(cursor);
-        if state.validity == Validity::Valid && !matches!(body, Body::Check(_)) {
-            return Err(ReadError::new(
-                origin,
-                "Hive cannot enforce a key",
-                "write DISABLE NOVALIDATE after it",
-            ));
+    ) -> Result<Option<ConstraintBody<'a, Infallible>>> {
+        if cursor.is_any(&["PRIMARY KEY", "UNIQUE", "FOREIGN KEY", "REFERENCES", "CHECK"]) {
+            self.expect_flavour(Flavour::Hive, cursor, "constraints")?;
         }
-        Ok(Constraint { name, body, state, origin })
+        if column.is_some() && header.name.is_some() && cursor.is("FOREIGN KEY REFERENCES") {
+            cursor.eat("FOREIGN KEY");
+        }
+        Ok(None)
     }
 
+    fn referenced_columns(&self, cursor: &mut Cursor<'_>) -> Result<Vec<WrittenName>> {
+        cursor.list(|cursor| {
+            Ok(WrittenName { origin: cursor.origin(), namespace: None, name: lowercase_name(cursor)? })
+        })
+    }
+
+    fn constraint_suffix<'a>(
+        &self,
+        cursor: &mut Cursor<'a>,
+        header: &mut ConstraintHeader,
+        body: &mut ConstraintBody<'a, Infallible>,
+    ) -> Result<()> {
+        let State { validity, options } = state(cursor);
+        match body {
+            ConstraintBody::Check(check) => check.validity = validity,
+            _ if validity == Validity::Valid => {
+                let remedy = "write DISABLE NOVALIDATE after it";
+                return Err(ReadError::new(header.origin, "Hive cannot enforce a key", remedy));
+            }
+            ConstraintBody::Index(key) => key.settings.options = options,
+            ConstraintBody::ForeignKey(reference) => {
+                (reference.key.validity, reference.key.options) = (validity, options)
+            }
+            ConstraintBody::Vendor(never) => match *never {},
+        }
+        Ok(())
+    }
+}
+
+impl Reader<'_, '_> {
     pub(super) fn add_constraints(
         &self,
         table: &mut Relation,
         constraints: Vec<Constraint<'_>>,
     ) -> Result<()> {
-        for Constraint { name, body, state: State { validity, options }, origin } in constraints {
+        for Constraint { header: ConstraintHeader { name, origin, .. }, body } in constraints {
             if let Some(name) =
                 name.as_ref().filter(|name| table.constraint_names().any(|taken| taken == *name))
             {
@@ -103,40 +129,35 @@ impl Reader<'_, '_> {
             }
             let named_by = if name.is_some() { NamedBy::Author } else { NamedBy::Server };
             let (name, meta) = (name.unwrap_or_default(), Meta { named_by, ..Meta::at(origin) });
-            let own = |columns: &[WrittenName]| -> Result<Vec<Name>> {
-                columns
-                    .iter()
-                    .map(|column| Ok(column.column_of(table, Case::Ignored)?.name.clone()))
-                    .collect()
-            };
+            let resolve = |column: &WrittenName| Ok(column.column_of(table, Case::Ignored)?.name.clone());
             match body {
-                Body::Key(IndexKind::PrimaryKey, _) if table.primary_key().is_some() => {
+                ConstraintBody::Index(key)
+                    if key.definition.kind == IndexKind::PrimaryKey && table.primary_key().is_some() =>
+                {
                     return Err(ReadError::duplicate("a primary key of", &table.name, origin));
                 }
-                Body::Key(kind, columns) => {
-                    let keys = own(&columns)?.into_iter().map(KeyValue::Column).map(Key::new).collect();
-                    let mut key =
-                        Index::new(name, IndexDefinition { keys, ..IndexDefinition::new(kind) }, meta);
-                    key.settings.options = options;
-                    table.indexes.push(key);
+                ConstraintBody::Index(key) => {
+                    let keys =
+                        key.columns().map(|column| resolve(column).map(KeyValue::Column).map(Key::new));
+                    let keys = keys.collect::<Result<_>>()?;
+                    let IndexDraft { mut definition, settings, .. } = *key;
+                    definition.keys = keys;
+                    table.indexes.push(Index { settings, ..Index::new(name, definition, meta) });
                 }
-                Body::Reference { columns, table: parent, referenced } => {
-                    let (columns, parent) = (own(&columns)?, full_name(self.session, &parent));
-                    let definition = ForeignKey {
-                        columns,
-                        table: parent,
-                        referenced,
-                        validity,
-                        options,
-                        ..ForeignKey::default()
-                    };
-                    table.foreign_keys.push(Named { name, definition, meta });
+                ConstraintBody::ForeignKey(reference) => {
+                    let columns = reference.columns.iter().map(resolve).collect::<Result<_>>()?;
+                    let parent = full_name(self.session, &reference.table);
+                    table.foreign_keys.push(Named {
+                        name,
+                        definition: reference.into_key(columns, parent),
+                        meta,
+                    });
                 }
-                Body::Check(text) => {
-                    let condition = self.session.expression(&text, Usage::Condition, Some(table))?;
+                ConstraintBody::Check(CheckDraft { condition, inheritable, validity }) => {
+                    let condition = self.session.expression(&condition, Usage::Condition, Some(table))?;
                     table.checks.push(Named {
                         name,
-                        definition: Check { condition, inheritable: true, validity },
+                        definition: Check { condition, inheritable, validity },
                         meta,
                     });
                 }

@@ -1,12 +1,12 @@
 //! The clauses that say how the files of a table are laid out.
 
 use ddlplan_model::{Buckets, FileFormat, FileLayout, Name, Options, Skew, StorageLocation};
+use ddlplan_read::grammar::direction;
 use ddlplan_read::{Cursor, Result, TokenKind};
 
 use super::{Reader, lowercase_name, properties};
 use crate::hive::formats::{self, Classes, DELIMITERS};
 use crate::hive::{Flavour, PROFILE};
-use crate::shared::clauses::direction;
 
 /// They can come in any order, and what one means may depend on another.
 #[derive(Default)]

@@ -113,12 +113,6 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// The name of a column, with its place.
-    fn column_name(&self, cursor: &mut Cursor<'_>) -> Result<WrittenName> {
-        let written = cursor.column_name()?;
-        Ok(WrittenName { name: self.flavour.stored_name(written.name), ..written })
-    }
-
     /// The problem that only the other engine has what is next.
     fn expect_flavour(&self, wanted: Flavour, cursor: &Cursor<'_>, what: &str) -> Result<()> {
         if self.flavour == wanted {

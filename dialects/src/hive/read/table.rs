@@ -1,14 +1,16 @@
 //! `CREATE TABLE`.
 
+use std::convert::Infallible;
+
 use ddlplan_model::{
     Case, Clause, Column, FileLayout, FileOwnership, GrantClass, Incidental, Meta, Object, Origin,
     QualifiedName, Relation, RelationBody, StorageLocation, Table,
 };
 use ddlplan_read::analysis::words;
-use ddlplan_read::grammar::OnExisting;
+use ddlplan_read::grammar::{Elements, OnExisting};
 use ddlplan_read::{Cursor, Need, ReadError, Result, WrittenName};
 
-use super::constraint::{self, Constraint};
+use super::column::CommentClause;
 use super::layout::Clauses;
 use super::{Reader, comment, lowercase_name, object_name, properties, without_comments};
 use crate::hive::Flavour;
@@ -42,29 +44,34 @@ impl Reader<'_, '_> {
         }
 
         let mut table = Relation::new(name, RelationBody::Table(Table::default()), Meta::default());
-        let (mut constraints, start) = (Vec::new(), cursor.mark() + 1);
+        let (mut elements, start) = (Elements::default(), cursor.mark() + 1);
         let original = cursor.after("LIKE", |cursor| self.find(&object_name(cursor)?).cloned())?;
         if original.is_none() && cursor.is("(") {
-            cursor.list(|cursor| self.element(cursor, &mut table, &mut constraints))?;
+            elements.parse_list(self, cursor)?;
+            self.move_columns(&mut elements, &mut table)?;
         }
-        let (mut elements, mut text) = (start..cursor.mark().max(start) - 1, None);
+        let (mut element_tokens, mut text) = (start..cursor.mark().max(start) - 1, None);
         while !cursor.at_end() {
             if let Some(stated) = comment(cursor)? {
                 text = stated;
             } else if cursor.eat("PARTITIONED BY") {
-                self.partitions(cursor, &mut table, &mut clauses.files, &mut constraints)?;
-                elements.end = cursor.mark() - 1;
+                self.partitions(cursor, &mut table, &mut clauses.files, &mut elements)?;
+                element_tokens.end = cursor.mark() - 1;
             } else if !self.layout_clause(cursor, &mut clauses)? {
                 return Err(cursor.expected("a clause of the table, or the end of the statement"));
             }
         }
-        let meta =
-            self.session.new_meta(GrantClass::Table, &table.name, origin, cursor.hints_outside(elements));
+        let meta = self.session.new_meta(
+            GrantClass::Table,
+            &table.name,
+            origin,
+            cursor.hints_outside(element_tokens),
+        );
         table.meta = Meta { comment: text, ..meta };
         self.store(&mut table, clauses);
         original.iter().for_each(|original| imitate(&mut table, original));
         self.settle_columns(&mut table, origin)?;
-        self.add_constraints(&mut table, constraints)?;
+        self.add_constraints(&mut table, elements.constraints)?;
         self.session.create(Object::Relation(table));
         Ok(())
     }
@@ -76,19 +83,14 @@ impl Reader<'_, '_> {
         found.ok_or_else(|| self.session.missing("table", written, name, Need::Definition))
     }
 
-    fn element<'a>(
+    /// Moves the columns that have been parsed so far to the end of `table`.
+    fn move_columns(
         &self,
-        cursor: &mut Cursor<'a>,
+        elements: &mut Elements<'_, CommentClause, Infallible>,
         table: &mut Relation,
-        constraints: &mut Vec<Constraint<'a>>,
     ) -> Result<()> {
-        if cursor.is_any(&constraint::ON_TABLE) {
-            constraints.push(self.table_constraint(cursor)?);
-            return Ok(());
-        }
-        let mut definition = self.column(cursor)?;
-        constraints.append(&mut definition.constraints);
-        self.add_column(table, table.columns.len(), definition.column)
+        let mut drafts = elements.columns.drain(..);
+        drafts.try_for_each(|draft| self.add_column(table, table.columns.len(), self.build_column(draft)?))
     }
 
     /// Each is a column of its own, the name of one of the table's, or a transform such as `days(at)`.
@@ -97,7 +99,7 @@ impl Reader<'_, '_> {
         cursor: &mut Cursor<'a>,
         table: &mut Relation,
         files: &mut FileLayout,
-        constraints: &mut Vec<Constraint<'a>>,
+        elements: &mut Elements<'a, CommentClause, Infallible>,
     ) -> Result<()> {
         let start = cursor.mark();
         let mut has_transforms = cursor.eat("SPEC");
@@ -106,7 +108,10 @@ impl Reader<'_, '_> {
             match cursor.text_at(1) {
                 "(" => has_transforms = cursor.expression(&[]).is_ok(),
                 "," | ")" => cursor.column_name()?.column_of(table, Case::Ignored).map(drop)?,
-                _ => self.element(cursor, table, constraints)?,
+                _ => {
+                    elements.parse_one(self, cursor)?;
+                    self.move_columns(elements, table)?;
+                }
             }
             Ok(name)
         })?;

@@ -5,7 +5,7 @@ use ddlplan_model::{
     Relation, RelationBody, View,
 };
 use ddlplan_read::analysis::Analyzed;
-use ddlplan_read::grammar::OnExisting;
+use ddlplan_read::grammar::{IndexHooks, OnExisting};
 use ddlplan_read::{Cursor, ReadError, Result};
 
 use super::layout::Clauses;

@@ -23,5 +23,5 @@ pub use constraint::{
 pub use elements::Elements;
 pub use index::{CreateIndex, IndexDraft, IndexHooks, IndexSyntax, KeyList};
 pub use key::{KeyDraft, KeyOrder, KeySource, direction, key, key_list};
-pub use reference::{ReferenceDraft, ReferenceOptions, ReferencingColumns, references, referential_action};
+pub use reference::{ReferenceDraft, ReferenceOptions, ReferencingColumns, references};
 pub use sequence::{Limit, SequenceOption, SequenceOptions, SequenceSyntax};

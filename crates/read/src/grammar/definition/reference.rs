@@ -88,7 +88,7 @@ pub fn references<H: ConstraintHooks>(
     Ok(Box::new(ReferenceDraft { columns: names, index_name, table, referenced, key }))
 }
 
-pub fn referential_action(cursor: &mut Cursor<'_>) -> Result<ReferentialAction> {
+fn referential_action(cursor: &mut Cursor<'_>) -> Result<ReferentialAction> {
     let mut action = cursor.expect_choice(&[
         ("NO ACTION", ReferentialAction::NoAction),
         ("RESTRICT", ReferentialAction::Restrict),
