@@ -19,7 +19,7 @@ mod spark;
 mod sqlite;
 mod standard;
 
-use ddlplan_plan::Abilities;
+use ddlplan_plan::Capabilities;
 use ddlplan_read::Syntax;
 use ddlplan_render::Render;
 use ddlplan_review::Risks;
@@ -45,9 +45,9 @@ pub const REGISTRY: &[Registration] = &[
 ];
 
 /// All that the stages need from an engine.
-pub trait Engine: Syntax + Abilities + Render + Risks + Portability + Send {}
+pub trait Engine: Syntax + Capabilities + Render + Risks + Portability + Send {}
 
-impl<T: Syntax + Abilities + Render + Risks + Portability + Send> Engine for T {}
+impl<T: Syntax + Capabilities + Render + Risks + Portability + Send> Engine for T {}
 
 /// Either takes the version of a server.
 #[derive(Clone, Copy)]

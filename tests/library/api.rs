@@ -316,7 +316,7 @@ mod workspace {
         JobOptions::days: fn(JobOptions, &str, Option<&str>) -> Result<JobOptions>;
         JobOptions::lock_timeout: fn(JobOptions, Duration) -> JobOptions;
         JobReport::failed_tables: fn(&JobReport) -> Vec<&str>;
-        JobReport::rows_at_fault: fn(&JobReport) -> u64;
+        JobReport::mismatched_rows: fn(&JobReport) -> u64;
         JobReport::is_healthy: fn(&JobReport) -> bool;
         JobReport::to_table: fn(&JobReport) -> String;
         JobReport::to_json: fn(&JobReport) -> String;
@@ -341,7 +341,7 @@ mod workspace {
         JobEvent::Started { table, job, days, .. } => Some(format!("{table} {job} {days}")),
         JobEvent::Waiting(text) | JobEvent::Failed(text) => Some(text.to_owned()),
         JobEvent::RowsRead(rows) => Some(u64::to_string(&rows)),
-        JobEvent::RowAtFault { verdict, key, columns, .. } => Some([verdict, key, columns].concat()),
+        JobEvent::RowMismatch { kind, key, columns, .. } => Some([kind, key, columns].concat()),
         _ => None,
     };
 

@@ -121,12 +121,12 @@ pub trait DialectExt {
     fn engine(&self) -> &dyn Engine;
 
     /// Returns whether this dialect is for the same engine as `server`, or for one with the same URL scheme.
-    fn serves(&self, server: &Self) -> bool;
+    fn is_compatible_with(&self, server: &Self) -> bool;
 
     /// Returns the dialect to use on `server`: the server's own if this is a built-in one for its engine, or else
     /// this one.
     #[must_use]
-    fn on(&self, server: &Self) -> Self;
+    fn for_server(&self, server: &Self) -> Self;
 }
 
 impl DialectExt for Dialect {
@@ -134,13 +134,13 @@ impl DialectExt for Dialect {
         &*self.engine
     }
 
-    fn serves(&self, server: &Self) -> bool {
+    fn is_compatible_with(&self, server: &Self) -> bool {
         let family = |dialect: &Self| dialect.engine.portable().family().map(str::to_owned);
         self.base_name() == server.base_name()
             || family(self).is_some_and(|own_family| family(server) == Some(own_family))
     }
 
-    fn on(&self, server: &Self) -> Self {
-        if self.is_built_in() && self.serves(server) { server } else { self }.clone()
+    fn for_server(&self, server: &Self) -> Self {
+        if self.is_built_in() && self.is_compatible_with(server) { server } else { self }.clone()
     }
 }

@@ -2,11 +2,11 @@
 
 use ddlplan_dialects::Engine;
 use ddlplan_model::{
-    Diagnostic, DiagnosticExt, ObjectId, Origin, Pair, QualifiedName, Schema as Model, Setting, Share, Side,
-    Step, Target,
+    Diagnostic, DiagnosticExt, ObjectId, Origin, Pair, Phase, QualifiedName, Schema as Model, Side, Step,
+    Target, TransactionMode,
 };
 use ddlplan_plan::{Options, Owners};
-use ddlplan_read::as_plugins_write;
+use ddlplan_read::apply_plugin_rewrites;
 use ddlplan_render::{Frame, Statements, Undo, Writer};
 use ddlplan_review::{Assessment, Assessor, DroppedData, Policy};
 
@@ -56,7 +56,7 @@ impl Draft {
         detail: Detail<'_>,
     ) -> Result<Self, Diagnostic> {
         let prepared = ddlplan_plan::prepare(models, between, engine, options);
-        let outline = ddlplan_plan::plan(&prepared, engine, options)?;
+        let planned = ddlplan_plan::plan(&prepared, engine, options)?;
         let schemas = prepared.schemas.as_ref();
         let writer = Writer::new(engine, schemas)
             .with_locking(options.locking)
@@ -65,25 +65,25 @@ impl Draft {
         let mut assessor = match detail {
             Detail::None => None,
             Detail::Hazards(policy) | Detail::HazardsAndUndos(policy) => {
-                Some(Assessor::new(&outline.steps, models.old, schemas, engine, policy))
+                Some(Assessor::new(&planned.steps, models.old, schemas, engine, policy))
             }
         };
 
         let (mut steps, mut transactions) =
-            (Vec::<RenderedStep>::with_capacity(outline.turns.len()), Transactions::default());
-        let mut reorganized = Vec::with_capacity(outline.turns.len());
-        let mut is_assessed = vec![false; outline.steps.len()];
-        for &(position, share) in &outline.turns {
-            let step = &outline.steps[position];
+            (Vec::<RenderedStep>::with_capacity(planned.schedule.len()), Transactions::default());
+        let mut reorganized = Vec::with_capacity(planned.schedule.len());
+        let mut is_assessed = vec![false; planned.steps.len()];
+        for &(position, phase) in &planned.schedule {
+            let step = &planned.steps[position];
             let place = place_of(step, models.new);
-            let sql = writer.share(step, share).map_err(|error| match place {
+            let sql = writer.phase(step, phase).map_err(|error| match place {
                 Some((side, origin)) => error.with_origin(origin).with_side(side),
                 None => error,
             })?;
             if sql.is_empty() {
                 continue;
             }
-            let transaction = transactions.next(share.setting(), engine.commits(step));
+            let transaction = transactions.next(phase.transaction_mode(), engine.commits(step));
             let (mut assessment, mut dropped_data) = (Assessment::default(), Vec::new());
             if let Some(assessor) = &mut assessor {
                 if transaction.is_none()
@@ -98,10 +98,10 @@ impl Draft {
                         dropped_data = assessor.dropped_data(step);
                     }
                 }
-                assessor.assess_locks(step, share, &mut assessment);
+                assessor.assess_locks(step, phase, &mut assessment);
             }
             let undo = if matches!(detail, Detail::HazardsAndUndos(_)) {
-                undo(&writer, step, share, engine)
+                undo(&writer, step, phase, engine)
             } else {
                 Undo::Unknown
             };
@@ -119,18 +119,19 @@ impl Draft {
         }
 
         skip_redundant_reorgs(&mut steps, &reorganized);
-        let Frame { before, setup, checks, after, mut unbound } = engine.frame(&writer, &outline.steps);
-        unbound.retain(|_| steps.iter().any(|step| step.transaction.is_none()));
-        let [before, setup, checks, after, unbound] =
-            [before, setup, checks, after, unbound].map(|statements| delimited(statements, engine));
+        let Frame { before, setup, checks, after, mut session_setup } = engine.frame(&writer, &planned.steps);
+        session_setup.retain(|_| steps.iter().any(|step| step.transaction.is_none()));
+        let [before, setup, checks, after, session_setup] =
+            [before, setup, checks, after, session_setup].map(|statements| delimited(statements, engine));
         let dropped_tables =
-            assessor.iter().flat_map(|assessor| assessor.dropped_tables(&outline.steps)).collect();
-        let touched =
-            assessor.map(|assessor| assessor.past.touched(&outline.steps, models.new)).unwrap_or_default();
+            assessor.iter().flat_map(|assessor| assessor.dropped_tables(&planned.steps)).collect();
+        let touched = assessor
+            .map(|assessor| assessor.original_names.touched(&planned.steps, models.new))
+            .unwrap_or_default();
         Ok(Self {
-            frame: Frame { before, setup, checks, after, unbound },
+            frame: Frame { before, setup, checks, after, session_setup },
             steps,
-            kept: outline.kept,
+            kept: planned.kept,
             warnings: prepared.warnings.clone(),
             touched,
             dropped_tables,
@@ -149,15 +150,15 @@ impl Draft {
 struct Transactions {
     count: usize,
     /// The previous step's transaction mode, and whether its result must be committed before it can be used.
-    last: Option<(Setting, bool)>,
+    last: Option<(TransactionMode, bool)>,
 }
 
 impl Transactions {
-    fn next(&mut self, setting: Setting, commits: bool) -> Option<usize> {
-        let last = self.last.replace((setting, commits));
-        (setting != Setting::NoTransaction).then(|| {
+    fn next(&mut self, transaction_mode: TransactionMode, commits: bool) -> Option<usize> {
+        let last = self.last.replace((transaction_mode, commits));
+        (transaction_mode != TransactionMode::None).then(|| {
             self.count += usize::from(
-                last.is_none_or(|(before, committed)| before != setting || (committed && !commits)),
+                last.is_none_or(|(before, committed)| before != transaction_mode || (committed && !commits)),
             );
             self.count
         })
@@ -179,8 +180,8 @@ fn skip_redundant_reorgs(steps: &mut [RenderedStep], reorganized: &[Option<&Qual
     }
 }
 
-fn undo(writer: &Writer<'_>, step: &Step<'_>, share: Share<'_>, engine: &dyn Engine) -> Undo {
-    match writer.undo(step, share) {
+fn undo(writer: &Writer<'_>, step: &Step<'_>, phase: Phase<'_>, engine: &dyn Engine) -> Undo {
+    match writer.undo(step, phase) {
         Ok(Undo::Statements(statements)) => Undo::Statements(delimited(statements, engine)),
         Ok(other) => other,
         Err(_) => Undo::Unknown,
@@ -188,7 +189,7 @@ fn undo(writer: &Writer<'_>, step: &Step<'_>, share: Share<'_>, engine: &dyn Eng
 }
 
 fn delimited(statements: Statements, engine: &dyn Engine) -> Vec<String> {
-    let written = statements.into_iter().flat_map(|statement| as_plugins_write(statement, engine));
+    let written = statements.into_iter().flat_map(|statement| apply_plugin_rewrites(statement, engine));
     written.map(|statement| statement + ";").collect()
 }
 
@@ -199,7 +200,7 @@ fn place_of(step: &Step<'_>, new: &Model) -> Option<(Side, Origin)> {
         _ => Some((
             Side::New,
             step.item()
-                .filter(|item| new.object(&item.id().holder()).is_some())
+                .filter(|item| new.object(&item.id().top_level()).is_some())
                 .or_else(|| new.item(&step.target().id))?
                 .origin()?,
         )),

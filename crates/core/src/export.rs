@@ -31,7 +31,7 @@ impl Schema {
         // The key is in lower case, since some file systems ignore case.
         let mut files = BTreeMap::<String, (String, Vec<String>)>::new();
         for step in self.creation(options)? {
-            let path = self.path_of(&step.target.id.holder());
+            let path = self.path_of(&step.target.id.top_level());
             files.entry(path.to_lowercase()).or_insert((path, Vec::new())).1.push(self.paragraph(&step));
         }
         Ok(files.into_values().map(|(path, paragraphs)| SqlFile::new(path, paragraphs.join("\n"))).collect())

@@ -163,7 +163,7 @@ pub fn dependency_closure(whole: &Model, mut pending: Vec<ObjectId>) -> BTreeSet
     while let Some(id) = pending.pop() {
         let Some(object) = whole.object(&id).filter(|_| needed.insert(id.clone())) else { continue };
         for item in object.item().flatten() {
-            whole.dependencies(item, &mut |other| pending.push(other.holder()));
+            whole.dependencies(item, &mut |other| pending.push(other.top_level()));
         }
         if let Object::Verbatim(verbatim) = object {
             verbatim

@@ -74,12 +74,12 @@ struct Source {
 pub(crate) fn document(pipeline: &Pipeline) -> Result<String, Error> {
     let draft = pipeline.draft_with_undos()?;
     let steps = draft.steps.into_iter().map(|step| Step::of(step, pipeline)).collect();
-    let Frame { before, setup, checks, after, unbound } = draft.frame;
+    let Frame { before, setup, checks, after, session_setup } = draft.frame;
     let document = Document {
         format: FORMAT,
         dialect: pipeline.dialect().to_string(),
         transactional: pipeline.engine().is_transactional(),
-        before: [before, unbound].concat(),
+        before: [before, session_setup].concat(),
         setup,
         steps,
         checks,

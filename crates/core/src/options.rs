@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use ddlplan_model::Locking;
-use ddlplan_plan::{Direction, Leftovers, Options, Owners};
+use ddlplan_plan::{Direction, ExtraObjects, Options, Owners};
 use ddlplan_review::Policy;
 
 use crate::hazard::unknown_rule;
@@ -25,7 +25,7 @@ pub struct DiffOptions {
 impl DiffOptions {
     /// Sets whether to keep the objects that the new schema lacks. [`Plan::notes`](crate::Plan::notes) lists them.
     pub fn skip_drops(mut self, skip: bool) -> Self {
-        self.planning.leftovers = if skip { Leftovers::Keep } else { Leftovers::Drop };
+        self.planning.extra_objects = if skip { ExtraObjects::Keep } else { ExtraObjects::Drop };
         self
     }
 

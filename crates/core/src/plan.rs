@@ -102,7 +102,11 @@ impl Plan {
 
     fn stage_script(&self, steps: &[Step]) -> Script {
         // A runner has to send a statement that is outside any transaction by itself.
-        script::lay_out(&Frame { unbound: Vec::new(), ..self.frame.clone() }, steps, self.pipeline.engine())
+        script::lay_out(
+            &Frame { session_setup: Vec::new(), ..self.frame.clone() },
+            steps,
+            self.pipeline.engine(),
+        )
     }
 }
 

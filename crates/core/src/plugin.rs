@@ -1,6 +1,6 @@
 //! Dialects that are extended in Rust.
 
-use ddlplan_read::{Rewording, Syntax};
+use ddlplan_read::{Rewriter, Syntax};
 
 /// Rewrites statements for an engine that is close to an existing dialect. Pass one to
 /// [`Dialect::extended`](crate::Dialect::extended).
@@ -25,7 +25,7 @@ pub trait Plugin: Send + Sync {
 
 pub(crate) struct Adapter<P>(pub P);
 
-impl<P: Plugin> Rewording for Adapter<P> {
+impl<P: Plugin> Rewriter for Adapter<P> {
     fn write(&self, statement: &str, _: &dyn Syntax) -> Option<Vec<String>> {
         self.0.write(statement)
     }

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{DiagnosticExt, ObjectId, Origin, Pair, Schema as Model, Severity, Side};
 use ddlplan_read::{SourceFile, locate_in, location_in};
-use ddlplan_review::report::{Acceptance, Colour, Entry, Picture, Place, Report};
+use ddlplan_review::report::{Acceptance, Colour, Entry, MermaidDiagram, Place, Report};
 use ddlplan_review::{Allowances, Diagram, Hazard, MARKER, Policy, Source};
 
 use crate::hazard::unknown_rule;
@@ -79,7 +79,7 @@ impl Review {
         };
         let locate = |(source, origin): (Source, Origin)| location_in(files(source), origin);
 
-        let remarks = [Source::Schema(Side::Old), Source::Schema(Side::New), Source::Migration]
+        let directives = [Source::Schema(Side::Old), Source::Schema(Side::New), Source::Migration]
             .into_iter()
             .flat_map(|source| {
                 let written_in = match source {
@@ -89,14 +89,14 @@ impl Review {
                 let lexicon = written_in.map_or(engine, Dialect::engine).lexicon();
                 let in_file = move |(position, file): (usize, &SourceFile)| {
                     if ddlplan_text::is_model_file(&file.name) {
-                        ddlplan_read::remarks_in_program(&file.text, position, MARKER)
+                        ddlplan_read::directives_in_program(&file.text, position, MARKER)
                     } else {
-                        ddlplan_read::remarks(&file.text, position, lexicon, MARKER)
+                        ddlplan_read::directives(&file.text, position, lexicon, MARKER)
                     }
                 };
-                files(source).iter().enumerate().flat_map(in_file).map(move |remark| (source, remark))
+                files(source).iter().enumerate().flat_map(in_file).map(move |directive| (source, directive))
             });
-        let mut allowances = Allowances::new(remarks, engine.names().default_namespace.as_ref());
+        let mut allowances = Allowances::new(directives, engine.names().default_namespace.as_ref());
         let entry = |(hazard, comment): (&&Hazard, Option<_>)| {
             let is_allowed = options.allows(hazard);
             let on = |side| locate((Source::Schema(side), hazard.places.on(side)?)).map(place);
@@ -122,7 +122,7 @@ impl Review {
                 pipeline.options.planning().owners,
             ),
             entries,
-            diagram: picture(pipeline.models(), touched),
+            diagram: mermaid_diagram(pipeline.models(), touched),
         };
         let warning = |(source, warning)| locate_in(files(source), warning).with_severity(Severity::Warning);
         Self { report, warnings: allowances.warnings.into_iter().map(warning).collect() }
@@ -160,14 +160,15 @@ fn place(location: Location) -> Place {
     }
 }
 
-fn picture(schemas: Pair<&Model>, touched: &[Pair<Option<ObjectId>>]) -> Option<Picture> {
+fn mermaid_diagram(schemas: Pair<&Model>, touched: &[Pair<Option<ObjectId>>]) -> Option<MermaidDiagram> {
     let tables = touched.iter().map(|ids| {
         Pair::new((schemas.old, &ids.old), (schemas.new, &ids.new))
             .map(|(schema, id)| schema.item(id.as_ref()?)?.relation())
     });
     let changed: Vec<_> = tables.filter(|versions| versions.old != versions.new).collect();
     let diagram = Diagram::around(&changed, schemas.new);
-    (!diagram.is_empty()).then(|| Picture { mermaid: diagram.to_mermaid(), omitted_tables: diagram.omitted })
+    (!diagram.is_empty())
+        .then(|| MermaidDiagram { mermaid: diagram.to_mermaid(), omitted_tables: diagram.omitted })
 }
 
 /// The methods of [`ReviewOptions`] that only ddlplan's own crates may call.

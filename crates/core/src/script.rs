@@ -29,7 +29,7 @@ pub(crate) fn lay_out(frame: &Frame, steps: &[Step], engine: &dyn Engine) -> Scr
         false => TransactionEffect::ImplicitCommit,
     };
 
-    let mut paragraphs = vec![statements(&frame.before, outside), statements(&frame.unbound, outside)];
+    let mut paragraphs = vec![statements(&frame.before, outside), statements(&frame.session_setup, outside)];
     for steps in steps.chunk_by(Step::commits_with) {
         if !steps.iter().all(Step::is_in_transaction) {
             paragraphs.extend(steps.iter().map(|step| paragraph(step, outside)));

@@ -74,8 +74,8 @@ impl std::panic::RefUnwindSafe for LazyUndos {}
 
 impl Step {
     pub(crate) fn new(mut rendered: RenderedStep, position: usize, undos: &Arc<LazyUndos>) -> Self {
-        let (models, holder) = (undos.pipeline.models(), rendered.target.id.holder());
-        let outlasts_plan = [models.old, models.new].iter().any(|model| model.object(&holder).is_some());
+        let (models, container) = (undos.pipeline.models(), rendered.target.id.top_level());
+        let outlasts_plan = [models.old, models.new].iter().any(|model| model.object(&container).is_some());
         Self {
             description: outlasts_plan.then(|| rendered.target.to_string()),
             hazards: std::mem::take(&mut rendered.assessment.hazards).into_iter().map(Hazard).collect(),
@@ -162,12 +162,12 @@ impl Action {
         match step {
             Step::Create(_) => Self::Create,
             Step::Drop(_) => Self::Drop,
-            Step::Reshape(_) | Step::Alter(_) | Step::AddLabels(_) | Step::Detach(..) => Self::Alter,
+            Step::CombinedAlter(_) | Step::Alter(_) | Step::AddLabels(_) | Step::Detach(..) => Self::Alter,
             Step::Rename(_) => Self::Rename,
             Step::Comment(_) => Self::Comment,
             Step::Grants(_) => Self::Grant,
             Step::Owner(_) => Self::Owner,
-            Step::CarryCounter(..) | Step::CopyRows(_) => Self::Copy,
+            Step::SyncSequence(..) | Step::CopyRows(_) => Self::Copy,
         }
     }
 }

@@ -82,7 +82,7 @@ impl Database {
             if let Err(failure) = database.execute(plan, Purpose::Change(allowed)) {
                 return Err(database.after_failure(plan, &failure, &invalid_indexes));
             }
-            database.ignoring_cancellation(|database| database.expect_wanted_schema(plan, options))?;
+            database.ignoring_cancellation(|database| database.expect_desired_schema(plan, options))?;
             Ok(!plan.is_empty())
         })
     }
@@ -128,7 +128,7 @@ impl Database {
         rows.and_then(|rows| restored.map(|()| rows))
     }
 
-    fn expect_wanted_schema(&mut self, plan: &Plan, options: &DiffOptions) -> Result<(), Error> {
+    fn expect_desired_schema(&mut self, plan: &Plan, options: &DiffOptions) -> Result<(), Error> {
         let rest = self.plan(&plan.pipeline().schemas.new, options)?;
         if rest.is_empty() {
             return Ok(());

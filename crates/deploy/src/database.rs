@@ -96,8 +96,8 @@ impl Database {
         let url: Url = url.parse()?;
         let connection = crate::driver::connect(&url, options.settings)?;
         let server: Dialect = connection.dialect().parse()?;
-        let chosen = options.dialect.as_ref().filter(|chosen| chosen.serves(&server));
-        let dialect = chosen.map_or_else(|| server.clone(), |chosen| chosen.on(&server));
+        let chosen = options.dialect.as_ref().filter(|chosen| chosen.is_compatible_with(&server));
+        let dialect = chosen.map_or_else(|| server.clone(), |chosen| chosen.for_server(&server));
         Ok(Self::of(connection, url, dialect, options.clone()))
     }
 

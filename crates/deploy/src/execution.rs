@@ -49,7 +49,7 @@ struct Guard {
 impl Database {
     pub(super) fn execute(&mut self, plan: &Plan, purpose: Purpose<'_>) -> Result<(), ExecutionFailure> {
         let (frame, steps) = (plan.frame(), plan.steps());
-        self.send_all(purpose, frame.before.iter().chain(&frame.unbound), Progress::default())?;
+        self.send_all(purpose, frame.before.iter().chain(&frame.session_setup), Progress::default())?;
         for part in parts(steps) {
             let start = Progress { steps: part.start, statements: 0 };
             let is_atomic = is_atomic(plan, &steps[part.start]);
@@ -133,7 +133,7 @@ impl Database {
 fn cast_guards(plan: &Plan, part: Range<usize>, allowed: &ReviewOptions) -> Vec<Guard> {
     let (earlier, steps) = (&plan.steps()[..part.start], &plan.steps()[part]);
     let guard = |hazard: &ddlplan_review::Hazard| {
-        let holder = hazard.object.id.holder();
+        let holder = hazard.object.id.top_level();
         let ids = plan.touched().iter().find(|ids| ids.new.as_ref() == Some(&holder))?;
         let Some(ObjectId::Relation(table)) = &ids.old else { return None };
         Some(Guard {

@@ -40,7 +40,7 @@ impl Database {
 /// Returns whether the index depends on `target`. Changing a column's type would rebuild the index, and a function or
 /// a type cannot be dropped while the index uses it.
 fn is_built_on(index: &InvalidIndex, target: &Target) -> bool {
-    let Some(holder) = target.id.holder().own_name() else { return false };
+    let Some(holder) = target.id.top_level().name() else { return false };
     index.dependencies.iter().any(|(object, column)| {
         holder.name == object.as_str()
             && match column {

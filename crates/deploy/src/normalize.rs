@@ -96,7 +96,7 @@ fn with_dependencies(whole: &Model, items: &[Item<'_>]) -> Model {
     let is_ambient = |object: &Object| matches!(object, Object::Extension(_) | Object::Namespace(_));
     let ambient = whole.objects().filter(|(_, object)| is_ambient(object)).map(|(id, _)| id.clone());
     let needed =
-        dependency_closure(whole, items.iter().map(|item| item.id().holder()).chain(ambient).collect());
+        dependency_closure(whole, items.iter().map(|item| item.id().top_level()).chain(ambient).collect());
     let mut sample = whole.clone();
     whole.objects().filter(|(id, _)| !needed.contains(id)).for_each(|(id, _)| sample.remove(id));
     sample
@@ -104,7 +104,7 @@ fn with_dependencies(whole: &Model, items: &[Item<'_>]) -> Model {
 
 /// Copies the definition of `item` to the item of the same name in `model`.
 fn adopt(model: &mut Model, item: Item<'_>) {
-    model.edit(&item.id().holder(), |object| match (object, item) {
+    model.edit(&item.id().top_level(), |object| match (object, item) {
         (Object::Routine(current), Item::Routine(wanted)) => current.definition = wanted.definition.clone(),
         (Object::Type(UserType { body: TypeBody::Domain(current), .. }), Item::DomainCheck(_, check)) => {
             redefine(&mut current.checks, check);

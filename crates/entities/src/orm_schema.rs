@@ -193,11 +193,11 @@ impl Table {
 
     /// Adds an unnamed ascending index, unless the primary key or another index already covers those columns.
     pub fn add_index(&mut self, kind: IndexKind, columns: &[Ident], origin: Origin) {
-        let serves = |index: &Index| {
+        let is_compatible_with = |index: &Index| {
             (kind == IndexKind::Plain || index.kind == kind)
                 && index.keys.iter().map(|(name, _)| name).eq(columns)
         };
-        if self.primary_key != columns && !self.indexes.iter().any(serves) {
+        if self.primary_key != columns && !self.indexes.iter().any(is_compatible_with) {
             let keys = columns.iter().map(|name| (name.clone(), Direction::Ascending)).collect();
             self.indexes.push(Index { name: None, origin, kind, keys });
         }

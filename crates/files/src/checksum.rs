@@ -1,6 +1,6 @@
 use std::fmt;
 
-use ddlplan_text::without_mark;
+use ddlplan_text::strip_bom;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -12,7 +12,7 @@ pub struct Checksum(String);
 
 impl Checksum {
     pub fn of(bytes: &[u8]) -> Self {
-        let text = without_mark(bytes);
+        let text = strip_bom(bytes);
         let mut hasher = Sha256::new();
         let mut pieces = text.split(|&byte| byte == b'\r');
         hasher.update(pieces.next().unwrap_or_default());

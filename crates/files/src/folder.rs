@@ -18,7 +18,7 @@ pub fn is_xml(name: &str) -> bool {
 }
 
 /// Returns whether a file is a down script, which is not part of the schema's history.
-pub fn is_undo(name: &str) -> bool {
+pub fn is_down_script(name: &str) -> bool {
     has_suffix(name, ".down.sql")
 }
 

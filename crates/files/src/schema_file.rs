@@ -53,10 +53,10 @@ impl SchemaFile {
             return self;
         }
         let decoded = self.decode();
-        self.recoded(decoded.bytes_of(&decoded.text))
+        self.with_utf8(decoded.bytes_of(&decoded.text))
     }
 
-    pub fn recoded(&self, utf8: Vec<u8>) -> Self {
+    pub fn with_utf8(&self, utf8: Vec<u8>) -> Self {
         Self { name: self.name.clone(), relative: self.relative.clone(), bytes: utf8, encoding: None }
     }
 

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use ddlplan_model::{Error, ErrorExt, ErrorKind, SourceLine};
-use ddlplan_text::{Decoded, Encoding, Flaw, FlawKind, conflicts, decode};
+use ddlplan_text::{Decoded, Encoding, TextError, TextErrorKind, conflicts, decode};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml_parser::Source;
@@ -47,15 +47,17 @@ pub trait Stored: DeserializeOwned {
 
 /// Decodes a stored file. Fails on any invalid byte or merge conflict, since nothing in such a file may be skipped.
 pub fn text_of(path: &Path, bytes: &[u8], encoding: Option<Encoding>) -> Result<String> {
-    let Decoded { text, flaw } = decode(bytes, encoding);
+    let Decoded { text, text_error } = decode(bytes, encoding);
     // TOML does not allow a lone `\r`.
     let text = text.replace('\r', "\n");
-    match flaw.or_else(|| conflicts(&text).next().map(|offset| Flaw { kind: FlawKind::Conflict, offset })) {
+    match text_error
+        .or_else(|| conflicts(&text).next().map(|offset| TextError { kind: TextErrorKind::Conflict, offset }))
+    {
         None => Ok(text),
-        Some(Flaw { kind: FlawKind::Binary, offset }) => {
+        Some(TextError { kind: TextErrorKind::Binary, offset }) => {
             Err(error_at(path, &text, offset, "this is a binary file", "restore it from source control"))
         }
-        Some(Flaw { kind, offset }) => Err(error_at(path, &text, offset, kind.message(), kind.remedy())),
+        Some(TextError { kind, offset }) => Err(error_at(path, &text, offset, kind.message(), kind.remedy())),
     }
 }
 

@@ -19,7 +19,7 @@ pub struct MigrationCheck {
 }
 
 /// The schema that the migrations should produce, and the options for comparing the two.
-pub struct WantedSchema<'a> {
+pub struct DesiredSchema<'a> {
     pub schema: &'a Schema,
     /// The file or folder that messages name.
     pub path: &'a Path,
@@ -31,7 +31,7 @@ impl History {
     /// with the wrong remedy.
     pub fn check(
         &self,
-        wanted: &WantedSchema<'_>,
+        desired: &DesiredSchema<'_>,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<MigrationCheck> {
         let (clashes, edits) = self.clashes_and_edits();
@@ -53,13 +53,13 @@ impl History {
             let note = format!("no checksum is recorded for {}{others}; --renew records all", first.path());
             diagnostics.push(Diagnostic::note(note));
         }
-        Ok(found(self.mismatch(wanted, diagnostics)?))
+        Ok(found(self.mismatch(desired, diagnostics)?))
     }
 
     /// Records the migrations as they are now, unless they clash or collide, and then compares the schemas.
     pub fn renew(
         &self,
-        wanted: &WantedSchema<'_>,
+        desired: &DesiredSchema<'_>,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<MigrationCheck> {
         let (clashes, _) = self.clashes_and_edits();
@@ -69,7 +69,7 @@ impl History {
             return Ok(found(clashes));
         }
         // A collision is known to be harmless only if the migrations produce the wanted schema.
-        let mismatch = self.mismatch(wanted, diagnostics);
+        let mismatch = self.mismatch(desired, diagnostics);
         if !matches!(mismatch, Ok(None)) {
             let collisions = self.collisions()?;
             if !collisions.is_empty() {
@@ -90,11 +90,11 @@ impl History {
 
     fn mismatch(
         &self,
-        wanted: &WantedSchema<'_>,
+        desired: &DesiredSchema<'_>,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Option<Diagnostic>> {
         let (difference, remedy) =
-            match ddlplan_core::diff(&self.schema(diagnostics)?, wanted.schema, wanted.options) {
+            match ddlplan_core::diff(&self.schema(diagnostics)?, desired.schema, desired.options) {
                 Ok(plan) if plan.is_empty() => {
                     diagnostics.extend_from_slice(plan.warnings());
                     return Ok(None);
@@ -102,7 +102,7 @@ impl History {
                 Ok(plan) => (plan.summary(), "run `ddlplan migration new NAME`"),
                 Err(error) => (error.message().to_owned(), "write that migration by hand"),
             };
-        let (folder, schema) = (self.folder.path().display(), wanted.path.display());
+        let (folder, schema) = (self.folder.path().display(), desired.path.display());
         Ok(Some(Diagnostic::new(
             format!("the migrations in {folder} do not add up to {schema}: {difference}"),
             format!("{remedy}, or change {schema} if the migrations are right"),

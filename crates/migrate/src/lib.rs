@@ -24,7 +24,7 @@ mod script;
 mod text;
 
 use self::change::Change;
-pub use self::check::{MigrationCheck, WantedSchema};
+pub use self::check::{DesiredSchema, MigrationCheck};
 pub use self::draft::Draft;
 pub use self::engine::Engine;
 pub use self::folder::MigrationFolder;

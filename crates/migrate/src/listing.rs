@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use ddlplan_files::{Layout, SchemaFile, order};
 use ddlplan_model::{Diagnostic, DiagnosticExt, Error, ErrorKind};
-use ddlplan_text::FlawKind;
+use ddlplan_text::TextErrorKind;
 
 use super::format::{FileInfo, Order, Role, SearchScope};
 use super::number::Number;
@@ -195,7 +195,7 @@ pub(super) fn up_parts<'m>(
 pub(super) fn up_part(format: MigrationFormat, file: &SchemaFile, engine: &Engine) -> Result<SchemaFile> {
     let decoded = file.decode();
     // The SQL reader reports a file that is not valid text, with the location.
-    if decoded.flaw.is_some_and(|flaw| flaw.kind != FlawKind::StrayBytes) {
+    if decoded.text_error.is_some_and(|text_error| text_error.kind != TextErrorKind::InvalidBytes) {
         return Ok(file.clone());
     }
     let sql = format.convention().up_part(&decoded.text, engine);
@@ -206,5 +206,5 @@ pub(super) fn up_part(format: MigrationFormat, file: &SchemaFile, engine: &Engin
             "add that line, or move the file out of the folder",
         )
     })?;
-    Ok(file.recoded(decoded.bytes_of(&sql)))
+    Ok(file.with_utf8(decoded.bytes_of(&sql)))
 }

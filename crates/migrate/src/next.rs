@@ -6,7 +6,7 @@ use ddlplan_core::{Hazard, Plan, PlanExt, SchemaExt, Stage, Step};
 use ddlplan_model::{Diagnostic, DiagnosticExt, Error, ErrorExt, ErrorKind, Provenance, Severity};
 
 use crate::problem::Problem;
-use crate::{Change, Draft, History, MigrationFiles, MigrationName, Result, WantedSchema};
+use crate::{Change, DesiredSchema, Draft, History, MigrationFiles, MigrationName, Result};
 
 impl History {
     /// Returns the migration from this history to `wanted`, or `None` if they are equivalent.
@@ -15,13 +15,13 @@ impl History {
     pub fn draft_next(
         &self,
         name: &MigrationName,
-        wanted: &WantedSchema<'_>,
+        desired: &DesiredSchema<'_>,
         provenance: Provenance,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Option<Draft<'_>>> {
         self.expect_consistent(diagnostics)?;
         let start = self.schema(diagnostics)?.without_renames().with_provenance(provenance);
-        let plan = ddlplan_core::diff(&start, wanted.schema, wanted.options)?;
+        let plan = ddlplan_core::diff(&start, desired.schema, desired.options)?;
         diagnostics.extend(plan.diagnostics());
         if plan.is_empty() {
             return Ok(None);
@@ -29,7 +29,7 @@ impl History {
         let stages = plan.stages()?;
         let changes: Vec<_> = stages.iter().map(Change::of).collect();
         let draft = self.folder.draft(name, &changes, &self.engine())?;
-        self.expect_wanted_schema(&draft, wanted)?;
+        self.expect_desired_schema(&draft, desired)?;
         diagnostics.extend(advice(&plan, &stages, &draft));
         Ok(Some(draft))
     }
@@ -46,10 +46,10 @@ impl History {
     }
 
     /// Reads the new files back as their runner would, and fails unless they produce the wanted schema.
-    fn expect_wanted_schema(&self, draft: &Draft<'_>, wanted: &WantedSchema<'_>) -> Result<()> {
+    fn expect_desired_schema(&self, draft: &Draft<'_>, desired: &DesiredSchema<'_>) -> Result<()> {
         let remainder = self
             .replay(draft.all())
-            .and_then(|result| ddlplan_core::diff(&result, wanted.schema, wanted.options));
+            .and_then(|result| ddlplan_core::diff(&result, desired.schema, desired.options));
         let error = match remainder {
             Ok(rest) if rest.is_empty() => return Ok(()),
             Ok(rest) => {

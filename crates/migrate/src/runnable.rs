@@ -43,7 +43,7 @@ impl MigrationFolder {
             name: migration.name.clone(),
             checksum: Checksum::of(&migration.up.bytes),
             up: up_part(self.format(), &migration.up, engine)?,
-            down: inline_down.map(|sql| migration.up.recoded(whole.bytes_of(&sql))).or(undo.cloned()),
+            down: inline_down.map(|sql| migration.up.with_utf8(whole.bytes_of(&sql))).or(undo.cloned()),
             is_repeatable: migration.is_repeatable(),
             is_baseline: migration.role == Role::Baseline,
             no_transaction: [no_transaction(&migration.up), no_transaction(undo.unwrap_or(&migration.up))],

@@ -47,7 +47,7 @@ pub struct Trigger {
     pub condition: Option<Expression>,
     pub constraint: Option<TriggerConstraint>,
     pub action: TriggerAction,
-    pub unstated: Unstated,
+    pub omitted_clauses: OmittedClauses,
     pub firing: Firing,
     /// Set on a partition's copy of its parent's trigger, which is listed only if it fires differently.
     pub inherited: bool,
@@ -55,7 +55,7 @@ pub struct Trigger {
 
 /// The clauses that the author left to their defaults, where the engine stores the text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Unstated {
+pub struct OmittedClauses {
     pub timing: bool,
     pub level: bool,
 }
@@ -79,7 +79,7 @@ impl Trigger {
             condition: None,
             constraint: None,
             action: TriggerAction::Run(body),
-            unstated: Unstated::default(),
+            omitted_clauses: OmittedClauses::default(),
             firing: Firing::Enabled,
             inherited: false,
         }

@@ -69,7 +69,7 @@ impl<'s> Item<'s> {
 
 /// The routines that both schemas have, and whose results may differ.
 pub fn changed_routines(schemas: Pair<&Schema>) -> Vec<ObjectId> {
-    let changed = schemas.old.unlike(schemas.new).filter_map(|(id, old, new)| {
+    let changed = schemas.old.differing_objects(schemas.new).filter_map(|(id, old, new)| {
         let (Item::Routine(old), Item::Routine(new)) = (old.item(), new?.item()) else { return None };
         old.definition.may_differ_in_result(&new.definition).then(|| id.clone())
     });
@@ -78,7 +78,7 @@ pub fn changed_routines(schemas: Pair<&Schema>) -> Vec<ObjectId> {
 
 impl Schema {
     /// Every call of one of `routines`, or of a routine, view or virtual column that reaches one of them.
-    pub fn calls_reaching(&self, routines: &[ObjectId]) -> Vec<Call<'_>> {
+    pub fn transitive_calls_to(&self, routines: &[ObjectId]) -> Vec<Call<'_>> {
         if routines.is_empty() {
             return Vec::new();
         }

@@ -47,12 +47,12 @@ impl Column {
     }
 
     /// Whether stored values have to be converted to get from this column to `other`.
-    pub fn retyped_in(&self, other: &Self) -> bool {
+    pub fn needs_conversion_to(&self, other: &Self) -> bool {
         self.data_type != other.data_type || self.collation != other.collation
     }
 
     /// Whether a counter of the table's or of the column's own gives new rows their values.
-    pub fn numbers_itself(&self) -> bool {
+    pub fn is_auto_numbered(&self) -> bool {
         self.traits().auto_increment || self.traits().numbering.is_some()
     }
 
@@ -154,7 +154,7 @@ pub enum Versioning {
 
 impl Versioning {
     /// Whether the engine fills the column in.
-    pub fn is_row_bound(self) -> bool {
+    pub fn is_period_boundary(self) -> bool {
         matches!(self, Self::RowStart | Self::RowEnd)
     }
 }

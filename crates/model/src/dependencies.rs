@@ -296,7 +296,7 @@ impl Schema {
     }
 
     /// The sequence that a column draws its values from.
-    pub fn counter_of(&self, column: &Column) -> Option<&Sequence> {
+    pub fn sequence_of(&self, column: &Column) -> Option<&Sequence> {
         let drawn = column.default.iter().flat_map(Expression::references).filter_map(|reference| {
             if let Reference::Relation(name) = reference { Some(name) } else { None }
         });
@@ -321,7 +321,7 @@ impl Schema {
         let mut found: FxHashMap<ObjectId, Vec<Item<'_>>> = FxHashMap::default();
         self.each_possible_dependent(holder, None, &mut |item| {
             self.dependencies(item, &mut |dependency| {
-                if dependency.holder() == *holder {
+                if dependency.top_level() == *holder {
                     let dependents = found.entry(dependency).or_default();
                     if dependents.last().is_none_or(|last| last.id() != item.id()) {
                         dependents.push(item);
@@ -336,7 +336,7 @@ impl Schema {
     pub fn dependents(&self, id: &ObjectId) -> Vec<Item<'_>> {
         let mut found: Vec<Item<'_>> = Vec::new();
         let column = id.column_name();
-        self.each_possible_dependent(&id.holder(), column, &mut |item| {
+        self.each_possible_dependent(&id.top_level(), column, &mut |item| {
             if column.is_none_or(|name| item.has_to_do_with_column(name)) {
                 let mut depends = false;
                 self.dependencies(item, &mut |dependency| depends |= dependency == *id);

@@ -33,7 +33,7 @@ pub enum FileOwnership {
 pub enum StorageLocation {
     /// The engine chooses.
     #[default]
-    Unstated,
+    Unspecified,
     /// The engine's own choice, as a dump spells it out.
     Usual(Name),
     Chosen(Name),
@@ -84,7 +84,7 @@ impl FileLayout {
 impl StorageLocation {
     pub fn uri(&self) -> Option<&Name> {
         match self {
-            Self::Unstated => None,
+            Self::Unspecified => None,
             Self::Usual(uri) | Self::Chosen(uri) => Some(uri),
         }
     }
@@ -124,7 +124,7 @@ mod tests {
         assert_eq!(chosen("file:///data"), chosen("file:/data"));
         assert_ne!(chosen("s3a://one/logs"), chosen("s3a://two/logs"));
         assert_ne!(chosen("/data/Logs"), chosen("/data/logs"));
-        assert_ne!(chosen("/warehouse/logs"), StorageLocation::Unstated);
-        assert_eq!(StorageLocation::Usual("/warehouse/logs".into()), StorageLocation::Unstated);
+        assert_ne!(chosen("/warehouse/logs"), StorageLocation::Unspecified);
+        assert_eq!(StorageLocation::Usual("/warehouse/logs".into()), StorageLocation::Unspecified);
     }
 }

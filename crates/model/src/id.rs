@@ -33,7 +33,7 @@ impl Hash for ObjectId {
             }
             Self::Routine(name, signature) => (name, signature).hash(state),
             Self::DefaultGrants(scope) => scope.hash(state),
-            Self::Part(holder, part, name) => (holder, part, name).hash(state),
+            Self::Part(container, part, name) => (container, part, name).hash(state),
         }
     }
 }
@@ -72,8 +72,8 @@ pub enum Part {
 }
 
 impl ObjectId {
-    pub fn part(holder: &QualifiedName, part: Part, name: &Name) -> Self {
-        Self::Part(holder.clone(), part, name.clone())
+    pub fn part(container: &QualifiedName, part: Part, name: &Name) -> Self {
+        Self::Part(container.clone(), part, name.clone())
     }
 
     pub fn column(relation: &QualifiedName, name: &Name) -> Self {
@@ -81,7 +81,7 @@ impl ObjectId {
     }
 
     /// The top-level object that this is, or is a part of.
-    pub fn holder(&self) -> Self {
+    pub fn top_level(&self) -> Self {
         let Self::Part(name, part, _) = self else { return self.clone() };
         match part {
             Part::Label | Part::Attribute | Part::DomainDefault | Part::DomainCheck => {
@@ -123,7 +123,7 @@ impl ObjectId {
     }
 
     /// The name that a rename would replace.
-    pub fn own_name(&self) -> Option<QualifiedName> {
+    pub fn name(&self) -> Option<QualifiedName> {
         match self {
             Self::Namespace(name) | Self::Part(_, _, name) => Some(QualifiedName::bare(name.clone())),
             Self::Type(name)
@@ -144,7 +144,7 @@ impl ObjectId {
             Self::Routine(_, signature) => Self::Routine(name, signature.clone()),
             Self::Relation(_) => Self::Relation(name),
             Self::Event(_) => Self::Event(name),
-            Self::Part(holder, part, _) => Self::Part(holder.clone(), *part, name.name),
+            Self::Part(container, part, _) => Self::Part(container.clone(), *part, name.name),
             Self::Extension(_) | Self::DefaultGrants(_) | Self::Verbatim(_) => self.clone(),
         }
     }
@@ -166,8 +166,8 @@ impl fmt::Display for ObjectId {
                 write!(f, "on {}", class.plural())?;
                 namespace.iter().try_for_each(|namespace| write!(f, " in {namespace}"))
             }
-            Self::Part(holder, _, name) if name.is_empty() => holder.fmt(f),
-            Self::Part(holder, _, name) => write!(f, "{holder}.{name}"),
+            Self::Part(container, _, name) if name.is_empty() => container.fmt(f),
+            Self::Part(container, _, name) => write!(f, "{container}.{name}"),
         }
     }
 }

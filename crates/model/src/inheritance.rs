@@ -63,7 +63,7 @@ impl Schema {
     }
 
     /// The foreign keys that reach `partition` by way of a table that it is a partition of.
-    pub fn foreign_keys_reaching<'s>(&'s self, partition: &'s Relation) -> Vec<Item<'s>> {
+    pub fn foreign_keys_via_ancestors<'s>(&'s self, partition: &'s Relation) -> Vec<Item<'s>> {
         let mut keys = Vec::new();
         for ancestor in self.partitioned_ancestors(partition) {
             for table in self.users_of_name(&ancestor.name).filter_map(|user| user.item().relation()) {

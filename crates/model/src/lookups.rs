@@ -49,8 +49,8 @@ impl Lookups {
     fn learn_item(&mut self, id: &ObjectId, item: Item<'_>) {
         self.has_seen_renames |= item.meta().is_some_and(|meta| !meta.former_names.is_empty());
         self.part_names.learn_constraint(item);
-        if let Some((key, holder)) = namespace_wide_part(item, self.naming) {
-            self.part_holders.insert(key, holder.clone());
+        if let Some((key, container)) = namespace_wide_part(item, self.naming) {
+            self.part_holders.insert(key, container.clone());
         }
         if let Item::ForeignKey(_, key) = item {
             self.note_use(&key.definition.table, id);

@@ -20,7 +20,7 @@ pub(crate) struct PartNames {
 
 impl PartNames {
     /// The name of the relation that has this index.
-    pub fn index_holder(&self, schema: &Schema, index: &QualifiedName) -> Option<&Name> {
+    pub fn relation_of_index(&self, schema: &Schema, index: &QualifiedName) -> Option<&Name> {
         if !self.index_hashes.contains(&FxBuildHasher.hash_one(index)) {
             return None;
         }
@@ -66,7 +66,7 @@ fn gather<T: Default>(schema: &Schema, note: fn(&mut T, Item<'_>)) -> T {
 }
 
 fn note_index(holders: &mut Dense<QualifiedName, Name>, item: Item<'_>) {
-    holders.extend(index_name(item).map(|(name, holder)| (name, holder.clone())));
+    holders.extend(index_name(item).map(|(name, container)| (name, container.clone())));
 }
 
 fn count_constraint(counts: &mut Dense<QualifiedName, u32>, item: Item<'_>) {
@@ -83,7 +83,7 @@ fn index_name(item: Item<'_>) -> Option<(QualifiedName, &Name)> {
 }
 
 fn constraint_name(item: Item<'_>) -> Option<QualifiedName> {
-    let (holder, name) = match item {
+    let (container, name) = match item {
         Item::Check(table, check) => (&table.name, &check.name),
         Item::ForeignKey(table, key) => (&table.name, &key.name),
         Item::Index(table, index) if index.definition.kind.is_constraint() => (&table.name, &index.name),
@@ -99,7 +99,7 @@ fn constraint_name(item: Item<'_>) -> Option<QualifiedName> {
         Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) => return None,
         Item::SequenceOwner(..) | Item::Parents(..) => return None,
     };
-    Some(holder.sibling(name.clone()))
+    Some(container.sibling(name.clone()))
 }
 
 #[cfg(test)]
@@ -117,7 +117,7 @@ mod tests {
         schema.insert(Object::Relation(Relation::new(table.clone(), body, Meta::default())));
         let knows = |schema: &Schema, name| {
             let name = QualifiedName::bare(name);
-            [schema.index_holder(&name).is_some(), schema.has_constraint_name(&name)]
+            [schema.relation_of_index(&name).is_some(), schema.has_constraint_name(&name)]
         };
         for name in ["before", "after"] {
             let key =

@@ -9,12 +9,12 @@ use crate::{
 pub struct Rename {
     pub kind: Kind,
     pub ids: Pair<ObjectId>,
-    pub reach: Reach,
+    pub propagation: RenamePropagation,
 }
 
 /// Which uses of a name follow its renaming.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reach {
+pub enum RenamePropagation {
     Everywhere,
     /// Keys and the other parts of tables do. Views and triggers keep their text.
     Tables,
@@ -25,7 +25,7 @@ pub enum Reach {
 impl Rename {
     pub fn new(target: Target, to: QualifiedName) -> Self {
         let new = target.id.with_name(to);
-        Self { kind: target.kind, ids: Pair::new(target.id, new), reach: Reach::Everywhere }
+        Self { kind: target.kind, ids: Pair::new(target.id, new), propagation: RenamePropagation::Everywhere }
     }
 
     pub fn reversed(&self) -> Self {
@@ -33,29 +33,29 @@ impl Rename {
     }
 
     /// Whether the two names differ only in case.
-    pub fn is_respelling(&self) -> bool {
-        !self.ids.clone().differs(|id| id.own_name().map(|name| name.sibling(name.name.lowercase())))
+    pub fn changes_only_case(&self) -> bool {
+        !self.ids.clone().differs(|id| id.name().map(|name| name.sibling(name.name.lowercase())))
     }
 
     /// What `reference`, made from the relation `own`, has to become.
     fn follow(&self, reference: &Reference, own: Option<&QualifiedName>) -> Option<Reference> {
-        let renamed = |holder: &QualifiedName, part: Part, name: &Name| {
+        let renamed = |container: &QualifiedName, part: Part, name: &Name| {
             let Pair { old: ObjectId::Part(in_holder, of, old), new: ObjectId::Part(.., new) } = &self.ids
             else {
                 return None;
             };
-            (in_holder == holder && *of == part && old == name).then(|| new.clone())
+            (in_holder == container && *of == part && old == name).then(|| new.clone())
         };
         let moved = |name: &QualifiedName| self.moved(name, reference);
         match reference {
             Reference::OwnColumn(name) => renamed(own?, Part::Column, name).map(Reference::OwnColumn),
-            Reference::Column(holder, name) => match renamed(holder, Part::Column, name) {
-                Some(name) => Some(Reference::Column(holder.clone(), name)),
-                None => Some(Reference::Column(moved(holder)?, name.clone())),
+            Reference::Column(container, name) => match renamed(container, Part::Column, name) {
+                Some(name) => Some(Reference::Column(container.clone(), name)),
+                None => Some(Reference::Column(moved(container)?, name.clone())),
             },
-            Reference::Label(holder, name) => match renamed(holder, Part::Label, name) {
-                Some(name) => Some(Reference::Label(holder.clone(), name)),
-                None => Some(Reference::Label(moved(holder)?, name.clone())),
+            Reference::Label(container, name) => match renamed(container, Part::Label, name) {
+                Some(name) => Some(Reference::Label(container.clone(), name)),
+                None => Some(Reference::Label(moved(container)?, name.clone())),
             },
             Reference::Relation(name) => moved(name).map(Reference::Relation),
             Reference::PrimaryKey(name) => moved(name).map(Reference::PrimaryKey),
@@ -94,9 +94,9 @@ impl Rename {
                 self.follow(reference, own).filter(|_| !kept.contains(reference))
             });
         };
-        match (self.reach, &mut *object) {
-            (Reach::Everywhere, _) => follow(object),
-            (Reach::Tables, Object::Relation(table)) if table.table().is_some() => {
+        match (self.propagation, &mut *object) {
+            (RenamePropagation::Everywhere, _) => follow(object),
+            (RenamePropagation::Tables, Object::Relation(table)) if table.table().is_some() => {
                 let triggers = std::mem::take(&mut table.triggers);
                 follow(object);
                 if let Object::Relation(table) = object {
@@ -146,25 +146,25 @@ impl Rename {
 impl Schema {
     /// Carries out a rename whose old name exists and whose new name is free.
     pub fn rename(&mut self, rename: &Rename, rules: &NameRules) {
-        let holder = rename.ids.old.holder();
+        let container = rename.ids.old.top_level();
         let followers = self.followers(rename, rules);
         let stays = |reference: &Reference| {
-            let (Reference::Routine(name, arguments), ObjectId::Routine(..)) = (reference, &holder) else {
+            let (Reference::Routine(name, arguments), ObjectId::Routine(..)) = (reference, &container) else {
                 return false;
             };
             // A call that another overload can take may never have meant this one.
-            self.overloads(name).any(|routine| routine.accepts(*arguments) && routine.id() != holder)
+            self.overloads(name).any(|routine| routine.accepts(*arguments) && routine.id() != container)
                 || !self.overloads(name).any(|routine| routine.accepts(*arguments))
         };
         let mut kept = Vec::new();
         let mut users: Vec<_> =
-            self.referrers(&holder).into_iter().filter(|user| user.id() != holder).collect();
-        users.extend(self.object(&holder));
+            self.referrers(&container).into_iter().filter(|user| user.id() != container).collect();
+        users.extend(self.object(&container));
         for user in &users {
             user.item().walk(&mut |item| item.references(&mut |r| kept.extend(stays(r).then(|| r.clone()))));
         }
         for id in users.into_iter().map(Object::id).collect::<Vec<_>>() {
-            let renames_it = id == holder || matches!(holder, ObjectId::Namespace(_));
+            let renames_it = id == container || matches!(container, ObjectId::Namespace(_));
             self.edit(&id, |object| {
                 rename.retarget(object, rules, &kept);
                 if renames_it {
@@ -224,7 +224,7 @@ impl Schema {
     /// Spells out every `*` over `relation`, ahead of a change to its list of columns.
     pub fn expand_wildcards(&mut self, relation: &QualifiedName, rules: &NameRules) {
         let stale = |source: &Reference| source.subject().is_none_or(|subject| subject == relation);
-        let holder = ObjectId::Relation(relation.clone());
+        let container = ObjectId::Relation(relation.clone());
         let has_queries = |object: &&Object| match object {
             Object::Relation(user) => {
                 user.view().is_some() || !user.rules.is_empty() || !user.policies.is_empty()
@@ -233,7 +233,7 @@ impl Schema {
             Object::Namespace(_) | Object::Extension(_) | Object::Type(_) | Object::Sequence(_) => false,
             Object::Event(_) | Object::DefaultGrants(_) | Object::Verbatim(_) => false,
         };
-        let users = self.users_of_name(relation).chain(self.object(&holder)).filter(has_queries);
+        let users = self.users_of_name(relation).chain(self.object(&container)).filter(has_queries);
         for id in users.map(Object::id).collect::<Vec<_>>() {
             self.edit(&id, |object| {
                 object.visit_slots(&mut |slot| {
@@ -272,9 +272,9 @@ impl Object {
             Slot::Routine(name, arguments) => {
                 subject(Reference::Routine(name.clone(), arguments)).into_iter().for_each(|new| *name = new);
             }
-            Slot::Column(holder, name) => {
-                let reference = match holder {
-                    Some(holder) => Reference::Column(holder.clone(), name.clone()),
+            Slot::Column(container, name) => {
+                let reference = match container {
+                    Some(container) => Reference::Column(container.clone(), name.clone()),
                     None => Reference::OwnColumn(name.clone()),
                 };
                 if let Some(Reference::Column(_, new) | Reference::OwnColumn(new)) = follow(&reference) {

@@ -60,11 +60,11 @@ impl SequenceDefinition {
 pub struct SequenceOwner {
     pub table: QualifiedName,
     pub column: Name,
-    pub tie: SequenceTie,
+    pub ownership: SequenceOwnership,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SequenceTie {
+pub enum SequenceOwnership {
     OwnedBy,
     /// The sequence is the column's identity, and comes and goes with it.
     Identity,
@@ -72,6 +72,6 @@ pub enum SequenceTie {
 
 impl Sequence {
     pub fn is_identity(&self) -> bool {
-        self.owner.as_ref().is_some_and(|owner| owner.tie == SequenceTie::Identity)
+        self.owner.as_ref().is_some_and(|owner| owner.ownership == SequenceOwnership::Identity)
     }
 }

@@ -18,15 +18,15 @@ pub enum Step<'a> {
     /// Cuts a table off from its parents.
     Detach(&'a QualifiedName, &'a Lineage),
     /// Makes a new sequence go on where the column's values left off.
-    CarryCounter(Counter<'a>, &'a Sequence),
+    SyncSequence(Counter<'a>, &'a Sequence),
     /// Fills a rebuilt table from the one that was set aside.
     CopyRows(Pair<&'a Relation>),
-    Reshape(Reshape<'a>),
+    CombinedAlter(CombinedAlter<'a>),
 }
 
 /// Changes to one table that the engine makes at once.
 #[derive(Clone, Debug)]
-pub struct Reshape<'a> {
+pub struct CombinedAlter<'a> {
     /// The old one has its columns under the names that they have before this step.
     pub tables: Pair<&'a Relation>,
     /// Where the columns change places, these hold an [`Step::Alter`] of the table.
@@ -40,7 +40,7 @@ pub struct Bundle<'a> {
     /// Each container before its parts.
     pub parts: Vec<Item<'a>>,
     /// What the engine does by itself to child tables, so that no statement spells it out.
-    pub echoes: Vec<Item<'a>>,
+    pub cascaded: Vec<Item<'a>>,
     /// The other side's version of the head, where the item is only taken down to be put up again.
     pub counterpart: Option<Item<'a>>,
     pub rows: Rows,
@@ -56,7 +56,7 @@ pub enum Rows {
 
 impl<'a> Bundle<'a> {
     pub fn of(head: Item<'a>) -> Self {
-        Self { head, parts: Vec::new(), echoes: Vec::new(), counterpart: None, rows: Rows::HeldInCopy }
+        Self { head, parts: Vec::new(), cascaded: Vec::new(), counterpart: None, rows: Rows::HeldInCopy }
     }
 
     /// The head and its parts.
@@ -87,8 +87,8 @@ impl<'a> Step<'a> {
             Self::Alter(pair) | Self::Comment(pair) | Self::Grants(pair) | Self::Owner(pair) => {
                 Some(pair.new)
             }
-            Self::CarryCounter(_, sequence) => Some(Item::Sequence(sequence)),
-            Self::CopyRows(tables) | Self::Reshape(Reshape { tables, .. }) => {
+            Self::SyncSequence(_, sequence) => Some(Item::Sequence(sequence)),
+            Self::CopyRows(tables) | Self::CombinedAlter(CombinedAlter { tables, .. }) => {
                 Some(Item::Relation(tables.new))
             }
             Self::Rename(_) | Self::AddLabels(_) | Self::Detach(..) => None,
@@ -101,8 +101,8 @@ impl<'a> Step<'a> {
             Self::Alter(pair) | Self::Comment(pair) | Self::Grants(pair) | Self::Owner(pair) => {
                 pair.new.target()
             }
-            Self::CarryCounter(_, sequence) => Item::Sequence(sequence).target(),
-            Self::CopyRows(tables) | Self::Reshape(Reshape { tables, .. }) => {
+            Self::SyncSequence(_, sequence) => Item::Sequence(sequence).target(),
+            Self::CopyRows(tables) | Self::CombinedAlter(CombinedAlter { tables, .. }) => {
                 Item::Relation(tables.new).target()
             }
             Self::Rename(rename) => Target { kind: rename.kind, id: rename.ids.new.clone() },
@@ -115,7 +115,11 @@ impl<'a> Step<'a> {
 
     /// The steps that this one is made of, or else itself.
     pub fn members(&self) -> &[Self] {
-        if let Self::Reshape(reshape) = self { &reshape.steps } else { std::slice::from_ref(self) }
+        if let Self::CombinedAlter(combined_alter) = self {
+            &combined_alter.steps
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     pub fn bundle(&self) -> Option<&Bundle<'a>> {
@@ -123,7 +127,7 @@ impl<'a> Step<'a> {
     }
 
     /// Both versions of a table that this step drops, or creates again, while its rows wait in a copy.
-    pub fn remade(&self) -> Option<Pair<&'a Relation>> {
+    pub fn rebuilt_table(&self) -> Option<Pair<&'a Relation>> {
         let bundle = self.bundle().filter(|bundle| bundle.rows == Rows::HeldInCopy)?;
         let table = |item| if let Item::Relation(own) = item { own.table().and(Some(own)) } else { None };
         let tables = Pair::new(table(bundle.head)?, table(bundle.counterpart?)?);
@@ -134,7 +138,7 @@ impl<'a> Step<'a> {
     pub fn transfer(&self) -> Option<Pair<&'a Relation>> {
         match self {
             Self::CopyRows(tables) => Some(*tables),
-            Self::Create(_) => self.remade(),
+            Self::Create(_) => self.rebuilt_table(),
             Self::Drop(_)
             | Self::Alter(_)
             | Self::Comment(_)
@@ -143,21 +147,23 @@ impl<'a> Step<'a> {
             | Self::Rename(_)
             | Self::AddLabels(_)
             | Self::Detach(..)
-            | Self::CarryCounter(..)
-            | Self::Reshape(_) => None,
+            | Self::SyncSequence(..)
+            | Self::CombinedAlter(_) => None,
         }
     }
 
     /// Whether the step drops something that does not come back.
-    pub fn drops_for_good(&self) -> bool {
+    pub fn drops_permanently(&self) -> bool {
         matches!(self, Self::Drop(bundle) if bundle.counterpart.is_none())
     }
 
     /// The items whose rows, values or counter this step destroys.
     pub fn destroyed(&self) -> Vec<Item<'a>> {
         let bundle = match self {
-            Self::Drop(bundle) if self.remade().is_none() => bundle,
-            Self::Reshape(reshape) => return reshape.steps.iter().flat_map(Self::destroyed).collect(),
+            Self::Drop(bundle) if self.rebuilt_table().is_none() => bundle,
+            Self::CombinedAlter(combined_alter) => {
+                return combined_alter.steps.iter().flat_map(Self::destroyed).collect();
+            }
             Self::Create(_)
             | Self::Drop(_)
             | Self::Alter(_)
@@ -167,12 +173,12 @@ impl<'a> Step<'a> {
             | Self::Rename(_)
             | Self::AddLabels(_)
             | Self::Detach(..)
-            | Self::CarryCounter(..)
+            | Self::SyncSequence(..)
             | Self::CopyRows(_) => return Vec::new(),
         };
         let holds_data = |item: Item<'_>| match item {
             Item::Relation(relation) => relation.table().is_some(),
-            Item::Column(holder, column) => holder.table().is_some() && column.generated.is_none(),
+            Item::Column(container, column) => container.table().is_some() && column.generated.is_none(),
             Item::Sequence(_) | Item::Attribute(..) => true,
             Item::Namespace(_) | Item::Extension(_) | Item::DefaultGrants(_) | Item::Verbatim(_) => false,
             Item::Type(_) | Item::Routine(_) | Item::Event(_) => false,

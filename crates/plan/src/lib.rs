@@ -4,30 +4,30 @@
 //!    applies it to a copy of the old schema. From then on, equal names mean the same object.
 //! 2. `changes` compares the two schemas, and adds whatever hangs on a change.
 //! 3. `order` gathers the changes into steps, and sorts those on a graph.
-//! 4. `timetable` moves the slow shares of an online plan out of its transactions.
+//! 4. `schedule` moves the slow phases of an online plan out of its transactions.
 
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 mod changes;
 mod order;
 mod prepare;
-mod timetable;
+mod schedule;
 
 use ddlplan_model::{
-    Column, Diagnostic, DiagnosticExt, Identifiers, Item, Locking, Pair, Relation, Rename, Schema, Sequence,
-    Share, Side, Step, Target, Verbatim,
+    Column, Diagnostic, DiagnosticExt, Identifiers, Item, Locking, Pair, Phase, Relation, Rename, Schema,
+    Sequence, Side, Step, Target, Verbatim,
 };
 pub use prepare::{Prepared, prepare};
 
 use crate::changes::Changes;
 
 /// What the planner needs from an engine.
-pub trait Abilities: Identifiers {
+pub trait Capabilities: Identifiers {
     /// How an item gets from its old definition to its new one.
-    fn approach(&self, change: Pair<Item<'_>>) -> Approach;
+    fn change_strategy(&self, change: Pair<Item<'_>>) -> ChangeStrategy;
 
     /// Whether `dependent` has to be taken down while `change` is made in place.
-    fn disturbs(&self, change: Pair<Item<'_>>, dependent: Item<'_>) -> bool;
+    fn blocks_alter(&self, change: Pair<Item<'_>>, dependent: Item<'_>) -> bool;
 
     /// Whether declaring `column` can make just this `sequence` along with it.
     fn implies_sequence(&self, _table: &Relation, _column: &Column, _sequence: &Sequence) -> bool {
@@ -40,7 +40,7 @@ pub trait Abilities: Identifiers {
 
     /// Whether no `ALTER` can take a table from the one definition to the other, so that it has to
     /// be rebuilt. Asked under [`TableChanges::MostlyRebuilt`].
-    fn rebuilds(&self, _tables: Pair<&Relation>, _schemas: Pair<&Schema>) -> bool {
+    fn needs_rebuild(&self, _tables: Pair<&Relation>, _schemas: Pair<&Schema>) -> bool {
         false
     }
 
@@ -55,29 +55,29 @@ pub trait Abilities: Identifiers {
     }
 
     /// Whether a view keeps every column of its tables from being dropped.
-    fn views_hold_tables(&self) -> bool {
+    fn views_block_column_drops(&self) -> bool {
         false
     }
 
     /// Whether a part can be dropped ahead of its table.
-    fn drops_alone(&self, _part: Item<'_>) -> bool {
+    fn can_drop_separately(&self, _part: Item<'_>) -> bool {
         true
     }
 
     /// Whether the engine can rename `item` in place.
-    fn renames(&self, _item: Item<'_>) -> bool {
+    fn can_rename(&self, _item: Item<'_>) -> bool {
         true
     }
 
     /// Whether `dependent` would make `rename` fail or be broken by it, and so has to go first.
-    fn hinders(&self, _rename: &Rename, _dependent: Item<'_>, _schema: &Schema) -> bool {
+    fn blocks_rename(&self, _rename: &Rename, _dependent: Item<'_>, _schema: &Schema) -> bool {
         false
     }
 
     /// The items of the old schema that the changes to a table would harm in passing, and that
     /// are therefore taken down and put up again. `is_redone` tells which old items the plan drops, and which new ones it creates. A table may be
     /// among them, if the engine keeps its rows in a copy meanwhile.
-    fn displaces<'a>(
+    fn items_to_recreate<'a>(
         &self,
         _tables: Pair<&'a Relation>,
         _schemas: Pair<&'a Schema>,
@@ -88,29 +88,29 @@ pub trait Abilities: Identifiers {
 
     /// Of the steps on the parts of one table, which have to run before which, by their positions,
     /// although neither names what the other changes.
-    fn precedences(&self, _steps: &[&Step<'_>]) -> Vec<(usize, usize)> {
+    fn ordering_constraints(&self, _steps: &[&Step<'_>]) -> Vec<(usize, usize)> {
         Vec::new()
     }
 
     /// Whether DDL that is not modelled can be given a new text without loss.
-    fn restates(&self, _change: Pair<&Verbatim>) -> bool {
+    fn can_redefine(&self, _change: Pair<&Verbatim>) -> bool {
         false
     }
 
     /// How an online plan takes a step on the keys, indexes or constraints of a table that is in use.
     /// `None` for any other step, which stays where a plain plan has it.
-    fn pace<'a>(&self, _step: &Step<'a>, _schemas: Pair<&Schema>) -> Option<Pace<'a>> {
+    fn online_phases<'a>(&self, _step: &Step<'a>, _schemas: Pair<&Schema>) -> Option<StepPhases<'a>> {
         None
     }
 }
 
 /// The shares of one step.
-pub struct Pace<'a> {
+pub struct StepPhases<'a> {
     /// Between two transactions, before the step's turn.
-    pub ahead: Vec<Share<'a>>,
-    pub in_turn: Share<'a>,
+    pub before: Vec<Phase<'a>>,
+    pub main: Phase<'a>,
     /// Between two transactions, after it.
-    pub behind: Option<Share<'a>>,
+    pub after: Option<Phase<'a>>,
 }
 
 /// How an engine changes a table.
@@ -124,7 +124,7 @@ pub enum TableChanges {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Approach {
+pub enum ChangeStrategy {
     InPlace,
     /// Drop it and create it again: it holds nothing that would be lost.
     Replace,
@@ -134,7 +134,7 @@ pub enum Approach {
 
 /// What happens to things that only the old schema has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Leftovers {
+pub enum ExtraObjects {
     #[default]
     Drop,
     Keep,
@@ -149,7 +149,7 @@ pub enum Owners {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
-    pub leftovers: Leftovers,
+    pub extra_objects: ExtraObjects,
     pub owners: Owners,
     pub direction: Direction,
     pub locking: Locking,
@@ -169,28 +169,32 @@ fn refusal(side: Side, item: Item<'_>, message: String, remedy: &str) -> Diagnos
     Diagnostic::at(item.origin(), message, remedy).with_side(side)
 }
 
-pub struct Outline<'a> {
+pub struct PlannedSteps<'a> {
     pub steps: Vec<Step<'a>>,
     /// The order in which to run them: the position of a step, and how much of it.
-    pub turns: Vec<(usize, Share<'a>)>,
-    /// What [`Leftovers::Keep`] left in place.
+    pub schedule: Vec<(usize, Phase<'a>)>,
+    /// What [`ExtraObjects::Keep`] left in place.
     pub kept: Vec<Target>,
 }
 
 /// The steps from the old schema to the new one, in the order to run them.
 pub fn plan<'a>(
     prepared: &'a Prepared,
-    abilities: &dyn Abilities,
+    capabilities: &dyn Capabilities,
     options: Options,
-) -> Result<Outline<'a>, Diagnostic> {
+) -> Result<PlannedSteps<'a>, Diagnostic> {
     if let Some(refusal) = &prepared.refusal {
         return Err(refusal.clone());
     }
-    let mut changes = Changes::between(prepared, abilities, options)?;
+    let mut changes = Changes::between(prepared, capabilities, options)?;
     let mut steps = prepared.steps();
     steps.extend(order::sorted_steps(&mut changes)?);
-    let mut kept = changes.leftovers();
+    let mut kept = changes.extra_objects();
     kept.extend(prepared.kept.iter().cloned());
-    let paces = steps.iter().map(|step| changes.pace(step)).collect();
-    Ok(Outline { turns: timetable::turns(&steps, paces, changes.schemas), steps, kept })
+    let phases_by_step = steps.iter().map(|step| changes.online_phases(step)).collect();
+    Ok(PlannedSteps {
+        schedule: schedule::schedule_steps(&steps, phases_by_step, changes.schemas),
+        steps,
+        kept,
+    })
 }

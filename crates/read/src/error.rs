@@ -16,7 +16,7 @@ pub struct ReadError {
 pub(crate) enum Recovery {
     None,
     /// Try again once the other statements are in: one of them may define these names.
-    Await(Vec<QualifiedName>, Need),
+    Await(Vec<QualifiedName>, Requirement),
     /// Keep it as written, as an amendment to this unmodelled object if there is one.
     Keep(Option<ObjectId>),
     /// Leave it out: it is about a temporary object.
@@ -27,7 +27,7 @@ pub(crate) enum Recovery {
 
 /// What a statement needs of an object that it names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Need {
+pub enum Requirement {
     /// It changes or extends the object.
     Definition,
     /// It only points at the object, which may as well come from an extension.

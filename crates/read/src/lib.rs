@@ -6,7 +6,7 @@ pub mod analysis;
 mod apply;
 mod error;
 pub mod grammar;
-mod rewording;
+mod rewriter;
 mod scope;
 mod script;
 mod session;
@@ -15,7 +15,7 @@ mod text;
 
 pub use apply::{Behavior, Recursion};
 pub use error::*;
-pub use rewording::{Rewording, as_plugins_write};
+pub use rewriter::{Rewriter, apply_plugin_rewrites};
 pub use scope::*;
 pub use script::*;
 pub use session::*;

@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 use ddlplan_model::{Diagnostic, DiagnosticExt, QualifiedName, Schema};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::session::{Outside, Queued};
+use crate::session::{ExternalNames, Queued};
 use crate::text::Splitter;
 use crate::{
-    Cursor, Guard, Need, ReadError, Recovery, Result, Session, Settings, SourceFile, Statement, Syntax,
-    grammar, rewording,
+    Cursor, Guard, ReadError, Recovery, Requirement, Result, Session, Settings, SourceFile, Statement,
+    Syntax, grammar, rewriter,
 };
 
 pub struct Reading {
@@ -27,23 +27,24 @@ pub fn read_onto(start: &Schema, files: &[SourceFile], syntax: &dyn Syntax) -> R
     let mut outside = FxHashSet::default();
     let mut warnings = Vec::new();
     loop {
-        let mut script = Script::new(Session::new(syntax, start.clone(), Outside::Listed(&outside)));
+        let mut reader =
+            ScriptReader::new(Session::new(syntax, start.clone(), ExternalNames::Listed(&outside)));
         for (position, file) in files.iter().enumerate() {
             let mut guess = None;
-            script.run_file(position, &file.text, |statement| {
+            reader.run_file(position, &file.text, |statement| {
                 file.check_decoded(statement).map(|found| guess = guess.take().or(found))
             })?;
-            script.session.warnings.extend(guess.map(Diagnostic::from));
+            reader.session.warnings.extend(guess.map(Diagnostic::from));
         }
-        script.retry_held()?;
-        if script.held.is_empty() {
-            syntax.finish(&mut script.session)?;
-            warnings.append(&mut script.session.warnings);
-            return Ok(Reading { schema: script.session.schema, warnings });
+        reader.retry_held()?;
+        if reader.held.is_empty() {
+            syntax.finish(&mut reader.session)?;
+            warnings.append(&mut reader.session.warnings);
+            return Ok(Reading { schema: reader.session.schema, warnings });
         }
         // What never turned up is managed elsewhere. Knowing that, the statements that were held
         // back can run in their proper place, so start again.
-        let found = script.names_managed_elsewhere(&mut warnings)?;
+        let found = reader.names_managed_elsewhere(&mut warnings)?;
         outside.extend(found);
     }
 }
@@ -52,14 +53,14 @@ pub fn read_onto(start: &Schema, files: &[SourceFile], syntax: &dyn Syntax) -> R
 /// to come in order. Names that `wanted` does not hold either are taken to be managed elsewhere.
 pub fn replay(start: Schema, plan: &str, wanted: &Schema, syntax: &dyn Syntax) -> Result<Schema> {
     let provenance = start.provenance;
-    let mut script = Script::new(Session::new(syntax, start, Outside::AllBut(wanted)));
-    script.run_file(0, plan, |_| Ok(()))?;
-    syntax.finish(&mut script.session)?;
-    script.session.schema.provenance = provenance;
-    Ok(script.session.schema)
+    let mut reader = ScriptReader::new(Session::new(syntax, start, ExternalNames::AllBut(wanted)));
+    reader.run_file(0, plan, |_| Ok(()))?;
+    syntax.finish(&mut reader.session)?;
+    reader.session.schema.provenance = provenance;
+    Ok(reader.session.schema)
 }
 
-struct Script<'s, 't> {
+struct ScriptReader<'s, 't> {
     session: Session<'s>,
     held: Vec<Held<'t>>,
 }
@@ -83,7 +84,7 @@ impl Held<'_> {
     }
 }
 
-impl<'s, 't> Script<'s, 't> {
+impl<'s, 't> ScriptReader<'s, 't> {
     fn new(session: Session<'s>) -> Self {
         Self { session, held: Vec::new() }
     }
@@ -115,8 +116,8 @@ impl<'s, 't> Script<'s, 't> {
     fn run(&mut self, mut statement: Statement<'t>, guard: Guard) -> Result<()> {
         self.session.subject = None;
         let mut cursor = Cursor::new(&statement, self.session.syntax);
-        let done = match rewording::reworded(&statement, self.session.syntax) {
-            Some(text) => rewording::run(&mut self.session, &text, &statement),
+        let done = match rewriter::reworded(&statement, self.session.syntax) {
+            Some(text) => rewriter::run(&mut self.session, &text, &statement),
             None => grammar::statement(&mut self.session, &mut cursor),
         };
         let Err(problem) = done else {
@@ -180,12 +181,12 @@ impl<'s, 't> Script<'s, 't> {
         let pending: FxHashSet<_> = self.held.iter().filter_map(|held| held.subject.as_ref()).collect();
         let mut found = Vec::new();
         for held in &self.held {
-            let Recovery::Await(names, need) = held.problem.recovery() else { continue };
+            let Recovery::Await(names, requirement) = held.problem.recovery() else { continue };
             for name in names.iter().filter(|name| !pending.contains(name)) {
-                if !self.session.may_be_outside(name, *need) {
+                if !self.session.may_be_outside(name, *requirement) {
                     return Err(held.problem.clone());
                 }
-                if *need == Need::Existence && !found.contains(name) {
+                if *requirement == Requirement::Existence && !found.contains(name) {
                     let message =
                         format!("{name} is not in this schema, and is taken to be defined elsewhere");
                     warnings.push(Diagnostic::at(

@@ -25,7 +25,7 @@ pub struct Session<'s> {
     /// The name that the current statement defines or extends.
     pub(crate) subject: Option<QualifiedName>,
     pub(crate) temporary: FxHashSet<Name>,
-    pub(crate) outside: Outside<'s>,
+    pub(crate) outside: ExternalNames<'s>,
     pub(crate) queued: Vec<Queued>,
     /// Namespaces other than the default that have been on the search path.
     pub(crate) searched: Vec<Name>,
@@ -46,7 +46,7 @@ pub struct Settings {
 
 /// Which names are known to be managed elsewhere.
 #[derive(Clone, Copy)]
-pub(crate) enum Outside<'s> {
+pub(crate) enum ExternalNames<'s> {
     Listed(&'s FxHashSet<QualifiedName>),
     AllBut(&'s Schema),
 }
@@ -83,7 +83,7 @@ impl Settings {
 }
 
 impl<'s> Session<'s> {
-    pub(crate) fn new(syntax: &'s dyn Syntax, schema: Schema, outside: Outside<'s>) -> Self {
+    pub(crate) fn new(syntax: &'s dyn Syntax, schema: Schema, outside: ExternalNames<'s>) -> Self {
         Self {
             syntax,
             schema,
@@ -101,7 +101,7 @@ impl<'s> Session<'s> {
 
     /// Whether a plan is being checked, so that nothing may be out of order.
     pub fn is_strict(&self) -> bool {
-        matches!(self.outside, Outside::AllBut(_))
+        matches!(self.outside, ExternalNames::AllBut(_))
     }
 
     pub fn names(&self) -> &'s NameRules {
@@ -228,9 +228,9 @@ impl<'s> Session<'s> {
         }
     }
 
-    pub fn made_up_name(
+    pub fn generated_name(
         &self,
-        holder: &QualifiedName,
+        container: &QualifiedName,
         pending: Option<&Relation>,
         columns: &[Name],
         purpose: Purpose,
@@ -241,6 +241,6 @@ impl<'s> Session<'s> {
         } else {
             &self.schema
         };
-        self.syntax.made_up_name(&NameRequest { schema, holder, pending, columns, purpose })
+        self.syntax.generated_name(&NameRequest { schema, container, pending, columns, purpose })
     }
 }

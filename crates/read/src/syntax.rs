@@ -9,7 +9,7 @@ use ddlplan_model::{
 
 use crate::analysis::Semantics;
 use crate::grammar::{IndexDraft, TableDraft};
-use crate::{Client, Cursor, Lexicon, Recursion, Result, Rewording, Scope, Session};
+use crate::{Client, Cursor, Lexicon, Recursion, Result, Rewriter, Scope, Session};
 
 /// The methods that return `Result<bool>` try the engine's own grammar at one place in the shared
 /// one, and say whether they took anything.
@@ -22,7 +22,7 @@ pub trait Syntax: Identifiers {
     }
 
     /// Those of its plug-ins, from the first that extends it to the last.
-    fn rewordings(&self) -> &[Arc<dyn Rewording>] {
+    fn rewriters(&self) -> &[Arc<dyn Rewriter>] {
         &[]
     }
 
@@ -123,7 +123,7 @@ pub trait Syntax: Identifiers {
 
     /// The name that the engine gives to something that its author left unnamed. `None` where it
     /// does not name such things.
-    fn made_up_name(&self, _request: &NameRequest<'_>) -> Option<Name> {
+    fn generated_name(&self, _request: &NameRequest<'_>) -> Option<Name> {
         None
     }
 
@@ -146,7 +146,7 @@ pub trait Syntax: Identifiers {
 pub struct NameRequest<'a> {
     pub schema: &'a Schema,
     /// The table or domain that the unnamed thing belongs to.
-    pub holder: &'a QualifiedName,
+    pub container: &'a QualifiedName,
     /// That table, where it is not in `schema` yet.
     pub pending: Option<&'a Relation>,
     pub columns: &'a [Name],

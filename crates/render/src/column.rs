@@ -41,7 +41,7 @@ impl Writer<'_> {
         let counter = self
             .schemas
             .new
-            .counter_of(column)
+            .sequence_of(column)
             .filter(|sequence| sequence.owner.as_ref().is_some_and(|owner| owner.column == column.name));
         let counter = counter.and_then(|sequence| {
             parts.take(&ObjectId::part(&sequence.name, Part::SequenceOwner, &Default::default()));

@@ -27,7 +27,7 @@ impl Writer<'_> {
         let detail = key.detail.as_deref().cloned().unwrap_or_default();
         Clauses::new(value)
             .maybe(self.collation(detail.collation.as_ref()))
-            .maybe(detail.operator_class.map(|class| self.searched(&class)))
+            .maybe(detail.operator_class.map(|class| self.search_path_name(&class)))
             .maybe((!detail.class_options.is_empty()).then(|| self.options(&detail.class_options)))
             .when(key.direction == Direction::Descending, "DESC")
             .maybe(key.nulls.map(|nulls| if nulls == Nulls::First { "NULLS FIRST" } else { "NULLS LAST" }))

@@ -19,8 +19,8 @@ use std::borrow::Cow;
 pub use column::{Parts, default_clause};
 pub use constraint::deferral;
 use ddlplan_model::{
-    Bundle, Column, Diagnostic, GrantClass, Grants, Identifiers, Index, Item, Name, Pair, QualifiedName,
-    ReferentialAction, Relation, Sequence, Share, Step,
+    Bundle, Column, Diagnostic, GrantClass, Grants, Identifiers, Index, Item, Name, Pair, Phase,
+    QualifiedName, ReferentialAction, Relation, Sequence, Step,
 };
 pub use step::unsupported;
 pub use undo::Undo;
@@ -48,12 +48,12 @@ pub trait Render: Identifiers {
     }
 
     /// The statements of one of the shares into which the engine's own pace cuts a step.
-    fn share(&self, _writer: &Writer<'_>, step: &Step<'_>, _share: Share<'_>) -> Result<Statements> {
+    fn phase(&self, _writer: &Writer<'_>, step: &Step<'_>, _phase: Phase<'_>) -> Result<Statements> {
         Err(unsupported("change online", &step.target()))
     }
 
     /// The settings of a new item that its `CREATE` has no clause for.
-    fn finishing(&self, _writer: &Writer<'_>, _item: Item<'_>) -> Statements {
+    fn post_create_statements(&self, _writer: &Writer<'_>, _item: Item<'_>) -> Statements {
         Vec::new()
     }
 
@@ -193,5 +193,5 @@ pub struct Frame {
     pub checks: Statements,
     pub after: Statements,
     /// Settings for the steps that are outside any transaction, which work without them too.
-    pub unbound: Statements,
+    pub session_setup: Statements,
 }

@@ -1,7 +1,7 @@
 //! The statements of each kind of step.
 
 use ddlplan_model::{
-    Bundle, Diagnostic, Grants, Item, Kind, ObjectId, Pair, Part, Rename, Role, Share, Step, Target,
+    Bundle, Diagnostic, Grants, Item, Kind, ObjectId, Pair, Part, Phase, Rename, Role, Step, Target,
     string_literal,
 };
 
@@ -25,16 +25,16 @@ impl Writer<'_> {
                 pair.new.meta().and_then(|meta| meta.owner.as_deref()).unwrap_or(&Role::Current),
             )]),
             Step::Rename(rename) => Ok(self.rename(rename)),
-            Step::Reshape(_)
+            Step::CombinedAlter(_)
             | Step::AddLabels(_)
             | Step::Detach(..)
-            | Step::CarryCounter(..)
+            | Step::SyncSequence(..)
             | Step::CopyRows(_) => Err(unsupported("change", &step.target())),
         }
     }
 
-    pub fn share(&self, step: &Step<'_>, share: Share<'_>) -> Result<Statements> {
-        if matches!(share, Share::Whole) { self.step(step) } else { self.dialect.share(self, step, share) }
+    pub fn phase(&self, step: &Step<'_>, phase: Phase<'_>) -> Result<Statements> {
+        if matches!(phase, Phase::Whole) { self.step(step) } else { self.dialect.phase(self, step, phase) }
     }
 
     pub(crate) fn create(&self, bundle: &Bundle<'_>) -> Result<Statements> {
@@ -43,9 +43,9 @@ impl Writer<'_> {
 
     /// What follows the definitions: settings, then comments and grants.
     pub fn annotations(&self, bundle: &Bundle<'_>) -> Statements {
-        let items = || bundle.items().chain(bundle.echoes.iter().copied());
+        let items = || bundle.items().chain(bundle.cascaded.iter().copied());
         let mut statements: Statements =
-            items().flat_map(|item| self.dialect.finishing(self, item)).collect();
+            items().flat_map(|item| self.dialect.post_create_statements(self, item)).collect();
         statements.extend(self.restored_owner(bundle));
         for (item, meta) in items().filter_map(|item| Some((item, item.meta()?))) {
             let own = |text| self.dialect.new_comment(self, item, text);
@@ -111,8 +111,8 @@ impl Writer<'_> {
             Item::Index(table, index) => self.add_index(table, index, &self.qualified(&table.name)),
             Item::DefaultGrants(_) => return Ok(None),
             other => match (other.container(), self.constraint(other)) {
-                (Some(holder), Some(constraint)) => {
-                    format!("ALTER {} ADD {constraint}", self.target(&holder.target()))
+                (Some(container), Some(constraint)) => {
+                    format!("ALTER {} ADD {constraint}", self.target(&container.target()))
                 }
                 _ => return Err(unsupported("create", &other.target())),
             },
@@ -145,9 +145,9 @@ impl Writer<'_> {
     }
 
     pub fn drop(&self, item: Item<'_>) -> Result<Statements> {
-        let holder = || {
+        let container = || {
             item.container()
-                .map(|holder| format!("ALTER {}", self.target(&holder.target())))
+                .map(|container| format!("ALTER {}", self.target(&container.target())))
                 .unwrap_or_default()
         };
         let name = || self.name(item.part_name().map_or("", |name| name));
@@ -163,12 +163,12 @@ impl Writer<'_> {
                     .chain(revoked)
                     .collect());
             }
-            Item::Column(..) => format!("{} DROP COLUMN {}", holder(), name()),
-            Item::Attribute(..) => format!("{} DROP ATTRIBUTE {}", holder(), name()),
+            Item::Column(..) => format!("{} DROP COLUMN {}", container(), name()),
+            Item::Attribute(..) => format!("{} DROP ATTRIBUTE {}", container(), name()),
             Item::NotNull(table, column, _) => format!("{} DROP NOT NULL", self.alter_column(table, column)),
             Item::Default(table, column, _) => format!("{} DROP DEFAULT", self.alter_column(table, column)),
             Item::Identity(table, column, _) => format!("{} DROP IDENTITY", self.alter_column(table, column)),
-            Item::DomainDefault(..) => format!("{} DROP DEFAULT", holder()),
+            Item::DomainDefault(..) => format!("{} DROP DEFAULT", container()),
             Item::DefaultGrants(defaults) => {
                 return Ok(
                     self.change_grants(item, Pair::new(&defaults.meta.grants, &self.initial_grants(item)))
@@ -180,7 +180,7 @@ impl Writer<'_> {
             Item::Label(..) | Item::SequenceOwner(..) | Item::IndexAttachment(..) | Item::Parents(..) => {
                 return Err(unsupported("drop", &item.target()));
             }
-            _ if item.kind() == Kind::Constraint => format!("{} DROP CONSTRAINT {}", holder(), name()),
+            _ if item.kind() == Kind::Constraint => format!("{} DROP CONSTRAINT {}", container(), name()),
             _ => format!("DROP {}", self.target(&item.target())),
         }])
     }
@@ -188,20 +188,22 @@ impl Writer<'_> {
     fn rename(&self, rename: &Rename) -> Statements {
         let at =
             |id: &ObjectId| format!("ALTER {}", self.target(&Target { kind: rename.kind, id: id.clone() }));
-        let names = rename.ids.clone().map(|id| id.own_name().unwrap_or_default());
+        let names = rename.ids.clone().map(|id| id.name().unwrap_or_default());
         let (old, new) = (self.name(&names.old.name), self.name(&names.new.name));
-        if let ObjectId::Part(holder, part, _) = &rename.ids.old {
-            let holder = self.qualified(holder);
+        if let ObjectId::Part(container, part, _) = &rename.ids.old {
+            let container = self.qualified(container);
             return vec![match (part, rename.kind) {
-                (Part::Column, _) => format!("ALTER TABLE {holder} RENAME COLUMN {old} TO {new}"),
-                (Part::Attribute, _) => format!("ALTER TYPE {holder} RENAME ATTRIBUTE {old} TO {new}"),
+                (Part::Column, _) => format!("ALTER TABLE {container} RENAME COLUMN {old} TO {new}"),
+                (Part::Attribute, _) => format!("ALTER TYPE {container} RENAME ATTRIBUTE {old} TO {new}"),
                 (Part::Label, _) => format!(
-                    "ALTER TYPE {holder} RENAME VALUE {} TO {}",
+                    "ALTER TYPE {container} RENAME VALUE {} TO {}",
                     string_literal(&names.old.name),
                     string_literal(&names.new.name)
                 ),
-                (Part::DomainCheck, _) => format!("ALTER DOMAIN {holder} RENAME CONSTRAINT {old} TO {new}"),
-                (_, Kind::Constraint) => format!("ALTER TABLE {holder} RENAME CONSTRAINT {old} TO {new}"),
+                (Part::DomainCheck, _) => {
+                    format!("ALTER DOMAIN {container} RENAME CONSTRAINT {old} TO {new}")
+                }
+                (_, Kind::Constraint) => format!("ALTER TABLE {container} RENAME CONSTRAINT {old} TO {new}"),
                 _ => format!("{} RENAME TO {new}", at(&rename.ids.old)),
             }];
         }

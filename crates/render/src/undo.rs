@@ -1,6 +1,6 @@
 //! The way back from each step.
 
-use ddlplan_model::{Bundle, Counter, Item, Rows, Share, Step};
+use ddlplan_model::{Bundle, Counter, Item, Phase, Rows, Step};
 
 use crate::{Result, Statements, Writer};
 
@@ -15,10 +15,10 @@ pub enum Undo {
 
 impl Writer<'_> {
     /// The undo of `step`, to be run after those of the steps that follow it.
-    pub fn undo(&self, step: &Step<'_>, share: Share<'_>) -> Result<Undo> {
+    pub fn undo(&self, step: &Step<'_>, phase: Phase<'_>) -> Result<Undo> {
         let back = Self { schemas: self.schemas.reversed(), ..*self };
         let opposite = match step {
-            _ if !matches!(share, Share::Whole) => return Ok(Undo::Plan),
+            _ if !matches!(phase, Phase::Whole) => return Ok(Undo::Plan),
             Step::Create(Bundle { head: Item::Verbatim(verbatim), .. }) if verbatim.removal.is_none() => {
                 return Ok(Undo::Unknown);
             }
@@ -32,7 +32,7 @@ impl Writer<'_> {
             }
             _ if self.reaches_family(step) || !self.dialect.is_reversible(step) => return Ok(Undo::Plan),
             Step::Create(bundle) => Step::Drop(bundle.clone()),
-            Step::Drop(bundle) if step.remade().is_some() => Step::Create(bundle.clone()),
+            Step::Drop(bundle) if step.rebuilt_table().is_some() => Step::Create(bundle.clone()),
             Step::Drop(bundle) => {
                 Step::Create(Bundle { counterpart: Some(bundle.head), rows: Rows::Gone, ..bundle.clone() })
             }
@@ -42,11 +42,11 @@ impl Writer<'_> {
             Step::Owner(pair) => Step::Owner(pair.reversed()),
             Step::Rename(rename) => Step::Rename(rename.reversed()),
             Step::CopyRows(tables) => Step::CopyRows(tables.reversed()),
-            Step::CarryCounter(Counter::Sequence(source), sequence) => {
-                Step::CarryCounter(Counter::Sequence(sequence), source)
+            Step::SyncSequence(Counter::Sequence(source), sequence) => {
+                Step::SyncSequence(Counter::Sequence(sequence), source)
             }
-            Step::CarryCounter(Counter::Column(..), _) => return Ok(Undo::Statements(Vec::new())),
-            Step::AddLabels(_) | Step::Detach(..) | Step::Reshape(_) => return Ok(Undo::Plan),
+            Step::SyncSequence(Counter::Column(..), _) => return Ok(Undo::Statements(Vec::new())),
+            Step::AddLabels(_) | Step::Detach(..) | Step::CombinedAlter(_) => return Ok(Undo::Plan),
         };
         back.step(&opposite).map(Undo::Statements)
     }

@@ -73,7 +73,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The name of something that may be the engine's own or an extension's.
-    pub fn searched(&self, name: &QualifiedName) -> String {
+    pub fn search_path_name(&self, name: &QualifiedName) -> String {
         let mut is_own = false;
         self.schemas.map(|schema| schema.objects_named(name, &mut |_| is_own = true));
         if is_own { self.qualified(name) } else { self.dialect.names().quote_qualified(name) }
@@ -83,7 +83,7 @@ impl<'a> Writer<'a> {
         match &data_type.base {
             BaseType::Named(name) if data_type.written.is_none() => {
                 let mut spelled = data_type.clone();
-                spelled.base = BaseType::Builtin(self.searched(name).as_str().into());
+                spelled.base = BaseType::Builtin(self.search_path_name(name).as_str().into());
                 spelled.to_string()
             }
             _ => data_type.to_string(),
@@ -140,8 +140,8 @@ impl<'a> Writer<'a> {
                 self.qualified(name),
                 list(inputs.iter().map(|input| self.data_type(input)))
             ),
-            ObjectId::Part(holder, Part::Column | Part::Attribute, name) => {
-                return format!("COLUMN {}.{}", self.qualified(holder), self.name(name));
+            ObjectId::Part(container, Part::Column | Part::Attribute, name) => {
+                return format!("COLUMN {}.{}", self.qualified(container), self.name(name));
             }
             ObjectId::Part(table, Part::Index, name) if *kind == Kind::Index => {
                 self.qualified(&table.sibling(name.clone()))

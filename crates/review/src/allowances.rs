@@ -4,7 +4,7 @@
 //! there. Any other holds only for the change that adds it, so that one which is left behind never
 //! accepts the next loss.
 
-use ddlplan_model::{Diagnostic, DiagnosticExt, Kind, Name, ObjectId, Origin, Remark, Side};
+use ddlplan_model::{Diagnostic, DiagnosticExt, Directive, Kind, Name, ObjectId, Origin, Side};
 
 use crate::{Hazard, Policy, RULES, UnknownRule};
 
@@ -30,7 +30,7 @@ struct Allowance {
     rule: &'static str,
     /// Unquoted and in lower case.
     object: Option<String>,
-    remark: Remark,
+    directive: Directive,
     source: Source,
     is_new: bool,
     is_used: bool,
@@ -38,11 +38,11 @@ struct Allowance {
 
 impl Allowances {
     pub fn new(
-        remarks: impl IntoIterator<Item = (Source, Remark)>,
+        directives: impl IntoIterator<Item = (Source, Directive)>,
         default_namespace: Option<&Name>,
     ) -> Self {
         let mut allowances = Self::default();
-        remarks.into_iter().for_each(|(source, remark)| allowances.read(source, remark));
+        directives.into_iter().for_each(|(source, directive)| allowances.read(source, directive));
         let prefix = default_namespace.map(|name| format!("{}.", name.lowercase()));
         for object in allowances.all.iter_mut().filter_map(|own| own.object.as_mut()) {
             *object =
@@ -60,24 +60,25 @@ impl Allowances {
         for may_have_moved in [false, true] {
             for own in self.all.iter_mut().filter(|own| own.is_new && own.source != Source::Migration) {
                 let is_it = |old: &Allowance| {
-                    (old.rule, &old.remark.text) == (own.rule, &own.remark.text)
-                        && (may_have_moved || old.remark.opening_words == own.remark.opening_words)
+                    (old.rule, &old.directive.text) == (own.rule, &own.directive.text)
+                        && (may_have_moved || old.directive.opening_words == own.directive.opening_words)
                 };
                 own.is_new = earlier.iter().position(is_it).map(|at| earlier.remove(at)).is_none();
             }
         }
         // One on a line of its own may have been left behind by an earlier drop.
-        self.all
-            .extend(earlier.into_iter().filter(|old| old.remark.line.contains(&old.remark.origin.offset)));
+        self.all.extend(
+            earlier.into_iter().filter(|old| old.directive.line.contains(&old.directive.origin.offset)),
+        );
     }
 
-    fn read(&mut self, source: Source, remark: Remark) {
+    fn read(&mut self, source: Source, directive: Directive) {
         let mut complain = |message, remedy| {
             if source != Source::Schema(Side::Old) {
-                self.warnings.push((source, Diagnostic::at(remark.origin, message, remedy)));
+                self.warnings.push((source, Diagnostic::at(directive.origin, message, remedy)));
             }
         };
-        let Some((rules, object)) = parse(&remark.text) else {
+        let Some((rules, object)) = parse(&directive.text) else {
             return complain("ddlplan cannot read this comment".to_owned(), FORM.to_owned());
         };
         for name in rules {
@@ -85,7 +86,7 @@ impl Allowances {
                 (Some(rule), _) => self.all.push(Allowance {
                     rule: rule.name,
                     object: object.clone(),
-                    remark: remark.clone(),
+                    directive: directive.clone(),
                     source,
                     is_new: source != Source::Schema(Side::Old),
                     is_used: false,
@@ -109,11 +110,11 @@ impl Allowances {
                 (0..hazards.len()).filter(|at| hazards[*at].rule.name == own.rule).collect();
             let mut covered: Vec<_> =
                 of_rule.iter().copied().filter(|at| own.points_at(hazards[*at])).collect();
-            if covered.is_empty() && own.is_loose() && own.remark.is_on_statement {
+            if covered.is_empty() && own.is_loose() && own.directive.is_on_statement {
                 covered = of_rule.into_iter().filter(|at| own.is_about_holder(hazards[*at])).collect();
             }
             own.is_used = !covered.is_empty();
-            covered.into_iter().for_each(|at| accepted[at] = Some((own.source, own.remark.origin)));
+            covered.into_iter().for_each(|at| accepted[at] = Some((own.source, own.directive.origin)));
         }
         // What is dropped has no line. A comment where it stood counts if there is one for each that it could mean.
         for position in 0..self.all.len() {
@@ -128,7 +129,7 @@ impl Allowances {
                 && self.all[position..].iter().filter(|other| could_mean(other) == meant).count()
                     >= meant.len()
             {
-                accepted[first] = Some((own.source, own.remark.origin));
+                accepted[first] = Some((own.source, own.directive.origin));
                 self.all[position].is_used = true;
             }
         }
@@ -144,7 +145,7 @@ impl Allowances {
         self.warnings.extend(idle.map(|allowance| {
             let message = format!("this comment accepts no `{}` of this change", allowance.rule);
             let remedy = "name the object, as the hazard's own `allow` line does";
-            (allowance.source, Diagnostic::at(allowance.remark.origin, message, remedy))
+            (allowance.source, Diagnostic::at(allowance.directive.origin, message, remedy))
         }));
         accepted
     }
@@ -152,7 +153,7 @@ impl Allowances {
 
 impl Allowance {
     fn points_at(&self, hazard: &Hazard) -> bool {
-        let (id, words) = (&hazard.object.id, &self.remark.line_words);
+        let (id, words) = (&hazard.object.id, &self.directive.line_words);
         if self.source == Source::Schema(Side::Old) {
             return self.is_on(hazard.places.old)
                 && self.object.as_ref().is_none_or(|name| is_spelling_of(name, id));
@@ -160,7 +161,7 @@ impl Allowance {
         let own_name = own_name(id);
         match &self.object {
             Some(name) if *name == own_name && self.is_about_holder(hazard) => true,
-            Some(name) => [id, &id.holder()].into_iter().any(|id| is_spelling_of(name, id)),
+            Some(name) => [id, &id.top_level()].into_iter().any(|id| is_spelling_of(name, id)),
             None => {
                 let is_own_line = self.source != Source::Migration
                     && hazard.places.old.is_none()
@@ -176,7 +177,7 @@ impl Allowance {
 
     fn is_on(&self, place: Option<Origin>) -> bool {
         place.is_some_and(|place| {
-            place.file == self.remark.origin.file && self.remark.line.contains(&place.offset)
+            place.file == self.directive.origin.file && self.directive.line.contains(&place.offset)
         })
     }
 
@@ -185,11 +186,11 @@ impl Allowance {
     }
 
     fn is_about_holder(&self, hazard: &Hazard) -> bool {
-        self.remark.opening_words.contains(&own_name(&hazard.object.id.holder()))
+        self.directive.opening_words.contains(&own_name(&hazard.object.id.top_level()))
     }
 
     fn could_mean(&self, hazard: &Hazard) -> bool {
-        let is_by_itself = self.source == Source::Migration || self.remark.opening_words.is_empty();
+        let is_by_itself = self.source == Source::Migration || self.directive.opening_words.is_empty();
         let has_no_line =
             hazard.places.new.is_none() || (hazard.places.old.is_some() && self.is_about_holder(hazard));
         self.is_loose() && hazard.rule.name == self.rule && (is_by_itself || has_no_line)
@@ -215,7 +216,7 @@ fn parse(text: &str) -> Option<(Vec<&str>, Option<String>)> {
 }
 
 fn own_name(id: &ObjectId) -> String {
-    let name = id.own_name().filter(|name| !name.name.is_empty()).or_else(|| id.holder().own_name());
+    let name = id.name().filter(|name| !name.name.is_empty()).or_else(|| id.top_level().name());
     name.map_or_else(|| id.to_string(), |name| name.name.to_string()).to_lowercase()
 }
 

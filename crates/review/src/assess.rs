@@ -1,7 +1,7 @@
 //! Takes the steps of a plan through the rules.
 
 use ddlplan_model::{
-    Blocked, Counter, Impact, Item, Lock, ObjectId, Origin, Pair, QualifiedName, Relation, Schema, Share,
+    Blocked, Counter, Impact, Item, Lock, ObjectId, Origin, Pair, Phase, QualifiedName, Relation, Schema,
     Step, Target, Work,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,7 +10,7 @@ use crate::change::Change;
 use crate::misordered::{Misordered, misordered};
 use crate::rules::{Check, Finding};
 use crate::stale::stale_items;
-use crate::{Level, Past, Policy, RULES, Risks, Rule};
+use crate::{Level, OriginalNames, Policy, RULES, Risks, Rule};
 
 #[derive(Clone, Debug)]
 pub struct Hazard {
@@ -37,7 +37,7 @@ pub struct Assessment {
 /// The whole plan, as far as a rule needs it to judge one step.
 pub struct Assessor<'a> {
     pub(crate) schemas: Pair<&'a Schema>,
-    pub past: Past<'a>,
+    pub original_names: OriginalNames<'a>,
     pub(crate) risks: &'a dyn Risks,
     policy: &'a Policy,
     /// The tables and sequences whose contents are moved elsewhere before they are dropped.
@@ -66,7 +66,7 @@ impl<'a> Assessor<'a> {
     ) -> Self {
         let mut assessor = Self {
             schemas,
-            past: Past::new(start, steps),
+            original_names: OriginalNames::new(start, steps),
             risks,
             policy,
             salvaged: FxHashSet::default(),
@@ -90,7 +90,7 @@ impl<'a> Assessor<'a> {
                 self.salvaged.extend(tree.map(|table| Item::Relation(table).id()));
                 self.predecessors.insert(tables.new.name.clone(), tables.old);
             }
-            Step::CarryCounter(Counter::Sequence(source), _) => {
+            Step::SyncSequence(Counter::Sequence(source), _) => {
                 self.salvaged.extend([Item::Sequence(source).id()])
             }
             Step::Create(bundle)
@@ -120,8 +120,8 @@ impl<'a> Assessor<'a> {
     }
 
     /// The hazards of how one share of it runs. Shares have to come in order.
-    pub fn assess_locks(&mut self, step: &Step<'a>, share: Share<'a>, into: &mut Assessment) {
-        let (mut impacts, old) = (self.risks.impacts(step, share, self.schemas), self.schemas.old);
+    pub fn assess_locks(&mut self, step: &Step<'a>, phase: Phase<'a>, into: &mut Assessment) {
+        let (mut impacts, old) = (self.risks.impacts(step, phase, self.schemas), self.schemas.old);
         // Nobody uses a table that the plan creates, unless it takes the place of another.
         let is_new =
             |name: &QualifiedName| old.relation(name).is_none() && !self.predecessors.contains_key(name);
@@ -177,12 +177,12 @@ impl<'a> Assessor<'a> {
         if let Some(own) = place(new, id) {
             return Pair::new(None, Some(own));
         }
-        let holder = id.holder();
+        let holder = id.top_level();
         let before = match (id, id.qualified_name().and_then(|name| self.predecessors.get(name))) {
             (ObjectId::Part(_, part, name), Some(aside)) => {
                 old.item(&ObjectId::part(&aside.name, *part, name))
             }
-            _ => old.item(id).or_else(|| self.past.schema.item(id)),
+            _ => old.item(id).or_else(|| self.original_names.schema.item(id)),
         };
         let column = match (id, before.and_then(Item::container)) {
             (ObjectId::Part(table, ..), Some(Item::Column(_, column))) => {

@@ -42,11 +42,11 @@ impl<'c, 'a> Change<'c, 'a> {
     /// The top-level object that is dropped and does not come back.
     pub fn dropped(&self) -> Option<Item<'a>> {
         let id = self.step.target().id;
-        let is_set_aside = self.plan.past.original(&id).own_name().map(|name| name.name)
-            != id.own_name().map(|name| name.name);
+        let is_set_aside = self.plan.original_names.original(&id).name().map(|name| name.name)
+            != id.name().map(|name| name.name);
         self.step
             .item()
-            .filter(|item| self.step.drops_for_good() && item.container().is_none() && !is_set_aside)
+            .filter(|item| self.step.drops_permanently() && item.container().is_none() && !is_set_aside)
     }
 
     /// Both versions of what is changed in place, or dropped to be created anew.
@@ -202,11 +202,11 @@ impl<'c, 'a> Change<'c, 'a> {
         // What is only set aside ends up under no name of the new schema.
         let item = self.plan.schemas.new.item(&rename.ids.new)?;
         let follows_column = matches!(item, Item::Sequence(sequence) if sequence.owner.is_some());
-        let is_same_name = rename.is_respelling()
+        let is_same_name = rename.changes_only_case()
             && self.plan.schemas.new.naming().case_of(&rename.ids.new) != Case::Significant;
         (kinds.contains(&rename.kind) && !follows_column && !is_same_name).then(|| {
             // In a swap, this step starts from a temporary name.
-            let id = rename.ids.old.with_name(self.plan.past.original_name(&rename.ids.new));
+            let id = rename.ids.old.with_name(self.plan.original_names.original_name(&rename.ids.new));
             let outcome = match self.plan.schemas.new.item(&id) {
                 Some(_) => format!("gets another {}", rename.kind.noun()),
                 None => "fails".to_owned(),
@@ -222,10 +222,14 @@ impl<'c, 'a> Change<'c, 'a> {
     /// An old item as its author knows it, although it or its table may have been set aside.
     pub fn target(&self, item: Item<'_>) -> Target {
         let id = match (self.step, item.id()) {
-            (Step::CopyRows(tables), ObjectId::Part(holder, part, name)) if holder == tables.old.name => {
+            (Step::CopyRows(tables), ObjectId::Part(container, part, name))
+                if container == tables.old.name =>
+            {
                 ObjectId::part(&tables.new.name, part, &name)
             }
-            (_, id) if self.step.drops_for_good() => id.with_name(self.plan.past.original_name(&id)),
+            (_, id) if self.step.drops_permanently() => {
+                id.with_name(self.plan.original_names.original_name(&id))
+            }
             (_, id) => id,
         };
         Target { kind: item.kind(), id }
@@ -278,7 +282,7 @@ fn edits<'a>(schemas: Pair<&'a Schema>, step: &Step<'a>) -> Vec<Edit<'a>> {
     let items: Vec<_> = match step {
         // One that is only made anew to clear the way gets its parts back.
         _ if step
-            .remade()
+            .rebuilt_table()
             .is_some_and(|tables| schemas.new.relation(&tables.new.name) != Some(tables.new)) =>
         {
             Vec::new()
@@ -288,11 +292,12 @@ fn edits<'a>(schemas: Pair<&'a Schema>, step: &Step<'a>) -> Vec<Edit<'a>> {
         Step::Create(bundle) if bundle.head.container().is_some() => {
             bundle.items().map(|item| Pair::new(schemas.old.item(&item.id()), Some(item))).collect()
         }
-        Step::Drop(bundle) if step.drops_for_good() => vec![Pair::new(Some(bundle.head), None)],
+        Step::Drop(bundle) if step.drops_permanently() => vec![Pair::new(Some(bundle.head), None)],
         _ => Vec::new(),
     };
     let edit = |items: Pair<Option<Item<'a>>>| {
-        let name = &items.new.or(items.old)?.relation().filter(|holder| holder.kind() != Kind::View)?.name;
+        let name =
+            &items.new.or(items.old)?.relation().filter(|container| container.kind() != Kind::View)?.name;
         Some(Edit { tables: Pair::new(schemas.old.relation(name)?, schemas.new.relation(name)?), items })
     };
     items.into_iter().filter_map(edit).collect()

@@ -36,7 +36,7 @@ impl Assessor<'_> {
     pub fn dropped_tables(&self, steps: &[Step<'_>]) -> Vec<QualifiedName> {
         let table = |step: &Step<'_>| match step {
             Step::Drop(bundle) if bundle.head.kind() == Kind::Table => {
-                Some(self.past.original_name(&bundle.head.id()))
+                Some(self.original_names.original_name(&bundle.head.id()))
             }
             _ => None,
         };
@@ -51,10 +51,11 @@ impl Assessor<'_> {
                 _ => return None,
             };
             let probe = |id: ObjectId| Probe {
-                table: self.risks.names().quote_qualified(&id.holder().own_name().unwrap_or_default()),
+                table: self.risks.names().quote_qualified(&id.top_level().name().unwrap_or_default()),
                 condition: column.zip(id.column_name()).map(|(column, name)| self.is_written(column, name)),
             };
-            let (before_plan, before_step) = (probe(self.past.original(&item.id())), probe(item.id()));
+            let (before_plan, before_step) =
+                (probe(self.original_names.original(&item.id())), probe(item.id()));
             Some(DroppedData { object: item.target(), before_plan, before_step })
         };
         step.destroyed().into_iter().filter_map(dropped).collect()
@@ -69,7 +70,7 @@ impl Assessor<'_> {
                     |used: &Reference| matches!(used, Reference::Routine(..) | Reference::Relation(_));
                 (!default.references().any(calls)).then(|| default.text())
             }
-            None if column.not_null.is_some() && !column.numbers_itself() => {
+            None if column.not_null.is_some() && !column.is_auto_numbered() => {
                 self.risks.implicit_value(column)
             }
             None => None,

@@ -20,7 +20,7 @@ pub(crate) fn misordered<'a>(
     risks: &dyn Risks,
 ) -> FxHashMap<ObjectId, Vec<Misordered<'a>>> {
     let mut found: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    let changed = schemas.new.unlike(schemas.old);
+    let changed = schemas.new.differing_objects(schemas.old);
     let changed =
         changed.filter_map(|(_, new, old)| Some(Pair::new(old?.item().relation()?, new.item().relation()?)));
     let changed: Vec<_> =
@@ -61,7 +61,7 @@ pub(crate) fn misordered<'a>(
 /// The items that a step creates, or whose bodies it replaces.
 pub(crate) fn written_items<'a>(step: &Step<'a>) -> Vec<Item<'a>> {
     match step {
-        Step::Create(bundle) => bundle.items().chain(bundle.echoes.iter().copied()).collect(),
+        Step::Create(bundle) => bundle.items().chain(bundle.cascaded.iter().copied()).collect(),
         Step::Alter(pair) if matches!(pair.new, Item::Routine(_) | Item::Relation(_)) => vec![pair.new],
         _ => Vec::new(),
     }

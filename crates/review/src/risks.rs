@@ -1,8 +1,8 @@
 //! What the rules need from an engine.
 
 use ddlplan_model::{
-    Column, Conversion, DataType, Identifiers, Impact, Item, Pair, PartitionScheme, QualifiedName, Relation,
-    Schema, Share, Step,
+    Column, Conversion, DataType, Identifiers, Impact, Item, Pair, PartitionScheme, Phase, QualifiedName,
+    Relation, Schema, Step,
 };
 
 pub trait Risks: Identifiers {
@@ -14,14 +14,19 @@ pub trait Risks: Identifiers {
     }
 
     /// The locks that this share of a step takes, and what it does under them.
-    fn impacts(&self, step: &Step<'_>, share: Share<'_>, schemas: Pair<&Schema>) -> Vec<Impact>;
+    fn impacts(&self, step: &Step<'_>, phase: Phase<'_>, schemas: Pair<&Schema>) -> Vec<Impact>;
 
     /// The condition under which `value` does not come through a column's change of type as it is.
-    fn misfit(&self, value: &str, columns: Pair<&Column>, schemas: Pair<&Schema>) -> Option<String>;
+    fn lossy_cast_condition(
+        &self,
+        value: &str,
+        columns: Pair<&Column>,
+        schemas: Pair<&Schema>,
+    ) -> Option<String>;
 
     /// `value` as the new `column` would hold it, where it is the `old` column's or else a default.
     /// `None` if that cannot be said without a type that the plan has yet to make.
-    fn as_held(
+    fn converted_value(
         &self,
         value: &str,
         _old: Option<&Column>,
@@ -51,7 +56,7 @@ pub trait Risks: Identifiers {
     }
 
     /// The condition under which `value` changes on its way to another character set.
-    fn unencodable(&self, _value: &str, _character_sets: Pair<&str>) -> Option<String> {
+    fn unencodable_condition(&self, _value: &str, _character_sets: Pair<&str>) -> Option<String> {
         None
     }
 
@@ -61,7 +66,7 @@ pub trait Risks: Identifiers {
     }
 
     /// How the files of a table may be misread after this change to it, or to one of its columns.
-    fn misreadings(&self, _change: Pair<Item<'_>>) -> Vec<String> {
+    fn file_read_risks(&self, _change: Pair<Item<'_>>) -> Vec<String> {
         Vec::new()
     }
 
@@ -77,12 +82,12 @@ pub trait Risks: Identifiers {
     }
 
     /// When the table loses its rows, if it is not durable: "in a crash".
-    fn forgets(&self, _table: &Relation) -> Option<&'static str> {
+    fn loses_rows_when(&self, _table: &Relation) -> Option<&'static str> {
         None
     }
 
     /// The condition on `keys` under which a row fits none of the `new` partitions, unless every row does.
-    fn unplaced(
+    fn no_partition_condition(
         &self,
         _keys: &str,
         _old: Option<&PartitionScheme>,
@@ -92,7 +97,12 @@ pub trait Risks: Identifiers {
     }
 
     /// The condition under which `value` is not of its column's type, if only the new table minds that.
-    fn mistyped(&self, _value: &str, _column: &Column, _tables: Pair<&Relation>) -> Option<String> {
+    fn type_mismatch_condition(
+        &self,
+        _value: &str,
+        _column: &Column,
+        _tables: Pair<&Relation>,
+    ) -> Option<String> {
         None
     }
 }

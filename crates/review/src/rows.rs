@@ -33,7 +33,7 @@ impl<'a> Assessor<'a> {
 
     /// The text of `expression`, if it can be evaluated before the plan.
     pub(crate) fn text<'e>(&self, expression: &'e Expression) -> Option<&'e str> {
-        self.past.can_evaluate(expression, self.schemas.new).then(|| expression.text())
+        self.original_names.can_evaluate(expression, self.schemas.new).then(|| expression.text())
     }
 
     pub(crate) fn key(&self, key: &Key) -> Option<String> {
@@ -61,7 +61,7 @@ impl<'a> Assessor<'a> {
         let rows = self.rows(retype.tables);
         let columns = retype.columns.as_ref().map(|column| &**column);
         let value = rows.stored(columns.old);
-        let mut faults = Vec::from_iter(self.risks.misfit(&value, columns, self.schemas));
+        let mut faults = Vec::from_iter(self.risks.lossy_cast_condition(&value, columns, self.schemas));
         // A query that only covered the domain's checks would pass for one that finds altered values.
         if faults.is_empty() && retype.conversion >= Conversion::Altering {
             return None;
@@ -69,7 +69,7 @@ impl<'a> Assessor<'a> {
         let domain_of = |data_type: &DataType| self.schemas.new.domain_of(data_type);
         let domains = std::iter::successors(domain_of(retype.types().new), |domain| domain_of(&domain.base));
         for domain in domains.take(MAX_DOMAIN_DEPTH) {
-            let held = self.risks.as_held(&value, Some(columns.old), columns.new, self.schemas)?;
+            let held = self.risks.converted_value(&value, Some(columns.old), columns.new, self.schemas)?;
             faults.extend(domain.not_null.then(|| format!("{value} IS NULL")));
             for check in &domain.checks {
                 faults.push(self.breaks(&held, &check.definition)?);
@@ -85,14 +85,19 @@ const MAX_DOMAIN_DEPTH: usize = 64;
 impl Rows<'_, '_> {
     /// The table under the name that it has before the plan.
     pub fn stored_table(self) -> String {
-        let name = self.plan.past.original_name(&ObjectId::Relation(self.tables.old.name.clone()));
+        let name = self.plan.original_names.original_name(&ObjectId::Relation(self.tables.old.name.clone()));
         self.plan.risks.names().quote_qualified(&name)
     }
 
     /// The same for a column of the old table.
     pub fn stored(self, column: &Column) -> String {
-        self.plan
-            .quote(&self.plan.past.original_name(&ObjectId::column(&self.tables.old.name, &column.name)).name)
+        self.plan.quote(
+            &self
+                .plan
+                .original_names
+                .original_name(&ObjectId::column(&self.tables.old.name, &column.name))
+                .name,
+        )
     }
 
     /// `condition` goes by the names before the plan.
@@ -143,9 +148,12 @@ impl Rows<'_, '_> {
             .map(|name| Some((self.value(self.tables.new.column(name)?)?, self.plan.quote(name))));
         let values = values.collect::<Option<Vec<_>>>()?;
         if values.iter().all(|(value, name)| value == name) {
-            let keeps_name =
-                self.plan.past.original_name(&ObjectId::Relation(self.tables.old.name.clone())).name
-                    == self.tables.new.name.name;
+            let keeps_name = self
+                .plan
+                .original_names
+                .original_name(&ObjectId::Relation(self.tables.old.name.clone()))
+                .name
+                == self.tables.new.name.name;
             return Some(
                 alias
                     .or((!keeps_name).then_some(&name))
@@ -174,8 +182,9 @@ impl Rows<'_, '_> {
 
     /// Whether `column` is new, and gets another number in each row.
     pub fn is_numbered(self, name: &Name) -> bool {
-        let counts =
-            |column: &Column| column.numbers_itself() || self.plan.schemas.new.counter_of(column).is_some();
+        let counts = |column: &Column| {
+            column.is_auto_numbered() || self.plan.schemas.new.sequence_of(column).is_some()
+        };
         self.tables.old.column(name).is_none() && self.tables.new.column(name).is_some_and(counts)
     }
 
@@ -188,7 +197,9 @@ impl Rows<'_, '_> {
             .filter(|old| column.generated.is_none() || old.generated == column.generated);
         let is_plain = |name: &Name| {
             let pair = self.tables.old.column(name).zip(self.tables.new.column(name));
-            pair.is_some_and(|(old, new)| !old.retyped_in(new) && self.stored(old) == self.plan.quote(name))
+            pair.is_some_and(|(old, new)| {
+                !old.needs_conversion_to(new) && self.stored(old) == self.plan.quote(name)
+            })
         };
         let computed = |expression: &Expression| {
             let uses_plain = expression
@@ -197,7 +208,7 @@ impl Rows<'_, '_> {
             self.plan.text(expression).filter(|_| uses_plain).map(|text| format!("({text})"))
         };
         let value = match (old, &column.generated, &column.default) {
-            (Some(old), ..) if !old.retyped_in(column) => return Some(self.stored(old)),
+            (Some(old), ..) if !old.needs_conversion_to(column) => return Some(self.stored(old)),
             (Some(old), ..) => self.stored(old),
             _ if self.is_numbered(&column.name) => return None,
             (None, Some(generated), _) => computed(&generated.expression)?,
@@ -209,6 +220,6 @@ impl Rows<'_, '_> {
                 .unwrap_or("NULL")
                 .to_owned(),
         };
-        risks.as_held(&value, old, column, *schemas)
+        risks.converted_value(&value, old, column, *schemas)
     }
 }

@@ -11,7 +11,7 @@ pub(crate) fn stale_items<'a>(
     schemas: Pair<&'a Schema>,
 ) -> FxHashMap<ObjectId, Vec<Item<'a>>> {
     let mut stale: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    let calls = schemas.new.calls_reaching(&changed_routines(schemas));
+    let calls = schemas.new.transitive_calls_to(&changed_routines(schemas));
     if calls.is_empty() {
         return stale;
     }
@@ -27,7 +27,7 @@ pub(crate) fn stale_items<'a>(
 /// The items that a step computes from the rows.
 fn computed(step: &Step<'_>) -> Vec<ObjectId> {
     match step {
-        Step::Create(bundle) => bundle.items().chain(bundle.echoes.iter().copied()).map(Item::id).collect(),
+        Step::Create(bundle) => bundle.items().chain(bundle.cascaded.iter().copied()).map(Item::id).collect(),
         Step::Alter(Pair { old: Item::Column(_, old), new: item @ Item::Column(_, new) })
             if old.generated != new.generated =>
         {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::utf16::Utf16;
-use crate::{Encoding, Flaw, FlawKind};
+use crate::{Encoding, TextError, TextErrorKind};
 
 const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
 /// A byte that never occurs in valid UTF-8.
@@ -13,14 +13,14 @@ const NEVER_UTF8: u8 = 0xFF;
 #[derive(Debug)]
 pub struct Decoded<'b> {
     pub text: Cow<'b, str>,
-    pub flaw: Option<Flaw>,
+    pub text_error: Option<TextError>,
 }
 
 impl Decoded<'_> {
     /// Returns `part` of the text as bytes. Whatever could not be decoded becomes invalid UTF-8 again, so that a later
     /// check still rejects it.
     pub fn bytes_of(&self, part: &str) -> Vec<u8> {
-        if self.flaw.is_none() {
+        if self.text_error.is_none() {
             return part.into();
         }
         let pieces: Vec<_> = part.split(char::REPLACEMENT_CHARACTER).map(str::as_bytes).collect();
@@ -31,13 +31,14 @@ impl Decoded<'_> {
 /// Decodes `bytes`, and normalizes line endings. The encoding comes from the first of these that applies: a byte order
 /// mark, content that is UTF-16 or valid UTF-8, an XML declaration, `fallback`.
 pub fn decode(bytes: &[u8], fallback: Option<Encoding>) -> Decoded<'_> {
-    let (text, flaw) = characters(bytes, fallback);
-    let zero = memchr::memchr(0, text.as_bytes()).map(|offset| Flaw { kind: FlawKind::Binary, offset });
-    let flaw = zero.or(flaw).map(|flaw| {
-        let removed_returns = text[..flaw.offset].matches("\r\n").count();
-        Flaw { offset: flaw.offset - removed_returns, ..flaw }
+    let (text, text_error) = characters(bytes, fallback);
+    let zero =
+        memchr::memchr(0, text.as_bytes()).map(|offset| TextError { kind: TextErrorKind::Binary, offset });
+    let text_error = zero.or(text_error).map(|text_error| {
+        let removed_returns = text[..text_error.offset].matches("\r\n").count();
+        TextError { offset: text_error.offset - removed_returns, ..text_error }
     });
-    Decoded { text: with_unix_line_ends(text), flaw }
+    Decoded { text: with_unix_line_ends(text), text_error }
 }
 
 /// Returns whether the result of [`decode`] depends on its `fallback` encoding.
@@ -51,16 +52,16 @@ pub fn needs_encoding(bytes: &[u8]) -> bool {
 /// Removes a byte order mark, and converts the text to UTF-8 if the mark is for UTF-16. Other bytes are unchanged.
 ///
 /// Stored checksums are computed from this result, so it must never change.
-pub fn without_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
+pub fn strip_bom(bytes: &[u8]) -> Cow<'_, [u8]> {
     match Utf16::marked(bytes).map(Utf16::read) {
         Some((text, None)) => text.into_bytes().into(),
         _ => bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes).into(),
     }
 }
 
-fn characters(bytes: &[u8], fallback: Option<Encoding>) -> (Cow<'_, str>, Option<Flaw>) {
+fn characters(bytes: &[u8], fallback: Option<Encoding>) -> (Cow<'_, str>, Option<TextError>) {
     if let Some((text, broken_at)) = Utf16::of(bytes).map(Utf16::read) {
-        return (text.into(), broken_at.map(|offset| Flaw { kind: FlawKind::BrokenUtf16, offset }));
+        return (text.into(), broken_at.map(|offset| TextError { kind: TextErrorKind::BrokenUtf16, offset }));
     }
     let after_mark = bytes.strip_prefix(UTF8_MARK);
     let bytes = after_mark.unwrap_or(bytes);
@@ -77,7 +78,7 @@ fn characters(bytes: &[u8], fallback: Option<Encoding>) -> (Cow<'_, str>, Option
         }
         None => (String::from_utf8_lossy(bytes).into_owned(), Some(valid_length)),
     };
-    (text.into(), invalid_at.map(|offset| Flaw { kind: FlawKind::StrayBytes, offset }))
+    (text.into(), invalid_at.map(|offset| TextError { kind: TextErrorKind::InvalidBytes, offset }))
 }
 
 pub(crate) fn with_unix_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
@@ -95,7 +96,7 @@ mod tests {
 
     fn text(bytes: &[u8], fallback: &str) -> String {
         let decoded = decode(bytes, Some(fallback.parse().unwrap()));
-        assert_eq!(decoded.flaw, None);
+        assert_eq!(decoded.text_error, None);
         decoded.text.into_owned()
     }
 
@@ -125,8 +126,8 @@ mod tests {
     #[test]
     fn a_flaw_keeps_its_offset_after_recoding() {
         let decoded = decode(b"a\r\n\x95\x5C\r\n\x81", Some("shift_jis".parse().unwrap()));
-        let flaw = Some(Flaw { kind: FlawKind::StrayBytes, offset: "a\n表\n".len() });
-        assert_eq!(decoded.flaw, flaw);
-        assert_eq!(decode(&decoded.bytes_of(&decoded.text), None).flaw, flaw);
+        let text_error = Some(TextError { kind: TextErrorKind::InvalidBytes, offset: "a\n表\n".len() });
+        assert_eq!(decoded.text_error, text_error);
+        assert_eq!(decode(&decoded.bytes_of(&decoded.text), None).text_error, text_error);
     }
 }

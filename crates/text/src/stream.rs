@@ -6,12 +6,12 @@ use std::io::{self, Cursor, Read};
 use encoding_rs::{Decoder, DecoderResult};
 
 use crate::utf16::Utf16;
-use crate::{Encoding, FlawKind};
+use crate::{Encoding, TextErrorKind};
 
 const CHUNK_BYTES: u64 = 64 << 10;
 
 /// Returns a reader that converts UTF-16 to UTF-8, and fails at an incomplete character. Other input is unchanged.
-pub fn without_utf16<'r>(mut input: impl Read + 'r) -> io::Result<Box<dyn Read + 'r>> {
+pub fn utf16_to_utf8<'r>(mut input: impl Read + 'r) -> io::Result<Box<dyn Read + 'r>> {
     let mut start = Vec::new();
     input.by_ref().take(CHUNK_BYTES).read_to_end(&mut start)?;
     let decoder = Utf16::of(&start).map(Utf16::decoder);
@@ -42,8 +42,9 @@ impl<R: Read> Read for Recoded<R> {
             let (result, _) = decoder.decode_to_string_without_replacement(&chunk, &mut text, is_last);
             self.line += memchr::memchr_iter(b'\n', text.as_bytes()).count();
             if result != DecoderResult::InputEmpty {
-                let flaw = FlawKind::BrokenUtf16;
-                let message = format!("line {}: {}\nhelp: {}", self.line, flaw.message(), flaw.remedy());
+                let text_error = TextErrorKind::BrokenUtf16;
+                let message =
+                    format!("line {}: {}\nhelp: {}", self.line, text_error.message(), text_error.remedy());
                 return Err(io::Error::new(io::ErrorKind::InvalidData, message));
             }
             self.ready = Cursor::new(text);
@@ -55,7 +56,7 @@ impl<R: Read> Read for Recoded<R> {
 
 /// Returns text that has the quotes and delimiters of `lines` at the same offsets, with `_` for each byte that is not
 /// UTF-8.
-pub fn outline(lines: &[u8], fallback: Option<Encoding>) -> Cow<'_, str> {
+pub fn mask_invalid_bytes(lines: &[u8], fallback: Option<Encoding>) -> Cow<'_, str> {
     let text = match (str::from_utf8(lines), fallback) {
         (Ok(text), _) => Cow::Borrowed(text),
         (Err(_), Some(encoding)) if encoding.is_double_byte() => mask_double_byte(lines, encoding).into(),
@@ -86,7 +87,7 @@ mod tests {
     use super::*;
 
     fn recoded(bytes: &[u8]) -> io::Result<String> {
-        io::read_to_string(without_utf16(bytes)?)
+        io::read_to_string(utf16_to_utf8(bytes)?)
     }
 
     #[test]
@@ -107,6 +108,6 @@ mod tests {
     #[test]
     fn a_trail_byte_is_not_taken_for_a_backslash() {
         // `表`, a katakana of one byte, and a backslash.
-        assert_eq!(outline(b"'\x95\x5C\xB1\x5C''", "shift_jis".parse().ok()), r"'___\''");
+        assert_eq!(mask_invalid_bytes(b"'\x95\x5C\xB1\x5C''", "shift_jis".parse().ok()), r"'___\''");
     }
 }

@@ -57,7 +57,7 @@ fn folded(id: &ObjectId, naming: Naming) -> ObjectId {
         let part = |name: &Name| if case.matters() { name.clone() } else { Name::new(name.to_lowercase()) };
         QualifiedName { namespace: name.namespace.as_ref().map(part), name: part(&name.name) }
     };
-    let mut id = id.with_name(fold(naming.case_of(id), &id.own_name().unwrap_or_default()));
+    let mut id = id.with_name(fold(naming.case_of(id), &id.name().unwrap_or_default()));
     if let ObjectId::Part(table, ..) = &mut id {
         *table = fold(naming.relations, table);
     }

@@ -30,7 +30,7 @@ use self::job::Job;
 pub use self::native::complete;
 pub use self::options::{Casing, Exclusion, Options, Patterns};
 pub use self::portable::Portable;
-pub use self::script::{Piece, Script};
+pub use self::script::{SqlFragment, TranslatedScript};
 use self::write::Writer;
 
 /// What a translation needs from an engine, as its source or as its target.
@@ -41,7 +41,7 @@ pub trait Portability: Syntax {
     fn portable_type(&self, data_type: &DataType) -> Option<ValueType>;
 
     /// Whether the engine numbers new rows in this column although its definition does not say so.
-    fn numbers_unasked(&self, _table: &Relation, _column: &Column) -> bool {
+    fn is_implicitly_auto_numbered(&self, _table: &Relation, _column: &Column) -> bool {
         false
     }
 }

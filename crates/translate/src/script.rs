@@ -6,7 +6,7 @@ use ddlplan_read::{Reading, SourceFile, Syntax};
 use crate::former_names::FormerNames;
 
 /// A statement, or an element of one.
-pub struct Piece {
+pub struct SqlFragment {
     /// `None` for something that no file defines.
     origin: Option<Origin>,
     sql: String,
@@ -15,7 +15,7 @@ pub struct Piece {
 }
 
 #[derive(Default)]
-pub struct Script {
+pub struct TranslatedScript {
     /// Each is read as a file of its own, so none needs a client's delimiter.
     statements: Vec<Statement>,
     former_names: FormerNames,
@@ -28,7 +28,7 @@ struct Statement {
     pieces: Vec<(usize, Option<Origin>)>,
 }
 
-impl Piece {
+impl SqlFragment {
     pub fn new(origin: Option<Origin>, sql: String) -> Self {
         Self { origin, sql, renamed: None }
     }
@@ -40,7 +40,7 @@ impl Piece {
 }
 
 impl Statement {
-    fn push(&mut self, piece: &Piece) {
+    fn push(&mut self, piece: &SqlFragment) {
         self.pieces.push((self.text.len(), piece.origin));
         self.text += &piece.sql;
     }
@@ -50,12 +50,12 @@ impl Statement {
     }
 }
 
-impl Script {
+impl TranslatedScript {
     pub fn is_empty(&self) -> bool {
         self.statements.is_empty()
     }
 
-    pub fn add(&mut self, piece: &Piece) {
+    pub fn add(&mut self, piece: &SqlFragment) {
         let mut statement = Statement::default();
         statement.push(piece);
         self.statements.push(statement);
@@ -63,7 +63,7 @@ impl Script {
     }
 
     /// `head (elements) tail`.
-    pub fn add_list(&mut self, head: &Piece, elements: &[Piece], tail: &str) {
+    pub fn add_list(&mut self, head: &SqlFragment, elements: &[SqlFragment], tail: &str) {
         let mut statement = Statement::default();
         statement.push(head);
         for (position, element) in elements.iter().enumerate() {

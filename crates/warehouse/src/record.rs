@@ -79,7 +79,7 @@ fn inspect(
     let url = source_url(name, source)?;
     let dialect = dialect_named(&source.dialect, project.root())?;
     let mut database = Database::connect(&url, &ConnectOptions::default().read_only(true).dialect(&dialect))?;
-    if !dialect.serves(database.dialect()) {
+    if !dialect.is_compatible_with(database.dialect()) {
         let message = format!("the database is {}, not {dialect}", database.dialect());
         return Err(Error::new(
             ErrorKind::InvalidConfig,

@@ -149,7 +149,7 @@ impl Comparison {
         diagnostics.append(&mut diagnostics_of_to);
         let (from, to) = (from?, to?);
         // Schemas cache which of their objects are equal, so two threads fill that cache, one from each end.
-        let differing = || to.model().unlike(from.model());
+        let differing = || to.model().differing_objects(from.model());
         threads::both(|| differing().count(), || differing().rev().count())?;
 
         // Translating both schemas produces mostly the same warnings twice.
@@ -190,7 +190,7 @@ impl Comparison {
 
 fn check_same_engine(resolver: &Resolver<'_>, side: &OpenSource<'_>) -> Result<()> {
     match (&resolver.server, &side.database) {
-        (Some(server), Some(database)) if !server.serves(database.dialect()) => Err(Error::new(
+        (Some(server), Some(database)) if !server.is_compatible_with(database.dialect()) => Err(Error::new(
             ErrorKind::InvalidArgument,
             format!("one database is {server} and the other is {}", database.dialect()),
             "write one to a file with `inspect`, and use --target",

@@ -123,7 +123,7 @@ fn is_edited(path: &Path, language: Language) -> Result<bool> {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(false),
         bytes => bytes.map_err(Error::reading(path))?,
     };
-    let bytes = ddlplan_text::without_mark(&bytes);
+    let bytes = ddlplan_text::strip_bom(&bytes);
     match str::from_utf8(&bytes).ok().and_then(|text| Stamped::parse(text, language)) {
         Some(Stamped { format, .. }) if format > FORMAT => Err(newer_format(path, format, FORMAT)),
         Some(Stamped { fields, body, .. }) => {

@@ -73,7 +73,7 @@ impl<'w> Resolver<'w> {
     pub fn dialect(&self, texts: &[&SchemaText]) -> Result<Dialect> {
         let (dialect, reason) = match (self.chosen_dialect()?, &self.server) {
             (Some(chosen), Some(server)) => {
-                (chosen.on(server), "it is chosen, and the server has that version")
+                (chosen.for_server(server), "it is chosen, and the server has that version")
             }
             (Some(chosen), None) => (chosen, "it is chosen"),
             (None, Some(server)) => (server.clone(), "the server has it"),

@@ -94,7 +94,9 @@ impl Resolver<'_> {
     pub fn target_of_server(&self) -> Result<Option<Target>> {
         let (Some(server), Some(_)) = (&self.server, self.project()) else { return Ok(None) };
         let mut matching = self.all_targets()?;
-        matching.retain(|target| target.dialect.as_ref().is_some_and(|dialect| dialect.serves(server)));
+        matching.retain(|target| {
+            target.dialect.as_ref().is_some_and(|dialect| dialect.is_compatible_with(server))
+        });
         if let [first, second, ..] = &matching[..] {
             let [first, second] = [first, second].map(|target| target.name.as_deref().unwrap_or_default());
             let message = format!("the targets {first} and {second} are both for {server}");
@@ -107,7 +109,7 @@ impl Resolver<'_> {
         let Some(server) = &self.server else { return Ok(()) };
         let written_in = self.dialect(&[])?;
         let dialect = target.dialect_for(&written_in);
-        if dialect.serves(server) {
+        if dialect.is_compatible_with(server) {
             return Ok(());
         }
         Err(Error::new(
@@ -162,7 +164,7 @@ impl Resolver<'_> {
         let named = project_excludes.filter(|pattern| !has_wildcard(pattern));
         Ok(Target {
             name: None,
-            dialect: Some(self.server.iter().fold(dialect, |dialect, server| dialect.on(server))),
+            dialect: Some(self.server.iter().fold(dialect, |dialect, server| dialect.for_server(server))),
             filter: self.filter(&PlanOptions::default(), has_wildcard),
             options: named.fold(self.untranslated()?.options, |options, name| options.exclude(name)),
         })

@@ -1,6 +1,6 @@
 //! Hive 2.3 and later. Spark shares this code, which asks the [`Flavour`] wherever the two differ.
 
-mod abilities;
+mod capabilities;
 mod client;
 mod evolution;
 mod formats;

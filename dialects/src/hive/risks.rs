@@ -1,6 +1,6 @@
 //! What the hazard rules ask of Hive and Spark.
 
-use ddlplan_model::{Column, Conversion, FileOwnership, Impact, Item, Pair, Relation, Schema, Share, Step};
+use ddlplan_model::{Column, Conversion, FileOwnership, Impact, Item, Pair, Phase, Relation, Schema, Step};
 use ddlplan_review::Risks;
 
 use super::evolution::{self, Retyping};
@@ -24,11 +24,11 @@ impl Risks for Hive {
     }
 
     /// Every step is on the metastore alone, and whether it takes a lock is up to the cluster.
-    fn impacts(&self, _: &Step<'_>, _: Share<'_>, _: Pair<&Schema>) -> Vec<Impact> {
+    fn impacts(&self, _: &Step<'_>, _: Phase<'_>, _: Pair<&Schema>) -> Vec<Impact> {
         Vec::new()
     }
 
-    fn misfit(&self, value: &str, columns: Pair<&Column>, _: Pair<&Schema>) -> Option<String> {
+    fn lossy_cast_condition(&self, value: &str, columns: Pair<&Column>, _: Pair<&Schema>) -> Option<String> {
         let Pair { old, new } = columns.map(|column| &column.data_type);
         types::value_type(new, self.flavour)?;
         Some(format!("NOT (CAST(CAST({value} AS {new}) AS {old}) <=> {value})"))
@@ -38,12 +38,12 @@ impl Risks for Hive {
         false
     }
 
-    fn forgets(&self, table: &Relation) -> Option<&'static str> {
+    fn loses_rows_when(&self, table: &Relation) -> Option<&'static str> {
         let is_managed = table.files()?.ownership == FileOwnership::Managed;
         (is_managed || formats::is_on(table, "external.table.purge")).then_some("when it is dropped")
     }
 
-    fn misreadings(&self, change: Pair<Item<'_>>) -> Vec<String> {
+    fn file_read_risks(&self, change: Pair<Item<'_>>) -> Vec<String> {
         match (change.old, change.new) {
             (Item::Relation(old), Item::Relation(new)) if !formats::is_pointer(old) => {
                 of_table(Pair::new(old, new))

@@ -57,7 +57,7 @@ pub fn parse(cursor: &mut Cursor<'_>, flavour: Flavour) -> Result<DataType> {
     let name = parser.any(0)?;
     let Parser { modifiers, is_closed_early, .. } = parser;
     if is_closed_early {
-        return Err(cursor.problem("syntax error: the type before this has a `>` too many", "remove it"));
+        return Err(cursor.error("syntax error: the type before this has a `>` too many", "remove it"));
     }
     let written = without_comments(cursor, start);
     Ok(DataType::new(BaseType::Builtin(name)).with_modifiers(modifiers).written_as(Some(&written)))
@@ -76,7 +76,7 @@ impl Parser<'_, '_> {
     fn any(&mut self, depth: usize) -> Result<Name> {
         if depth > MAX_DEPTH {
             let message = format!("this type is nested more than {MAX_DEPTH} levels deep");
-            return Err(self.cursor.problem(message, "flatten it"));
+            return Err(self.cursor.error(message, "flatten it"));
         }
         let Some(name) = self.cursor.choose(&NESTED) else { return self.scalar() };
         if !(name == STRUCT && self.cursor.eat_any(&["<>", "< >"])) {
@@ -87,14 +87,14 @@ impl Parser<'_, '_> {
         Ok(name.into())
     }
 
-    fn parts(&mut self, holder: &str, depth: usize) -> Result<()> {
-        let takes = match holder {
+    fn parts(&mut self, container: &str, depth: usize) -> Result<()> {
+        let takes = match container {
             "array" => Some(1),
             "map" => Some(2),
             _ => None,
         };
         for count in 1.. {
-            if holder == STRUCT { self.field(depth) } else { self.part(depth) }?;
+            if container == STRUCT { self.field(depth) } else { self.part(depth) }?;
             if takes == Some(count) || self.is_closed_early || !self.cursor.eat(",") {
                 if takes.is_some_and(|takes| count < takes) {
                     return Err(self.cursor.expected("`,` and the type of the map's values"));
@@ -146,7 +146,7 @@ impl Parser<'_, '_> {
             cursor.choose(&SPELLINGS).or_else(|| is_spark.then(|| cursor.choose(&SPARK_SPELLINGS))?)
         else {
             return Err(match cursor.kind_at(0) {
-                Some(TokenKind::Word) => cursor.problem(
+                Some(TokenKind::Word) => cursor.error(
                     format!("{} has no type {}", self.flavour.name(), cursor.text_at(0)),
                     "write one such as STRING, BIGINT, DECIMAL(12,2) or TIMESTAMP",
                 ),

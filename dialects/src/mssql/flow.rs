@@ -23,8 +23,9 @@ pub fn is_next(cursor: &Cursor<'_>) -> bool {
 /// Has the next statement, or all of a block, run after the current batch.
 pub fn queue(session: &mut Session<'_>, cursor: &mut Cursor<'_>, branch: Branch, depth: usize) -> Result<()> {
     if depth > MAX_DEPTH {
-        return Err(cursor
-            .problem(format!("this is nested more than {MAX_DEPTH} levels deep"), "simplify the script"));
+        return Err(
+            cursor.error(format!("this is nested more than {MAX_DEPTH} levels deep"), "simplify the script")
+        );
     }
     let start = cursor.clone();
     if !is_next(cursor) {
@@ -34,7 +35,7 @@ pub fn queue(session: &mut Session<'_>, cursor: &mut Cursor<'_>, branch: Branch,
                 session.run_next(cursor.statement_since(start.mark()), guard)
             }
             Branch::Unknown if changes_schema(&start) => {
-                return Err(start.problem(
+                return Err(start.error(
                     "whether this runs depends on more than what exists",
                     "remove the condition, or test with EXISTS or OBJECT_ID",
                 ));
@@ -54,7 +55,7 @@ pub fn queue(session: &mut Session<'_>, cursor: &mut Cursor<'_>, branch: Branch,
         cursor.eat("TRY");
         while !cursor.eat_any(&["END TRY", "END CATCH", "END"]) {
             if cursor.at_end() {
-                return Err(start.problem(
+                return Err(start.error(
                     "this `BEGIN` is never closed",
                     "add its END, or check whether the file was cut off",
                 ));

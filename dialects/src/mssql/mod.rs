@@ -50,7 +50,7 @@ impl Vendor for SqlServer {
         } else if cursor.eat_any(&["EXECUTE", "EXEC"]) || procedures::is_next(cursor) {
             procedures::call(reader, cursor)?;
         } else if cursor.is("SELECT") && batch::creates_table(cursor) {
-            return Err(cursor.problem(
+            return Err(cursor.error(
                 "the columns of a table that SELECT INTO makes cannot be told",
                 "write a CREATE TABLE",
             ));

@@ -1,7 +1,7 @@
 //! The system procedures that change a schema. A call of any other is taken to change rows.
 
 use ddlplan_model::{Kind, Name, ObjectId, Origin, Target};
-use ddlplan_read::{Cursor, Need, ReadError, Result, Statement, TokenKind, WrittenName};
+use ddlplan_read::{Cursor, ReadError, Requirement, Result, Statement, TokenKind, WrittenName};
 
 use crate::standard::read::{Condition, Reader};
 
@@ -102,21 +102,23 @@ fn rename(reader: &mut Reader<'_, '_>, old: &str, new: &str, kind: &str, origin:
             origin,
         })
     };
-    let (Some(own), holder) = (pop(reader), pop(reader)) else { return Ok(()) };
-    let of_holder = |kind| reader.part_named(kind, &own, holder.as_ref());
+    let (Some(own), container) = (pop(reader), pop(reader)) else { return Ok(()) };
+    let of_holder = |kind| reader.part_named(kind, &own, container.as_ref());
     let id = match kind.to_ascii_uppercase().as_str() {
         "COLUMN" => of_holder(Kind::Column)?,
         "INDEX" => of_holder(Kind::Index)?,
-        _ => reader.session.find_relation_like("object", &own, Need::Definition).or_else(|problem| {
-            let in_table = [Kind::Column, Kind::Index]
-                .into_iter()
-                .filter(|_| holder.is_some())
-                .find_map(|kind| of_holder(kind).ok());
-            in_table.or_else(|| reader.part_named(Kind::Constraint, &own, None).ok()).ok_or(problem)
-        })?,
+        _ => {
+            reader.session.find_relation_like("object", &own, Requirement::Definition).or_else(|problem| {
+                let in_table = [Kind::Column, Kind::Index]
+                    .into_iter()
+                    .filter(|_| container.is_some())
+                    .find_map(|kind| of_holder(kind).ok());
+                in_table.or_else(|| reader.part_named(Kind::Constraint, &own, None).ok()).ok_or(problem)
+            })?
+        }
     };
     let kind = reader.session.schema.item(&id).map_or(Kind::Constraint, |item| item.kind());
-    let name = id.own_name().unwrap_or_default().sibling(Name::new(new));
+    let name = id.name().unwrap_or_default().sibling(Name::new(new));
     reader.rename(Target { kind, id }, name, origin)
 }
 
@@ -157,7 +159,7 @@ fn property(
     } else if is_routine {
         let name = reader.session.scope(None).routine_name(written.namespace.as_ref(), &written.name);
         let found = reader.session.schema.overloads(&name).next().map(|routine| routine.id());
-        found.ok_or_else(|| reader.session.missing("routine", &written, name, Need::Definition))?
+        found.ok_or_else(|| reader.session.missing("routine", &written, name, Requirement::Definition))?
     } else if let Some(kind) = part_kind {
         let table = reader.session.find_relation(&written)?.name.clone();
         if kind == Kind::Column {
@@ -165,7 +167,7 @@ fn property(
         }
         reader.part_in(&table, kind, &WrittenName { namespace: None, name: Name::new(part), origin })?
     } else {
-        reader.session.find_relation_like("table", &written, Need::Definition)?
+        reader.session.find_relation_like("table", &written, Requirement::Definition)?
     };
     reader.set_comment(&id, value, origin);
     Ok(())

@@ -1,6 +1,6 @@
 //! MySQL 5.7 to 9, and all that MariaDB shares with it.
 
-mod abilities;
+mod capabilities;
 mod collations;
 mod conversions;
 mod misfits;

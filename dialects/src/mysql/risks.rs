@@ -1,7 +1,7 @@
 //! What the hazard rules ask of MySQL and MariaDB.
 
 use ddlplan_model::{
-    Clause, Column, Conversion, DataType, Impact, Item, Kind, Pair, PartitionScheme, Relation, Schema, Share,
+    Clause, Column, Conversion, DataType, Impact, Item, Kind, Pair, PartitionScheme, Phase, Relation, Schema,
     SplitMethod, Step,
 };
 use ddlplan_review::Risks;
@@ -23,15 +23,21 @@ impl Risks for MySql {
         conversions::as_csv(&column.data_type).filter(|_| table.storage.method.as_deref() == Some("CSV"))
     }
 
-    fn impacts(&self, step: &Step<'_>, _: Share<'_>, schemas: Pair<&Schema>) -> Vec<Impact> {
+    fn impacts(&self, step: &Step<'_>, _: Phase<'_>, schemas: Pair<&Schema>) -> Vec<Impact> {
         self.impact(step, schemas).into_iter().collect()
     }
 
-    fn misfit(&self, value: &str, columns: Pair<&Column>, _: Pair<&Schema>) -> Option<String> {
+    fn lossy_cast_condition(&self, value: &str, columns: Pair<&Column>, _: Pair<&Schema>) -> Option<String> {
         misfits::misfit(self, value, columns)
     }
 
-    fn as_held(&self, value: &str, _: Option<&Column>, column: &Column, _: Pair<&Schema>) -> Option<String> {
+    fn converted_value(
+        &self,
+        value: &str,
+        _: Option<&Column>,
+        column: &Column,
+        _: Pair<&Schema>,
+    ) -> Option<String> {
         let collation = column.collation.as_ref().map(|own| &own.name).filter(|name| *name != "binary");
         Some(collation.map_or_else(
             || value.to_owned(),
@@ -52,7 +58,7 @@ impl Risks for MySql {
         Some(character_set(&column.collation.as_ref()?.name))
     }
 
-    fn unencodable(&self, value: &str, Pair { old, new }: Pair<&str>) -> Option<String> {
+    fn unencodable_condition(&self, value: &str, Pair { old, new }: Pair<&str>) -> Option<String> {
         Some(format!(
             "hex(CONVERT(CONVERT({value} USING {new}) USING {old})) <> hex(CONVERT({value} USING {old}))"
         ))
@@ -82,7 +88,7 @@ impl Risks for MySql {
         })
     }
 
-    fn forgets(&self, table: &Relation) -> Option<&'static str> {
+    fn loses_rows_when(&self, table: &Relation) -> Option<&'static str> {
         match table.storage.method.as_ref()?.to_ascii_uppercase().as_str() {
             "MEMORY" => Some("whenever the server stops"),
             "BLACKHOLE" => Some("at once, and every row that is written to it"),
@@ -92,7 +98,12 @@ impl Risks for MySql {
         }
     }
 
-    fn unplaced(&self, keys: &str, old: Option<&PartitionScheme>, new: &PartitionScheme) -> Option<String> {
+    fn no_partition_condition(
+        &self,
+        keys: &str,
+        old: Option<&PartitionScheme>,
+        new: &PartitionScheme,
+    ) -> Option<String> {
         let bounds = |scheme: &PartitionScheme| -> Vec<Clause> {
             scheme.partitions.iter().filter_map(|own| own.bound.clone()).collect()
         };

@@ -45,7 +45,7 @@ impl Vendor for Oracle {
             Ok(false)
         } else {
             Err(ahead
-                .problem("this placeholder has no value", "give it one with DEFINE, or write the name out"))
+                .error("this placeholder has no value", "give it one with DEFINE, or write the name out"))
         }
     }
 

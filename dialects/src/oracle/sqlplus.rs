@@ -68,11 +68,11 @@ impl Client for SqlPlus {
         }
         let (mut blocks, mut has_declarations) = (Blocks::default(), false);
         until(lexer, |token, text, lexer| {
-            let is_outside = blocks.ends_at(token, text);
+            let is_external = blocks.ends_at(token, text);
             has_declarations |= is_any(token, text, &["IS", "AS", "DECLARE", "COMPOUND"]);
             let goes_on = || peek(lexer).is_some_and(|next| is_any(next, text, DECLARATIONS));
             let is_whole = !blocks.is_program() || !has_declarations || (blocks.has_closed && !goes_on());
-            is_slash(token, text) || (is_outside && is_whole)
+            is_slash(token, text) || (is_external && is_whole)
         })
     }
 

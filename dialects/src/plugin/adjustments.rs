@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use ddlplan_model::{Name, NameRules};
-use ddlplan_read::{Cursor, Result, Rewording, Statement, Syntax};
+use ddlplan_read::{Cursor, Result, Rewriter, Statement, Syntax};
 use ddlplan_translate::Portable;
 use serde::Deserialize;
 use toml::Table;
@@ -16,7 +16,7 @@ use crate::shared::layers::Layers;
 pub struct Adjustments {
     settings: Settings,
     portable: OnceLock<Portable>,
-    pub(crate) rewordings: Vec<Arc<dyn Rewording>>,
+    pub(crate) rewriters: Vec<Arc<dyn Rewriter>>,
 }
 
 #[derive(Default, Deserialize)]
@@ -36,10 +36,10 @@ struct NameChanges {
 }
 
 impl Adjustments {
-    pub(super) fn new(layers: &[Table], rewordings: Vec<Arc<dyn Rewording>>) -> Result<Self, Unbuilt> {
+    pub(super) fn new(layers: &[Table], rewriters: Vec<Arc<dyn Rewriter>>) -> Result<Self, Unbuilt> {
         let mut all = Layers::default();
         layers.iter().for_each(|layer| all.add(layer.clone()));
-        Ok(Self { settings: all.into_table().try_into()?, portable: OnceLock::new(), rewordings })
+        Ok(Self { settings: all.into_table().try_into()?, portable: OnceLock::new(), rewriters })
     }
 
     pub(crate) fn names(&self, mut rules: NameRules) -> NameRules {
@@ -84,7 +84,7 @@ impl Adjustments {
         let Some((alias, meant)) = aliases.into_iter().find(|(alias, _)| cursor.is(alias)) else {
             return parse(cursor);
         };
-        let no_type = cursor.problem(
+        let no_type = cursor.error(
             format!("the plug-in takes {alias} for `{meant}`, which is no type here"),
             "correct its `type-aliases`",
         );

@@ -7,7 +7,7 @@ mod phrasebook;
 use std::sync::Arc;
 
 use ddlplan_model::Diagnostic;
-use ddlplan_read::Rewording;
+use ddlplan_read::Rewriter;
 use toml::Table;
 
 pub(crate) use self::adjustments::Adjustments;
@@ -20,7 +20,7 @@ pub struct Recipe {
     base: &'static Registration,
     version: Option<String>,
     layers: Vec<Table>,
-    rewordings: Vec<Arc<dyn Rewording>>,
+    rewriters: Vec<Arc<dyn Rewriter>>,
 }
 
 pub(crate) type Built = Result<Arc<dyn Engine>, Unbuilt>;
@@ -49,7 +49,7 @@ impl Recipe {
                 format!("the dialects are: {}", names.join(", ")),
             )
         })?;
-        Ok(Self { base, version: version.map(str::to_owned), layers: Vec::new(), rewordings: Vec::new() })
+        Ok(Self { base, version: version.map(str::to_owned), layers: Vec::new(), rewriters: Vec::new() })
     }
 
     pub fn base_name(&self) -> &'static str {
@@ -61,8 +61,8 @@ impl Recipe {
     }
 
     #[must_use]
-    pub fn reworded(mut self, rewording: Arc<dyn Rewording>) -> Self {
-        self.rewordings.push(rewording);
+    pub fn reworded(mut self, rewriter: Arc<dyn Rewriter>) -> Self {
+        self.rewriters.push(rewriter);
         self
     }
 
@@ -84,12 +84,12 @@ impl Recipe {
     fn engine(&self) -> Built {
         match self.base.build {
             Build::Code(build) => {
-                build(self.version(), Adjustments::new(&self.layers, self.rewordings.clone())?)
+                build(self.version(), Adjustments::new(&self.layers, self.rewriters.clone())?)
             }
             Build::Profile(blueprint) => {
                 let mut blueprint = blueprint(self.version()).map_err(Unbuilt::Version)?;
                 self.layers.iter().for_each(|layer| blueprint.layers.add(layer.clone()));
-                blueprint.build(self.rewordings.clone()).map_err(Unbuilt::Setting)
+                blueprint.build(self.rewriters.clone()).map_err(Unbuilt::Setting)
             }
         }
     }
@@ -98,8 +98,8 @@ impl Recipe {
 /// A plug-in's code cannot be compared, so only the number of rewordings is.
 impl PartialEq for Recipe {
     fn eq(&self, other: &Self) -> bool {
-        (self.base.name, &self.version, &self.layers, self.rewordings.len())
-            == (other.base.name, &other.version, &other.layers, other.rewordings.len())
+        (self.base.name, &self.version, &self.layers, self.rewriters.len())
+            == (other.base.name, &other.version, &other.layers, other.rewriters.len())
     }
 }
 

@@ -1,6 +1,6 @@
 //! The `[[rewordings]]` of a plug-in file.
 
-use ddlplan_read::{Cursor, Lexicon, Rewording, Statement, Syntax};
+use ddlplan_read::{Cursor, Lexicon, Rewriter, Statement, Syntax};
 use serde::Deserialize;
 
 use crate::standard::{Capture, Extent, Hole, Statements, Template};
@@ -76,7 +76,7 @@ impl Phrase {
     }
 }
 
-impl Rewording for Phrasebook {
+impl Rewriter for Phrasebook {
     fn write(&self, statement: &str, syntax: &dyn Syntax) -> Option<Vec<String>> {
         let statement = Statement::whole(statement, syntax.lexicon())?;
         self.used_to(Use::Write).find_map(|phrase| {

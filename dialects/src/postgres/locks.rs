@@ -2,13 +2,13 @@
 
 use ddlplan_model::{
     Blocked, Bundle, Column, DataType, Expression, GeneratedStorage, Impact, Item, Kind, Lineage, Lock,
-    ObjectId, Pair, PartitionBound, QualifiedName, Reference, Relation, Schema, Share, Step, Validity,
+    ObjectId, Pair, PartitionBound, Phase, QualifiedName, Reference, Relation, Schema, Step, Validity,
     Volatility, Work,
 };
-use ddlplan_plan::Abilities;
+use ddlplan_plan::Capabilities;
 
 use super::casts::{TIMES, builtin, underlying};
-use super::pace::only_validates;
+use super::phases::only_validates;
 use super::{Postgres, semantics};
 
 const ACCESS_EXCLUSIVE: Lock = Lock { blocks: Blocked::ReadsAndWrites, mode: "ACCESS EXCLUSIVE" };
@@ -17,15 +17,17 @@ const SHARE: Lock = Lock { blocks: Blocked::Writes, mode: "SHARE" };
 const SHARE_UPDATE_EXCLUSIVE: Lock = Lock { blocks: Blocked::Nothing, mode: "SHARE UPDATE EXCLUSIVE" };
 
 impl Postgres {
-    pub(super) fn locks(&self, step: &Step<'_>, share: Share<'_>, schemas: Pair<&Schema>) -> Vec<Impact> {
+    pub(super) fn locks(&self, step: &Step<'_>, phase: Phase<'_>, schemas: Pair<&Schema>) -> Vec<Impact> {
         let mut locks = Locks { postgres: self, schemas, impacts: Vec::new() };
-        match (share, step) {
-            (Share::Build(table, _), _) => locks.take(&table.name, SHARE_UPDATE_EXCLUSIVE, Work::IndexBuild),
-            (Share::Validation, _) => locks.own(step.item(), SHARE_UPDATE_EXCLUSIVE, Work::Scan),
-            (Share::Retirement, _) => locks.own(step.item(), SHARE_UPDATE_EXCLUSIVE, Work::Catalog),
-            (Share::Adoption, Step::Create(Bundle { head: Item::Index(table, index), .. }))
+        match (phase, step) {
+            (Phase::BuildConcurrently(table, _), _) => {
+                locks.take(&table.name, SHARE_UPDATE_EXCLUSIVE, Work::IndexBuild)
+            }
+            (Phase::Validate, _) => locks.own(step.item(), SHARE_UPDATE_EXCLUSIVE, Work::Scan),
+            (Phase::DropConcurrently, _) => locks.own(step.item(), SHARE_UPDATE_EXCLUSIVE, Work::Catalog),
+            (Phase::Attach, Step::Create(Bundle { head: Item::Index(table, index), .. }))
                 if !index.definition.kind.is_constraint() && table.partitioning().is_none() => {}
-            (Share::Guard | Share::Adoption, Step::Create(bundle)) => {
+            (Phase::AddNotValid | Phase::Attach, Step::Create(bundle)) => {
                 locks.create(bundle);
                 locks.impacts.iter_mut().for_each(|impact| impact.work = Work::Catalog);
             }
@@ -33,7 +35,7 @@ impl Postgres {
             (_, Step::Drop(bundle)) => locks.drop(bundle),
             (_, Step::Alter(pair)) => locks.alter(*pair),
             (_, Step::Rename(rename)) if rename.kind != Kind::Index => {
-                if let ObjectId::Relation(table) = rename.ids.new.holder() {
+                if let ObjectId::Relation(table) = rename.ids.new.top_level() {
                     locks.take(&table, ACCESS_EXCLUSIVE, Work::Catalog);
                 }
             }
@@ -71,7 +73,10 @@ impl Locks<'_> {
     }
 
     fn create(&mut self, bundle: &Bundle<'_>) {
-        let (item, builds) = (bundle.head, bundle.echoes.iter().any(|echo| matches!(echo, Item::Index(..))));
+        let (item, builds) = (
+            bundle.head,
+            bundle.cascaded.iter().any(|cascaded_item| matches!(cascaded_item, Item::Index(..))),
+        );
         let scan_if = |validity| if validity == Validity::Valid { Work::Scan } else { Work::Catalog };
         let (lock, work) = match item {
             Item::Relation(own) if own.kind() == Kind::MaterializedView => (ACCESS_EXCLUSIVE, Work::Rewrite),
@@ -147,7 +152,7 @@ impl Locks<'_> {
         for key in self.schemas.old.dependents(&change.old.id()) {
             if let Item::ForeignKey(child, own) = key
                 && self.stays(key)
-                && !self.postgres.disturbs(change, key)
+                && !self.postgres.blocks_alter(change, key)
             {
                 let is_checked = work == Work::Rewrite && own.definition.validity == Validity::Valid;
                 self.take(&child.name, ACCESS_EXCLUSIVE, if is_checked { Work::Scan } else { Work::Catalog });
@@ -191,7 +196,7 @@ impl Locks<'_> {
             _ => (ACCESS_EXCLUSIVE, Work::Catalog),
         };
         self.own(Some(change.new), lock, work);
-        if matches!(change, Pair { old: Item::Column(_, old), new: Item::Column(_, new) } if old.retyped_in(new))
+        if matches!(change, Pair { old: Item::Column(_, old), new: Item::Column(_, new) } if old.needs_conversion_to(new))
         {
             self.keys_on(change, work);
         }
@@ -281,7 +286,7 @@ impl Locks<'_> {
     fn column_change(&self, table: &Relation, columns: Pair<&Column>) -> (Lock, Work) {
         let tuning = columns.map(|column| column.tuning.as_deref().cloned().unwrap_or_default());
         let is_regenerated = columns.differs(|column| &column.generated);
-        let work = if columns.old.retyped_in(columns.new) {
+        let work = if columns.old.needs_conversion_to(columns.new) {
             let is_indexed = || {
                 table
                     .indexes

@@ -1,12 +1,12 @@
 //! PostgreSQL 13 to 18.
 
-mod abilities;
+mod capabilities;
 mod casts;
 mod conversions;
 mod locks;
 mod misfits;
 mod naming;
-mod pace;
+mod phases;
 mod portability;
 mod positions;
 mod profile;

@@ -6,23 +6,23 @@ use ddlplan_read::{NameRequest, Purpose};
 const MAX_BYTES: usize = 63;
 
 /// `table_columns_label`, with a number after the label for as long as the name is taken.
-pub fn made_up_name(request: &NameRequest<'_>) -> Name {
-    let NameRequest { schema, holder, pending, columns, purpose } = *request;
+pub fn generated_name(request: &NameRequest<'_>) -> Name {
+    let NameRequest { schema, container, pending, columns, purpose } = *request;
     let (columns, label) = columns_and_label(purpose, columns);
     let is_relation = matches!(purpose, Purpose::Index(_) | Purpose::Sequence);
     let is_constraint =
         !matches!(purpose, Purpose::Index(IndexKind::Plain | IndexKind::Unique) | Purpose::Sequence);
     let taken = |name: &Name| {
-        let qualified = holder.sibling(name.clone());
+        let qualified = container.sibling(name.clone());
         let pending_has = || pending.is_some_and(|table| table.constraint_names().any(|own| own == name));
         (is_relation && schema.has_relation_name(&qualified))
             || (is_constraint && (schema.has_constraint_name(&qualified) || pending_has()))
     };
 
-    let (mut name, mut attempt) = (first_choice(&holder.name, &columns, label), 0);
+    let (mut name, mut attempt) = (first_choice(&container.name, &columns, label), 0);
     while taken(&name) {
         attempt += 1;
-        name = first_choice(&holder.name, &columns, &format!("{label}{attempt}"));
+        name = first_choice(&container.name, &columns, &format!("{label}{attempt}"));
     }
     name
 }

@@ -1,7 +1,7 @@
 //! What the hazard rules ask of PostgreSQL.
 
 use ddlplan_model::{
-    Column, Conversion, DataType, Impact, Item, Pair, Persistence, QualifiedName, Relation, Schema, Share,
+    Column, Conversion, DataType, Impact, Item, Pair, Persistence, Phase, QualifiedName, Relation, Schema,
     Step,
 };
 use ddlplan_render::Writer;
@@ -14,15 +14,20 @@ impl Risks for Postgres {
         conversions::conversion(columns.map(|column| &column.data_type), schemas)
     }
 
-    fn impacts(&self, step: &Step<'_>, share: Share<'_>, schemas: Pair<&Schema>) -> Vec<Impact> {
+    fn impacts(&self, step: &Step<'_>, share: Phase<'_>, schemas: Pair<&Schema>) -> Vec<Impact> {
         self.locks(step, share, schemas)
     }
 
-    fn misfit(&self, value: &str, columns: Pair<&Column>, schemas: Pair<&Schema>) -> Option<String> {
+    fn lossy_cast_condition(
+        &self,
+        value: &str,
+        columns: Pair<&Column>,
+        schemas: Pair<&Schema>,
+    ) -> Option<String> {
         self.misfit_of(&Writer::new(self, schemas), value, columns.map(|column| &column.data_type))
     }
 
-    fn as_held(
+    fn converted_value(
         &self,
         value: &str,
         old: Option<&Column>,
@@ -49,7 +54,7 @@ impl Risks for Postgres {
         self.positional_tables(item, schema)
     }
 
-    fn forgets(&self, table: &Relation) -> Option<&'static str> {
+    fn loses_rows_when(&self, table: &Relation) -> Option<&'static str> {
         (table.table()?.persistence == Persistence::Unlogged)
             .then_some("in a crash, and has none on a replica")
     }

@@ -39,5 +39,5 @@ pub fn rest_of_line(token: Token, text: &str) -> &str {
 
 /// For a command that brings in other SQL, so that skipping it would change the schema.
 pub fn inclusion(cursor: &Cursor<'_>, message: impl Into<String>) -> ReadError {
-    cursor.problem(message, "write the statements out, or put the files in one folder and pass that")
+    cursor.error(message, "write the statements out, or put the files in one folder and pass that")
 }

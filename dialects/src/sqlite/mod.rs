@@ -1,7 +1,7 @@
 //! SQLite 3.35 and later.
 
-mod abilities;
 mod affinity;
+mod capabilities;
 mod modules;
 mod portability;
 mod positions;

@@ -46,7 +46,7 @@ impl Portability for Sqlite {
     }
 
     /// An `INTEGER PRIMARY KEY` is the rowid. One that references another table gets its values from there.
-    fn numbers_unasked(&self, table: &Relation, column: &Column) -> bool {
+    fn is_implicitly_auto_numbered(&self, table: &Relation, column: &Column) -> bool {
         column.data_type.scalar() == Some("integer")
             && rowid(table).as_ref() == Some(&column.name)
             && !table.foreign_keys.iter().any(|key| key.definition.columns.contains(&column.name))

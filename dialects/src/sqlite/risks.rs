@@ -1,7 +1,7 @@
 //! What the hazard rules ask of SQLite.
 
 use ddlplan_model::{
-    Blocked, Column, Conversion, DataType, Impact, Item, Lock, Pair, Relation, Schema, Share, Step, Work,
+    Blocked, Column, Conversion, DataType, Impact, Item, Lock, Pair, Phase, Relation, Schema, Step, Work,
 };
 use ddlplan_review::Risks;
 
@@ -20,7 +20,7 @@ impl Risks for Sqlite {
         affinity::effective_type(table, column)
     }
 
-    fn impacts(&self, step: &Step<'_>, _: Share<'_>, schemas: Pair<&Schema>) -> Vec<Impact> {
+    fn impacts(&self, step: &Step<'_>, _: Phase<'_>, schemas: Pair<&Schema>) -> Vec<Impact> {
         let Some(table) = step.item().and_then(Item::relation).filter(|table| table.table().is_some()) else {
             return Vec::new();
         };
@@ -41,17 +41,28 @@ impl Risks for Sqlite {
         vec![Impact { table: table.name.clone(), lock: WRITE_LOCK, work }]
     }
 
-    fn misfit(&self, value: &str, columns: Pair<&Column>, _: Pair<&Schema>) -> Option<String> {
+    fn lossy_cast_condition(&self, value: &str, columns: Pair<&Column>, _: Pair<&Schema>) -> Option<String> {
         affinity::misfit(value, &columns.new.data_type)
     }
 
-    fn as_held(&self, value: &str, _: Option<&Column>, column: &Column, _: Pair<&Schema>) -> Option<String> {
+    fn converted_value(
+        &self,
+        value: &str,
+        _: Option<&Column>,
+        column: &Column,
+        _: Pair<&Schema>,
+    ) -> Option<String> {
         let collation =
             column.collation.as_ref().map_or("BINARY".into(), |name| PROFILE.names.quote(&name.name));
         Some(format!("{value} COLLATE {collation}"))
     }
 
-    fn mistyped(&self, value: &str, column: &Column, tables: Pair<&Relation>) -> Option<String> {
+    fn type_mismatch_condition(
+        &self,
+        value: &str,
+        column: &Column,
+        tables: Pair<&Relation>,
+    ) -> Option<String> {
         let insists = |table: &Relation| {
             table.storage.options.get(STRICT).is_some() || rowid(table).as_ref() == Some(&column.name)
         };

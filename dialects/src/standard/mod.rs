@@ -1,8 +1,8 @@
 //! One engine for every dialect that stays near the standard. A [`Profile`] says as data where each
 //! departs from it, and a [`Vendor`] adds the little that takes code.
 
-mod abilities;
 pub mod blocks;
+mod capabilities;
 mod clauses;
 mod constraints;
 mod counters;
@@ -23,7 +23,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use ddlplan_model::{Effects, Identifiers, NameRules};
-use ddlplan_read::{Client, Cursor, Result, Rewording};
+use ddlplan_read::{Client, Cursor, Result, Rewriter};
 use toml::{Table, Value};
 
 pub(crate) use self::forms::Statements;
@@ -36,7 +36,7 @@ use crate::shared::layers::{self, Layers};
 pub struct Standard {
     profile: Profile,
     vendor: Arc<dyn Vendor>,
-    rewordings: Vec<Arc<dyn Rewording>>,
+    rewriters: Vec<Arc<dyn Rewriter>>,
 }
 
 pub trait Vendor: Send + Sync {
@@ -93,8 +93,8 @@ impl Blueprint {
     }
 
     /// Fails with what is wrong in the profile.
-    pub fn build(self, rewordings: Vec<Arc<dyn Rewording>>) -> Result<Arc<dyn Engine>, String> {
-        Ok(Arc::new(Standard { profile: Profile::new(self.layers)?, vendor: self.vendor, rewordings }))
+    pub fn build(self, rewriters: Vec<Arc<dyn Rewriter>>) -> Result<Arc<dyn Engine>, String> {
+        Ok(Arc::new(Standard { profile: Profile::new(self.layers)?, vendor: self.vendor, rewriters }))
     }
 }
 

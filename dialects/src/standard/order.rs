@@ -14,7 +14,7 @@ impl Standard {
         for (first, second) in
             (0..steps.len()).flat_map(|first| (0..steps.len()).map(move |second| (first, second)))
         {
-            if self.profile.abilities.indexes_hold_tables && makes_way(steps[first], steps[second]) {
+            if self.profile.capabilities.indexes_hold_tables && makes_way(steps[first], steps[second]) {
                 pairs.push((first, second));
                 continue;
             }
@@ -66,7 +66,7 @@ impl Turn {
         let either = |dropped, created| Some(if matches!(step, Step::Drop(_)) { dropped } else { created });
         match (step, step.item()?) {
             (Step::Alter(Pair { old: Item::Column(_, old), .. }), Item::Column(_, new)) => {
-                Some(if old.numbers_itself() && new.not_null.is_none() {
+                Some(if old.is_auto_numbered() && new.not_null.is_none() {
                     Self::DropIdentity
                 } else {
                     Self::Alter

@@ -19,8 +19,9 @@ pub struct Profile {
     pub lexicon: Lexicon,
     pub names: NameRules,
     pub words: Words,
-    pub script: Script,
-    pub abilities: Abilities,
+    pub script: ScriptRules,
+    #[serde(rename = "abilities")]
+    pub capabilities: Capabilities,
     pub lifted: Lifted,
     pub types: BTreeMap<String, TypeRule>,
     pub type_aliases: BTreeMap<String, String>,
@@ -80,8 +81,8 @@ pub enum TableAlias {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "kebab-case", deny_unknown_fields)]
-pub struct Script {
+#[serde(rename_all = "kebab-case", deny_unknown_fields, expecting = "struct Script")]
+pub struct ScriptRules {
     pub skipped: Vec<String>,
     pub refused: Vec<String>,
     pub preamble: Vec<String>,
@@ -90,8 +91,8 @@ pub struct Script {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "kebab-case", deny_unknown_fields)]
-pub struct Abilities {
+#[serde(rename_all = "kebab-case", deny_unknown_fields, expecting = "struct Abilities")]
+pub struct Capabilities {
     pub retypes: Retypes,
     pub retypes_identities: bool,
     pub copies_columns: bool,
@@ -111,7 +112,8 @@ pub struct Abilities {
     pub overloads_routines: bool,
     pub tracks_programs: bool,
     pub identity_follows_inserts: bool,
-    pub views_hold_tables: bool,
+    #[serde(rename = "views-hold-tables")]
+    pub views_block_column_drops: bool,
     pub indexes_hold_tables: bool,
     pub comments: Vec<Commented>,
 }

@@ -1,7 +1,7 @@
 //! What the hazard rules ask of an engine.
 
 use ddlplan_model::{
-    Blocked, Column, Conversion, Impact, Item, Lock, Pair, Schema, Share, Step, Validity, ValueType, Work,
+    Blocked, Column, Conversion, Impact, Item, Lock, Pair, Phase, Schema, Step, Validity, ValueType, Work,
     string_literal,
 };
 use ddlplan_render::list;
@@ -19,7 +19,7 @@ impl Risks for Standard {
         self.effect(columns.map(|column| &column.data_type))
     }
 
-    fn impacts(&self, step: &Step<'_>, _: Share<'_>, _: Pair<&Schema>) -> Vec<Impact> {
+    fn impacts(&self, step: &Step<'_>, _: Phase<'_>, _: Pair<&Schema>) -> Vec<Impact> {
         let Some(table) = step.item().and_then(Item::relation).filter(|table| table.table().is_some()) else {
             return Vec::new();
         };
@@ -31,7 +31,7 @@ impl Risks for Standard {
             (Step::Create(_), Some(Item::NotNull(..))) => Work::Scan,
             (Step::Create(_), Some(Item::Check(_, check))) => scan_if(check.definition.validity),
             (Step::Create(_), Some(Item::ForeignKey(_, key))) => scan_if(key.definition.validity),
-            (Step::Create(_), Some(Item::Column(_, column))) if column.numbers_itself() => Work::Rewrite,
+            (Step::Create(_), Some(Item::Column(_, column))) if column.is_auto_numbered() => Work::Rewrite,
             (Step::Alter(Pair { old: Item::Column(_, old), .. }), Some(Item::Column(_, new))) => {
                 self.column_work(Pair::new(old, new))
             }
@@ -45,7 +45,7 @@ impl Risks for Standard {
         vec![Impact { table: table.name.clone(), lock, work }]
     }
 
-    fn misfit(&self, value: &str, columns: Pair<&Column>, _: Pair<&Schema>) -> Option<String> {
+    fn lossy_cast_condition(&self, value: &str, columns: Pair<&Column>, _: Pair<&Schema>) -> Option<String> {
         let types = columns.map(|column| &column.data_type);
         if types.new.labels().next().is_some() {
             return Some(format!(
@@ -90,7 +90,7 @@ impl Risks for Standard {
         }
     }
 
-    fn as_held(
+    fn converted_value(
         &self,
         value: &str,
         old: Option<&Column>,
@@ -114,8 +114,8 @@ impl Risks for Standard {
     fn advances_counter(&self, step: &Step<'_>) -> bool {
         match step {
             _ if self.profile.statements.has(Form::AdvanceIdentity) => true,
-            Step::Alter(Pair { old: Item::Column(_, old), .. }) => old.numbers_itself(),
-            _ => self.profile.abilities.identity_follows_inserts,
+            Step::Alter(Pair { old: Item::Column(_, old), .. }) => old.is_auto_numbered(),
+            _ => self.profile.capabilities.identity_follows_inserts,
         }
     }
 }
@@ -124,8 +124,10 @@ impl Standard {
     fn column_work(&self, columns: Pair<&Column>) -> Work {
         let types = columns.map(|column| &column.data_type);
         match self.way(columns) {
-            Way::InPlace if !columns.old.retyped_in(columns.new) || self.is_longer(types) => Work::Catalog,
-            Way::InPlace if self.profile.abilities.retypes == Retypes::Widening => {
+            Way::InPlace if !columns.old.needs_conversion_to(columns.new) || self.is_longer(types) => {
+                Work::Catalog
+            }
+            Way::InPlace if self.profile.capabilities.retypes == Retypes::Widening => {
                 if self.effect(types) == Conversion::Safe { Work::Catalog } else { Work::Scan }
             }
             _ => Work::Rewrite,

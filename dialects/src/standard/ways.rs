@@ -49,25 +49,27 @@ impl Standard {
 
     pub(super) fn way(&self, columns: Pair<&Column>) -> Way {
         let Pair { old, new } = columns;
-        let (forms, abilities) = (&self.profile.statements, &self.profile.abilities);
+        let (forms, capabilities) = (&self.profile.statements, &self.profile.capabilities);
         let or_copy = |is_possible| if is_possible { Way::InPlace } else { Way::Copy };
-        let is_retyped = old.retyped_in(new);
+        let is_retyped = old.needs_conversion_to(new);
         if new.generated.is_some()
             && (is_retyped || old.generated != new.generated || old.traits != new.traits)
         {
             return Way::Recompute;
         }
-        let is_numbered = old.numbers_itself() && new.numbers_itself();
+        let is_numbered = old.is_auto_numbered() && new.is_auto_numbered();
         let on_update = if new.traits().on_update.is_some() { Form::SetOnUpdate } else { Form::DropOnUpdate };
         let ways = [
             or_copy(old.generated == new.generated),
-            or_copy(!is_retyped || (self.retypes(columns) && (abilities.retypes_identities || !is_numbered))),
+            or_copy(
+                !is_retyped || (self.retypes(columns) && (capabilities.retypes_identities || !is_numbered)),
+            ),
             or_copy(old.traits().on_update == new.traits().on_update || forms.has(on_update)),
             or_copy(self.profile.clauses.column.can_change(&old.traits().options, &new.traits().options)),
             self.numbering_way(columns.map(|column| column.traits().numbering.as_deref())),
         ];
         match ways.into_iter().max().unwrap_or(Way::InPlace) {
-            Way::Copy if new.numbers_itself() || !abilities.copies_columns => Way::RemakeTable,
+            Way::Copy if new.is_auto_numbered() || !capabilities.copies_columns => Way::RemakeTable,
             way => way,
         }
     }
@@ -98,7 +100,7 @@ impl Standard {
             && (self.is_longer(types) || !(self.is_large(types.old) || self.is_large(types.new)));
         let keeps_collation = !columns.differs(|column| &column.collation);
         self.profile.statements.has(Form::RetypeColumn)
-            && match self.profile.abilities.retypes {
+            && match self.profile.capabilities.retypes {
                 Retypes::Any => true,
                 Retypes::WithinFamily => is_within_family && keeps_collation,
                 Retypes::Widening => {

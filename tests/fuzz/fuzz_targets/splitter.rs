@@ -4,13 +4,13 @@
 
 use ddlplan_core::DialectExt;
 use ddlplan_model::StatementExt;
-use ddlplan_read::{SourceFile, sendables, without_rows};
+use ddlplan_read::{SourceFile, split_for_server, without_rows};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let engine = ddlplan_fuzz::dialect_for(input).engine();
     without_rows(input, engine, None).unwrap();
     let (file, _) = SourceFile::decode(0, "input.sql", input);
-    let Ok(statements) = sendables(&file, engine) else { return };
+    let Ok(statements) = split_for_server(&file, engine) else { return };
     assert!(statements.is_sorted_by_key(StatementExt::origin));
     assert!(statements.iter().all(|statement| file.text.contains(statement.sql())));
 });

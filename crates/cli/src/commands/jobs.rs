@@ -142,7 +142,7 @@ impl RunArguments {
         );
         self.scope.print(&report)?;
         match &report.failed_tables()[..] {
-            [] => Ok(Outcome::finding_if(report.rows_at_fault() > 0)),
+            [] => Ok(Outcome::finding_if(report.mismatched_rows() > 0)),
             tables => {
                 let message = format!("this failed for {}", tables.join(", "));
                 Err(Error::new(ErrorKind::Statement, message, "fix what is named above, and run it again"))
@@ -162,9 +162,9 @@ fn show(event: JobEvent<'_>, last_report: &mut Instant) {
             console::progress(format_args!("  {rows} rows read"));
             *last_report = Instant::now();
         }
-        JobEvent::RowAtFault { verdict, key, columns, .. } => {
+        JobEvent::RowMismatch { kind, key, columns, .. } => {
             let columns = if columns.is_empty() { String::new() } else { format!(", in {columns}") };
-            console::progress(format!("  {verdict}: {key}{columns}").replace(char::is_control, " "));
+            console::progress(format!("  {kind}: {key}{columns}").replace(char::is_control, " "));
         }
         JobEvent::Failed(message) => console::progress(format_args!("  failed: {message}")),
         _ => {}

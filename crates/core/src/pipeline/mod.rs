@@ -6,7 +6,7 @@ use ddlplan_dialects::Engine;
 use ddlplan_model::{
     Diagnostic, DiagnosticExt, ErrorExt, ErrorKind, Item, Locking, Origin, Pair, Schema as Model, Side,
 };
-use ddlplan_plan::{Direction, Leftovers, Options};
+use ddlplan_plan::{Direction, ExtraObjects, Options};
 use ddlplan_read::locate_in;
 use ddlplan_render::Frame;
 use ddlplan_review::Policy;
@@ -111,7 +111,7 @@ impl Pipeline {
             .skip_drops(false)
             .undoing(self.options.planning().direction == Direction::Forward);
         options.between.reverse();
-        if parts.len() == 1 && self.options.planning().leftovers == Leftovers::Drop {
+        if parts.len() == 1 && self.options.planning().extra_objects == ExtraObjects::Drop {
             return Ok(vec![Self { schemas: self.schemas.clone().reversed(), options }]);
         }
         let without_hints = |schema: &Schema| schema.with_model(schema.model().without_renames());

@@ -1,7 +1,7 @@
 //! Works out the undo of each step, and checks the undos by replaying them.
 
 use ddlplan_model::{Kind, Object, Pair, Schema as Model};
-use ddlplan_plan::{Direction, Leftovers, Options};
+use ddlplan_plan::{Direction, ExtraObjects, Options};
 use ddlplan_render::{Frame, Undo};
 
 use super::{Pipeline, sql_of};
@@ -77,7 +77,7 @@ impl Pipeline {
     }
 
     fn undo_options(&self, direction: Direction) -> Options {
-        Options { leftovers: Leftovers::Drop, direction, ..self.options.planning() }
+        Options { extra_objects: ExtraObjects::Drop, direction, ..self.options.planning() }
     }
 }
 

@@ -38,26 +38,28 @@ pub(super) struct TrackedStatement {
 impl MigrationScript {
     pub fn read(script_file: &ScriptFile, dialect: &Dialect) -> Result<Self, Error> {
         let (engine, files) = (dialect.engine(), decode(dialect, [script_file.file.clone()])?);
-        let mut sendables = ddlplan_read::sendables(&files[0], engine)
+        let mut split_for_server = ddlplan_read::split_for_server(&files[0], engine)
             .map_err(|problem| ddlplan_core::error_in(&files, ErrorKind::InvalidSchema, [problem.into()]))?;
-        let is_marked = strip_outer_transaction(&mut sendables, engine.is_transactional())
+        let is_marked = strip_outer_transaction(&mut split_for_server, engine.is_transactional())
             .unwrap_or(script_file.no_transaction);
         let expects_transaction = engine.is_transactional() && !is_marked;
 
         let first_boundary =
-            sendables.iter().map(|sendable| sendable.effects()).find(|effects| is_boundary(effects));
+            split_for_server.iter().map(|sendable| sendable.effects()).find(|effects| is_boundary(effects));
         let is_non_transactional =
             |sendable: &Statement| sendable.effects().transaction == TransactionEffect::NonTransactional;
         let framing = match first_boundary.map(|effects| &effects.transaction) {
-            None if expects_transaction && !sendables.iter().any(is_non_transactional) => Framing::Atomic,
+            None if expects_transaction && !split_for_server.iter().any(is_non_transactional) => {
+                Framing::Atomic
+            }
             Some(TransactionEffect::Commit(Chain::Yes)) if expects_transaction => Framing::Opened,
             _ => Framing::None,
         };
 
         let mut tracker =
             if framing == Framing::Opened { Tracker::in_transaction() } else { Tracker::default() };
-        let (mut statements, mut checksum) = (Vec::with_capacity(sendables.len()), String::new());
-        for (index, statement) in sendables.into_iter().enumerate() {
+        let (mut statements, mut checksum) = (Vec::with_capacity(split_for_server.len()), String::new());
+        for (index, statement) in split_for_server.into_iter().enumerate() {
             let before = tracker.context();
             tracker.pass(index, &statement.effects().transaction, engine.is_transactional());
             checksum = Checksum::of(format!("{checksum}{}", statement.sql()).as_bytes()).to_string();

@@ -75,7 +75,7 @@ impl Builder<'_> {
     /// Returns whether an index name is in use. Index names must be unique within a namespace, and so must those of
     /// unique constraints.
     fn is_index_name_taken(&self, relation: &Relation, name: &Name, kind: IndexKind) -> bool {
-        let holder = self.schema.index_holder(&relation.name.sibling(name.clone()));
+        let holder = self.schema.relation_of_index(&relation.name.sibling(name.clone()));
         let elsewhere = holder.and_then(|holder| holder.index(name));
         relation.index(name).is_some()
             || elsewhere.is_some_and(|other| other.definition.kind.is_constraint() == kind.is_constraint())

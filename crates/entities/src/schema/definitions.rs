@@ -1,7 +1,7 @@
 //! Parses the SQL that a model holds: the types, defaults and `columnDefinition`s of its columns.
 
 use ddlplan_model::{Column, Meta, Name, Object, ObjectId, Relation};
-use ddlplan_translate::{Piece, Script};
+use ddlplan_translate::{SqlFragment, TranslatedScript};
 
 use super::Builder;
 use crate::diagnostics::Result;
@@ -20,7 +20,7 @@ impl Builder<'_> {
         mut drafts: Vec<Draft<'d>>,
         file_count: usize,
     ) -> Result<Vec<Draft<'d>>> {
-        let (mut script, mut others) = (Script::default(), self.schema.clone());
+        let (mut script, mut others) = (TranslatedScript::default(), self.schema.clone());
         for (table, relation) in &mut drafts {
             let names = table.columns.iter().map(|column| self.names.declare(&column.name, column.origin));
             let names = names.collect::<Result<Vec<_>>>()?;
@@ -32,7 +32,7 @@ impl Builder<'_> {
                 let head = format!("CREATE TABLE {}", self.syntax.names().quote_qualified(&relation.name));
                 let elements: Vec<_> =
                     columns().map(|(column, name)| self.definition(column, name)).collect();
-                script.add_list(&Piece::new(Some(table.origin), head), &elements, "");
+                script.add_list(&SqlFragment::new(Some(table.origin), head), &elements, "");
                 others.remove(&ObjectId::Relation(relation.name.clone()));
             }
         }
@@ -59,10 +59,10 @@ impl Builder<'_> {
         Some(Column { meta: Meta::at(column.origin), ..Column::new(name.clone(), data_type) })
     }
 
-    fn definition(&self, column: &orm_schema::Column, name: &Name) -> Piece {
+    fn definition(&self, column: &orm_schema::Column, name: &Name) -> SqlFragment {
         let mut sql = format!("{} {}", self.syntax.names().quote(name), column.sql_type);
         sql.extend(column.default.iter().map(|value| format!(" DEFAULT {value}")));
         sql.extend(column.on_update.iter().map(|value| format!(" ON UPDATE {value}")));
-        Piece::new(Some(column.origin), sql)
+        SqlFragment::new(Some(column.origin), sql)
     }
 }

@@ -28,7 +28,7 @@ impl Item<'_> {
             }
             Self::Type(a) => matches!(other, Item::Type(b) if same_type_body(&a.body, &b.body)),
             Self::Label(..) => matches!(other, Item::Label(..)),
-            Self::Attribute(_, a) => matches!(other, Item::Attribute(_, b) if !a.retyped_in(b)),
+            Self::Attribute(_, a) => matches!(other, Item::Attribute(_, b) if !a.needs_conversion_to(b)),
             Self::DomainDefault(_, a) => matches!(other, Item::DomainDefault(_, b) if a == b),
             Self::DomainCheck(_, a) => {
                 matches!(other, Item::DomainCheck(_, b) if a.definition == b.definition)
@@ -45,10 +45,10 @@ impl Item<'_> {
             Self::Relation(a) => {
                 matches!(other, Item::Relation(b) if a.storage == b.storage && same_relation_body(a, b))
             }
-            Self::Column(holder, a) => {
+            Self::Column(container, a) => {
                 let Item::Column(_, b) = other else { return false };
                 // The types of a view's columns follow from its query.
-                (holder.view().is_some() || !a.retyped_in(b))
+                (container.view().is_some() || !a.needs_conversion_to(b))
                     && a.generated == b.generated
                     && a.tuning == b.tuning
                     && a.traits == b.traits

@@ -5,8 +5,8 @@ mod compare;
 use crate::{
     Check, Column, DefaultGrants, Domain, Expression, Extension, ForeignKey, Identity, Index, Kind, Label,
     Lineage, Meta, Name, Named, Namespace, NotNull, ObjectId, Origin, Part, Policy, QualifiedName, Relation,
-    Routine, Rule, ScheduledEvent, Sequence, SequenceOwner, SequenceTie, Target, Trigger, TypeBody, UserType,
-    Verbatim,
+    Routine, Rule, ScheduledEvent, Sequence, SequenceOwner, SequenceOwnership, Target, Trigger, TypeBody,
+    UserType, Verbatim,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -41,33 +41,35 @@ pub enum Item<'a> {
 
 impl<'a> Item<'a> {
     pub fn id(self) -> ObjectId {
-        let part = |holder: &QualifiedName, part, name: &Name| ObjectId::part(holder, part, name);
+        let part = |container: &QualifiedName, part, name: &Name| ObjectId::part(container, part, name);
         let unnamed = &Name::default();
         match self {
             Self::Namespace(namespace) => ObjectId::Namespace(namespace.name.clone()),
             Self::Extension(extension) => ObjectId::Extension(extension.name.clone()),
             Self::Type(user_type) => ObjectId::Type(user_type.name.clone()),
-            Self::Label(holder, label) => part(&holder.name, Part::Label, &label.name),
-            Self::Attribute(holder, attribute) => part(&holder.name, Part::Attribute, &attribute.name),
-            Self::DomainDefault(holder, _) => part(&holder.name, Part::DomainDefault, unnamed),
-            Self::DomainCheck(holder, check) => part(&holder.name, Part::DomainCheck, &check.name),
+            Self::Label(container, label) => part(&container.name, Part::Label, &label.name),
+            Self::Attribute(container, attribute) => part(&container.name, Part::Attribute, &attribute.name),
+            Self::DomainDefault(container, _) => part(&container.name, Part::DomainDefault, unnamed),
+            Self::DomainCheck(container, check) => part(&container.name, Part::DomainCheck, &check.name),
             Self::Sequence(sequence) => ObjectId::Sequence(sequence.name.clone()),
-            Self::SequenceOwner(holder, _) => part(&holder.name, Part::SequenceOwner, unnamed),
+            Self::SequenceOwner(container, _) => part(&container.name, Part::SequenceOwner, unnamed),
             Self::Routine(routine) => routine.id(),
             Self::Event(event) => ObjectId::Event(event.name.clone()),
             Self::Relation(relation) => ObjectId::Relation(relation.name.clone()),
-            Self::Column(holder, column) => part(&holder.name, Part::Column, &column.name),
-            Self::NotNull(holder, column, _) => part(&holder.name, Part::NotNull, &column.name),
-            Self::Default(holder, column, _) => part(&holder.name, Part::Default, &column.name),
-            Self::Identity(holder, column, _) => part(&holder.name, Part::Identity, &column.name),
-            Self::Check(holder, check) => part(&holder.name, Part::Check, &check.name),
-            Self::Index(holder, index) => part(&holder.name, Part::Index, &index.name),
-            Self::IndexAttachment(holder, index) => part(&holder.name, Part::IndexAttachment, &index.name),
-            Self::Parents(holder, _) => part(&holder.name, Part::Parents, unnamed),
-            Self::ForeignKey(holder, key) => part(&holder.name, Part::ForeignKey, &key.name),
-            Self::Trigger(holder, trigger) => part(&holder.name, Part::Trigger, &trigger.name),
-            Self::Rule(holder, rule) => part(&holder.name, Part::Rule, &rule.name),
-            Self::Policy(holder, policy) => part(&holder.name, Part::Policy, &policy.name),
+            Self::Column(container, column) => part(&container.name, Part::Column, &column.name),
+            Self::NotNull(container, column, _) => part(&container.name, Part::NotNull, &column.name),
+            Self::Default(container, column, _) => part(&container.name, Part::Default, &column.name),
+            Self::Identity(container, column, _) => part(&container.name, Part::Identity, &column.name),
+            Self::Check(container, check) => part(&container.name, Part::Check, &check.name),
+            Self::Index(container, index) => part(&container.name, Part::Index, &index.name),
+            Self::IndexAttachment(container, index) => {
+                part(&container.name, Part::IndexAttachment, &index.name)
+            }
+            Self::Parents(container, _) => part(&container.name, Part::Parents, unnamed),
+            Self::ForeignKey(container, key) => part(&container.name, Part::ForeignKey, &key.name),
+            Self::Trigger(container, trigger) => part(&container.name, Part::Trigger, &trigger.name),
+            Self::Rule(container, rule) => part(&container.name, Part::Rule, &rule.name),
+            Self::Policy(container, policy) => part(&container.name, Part::Policy, &policy.name),
             Self::DefaultGrants(grants) => ObjectId::DefaultGrants(grants.scope.clone()),
             Self::Verbatim(verbatim) => ObjectId::Verbatim(verbatim.identity.clone()),
         }
@@ -147,23 +149,23 @@ impl<'a> Item<'a> {
     /// The item that this one is directly a part of.
     pub fn container(self) -> Option<Self> {
         match self {
-            Self::Label(holder, _)
-            | Self::Attribute(holder, _)
-            | Self::DomainDefault(holder, _)
-            | Self::DomainCheck(holder, _) => Some(Self::Type(holder)),
-            Self::SequenceOwner(holder, _) => Some(Self::Sequence(holder)),
-            Self::NotNull(holder, column, _)
-            | Self::Default(holder, column, _)
-            | Self::Identity(holder, column, _) => Some(Self::Column(holder, column)),
-            Self::IndexAttachment(holder, index) => Some(Self::Index(holder, index)),
-            Self::Column(holder, _)
-            | Self::Check(holder, _)
-            | Self::Index(holder, _)
-            | Self::Parents(holder, _)
-            | Self::ForeignKey(holder, _)
-            | Self::Trigger(holder, _)
-            | Self::Rule(holder, _)
-            | Self::Policy(holder, _) => Some(Self::Relation(holder)),
+            Self::Label(container, _)
+            | Self::Attribute(container, _)
+            | Self::DomainDefault(container, _)
+            | Self::DomainCheck(container, _) => Some(Self::Type(container)),
+            Self::SequenceOwner(container, _) => Some(Self::Sequence(container)),
+            Self::NotNull(container, column, _)
+            | Self::Default(container, column, _)
+            | Self::Identity(container, column, _) => Some(Self::Column(container, column)),
+            Self::IndexAttachment(container, index) => Some(Self::Index(container, index)),
+            Self::Column(container, _)
+            | Self::Check(container, _)
+            | Self::Index(container, _)
+            | Self::Parents(container, _)
+            | Self::ForeignKey(container, _)
+            | Self::Trigger(container, _)
+            | Self::Rule(container, _)
+            | Self::Policy(container, _) => Some(Self::Relation(container)),
             Self::Namespace(_) | Self::Extension(_) | Self::DefaultGrants(_) | Self::Verbatim(_) => None,
             Self::Relation(_) | Self::Type(_) | Self::Sequence(_) | Self::Routine(_) | Self::Event(_) => None,
         }
@@ -183,40 +185,46 @@ impl<'a> Item<'a> {
     pub fn walk_where(self, wanted: impl Fn(&Column) -> bool, visit: &mut dyn FnMut(Self)) {
         visit(self);
         match self {
-            Self::Type(holder) => match &holder.body {
-                TypeBody::Enum(labels) => labels.iter().for_each(|label| visit(Self::Label(holder, label))),
+            Self::Type(container) => match &container.body {
+                TypeBody::Enum(labels) => {
+                    labels.iter().for_each(|label| visit(Self::Label(container, label)))
+                }
                 TypeBody::Composite(attributes) => {
-                    attributes.iter().for_each(|a| visit(Self::Attribute(holder, a)))
+                    attributes.iter().for_each(|a| visit(Self::Attribute(container, a)))
                 }
                 TypeBody::Domain(Domain { default, checks, .. }) => {
-                    default.iter().for_each(|default| visit(Self::DomainDefault(holder, default)));
-                    checks.iter().for_each(|check| visit(Self::DomainCheck(holder, check)));
+                    default.iter().for_each(|default| visit(Self::DomainDefault(container, default)));
+                    checks.iter().for_each(|check| visit(Self::DomainCheck(container, check)));
                 }
             },
-            Self::Sequence(holder) => {
-                let owner = holder.owner.iter().filter(|owner| owner.tie == SequenceTie::OwnedBy);
-                owner.for_each(|owner| visit(Self::SequenceOwner(holder, owner)));
+            Self::Sequence(container) => {
+                let owner =
+                    container.owner.iter().filter(|owner| owner.ownership == SequenceOwnership::OwnedBy);
+                owner.for_each(|owner| visit(Self::SequenceOwner(container, owner)));
             }
-            Self::Relation(holder) => {
-                holder
+            Self::Relation(container) => {
+                container
                     .columns
                     .iter()
                     .filter(|column| wanted(column))
-                    .for_each(|column| Self::Column(holder, column).walk(visit));
-                holder.checks.iter().for_each(|check| visit(Self::Check(holder, check)));
-                holder.indexes.iter().for_each(|index| Self::Index(holder, index).walk(visit));
-                holder.lineage().into_iter().for_each(|lineage| visit(Self::Parents(holder, lineage)));
-                holder.foreign_keys.iter().for_each(|key| visit(Self::ForeignKey(holder, key)));
-                holder.triggers.iter().for_each(|trigger| visit(Self::Trigger(holder, trigger)));
-                holder.rules.iter().for_each(|rule| visit(Self::Rule(holder, rule)));
-                holder.policies.iter().for_each(|policy| visit(Self::Policy(holder, policy)));
+                    .for_each(|column| Self::Column(container, column).walk(visit));
+                container.checks.iter().for_each(|check| visit(Self::Check(container, check)));
+                container.indexes.iter().for_each(|index| Self::Index(container, index).walk(visit));
+                container.lineage().into_iter().for_each(|lineage| visit(Self::Parents(container, lineage)));
+                container.foreign_keys.iter().for_each(|key| visit(Self::ForeignKey(container, key)));
+                container.triggers.iter().for_each(|trigger| visit(Self::Trigger(container, trigger)));
+                container.rules.iter().for_each(|rule| visit(Self::Rule(container, rule)));
+                container.policies.iter().for_each(|policy| visit(Self::Policy(container, policy)));
             }
-            Self::Column(holder, column) => {
-                column.not_null.iter().for_each(|not_null| visit(Self::NotNull(holder, column, not_null)));
-                column.default.iter().for_each(|default| visit(Self::Default(holder, column, default)));
-                column.identity.iter().for_each(|identity| visit(Self::Identity(holder, column, identity)));
+            Self::Column(container, column) => {
+                column.not_null.iter().for_each(|not_null| visit(Self::NotNull(container, column, not_null)));
+                column.default.iter().for_each(|default| visit(Self::Default(container, column, default)));
+                column
+                    .identity
+                    .iter()
+                    .for_each(|identity| visit(Self::Identity(container, column, identity)));
             }
-            Self::Index(holder, index) if index.attached => visit(Self::IndexAttachment(holder, index)),
+            Self::Index(container, index) if index.attached => visit(Self::IndexAttachment(container, index)),
             Self::Namespace(_) | Self::Extension(_) | Self::DefaultGrants(_) | Self::Verbatim(_) => {}
             Self::Routine(_) | Self::Event(_) => {}
             Self::Label(..) | Self::Attribute(..) | Self::DomainDefault(..) | Self::DomainCheck(..) => {}

@@ -28,7 +28,7 @@ impl Schema {
     /// Takes out a top-level object or a part of one, and nothing that depends on it.
     pub fn remove(&mut self, id: &ObjectId) {
         if let ObjectId::Part(_, part, name) = id {
-            self.edit(&id.holder(), |object| object.remove_part(*part, name));
+            self.edit(&id.top_level(), |object| object.remove_part(*part, name));
         } else if let Some(entry) = Arc::make_mut(&mut self.objects).swap_remove(id) {
             Arc::make_mut(&mut self.lookups).forget(id, entry.object());
         }
@@ -115,7 +115,7 @@ impl Schema {
 
     /// Changes the comment, grants or owner of an object or part. `None` if there is none such.
     pub fn edit_meta<R>(&mut self, id: &ObjectId, change: impl FnOnce(&mut Meta) -> R) -> Option<R> {
-        let object = Arc::make_mut(&mut self.objects).get_mut(&id.holder())?.object_mut();
+        let object = Arc::make_mut(&mut self.objects).get_mut(&id.top_level())?.object_mut();
         let meta = if let ObjectId::Part(_, part, name) = id {
             object.part_mut(*part, name)?.1
         } else {

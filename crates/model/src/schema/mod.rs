@@ -26,7 +26,7 @@ pub struct Schema {
     pub qualifies_default_namespace: bool,
     /// Namespaces that the source had on its search path and whose contents it does not spell out,
     /// such as an extension's. Names in the author's text may need them.
-    pub outside_namespaces: Vec<Name>,
+    pub external_namespaces: Vec<Name>,
     /// The name by which the source knows the default namespace, where the engine has none for it.
     pub home: Option<Name>,
     /// Whether an expression names something that does not exist, which some engines let pass.
@@ -97,8 +97,8 @@ impl Schema {
 
     /// The part that goes by `name`, of a kind whose names are unique in a namespace.
     pub fn namespace_wide_part(&self, part: Part, name: &QualifiedName) -> Option<Item<'_>> {
-        let holder = self.lookups.part_holders.get(&part_key(self.naming(), part, name))?;
-        self.item_in_any_case(&ObjectId::part(&name.sibling(holder.clone()), part, &name.name))
+        let container = self.lookups.part_holders.get(&part_key(self.naming(), part, name))?;
+        self.item_in_any_case(&ObjectId::part(&name.sibling(container.clone()), part, &name.name))
     }
 
     /// As [`Self::item`], under any spelling of its own name that the engine takes for the same.
@@ -108,17 +108,17 @@ impl Schema {
         if found.is_some() || case == Case::Significant {
             return found;
         }
-        let name = id.own_name()?;
+        let name = id.name()?;
         let is_it = |item: &Item<'_>| {
             let other = item.id();
-            other.own_name().is_some_and(|own| {
+            other.name().is_some_and(|own| {
                 case.same(&own.name, &name.name) && other == id.with_name(name.sibling(own.name))
             })
         };
         match id {
             ObjectId::Relation(_) => self.item(&id.with_name(self.relation_spelling(name.clone()))),
             ObjectId::Routine(..) => self.item(&id.with_name(self.routine_spelling(name.clone()))),
-            ObjectId::Part(..) => self.object(&id.holder())?.item().flatten().into_iter().find(is_it),
+            ObjectId::Part(..) => self.object(&id.top_level())?.item().flatten().into_iter().find(is_it),
             ObjectId::Event(_) => self
                 .objects()
                 .map(|(_, object)| object.item())
@@ -144,7 +144,7 @@ impl Schema {
     }
 
     /// Those that `other` lacks or has in another form, each with that form.
-    pub fn unlike<'s>(
+    pub fn differing_objects<'s>(
         &'s self,
         other: &'s Self,
     ) -> impl DoubleEndedIterator<Item = (&'s ObjectId, &'s Object, Option<&'s Object>)> {
@@ -177,18 +177,18 @@ impl Schema {
 
     /// A top-level object or a part of one.
     pub fn item(&self, id: &ObjectId) -> Option<Item<'_>> {
-        let ObjectId::Part(holder, part, name) = id else { return self.object(id).map(Object::item) };
+        let ObjectId::Part(container, part, name) = id else { return self.object(id).map(Object::item) };
         let scope = match part {
             Part::Column | Part::NotNull | Part::Default | Part::Identity => {
-                let relation = self.relation(holder)?;
+                let relation = self.relation(container)?;
                 Item::Column(relation, relation.column(name)?)
             }
             Part::ForeignKey => {
-                let relation = self.relation(holder)?;
+                let relation = self.relation(container)?;
                 Item::ForeignKey(relation, relation.foreign_keys.iter().find(|key| key.name == *name)?)
             }
             Part::Index | Part::IndexAttachment => {
-                let relation = self.relation(holder)?;
+                let relation = self.relation(container)?;
                 Item::Index(relation, relation.index(name)?)
             }
             Part::Check
@@ -200,7 +200,7 @@ impl Schema {
             | Part::Attribute
             | Part::DomainDefault
             | Part::DomainCheck
-            | Part::SequenceOwner => self.object(&id.holder())?.item(),
+            | Part::SequenceOwner => self.object(&id.top_level())?.item(),
         };
         scope.flatten().into_iter().find(|item| item.id() == *id)
     }
@@ -224,13 +224,13 @@ impl Schema {
     }
 
     /// The relation that has an index of this name.
-    pub fn index_holder(&self, index: &QualifiedName) -> Option<&Relation> {
-        self.relation(&index.sibling(self.lookups.part_names.index_holder(self, index)?.clone()))
+    pub fn relation_of_index(&self, index: &QualifiedName) -> Option<&Relation> {
+        self.relation(&index.sibling(self.lookups.part_names.relation_of_index(self, index)?.clone()))
     }
 
     /// Whether a relation, sequence or index goes by `name`.
     pub fn has_relation_name(&self, name: &QualifiedName) -> bool {
-        self.lookups.part_names.index_holder(self, name).is_some()
+        self.lookups.part_names.relation_of_index(self, name).is_some()
             || self.named(name, |id| matches!(id, ObjectId::Relation(_) | ObjectId::Sequence(_))).is_some()
     }
 

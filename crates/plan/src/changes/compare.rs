@@ -4,12 +4,12 @@ use ddlplan_model::{Item, Name, Object, ObjectId, Pair, Part};
 use rustc_hash::FxHashSet;
 
 use super::{ById, Changes};
-use crate::Abilities;
+use crate::Capabilities;
 
 impl<'a> Changes<'a, '_> {
     pub(super) fn compare(&mut self) {
         let Pair { old, new } = self.schemas;
-        for (_, object, counterpart) in old.unlike(new) {
+        for (_, object, counterpart) in old.differing_objects(new) {
             match (object, counterpart) {
                 (Object::Namespace(current), Some(Object::Namespace(wanted)))
                     if !*wanted.declared && *current.declared => {}
@@ -34,14 +34,14 @@ impl<'a> Changes<'a, '_> {
 
     fn compare_parts(&mut self, holders: Pair<Item<'a>>) {
         let settled = self.settled_columns(holders);
-        let Pair { mut old, mut new } = holders.map(|holder| {
+        let Pair { mut old, mut new } = holders.map(|container| {
             let mut items = ById::default();
-            holder.walk_where(|column| !settled.contains(&column.name), &mut |item| {
+            container.walk_where(|column| !settled.contains(&column.name), &mut |item| {
                 items.extend(has_steps(item).then(|| (item.id(), item)));
             });
             items
         });
-        for pair in renamed_twins(&old, &new, self.abilities) {
+        for pair in renamed_twins(&old, &new, self.capabilities) {
             let mut pairs = vec![pair];
             if let Pair { old: Item::Index(a, from), new: Item::Index(b, to) } = pair
                 && from.attached
@@ -71,8 +71,8 @@ fn has_steps(item: Item<'_>) -> bool {
 }
 
 /// `holder` and the parts in it that have steps.
-pub(super) fn by_id(holder: Item<'_>) -> impl Iterator<Item = (ObjectId, Item<'_>)> {
-    holder.flatten().into_iter().filter(|item| has_steps(*item)).map(|item| (item.id(), item))
+pub(super) fn by_id(container: Item<'_>) -> impl Iterator<Item = (ObjectId, Item<'_>)> {
+    container.flatten().into_iter().filter(|item| has_steps(*item)).map(|item| (item.id(), item))
 }
 
 /// Indexes and constraints that differ only in their name. They hold nothing of their own, so
@@ -80,7 +80,7 @@ pub(super) fn by_id(holder: Item<'_>) -> impl Iterator<Item = (ObjectId, Item<'_
 fn renamed_twins<'a>(
     old: &ById<Item<'a>>,
     new: &ById<Item<'a>>,
-    abilities: &dyn Abilities,
+    capabilities: &dyn Capabilities,
 ) -> Vec<Pair<Item<'a>>> {
     let unmatched = |own: &ById<Item<'a>>, other: &ById<Item<'a>>| -> Vec<Item<'a>> {
         let can_be_renamed = |id: &ObjectId| {
@@ -92,7 +92,7 @@ fn renamed_twins<'a>(
         let items = own.iter().filter(|(id, item)| {
             can_be_renamed(id)
                 && !item.is_anonymous()
-                && abilities.renames(**item)
+                && capabilities.can_rename(**item)
                 && !other.get(*id).is_some_and(|other| are_twins(**item, *other))
         });
         items.map(|(_, item)| *item).collect()

@@ -1,7 +1,7 @@
 //! What differs between two schemas, item by item, with everything that has to be redone because of it.
 
 mod compare;
-mod leftovers;
+mod extra_objects;
 mod spread;
 
 use ddlplan_model::{
@@ -10,14 +10,14 @@ use ddlplan_model::{
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::{Abilities, Leftovers, Options, Pace, Prepared, refusal};
+use crate::{Capabilities, ExtraObjects, Options, Prepared, StepPhases, refusal};
 
 pub(crate) type ById<T> = IndexMap<ObjectId, T, FxBuildHasher>;
 
 pub(crate) struct Changes<'a, 'e> {
     pub prepared: &'a Prepared,
     pub schemas: Pair<&'a Schema>,
-    pub abilities: &'e dyn Abilities,
+    pub capabilities: &'e dyn Capabilities,
     pub options: Options,
     /// Items of the old schema that go, for good or to come back.
     pub dropped: ById<Item<'a>>,
@@ -39,13 +39,13 @@ pub(crate) struct Changes<'a, 'e> {
 impl<'a, 'e> Changes<'a, 'e> {
     pub fn between(
         prepared: &'a Prepared,
-        abilities: &'e dyn Abilities,
+        capabilities: &'e dyn Capabilities,
         options: Options,
     ) -> Result<Self, Diagnostic> {
         let mut changes = Self {
             prepared,
             schemas: Pair::new(&prepared.schemas.old, &prepared.schemas.new),
-            abilities,
+            capabilities,
             options,
             dropped: ById::default(),
             created: ById::default(),
@@ -57,8 +57,8 @@ impl<'a, 'e> Changes<'a, 'e> {
             dependents: FxHashMap::default(),
         };
         changes.compare();
-        if options.leftovers == Leftovers::Keep {
-            changes.retain_leftovers();
+        if options.extra_objects == ExtraObjects::Keep {
+            changes.retain_extra_objects();
         }
         changes.choose_approaches()?;
         changes.take_down_stale();
@@ -71,14 +71,14 @@ impl<'a, 'e> Changes<'a, 'e> {
     fn check_new_partitions(&self) -> Result<(), Diagnostic> {
         for item in self.created.values() {
             let Item::Parents(partition, Lineage::PartitionOf(parent, _)) = *item else { continue };
-            let has_share = |whole: &&Index| {
+            let has_phase = |whole: &&Index| {
                 partition.indexes.iter().any(|own| own.attached && own.definition == whole.definition)
             };
             if let Some(whole) = self
                 .schemas
                 .new
                 .relation(parent)
-                .and_then(|parent| parent.indexes.iter().find(|whole| !has_share(whole)))
+                .and_then(|parent| parent.indexes.iter().find(|whole| !has_phase(whole)))
             {
                 let message = format!(
                     "the new partition {} has no index attached to {}, which would leave that invalid",
@@ -111,7 +111,10 @@ impl<'a, 'e> Changes<'a, 'e> {
         // Only an index or a constraint can lose its name to another.
         let keeps_its_name = id.column_name().is_some();
         let unchanged = || {
-            self.schemas.new.item(&id).filter(|_| keeps_its_name || !self.matched.contains_key(&id.holder()))
+            self.schemas
+                .new
+                .item(&id)
+                .filter(|_| keeps_its_name || !self.matched.contains_key(&id.top_level()))
         };
         self.matched
             .get(&id)
@@ -120,13 +123,14 @@ impl<'a, 'e> Changes<'a, 'e> {
             .or_else(unchanged)
     }
 
-    pub fn pace(&self, step: &Step<'a>) -> Option<Pace<'a>> {
+    pub fn online_phases(&self, step: &Step<'a>) -> Option<StepPhases<'a>> {
         let table = &step.item()?.relation()?.name;
         let stays = self.schemas.old.relation(table).is_some() && self.schemas.new.relation(table).is_some();
-        (stays && self.options.locking != Locking::Plain).then(|| self.abilities.pace(step, self.schemas))?
+        (stays && self.options.locking != Locking::Plain)
+            .then(|| self.capabilities.online_phases(step, self.schemas))?
     }
 
-    pub fn leftovers(&self) -> Vec<Target> {
+    pub fn extra_objects(&self) -> Vec<Target> {
         let outermost = |item: &&Item<'a>| {
             item.container().is_none_or(|container| !self.retained.contains_key(&container.id()))
         };

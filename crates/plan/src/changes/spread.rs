@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 
 use super::Changes;
 use super::compare::by_id;
-use crate::{Approach, TableChanges, refusal};
+use crate::{ChangeStrategy, TableChanges, refusal};
 
 impl<'a> Changes<'a, '_> {
     pub(super) fn choose_approaches(&mut self) -> Result<(), Diagnostic> {
@@ -25,7 +25,7 @@ impl<'a> Changes<'a, '_> {
             match pair {
                 Pair { old: Item::Verbatim(old), new: Item::Verbatim(new) }
                     if !new.statements.starts_with(&old.statements)
-                        && !self.abilities.restates(Pair::new(old, new)) =>
+                        && !self.capabilities.can_redefine(Pair::new(old, new)) =>
                 {
                     let message = format!("{} is not modelled, so no plan can change it", pair.new.target());
                     return Err(refusal(
@@ -37,10 +37,10 @@ impl<'a> Changes<'a, '_> {
                 }
                 // What holds data has been set aside by now.
                 _ if pair.old.kind() != pair.new.kind()
-                    || self.abilities.approach(pair) != Approach::InPlace =>
+                    || self.capabilities.change_strategy(pair) != ChangeStrategy::InPlace =>
                 {
                     let is_rebuild = pair.old.kind() == pair.new.kind()
-                        && self.abilities.approach(pair) == Approach::Rebuild;
+                        && self.capabilities.change_strategy(pair) == ChangeStrategy::Rebuild;
                     self.take_down(pair.old.container().filter(|_| is_rebuild).unwrap_or(pair.old));
                 }
                 _ => {}
@@ -55,7 +55,7 @@ impl<'a> Changes<'a, '_> {
                 self.dependents_of(&id)
             };
             for dependent in dependents {
-                if self.abilities.disturbs(pair, dependent) {
+                if self.capabilities.blocks_alter(pair, dependent) {
                     self.obstacles.push((dependent.id(), id.clone()));
                     self.clear_away(dependent, pair.old)?;
                 }
@@ -67,13 +67,14 @@ impl<'a> Changes<'a, '_> {
     /// Takes down what reaches a changed routine through other routines, if a direct call would have to go too.
     pub(super) fn take_down_stale(&mut self) {
         let Pair { old, new } = self.schemas;
-        for Call { caller, origin, .. } in old.calls_reaching(&self.changed_routines) {
+        for Call { caller, origin, .. } in old.transitive_calls_to(&self.changed_routines) {
             let Pair { old: Some(before), new: Some(after) } =
                 Pair::new(old.item(&origin), new.item(&origin))
             else {
                 continue;
             };
-            if self.abilities.disturbs(Pair::new(before, after), caller) && self.can_take_down(caller) {
+            if self.capabilities.blocks_alter(Pair::new(before, after), caller) && self.can_take_down(caller)
+            {
                 self.obstacles.push((caller.id(), origin));
                 self.take_down(caller);
             }
@@ -99,8 +100,9 @@ impl<'a> Changes<'a, '_> {
             .filter_map(|name| Some(Pair::new(old.relation(name)?, new.relation(name)?)));
         let is_redone =
             |side, item: Item<'_>| Pair::new(&self.dropped, &self.created).on(side).contains_key(&item.id());
-        let displaced: Vec<_> =
-            tables.flat_map(|tables| self.abilities.displaces(tables, self.schemas, &is_redone)).collect();
+        let displaced: Vec<_> = tables
+            .flat_map(|tables| self.capabilities.items_to_recreate(tables, self.schemas, &is_redone))
+            .collect();
         displaced.into_iter().for_each(|item| self.take_down(item));
     }
 
@@ -126,15 +128,17 @@ impl<'a> Changes<'a, '_> {
 
     fn dependents_of(&mut self, id: &ObjectId) -> Vec<Item<'a>> {
         let old = self.schemas.old;
-        let within =
-            self.dependents.entry(id.holder()).or_insert_with_key(|holder| old.dependents_within(holder));
+        let within = self
+            .dependents
+            .entry(id.top_level())
+            .or_insert_with_key(|container| old.dependents_within(container));
         within.get(id).cloned().unwrap_or_default()
     }
 
     /// Gets `dependent` off `cause`: by its own change if that does it, or else by dropping it for now.
     fn clear_away(&mut self, dependent: Item<'a>, cause: Item<'a>) -> Result<(), Diagnostic> {
         let (id, cause_id) = (dependent.id(), cause.id());
-        if self.dropped.contains_key(&id) || !self.abilities.enforces_references(dependent) {
+        if self.dropped.contains_key(&id) || !self.capabilities.enforces_references(dependent) {
             return Ok(());
         }
         // No change in place moves a foreign key onto another key.
@@ -148,11 +152,11 @@ impl<'a> Changes<'a, '_> {
                 return Ok(());
             }
         }
-        if self.abilities.table_changes() == TableChanges::AtOnce && is_restated(dependent, cause) {
+        if self.capabilities.table_changes() == TableChanges::AtOnce && is_restated(dependent, cause) {
             return Ok(());
         }
         let is_stranded =
-            self.retained.contains_key(&id) && self.prepared.set_aside.contains(&cause_id.holder());
+            self.retained.contains_key(&id) && self.prepared.set_aside.contains(&cause_id.top_level());
         if is_stranded || !self.can_take_down(dependent) {
             let message = format!(
                 "{} has to be replaced, but {} depends on it and cannot follow",

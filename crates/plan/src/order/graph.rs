@@ -126,7 +126,8 @@ impl Graph {
     pub fn cuts_that_delay_loss(&self, steps: &[Step<'_>]) -> Vec<Key> {
         let is_final = |node: NodeIndex| {
             steps.get(node.index()).is_some_and(|step| {
-                step.drops_for_good() || !step.destroyed().is_empty() && matches!(step, Step::Reshape(_))
+                step.drops_permanently()
+                    || !step.destroyed().is_empty() && matches!(step, Step::CombinedAlter(_))
             })
         };
         let losses = (0..steps.len()).filter(|node| {

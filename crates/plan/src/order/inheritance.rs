@@ -8,7 +8,7 @@ use super::Key;
 use crate::changes::{ById, Changes};
 
 #[derive(Default)]
-pub(super) struct Echoes {
+pub(super) struct CascadedItems {
     /// Each change that needs no statement, and the change that brings it about.
     pub sources: FxHashMap<Key, Key>,
     /// Pairs of changes that need their own steps, in this order.
@@ -36,17 +36,17 @@ impl<'a> Work<'a> {
     }
 }
 
-pub(super) fn find<'a>(changes: &Changes<'a, '_>, work: &mut Work<'a>) -> Echoes {
-    let mut finder = Finder { changes, work, echoes: Echoes::default() };
+pub(super) fn find<'a>(changes: &Changes<'a, '_>, work: &mut Work<'a>) -> CascadedItems {
+    let mut finder = Finder { changes, work, cascaded: CascadedItems::default() };
     finder.columns();
     finder.indexes();
-    finder.echoes
+    finder.cascaded
 }
 
 struct Finder<'a, 'c> {
     changes: &'c Changes<'a, 'c>,
     work: &'c mut Work<'a>,
-    echoes: Echoes,
+    cascaded: CascadedItems,
 }
 
 impl<'a> Finder<'a, '_> {
@@ -73,8 +73,8 @@ impl<'a> Finder<'a, '_> {
             let children = self.lasting_children(table);
             if seen.insert(change.clone()) {
                 for child in &children {
-                    let ids =
-                        Pair::new(table, &child.new.name).map(|holder| ObjectId::part(holder, *part, name));
+                    let ids = Pair::new(table, &child.new.name)
+                        .map(|container| ObjectId::part(container, *part, name));
                     let (parent, own) = (ids.old, ids.new);
                     if *part == Part::Column {
                         self.column(parent, own, *child, &children, name);
@@ -109,7 +109,7 @@ impl<'a> Finder<'a, '_> {
         {
             // Declared first, it stays the child's own when the parent's merges with it.
             let (parent, own) = keys(Side::New);
-            self.echoes.sequences.push((own, parent));
+            self.cascaded.sequences.push((own, parent));
         } else if self.work.has(Side::New, &parent) && self.work.has(Side::New, &own) {
             self.record(
                 keys(Side::New),
@@ -151,11 +151,11 @@ impl<'a> Finder<'a, '_> {
         true
     }
 
-    fn record(&mut self, (parent, own): (Key, Key), is_echo: bool) {
-        if is_echo {
-            self.echoes.sources.insert(own, parent);
+    fn record(&mut self, (parent, own): (Key, Key), is_cascaded: bool) {
+        if is_cascaded {
+            self.cascaded.sources.insert(own, parent);
         } else {
-            self.echoes.sequences.push((parent, own));
+            self.cascaded.sequences.push((parent, own));
         }
     }
 
@@ -175,10 +175,10 @@ impl<'a> Finder<'a, '_> {
                     .filter(|whole| items.contains_key(whole));
                 let share = Item::Index(partition, index).id();
                 if items.contains_key(&tie) {
-                    self.echoes.sources.insert((side, id.clone()), (side, tie));
+                    self.cascaded.sources.insert((side, id.clone()), (side, tie));
                 } else if let Some(whole) = whole {
-                    let echoes = [id.clone(), share].into_iter().filter(|id| items.contains_key(id));
-                    self.echoes.sources.extend(echoes.map(|id| ((side, id), (side, whole.clone()))));
+                    let cascaded = [id.clone(), share].into_iter().filter(|id| items.contains_key(id));
+                    self.cascaded.sources.extend(cascaded.map(|id| ((side, id), (side, whole.clone()))));
                 }
             }
         }

@@ -46,7 +46,7 @@ impl Milestone {
                 milestones.clear()
             }
             id @ (ObjectId::Routine(_, Signature::Function | Signature::Procedure) | ObjectId::Event(_)) => {
-                milestones.extend(id.own_name().map(Self::ProgramNameFree));
+                milestones.extend(id.name().map(Self::ProgramNameFree));
             }
             ObjectId::Namespace(_)
             | ObjectId::Extension(_)
@@ -71,11 +71,12 @@ impl Milestone {
     }
 
     fn vacated_nearby(item: Item<'_>) -> Vec<Self> {
-        let constraint =
-            |holder: &QualifiedName, name: &Name| Self::ConstraintNameFree(holder.clone(), name.clone());
+        let constraint = |container: &QualifiedName, name: &Name| {
+            Self::ConstraintNameFree(container.clone(), name.clone())
+        };
         match item {
             Item::Relation(_) | Item::Type(_) | Item::Sequence(_) => {
-                item.id().own_name().map(Self::NameFree).into_iter().collect()
+                item.id().name().map(Self::NameFree).into_iter().collect()
             }
             Item::Verbatim(verbatim) => verbatim.defines.iter().cloned().map(Self::NameFree).collect(),
             Item::Index(table, index) => {

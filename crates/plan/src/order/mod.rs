@@ -1,12 +1,12 @@
 //! Gathers changes into steps and sorts them: each step is a node, each "runs before" an edge.
 
+mod combined_alters;
 mod edges;
 mod graph;
 mod inheritance;
 mod milestones;
 mod nodes;
 mod rank;
-mod reshapes;
 mod routines;
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Item, ObjectId, Part, Side, Step};
@@ -25,8 +25,9 @@ pub(crate) fn sorted_steps<'a>(changes: &mut Changes<'a, '_>) -> Result<Vec<Step
     let mut split = FxHashSet::default();
     loop {
         let mut nodes = Nodes::gather(changes, &split);
-        let rank =
-            |step| if changes.pace(step).is_some() { rank::of(step).defer(step) } else { rank::of(step) };
+        let rank = |step| {
+            if changes.online_phases(step).is_some() { rank::of(step).defer(step) } else { rank::of(step) }
+        };
         let mut graph = Graph::new(nodes.steps.iter().map(rank).collect());
         edges::add(changes, &nodes, &mut graph);
         let cycles = graph.cycles();
@@ -84,9 +85,9 @@ fn replace_instead<'a>(
         | Step::Owner(_)
         | Step::AddLabels(_)
         | Step::Detach(..)
-        | Step::CarryCounter(..)
+        | Step::SyncSequence(..)
         | Step::CopyRows(_)
-        | Step::Reshape(_) => None,
+        | Step::CombinedAlter(_) => None,
     };
     let items: Vec<_> =
         cycles.iter().flatten().filter_map(old_item).filter(|item| changes.can_take_down(*item)).collect();

@@ -1,19 +1,20 @@
 //! Gathers changes into steps. A part is created or dropped in the step of its container.
 
 use ddlplan_model::{
-    Bundle, Counter, Item, ObjectId, Pair, QualifiedName, Reach, Relation, Rename, Schema, Side, Step,
+    Bundle, Counter, Item, ObjectId, Pair, QualifiedName, Relation, Rename, RenamePropagation, Schema, Side,
+    Step,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Key;
-use super::inheritance::{self, Echoes, Work};
+use super::inheritance::{self, CascadedItems, Work};
 use crate::changes::Changes;
 use crate::{Owners, Prepared, TableChanges};
 
 pub(super) struct Nodes<'a> {
     pub steps: Vec<Step<'a>>,
     pub work: Work<'a>,
-    pub echoes: Echoes,
+    pub cascaded: CascadedItems,
     /// The step that makes each change.
     pub step_of: FxHashMap<Key, usize>,
     /// The step that gives an item its new name, by that name.
@@ -26,11 +27,11 @@ impl<'a> Nodes<'a> {
     pub fn gather(changes: &Changes<'a, '_>, split: &FxHashSet<Key>) -> Self {
         let altered = changes.altered().map(|pair| (pair.new.id(), pair)).collect();
         let mut work = Work { dropped: changes.dropped.clone(), created: changes.created.clone(), altered };
-        let echoes = inheritance::find(changes, &mut work);
+        let cascaded = inheritance::find(changes, &mut work);
         let mut nodes = Self {
             steps: Vec::new(),
             work,
-            echoes,
+            cascaded,
             step_of: FxHashMap::default(),
             renamed: FxHashMap::default(),
             reshaped: FxHashMap::default(),
@@ -38,14 +39,14 @@ impl<'a> Nodes<'a> {
         nodes.add_definitions(changes, split);
         changes.surviving().for_each(|pair| nodes.add_annotations(pair, changes.options.owners));
         nodes.add_transfers(changes);
-        if changes.abilities.table_changes() == TableChanges::AtOnce {
+        if changes.capabilities.table_changes() == TableChanges::AtOnce {
             nodes.merge_by_table(changes, split);
         }
         nodes
     }
 
     fn add_definitions(&mut self, changes: &Changes<'a, '_>, split: &FxHashSet<Key>) {
-        let sequenced = self.echoes.sequences.iter().flat_map(|(first, second)| [first, second]);
+        let sequenced = self.cascaded.sequences.iter().flat_map(|(first, second)| [first, second]);
         let in_child = |(_, id): &&Key| {
             id.qualified_name()
                 .and_then(|name| changes.schemas.new.relation(name))
@@ -83,8 +84,12 @@ impl<'a> Nodes<'a> {
         for (key, item, host) in guests {
             let node = self.step_of[&host];
             if let Step::Create(bundle) | Step::Drop(bundle) = &mut self.steps[node] {
-                if self.echoes.sources.contains_key(&key) { &mut bundle.echoes } else { &mut bundle.parts }
-                    .push(item);
+                if self.cascaded.sources.contains_key(&key) {
+                    &mut bundle.cascaded
+                } else {
+                    &mut bundle.parts
+                }
+                .push(item);
             }
             self.step_of.insert(key, node);
         }
@@ -97,7 +102,7 @@ impl<'a> Nodes<'a> {
 
     /// The change whose step also makes this one.
     fn host(&self, changes: &Changes<'a, '_>, key: &Key, apart: &FxHashSet<Key>) -> Option<Key> {
-        if let Some(source) = self.echoes.sources.get(key) {
+        if let Some(source) = self.cascaded.sources.get(key) {
             return Some(source.clone());
         }
         let (items, schema) = match key.0 {
@@ -107,7 +112,7 @@ impl<'a> Nodes<'a> {
         let item = *items.get(&key.1).filter(|_| !apart.contains(key))?;
         let host = match item {
             Item::Sequence(_) | Item::SequenceOwner(..) => {
-                counter_host(changes, schema, item).filter(|_| items.contains_key(&key.1.holder()))?
+                counter_host(changes, schema, item).filter(|_| items.contains_key(&key.1.top_level()))?
             }
             // Nothing may fire on rows that are only being copied, there or back.
             Item::Trigger(table, _) | Item::Rule(table, _) if is_rebuilt(changes, table) => return None,
@@ -145,17 +150,17 @@ impl<'a> Nodes<'a> {
             | Item::Rule(..)
             | Item::Policy(..)
             | Item::Parents(..) => changes
-                .abilities
+                .capabilities
                 .declared_with(item)
                 .filter(|column| {
                     key.0 == Side::New
                         && items.contains_key(&column.id())
-                        && !items.contains_key(&key.1.holder())
+                        && !items.contains_key(&key.1.top_level())
                 })
                 .or(item.container())?,
         };
         let host = (key.0, host.id());
-        (items.contains_key(&host.1) && !self.echoes.sources.contains_key(&host)).then_some(host)
+        (items.contains_key(&host.1) && !self.cascaded.sources.contains_key(&host)).then_some(host)
     }
 
     fn add_annotations(&mut self, pair: Pair<Item<'a>>, owners: Owners) {
@@ -164,7 +169,7 @@ impl<'a> Nodes<'a> {
             self.steps.push(Step::Rename(Rename {
                 kind: pair.new.kind(),
                 ids: pair.map(Item::id),
-                reach: Reach::Everywhere,
+                propagation: RenamePropagation::Everywhere,
             }));
         }
         let (Some(old), Some(new)) = (pair.old.meta(), pair.new.meta()) else { return };
@@ -193,14 +198,14 @@ impl<'a> Nodes<'a> {
             let before = old
                 .relation(predecessors.get(&table.name).unwrap_or(&table.name))
                 .and_then(|table| table.column(&column.name));
-            let (Some(before), Some(sequence)) = (before, new.counter_of(column)) else { continue };
+            let (Some(before), Some(sequence)) = (before, new.sequence_of(column)) else { continue };
             let counts_rows = sequence.owner.is_some() && column.data_type == sequence.definition.data_type;
             let source = old
-                .counter_of(before)
+                .sequence_of(before)
                 .map(Counter::Sequence)
                 .or(counts_rows.then_some(Counter::Column(table, column)));
             if old.sequence(&sequence.name).is_none() && carried.insert(&sequence.name) {
-                self.steps.extend(source.map(|source| Step::CarryCounter(source, sequence)));
+                self.steps.extend(source.map(|source| Step::SyncSequence(source, sequence)));
             }
         }
     }
@@ -216,7 +221,7 @@ fn is_rebuilt(changes: &Changes<'_, '_>, table: &Relation) -> bool {
 
 /// Whether the plan sets a table aside with nothing following its name.
 fn has_bare_rebuild(changes: &Changes<'_, '_>) -> bool {
-    changes.abilities.table_changes() == TableChanges::MostlyRebuilt
+    changes.capabilities.table_changes() == TableChanges::MostlyRebuilt
         && !changes.prepared.predecessors.is_empty()
 }
 
@@ -228,9 +233,10 @@ fn counter_host<'a>(changes: &Changes<'a, '_>, schema: &'a Schema, item: Item<'a
     let column = table.column(&owner.column)?;
     match &column.identity {
         Some(identity) if sequence.is_identity() => Some(Item::Identity(table, column, identity)),
-        _ => {
-            changes.abilities.implies_sequence(table, column, sequence).then_some(Item::Column(table, column))
-        }
+        _ => changes
+            .capabilities
+            .implies_sequence(table, column, sequence)
+            .then_some(Item::Column(table, column)),
     }
 }
 

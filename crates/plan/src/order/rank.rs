@@ -44,7 +44,7 @@ pub(super) struct Rank {
     written: Option<Origin>,
     /// The same for drops, which go the other way.
     written_last: Option<Reverse<Origin>>,
-    holder: Option<QualifiedName>,
+    container: Option<QualifiedName>,
     /// The place of a column in its table.
     position: Option<usize>,
     id: ObjectId,
@@ -54,7 +54,7 @@ impl Rank {
     pub fn defer(self, step: &Step<'_>) -> Self {
         let stage = match step.bundle().and_then(|bundle| bundle.counterpart) {
             Some(_) => Stage::ReplacedConstraints,
-            None if step.drops_for_good() => Stage::DroppedConstraints,
+            None if step.drops_permanently() => Stage::DroppedConstraints,
             None => Stage::NewConstraints,
         };
         Self { deferred: Some(stage), ..self }
@@ -69,13 +69,13 @@ pub(crate) fn builds(step: &Step<'_>) -> bool {
 pub(super) fn of(step: &Step<'_>) -> Rank {
     let (id, item) = (step.target().id, step.item());
     let position = match (&id, item) {
-        (_, Some(Item::Attribute(holder, attribute))) => {
-            holder.attributes().and_then(|all| all.element_offset(attribute))
+        (_, Some(Item::Attribute(container, attribute))) => {
+            container.attributes().and_then(|all| all.element_offset(attribute))
         }
         (
             ObjectId::Part(_, Part::Column | Part::NotNull | Part::Default | Part::Identity, name),
             Some(item),
-        ) => item.relation().and_then(|holder| holder.column_names().position(|own| own == name)),
+        ) => item.relation().and_then(|container| container.column_names().position(|own| own == name)),
         (_, Some(Item::Trigger(table, trigger))) if trigger.definition.body().is_some() => {
             table.triggers.element_offset(trigger)
         }
@@ -90,7 +90,7 @@ pub(super) fn of(step: &Step<'_>) -> Rank {
         deferred: None,
         written: written.filter(|_| !is_drop),
         written_last: written.filter(|_| is_drop).map(Reverse),
-        holder: id.qualified_name().cloned(),
+        container: id.qualified_name().cloned(),
         position,
         id,
     }
@@ -99,10 +99,13 @@ pub(super) fn of(step: &Step<'_>) -> Rank {
 fn stage(step: &Step<'_>) -> Stage {
     match (step, step.item()) {
         (_, Some(Item::DefaultGrants(_))) => Stage::DefaultGrants,
-        (Step::Reshape(reshape), _) => match reshape.steps.iter().map(stage).max() {
+        (Step::CombinedAlter(combined_alter), _) => match combined_alter.steps.iter().map(stage).max() {
             Some(Stage::DataLoss) => Stage::DataLoss,
             Some(only)
-                if reshape.steps.iter().all(|step| matches!(step.item(), Some(Item::ForeignKey(..)))) =>
+                if combined_alter
+                    .steps
+                    .iter()
+                    .all(|step| matches!(step.item(), Some(Item::ForeignKey(..)))) =>
             {
                 only
             }
@@ -132,7 +135,7 @@ fn stage(step: &Step<'_>) -> Stage {
             Item::SequenceOwner(..) | Item::Parents(..) => Stage::Clearing,
         },
         (Step::Comment(_) | Step::Grants(_) | Step::Owner(_), _) => Stage::Annotations,
-        (Step::CarryCounter(..) | Step::CopyRows(_), _) => Stage::Tables,
+        (Step::SyncSequence(..) | Step::CopyRows(_), _) => Stage::Tables,
         (_, None) => Stage::Clearing,
         (_, Some(item)) => match item {
             Item::Namespace(_) => Stage::Namespaces,

@@ -17,7 +17,7 @@ fn follow_changed_routines(changes: &Changes<'_, '_>, nodes: &Nodes<'_>, graph: 
     let step = |id: &ObjectId| nodes.step_of.get(&(Side::New, id.clone())).copied();
     // A milestone for each callee mirrors the call graph, which keeps the number of edges linear.
     let mut milestones = FxHashMap::default();
-    let calls = changes.schemas.new.calls_reaching(&changes.changed_routines);
+    let calls = changes.schemas.new.transitive_calls_to(&changes.changed_routines);
     for Call { callee, .. } in &calls {
         milestones.entry(callee).or_insert_with(|| {
             let milestone = graph.add_milestone();

@@ -2,17 +2,17 @@
 //! sees one object to create, one to drop, and users to move from the one to the other.
 
 use ddlplan_model::{
-    Index, Item, Lineage, Object, ObjectId, Pair, PartitionBound, QualifiedName, Reach, Relation, Rename,
-    Schema, Sequence,
+    Index, Item, Lineage, Object, ObjectId, Pair, PartitionBound, QualifiedName, Relation, Rename,
+    RenamePropagation, Schema, Sequence,
 };
 use rustc_hash::FxHashMap;
 
 use super::Prepared;
-use crate::{Abilities, Approach, TableChanges};
+use crate::{Capabilities, ChangeStrategy, TableChanges};
 
 impl Prepared {
-    pub(super) fn set_aside_rebuilt(&mut self, abilities: &dyn Abilities) {
-        let changed = self.schemas.old.unlike(&self.schemas.new);
+    pub(super) fn set_aside_rebuilt(&mut self, capabilities: &dyn Capabilities) {
+        let changed = self.schemas.old.differing_objects(&self.schemas.new);
         let mut candidates: Vec<_> = changed.filter_map(|(id, _, new)| new.map(|_| id.clone())).collect();
         candidates.extend(candidates.iter().filter_map(|id| self.rehashed_parent(id)).collect::<Vec<_>>());
         // Setting one aside changes those that use it, which may then have to follow.
@@ -20,8 +20,8 @@ impl Prepared {
             candidates.sort();
             candidates.dedup();
             for id in std::mem::take(&mut candidates) {
-                if self.needs_rebuild(&id, abilities) {
-                    candidates.extend(self.rebuild(&id, abilities));
+                if self.needs_rebuild(&id, capabilities) {
+                    candidates.extend(self.rebuild(&id, capabilities));
                 }
             }
         }
@@ -42,7 +42,7 @@ impl Prepared {
         }
     }
 
-    fn needs_rebuild(&self, id: &ObjectId, abilities: &dyn Abilities) -> bool {
+    fn needs_rebuild(&self, id: &ObjectId, capabilities: &dyn Capabilities) -> bool {
         let (Some(old), Some(new)) = (self.schemas.old.object(id), self.schemas.new.object(id)) else {
             return false;
         };
@@ -51,12 +51,12 @@ impl Prepared {
                 return (old.is_identity() || new.is_identity()) && old.owner != new.owner;
             }
             (Object::Relation(old), Object::Relation(new))
-                if abilities.table_changes() == TableChanges::MostlyRebuilt =>
+                if capabilities.table_changes() == TableChanges::MostlyRebuilt =>
             {
                 let schemas = Pair::new(&self.schemas.old, &self.schemas.new);
                 return old.table().is_some()
                     && new.table().is_some()
-                    && abilities.rebuilds(Pair::new(old, new), schemas);
+                    && capabilities.needs_rebuild(Pair::new(old, new), schemas);
             }
             (Object::Relation(old), Object::Relation(new)) => {
                 let mut partitions = self.schemas.old.children(&old.name);
@@ -82,13 +82,14 @@ impl Prepared {
                 .into_iter()
                 .filter_map(|item| Some(Pair::new(item, *wanted.get(&item.id())?)));
             pairs.any(|pair| {
-                !pair.old.same_definition(pair.new) && abilities.approach(pair) == Approach::Rebuild
+                !pair.old.same_definition(pair.new)
+                    && capabilities.change_strategy(pair) == ChangeStrategy::Rebuild
             })
         }
     }
 
     /// Sets an object aside, and gives the objects that now differ from what is wanted for that.
-    fn rebuild(&mut self, id: &ObjectId, abilities: &dyn Abilities) -> Vec<ObjectId> {
+    fn rebuild(&mut self, id: &ObjectId, capabilities: &dyn Capabilities) -> Vec<ObjectId> {
         let mut members = vec![id.clone()];
         if let ObjectId::Relation(table) = id {
             // Its rows are read through it, so its partitions go where it goes.
@@ -105,10 +106,10 @@ impl Prepared {
             members.iter().flat_map(|member| self.schemas.old.referrers(member)).map(Object::id).collect();
         self.remember_owners(id, &members);
         for member in &members {
-            for index in self.contested_indexes(member, abilities) {
-                self.put_aside(&index, abilities);
+            for index in self.contested_indexes(member, capabilities) {
+                self.put_aside(&index, capabilities);
             }
-            let aside = self.put_aside(member, abilities);
+            let aside = self.put_aside(member, capabilities);
             if let (ObjectId::Relation(table), Some(aside), true) = (id, aside, member == id) {
                 self.predecessors.insert(table.clone(), aside);
             }
@@ -128,13 +129,13 @@ impl Prepared {
         self.former_owners.extend(owners.filter_map(|(id, owner)| Some((id, owner?))));
     }
 
-    fn put_aside(&mut self, id: &ObjectId, abilities: &dyn Abilities) -> Option<QualifiedName> {
+    fn put_aside(&mut self, id: &ObjectId, capabilities: &dyn Capabilities) -> Option<QualifiedName> {
         let Pair { old, new } = &self.schemas;
         let item = old.item(id)?;
         let name = if let Item::Index(table, index) = item {
             table.name.sibling(index.name.clone())
         } else {
-            id.own_name()?
+            id.name()?
         };
         let target = item.target();
         let is_free = |name: &QualifiedName| {
@@ -142,36 +143,38 @@ impl Prepared {
                 .iter()
                 .all(|schema| !schema.has_relation_name(name) && schema.user_type(name).is_none())
         };
-        let (reach, suffix) = match abilities.table_changes() {
+        let (propagation, suffix) = match capabilities.table_changes() {
             // A client that carries on after an error must not take someone's own copy for the one set aside.
-            TableChanges::MostlyRebuilt => (Reach::Nowhere, "_before_rebuild"),
-            TableChanges::OneByOne | TableChanges::AtOnce => (Reach::Everywhere, "_old"),
+            TableChanges::MostlyRebuilt => (RenamePropagation::Nowhere, "_before_rebuild"),
+            TableChanges::OneByOne | TableChanges::AtOnce => (RenamePropagation::Everywhere, "_old"),
         };
         let suffixes =
             std::iter::once(suffix.to_owned()).chain((2..).map(|number| format!("{suffix}{number}")));
         let aside = suffixes
-            .map(|suffix| name.sibling(abilities.names().suffixed(&name.name, &suffix)))
+            .map(|suffix| name.sibling(capabilities.names().suffixed(&name.name, &suffix)))
             .find(is_free)?;
-        let rename = Rename { reach, ..Rename::new(target, aside.clone()) };
+        let rename = Rename { propagation, ..Rename::new(target, aside.clone()) };
         self.set_aside.insert(rename.ids.new.clone());
-        self.rename(rename, abilities);
+        self.rename(rename, capabilities);
         Some(aside)
     }
 
     /// The indexes of a table whose names are wanted again.
-    fn contested_indexes(&self, table: &ObjectId, abilities: &dyn Abilities) -> Vec<ObjectId> {
+    fn contested_indexes(&self, table: &ObjectId, capabilities: &dyn Capabilities) -> Vec<ObjectId> {
         let Some(Item::Relation(table)) = self.schemas.old.item(table) else { return Vec::new() };
         let is_wanted =
             |index: &&Index| self.schemas.new.has_relation_name(&table.name.sibling(index.name.clone()));
         let contested = table.indexes.iter().filter(is_wanted).map(|index| Item::Index(table, index));
         contested
-            .filter(|index| abilities.table_changes() == TableChanges::OneByOne && abilities.renames(*index))
+            .filter(|index| {
+                capabilities.table_changes() == TableChanges::OneByOne && capabilities.can_rename(*index)
+            })
             .map(Item::id)
             .collect()
     }
 
     /// A column's own sequence stays the same sequence when its name changes, as it does with the column's.
-    pub(super) fn rename_owned_sequences(&mut self, abilities: &dyn Abilities) {
+    pub(super) fn rename_owned_sequences(&mut self, capabilities: &dyn Capabilities) {
         let mut wanted: Vec<Sequence> = (self.schemas.new.objects())
             .filter_map(
                 |(_, object)| if let Object::Sequence(sequence) = object { Some(sequence) } else { None },
@@ -182,13 +185,13 @@ impl Prepared {
         wanted.sort_by(|a, b| a.name.cmp(&b.name));
         for sequence in &wanted {
             // Another sequence may have to make way. It gets its own new name in its turn.
-            self.put_aside(&Item::Sequence(sequence).id(), abilities);
+            self.put_aside(&Item::Sequence(sequence).id(), capabilities);
             if let Some(current) =
                 self.misnamed(sequence).filter(|_| !self.schemas.old.has_relation_name(&sequence.name))
             {
                 let rename = Rename::new(Item::Sequence(current).target(), sequence.name.clone());
                 self.set_aside.remove(&rename.ids.old);
-                self.rename(rename, abilities);
+                self.rename(rename, capabilities);
             }
         }
     }

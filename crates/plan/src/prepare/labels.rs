@@ -3,10 +3,10 @@
 use ddlplan_model::{Kind, Label, LabelAddition, Name, Object, Pair, TypeBody};
 
 use super::{Preparation, Prepared};
-use crate::Leftovers;
+use crate::ExtraObjects;
 
 impl Prepared {
-    pub(super) fn add_labels(&mut self, leftovers: Leftovers) {
+    pub(super) fn add_labels(&mut self, extra_objects: ExtraObjects) {
         let Pair { old, new } = &mut self.schemas;
         let mut changed: Vec<_> = (new.objects())
             .filter_map(|(_, object)| {
@@ -23,7 +23,7 @@ impl Prepared {
 
         let mut additions = Vec::new();
         for (name, mut labels) in changed {
-            if leftovers == Leftovers::Keep {
+            if extra_objects == ExtraObjects::Keep {
                 keep_removed(&labels.old, &mut labels.new);
                 new.edit_type(&name, |wanted| wanted.body = TypeBody::Enum(labels.new.clone()));
             }

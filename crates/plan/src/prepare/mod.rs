@@ -1,23 +1,23 @@
 //! The steps that come before all others, because they decide which object is which.
 
 mod aside;
+mod extra_objects;
 mod hints;
 mod labels;
-mod leftovers;
 mod remake;
 mod renames;
 
 use std::sync::Arc;
 
 use ddlplan_model::{
-    Bundle, Diagnostic, Item, Kind, LabelAddition, Lineage, Namespace, Object, ObjectId, Pair, QualifiedName,
-    Relation, Rename, Reshape, Role, Schema, Step, Target,
+    Bundle, CombinedAlter, Diagnostic, Item, Kind, LabelAddition, Lineage, Namespace, Object, ObjectId, Pair,
+    QualifiedName, Relation, Rename, Role, Schema, Step, Target,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::hints::HintFollower;
 use self::renames::ColumnRenames;
-use crate::{Abilities, Leftovers, Options, TableChanges};
+use crate::{Capabilities, ExtraObjects, Options, TableChanges};
 
 pub struct Prepared {
     /// The old one is as the preparations leave it.
@@ -33,7 +33,7 @@ pub struct Prepared {
     pub(crate) late_renames: FxHashMap<QualifiedName, ColumnRenames>,
     /// What only the old schema had, and was put into the new one so that it stays.
     pub(crate) kept: Vec<Target>,
-    leftovers: Leftovers,
+    extra_objects: ExtraObjects,
     /// Set if a hint can be read in two ways, of which one would lose data.
     pub(crate) refusal: Option<Diagnostic>,
     /// About the hints that are not followed, or may be out of date.
@@ -57,7 +57,7 @@ enum Preparation {
 pub fn prepare(
     schemas: Pair<&Schema>,
     between: &[&Schema],
-    abilities: &dyn Abilities,
+    capabilities: &dyn Capabilities,
     options: Options,
 ) -> Prepared {
     let mut prepared = Prepared {
@@ -68,26 +68,27 @@ pub fn prepare(
         former_owners: FxHashMap::default(),
         late_renames: FxHashMap::default(),
         kept: Vec::new(),
-        leftovers: options.leftovers,
+        extra_objects: options.extra_objects,
         refusal: None,
         warnings: Vec::new(),
     };
     let versions: Vec<_> =
         [schemas.old].into_iter().chain(between.iter().copied()).chain([schemas.new]).collect();
     for pair in versions.windows(2) {
-        HintFollower::new(&mut prepared, Pair::new(pair[0], pair[1]), abilities, options.direction).follow();
+        HintFollower::new(&mut prepared, Pair::new(pair[0], pair[1]), capabilities, options.direction)
+            .follow();
     }
-    prepared.match_spellings(abilities);
-    if abilities.table_changes() != TableChanges::OneByOne && options.leftovers == Leftovers::Keep {
-        prepared.keep_leftover_parts();
+    prepared.match_spellings(capabilities);
+    if capabilities.table_changes() != TableChanges::OneByOne && options.extra_objects == ExtraObjects::Keep {
+        prepared.keep_extra_parts();
     }
     prepared.postpone_column_renames();
-    prepared.add_labels(options.leftovers);
+    prepared.add_labels(options.extra_objects);
     prepared.detach_where(|lineages| lineages.differs(|table| (table.parents(), table.is_partition())));
-    prepared.set_aside_rebuilt(abilities);
+    prepared.set_aside_rebuilt(capabilities);
     prepared.detach_where(|lineages| lineages.differs(|table| table.lineage()));
-    prepared.rename_owned_sequences(abilities);
-    prepared.spell_out_wildcards(abilities);
+    prepared.rename_owned_sequences(capabilities);
+    prepared.spell_out_wildcards(capabilities);
     prepared
 }
 
@@ -110,13 +111,13 @@ impl Prepared {
                 Preparation::Rename(rename) => Step::Rename(rename.clone()),
                 Preparation::AddLabels(addition) => Step::AddLabels(addition),
                 Preparation::Detach(table, lineage) => Step::Detach(table, lineage),
-                Preparation::RenameColumns(columns, after) => Step::Reshape(Reshape {
+                Preparation::RenameColumns(columns, after) => Step::CombinedAlter(CombinedAlter {
                     tables: Pair::new(columns.table()?, after.item().relation()?),
                     steps: columns.steps().collect(),
                 }),
-                Preparation::Drop(holder, id) => {
+                Preparation::Drop(container, id) => {
                     let mut parts =
-                        holder.item().flatten().into_iter().find(|item| item.id() == *id)?.flatten();
+                        container.item().flatten().into_iter().find(|item| item.id() == *id)?.flatten();
                     let head = parts.remove(0);
                     Step::Drop(Bundle { parts, counterpart: self.schemas.new.item(id), ..Bundle::of(head) })
                 }
@@ -128,14 +129,14 @@ impl Prepared {
     /// Both versions of each relation that both schemas have, in different forms.
     fn changed_relations(&self) -> impl Iterator<Item = Pair<&Relation>> {
         let Pair { old, new } = &self.schemas;
-        new.unlike(old)
+        new.differing_objects(old)
             .filter_map(|(_, new, old)| Some(Pair::new(old?.item().relation()?, new.item().relation()?)))
     }
 
     fn drop_first(&mut self, id: &ObjectId) {
-        if let Some(holder) = self.schemas.old.snapshot(&id.holder()) {
+        if let Some(container) = self.schemas.old.snapshot(&id.top_level()) {
             self.schemas.old.remove(id);
-            self.preparations.push(Preparation::Drop(holder, id.clone()));
+            self.preparations.push(Preparation::Drop(container, id.clone()));
         }
     }
 
@@ -146,7 +147,7 @@ impl Prepared {
         else {
             return;
         };
-        for key in old.foreign_keys_reaching(table).into_iter().map(Item::id).collect::<Vec<_>>() {
+        for key in old.foreign_keys_via_ancestors(table).into_iter().map(Item::id).collect::<Vec<_>>() {
             self.drop_first(&key);
         }
         self.schemas.old.detach(name);
@@ -168,12 +169,12 @@ impl Prepared {
 
     /// A `*` means the columns that its table has when the statement runs. In the middle of a plan,
     /// and with new columns always at the end, those are not the ones that its author saw.
-    fn spell_out_wildcards(&mut self, abilities: &dyn Abilities) {
+    fn spell_out_wildcards(&mut self, capabilities: &dyn Capabilities) {
         let reshaped =
             self.changed_relations().filter(|pair| !pair.old.column_names().eq(pair.new.column_names()));
         for name in reshaped.map(|pair| pair.new.name.clone()).collect::<Vec<_>>() {
-            self.schemas.old.expand_wildcards(&name, abilities.names());
-            self.schemas.new.expand_wildcards(&name, abilities.names());
+            self.schemas.old.expand_wildcards(&name, capabilities.names());
+            self.schemas.new.expand_wildcards(&name, capabilities.names());
         }
     }
 }

@@ -6,7 +6,7 @@ use ddlplan_model::{Case, Item, Kind, Object, ObjectId, Pair, Part, Relation, Re
 use indexmap::IndexSet;
 
 use super::{Preparation, Prepared};
-use crate::{Abilities, Leftovers, TableChanges};
+use crate::{Capabilities, ExtraObjects, TableChanges};
 
 /// Renames of one table's columns that the engine makes at once.
 pub(crate) struct ColumnRenames {
@@ -32,31 +32,33 @@ impl ColumnRenames {
 }
 
 impl Prepared {
-    pub(super) fn rename(&mut self, rename: Rename, abilities: &dyn Abilities) {
+    pub(super) fn rename(&mut self, rename: Rename, capabilities: &dyn Capabilities) {
         self.create_destination(&rename);
-        let hindrances = hindrances(&self.schemas.old, &rename, abilities);
-        if self.leftovers == Leftovers::Keep && !hindrances.is_empty() {
-            self.keep_through(&rename, &hindrances, abilities);
+        let hindrances = hindrances(&self.schemas.old, &rename, capabilities);
+        if self.extra_objects == ExtraObjects::Keep && !hindrances.is_empty() {
+            self.keep_through(&rename, &hindrances, capabilities);
         }
         // They go ahead of the table's earlier renames, so that this one can join those.
-        let holder = rename.ids.old.holder();
+        let container = rename.ids.old.top_level();
         let earlier = self.preparations.pop_if(
-            |last| matches!(last, Preparation::RenameColumns(earlier, _) if earlier.concern(&holder)),
+            |last| matches!(last, Preparation::RenameColumns(earlier, _) if earlier.concern(&container)),
         );
-        hindrances.iter().for_each(|id| self.clear_first(id, abilities, &mut Vec::new()));
+        hindrances.iter().for_each(|id| self.clear_first(id, capabilities, &mut Vec::new()));
         self.preparations.extend(earlier);
 
-        let before = self.schemas.old.snapshot(&holder);
+        let before = self.schemas.old.snapshot(&container);
         let are_keyed = is_keyed(&self.schemas.old, &rename.ids.old);
-        self.schemas.old.rename(&rename, abilities.names());
-        let is_reshape = rename.kind == Kind::Column && abilities.table_changes() == TableChanges::AtOnce;
-        let (true, Some(before), Some(after)) = (is_reshape, before, self.schemas.old.snapshot(&holder))
+        self.schemas.old.rename(&rename, capabilities.names());
+        let is_combined_alter =
+            rename.kind == Kind::Column && capabilities.table_changes() == TableChanges::AtOnce;
+        let (true, Some(before), Some(after)) =
+            (is_combined_alter, before, self.schemas.old.snapshot(&container))
         else {
             return self.preparations.push(Preparation::Rename(rename));
         };
         match self.preparations.last_mut() {
             Some(Preparation::RenameColumns(earlier, result))
-                if earlier.concern(&holder)
+                if earlier.concern(&container)
                     && earlier.are_keyed == are_keyed
                     && earlier.renames.iter().all(|first| first.ids.new != rename.ids.old) =>
             {
@@ -83,27 +85,27 @@ impl Prepared {
     }
 
     /// Where the engine ignores case, a name in another case is the same thing.
-    pub(super) fn match_spellings(&mut self, abilities: &dyn Abilities) {
+    pub(super) fn match_spellings(&mut self, capabilities: &dyn Capabilities) {
         if self.schemas.new.naming().others == Case::Significant {
             return;
         }
         let is_part = |item: &Item<'_>| item.container().is_some();
         for parts in [false, true] {
             let Pair { old, new } = &self.schemas;
-            let changed = new.unlike(old);
+            let changed = new.differing_objects(old);
             let items = changed.flat_map(|(_, object, _)| object.item().flatten());
             let named = items.filter(|item| {
                 is_part(item) == parts
                     && item.meta().is_some()
-                    && (new.naming().others == Case::Ignored || abilities.renames(*item))
+                    && (new.naming().others == Case::Ignored || capabilities.can_rename(*item))
             });
             let respellings = named.filter_map(|wanted| {
                 let found = old.item_in_any_case(&wanted.id()).filter(|found| found.id() != wanted.id())?;
                 (found.kind() == wanted.kind())
-                    .then(|| Some(Rename::new(found.target(), wanted.id().own_name()?)))?
+                    .then(|| Some(Rename::new(found.target(), wanted.id().name()?)))?
             });
             for rename in respellings.collect::<Vec<_>>() {
-                self.rename(rename, abilities);
+                self.rename(rename, capabilities);
             }
         }
     }
@@ -132,10 +134,10 @@ impl Prepared {
                         self.late_renames.insert(table, columns);
                     }
                 }
-                Preparation::Rename(rename) => spoken_of.extend([rename.ids.old.holder()]),
-                Preparation::Drop(holder, _) => {
-                    spoken_of.insert(holder.id());
-                    holder.item().walk(&mut |item| {
+                Preparation::Rename(rename) => spoken_of.extend([rename.ids.old.top_level()]),
+                Preparation::Drop(container, _) => {
+                    spoken_of.insert(container.id());
+                    container.item().walk(&mut |item| {
                         item.references(&mut |used| {
                             spoken_of.extend(used.subject().cloned().map(ObjectId::Relation))
                         });
@@ -160,8 +162,8 @@ fn is_keyed(schema: &Schema, column: &ObjectId) -> bool {
 }
 
 /// What has to go before `rename`, each before what it depends on.
-fn hindrances(schema: &Schema, rename: &Rename, abilities: &dyn Abilities) -> Vec<ObjectId> {
-    let mut users = schema.dependents_within(&rename.ids.old.holder());
+fn hindrances(schema: &Schema, rename: &Rename, capabilities: &dyn Capabilities) -> Vec<ObjectId> {
+    let mut users = schema.dependents_within(&rename.ids.old.top_level());
     let direct = match &rename.ids.old {
         part @ ObjectId::Part(_, Part::Column, _) => users.remove(part).unwrap_or_default(),
         ObjectId::Part(..) => Vec::new(),
@@ -177,7 +179,7 @@ fn hindrances(schema: &Schema, rename: &Rename, abilities: &dyn Abilities) -> Ve
     };
     let mut pending: Vec<_> = direct
         .into_iter()
-        .filter(|user| abilities.hinders(rename, *user, schema))
+        .filter(|user| capabilities.blocks_rename(rename, *user, schema))
         .map(|user| (user.id(), false))
         .collect();
     pending.sort();
@@ -190,7 +192,7 @@ fn hindrances(schema: &Schema, rename: &Rename, abilities: &dyn Abilities) -> Ve
             let further: Vec<_> = schema
                 .dependents(&id)
                 .into_iter()
-                .filter(|user| user.container().is_none_or(|holder| holder.id() != id))
+                .filter(|user| user.container().is_none_or(|container| container.id() != id))
                 .map(|user| (user.id(), false))
                 .collect();
             pending.push((id, true));

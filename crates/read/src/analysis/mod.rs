@@ -29,7 +29,7 @@ pub use self::term::*;
 pub use self::tokens::TokenWriter;
 use self::tokens::Tokens;
 pub use self::tree::{Root, Tree, offset_of, with_tree};
-pub use self::wording::{as_worded, words};
+pub use self::wording::{with_token_comparison, words};
 use crate::Scope;
 
 /// What the analysis needs from an engine.

@@ -13,7 +13,7 @@ pub fn words(text: &str, syntax: &dyn Syntax, keeps_case: impl Fn(&str, &Cursor<
 }
 
 /// `expression`, compared word by word. A name in it still follows renames, and a `*` stays one.
-pub fn as_worded(
+pub fn with_token_comparison(
     expression: &Expression,
     syntax: &dyn Syntax,
     keeps_case: impl Fn(&str, &Cursor<'_>) -> bool,

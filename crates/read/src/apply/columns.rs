@@ -2,7 +2,8 @@
 
 use ddlplan_model::{
     Addition, Column, DataType, Generated, GrantClass, Identity, IdentityGeneration, Incidental, Item, Name,
-    NotNull, Object, ObjectId, Origin, QualifiedName, Relation, Sequence, SequenceOwner, SequenceTie, Usage,
+    NotNull, Object, ObjectId, Origin, QualifiedName, Relation, Sequence, SequenceOwner, SequenceOwnership,
+    Usage,
 };
 
 use crate::grammar::{ColumnClauses, ColumnDraft, Counter, SequenceOptions};
@@ -35,7 +36,8 @@ impl Session<'_> {
         match counter {
             Some(Counter::Serial) => {
                 let options = SequenceOptions::default();
-                let sequence = self.create_counter(table, column, SequenceTie::OwnedBy, options, origin)?;
+                let sequence =
+                    self.create_counter(table, column, SequenceOwnership::OwnedBy, options, origin)?;
                 let call = Snippet { text: self.syntax.next_value(&sequence).into(), origin };
                 table.columns[position].default = self.default_value(&call, &column.data_type)?;
             }
@@ -50,8 +52,12 @@ impl Session<'_> {
 
     /// Only an engine that makes up a name for it keeps a stated one.
     fn not_null(&self, table: &Relation, column: &Column, stated: NotNull) -> NotNull {
-        let made_up =
-            self.made_up_name(&table.name, Some(table), std::slice::from_ref(&column.name), Purpose::NotNull);
+        let made_up = self.generated_name(
+            &table.name,
+            Some(table),
+            std::slice::from_ref(&column.name),
+            Purpose::NotNull,
+        );
         let existing = column.not_null.as_ref().and_then(|not_null| not_null.name.clone());
         NotNull { name: made_up.map(|made_up| stated.name.or(existing).unwrap_or(made_up)), ..stated }
     }
@@ -84,7 +90,7 @@ impl Session<'_> {
         options: SequenceOptions,
         origin: Origin,
     ) -> Result<Box<Identity>> {
-        let sequence = self.create_counter(table, column, SequenceTie::Identity, options, origin)?;
+        let sequence = self.create_counter(table, column, SequenceOwnership::Identity, options, origin)?;
         Ok(Box::new(Identity { generation, sequence }))
     }
 
@@ -92,12 +98,17 @@ impl Session<'_> {
         &mut self,
         table: &Relation,
         column: &Column,
-        tie: SequenceTie,
+        ownership: SequenceOwnership,
         mut options: SequenceOptions,
         origin: Origin,
     ) -> Result<QualifiedName> {
         let made_up = || {
-            self.made_up_name(&table.name, Some(table), std::slice::from_ref(&column.name), Purpose::Sequence)
+            self.generated_name(
+                &table.name,
+                Some(table),
+                std::slice::from_ref(&column.name),
+                Purpose::Sequence,
+            )
         };
         let name = table.name.sibling(options.name.take().or_else(made_up).unwrap_or_default());
         self.claim_relation_name(&name, origin)?;
@@ -108,7 +119,7 @@ impl Session<'_> {
                 .persistence
                 .or(table.table().map(|table| table.persistence))
                 .unwrap_or_default(),
-            owner: Some(SequenceOwner { table: table.name.clone(), column: column.name.clone(), tie }),
+            owner: Some(SequenceOwner { table: table.name.clone(), column: column.name.clone(), ownership }),
             meta: self.new_meta(GrantClass::Sequence, &name, origin, Vec::new()),
             name: name.clone(),
         };

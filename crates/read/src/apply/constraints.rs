@@ -51,8 +51,8 @@ impl Session<'_> {
             }
             ConstraintBody::ForeignKey(reference) => {
                 let definition = self.build_foreign_key(relation, *reference, origin)?;
-                let name =
-                    name.or_else(|| self.made_up_name(table, None, &definition.columns, Purpose::ForeignKey));
+                let name = name
+                    .or_else(|| self.generated_name(table, None, &definition.columns, Purpose::ForeignKey));
                 let key = Named { name: name.unwrap_or_default(), definition, meta };
                 self.schema.add_to(table, Addition::ForeignKey(key));
                 self.absorb_below(table);
@@ -61,7 +61,7 @@ impl Session<'_> {
                 self.add_check(table, Some(check.name), check.definition, check.meta);
             }
             ConstraintBody::Vendor(OtherConstraint::CopiedIndex(mut index)) => {
-                index.name = self.made_up_index_name(table, &index);
+                index.name = self.generated_index_name(table, &index);
                 self.add_index(table, *index, recursion, origin)?;
             }
             ConstraintBody::Vendor(OtherConstraint::NotNull(column, validity)) => {
@@ -83,7 +83,7 @@ impl Session<'_> {
                 definition.condition.references().filter_map(own_column).cloned().collect();
             columns.sort();
             columns.dedup();
-            self.made_up_name(table, None, &columns, Purpose::Check)
+            self.generated_name(table, None, &columns, Purpose::Check)
         });
         let check = Named { name: name.unwrap_or_default(), definition, meta };
         self.schema.add_to(table, Addition::Check(check));
@@ -117,7 +117,7 @@ impl Session<'_> {
         let has_key = target.is_some_and(|target| {
             target.indexes.iter().any(|index| index.definition.is_key_for(&referenced))
         });
-        if self.is_strict() && !has_key && !self.is_outside(&table) {
+        if self.is_strict() && !has_key && !self.is_external(&table) {
             return Err(ReadError::new(
                 origin,
                 format!("{table} has no key on the referenced columns"),
@@ -143,7 +143,7 @@ impl Session<'_> {
         definition.predicate =
             predicate.map(|text| self.expression(&text, Usage::Condition, Some(relation))).transpose()?;
         let mut index = Index { settings, ..Index::new(Name::default(), definition, meta) };
-        index.name = name.unwrap_or_else(|| self.made_up_index_name(&relation.name, &index));
+        index.name = name.unwrap_or_else(|| self.generated_index_name(&relation.name, &index));
         Ok(index)
     }
 
@@ -181,9 +181,9 @@ impl Session<'_> {
         Ok(key)
     }
 
-    pub(crate) fn made_up_index_name(&self, table: &QualifiedName, index: &Index) -> Name {
+    pub(crate) fn generated_index_name(&self, table: &QualifiedName, index: &Index) -> Name {
         let words = index.definition.column_words();
-        self.made_up_name(table, None, &words, Purpose::Index(index.definition.kind)).unwrap_or_default()
+        self.generated_name(table, None, &words, Purpose::Index(index.definition.kind)).unwrap_or_default()
     }
 
     pub(crate) fn add_index(

@@ -13,23 +13,23 @@ pub enum Behavior {
 
 impl Session<'_> {
     pub fn drop(&mut self, ids: Vec<ObjectId>, behavior: Behavior, origin: Origin) -> Result<()> {
-        let mut casualties = Casualties::new(&self.schema);
-        ids.iter().filter_map(|id| self.schema.item(id)).for_each(|item| casualties.add(item));
-        casualties.spread(behavior);
+        let mut dropped_items = DroppedItems::new(&self.schema);
+        ids.iter().filter_map(|id| self.schema.item(id)).for_each(|item| dropped_items.add(item));
+        dropped_items.spread(behavior);
         if let Some((user, used)) =
-            casualties.blockers.iter().find(|(user, _)| !casualties.ids.contains(&user.id()))
+            dropped_items.blockers.iter().find(|(user, _)| !dropped_items.ids.contains(&user.id()))
         {
             let message =
                 format!("{} cannot be dropped, because {} depends on it", used.target(), user.target());
             return Err(ReadError::new(origin, message, "drop that first"));
         }
-        let doomed: Vec<_> = casualties.roots.iter().map(|item| item.id()).collect();
+        let doomed: Vec<_> = dropped_items.roots.iter().map(|item| item.id()).collect();
         doomed.iter().for_each(|id| self.schema.remove(id));
         Ok(())
     }
 }
 
-struct Casualties<'s> {
+struct DroppedItems<'s> {
     schema: &'s Schema,
     /// What is to be removed; parts go with their containers.
     roots: Vec<Item<'s>>,
@@ -39,7 +39,7 @@ struct Casualties<'s> {
     blockers: Vec<(Item<'s>, Item<'s>)>,
 }
 
-impl<'s> Casualties<'s> {
+impl<'s> DroppedItems<'s> {
     fn new(schema: &'s Schema) -> Self {
         Self {
             schema,
@@ -66,12 +66,12 @@ impl<'s> Casualties<'s> {
             }
             let (id, schema) = (item.id(), self.schema);
             // Asking about one column is much quicker than working out all that hangs on its table.
-            let users = if id.column_name().is_some() && !self.ids.contains(&id.holder()) {
+            let users = if id.column_name().is_some() && !self.ids.contains(&id.top_level()) {
                 schema.dependents(&id)
             } else {
                 let within = dependents_by_holder
-                    .entry(id.holder())
-                    .or_insert_with_key(|holder| schema.dependents_within(holder));
+                    .entry(id.top_level())
+                    .or_insert_with_key(|container| schema.dependents_within(container));
                 within.remove(&id).unwrap_or_default()
             };
             for user in users {
@@ -136,9 +136,11 @@ fn goes_by_itself(user: Item<'_>, used: Item<'_>) -> bool {
         (Item::SequenceOwner(..) | Item::IndexAttachment(..) | Item::DefaultGrants(_), _) => true,
         (Item::Parents(child, _), _) => child.is_partition(),
         (Item::Trigger(..), Item::Trigger(..)) => true,
-        (Item::Index(table, _) | Item::Check(table, _), Item::Column(holder, _)) => table.name == holder.name,
-        (Item::ForeignKey(table, key), Item::Column(holder, column)) => {
-            table.name == holder.name && key.definition.columns.contains(&column.name)
+        (Item::Index(table, _) | Item::Check(table, _), Item::Column(container, _)) => {
+            table.name == container.name
+        }
+        (Item::ForeignKey(table, key), Item::Column(container, column)) => {
+            table.name == container.name && key.definition.columns.contains(&column.name)
         }
         _ => false,
     }

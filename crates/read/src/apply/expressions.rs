@@ -6,7 +6,7 @@ use ddlplan_model::{
 };
 
 use crate::analysis::{Analyzed, Fidelity, analyze};
-use crate::{Need, ReadError, Recovery, Result, Scope, Session, Snippet};
+use crate::{ReadError, Recovery, Requirement, Result, Scope, Session, Snippet};
 
 impl Session<'_> {
     /// `relation` is the one that the expression belongs to.
@@ -20,7 +20,7 @@ impl Session<'_> {
         let analyzed =
             analyze(&snippet.text, usage, &self.scope(relation)).map_err(|invalid| snippet.error(invalid))?;
         let unknown: Vec<_> =
-            analyzed.unknown_relations.iter().filter(|(name, _)| !self.is_outside(name)).collect();
+            analyzed.unknown_relations.iter().filter(|(name, _)| !self.is_external(name)).collect();
         let Some((name, offset)) = unknown.first() else { return Ok(analyzed) };
         let problem = ReadError::new(
             at(*offset),
@@ -30,7 +30,7 @@ impl Session<'_> {
         Err(problem.with(if name.namespace.is_none() && self.temporary.contains(&name.name) {
             Recovery::Skip
         } else {
-            Recovery::Await(unknown.iter().map(|(name, _)| name.clone()).collect(), Need::Existence)
+            Recovery::Await(unknown.iter().map(|(name, _)| name.clone()).collect(), Requirement::Existence)
         }))
     }
 

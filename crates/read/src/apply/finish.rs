@@ -4,7 +4,7 @@ use ddlplan_model::{
     Diagnostic, ForeignKey, Item, Name, Named, Object, ObjectId, Origin, QualifiedName, Reference, Relation,
 };
 
-use crate::{Need, ReadError, Result, Session, WrittenName};
+use crate::{ReadError, Requirement, Result, Session, WrittenName};
 
 impl Session<'_> {
     pub fn finish(&mut self) -> Result<()> {
@@ -23,7 +23,7 @@ impl Session<'_> {
         }
         self.warnings.append(&mut warnings);
         self.forget_grants_to_owners();
-        self.schema.outside_namespaces =
+        self.schema.external_namespaces =
             self.searched.iter().filter(|name| self.has_unlisted_objects(name)).cloned().collect();
         Ok(())
     }
@@ -86,9 +86,9 @@ impl Session<'_> {
         let mut undefined = None;
         item.references(&mut |reference| {
             let Some(name) = reference.subject().filter(|_| wanted(reference)) else { return };
-            let mut is_defined = self.is_outside(name);
+            let mut is_defined = self.is_external(name);
             self.schema.resolve(reference, None, &mut |_| is_defined = true);
-            if !is_defined && !self.may_be_outside(name, Need::Existence) {
+            if !is_defined && !self.may_be_outside(name, Requirement::Existence) {
                 undefined = Some(name.clone());
             }
         });

@@ -134,7 +134,7 @@ impl Session<'_> {
             return Ok(());
         }
         let share = Index {
-            name: self.made_up_index_name(partition, index),
+            name: self.generated_index_name(partition, index),
             definition: index.definition.clone(),
             settings: index.settings.inherited(),
             attached: true,

@@ -2,34 +2,39 @@
 
 use ddlplan_model::{Case, Column, Item, Name, Object, ObjectId, Origin, Part, QualifiedName, Relation};
 
-use crate::session::Outside;
-use crate::{Need, ReadError, Recovery, Result, Session, WrittenName};
+use crate::session::ExternalNames;
+use crate::{ReadError, Recovery, Requirement, Result, Session, WrittenName};
 
 impl Session<'_> {
     pub fn find_relation(&self, written: &WrittenName) -> Result<&Relation> {
         let name = self.scope(None).relation_name(written.namespace.as_ref(), &written.name);
         let found = self.schema.relation(&name).filter(|_| !self.is_temporary(written));
-        found.ok_or_else(|| self.missing("table", written, name, Need::Definition))
+        found.ok_or_else(|| self.missing("table", written, name, Requirement::Definition))
     }
 
     /// A table, view, sequence or index.
-    pub fn find_relation_like(&self, noun: &str, written: &WrittenName, need: Need) -> Result<ObjectId> {
+    pub fn find_relation_like(
+        &self,
+        noun: &str,
+        written: &WrittenName,
+        requirement: Requirement,
+    ) -> Result<ObjectId> {
         let name = self.scope(None).relation_name(written.namespace.as_ref(), &written.name);
-        match self.schema.index_holder(&name) {
-            _ if self.is_temporary(written) => Err(self.missing(noun, written, name, need)),
-            Some(holder) => Ok(ObjectId::part(&holder.name, Part::Index, &name.name)),
+        match self.schema.relation_of_index(&name) {
+            _ if self.is_temporary(written) => Err(self.missing(noun, written, name, requirement)),
+            Some(container) => Ok(ObjectId::part(&container.name, Part::Index, &name.name)),
             None if self.schema.relation(&name).is_some() => Ok(ObjectId::Relation(name)),
             None if self.schema.sequence(&name).is_some() => Ok(ObjectId::Sequence(name)),
-            None => Err(self.missing(noun, written, name, need)),
+            None => Err(self.missing(noun, written, name, requirement)),
         }
     }
 
-    pub fn find_type(&self, written: &WrittenName, need: Need) -> Result<QualifiedName> {
+    pub fn find_type(&self, written: &WrittenName, requirement: Requirement) -> Result<QualifiedName> {
         let name = self.scope(None).type_name(written.namespace.as_ref(), &written.name);
         if self.schema.user_type(&name).is_some() {
             Ok(name)
         } else {
-            Err(self.missing("type", written, name, need))
+            Err(self.missing("type", written, name, requirement))
         }
     }
 
@@ -45,7 +50,13 @@ impl Session<'_> {
     }
 
     /// The problem that nothing goes by `name`, with what can still be done about it.
-    pub fn missing(&self, noun: &str, written: &WrittenName, name: QualifiedName, need: Need) -> ReadError {
+    pub fn missing(
+        &self,
+        noun: &str,
+        written: &WrittenName,
+        name: QualifiedName,
+        requirement: Requirement,
+    ) -> ReadError {
         let problem = ReadError::new(
             written.origin,
             format!("{noun} {name} does not exist"),
@@ -54,30 +65,38 @@ impl Session<'_> {
         problem.with(match self.schema.verbatim_defining(&name) {
             _ if self.is_temporary(written) => Recovery::Skip,
             Some(verbatim) => Recovery::Keep(Some(Item::Verbatim(verbatim).id())),
-            None if self.is_outside(&name)
+            None if self.is_external(&name)
                 || (written.namespace.is_some() && written.namespace == self.names().system_namespace) =>
             {
                 Recovery::Keep(None)
             }
-            None => Recovery::Await(vec![name], need),
+            None => Recovery::Await(vec![name], requirement),
         })
     }
 
     /// The problem that `holder` has no such part. A statement that is held back may yet add it.
-    pub fn missing_part(&self, noun: &str, holder: &QualifiedName, name: &Name, origin: Origin) -> ReadError {
-        ReadError::new(origin, format!("{holder} has no {noun} {name}"), "create it, or correct the name")
-            .with(Recovery::Await(vec![holder.clone()], Need::Definition))
+    pub fn missing_part(
+        &self,
+        noun: &str,
+        container: &QualifiedName,
+        name: &Name,
+        origin: Origin,
+    ) -> ReadError {
+        ReadError::new(origin, format!("{container} has no {noun} {name}"), "create it, or correct the name")
+            .with(Recovery::Await(vec![container.clone()], Requirement::Definition))
     }
 
-    pub fn is_outside(&self, name: &QualifiedName) -> bool {
+    pub fn is_external(&self, name: &QualifiedName) -> bool {
         match self.outside {
-            Outside::Listed(names) => names.contains(name),
-            Outside::AllBut(wanted) => wanted.relation(name).is_none() && wanted.user_type(name).is_none(),
+            ExternalNames::Listed(names) => names.contains(name),
+            ExternalNames::AllBut(wanted) => {
+                wanted.relation(name).is_none() && wanted.user_type(name).is_none()
+            }
         }
     }
 
     /// Whether something that no statement defines could still be in the database.
-    pub(crate) fn may_be_outside(&self, name: &QualifiedName, need: Need) -> bool {
+    pub(crate) fn may_be_outside(&self, name: &QualifiedName, requirement: Requirement) -> bool {
         let declared = |namespace: &Name| match self.schema.object(&ObjectId::Namespace(namespace.clone())) {
             Some(Object::Namespace(found)) => *found.declared,
             _ => false,
@@ -88,9 +107,9 @@ impl Session<'_> {
         };
         let elsewhere = name.namespace.as_ref().is_some_and(|namespace| !declared(namespace));
         self.schema.relation(name).is_none()
-            && !self.is_outside(name)
+            && !self.is_external(name)
             && (elsewhere
-                || (need == Need::Existence
+                || (requirement == Requirement::Existence
                     && self.schema.objects().any(|(_, object)| brings_objects(object))))
     }
 

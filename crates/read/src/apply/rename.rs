@@ -1,15 +1,15 @@
 //! `RENAME` and `SET SCHEMA`.
 
-use ddlplan_model::{ObjectId, Origin, Part, Provenance, QualifiedName, Reach, Rename, Target};
+use ddlplan_model::{ObjectId, Origin, Part, Provenance, QualifiedName, Rename, RenamePropagation, Target};
 
 use crate::{ReadError, Result, Session};
 
 impl Session<'_> {
     pub fn rename(&mut self, target: Target, to: QualifiedName, origin: Origin) -> Result<()> {
-        self.carry_out(&Rename::new(target, to), origin)
+        self.apply_rename(&Rename::new(target, to), origin)
     }
 
-    pub fn carry_out(&mut self, rename: &Rename, origin: Origin) -> Result<()> {
+    pub fn apply_rename(&mut self, rename: &Rename, origin: Origin) -> Result<()> {
         match &rename.ids.new {
             unchanged if *unchanged == rename.ids.old => return Ok(()),
             ObjectId::Relation(name) | ObjectId::Sequence(name) => self.claim_relation_name(name, origin)?,
@@ -26,9 +26,8 @@ impl Session<'_> {
         self.schema.rename(rename, self.names());
         self.schema.provenance = Provenance::Observed;
         // A rename in a history says as much as a hint does.
-        if rename.reach != Reach::Nowhere {
-            self.schema
-                .edit_meta(&rename.ids.new, |meta| meta.former_names.extend(rename.ids.old.own_name()));
+        if rename.propagation != RenamePropagation::Nowhere {
+            self.schema.edit_meta(&rename.ids.new, |meta| meta.former_names.extend(rename.ids.old.name()));
         }
         Ok(())
     }

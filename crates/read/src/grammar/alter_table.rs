@@ -9,7 +9,7 @@ use super::{
     ConstraintHooks, DefaultHooks, SequenceOptions, behavior, collation, column_definition,
     constraint_attributes, constraint_target, default_hooks, object, sequence, table_constraint,
 };
-use crate::{Behavior, Cursor, Need, ReadError, Recovery, Recursion, Result, Session, WrittenName};
+use crate::{Behavior, Cursor, ReadError, Recovery, Recursion, Requirement, Result, Session, WrittenName};
 
 pub(super) fn actions(
     session: &mut Session<'_>,
@@ -90,7 +90,7 @@ impl AlterTable<'_, '_> {
 
     fn existing_column(&self, cursor: &mut Cursor<'_>) -> Result<WrittenName> {
         let name = cursor.column_name()?;
-        let later = || Recovery::Await(vec![self.table.clone()], Need::Definition);
+        let later = || Recovery::Await(vec![self.table.clone()], Requirement::Definition);
         name.column_in(self.relation(name.origin)?).map_err(|problem| problem.with(later()))?;
         Ok(name)
     }

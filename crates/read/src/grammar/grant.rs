@@ -3,7 +3,7 @@
 use ddlplan_model::{Grant, GrantClass, Grants, Kind, Meta, Name, ObjectId, Origin, QualifiedName, Role};
 
 use super::{behavior, target};
-use crate::{Cursor, Need, ReadError, Result, Session, Syntax, WrittenName};
+use crate::{Cursor, ReadError, Requirement, Result, Session, Syntax, WrittenName};
 
 /// A `GRANT` or `REVOKE` apart from the objects that it is on.
 pub struct GrantChange {
@@ -174,5 +174,7 @@ fn objects(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<Vec<Obj
     let names_table =
         ["TO", "FROM", ",", "."].iter().any(|next| cursor.text_at(1).eq_ignore_ascii_case(next));
     let kind = if names_table { None } else { super::object_kind(cursor) };
-    cursor.separated(|cursor| Ok(target(session, cursor, kind.unwrap_or(Kind::Table), Need::Existence)?.id))
+    cursor.separated(|cursor| {
+        Ok(target(session, cursor, kind.unwrap_or(Kind::Table), Requirement::Existence)?.id)
+    })
 }

@@ -76,7 +76,7 @@ pub(crate) fn statement(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> R
         grant::statement(session, cursor)?;
     } else if cursor.is("ROLLBACK") {
         return Err(
-            cursor.problem("a schema cannot take statements back", "remove the ROLLBACK and what it undoes")
+            cursor.error("a schema cannot take statements back", "remove the ROLLBACK and what it undoes")
         );
     } else if cursor.is_any(NOT_DDL) {
         cursor.skip_statement()?;

@@ -3,7 +3,7 @@
 use ddlplan_model::{Kind, Object, ObjectId, Part, QualifiedName, Target};
 
 use super::{alter_table, object_kind, role, sequence, target};
-use crate::{Behavior, Cursor, Need, ReadError, Recovery, Recursion, Result, Session};
+use crate::{Behavior, Cursor, ReadError, Recovery, Recursion, Requirement, Result, Session};
 
 fn expect_kind(cursor: &mut Cursor<'_>) -> Result<Kind> {
     object_kind(cursor).ok_or_else(|| cursor.expected("a kind of object, such as `TABLE`"))
@@ -13,7 +13,7 @@ pub(super) fn alter(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Resul
     let kind = expect_kind(cursor)?;
     let if_exists = cursor.eat("IF EXISTS");
     let recursion = if cursor.eat("ONLY") { Recursion::Only } else { Recursion::Descend };
-    let target = match target(session, cursor, kind, Need::Definition) {
+    let target = match target(session, cursor, kind, Requirement::Definition) {
         Ok(target) => target,
         // Owners are beside the point for objects that are not modelled.
         Err(problem)
@@ -38,7 +38,7 @@ pub(super) fn alter(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Resul
 /// Takes `RENAME TO`, `SET SCHEMA` or `OWNER TO`, if one is next.
 pub(super) fn alter_any(session: &mut Session<'_>, cursor: &mut Cursor<'_>, target: &Target) -> Result<bool> {
     let origin = cursor.origin();
-    let own_name = || target.id.own_name().unwrap_or_default();
+    let own_name = || target.id.name().unwrap_or_default();
     if cursor.eat("RENAME TO") {
         session.rename(target.clone(), own_name().sibling(cursor.label()?), origin)?;
     } else if target.id.qualified_name().is_some() && cursor.eat("SET SCHEMA") {
@@ -67,7 +67,7 @@ pub(super) fn drop(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result
     let origin = cursor.origin();
     let ids = cursor.separated(|cursor| {
         let (origin, name) = (cursor.origin(), cursor.clone().label()?);
-        match target(session, cursor, kind, Need::Definition) {
+        match target(session, cursor, kind, Requirement::Definition) {
             Ok(found) if is_a(found.kind, kind) => Ok(Some(found.id)),
             Ok(found) => Err(ReadError::new(
                 origin,
@@ -96,7 +96,7 @@ fn is_a(kind: Kind, stated: Kind) -> bool {
 pub(super) fn comment(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     let kind = expect_kind(cursor)?;
     let origin = cursor.origin();
-    let Target { id, .. } = target(session, cursor, kind, Need::Existence)?;
+    let Target { id, .. } = target(session, cursor, kind, Requirement::Existence)?;
     cursor.expect("IS")?;
     let text = if cursor.eat("NULL") { String::new() } else { cursor.string()? };
     let mut comment = (!text.is_empty()).then(|| text.into_boxed_str());

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{
     DataType, GrantClass, Object, Origin, Persistence, QualifiedName, Sequence, SequenceDefinition,
-    SequenceOwner, SequenceTie,
+    SequenceOwner, SequenceOwnership,
 };
 
 use super::{Limit, SequenceOptions, SequenceSyntax};
@@ -124,8 +124,11 @@ fn options_and_owner(
             let (table, column) = cursor.column_path()?;
             let relation = session.find_relation(&table)?;
             let column = column.column_in(relation)?.name.clone();
-            owner =
-                Some(Some(SequenceOwner { table: relation.name.clone(), column, tie: SequenceTie::OwnedBy }));
+            owner = Some(Some(SequenceOwner {
+                table: relation.name.clone(),
+                column,
+                ownership: SequenceOwnership::OwnedBy,
+            }));
         } else if !option(session, cursor, &mut options)? {
             return Ok((options, owner));
         }

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{DiagnosticExt, Item, Kind, ObjectId, Part, QualifiedName, Routine, Target};
 
-use crate::{Cursor, Need, ReadError, Result, Session, WrittenName};
+use crate::{Cursor, ReadError, Requirement, Result, Session, WrittenName};
 
 const KINDS: &[(&str, Kind)] = &[
     ("TABLE", Kind::Table),
@@ -30,14 +30,21 @@ pub fn object_kind(cursor: &mut Cursor<'_>) -> Option<Kind> {
 }
 
 /// Parses the whole name of an object of this kind, even where it then fails to find it.
-pub fn target(session: &mut Session<'_>, cursor: &mut Cursor<'_>, kind: Kind, need: Need) -> Result<Target> {
+pub fn target(
+    session: &mut Session<'_>,
+    cursor: &mut Cursor<'_>,
+    kind: Kind,
+    requirement: Requirement,
+) -> Result<Target> {
     let id = match kind {
         Kind::Namespace | Kind::Extension => outside_namespaces(session, cursor, kind)?,
-        Kind::Type | Kind::Domain => ObjectId::Type(session.find_type(&cursor.written_label()?, need)?),
-        Kind::Function | Kind::Procedure | Kind::Aggregate => routine(session, cursor, kind, need)?,
-        Kind::Column => column(session, cursor, need)?,
+        Kind::Type | Kind::Domain => {
+            ObjectId::Type(session.find_type(&cursor.written_label()?, requirement)?)
+        }
+        Kind::Function | Kind::Procedure | Kind::Aggregate => routine(session, cursor, kind, requirement)?,
+        Kind::Column => column(session, cursor, requirement)?,
         Kind::Constraint | Kind::Trigger | Kind::Rule | Kind::Policy => part(session, cursor, kind)?,
-        _ => session.find_relation_like(kind.noun(), &cursor.written_name()?, need)?,
+        _ => session.find_relation_like(kind.noun(), &cursor.written_name()?, requirement)?,
     };
     let kind = match (kind, &id) {
         // The index of a constraint answers to both words.
@@ -60,11 +67,16 @@ fn outside_namespaces(session: &mut Session<'_>, cursor: &mut Cursor<'_>, kind: 
     }
     // Under this name, a namespace that no statement creates counts as managed elsewhere.
     let awaited = QualifiedName { namespace: (kind == Kind::Namespace).then(|| name.clone()), name };
-    let error = session.missing(kind.noun(), &written, awaited, Need::Definition);
+    let error = session.missing(kind.noun(), &written, awaited, Requirement::Definition);
     Err(error.map(|diagnostic| diagnostic.with_message(format!("{kind} {id} does not exist"))))
 }
 
-fn routine(session: &mut Session<'_>, cursor: &mut Cursor<'_>, kind: Kind, need: Need) -> Result<ObjectId> {
+fn routine(
+    session: &mut Session<'_>,
+    cursor: &mut Cursor<'_>,
+    kind: Kind,
+    requirement: Requirement,
+) -> Result<ObjectId> {
     let written = cursor.written_label()?;
     let name = session.scope(None).routine_name(written.namespace.as_ref(), &written.name);
     let signature = cursor.is("(").then(|| session.syntax.signature(session, cursor)).transpose()?;
@@ -83,18 +95,18 @@ fn routine(session: &mut Session<'_>, cursor: &mut Cursor<'_>, kind: Kind, need:
             format!("several routines are named {name}"),
             "add the parameter types",
         )),
-        (None, _) => Err(session.missing(kind.noun(), &written, name.clone(), need)),
+        (None, _) => Err(session.missing(kind.noun(), &written, name.clone(), requirement)),
     }
 }
 
-fn column(session: &mut Session<'_>, cursor: &mut Cursor<'_>, need: Need) -> Result<ObjectId> {
-    let (holder, column) = cursor.column_path()?;
-    if let Ok(user_type) = session.find_type(&holder, need) {
+fn column(session: &mut Session<'_>, cursor: &mut Cursor<'_>, requirement: Requirement) -> Result<ObjectId> {
+    let (container, column) = cursor.column_path()?;
+    if let Ok(user_type) = session.find_type(&container, requirement) {
         let id = ObjectId::part(&user_type, Part::Attribute, &column.name);
         let missing = || session.missing_part("attribute", &user_type, &column.name, column.origin);
         return session.schema.item(&id).map(Item::id).ok_or_else(missing);
     }
-    let name = session.find_relation(&holder)?.name.clone();
+    let name = session.find_relation(&container)?.name.clone();
     session.presume_column(&name, &column.name);
     Ok(ObjectId::column(&name, &column.column_in(session.relation(&name, column.origin)?)?.name))
 }
@@ -103,8 +115,8 @@ fn column(session: &mut Session<'_>, cursor: &mut Cursor<'_>, need: Need) -> Res
 fn part(session: &Session<'_>, cursor: &mut Cursor<'_>, kind: Kind) -> Result<ObjectId> {
     let name = cursor.column_name()?;
     cursor.expect("ON")?;
-    let (holder, part) = if kind == Kind::Constraint && !cursor.is("DOMAIN IS") && cursor.eat("DOMAIN") {
-        (session.find_type(&cursor.written_label()?, Need::Definition)?, Part::DomainCheck)
+    let (container, part) = if kind == Kind::Constraint && !cursor.is("DOMAIN IS") && cursor.eat("DOMAIN") {
+        (session.find_type(&cursor.written_label()?, Requirement::Definition)?, Part::DomainCheck)
     } else {
         let table = session.find_relation(&cursor.written_name()?)?.name.clone();
         match kind {
@@ -114,8 +126,8 @@ fn part(session: &Session<'_>, cursor: &mut Cursor<'_>, kind: Kind) -> Result<Ob
             _ => return constraint_target(session, &table, &name),
         }
     };
-    let found = session.schema.item(&ObjectId::part(&holder, part, &name.name));
-    found.map(Item::id).ok_or_else(|| session.missing_part(kind.noun(), &holder, &name.name, name.origin))
+    let found = session.schema.item(&ObjectId::part(&container, part, &name.name));
+    found.map(Item::id).ok_or_else(|| session.missing_part(kind.noun(), &container, &name.name, name.origin))
 }
 
 /// The constraint of `table` that goes by `name`, of whichever kind it is.

@@ -196,10 +196,10 @@ impl<'a> Cursor<'a> {
             _ => "correct the syntax at or just before this place",
         };
         let found = found.map_or_else(|| "the end of the statement".to_owned(), |found| format!("`{found}`"));
-        self.problem(format!("syntax error: expected {what}, found {found}"), remedy)
+        self.error(format!("syntax error: expected {what}, found {found}"), remedy)
     }
 
-    pub fn problem(&self, message: impl Into<String>, remedy: impl Into<String>) -> ReadError {
+    pub fn error(&self, message: impl Into<String>, remedy: impl Into<String>) -> ReadError {
         ReadError::new(self.origin(), message, remedy)
     }
 

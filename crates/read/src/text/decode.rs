@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Location, Origin, SourceLine};
-use ddlplan_text::{Decoded, FlawKind, GUESSED_LETTERS, conflicts, guess_latin};
+use ddlplan_text::{Decoded, GUESSED_LETTERS, TextErrorKind, conflicts, guess_latin};
 
 use super::excerpt::Lines;
 use crate::{Lexicon, ReadError, Result, Splitter, Statement, TokenKind};
@@ -32,9 +32,9 @@ impl SourceFile {
     /// Bytes that are owned, and are that text already, are not copied.
     pub fn decode<'b>(position: usize, name: &str, bytes: impl Into<Cow<'b, [u8]>>) -> (Self, Result<()>) {
         let bytes = bytes.into();
-        let Decoded { text, flaw } = ddlplan_text::decode(&bytes, None);
-        let fatal = flaw.filter(|flaw| flaw.kind != FlawKind::StrayBytes);
-        let (text, strays) = match flaw {
+        let Decoded { text, text_error } = ddlplan_text::decode(&bytes, None);
+        let fatal = text_error.filter(|text_error| text_error.kind != TextErrorKind::InvalidBytes);
+        let (text, strays) = match text_error {
             None if matches!(text, Cow::Borrowed(all) if all.len() == bytes.len()) => (
                 String::from_utf8(bytes.into_owned()).expect("they have just been read as UTF-8"),
                 Strays::None,
@@ -50,7 +50,7 @@ impl SourceFile {
         };
         (
             Self { name: name.to_owned(), text, strays, lines: OnceLock::new() },
-            fatal.map_or(Ok(()), |flaw| Err(refusal(flaw.kind, position, flaw.offset))),
+            fatal.map_or(Ok(()), |text_error| Err(refusal(text_error.kind, position, text_error.offset))),
         )
     }
 
@@ -80,24 +80,24 @@ impl SourceFile {
             tokens.iter().filter(|token| matches!(token.kind, TokenKind::Word | TokenKind::QuotedName));
         let mut exact = names.chain(hints.iter().map(|hint| &hint.comment));
         if let Some(offset) = exact.find_map(|token| guess_in(token.start, token.end)) {
-            return Err(refusal(FlawKind::StrayBytes, *file, offset));
+            return Err(refusal(TextErrorKind::InvalidBytes, *file, offset));
         }
         let guess =
             tokens.first().zip(tokens.last()).and_then(|(first, last)| guess_in(first.start, last.end));
         let message =
             "this text is neither UTF-8 nor UTF-16, and its accents are read as those of windows-1252";
         Ok(guess.map(|offset| {
-            ReadError::new(Origin { file: *file, offset }, message, FlawKind::StrayBytes.remedy())
+            ReadError::new(Origin { file: *file, offset }, message, TextErrorKind::InvalidBytes.remedy())
         }))
     }
 
     /// For a file in which everything counts. Fails at a merge conflict, or at what could not be decoded.
     pub fn check_intact(&self, position: usize) -> Result<()> {
         if let Some(offset) = conflicts(&self.text).next() {
-            return Err(refusal(FlawKind::Conflict, position, offset));
+            return Err(refusal(TextErrorKind::Conflict, position, offset));
         }
         let stray = self.first_doubt(&self.text);
-        stray.map_or(Ok(()), |offset| Err(refusal(FlawKind::StrayBytes, position, offset)))
+        stray.map_or(Ok(()), |offset| Err(refusal(TextErrorKind::InvalidBytes, position, offset)))
     }
 
     /// Fails at a merge conflict, even in a body or a comment. Only the values of a row may hold its markers.
@@ -112,7 +112,7 @@ impl SourceFile {
         for offset in conflicts(&self.text) {
             while values.next_if(|value| value.end <= offset).is_some() {}
             if values.peek().is_none_or(|value| value.start > offset) {
-                return Err(refusal(FlawKind::Conflict, position, offset));
+                return Err(refusal(TextErrorKind::Conflict, position, offset));
             }
         }
         Ok(())
@@ -145,6 +145,6 @@ pub fn locate_in(files: &[SourceFile], diagnostic: impl Into<Diagnostic>) -> Dia
     diagnostic.with_location(location)
 }
 
-pub(super) fn refusal(kind: FlawKind, file: usize, offset: usize) -> ReadError {
+pub(super) fn refusal(kind: TextErrorKind, file: usize, offset: usize) -> ReadError {
     ReadError::new(Origin { file, offset }, kind.message(), kind.remedy())
 }

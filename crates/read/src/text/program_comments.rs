@@ -1,6 +1,6 @@
 //! The comments in Java and XML that are addressed to ddlplan.
 
-use ddlplan_model::{Origin, Remark};
+use ddlplan_model::{Directive, Origin};
 
 use crate::line_around;
 
@@ -8,11 +8,11 @@ const OPENERS: [&str; 5] = ["//", "/*", "*", "<!--", "--"];
 const CLOSERS: [&str; 2] = ["*/", "-->"];
 
 /// Returns the comments in Java or XML text that start with `marker`.
-pub fn remarks_in_program(text: &str, file: usize, marker: &str) -> Vec<Remark> {
-    let remark = |(offset, rest): (usize, &str)| {
+pub fn directives_in_program(text: &str, file: usize, marker: &str) -> Vec<Directive> {
+    let directive = |(offset, rest): (usize, &str)| {
         let own = line_around(text, offset);
         let stands_alone = OPENERS.iter().any(|opener| text[own.clone()].trim_start().starts_with(opener));
-        Remark {
+        Directive {
             origin: Origin { file, offset },
             text: rest.to_owned(),
             line: if stands_alone { line_around(text, text.len().min(own.end + 1)) } else { own },
@@ -21,7 +21,7 @@ pub fn remarks_in_program(text: &str, file: usize, marker: &str) -> Vec<Remark> 
             is_on_statement: false,
         }
     };
-    marked_comments(text, marker).map(remark).collect()
+    marked_comments(text, marker).map(directive).collect()
 }
 
 /// The offset of each `marker` that starts a comment, and the rest of that comment's line.

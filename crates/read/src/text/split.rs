@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use ddlplan_model::Origin;
-use ddlplan_text::FlawKind;
+use ddlplan_text::TextErrorKind;
 
 use super::blocks::Blocks;
 use super::decode::refusal;
@@ -54,7 +54,7 @@ impl<'t> Statement<'t> {
         let stray =
             |range: Range<usize>| Some(range.start + self.text[range].find(char::REPLACEMENT_CHARACTER)?);
         match hints.chain((!self.is_rows()).then_some(first.start..last.end)).find_map(stray) {
-            Some(offset) => Err(refusal(FlawKind::StrayBytes, self.file, offset)),
+            Some(offset) => Err(refusal(TextErrorKind::InvalidBytes, self.file, offset)),
             None => Ok(()),
         }
     }
@@ -132,12 +132,12 @@ impl<'t> Splitter<'t> {
         let (Some(first), Some(last)) = (statement.tokens.first(), statement.tokens.last()) else {
             let Some(offset) = self.cut_off_at else { return Ok(None) };
             let remedy = "add a line `\\.` after them, or check whether the file was cut off";
-            return Err(self.problem(offset, "the rows of this statement never end".to_owned(), remedy));
+            return Err(self.error(offset, "the rows of this statement never end".to_owned(), remedy));
         };
         let is_huge = statement.tokens.len() > MAX_TOKENS || last.end - first.start > MAX_MEBIBYTES << 20;
         if is_huge && !statement.is_rows() {
             let message = format!("this statement is longer than {MAX_TOKENS} tokens or {MAX_MEBIBYTES} MiB");
-            return Err(self.problem(first.start, message, "split it, or check for a missing delimiter"));
+            return Err(self.error(first.start, message, "split it, or check for a missing delimiter"));
         }
         Ok(Some(statement))
     }
@@ -176,13 +176,13 @@ impl<'t> Splitter<'t> {
             return Ok(());
         }
         let message = format!("this is nested more than {MAX_NESTING} levels deep");
-        Err(self.problem(at.start, message, "simplify the expression"))
+        Err(self.error(at.start, message, "simplify the expression"))
     }
 
     fn check_closed(&self, open: &[Token]) -> Result<()> {
         let Some(opener) = open.last() else { return Ok(()) };
         let message = format!("this `{}` is never closed", opener.text(self.text));
-        Err(self.problem(opener.start, message, "close it, or check whether the file was cut off"))
+        Err(self.error(opener.start, message, "close it, or check whether the file was cut off"))
     }
 
     pub fn next_statement(&mut self) -> Result<Option<Statement<'t>>> {
@@ -264,7 +264,7 @@ impl<'t> Splitter<'t> {
             && self.lexer.position == text.len()
         {
             let message = "the body of this statement is never closed".to_owned();
-            return Err(self.problem(
+            return Err(self.error(
                 statement.tokens[0].start,
                 message,
                 "add its END, or check whether the file was cut off",
@@ -276,7 +276,7 @@ impl<'t> Splitter<'t> {
 
     fn choose_delimiter(&mut self, command: Token) -> Result<()> {
         let Some(delimiter) = self.lexer.skip_line().split_whitespace().next() else {
-            return Err(self.problem(
+            return Err(self.error(
                 command.start,
                 "DELIMITER names no delimiter".to_owned(),
                 "write one, such as `DELIMITER //`",
@@ -320,7 +320,7 @@ impl<'t> Splitter<'t> {
     #[inline(always)]
     fn next_token(&mut self) -> Result<Option<Token>> {
         self.lexer.next().transpose().map_err(|Unclosed { start, what }| {
-            self.problem(
+            self.error(
                 start,
                 format!("this {what} is never closed"),
                 "close it, or check whether the file was cut off",
@@ -328,7 +328,7 @@ impl<'t> Splitter<'t> {
         })
     }
 
-    fn problem(&self, offset: usize, message: String, remedy: &str) -> ReadError {
+    fn error(&self, offset: usize, message: String, remedy: &str) -> ReadError {
         let mut remedy = remedy.to_owned();
         // The second half of a character may have been taken for a backslash or a quote.
         if self.text.contains(char::REPLACEMENT_CHARACTER) {

@@ -127,8 +127,8 @@ impl Cursor<'_> {
                 self.statement.lexicon,
                 self.syntax.semantics().parser_dialect(),
             );
-            value += &part
-                .ok_or_else(|| self.problem("this string has an invalid escape", "correct the escape"))?;
+            value +=
+                &part.ok_or_else(|| self.error("this string has an invalid escape", "correct the escape"))?;
             let end = self.tokens[self.position].end;
             self.position += 1;
             if !self.statement.lexicon.escape_prefixes

@@ -15,10 +15,11 @@ impl Report {
                 change.lines().into_iter().map(|(tag, line)| format!("{tag} {line}")).collect();
             blocks.extend([format!("**{}**", escaped(&change.title())), fenced("diff", &lines.join("\n"))]);
         }
-        if let Some(picture) = &self.diagram {
-            blocks.extend(["### Tables".to_owned(), fenced("mermaid", picture.mermaid.trim_end())]);
+        if let Some(mermaid_diagram) = &self.diagram {
+            blocks.extend(["### Tables".to_owned(), fenced("mermaid", mermaid_diagram.mermaid.trim_end())]);
             blocks.extend(
-                (picture.omitted_tables > 0).then(|| format!("Tables left out: {}.", picture.omitted_tables)),
+                (mermaid_diagram.omitted_tables > 0)
+                    .then(|| format!("Tables left out: {}.", mermaid_diagram.omitted_tables)),
             );
         }
         blocks.join("\n\n") + "\n"

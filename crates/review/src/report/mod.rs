@@ -21,7 +21,7 @@ pub struct Report {
     pub changes: Vec<ObjectChange>,
     /// The gravest first.
     pub entries: Vec<Entry>,
-    pub diagram: Option<Picture>,
+    pub diagram: Option<MermaidDiagram>,
 }
 
 /// A top-level object, on the sides that have it.
@@ -57,7 +57,7 @@ pub struct Place {
 }
 
 #[derive(Clone, Debug)]
-pub struct Picture {
+pub struct MermaidDiagram {
     pub mermaid: String,
     pub omitted_tables: usize,
 }

@@ -24,7 +24,7 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
         let rows = change.plan.rows(edit.tables);
         let has_value = column.default.is_some()
             || column.generated.is_some()
-            || column.traits().versioning.is_row_bound()
+            || column.traits().versioning.is_period_boundary()
             || rows.is_numbered(&column.name)
             || change
                 .plan

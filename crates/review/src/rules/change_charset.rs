@@ -25,7 +25,7 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
             (Item::Column(edit.tables.new, columns.new).target(), change.plan.rows(edit.tables));
         (sets.old != sets.new).then(|| {
             let message = format!("the text in {} is converted from {} to {}", column.id, sets.old, sets.new);
-            let fault = risks.unencodable(&rows.stored(columns.old), sets);
+            let fault = risks.unencodable_condition(&rows.stored(columns.old), sets);
             Finding::new(column, message).found_by(fault.map(|fault| rows.stored_where(&fault)))
         })
     };

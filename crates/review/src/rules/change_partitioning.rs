@@ -36,7 +36,7 @@ fn repartitioned(rows: Rows<'_, '_>) -> Option<Finding> {
     let fault = match (table.scheme(), table.partitioning()) {
         (Some(scheme), _) => {
             let keys = keys(rows, &scheme.split.keys).unwrap_or_default();
-            Some(plan.risks.unplaced(&keys, rows.tables.old.scheme(), scheme)?)
+            Some(plan.risks.no_partition_condition(&keys, rows.tables.old.scheme(), scheme)?)
         }
         (_, Some(_)) if rows.tables.old.name != table.name => {
             let bounds: Vec<_> = plan.schemas.new.children(&table.name).filter_map(bound_of).collect();

@@ -24,10 +24,10 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
         // A sequence that is dropped by a step of its own raises `drop-sequence`. This one goes with the copied table.
         let loses_sequence = transfer.is_some()
             && old
-                .counter_of(columns.old)
+                .sequence_of(columns.old)
                 .is_some_and(|sequence| sequence.owner.is_some() && new.sequence(&sequence.name).is_none());
-        let goes_on = columns.new.numbers_itself() || new.counter_of(columns.new).is_some();
-        ((columns.old.numbers_itself() || loses_sequence) && !goes_on).then(|| {
+        let goes_on = columns.new.is_auto_numbered() || new.sequence_of(columns.new).is_some();
+        ((columns.old.is_auto_numbered() || loses_sequence) && !goes_on).then(|| {
             let column = Item::Column(tables.new, columns.new).target();
             let counter = format!("the counter of {}", column.id);
             Finding::new(column, format!("{counter} is lost")).losing(counter)

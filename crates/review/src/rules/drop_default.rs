@@ -21,7 +21,7 @@ fn check(change: &Change<'_, '_>) -> Vec<Finding> {
         column.default.is_some()
             || column.identity.is_some()
             || column.generated.is_some()
-            || column.numbers_itself()
+            || column.is_auto_numbered()
     };
     let finding = |edit: &Edit<'_>| {
         let (old, loses_it) = match edit.items {

@@ -21,7 +21,11 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
     let finding = |tables: Pair<&'a Relation>| {
         let rows = change.plan.rows(tables);
         let fault = |new: &Column| {
-            change.plan.risks.mistyped(&rows.stored(tables.old.column(&new.name)?), new, tables)
+            change.plan.risks.type_mismatch_condition(
+                &rows.stored(tables.old.column(&new.name)?),
+                new,
+                tables,
+            )
         };
         let faults: Vec<_> = tables.new.columns.iter().filter_map(fault).collect();
         (!faults.is_empty()).then(|| {

@@ -28,9 +28,9 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
                 .collect(),
             _ => change.plan.additions.get(&lost.container().map(Item::id))?.clone(),
         };
-        let old_name = old.own_name()?;
+        let old_name = old.name()?;
         let likeness = |item: &Item<'_>| {
-            item.id().own_name().map_or(0.0, |name| strsim::jaro_winkler(&name.name, &old_name.name))
+            item.id().name().map_or(0.0, |name| strsim::jaro_winkler(&name.name, &old_name.name))
         };
         let alike = added.into_iter().filter(|added| looks_alike(*lost, *added));
         let added = alike.rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))?;

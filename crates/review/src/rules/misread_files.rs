@@ -19,7 +19,7 @@ pub const RULE: Rule = Rule {
 fn check(change: &Change<'_, '_>) -> Vec<Finding> {
     let findings = |edit: &Edit<'_>| {
         let (Some(old), Some(new)) = (edit.items.old, edit.items.new) else { return Vec::new() };
-        let effects = change.plan.risks.misreadings(Pair::new(old, new));
+        let effects = change.plan.risks.file_read_risks(Pair::new(old, new));
         effects.into_iter().map(|effect| Finding::new(new.target(), effect)).collect()
     };
     change.edits.iter().flat_map(findings).collect()

@@ -18,7 +18,7 @@ pub const RULE: Rule = Rule {
 
 fn check(change: &Change<'_, '_>) -> Vec<Finding> {
     let finding = |tables: Pair<&Relation>| {
-        let Pair { old, new } = tables.map(|table| change.plan.risks.forgets(table));
+        let Pair { old, new } = tables.map(|table| change.plan.risks.loses_rows_when(table));
         let when = new.filter(|_| old != new)?;
         Some(Finding::new(
             Item::Relation(tables.new).target(),

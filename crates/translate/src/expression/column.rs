@@ -37,8 +37,8 @@ impl Printer<'_> {
     pub(super) fn column(&mut self, qualifiers: &[Ident], written: &Ident) -> Attempt<Printed> {
         let (job, case) = (self.job, self.job.schema.naming().others);
         let stored = match self.mentioned(written) {
-            Some(Reference::Column(holder, name)) => {
-                job.schema.relation(holder).and_then(|table| Some((table, table.column(name)?)))
+            Some(Reference::Column(container, name)) => {
+                job.schema.relation(container).and_then(|table| Some((table, table.column(name)?)))
             }
             _ if self.relation.table().is_none() => None,
             _ => {

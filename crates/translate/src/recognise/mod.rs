@@ -89,7 +89,7 @@ impl Behaviours {
     fn counter(&mut self, schema: &Schema, source: &dyn Portability, table: &Relation, column: &Column) {
         let counter = if let Some(numbering) = &column.traits().numbering {
             Counter::new(numbering.generation, &numbering.counter)
-        } else if column.traits().auto_increment || source.numbers_unasked(table, column) {
+        } else if column.traits().auto_increment || source.is_implicitly_auto_numbered(table, column) {
             let start = table.storage.first_number.map_or(1, i128::from);
             Counter { generation: IdentityGeneration::ByDefault, start, increment: 1, is_bounded: false }
         } else if let Some(identity) = &column.identity

@@ -15,7 +15,7 @@ use crate::options::Role;
 use crate::own::Class;
 use crate::portable::{Feature, NumberedKey};
 use crate::recognise::{Counter, Stamp};
-use crate::script::Piece;
+use crate::script::SqlFragment;
 use crate::template::Template;
 use crate::types::{Content, Stored};
 
@@ -117,7 +117,7 @@ impl Writer<'_> {
         table: &Relation,
         column: &Column,
         counter: &Counter,
-    ) -> Attempt<Vec<Piece>> {
+    ) -> Attempt<Vec<SqlFragment>> {
         let (job, item) = (self.job, Item::Column(table, column));
         let trigger =
             job.to.numbering.trigger.given().ok_or_else(|| Obstacle::no_counterpart("its numbering"))?;
@@ -171,7 +171,7 @@ impl Writer<'_> {
         function: Option<&Template>,
         trigger: &Template,
         sequence: String,
-    ) -> Attempt<Vec<Piece>> {
+    ) -> Attempt<Vec<SqlFragment>> {
         let (job, item) = (self.job, Item::Column(table, column));
         let (name, former) = self.accessory_name(Role::Trigger, table, column);
         if job.supplied.has(Class::Trigger, Some(&job.names.object(&table.name).name), &name.name) {
@@ -200,7 +200,7 @@ impl Writer<'_> {
         if job.target.lexicon().dollar_quotes && terms.column.contains("$$") {
             return Err(Obstacle::new("the `$$` in its name would end the body of its trigger"));
         }
-        let piece = |template| Piece::new(item.origin(), terms.fill(template));
+        let piece = |template| SqlFragment::new(item.origin(), terms.fill(template));
         // A trigger that holds its body names the column there, so it is recreated rather than renamed.
         let Some(function) = function else { return Ok(vec![piece(trigger)]) };
         let former: Vec<_> = former.into_iter().map(|former| QualifiedName::bare(former.name)).collect();
@@ -246,9 +246,9 @@ impl Writer<'_> {
             let (own, former) = self.accessory_name(Role::Enum, table, column);
             if !job.supplied.has(Class::Type, None, &own.name) {
                 let sql = create.fill(&[("type", &job.names.quote_qualified(&own)), ("labels", &labels)]);
-                parts
-                    .before
-                    .push(Piece::new(item.origin(), sql).with_former_names(ObjectId::Type(own), &former));
+                parts.before.push(
+                    SqlFragment::new(item.origin(), sql).with_former_names(ObjectId::Type(own), &former),
+                );
             }
         } else if enums.inline.given().is_none() {
             let own = self.part_names.fresh(Role::Enum, table, std::slice::from_ref(&column.name));

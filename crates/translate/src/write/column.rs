@@ -12,7 +12,7 @@ use crate::findings::Obstacle;
 use crate::names::Christened;
 use crate::options::{Group, Role};
 use crate::portable::Feature;
-use crate::script::Piece;
+use crate::script::SqlFragment;
 use crate::types::{Content, Stored};
 
 impl<'j> Writer<'j> {
@@ -49,9 +49,9 @@ impl<'j> Writer<'j> {
         parts.columns.push(self.column_piece(table, column, sql));
 
         self.limit_values(table, column, &stored, parts);
-        for holder in domains {
-            for check in holder.domain().into_iter().flat_map(|domain| &domain.checks) {
-                self.check(table, Item::DomainCheck(holder, check), check, Some(column), parts);
+        for container in domains {
+            for check in container.domain().into_iter().flat_map(|domain| &domain.checks) {
+                self.check(table, Item::DomainCheck(container, check), check, Some(column), parts);
             }
         }
         if let Some(check) = column.traits().check.as_ref().filter(|_| !job.excludes(Group::Checks))
@@ -74,7 +74,7 @@ impl<'j> Writer<'j> {
         parts.columns.push(self.column_piece(table, column, sql));
     }
 
-    fn column_piece(&self, table: &Relation, column: &Column, sql: String) -> Piece {
+    fn column_piece(&self, table: &Relation, column: &Column, sql: String) -> SqlFragment {
         let names = &self.job.names;
         let name = Christened { name: names.local(&column.name), former: names.former_locals(&column.meta) };
         self.part(table, Part::Column, &name, Item::Column(table, column), sql)

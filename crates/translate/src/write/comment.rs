@@ -5,11 +5,11 @@ use ddlplan_model::Item;
 use super::Writer;
 use crate::findings::Topic;
 use crate::options::Group;
-use crate::script::Piece;
+use crate::script::SqlFragment;
 
 impl Writer<'_> {
     /// The clause for the comment on `item`, unless that takes a statement, which is added to `after`.
-    pub(super) fn comment(&mut self, item: Item<'_>, after: &mut Vec<Piece>) -> Option<String> {
+    pub(super) fn comment(&mut self, item: Item<'_>, after: &mut Vec<SqlFragment>) -> Option<String> {
         let (job, relation) = (self.job, item.relation()?);
         let text = job.string(item.meta()?.comment.as_ref().filter(|_| !job.excludes(Group::Comments))?);
         let forms = &job.to.comments;
@@ -35,7 +35,7 @@ impl Writer<'_> {
             ("table-text", &job.string(&name.name)),
             ("column-text", &job.string(&column)),
         ]);
-        after.push(Piece::new(item.origin(), sql));
+        after.push(SqlFragment::new(item.origin(), sql));
         None
     }
 

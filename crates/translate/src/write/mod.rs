@@ -24,14 +24,14 @@ use crate::names::{Christened, PartNames};
 use crate::options::Group;
 use crate::portable::Feature;
 use crate::recognise::Counter;
-use crate::script::{Piece, Script};
+use crate::script::{SqlFragment, TranslatedScript};
 use crate::selection::Fate;
 
 pub(crate) struct Writer<'j> {
     job: &'j Job<'j>,
     part_names: PartNames<'j>,
     cascades: Cascades,
-    script: Script,
+    script: TranslatedScript,
     pub findings: Findings<'j>,
 }
 
@@ -41,7 +41,7 @@ impl<'j> Writer<'j> {
             job,
             part_names: PartNames::new(job),
             cascades: Cascades::default(),
-            script: Script::default(),
+            script: TranslatedScript::default(),
             findings: Findings::new(job.target_name),
         }
     }
@@ -78,7 +78,7 @@ impl<'j> Writer<'j> {
         }
     }
 
-    pub fn add(&mut self, pieces: &[Piece]) {
+    pub fn add(&mut self, pieces: &[SqlFragment]) {
         pieces.iter().for_each(|piece| self.script.add(piece));
     }
 
@@ -118,8 +118,10 @@ impl<'j> Writer<'j> {
                     Item::Namespace(declared) => job.names.former_locals(&declared.meta),
                     _ => Vec::new(),
                 };
-                let piece =
-                    Piece::new(item.origin(), format!("CREATE SCHEMA {}", job.names.quote(&translated)));
+                let piece = SqlFragment::new(
+                    item.origin(),
+                    format!("CREATE SCHEMA {}", job.names.quote(&translated)),
+                );
                 self.script.add(&piece.with_former_names(ObjectId::Namespace(translated), &former));
             }
         }
@@ -166,12 +168,12 @@ impl<'j> Writer<'j> {
         name: &QualifiedName,
         former: &[QualifiedName],
         counter: &Counter,
-    ) -> Attempt<Piece> {
+    ) -> Attempt<SqlFragment> {
         let create =
             self.job.to.sequences.create.given().ok_or_else(|| Obstacle::no_counterpart("a sequence"))?;
         self.weigh_counter(item, counter, &[create]);
         let sql = counter.fill(create, &self.job.names.quote_qualified(name));
-        Ok(Piece::new(item.origin(), sql).with_former_names(ObjectId::Sequence(name.clone()), former))
+        Ok(SqlFragment::new(item.origin(), sql).with_former_names(ObjectId::Sequence(name.clone()), former))
     }
 
     /// Whatever hangs on a relation and was written by hand.
@@ -199,15 +201,22 @@ impl<'j> Writer<'j> {
     }
 
     /// A piece that creates a column, a constraint or an index of `table`.
-    fn part(&self, table: &Relation, part: Part, name: &Christened, item: Item<'_>, sql: String) -> Piece {
+    fn part(
+        &self,
+        table: &Relation,
+        part: Part,
+        name: &Christened,
+        item: Item<'_>,
+        sql: String,
+    ) -> SqlFragment {
         let id = ObjectId::part(&self.job.names.object(&table.name), part, &name.name);
-        Piece::new(item.origin(), sql).with_former_names(id, &name.former)
+        SqlFragment::new(item.origin(), sql).with_former_names(id, &name.former)
     }
 
     /// A piece that creates a table or a view.
-    fn relation(&self, relation: &Relation, sql: String) -> Piece {
+    fn relation(&self, relation: &Relation, sql: String) -> SqlFragment {
         let names = &self.job.names;
-        Piece::new(*relation.meta.origin, sql).with_former_names(
+        SqlFragment::new(*relation.meta.origin, sql).with_former_names(
             ObjectId::Relation(names.object(&relation.name)),
             &names.former_objects(&relation.meta),
         )

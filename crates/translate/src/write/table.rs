@@ -7,17 +7,17 @@ use crate::findings::{Obstacle, Topic};
 use crate::names::Christened;
 use crate::options::{Group, Role};
 use crate::portable::Feature;
-use crate::script::Piece;
+use crate::script::SqlFragment;
 
 /// The pieces of a table, as they are gathered.
 #[derive(Default)]
 pub(super) struct Parts {
-    pub before: Vec<Piece>,
-    pub columns: Vec<Piece>,
-    pub keys: Vec<Piece>,
-    pub constraints: Vec<Piece>,
+    pub before: Vec<SqlFragment>,
+    pub columns: Vec<SqlFragment>,
+    pub keys: Vec<SqlFragment>,
+    pub constraints: Vec<SqlFragment>,
     pub options: Vec<String>,
-    pub after: Vec<Piece>,
+    pub after: Vec<SqlFragment>,
     /// Whether a column's own definition has made it the primary key.
     pub has_inline_key: bool,
 }
@@ -142,7 +142,9 @@ impl<'j> Writer<'j> {
             return;
         };
         let name = match (subject, item.relation()) {
-            (None, Some(holder)) if holder.name == table.name => self.part_names.of(table, item, Role::Check),
+            (None, Some(container)) if container.name == table.name => {
+                self.part_names.of(table, item, Role::Check)
+            }
             (Some(column), _) => {
                 self.part_names.fresh(Role::Check, table, std::slice::from_ref(&column.name))
             }
@@ -180,7 +182,7 @@ impl<'j> Writer<'j> {
         name: &Christened,
         item: Item<'_>,
         definition: &str,
-    ) -> Piece {
+    ) -> SqlFragment {
         self.part(
             table,
             part,

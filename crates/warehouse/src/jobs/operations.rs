@@ -40,9 +40,9 @@ pub enum JobEvent<'a> {
     RowsRead(u64),
     /// A check has found a row in which the stream of changes and the source disagree. Only the first few are reported.
     #[non_exhaustive]
-    RowAtFault {
+    RowMismatch {
         /// The kind of mismatch: `missing`, `extra` or `differing`.
-        verdict: &'a str,
+        kind: &'a str,
         /// The row's key, such as `id=7`.
         key: &'a str,
         /// The names of the columns that differ, with spaces between them.
@@ -162,8 +162,8 @@ fn run_on(
         Progress::Read(rows) => listener(JobEvent::RowsRead(rows)),
     });
     for finding in &findings {
-        listener(JobEvent::RowAtFault {
-            verdict: &finding.verdict,
+        listener(JobEvent::RowMismatch {
+            kind: &finding.verdict,
             key: &finding.key,
             columns: &finding.columns,
         });

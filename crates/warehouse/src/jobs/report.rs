@@ -25,7 +25,7 @@ impl JobReport {
     }
 
     /// Returns how many mismatched rows the checks have found and not fixed.
-    pub fn rows_at_fault(&self) -> u64 {
+    pub fn mismatched_rows(&self) -> u64 {
         self.runs.iter().map(Run::unfixed).sum()
     }
 
@@ -33,7 +33,7 @@ impl JobReport {
     pub fn is_healthy(&self) -> bool {
         self.never_run.is_empty()
             && self.runs.iter().all(|run| run.outcome == Outcome::Done)
-            && self.rows_at_fault() == 0
+            && self.mismatched_rows() == 0
     }
 
     /// Returns the runs as a table of aligned text, with a heading.

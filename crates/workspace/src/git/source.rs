@@ -208,5 +208,5 @@ impl Walk<'_> {
 }
 
 fn is_schema_file(name: &str) -> bool {
-    folder::is_sql(name) && !folder::is_undo(name)
+    folder::is_sql(name) && !folder::is_down_script(name)
 }

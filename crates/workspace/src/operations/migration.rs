@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use ddlplan_core::{DiffOptions, Schema};
-use ddlplan_migrate::{Draft, History, MigrationCheck, MigrationFormat, MigrationName, WantedSchema};
+use ddlplan_migrate::{DesiredSchema, Draft, History, MigrationCheck, MigrationFormat, MigrationName};
 use ddlplan_model::{Diagnostic, DiagnosticExt, Error, ErrorKind, Provenance};
 
 use crate::git::Repository;
@@ -81,7 +81,7 @@ impl Workspace {
             for (history, schema) in &histories {
                 drafts.extend(history.draft_next(
                     &name,
-                    &WantedSchema { schema, path, options },
+                    &DesiredSchema { schema, path, options },
                     provenance,
                     diagnostics,
                 )?);
@@ -115,10 +115,10 @@ impl Workspace {
             let options = &DiffOptions::default().manage_owners(workspace.project()?.config().manage_owners);
             let mut all = MigrationCheck::default();
             for (history, schema) in &workspace.histories(target, None, diagnostics)? {
-                let wanted = WantedSchema { schema, path: &workspace.schema_path(), options };
+                let desired = DesiredSchema { schema, path: &workspace.schema_path(), options };
                 let check = match mode {
-                    CheckMode::Renew => history.renew(&wanted, diagnostics),
-                    CheckMode::WorkingTree | CheckMode::Staged => history.check(&wanted, diagnostics),
+                    CheckMode::Renew => history.renew(&desired, diagnostics),
+                    CheckMode::WorkingTree | CheckMode::Staged => history.check(&desired, diagnostics),
                 }?;
                 all.findings.extend(check.findings);
                 all.renewed.extend(check.renewed);
@@ -163,12 +163,12 @@ impl Workspace {
         let (project, resolver) = (self.project()?, Resolver::new(self));
         let (dialect, written) = resolver.parse_as_written(resolver.load_schema()?, diagnostics)?;
         let of_target = |target: Target| {
-            let wanted = target.translate(&written, &dialect)?;
-            diagnostics.extend(wanted.warnings().iter().skip(written.warnings().len()).cloned());
+            let desired = target.translate(&written, &dialect)?;
+            diagnostics.extend(desired.warnings().iter().skip(written.warnings().len()).cloned());
             let folder = project.migrations(target.name.as_deref(), format)?;
             Ok((
                 History::new(folder, target.dialect_for(&dialect).clone(), target.filter, diagnostics),
-                wanted,
+                desired,
             ))
         };
         resolver.project_targets(target)?.into_iter().map(of_target).collect()

@@ -7,7 +7,7 @@ use std::path::Path;
 use ddlplan_core::{Dialect, DialectExt, SqlFile};
 use ddlplan_files::SchemaFile;
 use ddlplan_model::{Error, ErrorExt};
-use ddlplan_text::{FlawKind, is_model_file};
+use ddlplan_text::{TextErrorKind, is_model_file};
 
 use super::{SchemaText, Source, SourceKind};
 use crate::Result;
@@ -87,8 +87,8 @@ impl<'r> DumpReader<'r> {
         let mut start = Vec::new();
         let is_all = input.by_ref().take(whole_below as u64).read_to_end(&mut start)? < whole_below;
         // The start of a binary file is enough for the parser to reject it.
-        let flaw = ddlplan_text::decode(start_of(&start), None).flaw;
-        if is_all || flaw.is_some_and(|flaw| flaw.kind == FlawKind::Binary) {
+        let text_error = ddlplan_text::decode(start_of(&start), None).text_error;
+        if is_all || text_error.is_some_and(|text_error| text_error.kind == TextErrorKind::Binary) {
             return Ok(start);
         }
         // The header takes priority, because a dump of a target is not in the chosen dialect.

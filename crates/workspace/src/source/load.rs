@@ -40,7 +40,7 @@ impl<'w> Resolver<'w> {
         let resolver = resolver.on_server(open.database.as_ref());
         if let Some(server) = open.database.as_ref().map(Database::dialect) {
             let chosen = resolver.dialect(&[])?;
-            if !chosen.serves(server) {
+            if !chosen.is_compatible_with(server) {
                 let message = format!("the database is {server}, not {chosen}");
                 return Err(Error::new(
                     ErrorKind::InvalidArgument,

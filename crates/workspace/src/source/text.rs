@@ -37,7 +37,8 @@ impl SchemaText {
 
     fn without_includes(path: &Path, mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>) -> Result<Self> {
         if path.is_dir() {
-            let names = folder::schema_files(path)?.into_iter().filter(|relative| !folder::is_undo(relative));
+            let names =
+                folder::schema_files(path)?.into_iter().filter(|relative| !folder::is_down_script(relative));
             let mut text =
                 Self::folder(names.map(|relative| SchemaFile::at(path, relative, Vec::new())).collect());
             for file in &mut text.files {
@@ -98,7 +99,7 @@ impl SchemaText {
     /// Returns a copy in which `bytes_of` supplies the contents of each file. Included files are unchanged.
     pub fn try_map<E>(&self, mut bytes_of: impl FnMut(&SchemaFile) -> Result<Vec<u8>, E>) -> Result<Self, E> {
         let copy =
-            |file: &SchemaFile| Ok(SchemaFile { encoding: file.encoding, ..file.recoded(bytes_of(file)?) });
+            |file: &SchemaFile| Ok(SchemaFile { encoding: file.encoding, ..file.with_utf8(bytes_of(file)?) });
         let files = self.files.iter().map(copy).collect::<Result<_, E>>()?;
         Ok(Self { layout: self.layout, files, included: self.included.clone(), model: self.model.clone() })
     }

@@ -74,7 +74,7 @@ impl Reader<'_, '_> {
             (files.format, *files.states_format) = (Some(layout::file_format(cursor)?), true);
         } else if cursor.eat("SET SERDE") {
             let Some(FileFormat::Classes { serde, .. }) = &mut files.format else {
-                return Err(cursor.problem("this table has no SerDe of its own", "remove the statement"));
+                return Err(cursor.error("this table has no SerDe of its own", "remove the statement"));
             };
             *serde = layout::string(cursor)?;
             let more = cursor.after("WITH SERDEPROPERTIES", properties::list)?;

@@ -72,9 +72,7 @@ fn setting(cursor: &mut Cursor<'_>, verb: &str, settings: &mut NamespaceSettings
     } else if cursor.eat_any(&[&format!("{verb} DBPROPERTIES"), &format!("{verb} PROPERTIES")]) {
         settings.properties.extend(properties::list(cursor)?);
     } else if cursor.is("MANAGEDLOCATION") {
-        return Err(
-            cursor.problem("MANAGEDLOCATION is not supported", "set it by hand, and leave it out here")
-        );
+        return Err(cursor.error("MANAGEDLOCATION is not supported", "set it by hand, and leave it out here"));
     } else {
         return Ok(false);
     }

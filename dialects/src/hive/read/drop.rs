@@ -39,7 +39,7 @@ impl Reader<'_, '_> {
     fn remove_relation(&mut self, id: &ObjectId, name: &QualifiedName) {
         let schema = &mut self.session.schema;
         schema.remove(id);
-        let users: Vec<_> = schema.users_of_name(name).filter_map(|user| user.id().own_name()).collect();
+        let users: Vec<_> = schema.users_of_name(name).filter_map(|user| user.id().name()).collect();
         for user in users {
             schema
                 .edit_relation(&user, |table| table.foreign_keys.retain(|key| key.definition.table != *name));

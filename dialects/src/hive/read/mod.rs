@@ -20,7 +20,7 @@ use ddlplan_model::{DataType, Name};
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::OnExisting;
 use ddlplan_read::{
-    Client, Cursor, Lexicon, ReadError, Result, Rewording, Scope, Session, Syntax, WrittenName,
+    Client, Cursor, Lexicon, ReadError, Result, Rewriter, Scope, Session, Syntax, WrittenName,
 };
 
 use super::client::CommandLine;
@@ -39,8 +39,8 @@ impl Syntax for Hive {
         Some(&CommandLine)
     }
 
-    fn rewordings(&self) -> &[Arc<dyn Rewording>] {
-        &self.adjustments.rewordings
+    fn rewriters(&self) -> &[Arc<dyn Rewriter>] {
+        &self.adjustments.rewriters
     }
 
     fn semantics(&self) -> &dyn Semantics {
@@ -119,7 +119,7 @@ impl Reader<'_, '_> {
             return Ok(());
         }
         let remedy = format!("remove it, or use `--dialect {}`", wanted.name().to_lowercase());
-        Err(cursor.problem(format!("{} has no {what}", self.flavour.name()), remedy))
+        Err(cursor.error(format!("{} has no {what}", self.flavour.name()), remedy))
     }
 }
 

@@ -5,7 +5,7 @@
 
 use ddlplan_model::{DiagnosticExt, Name, Object, Origin, Relation, RelationBody, Usage};
 use ddlplan_read::analysis::{Analyzed, Fidelity, analyze_leniently, offset_in_text};
-use ddlplan_read::{Cursor, Need, Result, Scope, Session, TokenKind, java_string};
+use ddlplan_read::{Cursor, Requirement, Result, Scope, Session, TokenKind, java_string};
 
 use super::{Reader, gap_before, object_name};
 use crate::shared::objects::{find_relation, full_name};
@@ -80,8 +80,8 @@ impl Reader<'_, '_> {
             return Ok(as_written.to_owned());
         }
         let exists = find_relation(schema, &name).is_some();
-        if self.session.is_temporary(&written) || !(exists || self.session.is_outside(&name)) {
-            return Err(self.session.missing("table", &written, name, Need::Existence));
+        if self.session.is_temporary(&written) || !(exists || self.session.is_external(&name)) {
+            return Err(self.session.missing("table", &written, name, Requirement::Existence));
         }
         let is_plain = match &name.namespace {
             None => cursor.mark() - start <= 3,

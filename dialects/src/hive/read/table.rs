@@ -8,7 +8,7 @@ use ddlplan_model::{
 };
 use ddlplan_read::analysis::words;
 use ddlplan_read::grammar::{Elements, OnExisting};
-use ddlplan_read::{Cursor, Need, ReadError, Result, WrittenName};
+use ddlplan_read::{Cursor, ReadError, Requirement, Result, WrittenName};
 
 use super::column::CommentClause;
 use super::layout::Clauses;
@@ -80,7 +80,7 @@ impl Reader<'_, '_> {
     pub(super) fn find(&self, written: &WrittenName) -> Result<&Relation> {
         let name = full_name(self.session, written);
         let found = self.session.schema.relation(&name).filter(|_| !self.session.is_temporary(written));
-        found.ok_or_else(|| self.session.missing("table", written, name, Need::Definition))
+        found.ok_or_else(|| self.session.missing("table", written, name, Requirement::Definition))
     }
 
     /// Moves the columns that have been parsed so far to the end of `table`.

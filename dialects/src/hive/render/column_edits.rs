@@ -1,6 +1,6 @@
 //! All that one step does to the columns of a table.
 
-use ddlplan_model::{Column, Diagnostic, Name, ObjectId, Pair, Relation, Reshape, Step};
+use ddlplan_model::{Column, CombinedAlter, Diagnostic, Name, ObjectId, Pair, Relation, Step};
 
 use super::COPY_THE_ROWS;
 use crate::hive::formats::is_partition;
@@ -18,11 +18,11 @@ pub struct ColumnEdits<'a> {
 }
 
 impl<'a> ColumnEdits<'a> {
-    pub fn of(reshape: &Reshape<'a>) -> Self {
-        let tables = reshape.tables;
+    pub fn of(combined_alter: &CombinedAlter<'a>) -> Self {
+        let tables = combined_alter.tables;
         let renamed = |name: Name, step: &Step<'_>| match step {
             Step::Rename(rename) if rename.ids.old == ObjectId::column(&tables.old.name, &name) => {
-                rename.ids.new.own_name().map_or(name, |new| new.name)
+                rename.ids.new.name().map_or(name, |new| new.name)
             }
             _ => name,
         };
@@ -32,10 +32,10 @@ impl<'a> ColumnEdits<'a> {
             partitions: Vec::new(),
             dropped: Vec::new(),
             added: Vec::new(),
-            renamed: reshape.steps.iter().filter_map(old_name).collect(),
+            renamed: combined_alter.steps.iter().filter_map(old_name).collect(),
         };
         for old in &tables.old.columns {
-            match tables.new.column(&reshape.steps.iter().fold(old.name.clone(), renamed)) {
+            match tables.new.column(&combined_alter.steps.iter().fold(old.name.clone(), renamed)) {
                 Some(new) if is_partition(tables.old, old) => edits.partitions.push(Pair::new(old, new)),
                 Some(new) => edits.kept.push(Pair::new(old, new)),
                 None => edits.dropped.push(old),
@@ -82,7 +82,7 @@ impl<'a> ColumnEdits<'a> {
 
 fn old_name(step: &Step<'_>) -> Option<Name> {
     let Step::Rename(rename) = step else { return None };
-    Some(rename.ids.old.own_name()?.name)
+    Some(rename.ids.old.name()?.name)
 }
 
 /// The columns whose values are in the files.

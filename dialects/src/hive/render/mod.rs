@@ -10,7 +10,7 @@ mod spark_columns;
 mod view;
 
 use ddlplan_model::{
-    Bundle, Diagnostic, Item, Kind, Name, Options, Pair, Relation, Rename, Reshape, Step, Verbatim,
+    Bundle, CombinedAlter, Diagnostic, Item, Kind, Name, Options, Pair, Relation, Rename, Step, Verbatim,
 };
 use ddlplan_read::java_string;
 use ddlplan_render::{Frame, Render, Result, Statements, Writer, unsupported};
@@ -27,8 +27,10 @@ impl Render for Hive {
         let sql = Sql { writer, flavour: self.flavour };
         Ok(Some(match step {
             Step::Create(bundle) => sql.create(bundle)?,
-            Step::Drop(Bundle { head: Item::Column(holder, _), .. }) if holder.view().is_some() => Vec::new(),
-            Step::Reshape(reshape) => sql.reshape(reshape)?,
+            Step::Drop(Bundle { head: Item::Column(container, _), .. }) if container.view().is_some() => {
+                Vec::new()
+            }
+            Step::CombinedAlter(combined_alter) => sql.combined_alter(combined_alter)?,
             Step::Comment(change) => sql.comment(*change)?,
             Step::Rename(rename) => sql.rename(rename)?,
             _ => return Ok(None),
@@ -68,15 +70,15 @@ impl Sql<'_> {
             Item::Namespace(database) => vec![self.create_database(database)],
             Item::Relation(table) if table.table().is_some() => self.create_table(table, &bundle.parts),
             Item::Relation(view) => vec![self.view("CREATE", view)],
-            Item::Column(holder, _) if holder.view().is_some() => Vec::new(),
+            Item::Column(container, _) if container.view().is_some() => Vec::new(),
             Item::Verbatim(verbatim) => self.kept(verbatim, 0),
             part => vec![self.add_constraint(part).ok_or_else(|| unsupported("create", &part.target()))?],
         })
     }
 
-    fn reshape(self, reshape: &Reshape<'_>) -> Result<Statements> {
-        let Reshape { tables, steps } = reshape;
-        let columns = ColumnEdits::of(reshape);
+    fn combined_alter(self, combined_alter: &CombinedAlter<'_>) -> Result<Statements> {
+        let CombinedAlter { tables, steps } = combined_alter;
+        let columns = ColumnEdits::of(combined_alter);
         let stays_pointer = formats::is_pointer(tables.old) && formats::is_pointer(tables.new);
         if stays_pointer && (columns.changes_any() || tables.differs(Relation::files)) {
             return self.declare_anew(*tables, steps);
@@ -135,12 +137,12 @@ impl Sql<'_> {
     }
 
     fn rename(self, rename: &Rename) -> Result<Statements> {
-        let names = rename.ids.clone().map(|id| id.own_name().unwrap_or_default());
+        let names = rename.ids.clone().map(|id| id.name().unwrap_or_default());
         let cannot = |what| {
             format!("{} cannot {what}, so {} cannot become {}", self.flavour.name(), names.old, names.new)
         };
         match rename.kind {
-            _ if rename.is_respelling() => Ok(Vec::new()),
+            _ if rename.changes_only_case() => Ok(Vec::new()),
             Kind::Namespace => Err(Diagnostic::new(
                 cannot("rename a database"),
                 "create the new one, and move each table to it",

@@ -68,7 +68,7 @@ impl Sql<'_> {
                 "the partitioning",
             ),
             (
-                old.location != new.location && matches!(new.location, StorageLocation::Unstated),
+                old.location != new.location && matches!(new.location, StorageLocation::Unspecified),
                 "the location, unless a new one is stated,",
             ),
             (

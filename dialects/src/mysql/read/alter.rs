@@ -187,7 +187,7 @@ impl<'a> AlterTable<'a, '_, '_> {
         let applies = found.is_some();
         self.edits
             .renames
-            .extend(found.filter(|id| id.own_name().is_some_and(|own| own.name != new.name)).zip(Some(new)));
+            .extend(found.filter(|id| id.name().is_some_and(|own| own.name != new.name)).zip(Some(new)));
         self.column(cursor, false, applies)
     }
 
@@ -240,7 +240,7 @@ impl<'a> AlterTable<'a, '_, '_> {
             ("COLUMN", Part::Column),
         ]);
         let (kind, written) = (kind.unwrap_or(Part::Column), cursor.column_name()?);
-        let name = self.part(kind, &written)?.own_name().unwrap_or_default().name;
+        let name = self.part(kind, &written)?.name().unwrap_or_default().name;
         let mut table = self.session.relation(&self.table, written.origin)?.clone();
         if let Some(index) = table.index_mut(&name).filter(|_| kind == Part::Index) {
             if !visibility(cursor, &mut index.settings.options) {

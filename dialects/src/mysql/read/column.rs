@@ -146,7 +146,7 @@ impl MySql {
         let is_required = match clauses.nullability {
             Nullability::NotNull(_) => true,
             Nullability::Null => false,
-            Nullability::Unstated => {
+            Nullability::Unspecified => {
                 types::name(&data_type) == "timestamp"
                     && clauses.generated.is_none()
                     && !self.has(Feature::ExplicitTimestampDefaults)
@@ -154,7 +154,7 @@ impl MySql {
         };
         let mut column = Column { data_type, ..column.clone() };
         column.not_null =
-            (is_required && !attributes.traits.versioning.is_row_bound()).then(NotNull::default);
+            (is_required && !attributes.traits.versioning.is_period_boundary()).then(NotNull::default);
         column.collation = collation.map(|name| Box::new(QualifiedName::bare(name)));
         column.collation_source = Incidental(attributes.data_type.collation.source());
         column.edit_traits(|traits| *traits = attributes.traits.clone());

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{
     CollationSource, DataType, History, Incidental, Item, Kind, Name, ObjectId, Origin, Pair, Part,
-    QualifiedName, Reach, Reference, Relation, Rename, Versioning,
+    QualifiedName, Reference, Relation, Rename, RenamePropagation, Versioning,
 };
 use ddlplan_read::grammar::{ColumnDraft, Elements};
 use ddlplan_read::{ReadError, Result, Session, WrittenName};
@@ -65,7 +65,7 @@ impl<'a> Edits<'a> {
         for (id, to) in std::mem::take(&mut self.renames) {
             let Some(target) = session.schema.item(&id).map(Item::target) else { continue };
             let aside = Rename {
-                reach: Reach::Tables,
+                propagation: RenamePropagation::Tables,
                 ..Rename::new(target, QualifiedName::bare(Name::new(format!("{} ", to.name))))
             };
             session.schema.rename(&aside, session.names());
@@ -76,12 +76,12 @@ impl<'a> Edits<'a> {
                 aside.ids.new.clone(),
                 aside.ids.new.with_name(QualifiedName::bare(to.name.clone())),
             );
-            session.carry_out(&Rename { ids: ids.clone(), ..aside }, to.origin)?;
+            session.apply_rename(&Rename { ids: ids.clone(), ..aside }, to.origin)?;
             session.schema.edit_meta(&ids.new, |meta| {
                 meta.former_names
                     .last_mut()
                     .into_iter()
-                    .zip(aside.ids.old.own_name())
+                    .zip(aside.ids.old.name())
                     .for_each(|(last, old)| *last = old)
             });
             if aside.kind != Kind::Column {

@@ -136,7 +136,7 @@ pub fn claim(session: &Session<'_>, table: &Relation, part: Part, name: &Name, o
         Part::Check => table.checks.iter().any(|check| CASE.same(&check.name, name)),
         _ => table.foreign_keys.iter().any(|key| CASE.same(&key.name, name)),
     };
-    if is_own || elsewhere.is_some_and(|holder| holder.name != table.name) {
+    if is_own || elsewhere.is_some_and(|container| container.name != table.name) {
         Err(ReadError::duplicate("constraint", name, origin))
     } else {
         Ok(())

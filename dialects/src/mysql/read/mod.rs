@@ -28,7 +28,7 @@ use std::sync::Arc;
 use ddlplan_model::{Case, DataType, Effects, Options, Origin, QualifiedName, Role};
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::OnExisting;
-use ddlplan_read::{Cursor, Lexicon, ReadError, Result, Rewording, Scope, Session, Syntax};
+use ddlplan_read::{Cursor, Lexicon, ReadError, Result, Rewriter, Scope, Session, Syntax};
 
 pub(super) use self::options::{DIRECTORIES, TABLESPACE};
 pub(super) use self::sequence::USUAL_CACHE;
@@ -43,8 +43,8 @@ impl Syntax for MySql {
         self.lexicon
     }
 
-    fn rewordings(&self) -> &[Arc<dyn Rewording>] {
-        &self.adjustments.rewordings
+    fn rewriters(&self) -> &[Arc<dyn Rewriter>] {
+        &self.adjustments.rewriters
     }
 
     fn effects(&self, statement: Cursor<'_>) -> Effects {

@@ -1,8 +1,10 @@
 //! `DROP` and `RENAME TABLE`. Neither heeds the views and programs that use the object.
 
-use ddlplan_model::{Item, Kind, ObjectId, Part, QualifiedName, Reach, Rename, Signature, Target};
+use ddlplan_model::{
+    Item, Kind, ObjectId, Part, QualifiedName, Rename, RenamePropagation, Signature, Target,
+};
 use ddlplan_read::grammar::behavior;
-use ddlplan_read::{Cursor, Need, ReadError, Result, Session, WrittenName};
+use ddlplan_read::{Cursor, ReadError, Requirement, Result, Session, WrittenName};
 
 use crate::shared::objects::{Dropping, full_name};
 
@@ -34,7 +36,7 @@ pub fn existing(session: &Session<'_>, kind: Kind, written: &WrittenName) -> Res
     let name = full_name(session, written);
     find(session, kind, &name)
         .map(Item::target)
-        .ok_or_else(|| session.missing(kind.noun(), written, name, Need::Definition))
+        .ok_or_else(|| session.missing(kind.noun(), written, name, Requirement::Definition))
 }
 
 pub fn drop(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
@@ -71,7 +73,7 @@ fn check_unreferenced(session: &Session<'_>, target: &Target, written: &WrittenN
     let users = if session.is_strict() { session.schema.dependents(&target.id) } else { Vec::new() };
     match users
         .into_iter()
-        .find(|user| matches!(user, Item::ForeignKey(..)) && user.id().holder() != target.id)
+        .find(|user| matches!(user, Item::ForeignKey(..)) && user.id().top_level() != target.id)
     {
         Some(key) => Err(ReadError::new(
             written.origin,
@@ -97,6 +99,7 @@ pub fn rename_tables(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Resu
 }
 
 pub fn rename(session: &mut Session<'_>, target: Target, to: &WrittenName) -> Result<()> {
-    let rename = Rename { reach: Reach::Tables, ..Rename::new(target, full_name(session, to)) };
-    session.carry_out(&rename, to.origin)
+    let rename =
+        Rename { propagation: RenamePropagation::Tables, ..Rename::new(target, full_name(session, to)) };
+    session.apply_rename(&rename, to.origin)
 }

@@ -60,7 +60,7 @@ impl MySql {
             return Err(inclusion(cursor, "the client command `source` is not supported"));
         }
         if is_dynamic(session, cursor) {
-            return Err(cursor.problem(
+            return Err(cursor.error(
                 "what this does to the schema can only be told by running it",
                 "write out the DDL that it runs",
             ));
@@ -217,7 +217,7 @@ fn set_mode(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     let modes = if is_spelled { cursor.clone().setting_value()?.to_ascii_uppercase() } else { String::new() };
     let has = |wanted: &[&str]| modes.split(',').any(|mode| wanted.contains(&mode.trim()));
     if has(&["ORACLE", "MSSQL", "DB2", "POSTGRESQL", "MAXDB"]) {
-        return Err(cursor.problem(
+        return Err(cursor.error(
             "this sql_mode changes the grammar, and is not supported",
             "write the schema for the default mode",
         ));
@@ -236,7 +236,7 @@ fn set_mode(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
 pub fn refuse_pipes(session: &Session<'_>, cursor: &Cursor<'_>) -> Result<()> {
     if session.settings.variables.get(PIPES_AS_CONCAT).is_some() && cursor.contains("||") {
         return Err(
-            cursor.problem("`||` joins strings here only because of the sql_mode", "write CONCAT() instead")
+            cursor.error("`||` joins strings here only because of the sql_mode", "write CONCAT() instead")
         );
     }
     Ok(())

@@ -56,7 +56,7 @@ pub fn alter(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
         found => found?,
     };
     let options = options(cursor)?;
-    session.schema.edit_sequence(&target.id.own_name().unwrap_or_default(), |sequence| {
+    session.schema.edit_sequence(&target.id.name().unwrap_or_default(), |sequence| {
         options.alter(&mut sequence.definition)
     });
     Ok(())

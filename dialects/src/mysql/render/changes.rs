@@ -31,9 +31,9 @@ impl<'a> Changes<'a> {
                     Pair { old: ObjectId::Part(_, Part::Column, old), new: ObjectId::Part(.., new) } => {
                         drop(changes.old_names.insert(new.clone(), old.clone()))
                     }
-                    ids => changes
-                        .renamed_indexes
-                        .push(ids.clone().map(|id| id.own_name().unwrap_or_default().name)),
+                    ids => {
+                        changes.renamed_indexes.push(ids.clone().map(|id| id.name().unwrap_or_default().name))
+                    }
                 },
                 (_, Some(Item::Relation(_))) => changes.is_table_altered = true,
                 (Step::Drop(_), Some(Item::Column(_, column))) => changes.dropped_columns.push(column),

@@ -3,9 +3,9 @@
 mod algorithm;
 mod changes;
 mod column;
+mod combined_alter;
 mod partition;
 mod program;
-mod reshape;
 mod sequence;
 mod sql_mode;
 mod table;
@@ -13,7 +13,7 @@ mod table;
 use std::borrow::Cow;
 
 use ddlplan_model::{Bundle, Counter, Item, Kind, Locking, ObjectId, Pair, ReferentialAction, Rename, Step};
-use ddlplan_plan::{Abilities, Approach};
+use ddlplan_plan::{Capabilities, ChangeStrategy};
 use ddlplan_read::{Lexer, TokenKind};
 use ddlplan_render::{Frame, Parts, Render, Result, Statements, Writer, unsupported};
 
@@ -22,9 +22,9 @@ use super::MySql;
 impl Render for MySql {
     fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>> {
         Ok(Some(match step {
-            Step::Reshape(reshape) => self.reshape(writer, reshape)?,
+            Step::CombinedAlter(combined_alter) => self.combined_alter(writer, combined_alter)?,
             Step::Rename(own) => vec![rename(writer, own)],
-            Step::CarryCounter(Counter::Sequence(source), own) => {
+            Step::SyncSequence(Counter::Sequence(source), own) => {
                 sequence::carry_counter(writer, source, own)
             }
             // A comment or a definer is part of the definition, so any change to that has covered it.
@@ -76,7 +76,7 @@ impl Render for MySql {
     fn is_reversible(&self, step: &Step<'_>) -> bool {
         match step {
             Step::Drop(bundle) => bundle.head.container().is_none(),
-            Step::Alter(pair) => self.approach(pair.reversed()) == Approach::InPlace,
+            Step::Alter(pair) => self.change_strategy(pair.reversed()) == ChangeStrategy::InPlace,
             _ => true,
         }
     }
@@ -145,7 +145,7 @@ impl MySql {
 }
 
 fn rename(writer: &Writer<'_>, rename: &Rename) -> String {
-    let Pair { old, new } = rename.ids.clone().map(|id| writer.qualified(&id.own_name().unwrap_or_default()));
+    let Pair { old, new } = rename.ids.clone().map(|id| writer.qualified(&id.name().unwrap_or_default()));
     match &rename.ids.old {
         ObjectId::Event(_) => format!("ALTER EVENT {old} RENAME TO {new}"),
         ObjectId::Part(table, ..) => {

@@ -1,8 +1,8 @@
 //! Triggers, rules and policies.
 
 use ddlplan_model::{
-    Event, Expression, Firing, Incidental, Item, Meta, Name, Named, Policy, QualifiedName, Relation, Role,
-    Rule, Timing, Trigger, TriggerAction, TriggerConstraint, TriggerLevel, Unstated, Usage,
+    Event, Expression, Firing, Incidental, Item, Meta, Name, Named, OmittedClauses, Policy, QualifiedName,
+    Relation, Role, Rule, Timing, Trigger, TriggerAction, TriggerConstraint, TriggerLevel, Usage,
 };
 use ddlplan_read::grammar::{OnExisting, constraint_attributes, role};
 use ddlplan_read::{Cursor, ReadError, Result, Session, WrittenName};
@@ -103,7 +103,7 @@ pub fn create_trigger(
             function: session.scope(None).routine_name(function.namespace.as_ref(), &function.name),
             arguments: cursor.list_or_empty(Cursor::setting_value)?,
         },
-        unstated: Unstated::default(),
+        omitted_clauses: OmittedClauses::default(),
         firing: Firing::Enabled,
         inherited: false,
     };
@@ -120,9 +120,7 @@ pub fn create_rule(
     let name = cursor.column_name()?;
     cursor.expect("AS ON")?;
     if cursor.is("SELECT") {
-        return Err(
-            cursor.problem("a rule on SELECT is not supported", "write it as `CREATE OR REPLACE VIEW`")
-        );
+        return Err(cursor.error("a rule on SELECT is not supported", "write it as `CREATE OR REPLACE VIEW`"));
     }
     let event = event(cursor)?;
     cursor.expect("TO")?;

@@ -76,7 +76,7 @@ pub fn parse(types: &Types, cursor: &mut Cursor<'_>, scope: &Scope<'_>) -> Resul
         keeps_spelling = !found_by_search;
         if cursor.is("(") && matches!(&base, BaseType::Builtin(name) if !types.with_modifiers.contains(name))
         {
-            return Err(cursor.problem("this type takes no length or precision", "remove the parentheses"));
+            return Err(cursor.error("this type takes no length or precision", "remove the parentheses"));
         }
         (base, modifiers(cursor)?)
     };

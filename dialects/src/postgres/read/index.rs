@@ -2,7 +2,7 @@
 
 use ddlplan_model::{DataType, Index, Key, Name, ObjectId, Part, QualifiedName};
 use ddlplan_read::grammar::{IndexDraft, options};
-use ddlplan_read::{Cursor, Need, Result, Session, WrittenName};
+use ddlplan_read::{Cursor, Requirement, Result, Session, WrittenName};
 
 use super::table::{change_options, statistics_target, tablespace};
 use crate::postgres::profile::Types;
@@ -69,7 +69,7 @@ pub fn alter(
 }
 
 fn attach(session: &mut Session<'_>, written: &WrittenName, parent: &QualifiedName) -> Result<()> {
-    match session.find_relation_like("index", written, Need::Definition)? {
+    match session.find_relation_like("index", written, Requirement::Definition)? {
         ObjectId::Part(partition, Part::Index, name)
             if session.relation(&partition, written.origin)?.parents().contains(parent) =>
         {

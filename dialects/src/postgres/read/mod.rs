@@ -23,7 +23,7 @@ use ddlplan_model::{
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::{IndexDraft, OnExisting, TableDraft};
 use ddlplan_read::{
-    Cursor, Lexicon, NameRequest, Purpose, Recursion, Result, Rewording, Scope, Session, Syntax,
+    Cursor, Lexicon, NameRequest, Purpose, Recursion, Result, Rewriter, Scope, Session, Syntax,
 };
 
 use super::{Postgres, naming, to_public};
@@ -33,8 +33,8 @@ impl Syntax for Postgres {
         self.profile.lexicon
     }
 
-    fn rewordings(&self) -> &[Arc<dyn Rewording>] {
-        &self.adjustments.rewordings
+    fn rewriters(&self) -> &[Arc<dyn Rewriter>] {
+        &self.adjustments.rewriters
     }
 
     fn effects(&self, statement: Cursor<'_>) -> Effects {
@@ -170,8 +170,8 @@ impl Syntax for Postgres {
         index::drop_default_class(&self.profile.types, key, method, data_type);
     }
 
-    fn made_up_name(&self, request: &NameRequest<'_>) -> Option<Name> {
-        (request.purpose != Purpose::NotNull || self.since(18)).then(|| naming::made_up_name(request))
+    fn generated_name(&self, request: &NameRequest<'_>) -> Option<Name> {
+        (request.purpose != Purpose::NotNull || self.since(18)).then(|| naming::generated_name(request))
     }
 
     fn usual_owner(&self) -> Role {

@@ -1,7 +1,7 @@
 //! The statements of a script that define nothing: psql commands, settings, data and maintenance.
 
 use ddlplan_model::{Name, ObjectId, RelationBody, Role};
-use ddlplan_read::{Cursor, Need, Result, Session, Settings, TokenKind};
+use ddlplan_read::{Cursor, Requirement, Result, Session, Settings, TokenKind};
 
 use super::{index, table};
 use crate::postgres::Postgres;
@@ -157,7 +157,7 @@ fn select(postgres: &Postgres, session: &mut Session<'_>, cursor: &mut Cursor<'_
     {
         session.keep(cursor, None);
     } else if cursor.contains("INTO") && !cursor.contains("INTO TEMP") && !cursor.contains("INTO TEMPORARY") {
-        return Err(cursor.problem(
+        return Err(cursor.error(
             "`SELECT … INTO` makes a table whose columns are not declared",
             "write a `CREATE TABLE` for it",
         ));
@@ -190,7 +190,9 @@ fn cluster(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
         index::cluster_on(session, &table, Some(&cursor.column_name()?))?;
     } else if cursor.contains("ON") {
         let index = cursor.written_name()?;
-        if let ObjectId::Part(table, ..) = session.find_relation_like("index", &index, Need::Definition)? {
+        if let ObjectId::Part(table, ..) =
+            session.find_relation_like("index", &index, Requirement::Definition)?
+        {
             index::cluster_on(session, &table, Some(&index))?;
         }
     }

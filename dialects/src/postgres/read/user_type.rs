@@ -107,7 +107,7 @@ pub fn alter(session: &mut Session<'_>, cursor: &mut Cursor<'_>, name: &Qualifie
 fn rename_part(
     session: &mut Session<'_>,
     cursor: &mut Cursor<'_>,
-    holder: &QualifiedName,
+    container: &QualifiedName,
     (part, kind): (Part, Kind),
     name: fn(&mut Cursor<'_>) -> Result<Name>,
 ) -> Result<bool> {
@@ -115,8 +115,8 @@ fn rename_part(
     cursor.expect("TO")?;
     let new = name(cursor)?;
     behavior(cursor);
-    let id = ObjectId::part(holder, part, &old);
-    session.schema.item(&id).ok_or_else(|| session.missing_part(kind.noun(), holder, &old, origin))?;
+    let id = ObjectId::part(container, part, &old);
+    session.schema.item(&id).ok_or_else(|| session.missing_part(kind.noun(), container, &old, origin))?;
     session.rename(Target { kind, id }, QualifiedName::bare(new), origin).map(|()| true)
 }
 
@@ -214,7 +214,7 @@ fn domain_clause(
             session.expression(&cursor.parenthesized()?, Usage::DomainCondition(&domain.base), None)?;
         let validity = constraint_attributes(cursor).validity.unwrap_or_default();
         let name =
-            stated.or_else(|| session.made_up_name(name, None, &[], Purpose::Check)).unwrap_or_default();
+            stated.or_else(|| session.generated_name(name, None, &[], Purpose::Check)).unwrap_or_default();
         if domain.checks.iter().any(|check| check.name == name) {
             return Err(ReadError::duplicate("constraint", &name, origin));
         }

@@ -16,7 +16,7 @@ pub fn trigger(
     let action = match &trigger.action {
         TriggerAction::Call { function, arguments } => format!(
             "EXECUTE FUNCTION {}({})",
-            writer.searched(function),
+            writer.search_path_name(function),
             list(arguments.iter().map(|argument| string_literal(argument)))
         ),
         TriggerAction::Run(body) => body.code.text().to_owned(),

@@ -23,7 +23,7 @@ pub fn alter(
 ) -> Result<Statements> {
     let Pair { old, new } = columns;
     let (alter, is_retyped) =
-        (writer.alter_column(table, new), table.table().is_some() && old.retyped_in(new));
+        (writer.alter_column(table, new), table.table().is_some() && old.needs_conversion_to(new));
     let mut statements = Vec::new();
     if !is_inherited(writer, table, new) {
         statements.extend(columns.differs(|column| &column.generated).then(|| match &new.generated {
@@ -64,7 +64,12 @@ pub fn conversion(
     Ok(postgres.converted(writer, &writer.name(&columns.old.name), types))
 }
 
-pub fn finishing(postgres: &Postgres, writer: &Writer<'_>, table: &Relation, column: &Column) -> Statements {
+pub fn post_create_statements(
+    postgres: &Postgres,
+    writer: &Writer<'_>,
+    table: &Relation,
+    column: &Column,
+) -> Statements {
     let parent =
         writer.schemas.new.parents(table).find_map(|parent| parent.column(&column.name)?.tuning.as_deref());
     if parent.is_none() && column.tuning.is_none() {
@@ -118,7 +123,7 @@ pub fn drop(writer: &Writer<'_>, table: &Relation, column: &Column, bundle: &Bun
     let Pair { old, new } = writer.schemas;
     let has_heirs =
         old.children(&table.name).any(|child| !child.is_partition() && new.relation(&child.name).is_some());
-    let only = if has_heirs && bundle.echoes.is_empty() { "ONLY " } else { "" };
+    let only = if has_heirs && bundle.cascaded.is_empty() { "ONLY " } else { "" };
     format!("ALTER TABLE {only}{} DROP COLUMN {}", writer.qualified(&table.name), writer.name(&column.name))
 }
 

@@ -24,7 +24,7 @@ fn target(table: &Relation, index: &Index) -> Target {
     Target { kind: Kind::Index, id: Item::Index(table, index).id() }
 }
 
-pub fn finishing(writer: &Writer<'_>, table: &Relation, index: &Index) -> Statements {
+pub fn post_create_statements(writer: &Writer<'_>, table: &Relation, index: &Index) -> Statements {
     alter(writer, table, index, &index.settings.inherited())
 }
 
@@ -78,14 +78,14 @@ fn default_identity(writer: &Writer<'_>, table: &Relation) -> Option<String> {
 }
 
 /// Whether the server, left to itself, would make just this share of an index for `partition`.
-pub fn is_implied(writer: &Writer<'_>, partition: &Relation, share: &Index) -> bool {
+pub fn is_implied(writer: &Writer<'_>, partition: &Relation, child_index: &Index) -> bool {
     let inherits = |whole| match whole {
-        Item::Index(_, whole) => whole.settings.inherited() == share.settings.inherited(),
+        Item::Index(_, whole) => whole.settings.inherited() == child_index.settings.inherited(),
         _ => false,
     };
-    share.name == naming::first_choice_for_index(&partition.name.name, &share.definition)
-        && writer.schemas.new.parent_index(partition, share).is_some_and(inherits)
-        && partition.indexes.iter().filter(|twin| twin.definition == share.definition).count() == 1
+    child_index.name == naming::first_choice_for_index(&partition.name.name, &child_index.definition)
+        && writer.schemas.new.parent_index(partition, child_index).is_some_and(inherits)
+        && partition.indexes.iter().filter(|twin| twin.definition == child_index.definition).count() == 1
 }
 
 /// One statement where that makes the partitions' shares as wanted; otherwise each index is made
@@ -94,39 +94,45 @@ pub fn create_partitioned(
     writer: &Writer<'_>,
     table: &Relation,
     index: &Index,
-    echoes: &[Item<'_>],
+    cascaded: &[Item<'_>],
 ) -> Statements {
     let Pair { old, new } = writer.schemas;
     let is_there = |partition: &&Relation| {
         old.relation(&partition.name).is_some_and(|before| before.lineage().is_some())
     };
     let partitions = new.descendants(&table.name).into_iter().filter(is_there).count();
-    let shares: Vec<_> = echoes
+    let child_indexes: Vec<_> = cascaded
         .iter()
-        .filter_map(
-            |echo| if let Item::Index(partition, share) = echo { Some((*partition, *share)) } else { None },
-        )
+        .filter_map(|item| {
+            if let Item::Index(partition, child_index) = item {
+                Some((*partition, *child_index))
+            } else {
+                None
+            }
+        })
         .collect();
-    if shares.len() == partitions
-        && shares.iter().all(|(partition, share)| is_implied(writer, partition, share))
+    if child_indexes.len() == partitions
+        && child_indexes.iter().all(|(partition, child_index)| is_implied(writer, partition, child_index))
     {
         return vec![writer.add_index(table, index, &writer.qualified(&table.name))];
     }
     let alone = |(table, index): (&Relation, &Index)| {
         writer.add_index(table, index, &format!("ONLY {}", writer.qualified(&table.name)))
     };
-    let attachments = echoes.iter().filter_map(|echo| {
-        if let Item::IndexAttachment(partition, share) = echo {
-            attach(writer, partition, share)
+    let attachments = cascaded.iter().filter_map(|item| {
+        if let Item::IndexAttachment(partition, child_index) = item {
+            attach(writer, partition, child_index)
         } else {
             None
         }
     });
-    [(table, index)].into_iter().chain(shares).map(alone).chain(attachments).collect()
+    [(table, index)].into_iter().chain(child_indexes).map(alone).chain(attachments).collect()
 }
 
-pub fn attach(writer: &Writer<'_>, partition: &Relation, share: &Index) -> Option<String> {
-    let Item::Index(table, whole) = writer.schemas.new.parent_index(partition, share)? else { return None };
-    let share = writer.qualified(&partition.name.sibling(share.name.clone()));
-    Some(format!("ALTER {} ATTACH PARTITION {share}", writer.target(&target(table, whole))))
+pub fn attach(writer: &Writer<'_>, partition: &Relation, child_index: &Index) -> Option<String> {
+    let Item::Index(table, whole) = writer.schemas.new.parent_index(partition, child_index)? else {
+        return None;
+    };
+    let child_index = writer.qualified(&partition.name.sibling(child_index.name.clone()));
+    Some(format!("ALTER {} ATTACH PARTITION {child_index}", writer.target(&target(table, whole))))
 }

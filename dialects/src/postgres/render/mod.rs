@@ -12,10 +12,10 @@ mod sequence;
 mod user_type;
 
 use ddlplan_model::{
-    Bundle, Column, Counter, Extension, GrantClass, Grants, Index, Item, Name, Pair, Relation, RoutineBody,
-    Sequence, Share, Step, VerbatimStatement, string_literal,
+    Bundle, Column, Counter, Extension, GrantClass, Grants, Index, Item, Name, Pair, Phase, Relation,
+    RoutineBody, Sequence, Step, VerbatimStatement, string_literal,
 };
-use ddlplan_plan::{Abilities, Approach};
+use ddlplan_plan::{Capabilities, ChangeStrategy};
 use ddlplan_render::{Clauses, Frame, Parts, Render, Result, Statements, Writer, list, unsupported};
 
 use super::{Postgres, naming};
@@ -25,7 +25,7 @@ impl Render for Postgres {
         Ok(Some(match step {
             Step::AddLabels(addition) => user_type::add_labels(writer, addition),
             Step::Detach(table, lineage) => partition::detach(writer, table, lineage),
-            Step::CarryCounter(source, sequence) => vec![data::carry_counter(writer, *source, sequence)],
+            Step::SyncSequence(source, sequence) => vec![data::carry_counter(writer, *source, sequence)],
             Step::CopyRows(tables) => data::copy_rows(self, writer, *tables)?,
             Step::Drop(bundle) => match bundle.head {
                 Item::SequenceOwner(sequence, _) => vec![sequence::owned_by(writer, sequence, None)],
@@ -56,7 +56,9 @@ impl Render for Postgres {
         Ok(Some(match bundle.head {
             Item::Extension(extension) => vec![create_extension(writer, extension)],
             Item::Type(own) => vec![user_type::create(writer, own, parts)],
-            Item::Attribute(holder, attribute) => vec![user_type::add_attribute(writer, holder, attribute)],
+            Item::Attribute(container, attribute) => {
+                vec![user_type::add_attribute(writer, container, attribute)]
+            }
             Item::DomainDefault(domain, value) => {
                 vec![format!("ALTER DOMAIN {} SET DEFAULT {}", writer.qualified(&domain.name), value.text())]
             }
@@ -66,7 +68,7 @@ impl Render for Postgres {
             Item::Parents(table, lineage) => partition::join(writer, table, lineage),
             Item::NotNull(table, own, not_null) => vec![column::set_not_null(writer, table, own, not_null)],
             Item::Index(table, own) if table.partitioning().is_some() => {
-                index::create_partitioned(writer, table, own, &bundle.echoes)
+                index::create_partitioned(writer, table, own, &bundle.cascaded)
             }
             Item::IndexAttachment(table, own) => index::attach(writer, table, own).into_iter().collect(),
             Item::Trigger(_, trigger) if trigger.definition.inherited => Vec::new(),
@@ -78,16 +80,16 @@ impl Render for Postgres {
         }))
     }
 
-    fn share(&self, writer: &Writer<'_>, step: &Step<'_>, share: Share<'_>) -> Result<Statements> {
-        online::share(writer, step, share)
+    fn phase(&self, writer: &Writer<'_>, step: &Step<'_>, phase: Phase<'_>) -> Result<Statements> {
+        online::phase(writer, step, phase)
     }
 
-    fn finishing(&self, writer: &Writer<'_>, item: Item<'_>) -> Statements {
+    fn post_create_statements(&self, writer: &Writer<'_>, item: Item<'_>) -> Statements {
         match item {
             Item::Type(own) => user_type::drop_copied_default(writer, own).into_iter().collect(),
-            Item::Relation(own) => relation::finishing(writer, own),
-            Item::Column(table, own) => column::finishing(self, writer, table, own),
-            Item::Index(table, own) => index::finishing(writer, table, own),
+            Item::Relation(own) => relation::post_create_statements(writer, own),
+            Item::Column(table, own) => column::post_create_statements(self, writer, table, own),
+            Item::Index(table, own) => index::post_create_statements(writer, table, own),
             Item::Trigger(..) | Item::Rule(..) => {
                 behaviour::unusual_firing(writer, item).into_iter().collect()
             }
@@ -136,15 +138,20 @@ impl Render for Postgres {
     fn is_reversible(&self, step: &Step<'_>) -> bool {
         match step {
             Step::Alter(pair) => {
-                self.approach(pair.reversed()) == Approach::InPlace
+                self.change_strategy(pair.reversed()) == ChangeStrategy::InPlace
                     && !matches!(pair.old, Item::Column(_, old) if old.generated.is_some())
             }
             Step::Create(bundle) => match bundle.head {
                 Item::Parents(..) | Item::IndexAttachment(..) => false,
                 // Dropping the index would take along the partitions' own indexes that it adopted.
                 Item::Index(..) => {
-                    bundle.echoes.iter().filter(|echo| matches!(echo, Item::Index(..))).count() * 2
-                        == bundle.echoes.len()
+                    bundle
+                        .cascaded
+                        .iter()
+                        .filter(|cascaded_item| matches!(cascaded_item, Item::Index(..)))
+                        .count()
+                        * 2
+                        == bundle.cascaded.len()
                 }
                 _ => true,
             },
@@ -177,7 +184,7 @@ impl Render for Postgres {
         // Under a stricter level, a copy would miss the rows that were committed while the plan waited for its lock.
         if steps
             .iter()
-            .any(|step| matches!(step, Step::CopyRows(_) | Step::CarryCounter(Counter::Column(..), _)))
+            .any(|step| matches!(step, Step::CopyRows(_) | Step::SyncSequence(Counter::Column(..), _)))
         {
             frame.setup.insert(0, "SET TRANSACTION ISOLATION LEVEL READ COMMITTED".to_owned());
         }
@@ -259,7 +266,7 @@ fn set_search_path<'n>(writer: &Writer<'_>, path: impl Iterator<Item = Option<&'
 
 /// The author's text may use the objects of an extension without naming their schema.
 fn plan_search_path(writer: &Writer<'_>) -> Option<String> {
-    let Pair { old, new } = writer.schemas.map(|schema| &schema.outside_namespaces);
+    let Pair { old, new } = writer.schemas.map(|schema| &schema.external_namespaces);
     let outside: Vec<_> =
         new.iter().chain(old.iter().filter(|namespace| !new.contains(namespace))).map(Some).collect();
     (!outside.is_empty()).then(|| set_search_path(writer, [None].into_iter().chain(outside)))

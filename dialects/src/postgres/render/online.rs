@@ -1,12 +1,12 @@
 //! The statements of the shares of an online plan.
 
-use ddlplan_model::{Bundle, Index, IndexDefinition, IndexKind, Item, Locking, Name, Relation, Share, Step};
+use ddlplan_model::{Bundle, Index, IndexDefinition, IndexKind, Item, Locking, Name, Phase, Relation, Step};
 use ddlplan_render::{Clauses, Frame, Result, Statements, Writer, deferral, unsupported};
 
 use super::index;
-use crate::postgres::pace::is_built_ahead;
+use crate::postgres::phases::is_built_ahead;
 
-pub fn share(writer: &Writer<'_>, step: &Step<'_>, share: Share<'_>) -> Result<Statements> {
+pub fn phase(writer: &Writer<'_>, step: &Step<'_>, phase: Phase<'_>) -> Result<Statements> {
     let Some((item, table)) = step.item().and_then(|item| Some((item, item.relation()?))) else {
         return Err(unsupported("change online", &step.target()));
     };
@@ -18,30 +18,30 @@ pub fn share(writer: &Writer<'_>, step: &Step<'_>, share: Share<'_>) -> Result<S
         other => other.part_name().cloned().unwrap_or_default(),
     };
     let name = writer.name(&name);
-    Ok(match (share, step, item) {
-        (Share::Build(table, index), ..) => vec![build(writer, table, index)],
-        (Share::Retirement, _, Item::Index(_, index)) => {
+    Ok(match (phase, step, item) {
+        (Phase::BuildConcurrently(table, index), ..) => vec![build(writer, table, index)],
+        (Phase::DropConcurrently, _, Item::Index(_, index)) => {
             vec![format!(
                 "DROP INDEX CONCURRENTLY {}",
                 writer.qualified(&table.name.sibling(index.name.clone()))
             )]
         }
-        (Share::Validation, ..) => vec![format!("{alter} VALIDATE CONSTRAINT {name}")],
-        (Share::Guard, _, Item::NotNull(_, column, _)) => {
+        (Phase::Validate, ..) => vec![format!("{alter} VALIDATE CONSTRAINT {name}")],
+        (Phase::AddNotValid, _, Item::NotNull(_, column, _)) => {
             vec![format!(
                 "{alter} ADD CONSTRAINT {name} CHECK ({} IS NOT NULL) NOT VALID",
                 writer.name(&column.name)
             )]
         }
-        (Share::Guard, Step::Create(bundle), _) => {
+        (Phase::AddNotValid, Step::Create(bundle), _) => {
             let guard =
                 writer.constraint(item).map(|constraint| format!("{alter} ADD {constraint} NOT VALID"));
             guard.into_iter().chain(writer.annotations(bundle)).collect()
         }
-        (Share::Adoption, _, Item::NotNull(..)) => {
+        (Phase::Attach, _, Item::NotNull(..)) => {
             [writer.step(step)?, vec![format!("{alter} DROP CONSTRAINT {name}")]].concat()
         }
-        (Share::Adoption, Step::Create(bundle), _) => {
+        (Phase::Attach, Step::Create(bundle), _) => {
             [adopt_all(writer, bundle), writer.annotations(bundle)].concat()
         }
         _ => return Err(unsupported("change online", &step.target())),
@@ -58,7 +58,7 @@ pub fn limit_waits(frame: &mut Frame, locking: Locking) {
         format!("{}ms", timeout.as_millis())
     };
     frame.setup.insert(0, format!("SET LOCAL lock_timeout = '{timeout}'"));
-    frame.unbound.push("SET lock_timeout = '1h'".to_owned());
+    frame.session_setup.push("SET lock_timeout = '1h'".to_owned());
 }
 
 fn build(writer: &Writer<'_>, table: &Relation, index: &Index) -> String {
@@ -72,7 +72,7 @@ fn build(writer: &Writer<'_>, table: &Relation, index: &Index) -> String {
 }
 
 fn adopt_all(writer: &Writer<'_>, bundle: &Bundle<'_>) -> Statements {
-    let items = || [bundle.head].into_iter().chain(bundle.echoes.iter().copied());
+    let items = || [bundle.head].into_iter().chain(bundle.cascaded.iter().copied());
     let indexes = items().filter_map(|item| match item {
         Item::Index(table, index) if is_built_ahead(table, writer.schemas) => adopt(writer, table, index),
         Item::Index(table, index) => {
@@ -81,7 +81,7 @@ fn adopt_all(writer: &Writer<'_>, bundle: &Bundle<'_>) -> Statements {
         _ => None,
     });
     let attachments = items().filter_map(|item| match item {
-        Item::IndexAttachment(partition, share) => index::attach(writer, partition, share),
+        Item::IndexAttachment(partition, child_index) => index::attach(writer, partition, child_index),
         _ => None,
     });
     indexes.chain(attachments).collect()

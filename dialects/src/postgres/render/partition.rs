@@ -68,7 +68,7 @@ fn takes_after_parent(writer: &Writer<'_>, table: &Relation) -> bool {
             .indexes
             .iter()
             .filter(|own| own.attached)
-            .all(|share| index::is_implied(writer, table, share))
+            .all(|child_index| index::is_implied(writer, table, child_index))
 }
 
 /// Takes out of `parts` what the table has from its parents, and drops the defaults that it should not.
@@ -110,8 +110,8 @@ fn create_and_attach<'a>(
     let mut statements =
         vec![writer.table_opening(table).then(block(&elements)).then(relation::clauses(writer, table)).end()];
     for part in parts.take_where(|part| matches!(part, Item::Index(_, index) if index.attached)) {
-        if let Item::Index(_, share) = part {
-            statements.push(writer.add_index(table, share, &writer.qualified(&table.name)));
+        if let Item::Index(_, child_index) = part {
+            statements.push(writer.add_index(table, child_index, &writer.qualified(&table.name)));
         }
     }
     statements.extend(join(writer, table, lineage));
@@ -162,7 +162,7 @@ pub fn detach(writer: &Writer<'_>, table: &QualifiedName, lineage: &Lineage) -> 
 /// no row references it.
 pub fn release(writer: &Writer<'_>, table: &Relation) -> Statements {
     let Pair { old, new } = writer.schemas;
-    let is_reached = |schema: &Schema| !schema.foreign_keys_reaching(table).is_empty();
+    let is_reached = |schema: &Schema| !schema.foreign_keys_via_ancestors(table).is_empty();
     let lineage = table.lineage().filter(|_| is_reached(old) || is_reached(new));
     lineage.map(|lineage| detach(writer, &table.name, lineage)).unwrap_or_default()
 }

@@ -23,7 +23,7 @@ pub fn clauses(writer: &Writer<'_>, relation: &Relation) -> Clauses {
         .maybe(storage.tablespace.as_ref().map(|name| format!("TABLESPACE {}", writer.name(name))))
 }
 
-pub fn finishing(writer: &Writer<'_>, relation: &Relation) -> Statements {
+pub fn post_create_statements(writer: &Writer<'_>, relation: &Relation) -> Statements {
     let Some(table) = relation.table() else { return Vec::new() };
     let created = Table { persistence: table.persistence, ..Table::default() };
     on(writer, relation, table_actions(Pair::new(&created, table)))
@@ -112,10 +112,10 @@ pub fn change_tablespace(writer: &Writer<'_>, tablespaces: Pair<&Option<Name>>) 
 
 /// Validates a constraint, or changes when a foreign key is checked.
 pub fn alter_constraint(writer: &Writer<'_>, change: Pair<Item<'_>>) -> Statements {
-    let (Some(holder), Some(name)) = (change.new.container(), change.new.part_name()) else {
+    let (Some(container), Some(name)) = (change.new.container(), change.new.part_name()) else {
         return Vec::new();
     };
-    let (alter, name) = (format!("ALTER {}", writer.target(&holder.target())), writer.name(name));
+    let (alter, name) = (format!("ALTER {}", writer.target(&container.target())), writer.name(name));
     let validate = format!("{alter} VALIDATE CONSTRAINT {name}");
     let Pair { old: Item::ForeignKey(_, old), new: Item::ForeignKey(_, new) } = change else {
         return vec![validate];

@@ -72,7 +72,9 @@ fn traits(writer: &Writer<'_>, traits: &RoutineTraits) -> Clauses {
         .when(traits.parallel == Parallel::Restricted, "PARALLEL RESTRICTED")
         .maybe(traits.cost.map(|cost| format!("COST {cost}")))
         .maybe(traits.rows.map(|rows| format!("ROWS {rows}")))
-        .maybe(traits.support.as_ref().map(|function| format!("SUPPORT {}", writer.searched(function))));
+        .maybe(
+            traits.support.as_ref().map(|function| format!("SUPPORT {}", writer.search_path_name(function))),
+        );
     traits.settings.iter().fold(clauses, |clauses, (name, value)| {
         clauses.then(format!("\n    SET {} {value}", writer.dotted(name)))
     })
@@ -97,7 +99,7 @@ fn aggregate(writer: &Writer<'_>, all: &[Parameter], aggregate: &Aggregate) -> S
     };
     let attributes = aggregate.attributes.iter().map(|(name, value)| {
         let value = match value {
-            AggregateValue::Function(function, _) => Some(writer.searched(function)),
+            AggregateValue::Function(function, _) => Some(writer.search_path_name(function)),
             AggregateValue::Type(data_type) => Some(writer.data_type(data_type)),
             AggregateValue::String(text) => Some(string_literal(text)),
             AggregateValue::Word(word)

@@ -42,8 +42,8 @@ fn attribute(writer: &Writer<'_>, attribute: &Column) -> String {
         .end()
 }
 
-pub fn add_attribute(writer: &Writer<'_>, holder: &UserType, new: &Column) -> String {
-    format!("ALTER TYPE {} ADD ATTRIBUTE {}", writer.qualified(&holder.name), attribute(writer, new))
+pub fn add_attribute(writer: &Writer<'_>, container: &UserType, new: &Column) -> String {
+    format!("ALTER TYPE {} ADD ATTRIBUTE {}", writer.qualified(&container.name), attribute(writer, new))
 }
 
 pub fn alter_not_null(writer: &Writer<'_>, domain: &UserType) -> String {

@@ -6,7 +6,7 @@ use ddlplan_model::TransactionEffect::{
     NonTransactional, Release, Rollback, Savepoint, Transactional, TwoPhase,
 };
 use ddlplan_model::{Chain, Effects, StatementExt};
-use ddlplan_read::{SourceFile, sendables};
+use ddlplan_read::{SourceFile, split_for_server};
 
 use crate::plugin::Recipe;
 
@@ -16,7 +16,7 @@ const NOTHING: DatabaseEffect = DatabaseEffect::None;
 fn effects(dialect: &str, script: &str) -> Effects {
     let engine = Recipe::built_in(dialect).and_then(|recipe| recipe.build()).ok().unwrap();
     let (file, _) = SourceFile::decode(0, "script.sql", script.as_bytes());
-    sendables(&file, &*engine).unwrap().pop().unwrap().effects().clone()
+    split_for_server(&file, &*engine).unwrap().pop().unwrap().effects().clone()
 }
 
 #[track_caller]

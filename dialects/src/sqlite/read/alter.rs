@@ -1,6 +1,8 @@
 //! `ALTER TABLE`.
 
-use ddlplan_model::{Case, Item, Object, QualifiedName, Reach, Reference, Relation, Rename, Target};
+use ddlplan_model::{
+    Case, Item, Object, QualifiedName, Reference, Relation, Rename, RenamePropagation, Target,
+};
 use ddlplan_read::grammar::{Elements, column_definition};
 use ddlplan_read::{Cursor, ReadError, Result, Session, WrittenName};
 
@@ -12,16 +14,16 @@ pub fn table(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     let written = written_name(cursor)?;
     let mut table = session.find_relation(&written)?.clone();
     if cursor.eat("RENAME TO") {
-        let reach = match (is_on(session, "legacy_alter_table"), is_on(session, "foreign_keys")) {
-            (false, _) => Reach::Everywhere,
-            (true, true) => Reach::Tables,
-            (true, false) => Reach::Nowhere,
+        let propagation = match (is_on(session, "legacy_alter_table"), is_on(session, "foreign_keys")) {
+            (false, _) => RenamePropagation::Everywhere,
+            (true, true) => RenamePropagation::Tables,
+            (true, false) => RenamePropagation::Nowhere,
         };
-        return rename(session, cursor, Item::Relation(&table).target(), reach);
+        return rename(session, cursor, Item::Relation(&table).target(), propagation);
     } else if cursor.eat_any(&["RENAME COLUMN", "RENAME"]) {
         let target = Item::Column(&table, cursor.column_name()?.column_of(&table, Case::Ignored)?).target();
         cursor.expect("TO")?;
-        return rename(session, cursor, target, Reach::Everywhere);
+        return rename(session, cursor, target, RenamePropagation::Everywhere);
     } else if cursor.eat_any(&["ADD COLUMN", "ADD"]) {
         let mut elements = Elements::default();
         elements.columns.push(column_definition(&Hooks(session), cursor, &mut elements.constraints)?);
@@ -35,13 +37,19 @@ pub fn table(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     Ok(())
 }
 
-fn rename(session: &mut Session<'_>, cursor: &mut Cursor<'_>, target: Target, reach: Reach) -> Result<()> {
+fn rename(
+    session: &mut Session<'_>,
+    cursor: &mut Cursor<'_>,
+    target: Target,
+    propagation: RenamePropagation,
+) -> Result<()> {
     let to = cursor.column_name()?;
     // In a plan, whatever a rename reaches was bound before.
-    if reach != Reach::Nowhere && !session.is_strict() {
+    if propagation != RenamePropagation::Nowhere && !session.is_strict() {
         binding::rebind(session);
     }
-    session.carry_out(&Rename { reach, ..Rename::new(target, QualifiedName::bare(to.name)) }, to.origin)
+    session
+        .apply_rename(&Rename { propagation, ..Rename::new(target, QualifiedName::bare(to.name)) }, to.origin)
 }
 
 fn drop_column(table: &mut Relation, written: &WrittenName) -> Result<()> {

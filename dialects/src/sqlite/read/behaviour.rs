@@ -1,8 +1,8 @@
 //! `CREATE VIEW` and `CREATE TRIGGER`.
 
 use ddlplan_model::{
-    Column, DataType, GrantClass, Incidental, Meta, Named, Object, Part, Program, Relation, RelationBody,
-    Timing, Trigger, Unstated, Usage, View,
+    Column, DataType, GrantClass, Incidental, Meta, Named, Object, OmittedClauses, Part, Program, Relation,
+    RelationBody, Timing, Trigger, Usage, View,
 };
 use ddlplan_read::{Cursor, ReadError, Result, Session};
 
@@ -37,7 +37,7 @@ pub fn create_trigger(session: &mut Session<'_>, cursor: &mut Cursor<'_>, openin
     let columns = cursor.after("OF", |cursor| cursor.separated(Cursor::name))?.unwrap_or_default();
     cursor.expect("ON")?;
     let table = session.find_relation(&written_name(cursor)?)?;
-    let unstated = Unstated { timing: timing.is_none(), level: !cursor.eat("FOR EACH ROW") };
+    let omitted_clauses = OmittedClauses { timing: timing.is_none(), level: !cursor.eat("FOR EACH ROW") };
     let condition = cursor.after("WHEN", |cursor| cursor.expression(&["BEGIN"]))?;
     if !cursor.is("BEGIN") {
         return Err(cursor.expected("`BEGIN`"));
@@ -56,7 +56,7 @@ pub fn create_trigger(session: &mut Session<'_>, cursor: &mut Cursor<'_>, openin
     let definition = Trigger {
         update_of: columns,
         condition: condition.map(|bound| bound.expression),
-        unstated,
+        omitted_clauses,
         ..Trigger::running(
             timing.unwrap_or(Timing::Before),
             event,

@@ -5,7 +5,7 @@ use ddlplan_model::{
     Analysis, Case, Column, DataType, Expression, ForeignKey, Incidental, IndexKind, Item, KeyValue, Name,
     Object, Origin, QualifiedName, Reference, Relation, RelationBody, Schema, TriggerAction, Usage,
 };
-use ddlplan_read::analysis::{analyze_leniently, as_worded, offset_in_text};
+use ddlplan_read::analysis::{analyze_leniently, offset_in_text, with_token_comparison};
 use ddlplan_read::{Lexer, Result, Session, Snippet};
 use rustc_hash::FxHashSet;
 
@@ -36,7 +36,7 @@ pub fn bind(
     }
     let unknown = analyzed.unknown_relations.first().map(|(name, _)| format!("there is no table `{name}`"));
     Ok(Bound {
-        expression: as_worded(&analyzed.expression, session.syntax, may_be_string),
+        expression: with_token_comparison(&analyzed.expression, session.syntax, may_be_string),
         columns: analyzed.columns.into_iter().filter_map(|column| column.name).collect(),
         is_string: is_string && unknown.is_none(),
         dangling: unknown.or(invalid.map(|invalid| invalid.message().to_owned())),

@@ -20,7 +20,7 @@ pub fn statement(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<(
     let found = match dropping.kind {
         Kind::Trigger => schema.namespace_wide_part(Part::Trigger, &name),
         Kind::Index => schema
-            .index_holder(&name)
+            .relation_of_index(&name)
             .and_then(|table| schema.item(&ObjectId::part(&table.name, Part::Index, &name.name))),
         _ => find_relation(schema, &name),
     };

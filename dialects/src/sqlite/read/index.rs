@@ -1,7 +1,7 @@
 //! `CREATE INDEX`.
 
 use ddlplan_model::{Case, Expression, Incidental, Index, IndexKind, Key, KeyValue, Relation, Usage};
-use ddlplan_read::analysis::as_worded;
+use ddlplan_read::analysis::with_token_comparison;
 use ddlplan_read::grammar::{ConstraintHeader, CreateIndex, IndexDraft, KeyDraft, KeySource, Placement};
 use ddlplan_read::{Cursor, Result, Session, Snippet};
 
@@ -54,5 +54,9 @@ pub fn build_keys(session: &Session<'_>, table: &Relation, keys: Vec<KeyDraft<'_
 }
 
 fn expression(session: &Session<'_>, snippet: &Snippet<'_>, table: &Relation) -> Result<Expression> {
-    Ok(as_worded(&session.expression(snippet, Usage::Key, Some(table))?, session.syntax, may_be_string))
+    Ok(with_token_comparison(
+        &session.expression(snippet, Usage::Key, Some(table))?,
+        session.syntax,
+        may_be_string,
+    ))
 }

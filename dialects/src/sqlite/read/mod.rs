@@ -16,7 +16,7 @@ use std::sync::Arc;
 use ddlplan_model::{DataType, Effects, Origin, QualifiedName};
 use ddlplan_read::analysis::{Semantics, words};
 use ddlplan_read::{
-    Cursor, Lexicon, ReadError, Result, Rewording, Scope, Session, Syntax, TokenKind, WrittenName,
+    Cursor, Lexicon, ReadError, Result, Rewriter, Scope, Session, Syntax, TokenKind, WrittenName,
 };
 
 pub(super) use self::binding::has_parent_key;
@@ -28,8 +28,8 @@ impl Syntax for Sqlite {
         PROFILE.lexicon
     }
 
-    fn rewordings(&self) -> &[Arc<dyn Rewording>] {
-        &self.adjustments.rewordings
+    fn rewriters(&self) -> &[Arc<dyn Rewriter>] {
+        &self.adjustments.rewriters
     }
 
     fn effects(&self, statement: Cursor<'_>) -> Effects {

@@ -53,8 +53,8 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Openi
 /// `.dump` writes a virtual table as a row of the catalog. Any other write to that is refused.
 pub fn insert_into_catalog(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     let origin = cursor.origin();
-    let refusal = cursor
-        .problem("a direct change to the catalog is not supported", "write it as CREATE, ALTER or DROP");
+    let refusal =
+        cursor.error("a direct change to the catalog is not supported", "write it as CREATE, ALTER or DROP");
     let is_insert = cursor.is("INSERT");
     let is_last_value =
         |cursor: &Cursor<'_>| cursor.kind_at(0) == Some(TokenKind::String) && cursor.text_at(1) == ")";

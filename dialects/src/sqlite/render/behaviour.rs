@@ -9,10 +9,10 @@ pub fn trigger(
     Named { name, definition: trigger, .. }: &Named<Trigger>,
 ) -> String {
     Clauses::new(format!("CREATE TRIGGER {}", writer.name(name)))
-        .when(!trigger.unstated.timing, trigger.timing.keyword())
+        .when(!trigger.omitted_clauses.timing, trigger.timing.keyword())
         .then(writer.events(trigger, ", "))
         .then(format!("ON {}", writer.qualified(&table.name)))
-        .when(!trigger.unstated.level, "FOR EACH ROW")
+        .when(!trigger.omitted_clauses.level, "FOR EACH ROW")
         .maybe(trigger.condition.as_ref().map(|condition| format!("\nWHEN {}", condition.text())))
         .maybe(trigger.body().map(|body| format!("\n{}", body.code.text())))
         .end()

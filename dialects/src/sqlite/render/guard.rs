@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use ddlplan_model::{Bundle, Item, Pair, QualifiedName, Relation, Schema, Step, string_literal};
 use ddlplan_render::{Frame, Writer, list};
 
-use crate::sqlite::abilities::can_be_added;
+use crate::sqlite::capabilities::can_be_added;
 use crate::sqlite::read::has_parent_key;
 
 const CREATE: &str = r#"CREATE TEMP TABLE ddlplan_guard (

@@ -5,7 +5,7 @@ mod guard;
 mod rebuild;
 mod table;
 
-use ddlplan_model::{Bundle, Item, Kind, Pair, Reach, Rename, Step};
+use ddlplan_model::{Bundle, Item, Kind, Pair, Rename, RenamePropagation, Step};
 use ddlplan_render::{Frame, Parts, Render, Result, Statements, Writer, unsupported};
 
 use super::Sqlite;
@@ -14,7 +14,9 @@ impl Render for Sqlite {
     fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>> {
         Ok(Some(match step {
             Step::Rename(rename) if is_unspoken(rename) => Vec::new(),
-            Step::Rename(rename) if rename.reach == Reach::Nowhere => rebuild::set_aside(writer, rename),
+            Step::Rename(rename) if rename.propagation == RenamePropagation::Nowhere => {
+                rebuild::set_aside(writer, rename)
+            }
             Step::CopyRows(tables) => rebuild::copy_rows(writer, *tables)?,
             Step::Drop(Bundle { head: Item::Trigger(_, trigger), .. }) => {
                 vec![format!("DROP TRIGGER {}", writer.name(&trigger.name))]
@@ -57,7 +59,7 @@ impl Render for Sqlite {
     fn frame(&self, writer: &Writer<'_>, steps: &[Step<'_>]) -> Frame {
         let mut frame = guard::frame(writer, steps);
         // Some builds start with it on, and then leave foreign keys behind.
-        let renames_table = |step: &Step<'_>| matches!(step, Step::Rename(rename) if rename.kind == Kind::Table && rename.reach == Reach::Everywhere && !is_unspoken(rename));
+        let renames_table = |step: &Step<'_>| matches!(step, Step::Rename(rename) if rename.kind == Kind::Table && rename.propagation == RenamePropagation::Everywhere && !is_unspoken(rename));
         frame
             .before
             .extend(steps.iter().any(renames_table).then(|| "PRAGMA legacy_alter_table = OFF".to_owned()));
@@ -67,5 +69,5 @@ impl Render for Sqlite {
 
 /// The engine makes nothing of the names of constraints, or of case.
 fn is_unspoken(rename: &Rename) -> bool {
-    rename.kind == Kind::Constraint || rename.is_respelling()
+    rename.kind == Kind::Constraint || rename.changes_only_case()
 }

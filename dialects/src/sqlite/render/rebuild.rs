@@ -9,7 +9,7 @@ use crate::sqlite::rowid::rowid;
 
 /// Under the old rules for renaming, views, triggers and foreign keys go on using the name.
 pub fn set_aside(writer: &Writer<'_>, rename: &Rename) -> Statements {
-    let Pair { old, new } = rename.ids.clone().map(|id| writer.qualified(&id.own_name().unwrap_or_default()));
+    let Pair { old, new } = rename.ids.clone().map(|id| writer.qualified(&id.name().unwrap_or_default()));
     vec![
         "PRAGMA legacy_alter_table = ON".to_owned(),
         format!("ALTER TABLE {old} RENAME TO {new}"),

@@ -89,7 +89,7 @@ impl Reader<'_, '_> {
             && self.session.names().naming.relations.same(&key.table.name, &table.name.name);
         match if is_own { Some(table) } else { self.session.schema.relation(&key.table) } {
             Some(parent) => self.point_at(&mut key, parent),
-            None if self.session.is_strict() && !self.session.is_outside(&key.table) => {
+            None if self.session.is_strict() && !self.session.is_external(&key.table) => {
                 return Err(ReadError::new(
                     origin,
                     format!("table {} does not exist", key.table),

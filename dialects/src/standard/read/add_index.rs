@@ -52,10 +52,10 @@ impl Reader<'_, '_> {
         }
         let (case, elsewhere) = (
             self.session.names().naming.others,
-            self.session.schema.index_holder(&table.name.sibling(index.name.clone())),
+            self.session.schema.relation_of_index(&table.name.sibling(index.name.clone())),
         );
         let is_taken = table.indexes.iter().any(|other| case.same(&other.name, &index.name))
-            || elsewhere.and_then(|holder| holder.index(&index.name)).is_some_and(|other| {
+            || elsewhere.and_then(|container| container.index(&index.name)).is_some_and(|other| {
                 other.definition.kind.is_constraint() == index.definition.kind.is_constraint()
             });
         if is_taken && !Item::Index(table, &index).is_anonymous() {
@@ -79,7 +79,7 @@ impl Reader<'_, '_> {
                 own => KeyValue::Expression(own, Incidental(None)),
             },
         };
-        let direction = if self.engine.profile.abilities.keeps_index_direction {
+        let direction = if self.engine.profile.capabilities.keeps_index_direction {
             direction
         } else {
             Direction::Ascending
@@ -96,7 +96,8 @@ impl Reader<'_, '_> {
         let mut method: Vec<_> = method.iter().flat_map(|words| words.split(' ')).collect();
         let is_clustered =
             |index: &Index| index.definition.method.as_ref().is_some_and(|own| own.starts_with(CLUSTERED));
-        let clusters = self.engine.profile.abilities.clusters_primary_key && *kind == IndexKind::PrimaryKey;
+        let clusters =
+            self.engine.profile.capabilities.clusters_primary_key && *kind == IndexKind::PrimaryKey;
         if clusters && method.is_empty() && !table.indexes.iter().any(is_clustered) {
             method.push(CLUSTERED);
         }
@@ -110,7 +111,7 @@ impl Reader<'_, '_> {
                 return Err(ReadError::duplicate("a primary key of", &table.name, origin));
             }
             let implied =
-                Incidental(self.engine.profile.abilities.key_columns == KeyColumns::NotNullMeanwhile);
+                Incidental(self.engine.profile.capabilities.key_columns == KeyColumns::NotNullMeanwhile);
             for name in key.definition.columns() {
                 table
                     .column_mut(name)

@@ -73,7 +73,7 @@ impl Reader<'_, '_> {
 
     fn rename_to(&mut self, cursor: &mut Cursor<'_>, target: Target) -> Result<()> {
         let written = cursor.written_label()?;
-        let name = target.id.own_name().unwrap_or_default().sibling(written.name);
+        let name = target.id.name().unwrap_or_default().sibling(written.name);
         self.rename(target, name, written.origin)
     }
 

@@ -74,10 +74,10 @@ impl Reader<'_, '_> {
             column.edit_traits(|traits| traits.options.extend(stated.traits().options.clone()));
             let is_left_nullable = is_retyped
                 && omitted == Omitted::TakesNulls
-                && matches!(draft.clauses.nullability, Nullability::Unstated)
-                && !column.numbers_itself();
+                && matches!(draft.clauses.nullability, Nullability::Unspecified)
+                && !column.is_auto_numbered();
             if matches!(draft.clauses.nullability, Nullability::Null) || is_left_nullable {
-                draft.clauses.nullability = Nullability::Unstated;
+                draft.clauses.nullability = Nullability::Unspecified;
                 Self::allow_nulls(table, column);
             }
             *column = reader.complete(table, column.clone(), draft)?;
@@ -136,7 +136,7 @@ impl Reader<'_, '_> {
         generation: Option<IdentityGeneration>,
         stated: &SequenceOptions,
     ) {
-        if let Some(generation) = generation.filter(|_| !column.numbers_itself()) {
+        if let Some(generation) = generation.filter(|_| !column.is_auto_numbered()) {
             return self.number(column, generation, stated);
         }
         column.edit_traits(|traits| {

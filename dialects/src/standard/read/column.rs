@@ -126,7 +126,7 @@ impl ColumnHooks for Reader<'_, '_> {
             if !draft.column.data_type.is_known() {
                 draft.column.data_type = DataType::builtin("BIGINT");
             }
-            if self.engine.profile.abilities.identity_is_key {
+            if self.engine.profile.capabilities.identity_is_key {
                 // This key gives way to a primary key that is stated.
                 let mut key = ConstraintDraft::key_on(IndexKind::PrimaryKey, draft.name());
                 key.header.if_not_exists = true;
@@ -155,7 +155,9 @@ impl ColumnHooks for Reader<'_, '_> {
     }
 
     fn not_null_suffix(&self, cursor: &mut Cursor<'_>, not_null: &mut NotNull) -> Result<()> {
-        not_null.name.take_if(|name| !self.engine.profile.abilities.names_not_null || self.is_servers(name));
+        not_null
+            .name
+            .take_if(|name| !self.engine.profile.capabilities.names_not_null || self.is_servers(name));
         cursor.eat_any(&["ENABLE VALIDATE", "ENABLE"]);
         Ok(())
     }
@@ -172,7 +174,7 @@ impl ColumnHooks for Reader<'_, '_> {
         } else {
             value(cursor)?
         };
-        let is_kept = |name: &Name| self.engine.profile.abilities.names_defaults && !self.is_servers(name);
+        let is_kept = |name: &Name| self.engine.profile.capabilities.names_defaults && !self.is_servers(name);
         draft.column.default_name = constraint_name.filter(is_kept).map(Box::new);
         cursor.eat("WITH VALUES");
         Ok(default)
@@ -248,7 +250,7 @@ impl Reader<'_, '_> {
             let value = self.stored_default(&snippet, &data_type)?;
             column.edit_traits(|traits| traits.on_update = value);
         }
-        if !matches!(clauses.nullability, Nullability::Unstated) {
+        if !matches!(clauses.nullability, Nullability::Unspecified) {
             column.not_null = clauses.nullability.into_not_null();
         }
         if let Some(Counter::Identity(generation, options)) = clauses.counter {
@@ -268,7 +270,7 @@ impl Reader<'_, '_> {
         stated: &SequenceOptions,
     ) {
         let rules = &self.engine.profile.identities;
-        let generation = if self.engine.profile.abilities.tells_generations_apart {
+        let generation = if self.engine.profile.capabilities.tells_generations_apart {
             generation
         } else {
             IdentityGeneration::ByDefault

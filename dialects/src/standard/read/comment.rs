@@ -26,7 +26,7 @@ impl Reader<'_, '_> {
             .filter(|item| !item.is_anonymous())
             .map(Item::kind)
             .and_then(Commented::of);
-        if kind.is_some_and(|kind| self.engine.profile.abilities.comments.contains(&kind)) {
+        if kind.is_some_and(|kind| self.engine.profile.capabilities.comments.contains(&kind)) {
             self.session.schema.edit_meta(id, |meta| meta.comment = (!text.is_empty()).then(|| text.into()));
         } else {
             self.session.warn(

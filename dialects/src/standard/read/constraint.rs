@@ -144,7 +144,7 @@ impl ConstraintHooks for Reader<'_, '_> {
 
     fn stored_action(&self, stated: Option<ReferentialAction>) -> ReferentialAction {
         match stated.unwrap_or_default() {
-            ReferentialAction::Restrict if self.engine.profile.abilities.restrict_is_no_action => {
+            ReferentialAction::Restrict if self.engine.profile.capabilities.restrict_is_no_action => {
                 ReferentialAction::NoAction
             }
             action => action,

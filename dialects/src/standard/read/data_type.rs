@@ -81,7 +81,7 @@ impl Standard {
                 .transpose()?
                 .flatten();
             let found = found.ok_or_else(|| {
-                cursor.problem(
+                cursor.error(
                     format!("{name} stands for {meant}, which is no type"),
                     "correct the dialect's `type-aliases`",
                 )

@@ -37,7 +37,7 @@ impl Reader<'_, '_> {
         {
             return cursor.expression(&[]).map(drop);
         }
-        Err(start.problem(
+        Err(start.error(
             "this runs SQL that is put together at run time, so its effect cannot be told",
             "write the statements out",
         ))

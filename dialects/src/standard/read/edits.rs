@@ -2,7 +2,7 @@
 
 use ddlplan_model::{
     Column, DataType, Firing, Incidental, IndexKind, Item, Kind, Name, NotNull, Object, ObjectId, Origin,
-    Part, QualifiedName, Reach, Relation, Rename, Target, Validity,
+    Part, QualifiedName, Relation, Rename, RenamePropagation, Target, Validity,
 };
 use ddlplan_read::{Behavior, ReadError, Result, WrittenName};
 
@@ -110,7 +110,7 @@ impl Reader<'_, '_> {
         let rename = Rename::new(target, to);
         match &rename.ids.old {
             ObjectId::Part(table, part @ (Part::NotNull | Part::Default), column) => {
-                let name = rename.ids.new.own_name().map(|own| own.name);
+                let name = rename.ids.new.name().map(|own| own.name);
                 self.session.schema.edit_relation(table, |table| match (table.column_mut(column), part) {
                     (Some(own), Part::Default) => own.default_name = name.map(Box::new),
                     (Some(own), _) => Self::require(own, name),
@@ -123,8 +123,12 @@ impl Reader<'_, '_> {
             }
             _ => {}
         }
-        let reach = if rename.kind == Kind::Namespace { Reach::Everywhere } else { Reach::Tables };
-        self.session.carry_out(&Rename { reach, ..rename }, origin)
+        let propagation = if rename.kind == Kind::Namespace {
+            RenamePropagation::Everywhere
+        } else {
+            RenamePropagation::Tables
+        };
+        self.session.apply_rename(&Rename { propagation, ..rename }, origin)
     }
 
     pub(super) fn set_validity(

@@ -49,7 +49,7 @@ impl Reader<'_, '_> {
         let Analyzed { expression, fidelity, .. } =
             self.analyze(snippet, Usage::Assigned(data_type), None)?;
         let is_null = fidelity == Fidelity::Parsed && expression.normal() == "null";
-        Ok((!is_null || self.engine.profile.abilities.keeps_null_default).then_some(expression))
+        Ok((!is_null || self.engine.profile.capabilities.keeps_null_default).then_some(expression))
     }
 
     /// Code that is compared word by word.

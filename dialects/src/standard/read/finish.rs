@@ -15,7 +15,7 @@ impl Reader<'_, '_> {
             Object::Relation(own) => {
                 !own.triggers.is_empty()
                     || own.has_more_columns()
-                    || (own.view().is_some() && self.engine.profile.abilities.views_hold_tables)
+                    || (own.view().is_some() && self.engine.profile.capabilities.views_block_column_drops)
             }
             other => matches!(other, Object::Routine(_)),
         };
@@ -62,7 +62,7 @@ impl Reader<'_, '_> {
             }
         }
         if let (RelationBody::View(view), true) =
-            (&mut relation.body, self.engine.profile.abilities.views_hold_tables)
+            (&mut relation.body, self.engine.profile.capabilities.views_block_column_drops)
         {
             let mut analysis = view.query.analysis().clone();
             let tables = view.query.references().filter(|used| matches!(used, Reference::Relation(_)));
@@ -127,13 +127,13 @@ impl Reader<'_, '_> {
     }
 
     /// Notes what a body names. Where the engine tracks that, it is a dependency, and otherwise a guide to the order.
-    fn bind(&self, program: &mut Program, own: Option<&Relation>, holder: &ObjectId) {
+    fn bind(&self, program: &mut Program, own: Option<&Relation>, container: &ObjectId) {
         let Some(statement) = Statement::whole(program.code.text(), self.engine.profile.lexicon) else {
             return;
         };
         let (mut cursor, schema) = (Cursor::new(&statement, self.engine), &self.session.schema);
-        let is_tracked = self.engine.profile.abilities.tracks_programs || cursor.contains("SCHEMABINDING");
-        let takes_all = cursor.contains("*") || self.engine.profile.abilities.views_hold_tables;
+        let is_tracked = self.engine.profile.capabilities.tracks_programs || cursor.contains("SCHEMABINDING");
+        let takes_all = cursor.contains("*") || self.engine.profile.capabilities.views_block_column_drops;
         let mut words = Vec::new();
         while !cursor.at_end() {
             match cursor.path() {
@@ -141,7 +141,7 @@ impl Reader<'_, '_> {
                 Err(_) => drop(cursor.advance()),
             }
         }
-        let namespaces = [None, holder.qualified_name().and_then(|name| name.namespace.clone())];
+        let namespaces = [None, container.qualified_name().and_then(|name| name.namespace.clone())];
         let candidates = words.iter().flat_map(|path| {
             let qualified = path.get(1).map(|name| QualifiedName {
                 namespace: self.session.names().namespace(path[0].clone()),
@@ -166,7 +166,7 @@ impl Reader<'_, '_> {
             used.push(Reference::Relation(table.name.clone()));
             used.extend(columns.map(|name| Reference::Column(table.name.clone(), name.clone())));
         }
-        for name in names.iter().filter(|name| holder.qualified_name() != Some(name)) {
+        for name in names.iter().filter(|name| container.qualified_name() != Some(name)) {
             used.extend(schema.sequence(name).map(|_| Reference::Relation(name.clone())));
             used.extend(
                 schema

@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Kind, ObjectId};
 use ddlplan_read::grammar::{GrantChange, object_kind};
-use ddlplan_read::{Cursor, Need, Result};
+use ddlplan_read::{Cursor, Requirement, Result};
 
 use super::Reader;
 
@@ -44,6 +44,6 @@ impl Reader<'_, '_> {
             return Err(ahead.expected("`TO`"));
         }
         *cursor = ahead;
-        self.session.find_relation_like("table", &written, Need::Existence)
+        self.session.find_relation_like("table", &written, Requirement::Existence)
     }
 }

@@ -29,7 +29,7 @@ use std::sync::Arc;
 use ddlplan_model::{DataType, Effects, GrantClass, Name};
 use ddlplan_read::analysis::Semantics;
 use ddlplan_read::grammar::{ConstraintHeader, OnExisting};
-use ddlplan_read::{Client, Cursor, Lexicon, Result, Rewording, Scope, Session, Syntax, TokenKind};
+use ddlplan_read::{Client, Cursor, Lexicon, Result, Rewriter, Scope, Session, Syntax, TokenKind};
 
 pub(super) use self::index::STATE;
 pub(super) use self::table::{KIND, PERIOD};
@@ -78,8 +78,8 @@ impl Syntax for Standard {
         Some(self.vendor.client())
     }
 
-    fn rewordings(&self) -> &[Arc<dyn Rewording>] {
-        &self.rewordings
+    fn rewriters(&self) -> &[Arc<dyn Rewriter>] {
+        &self.rewriters
     }
 
     fn effects(&self, statement: Cursor<'_>) -> Effects {

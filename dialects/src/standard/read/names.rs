@@ -5,7 +5,7 @@ use ddlplan_model::{
     Relation, Target,
 };
 use ddlplan_read::grammar::{object_kind, role, target};
-use ddlplan_read::{Cursor, Need, ReadError, Result, TokenKind, WrittenName};
+use ddlplan_read::{Cursor, ReadError, Requirement, Result, TokenKind, WrittenName};
 
 use super::{Condition, Reader};
 use crate::standard::constraints::constraints;
@@ -24,7 +24,7 @@ impl Reader<'_, '_> {
             if matches!(kind, TokenKind::Word | TokenKind::QuotedName)
                 && ahead.text_at(0).len() > limit + quotes
             {
-                return Err(ahead.problem(format!("this name is longer than {limit} bytes"), "shorten it"));
+                return Err(ahead.error(format!("this name is longer than {limit} bytes"), "shorten it"));
             }
             ahead.advance();
         }
@@ -123,9 +123,9 @@ impl Reader<'_, '_> {
         let schema = &self.session.schema;
         let find = |name: &QualifiedName| match kind {
             Kind::Trigger => schema.namespace_wide_part(Part::Trigger, name).map(Item::id),
-            Kind::Index => {
-                schema.index_holder(name).map(|holder| ObjectId::part(&holder.name, Part::Index, &name.name))
-            }
+            Kind::Index => schema
+                .relation_of_index(name)
+                .map(|container| ObjectId::part(&container.name, Part::Index, &name.name)),
             _ => {
                 let mut neighbours =
                     schema.relations().filter(|table| table.name.namespace == name.namespace);
@@ -136,7 +136,8 @@ impl Reader<'_, '_> {
             .session
             .scope(None)
             .search(written.namespace.as_ref(), &written.name, |name| find(name).is_some());
-        find(&name).ok_or_else(|| self.session.missing(kind.noun(), written, name.clone(), Need::Definition))
+        find(&name)
+            .ok_or_else(|| self.session.missing(kind.noun(), written, name.clone(), Requirement::Definition))
     }
 
     pub(super) fn kind(&self, cursor: &mut Cursor<'_>) -> Result<Kind> {
@@ -175,9 +176,9 @@ impl Reader<'_, '_> {
             }
             Kind::Sequence => {
                 let written = self.name(cursor)?;
-                self.session.find_relation_like("sequence", &written, Need::Definition)?
+                self.session.find_relation_like("sequence", &written, Requirement::Definition)?
             }
-            _ => return target(self.session, cursor, kind, Need::Definition),
+            _ => return target(self.session, cursor, kind, Requirement::Definition),
         };
         Ok(Target { kind: self.session.schema.item(&id).map_or(kind, Item::kind), id })
     }

@@ -1,9 +1,9 @@
 //! Triggers, functions and procedures. Their bodies are kept as written.
 
 use ddlplan_model::{
-    DataType, Event, GrantClass, Incidental, Kind, Meta, Name, Named, Object, Overloading, Parameter,
-    ParameterMode, Program, Returns, Routine, RoutineBody, RoutineDefinition, RoutineTraits, Timing, Trigger,
-    TriggerLevel, Unstated,
+    DataType, Event, GrantClass, Incidental, Kind, Meta, Name, Named, Object, OmittedClauses, Overloading,
+    Parameter, ParameterMode, Program, Returns, Routine, RoutineBody, RoutineDefinition, RoutineTraits,
+    Timing, Trigger, TriggerLevel,
 };
 use ddlplan_read::grammar::OnExisting;
 use ddlplan_read::{Behavior, Cursor, ReadError, Result, WrittenName};
@@ -72,7 +72,7 @@ impl Reader<'_, '_> {
             update_of: columns.iter().map(|column| self.column_in(own, column)).collect::<Result<_>>()?,
             events,
             level,
-            unstated: Unstated { timing: timing.is_none() && !is_table_first, level: false },
+            omitted_clauses: OmittedClauses { timing: timing.is_none() && !is_table_first, level: false },
             ..Trigger::running(timing.unwrap_or(Timing::After), Event::Insert, body)
         };
         let mut meta = Meta::at(written.origin);
@@ -116,7 +116,7 @@ impl Reader<'_, '_> {
                 body,
                 traits: RoutineTraits::default(),
             },
-            overloading: if self.engine.profile.abilities.overloads_routines {
+            overloading: if self.engine.profile.capabilities.overloads_routines {
                 Overloading::ByInputs
             } else {
                 Overloading::None
@@ -151,7 +151,7 @@ impl Reader<'_, '_> {
                     .map(|own| (own, cursor.at_end()))
             };
             let data_type = match parse(own.clone()) {
-                _ if !self.engine.profile.abilities.overloads_routines => DataType::unknown(),
+                _ if !self.engine.profile.capabilities.overloads_routines => DataType::unknown(),
                 Ok((nameless, true)) => nameless,
                 _ => {
                     own.advance();

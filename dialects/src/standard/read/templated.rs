@@ -2,7 +2,7 @@
 
 use ddlplan_model::{Firing, Item, Kind, Name, ObjectId, Part, QualifiedName, Target};
 use ddlplan_read::grammar::Elements;
-use ddlplan_read::{Behavior, Cursor, Need, ReadError, Recursion, Result, Statement, WrittenName};
+use ddlplan_read::{Behavior, Cursor, ReadError, Recursion, Requirement, Result, Statement, WrittenName};
 
 use super::Reader;
 use super::column::value;
@@ -137,7 +137,7 @@ impl Reader<'_, '_> {
         let own = own.as_ref().or(table.as_ref())?;
         let found = match kind {
             Kind::Table | Kind::View | Kind::Sequence => {
-                self.session.find_relation_like(kind.noun(), own, Need::Definition)
+                self.session.find_relation_like(kind.noun(), own, Requirement::Definition)
             }
             _ => self.part_named(kind, own, table.as_ref()),
         };
@@ -159,7 +159,7 @@ impl Reader<'_, '_> {
             }
             _ if is_rename => {
                 let to = self.captured(fit, &[Hole::New, Hole::NewName])?;
-                let name = id.own_name()?.sibling(to.name);
+                let name = id.name()?.sibling(to.name);
                 self.rename(Target { kind, id }, name, to.origin)
             }
             _ => self.remove(id, Behavior::Restrict, own.origin),
@@ -169,8 +169,8 @@ impl Reader<'_, '_> {
     fn move_table(&mut self, fit: &Fit<'_, '_>, written: &WrittenName) -> Option<Result<()>> {
         let namespace =
             self.session.names().namespace(self.namespace_spelling(self.captured(fit, &[Hole::New])?.name));
-        Some(self.session.find_relation_like("table", written, Need::Definition).and_then(|id| {
-            let name = QualifiedName { namespace, ..id.own_name().unwrap_or_default() };
+        Some(self.session.find_relation_like("table", written, Requirement::Definition).and_then(|id| {
+            let name = QualifiedName { namespace, ..id.name().unwrap_or_default() };
             self.rename(Target { kind: Kind::Table, id }, name, written.origin)
         }))
     }

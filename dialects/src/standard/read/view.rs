@@ -5,7 +5,7 @@ use ddlplan_model::{
     QualifiedName, Relation, RelationBody, Usage, View,
 };
 use ddlplan_read::grammar::{CHECK_OPTIONS, OnExisting, view_columns};
-use ddlplan_read::{Cursor, Need, Result, Snippet, WrittenName};
+use ddlplan_read::{Cursor, Requirement, Result, Snippet, WrittenName};
 
 use super::{Condition, Reader};
 use crate::standard::clauses::spelled;
@@ -78,7 +78,7 @@ impl Reader<'_, '_> {
         {
             let origin = Origin { offset: text.origin.offset + offset, ..text.origin };
             let written = WrittenName { namespace: name.namespace.clone(), name: name.name.clone(), origin };
-            return Err(self.session.missing("table", &written, name.clone(), Need::Existence));
+            return Err(self.session.missing("table", &written, name.clone(), Requirement::Existence));
         }
         let mut columns = view_columns(analyzed.columns, stated, analyzed.fidelity, text.origin)?;
         columns.extend(
@@ -91,7 +91,7 @@ impl Reader<'_, '_> {
     }
 
     fn is_elsewhere(&self, name: &QualifiedName) -> bool {
-        self.session.is_outside(name) || self.session.schema.verbatim_defining(name).is_some()
+        self.session.is_external(name) || self.session.schema.verbatim_defining(name).is_some()
     }
 }
 

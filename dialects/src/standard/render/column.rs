@@ -40,11 +40,11 @@ impl Scribe<'_> {
         let nullability = match not_null {
             Some(own) if *own.implied => None,
             Some(own) => Some(self.writer.constraint_name(own.name.as_ref()).then("NOT NULL").end()),
-            None => (self.engine.profile.abilities.states_null && column.generated.is_none())
+            None => (self.engine.profile.capabilities.states_null && column.generated.is_none())
                 .then(|| "NULL".to_owned()),
         };
         let options = traits.options.iter().fold(Clauses::default(), |all, (_, clause)| all.then(&**clause));
-        let (early, late) = if self.engine.profile.abilities.states_null {
+        let (early, late) = if self.engine.profile.capabilities.states_null {
             (None, Some(options))
         } else {
             (Some(options), None)
@@ -98,12 +98,12 @@ impl Scribe<'_> {
     ) -> Result<Statements> {
         let has_value = column.default.is_some() || column.generated.is_some();
         let id = ObjectId::part(&table.name, Part::NotNull, &column.name);
-        let is_refused = match self.engine.profile.abilities.adds_required_columns {
+        let is_refused = match self.engine.profile.capabilities.adds_required_columns {
             AddsRequired::Always => false,
             AddsRequired::WithDefault => !has_value,
             AddsRequired::Never => true,
         };
-        let later = is_refused.then(|| parts.take(&id)).flatten().filter(|_| !column.numbers_itself());
+        let later = is_refused.then(|| parts.take(&id)).flatten().filter(|_| !column.is_auto_numbered());
         let form = if column.generated.is_some() && self.has(Form::AddGeneratedColumn) {
             Form::AddGeneratedColumn
         } else {
@@ -123,7 +123,7 @@ impl Scribe<'_> {
 
     /// A default that is a constraint has to go first.
     pub(super) fn drop_column(self, table: &Relation, column: &Column) -> Result<Statements> {
-        let is_held = column.default.is_some() && self.engine.profile.abilities.names_defaults;
+        let is_held = column.default.is_some() && self.engine.profile.capabilities.names_defaults;
         let default = if is_held { self.drop_default(table, column)? } else { Vec::new() };
         let takes_along = |constraint: Item<'_>| {
             self.engine.goes_with_column(constraint, self.writer.schemas)
@@ -196,7 +196,7 @@ impl Scribe<'_> {
         if numberings.old.is_some() && numberings.new.is_none() {
             statements.extend(on_column(Form::DropIdentity, Vec::new())?);
         }
-        if old.retyped_in(new) {
+        if old.needs_conversion_to(new) {
             // By now it has lost a `NOT NULL` that goes, and has yet to get one that comes.
             let nullability =
                 if old.not_null.is_some() && new.not_null.is_some() { "NOT NULL" } else { "NULL" };

@@ -30,10 +30,10 @@ impl Scribe<'_> {
                 format!("{}.{}", self.writer.qualified(table), self.writer.name(name))
             }
             (ObjectId::Part(table, _, name), _) => self.writer.qualified(&table.sibling(name.clone())),
-            _ => self.writer.qualified(&id.own_name().unwrap_or_default()),
+            _ => self.writer.qualified(&id.name().unwrap_or_default()),
         };
         let mut levels: Vec<_> = std::iter::successors(Some(item), |own| own.container())
-            .map(|own| (kind(own), own.id().own_name().unwrap_or_default().name))
+            .map(|own| (kind(own), own.id().name().unwrap_or_default().name))
             .collect();
         let namespace = id
             .qualified_name()

@@ -47,7 +47,7 @@ impl Scribe<'_> {
                 let is_primary = index.definition.kind == IndexKind::PrimaryKey;
                 let is_unusual = is_primary
                     && index.definition.method.is_none()
-                    && self.engine.profile.abilities.clusters_primary_key;
+                    && self.engine.profile.capabilities.clusters_primary_key;
                 let opening = Clauses::new(if is_primary { "PRIMARY KEY" } else { "UNIQUE" })
                     .maybe(index.definition.method.as_deref());
                 let keys = opening
@@ -144,10 +144,10 @@ impl Scribe<'_> {
         let is_implied = |column: &Column| column.not_null.as_ref().map(|own| *own.implied);
         let declared =
             definition.columns().filter(|_| definition.kind == IndexKind::PrimaryKey).filter_map(|name| {
-                let (own, holder) = (table.column(name)?, other.relation(&table.name)?);
-                let counterpart = holder.column(name)?;
+                let (own, container) = (table.column(name)?, other.relation(&table.name)?);
+                let counterpart = container.column(name)?;
                 (is_implied(own) == Some(true) && is_implied(counterpart) == Some(false))
-                    .then_some((holder, counterpart))
+                    .then_some((container, counterpart))
             });
         declared.collect()
     }

@@ -37,7 +37,7 @@ impl Render for Standard {
     fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>> {
         let scribe = Scribe { engine: self, writer };
         Ok(Some(match step {
-            Step::Drop(bundle) if step.remade().is_some() => scribe.set_rows_aside(bundle.head)?,
+            Step::Drop(bundle) if step.rebuilt_table().is_some() => scribe.set_rows_aside(bundle.head)?,
             Step::Drop(bundle) => scribe.drop(bundle.head)?,
             Step::Rename(rename) => scribe.rename(rename)?,
             Step::Comment(items) => scribe
@@ -146,7 +146,8 @@ impl Render for Standard {
 impl Standard {
     /// Whether a change of type in place alters the format of the rows. A longer string does not.
     fn retyping_reorganizes(&self, columns: Pair<&Column>) -> bool {
-        columns.old.retyped_in(columns.new) && !self.is_longer(columns.map(|column| &column.data_type))
+        columns.old.needs_conversion_to(columns.new)
+            && !self.is_longer(columns.map(|column| &column.data_type))
     }
 
     /// A template that is part of a statement, and takes only a value.
@@ -173,13 +174,13 @@ impl Scribe<'_> {
 
     /// What the placeholders for names stand for in a statement about `id`.
     fn names_of(self, id: &ObjectId) -> Values {
-        let (writer, own) = (self.writer, id.own_name().unwrap_or_default().name);
-        let holder = id.qualified_name().cloned().unwrap_or_default();
-        let namespace = holder.namespace.as_ref();
+        let (writer, own) = (self.writer, id.name().unwrap_or_default().name);
+        let container = id.qualified_name().cloned().unwrap_or_default();
+        let namespace = container.namespace.as_ref();
         let mut values = vec![
-            (Hole::Table, writer.qualified(&holder)),
-            (Hole::TableName, holder.name.to_string()),
-            (Hole::QualifiedName, writer.qualified(&holder.sibling(own.clone()))),
+            (Hole::Table, writer.qualified(&container)),
+            (Hole::TableName, container.name.to_string()),
+            (Hole::QualifiedName, writer.qualified(&container.sibling(own.clone()))),
             (
                 Hole::Schema,
                 namespace.map_or_else(
@@ -210,7 +211,7 @@ impl Scribe<'_> {
         match bundle.head {
             Item::Relation(own) if own.table().is_some() => self.create_table(own, bundle, parts),
             Item::Relation(own) => Ok(self.view("CREATE", own).into_iter().collect()),
-            Item::Column(holder, _) if holder.view().is_some() => Ok(Vec::new()),
+            Item::Column(container, _) if container.view().is_some() => Ok(Vec::new()),
             Item::Column(table, column) => self.add_column(table, column, parts),
             Item::NotNull(table, column, _) => self.set_not_null(table, column),
             Item::Default(table, column, _) => self.set_default(table, column),
@@ -231,7 +232,7 @@ impl Scribe<'_> {
     fn drop(self, item: Item<'_>) -> Result<Statements> {
         let Target { kind, id } = item.target();
         let form = match item {
-            Item::Column(holder, _) if holder.view().is_some() => return Ok(Vec::new()),
+            Item::Column(container, _) if container.view().is_some() => return Ok(Vec::new()),
             Item::Column(table, column) => return self.drop_column(table, column),
             Item::NotNull(table, column, _) => return self.drop_not_null(table, column),
             Item::Default(table, column, _) => return self.drop_default(table, column),

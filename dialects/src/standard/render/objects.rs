@@ -79,7 +79,7 @@ impl Scribe<'_> {
 
     pub(super) fn trigger(self, verb: &str, id: &ObjectId, trigger: &Trigger) -> Result<Statements> {
         let timing = match trigger.timing {
-            _ if trigger.unstated.timing => "FOR",
+            _ if trigger.omitted_clauses.timing => "FOR",
             Timing::Before => &self.engine.profile.words.before,
             other => other.keyword(),
         };

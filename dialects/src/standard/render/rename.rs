@@ -9,8 +9,8 @@ use crate::standard::template::Hole;
 
 impl Scribe<'_> {
     pub(super) fn rename(self, rename: &Rename) -> Result<Statements> {
-        let names = rename.ids.clone().map(|id| id.own_name().unwrap_or_default());
-        if rename.is_respelling() && !self.engine.profile.names.naming.others.matters() {
+        let names = rename.ids.clone().map(|id| id.name().unwrap_or_default());
+        if rename.changes_only_case() && !self.engine.profile.names.naming.others.matters() {
             return Ok(Vec::new());
         }
         let form = match rename.kind {

@@ -18,12 +18,12 @@ impl Scribe<'_> {
     ) -> Result<Statements> {
         let (mut columns, mut elements) = (Vec::new(), Vec::new());
         for part in parts.take_where(|part| matches!(part, Item::Column(..))) {
-            if let Item::Column(holder, column) = part {
-                elements.push(self.definition(holder, column, parts)?);
+            if let Item::Column(container, column) = part {
+                elements.push(self.definition(container, column, parts)?);
                 columns.push(column);
             }
         }
-        let remade = Step::Create(bundle.clone()).remade();
+        let rebuilt_table = Step::Create(bundle.clone()).rebuilt_table();
         let indexes = parts.take_where(|part| part.kind() == Kind::Index);
         let has_twin = |item| {
             self.engine.profile.lifted.for_new_twin_index.include(item)
@@ -35,7 +35,7 @@ impl Scribe<'_> {
         let is_late = |item| {
             validity(item) != Validity::Valid
                 || has_twin(item)
-                || (is_to_itself(item) && (remade.is_some() || !indexes.is_empty()))
+                || (is_to_itself(item) && (rebuilt_table.is_some() || !indexes.is_empty()))
         };
         let mut constraints = parts.take_where(|part| part.kind() == Kind::Constraint);
         constraints
@@ -53,19 +53,19 @@ impl Scribe<'_> {
         let mut statements =
             vec![clauses.fold(opening.then(block(&elements)), |all, (_, clause)| all.then(&**clause)).end()];
 
-        if let Some(tables) = remade {
+        if let Some(tables) = rebuilt_table {
             statements.extend(self.bring_rows_back(tables, &columns)?);
         }
         for part in indexes.into_iter().chain(late) {
             statements.extend(match part {
-                Item::Index(holder, index) if part.kind() == Kind::Index => {
-                    vec![self.create_index(holder, index)]
+                Item::Index(container, index) if part.kind() == Kind::Index => {
+                    vec![self.create_index(container, index)]
                 }
                 _ => self.add_to_new_table(part)?,
             });
         }
         // Only now is it certain that the new table takes every row.
-        if let Some(tables) = remade {
+        if let Some(tables) = rebuilt_table {
             statements.extend(self.drop_copy(tables.old)?);
         }
         Ok(statements)

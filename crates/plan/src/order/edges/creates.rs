@@ -23,10 +23,10 @@ impl<'a> Edges<'a, '_> {
                     self.milestones.wait_if_reached(actor, Milestone::ChildrenGone(member.name.clone()));
                 }
             }
-            Item::ForeignKey(table, key) if self.changes.abilities.enforces_references(item) => {
+            Item::ForeignKey(table, key) if self.changes.capabilities.enforces_references(item) => {
                 self.milestones.wait_if_reached(actor, Milestone::KeysGone(key.definition.table.clone()));
-                for reshape in self.reshapes_around(table, &key.definition) {
-                    self.graph.run_after(actor, reshape);
+                for combined_alter in self.combined_alters_around(table, &key.definition) {
+                    self.graph.run_after(actor, combined_alter);
                 }
             }
             Item::Relation(_) => item.references(&mut |used| {
@@ -47,10 +47,10 @@ impl<'a> Edges<'a, '_> {
             Item::Column(table, column) if self.is_head(actor.step, id) => {
                 self.follows_earlier(actor, &table.columns, column, |earlier| Item::Column(table, earlier));
             }
-            Item::Attribute(holder, attribute) if self.is_head(actor.step, id) => {
-                let attributes = holder.attributes().unwrap_or_default();
+            Item::Attribute(container, attribute) if self.is_head(actor.step, id) => {
+                let attributes = container.attributes().unwrap_or_default();
                 self.follows_earlier(actor, attributes, attribute, |earlier| {
-                    Item::Attribute(holder, earlier)
+                    Item::Attribute(container, earlier)
                 });
             }
             Item::Namespace(_) | Item::Extension(_) | Item::DefaultGrants(_) | Item::Verbatim(_) => {}

@@ -9,28 +9,28 @@ use crate::order::milestones::Milestone;
 impl<'a> Edges<'a, '_> {
     pub(super) fn dropped(&mut self, id: &ObjectId, item: Item<'a>) {
         let (actor, old) = (&self.actor(Side::Old, id, item), self.old);
-        if self.changes.abilities.enforces_references(item) {
+        if self.changes.capabilities.enforces_references(item) {
             old.dependencies(item, &mut |needed| self.holds(actor, needed));
         }
         for used in mentioned(old, item) {
             self.graph.prefer(Some(actor.step), self.step(Side::Old, used));
         }
         if let Some(successor) = self.step(Side::New, id.clone()) {
-            let is_merged = matches!(self.nodes.steps[actor.step], Step::Reshape(_));
+            let is_merged = matches!(self.nodes.steps[actor.step], Step::CombinedAlter(_));
             self.graph
                 .run_before(&if is_merged { actor.clone() } else { Actor::whole(actor.step) }, successor);
         }
         self.vacates(actor, item);
-        self.reshapes(actor, item);
+        self.combined_alters(actor, item);
         match item {
-            Item::ForeignKey(table, key) if self.changes.abilities.enforces_references(item) => {
+            Item::ForeignKey(table, key) if self.changes.capabilities.enforces_references(item) => {
                 self.unreferences(actor, &key.definition);
-                for reshape in self.reshapes_around(table, &key.definition) {
-                    self.graph.run_before(actor, reshape);
+                for combined_alter in self.combined_alters_around(table, &key.definition) {
+                    self.graph.run_before(actor, combined_alter);
                 }
             }
             Item::Column(table, _)
-                if self.changes.abilities.views_hold_tables() && self.is_head(actor.step, id) =>
+                if self.changes.capabilities.views_block_column_drops() && self.is_head(actor.step, id) =>
             {
                 self.milestones.reach(actor, Milestone::ColumnsGone(table.name.clone()))
             }

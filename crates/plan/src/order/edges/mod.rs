@@ -45,16 +45,16 @@ pub(super) fn add<'a>(changes: &Changes<'a, '_>, nodes: &Nodes<'a>, graph: &mut 
         edges.obstacle(obstacle, change);
     }
     edges.milestones.add_to(graph);
-    add_precedences(changes, &nodes.steps, graph);
+    add_ordering_constraints(changes, &nodes.steps, graph);
     routines::add(changes, nodes, graph);
-    for (first, second) in &nodes.echoes.sequences {
+    for (first, second) in &nodes.cascaded.sequences {
         if let (Some(first), Some(second)) = (nodes.step_of.get(first), nodes.step_of.get(second)) {
             graph.run_before(&Actor::whole(*first), *second);
         }
     }
 }
 
-fn add_precedences(changes: &Changes<'_, '_>, steps: &[Step<'_>], graph: &mut Graph) {
+fn add_ordering_constraints(changes: &Changes<'_, '_>, steps: &[Step<'_>], graph: &mut Graph) {
     let mut by_table: IndexMap<_, Vec<_>> = IndexMap::new();
     for (position, step) in steps.iter().enumerate() {
         if let Some(table) = step.item().and_then(Item::container).and_then(Item::relation) {
@@ -63,7 +63,7 @@ fn add_precedences(changes: &Changes<'_, '_>, steps: &[Step<'_>], graph: &mut Gr
     }
     for positions in by_table.values() {
         let own: Vec<_> = positions.iter().map(|position| &steps[*position]).collect();
-        for (first, second) in changes.abilities.precedences(&own) {
+        for (first, second) in changes.capabilities.ordering_constraints(&own) {
             graph.run_before(&Actor::whole(positions[first]), positions[second]);
         }
     }
@@ -81,20 +81,20 @@ impl<'a> Edges<'a, '_> {
     fn actor(&self, side: Side, id: &ObjectId, item: Item<'a>) -> Actor {
         let key = (side, id.clone());
         let step = self.nodes.step_of[&key];
-        let is_separable = if let Step::Reshape(reshape) = &self.nodes.steps[step] {
+        let is_separable = if let Step::CombinedAlter(combined_alter) = &self.nodes.steps[step] {
             matches!(item, Item::ForeignKey(..))
-                && self.nodes.reshaped.get(&reshape.tables.new.name) == Some(&step)
+                && self.nodes.reshaped.get(&combined_alter.tables.new.name) == Some(&step)
         } else {
             self.can_stand_alone(item)
-                && (side == Side::New || self.changes.abilities.drops_alone(item))
+                && (side == Side::New || self.changes.capabilities.can_drop_separately(item))
                 && !self.is_head(step, id)
-                && !self.nodes.echoes.sources.contains_key(&key)
+                && !self.nodes.cascaded.sources.contains_key(&key)
         };
         Actor { step, part: is_separable.then_some(key) }
     }
 
     fn can_stand_alone(&self, item: Item<'_>) -> bool {
-        match self.changes.abilities.table_changes() {
+        match self.changes.capabilities.table_changes() {
             TableChanges::OneByOne => can_stand_alone(item),
             TableChanges::AtOnce => matches!(item, Item::ForeignKey(..) | Item::Trigger(..)),
             TableChanges::MostlyRebuilt => matches!(item.kind(), Kind::Index | Kind::Trigger),
@@ -102,7 +102,7 @@ impl<'a> Edges<'a, '_> {
     }
 
     /// The steps that reshape the tables at either end of a foreign key. It may rest on any index of theirs.
-    fn reshapes_around(&self, table: &Relation, key: &ForeignKey) -> Vec<usize> {
+    fn combined_alters_around(&self, table: &Relation, key: &ForeignKey) -> Vec<usize> {
         [&table.name, &key.table]
             .into_iter()
             .filter_map(|name| self.nodes.reshaped.get(name).copied())
@@ -154,7 +154,7 @@ impl<'a> Edges<'a, '_> {
     /// What creating an item and changing it have in common.
     fn takes_effect(&mut self, actor: &Actor, item: Item<'a>) {
         let new = self.new;
-        if !self.changes.abilities.enforces_references(item) {
+        if !self.changes.capabilities.enforces_references(item) {
             return new.dependencies(item, &mut |needed| {
                 self.graph.prefer(self.nodes.step_of.get(&(Side::New, needed)).copied(), Some(actor.step))
             });
@@ -163,7 +163,7 @@ impl<'a> Edges<'a, '_> {
         for used in mentioned(new, item) {
             self.graph.prefer(self.step(Side::New, used), Some(actor.step));
         }
-        self.reshapes(actor, item);
+        self.combined_alters(actor, item);
         let reads_rows = matches!(item, Item::Relation(_) | Item::ForeignKey(..));
         let is_other = |name: &QualifiedName| item.relation().is_none_or(|own| own.name != *name);
         item.references(&mut |reference| match reference {
@@ -185,7 +185,7 @@ impl<'a> Edges<'a, '_> {
     }
 
     /// Children are dropped before their parent changes shape, and are added after.
-    fn reshapes(&mut self, actor: &Actor, item: Item<'a>) {
+    fn combined_alters(&mut self, actor: &Actor, item: Item<'a>) {
         let counts = match item {
             Item::Column(..) | Item::NotNull(..) | Item::Default(..) | Item::Check(..) | Item::Index(..) => {
                 true
@@ -223,7 +223,7 @@ impl<'a> Edges<'a, '_> {
                 for milestone in Milestone::vacated_by(new, self.new.naming()) {
                     self.milestones.wait(actor, milestone);
                 }
-                self.reshapes(actor, old);
+                self.combined_alters(actor, old);
             }
             Step::Comment(pair) | Step::Owner(pair) => self.needs(actor, pair.new.id()),
             // Revoking from a table revokes from its columns, whose grants are then given again.
@@ -232,11 +232,11 @@ impl<'a> Edges<'a, '_> {
                     self.needs(actor, item.id());
                 }
             }),
-            Step::CarryCounter(Counter::Sequence(source), sequence) => {
+            Step::SyncSequence(Counter::Sequence(source), sequence) => {
                 self.needs(actor, Item::Sequence(sequence).id());
                 self.holds(actor, Item::Sequence(source).id());
             }
-            Step::CarryCounter(Counter::Column(table, column), sequence) => {
+            Step::SyncSequence(Counter::Column(table, column), sequence) => {
                 self.needs(actor, Item::Sequence(sequence).id());
                 self.needs(actor, Item::Column(table, column).id());
                 self.milestones.wait(actor, Milestone::Filled(table.name.clone()));
@@ -247,7 +247,7 @@ impl<'a> Edges<'a, '_> {
             | Step::Alter(_)
             | Step::AddLabels(_)
             | Step::Detach(..)
-            | Step::Reshape(_) => {}
+            | Step::CombinedAlter(_) => {}
         }
     }
 
@@ -258,7 +258,7 @@ impl<'a> Edges<'a, '_> {
         for item in tree(self.new, tables.new).flat_map(Item::flatten) {
             // An index that the rows break then stops the copy, rather than go missing after it.
             let is_early = matches!(item, Item::Index(..))
-                && self.changes.abilities.table_changes() == TableChanges::MostlyRebuilt;
+                && self.changes.capabilities.table_changes() == TableChanges::MostlyRebuilt;
             if is_early || matches!(item, Item::Relation(_) | Item::Column(..) | Item::Parents(..)) {
                 self.needs(actor, item.id());
             }

@@ -6,7 +6,7 @@ use super::chain::Chain;
 use super::names::occupant;
 use super::status::{Evidence, Link, Status, holds_data, is_meant_for_another, was_named};
 use super::{HintFollower, is_inherited};
-use crate::{Direction, Leftovers};
+use crate::{Direction, ExtraObjects};
 
 const SWAP_SUFFIX: &str = "_swapping";
 const DROP_SUFFIX: &str = "_dropped";
@@ -77,7 +77,7 @@ impl HintFollower<'_> {
     }
 
     fn is_meant_for_another(&self, rename: &Rename) -> bool {
-        let old_holder = self.moves.in_old_container(rename.ids.old.clone()).holder();
+        let old_holder = self.moves.in_old_container(rename.ids.old.clone()).top_level();
         let items = self.earlier(&rename.ids.new).zip(self.versions.new.item(&rename.ids.new));
         items.is_some_and(|(taken, wanted)| is_meant_for_another(rename, taken, wanted, &old_holder))
     }
@@ -121,7 +121,7 @@ impl HintFollower<'_> {
         let Some(temporary) = self.spare_name(&rename.ids.old, SWAP_SUFFIX) else { return false };
         let parking = Rename::new(Target { kind: rename.kind, id: rename.ids.old.clone() }, temporary);
         self.continue_from(&parking, rename, side);
-        self.prepared.rename(parking, self.abilities);
+        self.prepared.rename(parking, self.capabilities);
         true
     }
 
@@ -155,7 +155,7 @@ impl HintFollower<'_> {
     /// Renames what has the new name of `rename`. The comparison then drops it, after all other steps.
     fn evict(&mut self, rename: &Rename) -> bool {
         let Some(taken) = occupant(self.current(), &rename.ids.new) else { return false };
-        let (target, can_be_renamed) = (taken.target(), self.abilities.renames(taken));
+        let (target, can_be_renamed) = (taken.target(), self.capabilities.can_rename(taken));
         let is_wanted = target.id != rename.ids.new && self.versions.new.item(&target.id).is_some();
         if is_wanted || is_inherited(taken, self.current()) || self.moves.has_arrived(&target.id) {
             return false;
@@ -163,18 +163,18 @@ impl HintFollower<'_> {
         if can_be_renamed && let Some(spare) = self.spare_name(&target.id, DROP_SUFFIX) {
             let eviction = Rename::new(target, spare);
             self.moves.record(&eviction);
-            self.prepared.rename(eviction, self.abilities);
-        } else if !holds_data(target.kind) && self.prepared.leftovers == Leftovers::Drop {
-            if target.id == target.id.holder() {
-                self.prepared.clear_users(&target.id, self.abilities, &mut vec![target.id.clone()]);
+            self.prepared.rename(eviction, self.capabilities);
+        } else if !holds_data(target.kind) && self.prepared.extra_objects == ExtraObjects::Drop {
+            if target.id == target.id.top_level() {
+                self.prepared.clear_users(&target.id, self.capabilities, &mut vec![target.id.clone()]);
             }
-            self.prepared.clear_first(&target.id, self.abilities, &mut Vec::new());
+            self.prepared.clear_first(&target.id, self.capabilities, &mut Vec::new());
         }
         occupant(self.current(), &rename.ids.new).is_none()
     }
 
     fn suffixed(&self, id: &ObjectId, suffix: &str) -> Option<QualifiedName> {
-        id.own_name().map(|name| name.sibling(self.abilities.names().suffixed(&name.name, suffix)))
+        id.name().map(|name| name.sibling(self.capabilities.names().suffixed(&name.name, suffix)))
     }
 
     fn spare_name(&self, id: &ObjectId, suffix: &str) -> Option<QualifiedName> {

@@ -14,7 +14,7 @@ use ddlplan_model::{Item, ObjectId, Pair, Part, Rename, Schema, Side};
 use self::chain::Chain;
 use self::names::{Moves, occupant};
 use super::Prepared;
-use crate::{Abilities, Direction};
+use crate::{Capabilities, Direction};
 
 const LEVELS: std::ops::RangeInclusive<u8> = 0..=4;
 
@@ -22,7 +22,7 @@ const LEVELS: std::ops::RangeInclusive<u8> = 0..=4;
 pub(super) struct HintFollower<'a> {
     prepared: &'a mut Prepared,
     versions: Pair<&'a Schema>,
-    abilities: &'a dyn Abilities,
+    capabilities: &'a dyn Capabilities,
     direction: Direction,
     /// Each in the direction of the plan, with the version that declares it.
     hints: Vec<(Rename, Side)>,
@@ -33,7 +33,7 @@ impl<'a> HintFollower<'a> {
     pub fn new(
         prepared: &'a mut Prepared,
         versions: Pair<&'a Schema>,
-        abilities: &'a dyn Abilities,
+        capabilities: &'a dyn Capabilities,
         direction: Direction,
     ) -> Self {
         let mut hints: Vec<_> =
@@ -44,7 +44,7 @@ impl<'a> HintFollower<'a> {
         });
         hints.extend(declared(versions.old).iter().map(|rename| (rename.reversed(), Side::Old)));
         hints.sort_by_cached_key(|(rename, side)| rename.ids.as_ref().on(*side).clone());
-        Self { prepared, versions, abilities, direction, hints, moves: Moves::default() }
+        Self { prepared, versions, capabilities, direction, hints, moves: Moves::default() }
     }
 
     pub fn follow(mut self) {
@@ -79,7 +79,7 @@ impl<'a> HintFollower<'a> {
         for rename in renames {
             if self.is_possible(&rename) && occupant(self.current(), &rename.ids.new).is_none() {
                 self.moves.record(&rename);
-                self.prepared.rename(rename, self.abilities);
+                self.prepared.rename(rename, self.capabilities);
                 applied = true;
             }
         }
@@ -140,7 +140,7 @@ impl<'a> HintFollower<'a> {
             && !self.moves.has_arrived(from)
             && !self.moves.has_arrived(to)
             && !is_inherited(item, current)
-            && self.abilities.renames(item)
+            && self.capabilities.can_rename(item)
             && item.kind() == rename.kind
             && wanted.kind() == rename.kind
     }

@@ -53,8 +53,8 @@ fn with_namespace(mut id: ObjectId, names: &FxHashMap<ObjectId, ObjectId>) -> Ob
 }
 
 fn with_holder(id: ObjectId, names: &FxHashMap<ObjectId, ObjectId>) -> ObjectId {
-    match (names.get(&id.holder()).and_then(ObjectId::qualified_name), id) {
-        (Some(holder), ObjectId::Part(_, part, name)) => ObjectId::Part(holder.clone(), part, name),
+    match (names.get(&id.top_level()).and_then(ObjectId::qualified_name), id) {
+        (Some(container), ObjectId::Part(_, part, name)) => ObjectId::Part(container.clone(), part, name),
         (_, id) => id,
     }
 }

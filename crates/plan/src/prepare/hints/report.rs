@@ -5,7 +5,7 @@ use ddlplan_model::{Diagnostic, DiagnosticExt, Item, Pair, Provenance, Rename, S
 use super::chain::Chain;
 use super::status::{Status, holds_data};
 use super::{HintFollower, is_inherited};
-use crate::Leftovers;
+use crate::ExtraObjects;
 
 impl HintFollower<'_> {
     /// Refuses the plan, or warns, for each hint on an object with data that may have been meant and is not followed.
@@ -19,7 +19,7 @@ impl HintFollower<'_> {
                     warnings.push(self.unknown_swap(chain))
                 }
                 Status::Unknown if chain.is_cycle() => refusals.push(self.unknown_swap(chain)),
-                Status::Unknown if self.prepared.leftovers == Leftovers::Drop => {
+                Status::Unknown if self.prepared.extra_objects == ExtraObjects::Drop => {
                     refusals.push(self.unknown_replacement(chain))
                 }
                 Status::Applied if !chain.is_cycle() && !self.gives_up_name(first) => {
@@ -68,7 +68,7 @@ impl HintFollower<'_> {
 
     fn unfollowed(&self, rename: &Rename, reason: &str) -> Diagnostic {
         let (noun, Pair { old, new }) = (rename.kind.noun(), &rename.ids);
-        let outcome = if self.gives_up_name(rename) && self.prepared.leftovers == Leftovers::Drop {
+        let outcome = if self.gives_up_name(rename) && self.prepared.extra_objects == ExtraObjects::Drop {
             format!(", so {old} is dropped with its data")
         } else {
             String::new()

@@ -72,7 +72,7 @@ impl Evidence {
 
 /// Whether a hint or a `RENAME` says that `item` once had the name of `id`.
 pub fn was_named(item: Item<'_>, id: &ObjectId) -> bool {
-    let name = id.own_name().unwrap_or_default().name.lowercase();
+    let name = id.name().unwrap_or_default().name.lowercase();
     item.meta().is_some_and(|meta| meta.former_names.iter().any(|former| former.name.lowercase() == name))
 }
 
@@ -93,7 +93,7 @@ pub fn is_meant_for_another(
     let from = &rename.ids.old;
     match (occupant, wanted) {
         (Item::Relation(old), Item::Relation(new)) => {
-            let name = from.own_name().unwrap_or_default().name;
+            let name = from.name().unwrap_or_default().name;
             old.column(&name).is_some()
                 && new.columns.iter().any(|column| was_named(Item::Column(new, column), from))
         }
@@ -108,14 +108,14 @@ pub fn is_meant_for_another(
 fn look_alike(items: Pair<Item<'_>>, schemas: Pair<&Schema>) -> bool {
     match (items.old, items.new) {
         (Item::Column(_, old), Item::Column(_, new)) | (Item::Attribute(_, old), Item::Attribute(_, new)) => {
-            !old.retyped_in(new)
+            !old.needs_conversion_to(new)
         }
         (Item::Relation(old), Item::Relation(new)) => {
             old.columns.len() == new.columns.len()
                 && old
                     .columns
                     .iter()
-                    .all(|column| new.column(&column.name).is_some_and(|it| !column.retyped_in(it)))
+                    .all(|column| new.column(&column.name).is_some_and(|it| !column.needs_conversion_to(it)))
         }
         (Item::Namespace(old), Item::Namespace(new)) => {
             relation_names(schemas.old, &old.name) == relation_names(schemas.new, &new.name)

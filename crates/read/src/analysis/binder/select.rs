@@ -155,7 +155,7 @@ impl Binder<'_> {
         }
         let values = outputs.iter().map(|output| &output.term);
         self.rely_on_keys(&groups, values.chain(&later).chain(&distinct).chain(&order));
-        let keys = distinct.iter_mut().chain(&mut order).flat_map(|holder| &mut holder.operands);
+        let keys = distinct.iter_mut().chain(&mut order).flat_map(|container| &mut container.operands);
         keys.chain(&mut groups).for_each(|key| share_subquery(key, outputs));
         later.extend(distinct.into_iter().chain(list_clause("order", order)));
 

@@ -59,10 +59,8 @@ impl ColumnHooks for DefaultHooks<'_, '_> {
     ) -> Result<bool> {
         if cursor.is_any(&["DEFAULT", "GENERATED"]) {
             let twice = || {
-                cursor.problem(
-                    format!("column {} is given its value twice", column.name),
-                    "keep one of the two",
-                )
+                cursor
+                    .error(format!("column {} is given its value twice", column.name), "keep one of the two")
             };
             if clauses.gives_values() { Err(twice()) } else { Ok(false) }
         } else if cursor.is("COLLATE") {

@@ -24,7 +24,7 @@ pub struct ColumnClauses<'a> {
 }
 
 pub enum Nullability {
-    Unstated,
+    Unspecified,
     Null,
     NotNull(NotNull),
 }
@@ -140,7 +140,7 @@ impl<V> ColumnDraft<'_, V> {
 
 impl ColumnClauses<'_> {
     fn none(origin: Origin) -> Self {
-        Self { origin, nullability: Nullability::Unstated, default: None, generated: None, counter: None }
+        Self { origin, nullability: Nullability::Unspecified, default: None, generated: None, counter: None }
     }
 
     /// Whether the column has a default, a generation expression or a sequence.
@@ -153,7 +153,7 @@ impl Nullability {
     pub fn into_not_null(self) -> Option<NotNull> {
         match self {
             Self::NotNull(not_null) => Some(not_null),
-            Self::Unstated | Self::Null => None,
+            Self::Unspecified | Self::Null => None,
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::findings::{Attempt, Obstacle};
 use crate::names::Christened;
 use crate::options::Role;
 use crate::portable::{Feature, NumberedKey};
-use crate::script::Piece;
+use crate::script::SqlFragment;
 
 /// The lists of keys, as SQL, that a table has an index on so far.
 #[derive(Default)]
@@ -89,7 +89,7 @@ impl<'j> Writer<'j> {
     }
 
     /// For a table that is the target's already.
-    pub fn foreign_key_indexes(&mut self, table: &Relation) -> Vec<Piece> {
+    pub fn foreign_key_indexes(&mut self, table: &Relation) -> Vec<SqlFragment> {
         let whole = table.indexes.iter().map(|index| &index.definition).filter(|own| own.predicate.is_none());
         let leading = |keys: &[Key]| keys.iter().map_while(|key| key.column().cloned()).collect::<Vec<_>>();
         let indexed = Indexed(whole.map(|own| self.spelled(&leading(&own.keys))).collect());
@@ -104,7 +104,7 @@ impl<'j> Writer<'j> {
         table: &Relation,
         foreign_keys: &[(Item<'_>, &[Name])],
         mut indexed: Indexed,
-    ) -> Vec<Piece> {
+    ) -> Vec<SqlFragment> {
         if !self.job.options.index_foreign_keys || self.job.to.has(Feature::IndexedForeignKeys) {
             return Vec::new();
         }
@@ -121,7 +121,7 @@ impl<'j> Writer<'j> {
         item: Item<'_>,
         columns: &[Name],
         indexed: &mut Indexed,
-    ) -> Option<Piece> {
+    ) -> Option<SqlFragment> {
         let keys = Some(self.spelled(columns)).filter(|keys| !indexed.serves(keys))?;
         let name = self.part_names.fresh(Role::Index, table, columns);
         let piece = self.create_index(table, item, &name, "INDEX", &format!("({})", keys.join(", ")));
@@ -205,10 +205,10 @@ impl<'j> Writer<'j> {
         name: &Christened,
         words: &str,
         rest: &str,
-    ) -> Piece {
-        let (names, holder) = (&self.job.names, self.job.names.object(&table.name));
+    ) -> SqlFragment {
+        let (names, container) = (&self.job.names, self.job.names.object(&table.name));
         let own = match self.job.to.has(Feature::QualifiedIndexes) {
-            true => names.quote_qualified(&holder.sibling(name.name.clone())),
+            true => names.quote_qualified(&container.sibling(name.name.clone())),
             false => names.quote(&name.name),
         };
         self.part(
@@ -216,7 +216,7 @@ impl<'j> Writer<'j> {
             Part::Index,
             name,
             item,
-            format!("CREATE {words} {own} ON {} {rest}", names.quote_qualified(&holder)),
+            format!("CREATE {words} {own} ON {} {rest}", names.quote_qualified(&container)),
         )
     }
 

@@ -74,7 +74,7 @@ impl MySql {
             types::class(&new.data_type) != Class::DateTime && !new.default.as_ref().is_some_and(is_computed);
         let costs = [
             is_renamed.then(|| self.instant_with(Feature::InstantColumnRenames)),
-            old.retyped_in(new).then(|| self.retype(columns, is_indexed)),
+            old.needs_conversion_to(new).then(|| self.retype(columns, is_indexed)),
             (old.not_null.is_none() && new.not_null.is_some()).then_some(if has_plain_default {
                 REBUILD
             } else {

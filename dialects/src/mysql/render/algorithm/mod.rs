@@ -4,7 +4,7 @@ mod column;
 mod table;
 
 use ddlplan_model::{
-    Blocked, Impact, IndexKind, Lock, ObjectId, Pair, Relation, Reshape, Schema, Step, Work,
+    Blocked, CombinedAlter, Impact, IndexKind, Lock, ObjectId, Pair, Relation, Schema, Step, Work,
 };
 
 use crate::mysql::render::changes::Changes;
@@ -52,9 +52,9 @@ impl Cost {
 
 impl MySql {
     pub(in crate::mysql) fn impact(&self, step: &Step<'_>, schemas: Pair<&Schema>) -> Option<Impact> {
-        let (table, cost) = match (step, step.target().id.holder()) {
-            (Step::Reshape(reshape), _) => {
-                (reshape.tables.new.name.clone(), self.cost_with_partitions(reshape, schemas))
+        let (table, cost) = match (step, step.target().id.top_level()) {
+            (Step::CombinedAlter(combined_alter), _) => {
+                (combined_alter.tables.new.name.clone(), self.cost_with_partitions(combined_alter, schemas))
             }
             (Step::Rename(_) | Step::Create(_) | Step::Drop(_), ObjectId::Relation(table)) => {
                 (table, INSTANT)
@@ -71,10 +71,10 @@ impl MySql {
         Some(Impact { table, lock, work: cost.work })
     }
 
-    fn cost_with_partitions(&self, reshape: &Reshape<'_>, schemas: Pair<&Schema>) -> Cost {
-        let changes = Changes::of(&reshape.steps);
-        let cost = self.cost(reshape.tables, &changes, schemas);
-        if self.partition_change(reshape, &changes).is_some_and(|change| change.copies_rows()) {
+    fn cost_with_partitions(&self, combined_alter: &CombinedAlter<'_>, schemas: Pair<&Schema>) -> Cost {
+        let changes = Changes::of(&combined_alter.steps);
+        let cost = self.cost(combined_alter.tables, &changes, schemas);
+        if self.partition_change(combined_alter, &changes).is_some_and(|change| change.copies_rows()) {
             COPY
         } else {
             cost

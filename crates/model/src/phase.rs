@@ -15,36 +15,36 @@ pub enum Locking {
 
 /// How much of a step runs at one place in a plan.
 #[derive(Clone, Copy, Debug)]
-pub enum Share<'a> {
+pub enum Phase<'a> {
     Whole,
     /// Builds one index beside the traffic.
-    Build(&'a Relation, &'a Index),
+    BuildConcurrently(&'a Relation, &'a Index),
     /// Holds new rows to a constraint, without looking at the old ones.
-    Guard,
+    AddNotValid,
     /// Checks the old rows beside the traffic.
-    Validation,
+    Validate,
     /// Puts in place what was built or proven.
-    Adoption,
+    Attach,
     /// Drops an index beside the traffic.
-    Retirement,
+    DropConcurrently,
 }
 
 /// Which transaction a share runs in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Setting {
+pub enum TransactionMode {
     /// With its neighbours.
     Shared,
     /// Only with others that hold no strong lock.
-    Apart,
-    NoTransaction,
+    Separate,
+    None,
 }
 
-impl Share<'_> {
-    pub fn setting(self) -> Setting {
+impl Phase<'_> {
+    pub fn transaction_mode(self) -> TransactionMode {
         match self {
-            Self::Whole | Self::Guard | Self::Adoption => Setting::Shared,
-            Self::Validation => Setting::Apart,
-            Self::Build(..) | Self::Retirement => Setting::NoTransaction,
+            Self::Whole | Self::AddNotValid | Self::Attach => TransactionMode::Shared,
+            Self::Validate => TransactionMode::Separate,
+            Self::BuildConcurrently(..) | Self::DropConcurrently => TransactionMode::None,
         }
     }
 }

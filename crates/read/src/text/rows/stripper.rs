@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use ddlplan_model::Origin;
-use ddlplan_text::{Encoding, outline};
+use ddlplan_text::{Encoding, mask_invalid_bytes};
 
 use super::batch::Rows;
 use crate::text::excerpt::Excerpt;
 use crate::{Client, Cursor, Extent, Lexer, Session, Splitter, Statement, TokenKind};
 
 /// What carries over from one window to the next.
-pub struct Sieve<'s> {
+pub struct RowStripper<'s> {
     /// Follows the statements that change how later ones are cut.
     session: Session<'s>,
     encoding: Option<Encoding>,
@@ -29,7 +29,7 @@ struct Window<'w> {
     text: &'w str,
 }
 
-impl<'s> Sieve<'s> {
+impl<'s> RowStripper<'s> {
     pub fn new(session: Session<'s>, encoding: Option<Encoding>) -> Self {
         let (delimiter, excerpt) = Default::default();
         Self { session, encoding, delimiter, excerpt, batch_start: 0, settled: 0 }
@@ -38,7 +38,7 @@ impl<'s> Sieve<'s> {
     /// Takes off `pending` the statements that its first `whole_lines` bytes finish.
     pub fn pass(&mut self, pending: &mut Vec<u8>, whole_lines: usize) {
         let bytes = &pending[..whole_lines];
-        let window = Window { bytes, text: &outline(bytes, self.encoding) };
+        let window = Window { bytes, text: &mask_invalid_bytes(bytes, self.encoding) };
         while self.step(window).is_some() {}
         // One byte stays, to show whether the rest starts a line.
         if let Some(last) = self.settled.checked_sub(1) {

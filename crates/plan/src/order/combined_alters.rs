@@ -2,7 +2,7 @@
 //!
 //! A foreign key that cannot be part of it goes into a step before or after, with the table's others.
 
-use ddlplan_model::{Item, ObjectId, Pair, Part, QualifiedName, Relation, Reshape, Side, Step};
+use ddlplan_model::{CombinedAlter, Item, ObjectId, Pair, Part, QualifiedName, Relation, Side, Step};
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
@@ -42,11 +42,11 @@ impl<'a> Nodes<'a> {
                 continue;
             };
             let position = *merged.entry((tables.new.name.clone(), turn)).or_insert_with(|| {
-                self.steps.push(Step::Reshape(Reshape { tables, steps: Vec::new() }));
+                self.steps.push(Step::CombinedAlter(CombinedAlter { tables, steps: Vec::new() }));
                 self.steps.len() - 1
             });
-            if let Step::Reshape(reshape) = &mut self.steps[position] {
-                reshape.steps.push(step);
+            if let Step::CombinedAlter(combined_alter) = &mut self.steps[position] {
+                combined_alter.steps.push(step);
             }
             new_positions.push(position);
         }

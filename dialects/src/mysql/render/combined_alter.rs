@@ -1,7 +1,7 @@
 //! One `ALTER TABLE` for all that changes in a table.
 
 use ddlplan_model::{
-    Column, Diagnostic, Expression, IndexKind, Item, Locking, Pair, Relation, Reshape, Step,
+    Column, CombinedAlter, Diagnostic, Expression, IndexKind, Item, Locking, Pair, Relation, Step,
 };
 use ddlplan_render::{Clauses, Result, Statements, Writer};
 use rustc_hash::FxHashSet;
@@ -15,8 +15,12 @@ use crate::mysql::types::string;
 use crate::mysql::{Feature, MySql};
 
 impl MySql {
-    pub(super) fn reshape(&self, writer: &Writer<'_>, reshape: &Reshape<'_>) -> Result<Statements> {
-        let (tables, mut changes) = (reshape.tables, Changes::of(&reshape.steps));
+    pub(super) fn combined_alter(
+        &self,
+        writer: &Writer<'_>,
+        combined_alter: &CombinedAlter<'_>,
+    ) -> Result<Statements> {
+        let (tables, mut changes) = (combined_alter.tables, Changes::of(&combined_alter.steps));
         let rank = |item: &Item<'_>| (matches!(item, Item::Check(..)), matches!(item, Item::ForeignKey(..)));
         changes.added.sort_by_key(rank);
         changes.dropped.sort_by_key(|item| std::cmp::Reverse(rank(item)));
@@ -70,7 +74,7 @@ impl MySql {
         }
 
         let is_full_text = |item: &&Item<'_>| matches!(item, Item::Index(_, index) if index.definition.kind == IndexKind::FullText);
-        let (repartitioning, local_change) = match self.partition_change(reshape, &changes) {
+        let (repartitioning, local_change) = match self.partition_change(combined_alter, &changes) {
             Some(change) if change.needs_own_statement() => (None, Some(change.clause(writer))),
             change => (change.map(|change| change.clause(writer)), None),
         };
@@ -194,17 +198,17 @@ impl MySql {
 
     pub(super) fn partition_change<'a>(
         &self,
-        reshape: &Reshape<'a>,
+        combined_alter: &CombinedAlter<'a>,
         changes: &Changes<'_>,
     ) -> Option<PartitionChange<'a>> {
         // The old side of the table's own step already has the columns' new names.
-        let altered = reshape.steps.iter().find_map(|step| match step {
+        let altered = combined_alter.steps.iter().find_map(|step| match step {
             Step::Alter(Pair { old: Item::Relation(old), new: Item::Relation(new) }) => {
                 Some(Pair::new(old.scheme(), new.scheme()))
             }
             _ => None,
         });
-        let wanted = reshape.tables.new.scheme();
+        let wanted = combined_alter.tables.new.scheme();
         let mut is_left_behind = false;
         wanted
             .iter()
@@ -226,8 +230,9 @@ impl MySql {
 fn with_settings(mut statements: Statements, tables: Pair<&Relation>, changes: &Changes<'_>) -> Statements {
     let pairs = || changes.kept_columns(tables);
     // Outside strict mode, a value that does not fit is cut or replaced without an error.
-    let converts = pairs()
-        .any(|Pair { old, new }| old.retyped_in(new) || (old.not_null.is_none() && new.not_null.is_some()));
+    let converts = pairs().any(|Pair { old, new }| {
+        old.needs_conversion_to(new) || (old.not_null.is_none() && new.not_null.is_some())
+    });
     let would_renumber =
         pairs().any(|Pair { old, new }| new.traits().auto_increment && !old.traits().auto_increment);
     let modes: Vec<_> = [(converts, "STRICT_ALL_TABLES"), (would_renumber, "NO_AUTO_VALUE_ON_ZERO")]

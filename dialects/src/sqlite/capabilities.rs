@@ -1,22 +1,23 @@
 //! The little that `ALTER TABLE` can do in SQLite. For all else a table is rebuilt.
 
 use ddlplan_model::{
-    Column, Expression, GeneratedStorage, Item, Kind, Pair, Reach, Reference, Relation, Rename, Schema,
+    Column, Expression, GeneratedStorage, Item, Kind, Pair, Reference, Relation, Rename, RenamePropagation,
+    Schema,
 };
-use ddlplan_plan::{Abilities, Approach, TableChanges};
+use ddlplan_plan::{Capabilities, ChangeStrategy, TableChanges};
 
 use super::Sqlite;
 use super::read::is_constant;
 
-impl Abilities for Sqlite {
-    fn approach(&self, change: Pair<Item<'_>>) -> Approach {
+impl Capabilities for Sqlite {
+    fn change_strategy(&self, change: Pair<Item<'_>>) -> ChangeStrategy {
         match change.new {
-            Item::Relation(_) | Item::Index(..) | Item::Trigger(..) => Approach::Replace,
-            _ => Approach::InPlace,
+            Item::Relation(_) | Item::Index(..) | Item::Trigger(..) => ChangeStrategy::Replace,
+            _ => ChangeStrategy::InPlace,
         }
     }
 
-    fn disturbs(&self, _: Pair<Item<'_>>, _: Item<'_>) -> bool {
+    fn blocks_alter(&self, _: Pair<Item<'_>>, _: Item<'_>) -> bool {
         false
     }
 
@@ -24,7 +25,7 @@ impl Abilities for Sqlite {
         TableChanges::MostlyRebuilt
     }
 
-    fn rebuilds(&self, tables: Pair<&Relation>, schemas: Pair<&Schema>) -> bool {
+    fn needs_rebuild(&self, tables: Pair<&Relation>, schemas: Pair<&Schema>) -> bool {
         let Pair { old, new } = tables;
         let stays = |column: &Column| match new.column(&column.name) {
             Some(wanted) => wanted == column,
@@ -56,17 +57,17 @@ impl Abilities for Sqlite {
         !matches!(item, Item::ForeignKey(..))
     }
 
-    fn renames(&self, item: Item<'_>) -> bool {
+    fn can_rename(&self, item: Item<'_>) -> bool {
         matches!(item.kind(), Kind::Table | Kind::Column | Kind::Constraint)
-            && item.relation().is_some_and(|holder| holder.table().is_some())
+            && item.relation().is_some_and(|container| container.table().is_some())
             && !matches!(item, Item::Column(table, _) if table.module().is_some())
     }
 
     /// The engine rewrites them, but gives up where a view's own columns would change their names.
-    fn hinders(&self, rename: &Rename, dependent: Item<'_>, _: &Schema) -> bool {
+    fn blocks_rename(&self, rename: &Rename, dependent: Item<'_>, _: &Schema) -> bool {
         matches!(dependent.kind(), Kind::View | Kind::Trigger)
-            && rename.reach == Reach::Everywhere
-            && !rename.is_respelling()
+            && rename.propagation == RenamePropagation::Everywhere
+            && !rename.changes_only_case()
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::Origin;
 
 #[derive(Clone, Debug)]
-pub struct Remark {
+pub struct Directive {
     pub origin: Origin,
     /// The rest of its line, after the marker.
     pub text: String,

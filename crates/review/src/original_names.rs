@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use ddlplan_model::{Expression, Kind, Name, ObjectId, Pair, QualifiedName, Reference, Schema, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub struct Past<'a> {
+pub struct OriginalNames<'a> {
     pub schema: &'a Schema,
     /// By the new name, in the container as it was first called.
     former: FxHashMap<ObjectId, ObjectId>,
@@ -13,19 +13,21 @@ pub struct Past<'a> {
     gains_extension: bool,
 }
 
-impl<'a> Past<'a> {
+impl<'a> OriginalNames<'a> {
     pub(crate) fn new(schema: &'a Schema, steps: &[Step<'_>]) -> Self {
         let gains_extension = steps
             .iter()
             .any(|step| matches!(step, Step::Create(bundle) if bundle.head.kind() == Kind::Extension));
-        let mut past = Self { schema, former: FxHashMap::default(), gains_extension };
+        let mut original_names = Self { schema, former: FxHashMap::default(), gains_extension };
         for step in steps.iter().flat_map(Step::members) {
             if let Step::Rename(rename) = step {
-                past.former
-                    .insert(past.in_original_container(&rename.ids.new), past.original(&rename.ids.old));
+                original_names.former.insert(
+                    original_names.in_original_container(&rename.ids.new),
+                    original_names.original(&rename.ids.old),
+                );
             }
         }
-        past
+        original_names
     }
 
     /// What an item that the plan does not create is called at its start.
@@ -37,10 +39,10 @@ impl<'a> Past<'a> {
     /// The top-level objects that `steps` touch, each by its name at the start and its name in `new`.
     pub fn touched(&self, steps: &[Step<'_>], new: &Schema) -> Vec<Pair<Option<ObjectId>>> {
         let ids = steps.iter().flat_map(|step| {
-            let echoes = step.bundle().into_iter().flat_map(|bundle| &bundle.echoes);
-            [step.target().id].into_iter().chain(echoes.map(|item| item.id()))
+            let cascaded = step.bundle().into_iter().flat_map(|bundle| &bundle.cascaded);
+            [step.target().id].into_iter().chain(cascaded.map(|item| item.id()))
         });
-        let ids: BTreeSet<_> = ids.map(|id| id.holder()).collect();
+        let ids: BTreeSet<_> = ids.map(|id| id.top_level()).collect();
         let (mut staying, gone): (Vec<_>, Vec<_>) = ids.into_iter().partition(|id| new.object(id).is_some());
         // What was renamed has the first claim on its old name, which something new may have taken.
         staying.sort_by_key(|id| self.original(id) == *id);
@@ -55,13 +57,13 @@ impl<'a> Past<'a> {
     }
 
     pub(crate) fn original_name(&self, id: &ObjectId) -> QualifiedName {
-        self.original(id).own_name().unwrap_or_default()
+        self.original(id).name().unwrap_or_default()
     }
 
     fn in_original_container(&self, id: &ObjectId) -> ObjectId {
         match (id, id.qualified_name()) {
             (ObjectId::Part(_, part, name), _) => {
-                ObjectId::part(&self.original_name(&id.holder()), *part, name)
+                ObjectId::part(&self.original_name(&id.top_level()), *part, name)
             }
             (_, Some(QualifiedName { namespace: Some(namespace), name })) => {
                 let namespace: Name = self.original_name(&ObjectId::Namespace(namespace.clone())).name;

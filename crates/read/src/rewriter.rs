@@ -5,7 +5,7 @@ use ddlplan_model::DiagnosticExt;
 use crate::{Cursor, ReadError, Result, Session, Splitter, Statement, Syntax};
 
 /// Statements come and go without their `;`. `None` leaves one as it is.
-pub trait Rewording: Send + Sync {
+pub trait Rewriter: Send + Sync {
     /// What to run in place of a statement that the extended dialect has written.
     fn write(&self, statement: &str, syntax: &dyn Syntax) -> Option<Vec<String>>;
 
@@ -15,12 +15,12 @@ pub trait Rewording: Send + Sync {
 
 /// What `statement` is to the extended dialect, with the rename hints around it.
 pub(crate) fn reworded(statement: &Statement<'_>, syntax: &dyn Syntax) -> Option<String> {
-    let rewordings = Some(syntax.rewordings()).filter(|all| !all.is_empty())?;
+    let rewriters = Some(syntax.rewriters()).filter(|all| !all.is_empty())?;
     let (start, end) = (statement.tokens.first()?.start, statement.tokens.last()?.end);
-    let read = |text: Option<String>, rewording: &std::sync::Arc<dyn Rewording>| {
-        rewording.read(text.as_deref().unwrap_or(&statement.text[start..end]), syntax).or(text)
+    let read = |text: Option<String>, rewriter: &std::sync::Arc<dyn Rewriter>| {
+        rewriter.read(text.as_deref().unwrap_or(&statement.text[start..end]), syntax).or(text)
     };
-    let mut text = rewordings.iter().rev().fold(None, read)?;
+    let mut text = rewriters.iter().rev().fold(None, read)?;
     for comment in statement.hints.iter().map(|hint| hint.comment) {
         if comment.start < start {
             text = format!("{}\n{text}", comment.text(statement.text));
@@ -47,9 +47,9 @@ pub(crate) fn run(session: &mut Session<'_>, text: &str, written: &Statement<'_>
 }
 
 /// `statement` as the plug-ins of `syntax` have it.
-pub fn as_plugins_write(statement: String, syntax: &dyn Syntax) -> Vec<String> {
-    syntax.rewordings().iter().fold(vec![statement], |statements, rewording| {
-        let write = |usual: String| rewording.write(&usual, syntax).unwrap_or_else(|| vec![usual]);
+pub fn apply_plugin_rewrites(statement: String, syntax: &dyn Syntax) -> Vec<String> {
+    syntax.rewriters().iter().fold(vec![statement], |statements, rewriter| {
+        let write = |usual: String| rewriter.write(&usual, syntax).unwrap_or_else(|| vec![usual]);
         statements.into_iter().flat_map(write).collect()
     })
 }

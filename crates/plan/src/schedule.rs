@@ -4,50 +4,53 @@
 //! changes are made and nothing that was taken down is still missing. A step whose shares have no
 //! such place runs whole, under its lock.
 
-use ddlplan_model::{Item, ObjectId, Pair, QualifiedName, Reference, Schema, Setting, Share, Step};
+use ddlplan_model::{Item, ObjectId, Pair, Phase, QualifiedName, Reference, Schema, Step, TransactionMode};
 use rustc_hash::FxHashMap;
 
-use crate::{Pace, order};
+use crate::{StepPhases, order};
 
 /// Each position is of the step that a cut comes before.
-pub(crate) fn turns<'a>(
+pub(crate) fn schedule_steps<'a>(
     steps: &[Step<'a>],
-    paces: Vec<Option<Pace<'a>>>,
+    phases_by_step: Vec<Option<StepPhases<'a>>>,
     schemas: Pair<&Schema>,
-) -> Vec<(usize, Share<'a>)> {
-    if paces.iter().all(Option::is_none) {
-        return (0..steps.len()).map(|position| (position, Share::Whole)).collect();
+) -> Vec<(usize, Phase<'a>)> {
+    if phases_by_step.iter().all(Option::is_none) {
+        return (0..steps.len()).map(|position| (position, Phase::Whole)).collect();
     }
-    let cuts = Cuts::of(steps, &paces);
-    let (mut between, mut in_turn) = (vec![Vec::new(); steps.len() + 1], vec![Share::Whole; steps.len()]);
+    let cuts = Cuts::of(steps, &phases_by_step);
+    let (mut between, mut main) = (vec![Vec::new(); steps.len() + 1], vec![Phase::Whole; steps.len()]);
     let mut needs = Needs::default();
-    for (position, (step, pace)) in steps.iter().zip(paces).enumerate() {
-        let Some(pace) = pace else {
+    for (position, (step, step_phases)) in steps.iter().zip(phases_by_step).enumerate() {
+        let Some(step_phases) = step_phases else {
             needs.note(step, position + 1);
             continue;
         };
-        let ahead = if pace.ahead.is_empty() {
+        let before = if step_phases.before.is_empty() {
             Some(position)
         } else {
             cuts.within(needs.of(step, schemas), position)
         };
-        let fits = pace.in_turn.setting() == Setting::Shared || cuts.is_at(position);
-        if let (Some(ahead), true) = (ahead, fits) {
-            between[ahead].extend(pace.ahead.iter().map(|share| (position, *share)));
-            between[cuts.pause_after(position)].extend(pace.behind.map(|share| (position, share)));
-            in_turn[position] = pace.in_turn;
+        let fits = step_phases.main.transaction_mode() == TransactionMode::Shared || cuts.is_at(position);
+        if let (Some(before), true) = (before, fits) {
+            between[before].extend(step_phases.before.iter().map(|phase| (position, *phase)));
+            between[cuts.pause_after(position)].extend(step_phases.after.map(|phase| (position, phase)));
+            main[position] = step_phases.main;
         }
     }
 
-    let mut turns = Vec::new();
-    for (position, mut shares) in between.into_iter().enumerate() {
+    let mut schedule = Vec::new();
+    for (position, mut phases) in between.into_iter().enumerate() {
         // Guards join the transaction before them, and validations share one.
-        shares.sort_by_key(|(_, share)| {
-            (share.setting() != Setting::Shared, share.setting() == Setting::Apart)
+        phases.sort_by_key(|(_, phase)| {
+            (
+                phase.transaction_mode() != TransactionMode::Shared,
+                phase.transaction_mode() == TransactionMode::Separate,
+            )
         });
-        turns.extend(shares.into_iter().chain(in_turn.get(position).map(|share| (position, *share))));
+        schedule.extend(phases.into_iter().chain(main.get(position).map(|phase| (position, *phase))));
     }
-    turns
+    schedule
 }
 
 /// The positions at which the plan may commit, in order.
@@ -58,9 +61,9 @@ struct Cuts {
 }
 
 impl Cuts {
-    fn of(steps: &[Step<'_>], paces: &[Option<Pace<'_>>]) -> Self {
+    fn of(steps: &[Step<'_>], phases_by_step: &[Option<StepPhases<'_>>]) -> Self {
         let is_quick_change =
-            |position: &usize| paces[*position].is_none() && order::builds(&steps[*position]);
+            |position: &usize| phases_by_step[*position].is_none() && order::builds(&steps[*position]);
         let settled = (0..steps.len()).rfind(is_quick_change).map_or(0, |last| last + 1);
         let (mut all, mut missing_until) = (Vec::new(), 0);
         for (position, returns) in returns(steps).into_iter().enumerate() {
@@ -69,7 +72,9 @@ impl Cuts {
         }
         all.push(steps.len());
         let adds_constraint = |position: usize| {
-            paces.get(position).is_some_and(|pace| pace.is_some() && !steps[position].drops_for_good())
+            phases_by_step
+                .get(position)
+                .is_some_and(|step_phases| step_phases.is_some() && !steps[position].drops_permanently())
         };
         Self { pauses: all.iter().copied().filter(|cut| !adds_constraint(*cut)).collect(), all }
     }
@@ -106,9 +111,9 @@ fn returns(steps: &[Step<'_>]) -> Vec<Option<usize>> {
             | Step::Owner(_)
             | Step::AddLabels(_)
             | Step::Detach(..)
-            | Step::CarryCounter(..)
+            | Step::SyncSequence(..)
             | Step::CopyRows(_)
-            | Step::Reshape(_) => {}
+            | Step::CombinedAlter(_) => {}
         }
     }
     returns
@@ -134,15 +139,15 @@ impl Needs {
             | Step::Alter(_)
             | Step::AddLabels(_)
             | Step::Detach(..)
-            | Step::CarryCounter(..)
+            | Step::SyncSequence(..)
             | Step::CopyRows(_)
-            | Step::Reshape(_) => self.note_change(step, end),
+            | Step::CombinedAlter(_) => self.note_change(step, end),
         }
     }
 
     fn note_change(&mut self, step: &Step<'_>, end: usize) {
-        let ObjectId::Relation(table) = step.target().id.holder() else {
-            if !step.drops_for_good() {
+        let ObjectId::Relation(table) = step.target().id.top_level() else {
+            if !step.drops_permanently() {
                 self.definitions = end;
             }
             return;

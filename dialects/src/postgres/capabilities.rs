@@ -5,25 +5,25 @@ use ddlplan_model::{
     Persistence, QualifiedName, Reference, Relation, RelationBody, Routine, RoutineBody, RoutineDefinition,
     Rule, Schema, Sequence, SequenceDefinition, Step, Trigger, TypeBody, Validity, View,
 };
-use ddlplan_plan::{Abilities, Approach, Pace};
+use ddlplan_plan::{Capabilities, ChangeStrategy, StepPhases};
 use ddlplan_read::Syntax;
 use rustc_hash::FxHashSet;
 
 use super::{Postgres, naming};
 
-impl Abilities for Postgres {
-    fn approach(&self, change: Pair<Item<'_>>) -> Approach {
-        let in_place_if = |possible| if possible { Approach::InPlace } else { Approach::Replace };
+impl Capabilities for Postgres {
+    fn change_strategy(&self, change: Pair<Item<'_>>) -> ChangeStrategy {
+        let in_place_if = |possible| if possible { ChangeStrategy::InPlace } else { ChangeStrategy::Replace };
         match (change.old, change.new) {
             (Item::Type(old), Item::Type(new)) => match (&old.body, &new.body) {
                 (TypeBody::Domain(old), TypeBody::Domain(new))
                     if old.base == new.base && old.collation == new.collation =>
                 {
-                    Approach::InPlace
+                    ChangeStrategy::InPlace
                 }
-                _ => Approach::Rebuild,
+                _ => ChangeStrategy::Rebuild,
             },
-            (Item::Attribute(..), _) => Approach::Rebuild,
+            (Item::Attribute(..), _) => ChangeStrategy::Rebuild,
             (Item::NotNull(.., old), Item::NotNull(.., new)) => {
                 in_place_if(old.validity == new.validity || new.validity == Validity::Valid)
             }
@@ -31,7 +31,7 @@ impl Abilities for Postgres {
                 (RelationBody::Table(_), RelationBody::Table(_))
                     if old.partitioning() != new.partitioning() =>
                 {
-                    Approach::Rebuild
+                    ChangeStrategy::Rebuild
                 }
                 (RelationBody::View(before), RelationBody::View(after)) => {
                     in_place_if(view_is_replaceable(Pair::new(old, new), Pair::new(before, after)))
@@ -39,7 +39,7 @@ impl Abilities for Postgres {
                 _ => in_place_if(old.kind() == new.kind()),
             },
             (Item::Column(table, old), Item::Column(_, new)) if table.table().is_some() => {
-                self.column_approach(table, Pair::new(old, new))
+                self.column_strategy(table, Pair::new(old, new))
             }
             (Item::Routine(old), Item::Routine(new)) => {
                 // Neither body suits the table while its columns change.
@@ -72,16 +72,16 @@ impl Abilities for Postgres {
                 !Pair::new(&old.definition, &new.definition)
                     .differs(|p| (p.restrictive, p.command, p.using.is_some(), p.check.is_some())),
             ),
-            _ => Approach::InPlace,
+            _ => ChangeStrategy::InPlace,
         }
     }
 
-    fn disturbs(&self, change: Pair<Item<'_>>, dependent: Item<'_>) -> bool {
+    fn blocks_alter(&self, change: Pair<Item<'_>>, dependent: Item<'_>) -> bool {
         match (change.old, change.new) {
             (Item::Column(table, old), Item::Column(_, new))
-                if table.table().is_some() && old.retyped_in(new) =>
+                if table.table().is_some() && old.needs_conversion_to(new) =>
             {
-                retype_disturbs(Pair::new(old, new), dependent)
+                blocks_type_change(Pair::new(old, new), dependent)
             }
             // A parent's firing is passed down, over its partitions' own.
             (Item::Trigger(..), _) => true,
@@ -98,8 +98,8 @@ impl Abilities for Postgres {
         }
     }
 
-    fn pace<'a>(&self, step: &Step<'a>, schemas: Pair<&Schema>) -> Option<Pace<'a>> {
-        self.pace_of(step, schemas)
+    fn online_phases<'a>(&self, step: &Step<'a>, schemas: Pair<&Schema>) -> Option<StepPhases<'a>> {
+        self.phases_of(step, schemas)
     }
 
     fn implies_sequence(&self, table: &Relation, column: &Column, sequence: &Sequence) -> bool {
@@ -126,26 +126,26 @@ impl Abilities for Postgres {
 }
 
 impl Postgres {
-    fn column_approach(&self, table: &Relation, columns: Pair<&Column>) -> Approach {
-        let is_retyped = columns.old.retyped_in(columns.new);
+    fn column_strategy(&self, table: &Relation, columns: Pair<&Column>) -> ChangeStrategy {
+        let is_retyped = columns.old.needs_conversion_to(columns.new);
         let own = Reference::OwnColumn(columns.old.name.clone());
         let mut is_partition_key = false;
         let keys = table.partitioning().into_iter().flat_map(|partitioning| &partitioning.keys);
         keys.for_each(|key: &Key| key.references(&mut |used| is_partition_key |= *used == own));
         match (&columns.old.generated, &columns.new.generated) {
-            _ if is_retyped && is_partition_key => Approach::Rebuild,
-            (None, None) => Approach::InPlace,
-            (Some(old), None) if old.storage == GeneratedStorage::Stored => Approach::InPlace,
-            (Some(old), Some(new)) if !is_retyped && old == new => Approach::InPlace,
+            _ if is_retyped && is_partition_key => ChangeStrategy::Rebuild,
+            (None, None) => ChangeStrategy::InPlace,
+            (Some(old), None) if old.storage == GeneratedStorage::Stored => ChangeStrategy::InPlace,
+            (Some(old), Some(new)) if !is_retyped && old == new => ChangeStrategy::InPlace,
             (Some(old), Some(new))
                 if !is_retyped
                     && old.storage == GeneratedStorage::Stored
                     && new.storage == old.storage
                     && self.since(17) =>
             {
-                Approach::InPlace
+                ChangeStrategy::InPlace
             }
-            _ => Approach::Replace,
+            _ => ChangeStrategy::Replace,
         }
     }
 }
@@ -166,7 +166,7 @@ fn view_is_replaceable(relations: Pair<&Relation>, views: Pair<&View>) -> bool {
     let Pair { old, new } = relations.map(|view| view.local_columns().collect::<Vec<_>>());
     let same_query = views.old.query == views.new.query;
     let keeps = |(old, new): (&Column, &Column)| {
-        old.name == new.name && (same_query || (old.data_type.is_known() && !old.retyped_in(new)))
+        old.name == new.name && (same_query || (old.data_type.is_known() && !old.needs_conversion_to(new)))
     };
     !views.differs(|view| view.materialization)
         && (same_query || (views.new.materialization.is_none() && !relations.old.has_more_columns()))
@@ -190,7 +190,7 @@ fn routine_is_replaceable(routines: Pair<&RoutineDefinition>) -> bool {
 
 /// The server converts keys and plain indexes along with a column. It refuses under views,
 /// triggers and policies, and would leave the old type's casts in checks and defaults.
-fn retype_disturbs(columns: Pair<&Column>, dependent: Item<'_>) -> bool {
+fn blocks_type_change(columns: Pair<&Column>, dependent: Item<'_>) -> bool {
     let types = columns.map(|column| &column.data_type);
     let both = |family: &[&str]| {
         [types.old, types.new]

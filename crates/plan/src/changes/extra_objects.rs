@@ -5,9 +5,9 @@ use ddlplan_model::{IndexKind, Item, ObjectId};
 use super::Changes;
 
 impl<'a> Changes<'a, '_> {
-    pub(super) fn retain_leftovers(&mut self) {
+    pub(super) fn retain_extra_objects(&mut self) {
         let mut pending: Vec<_> =
-            self.dropped.values().copied().filter(|item| self.is_leftover(*item)).collect();
+            self.dropped.values().copied().filter(|item| self.is_extra(*item)).collect();
         while let Some(item) = pending.pop() {
             for part in item.flatten() {
                 let id = part.id();
@@ -28,13 +28,13 @@ impl<'a> Changes<'a, '_> {
     }
 
     fn is_set_aside(&self, id: &ObjectId) -> bool {
-        self.prepared.set_aside.contains(&id.holder())
+        self.prepared.set_aside.contains(&id.top_level())
     }
 
     /// Whether dropping `item` takes something away, rather than being part of a change.
-    fn is_leftover(&self, item: Item<'a>) -> bool {
+    fn is_extra(&self, item: Item<'a>) -> bool {
         let new = self.schemas.new;
-        let wanted = item.relation().and_then(|holder| new.relation(&holder.name));
+        let wanted = item.relation().and_then(|container| new.relation(&container.name));
         match item {
             Item::NotNull(..)
             | Item::Default(..)
@@ -42,13 +42,13 @@ impl<'a> Changes<'a, '_> {
             | Item::DomainDefault(..)
             | Item::DefaultGrants(_) => false,
             Item::SequenceOwner(..) | Item::IndexAttachment(..) | Item::Parents(..) => false,
-            Item::Column(holder, _) => holder.table().is_some(),
+            Item::Column(container, _) => container.table().is_some(),
             Item::Sequence(sequence) => {
                 let owner = sequence
                     .owner
                     .as_ref()
                     .and_then(|owner| new.relation(&owner.table)?.column(&owner.column));
-                owner.is_none_or(|column| !sequence.is_identity() && new.counter_of(column).is_none())
+                owner.is_none_or(|column| !sequence.is_identity() && new.sequence_of(column).is_none())
             }
             Item::Routine(_) => {
                 let mut uses_replaced_type = false;

@@ -3,7 +3,7 @@
 use ddlplan_model::{
     Column, Event, Item, Kind, ObjectId, Pair, Relation, Rename, Schema, Side, Step, Verbatim,
 };
-use ddlplan_plan::{Abilities, Approach};
+use ddlplan_plan::{Capabilities, ChangeStrategy};
 
 use super::Standard;
 use super::constraints::{constraints, is_twin};
@@ -11,9 +11,9 @@ use super::forms::Form;
 use super::profile::Upkeep;
 use super::ways::Way;
 
-impl Abilities for Standard {
-    fn approach(&self, change: Pair<Item<'_>>) -> Approach {
-        let (words, abilities) = (&self.profile.words, &self.profile.abilities);
+impl Capabilities for Standard {
+    fn change_strategy(&self, change: Pair<Item<'_>>) -> ChangeStrategy {
+        let (words, capabilities) = (&self.profile.words, &self.profile.capabilities);
         let is_in_place = match (change.old, change.new) {
             (Item::Relation(old), Item::Relation(new)) if new.kind() == Kind::Table => {
                 self.profile.clauses.table.can_change(&old.storage.options, &new.storage.options)
@@ -24,7 +24,7 @@ impl Abilities for Standard {
             (Item::Column(_, old), Item::Column(_, new)) => self.way(Pair::new(old, new)) != Way::Recompute,
             // The old one may not suit the column's new type.
             (Item::Default(table, old, _), Item::Default(_, new, _)) => {
-                !abilities.names_defaults
+                !capabilities.names_defaults
                     && Item::Column(table, old).same_definition(Item::Column(table, new))
             }
             (Item::Sequence(old), Item::Sequence(new)) => {
@@ -41,22 +41,24 @@ impl Abilities for Standard {
             }
             _ => false,
         };
-        if is_in_place { Approach::InPlace } else { Approach::Replace }
+        if is_in_place { ChangeStrategy::InPlace } else { ChangeStrategy::Replace }
     }
 
-    fn disturbs(&self, change: Pair<Item<'_>>, dependent: Item<'_>) -> bool {
+    fn blocks_alter(&self, change: Pair<Item<'_>>, dependent: Item<'_>) -> bool {
         match (change.old, change.new) {
             (Item::Column(table, old), Item::Column(_, new)) if table.table().is_some() => {
                 let columns = Pair::new(old, new);
                 match self.way(columns) {
-                    Way::InPlace => old.retyped_in(new) && self.lifted_for_retype(columns).include(dependent),
+                    Way::InPlace => {
+                        old.needs_conversion_to(new) && self.lifted_for_retype(columns).include(dependent)
+                    }
                     // The copy gets these itself.
                     Way::Copy => !matches!(dependent, Item::NotNull(..) | Item::Default(..)),
                     Way::Recompute | Way::RemakeTable => false,
                 }
             }
             (Item::Relation(old), Item::Relation(new)) => {
-                let is_bound = self.profile.abilities.tracks_programs
+                let is_bound = self.profile.capabilities.tracks_programs
                     || dependent.relation().is_some_and(|user| !user.storage.options.is_empty());
                 dependent.kind() == Kind::View
                     && old.view().is_some()
@@ -70,20 +72,20 @@ impl Abilities for Standard {
         }
     }
 
-    fn views_hold_tables(&self) -> bool {
-        self.profile.abilities.views_hold_tables
+    fn views_block_column_drops(&self) -> bool {
+        self.profile.capabilities.views_block_column_drops
     }
 
-    fn drops_alone(&self, part: Item<'_>) -> bool {
+    fn can_drop_separately(&self, part: Item<'_>) -> bool {
         part.kind() != Kind::Constraint || self.drop_form(part).is_some()
     }
 
     /// A table or column without a statement for it is an error, where anything else is dropped and created.
-    fn renames(&self, item: Item<'_>) -> bool {
+    fn can_rename(&self, item: Item<'_>) -> bool {
         let has = |form| self.profile.statements.has(form);
         match item.kind() {
             Kind::Table => true,
-            Kind::Column => item.relation().is_some_and(|holder| holder.table().is_some()),
+            Kind::Column => item.relation().is_some_and(|container| container.table().is_some()),
             Kind::View => has(Form::RenameView),
             Kind::Index => has(Form::RenameIndex),
             Kind::Constraint => has(Form::RenameConstraint) && !item.is_anonymous(),
@@ -93,23 +95,23 @@ impl Abilities for Standard {
         }
     }
 
-    fn hinders(&self, rename: &Rename, dependent: Item<'_>, _: &Schema) -> bool {
+    fn blocks_rename(&self, rename: &Rename, dependent: Item<'_>, _: &Schema) -> bool {
         let lifted = &self.profile.lifted;
         let is_own_part =
-            dependent.container().is_some_and(|_| dependent.id().holder() == rename.ids.old.holder());
+            dependent.container().is_some_and(|_| dependent.id().top_level() == rename.ids.old.top_level());
         match rename.kind {
-            _ if rename.is_respelling() && !self.profile.names.naming.others.matters() => false,
+            _ if rename.changes_only_case() && !self.profile.names.naming.others.matters() => false,
             Kind::Column => lifted.for_column_rename.include(dependent),
             Kind::Table | Kind::View => {
                 lifted.for_table_rename.include(dependent)
                     && (is_own_part || !matches!(dependent, Item::Check(..)))
             }
-            Kind::Sequence => dependent.id().holder() != rename.ids.old,
+            Kind::Sequence => dependent.id().top_level() != rename.ids.old,
             _ => false,
         }
     }
 
-    fn displaces<'a>(
+    fn items_to_recreate<'a>(
         &self,
         tables: Pair<&'a Relation>,
         schemas: Pair<&'a Schema>,
@@ -139,7 +141,7 @@ impl Abilities for Standard {
             .flat_map(|pair| schemas.old.dependents(&ObjectId::column(&tables.old.name, &pair.old.name)))
             .collect();
         displaced.retain(|user| lifted.for_nullability.include(*user));
-        if self.profile.abilities.indexes_hold_tables && alters_columns(tables, is_redone) {
+        if self.profile.capabilities.indexes_hold_tables && alters_columns(tables, is_redone) {
             let indexes = tables.old.indexes.iter().map(|index| Item::Index(tables.old, index));
             displaced.extend(indexes.filter(|index| index.kind() == Kind::Index));
         }
@@ -167,11 +169,11 @@ impl Abilities for Standard {
         displaced
     }
 
-    fn precedences(&self, steps: &[&Step<'_>]) -> Vec<(usize, usize)> {
+    fn ordering_constraints(&self, steps: &[&Step<'_>]) -> Vec<(usize, usize)> {
         self.order_within_table(steps)
     }
 
-    fn restates(&self, change: Pair<&Verbatim>) -> bool {
+    fn can_redefine(&self, change: Pair<&Verbatim>) -> bool {
         matches!(self.upkeep(change.new), Upkeep::Remake | Upkeep::Replace)
     }
 }
@@ -181,12 +183,12 @@ type IsRedone<'f> = &'f dyn Fn(Side, Item<'_>) -> bool;
 impl Standard {
     /// Whether the table gains something that it can only be created with.
     fn lacks_statement(&self, tables: Pair<&Relation>, is_redone: IsRedone<'_>) -> bool {
-        let abilities = &self.profile.abilities;
+        let capabilities = &self.profile.capabilities;
         let cannot_add = |column: &Column| {
-            (!abilities.adds_identities
-                && column.numbers_itself()
+            (!capabilities.adds_identities
+                && column.is_auto_numbered()
                 && tables.old.column(&column.name).is_none())
-                || (!abilities.adds_generated_columns
+                || (!capabilities.adds_generated_columns
                     && column.generated.is_some()
                     && is_redone(Side::New, Item::Column(tables.new, column)))
         };
@@ -200,7 +202,7 @@ impl Standard {
 fn alters_columns(tables: Pair<&Relation>, is_redone: IsRedone<'_>) -> bool {
     let is_altered = |new: &Column| match tables.old.column(&new.name) {
         Some(old) => {
-            old.retyped_in(new)
+            old.needs_conversion_to(new)
                 || old.generated != new.generated
                 || old.not_null.is_some() != new.not_null.is_some()
         }

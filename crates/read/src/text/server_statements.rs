@@ -1,14 +1,14 @@
 //! A script cut into what its client would send to the server.
 
 use ddlplan_model::{SessionValue, StatementExt};
-use ddlplan_text::FlawKind;
+use ddlplan_text::TextErrorKind;
 
 use crate::{Cursor, Result, SourceFile, Splitter, Statement, Syntax, TokenKind};
 
 /// Splits a script into the statements that a driver would send, each without its delimiter and with its effects.
 ///
 /// Fails for a command that only the engine's own client can run.
-pub fn sendables(file: &SourceFile, syntax: &dyn Syntax) -> Result<Vec<ddlplan_model::Statement>> {
+pub fn split_for_server(file: &SourceFile, syntax: &dyn Syntax) -> Result<Vec<ddlplan_model::Statement>> {
     let mut temporary_tables = Vec::new();
     let (mut splitter, mut all) = (Splitter::new(&file.text, 0, syntax.lexicon()), Vec::new());
     while let Some(statement) = match syntax.client() {
@@ -18,11 +18,13 @@ pub fn sendables(file: &SourceFile, syntax: &dyn Syntax) -> Result<Vec<ddlplan_m
         let cursor = Cursor::new(&statement, syntax);
         let (origin, text) = (cursor.origin(), with_its_comment_marks(&statement));
         if cursor.kind_at(0) == Some(TokenKind::ClientCommand) {
-            return Err(cursor.problem("only the engine's own client can run this", "remove it"));
+            return Err(cursor.error("only the engine's own client can run this", "remove it"));
         } else if cursor.is("COPY") && cursor.contains("FROM STDIN") {
-            return Err(cursor.problem("only the engine's own client can run this", "use INSERT"));
+            return Err(cursor.error("only the engine's own client can run this", "use INSERT"));
         } else if file.first_doubt(text).is_some() {
-            return Err(cursor.problem(FlawKind::StrayBytes.message(), FlawKind::StrayBytes.remedy()));
+            return Err(
+                cursor.error(TextErrorKind::InvalidBytes.message(), TextErrorKind::InvalidBytes.remedy())
+            );
         }
         let mut effects = syntax.effects(cursor);
         for table in &temporary_tables {

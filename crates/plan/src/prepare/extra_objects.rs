@@ -3,10 +3,10 @@
 use ddlplan_model::{IndexKind, Item, Object, ObjectId, Relation, Rename};
 
 use super::Prepared;
-use crate::Abilities;
+use crate::Capabilities;
 
 impl Prepared {
-    pub(super) fn keep_leftover_parts(&mut self) {
+    pub(super) fn keep_extra_parts(&mut self) {
         let changed = self.changed_relations().filter(|pair| !pair.differs(Relation::kind));
         let tables: Vec<_> =
             changed.filter(|pair| pair.new.table().is_some()).map(|pair| pair.old.clone()).collect();
@@ -20,23 +20,23 @@ impl Prepared {
         &mut self,
         rename: &Rename,
         hindrances: &[ObjectId],
-        abilities: &dyn Abilities,
+        capabilities: &dyn Capabilities,
     ) {
         let mut renamed = self.schemas.old.clone();
-        renamed.rename(rename, abilities.names());
+        renamed.rename(rename, capabilities.names());
         hindrances.iter().filter_map(|id| renamed.item(id)).for_each(|item| self.keep(item));
     }
 
     fn keep(&mut self, item: Item<'_>) {
         let new = &mut self.schemas.new;
-        let Some(holder) = item.relation().filter(|_| new.item(&item.id()).is_none()) else { return };
+        let Some(container) = item.relation().filter(|_| new.item(&item.id()).is_none()) else { return };
         let is_kept = if let ObjectId::Part(table, part, name) = item.id() {
             let name = table.sibling(name);
             let is_name_taken = new.namespace_wide_part(part, &name).is_some()
-                || (matches!(item, Item::Index(..)) && new.index_holder(&name).is_some());
-            !is_name_taken && new.edit_relation(&holder.name, |table| add(table, item)) == Some(true)
+                || (matches!(item, Item::Index(..)) && new.relation_of_index(&name).is_some());
+            !is_name_taken && new.edit_relation(&container.name, |table| add(table, item)) == Some(true)
         } else {
-            new.insert(Object::Relation(holder.clone()));
+            new.insert(Object::Relation(container.clone()));
             true
         };
         self.kept.extend(is_kept.then(|| item.target()));

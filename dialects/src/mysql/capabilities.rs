@@ -4,14 +4,14 @@ use ddlplan_model::{
     Column, GeneratedStorage, Index, IndexKind, Item, Kind, Name, Pair, Reference, Relation, Rename,
     Schedule, Schema, Side, Validity,
 };
-use ddlplan_plan::{Abilities, Approach, TableChanges};
+use ddlplan_plan::{Capabilities, ChangeStrategy, TableChanges};
 
 use super::types::{self, Class};
 use super::{Feature, MySql};
 
-impl Abilities for MySql {
-    fn approach(&self, change: Pair<Item<'_>>) -> Approach {
-        let in_place_if = |possible| if possible { Approach::InPlace } else { Approach::Replace };
+impl Capabilities for MySql {
+    fn change_strategy(&self, change: Pair<Item<'_>>) -> ChangeStrategy {
+        let in_place_if = |possible| if possible { ChangeStrategy::InPlace } else { ChangeStrategy::Replace };
         match (change.old, change.new) {
             (Item::Column(_, old), Item::Column(_, new)) => {
                 let storage = Pair::new(old, new)
@@ -22,19 +22,19 @@ impl Abilities for MySql {
                 )
             }
             (Item::Index(_, old), Item::Index(_, new)) => in_place_if(old.definition == new.definition),
-            (Item::Check(..) | Item::ForeignKey(..) | Item::Trigger(..), _) => Approach::Replace,
+            (Item::Check(..) | Item::ForeignKey(..) | Item::Trigger(..), _) => ChangeStrategy::Replace,
             // `ALTER EVENT` keeps an end that the new schedule leaves out.
             (Item::Event(old), Item::Event(new)) => {
                 let has_end = Pair::new(old, new)
                     .map(|event| matches!(event.schedule, Schedule::Every { ends: Some(_), .. }));
                 in_place_if(has_end.new || !has_end.old)
             }
-            _ => Approach::InPlace,
+            _ => ChangeStrategy::InPlace,
         }
     }
 
     /// A view that changes along with its source could not be changed back before it.
-    fn disturbs(&self, change: Pair<Item<'_>>, dependent: Item<'_>) -> bool {
+    fn blocks_alter(&self, change: Pair<Item<'_>>, dependent: Item<'_>) -> bool {
         let Pair { old: Item::Relation(old), new: Item::Relation(new) } = change else { return false };
         old.view().is_some()
             && dependent.kind() == Kind::View
@@ -45,9 +45,9 @@ impl Abilities for MySql {
         TableChanges::AtOnce
     }
 
-    fn renames(&self, item: Item<'_>) -> bool {
+    fn can_rename(&self, item: Item<'_>) -> bool {
         match item {
-            Item::Column(holder, _) => holder.table().is_some(),
+            Item::Column(container, _) => container.table().is_some(),
             other => {
                 matches!(other, Item::Relation(_) | Item::Index(..) | Item::Sequence(_) | Item::Event(_))
             }
@@ -55,7 +55,7 @@ impl Abilities for MySql {
     }
 
     /// A view or trigger keeps the old name, and would be broken without a word.
-    fn hinders(&self, rename: &Rename, dependent: Item<'_>, schema: &Schema) -> bool {
+    fn blocks_rename(&self, rename: &Rename, dependent: Item<'_>, schema: &Schema) -> bool {
         let is_expression = match dependent {
             Item::Index(_, index) => index.definition.has_expressions(),
             Item::Default(.., value) => {
@@ -72,7 +72,7 @@ impl Abilities for MySql {
                 column.and_then(Item::relation).is_some_and(|table| self.checks_force_copy(table)) ||
                 involved.any(|item| matches!(item, Item::Column(table, own) if own.generated.is_some() && !self.renames_reach_expressions(table)))
             }
-            Kind::Column if rename.is_respelling() => dependent.kind() == Kind::View,
+            Kind::Column if rename.changes_only_case() => dependent.kind() == Kind::View,
             Kind::Column => {
                 matches!(dependent.kind(), Kind::View | Kind::Trigger)
                     || (is_expression
@@ -83,7 +83,7 @@ impl Abilities for MySql {
         }
     }
 
-    fn displaces<'a>(
+    fn items_to_recreate<'a>(
         &self,
         tables: Pair<&'a Relation>,
         Pair { old, .. }: Pair<&'a Schema>,
@@ -128,7 +128,7 @@ fn unsettled_foreign_keys<'a>(tables: Pair<&'a Relation>, old: &'a Schema) -> Ve
     let is_restored = tables.differs(|table| (&table.storage.method, table.scheme().is_some()));
     let is_unsettled = |before: &&Column| {
         tables.new.column(&before.name).is_some_and(|after| {
-            before.retyped_in(after)
+            before.needs_conversion_to(after)
                 || Pair::new(*before, after).differs(|column| {
                     (column.not_null.is_some(), column.traits().auto_increment, &column.generated)
                 })
@@ -142,12 +142,12 @@ fn unsettled_foreign_keys<'a>(tables: Pair<&'a Relation>, old: &'a Schema) -> Ve
     let name = &tables.old.name;
     let is_hit = |columns: &[Name]| is_restored || columns.iter().any(|column| unsettled.contains(&column));
     let mut keys = Vec::new();
-    for holder in old.users_of_name(name).filter_map(|user| user.item().relation()).chain([tables.old]) {
-        let hit = holder.foreign_keys.iter().filter(|key| {
-            (holder.name == *name && is_hit(&key.definition.columns))
+    for container in old.users_of_name(name).filter_map(|user| user.item().relation()).chain([tables.old]) {
+        let hit = container.foreign_keys.iter().filter(|key| {
+            (container.name == *name && is_hit(&key.definition.columns))
                 || (key.definition.table == *name && is_hit(&key.definition.referenced))
         });
-        keys.extend(hit.map(|key| Item::ForeignKey(holder, key)));
+        keys.extend(hit.map(|key| Item::ForeignKey(container, key)));
     }
     keys
 }

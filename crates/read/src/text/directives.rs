@@ -2,18 +2,18 @@
 
 use std::ops::Range;
 
-use ddlplan_model::{Origin, Remark};
+use ddlplan_model::{Directive, Origin};
 
 use super::Splitter;
 use crate::{Lexicon, Token};
 
 /// The statements need not make sense by themselves. Nothing is found past text that cannot be split.
-pub fn remarks(text: &str, file: usize, lexicon: Lexicon, marker: &str) -> Vec<Remark> {
+pub fn directives(text: &str, file: usize, lexicon: Lexicon, marker: &str) -> Vec<Directive> {
     let opens_comment = |at: &usize| {
         ["--", "#", "/*", "/**"].iter().any(|mark| text[..*at].trim_end_matches([' ', '\t']).ends_with(mark))
     };
     let mut marks = text.match_indices(marker).map(|(at, _)| at).filter(opens_comment).peekable();
-    let (mut splitter, mut remarks) = (Splitter::new(text, file, lexicon), Vec::new());
+    let (mut splitter, mut directives) = (Splitter::new(text, file, lexicon), Vec::new());
     while marks.peek().is_some() {
         let Ok(statement) = splitter.next_statement() else { break };
         let tokens = statement.map(|statement| statement.tokens).unwrap_or_default();
@@ -22,7 +22,7 @@ pub fn remarks(text: &str, file: usize, lexicon: Lexicon, marker: &str) -> Vec<R
             if !tokens.iter().any(|token| (token.start..token.end).contains(&at)) {
                 let rest =
                     text[at + marker.len()..line_around(text, at).end].split("*/").next().unwrap_or_default();
-                remarks.push(remark(text, Origin { file, offset: at }, rest, &tokens));
+                directives.push(directive(text, Origin { file, offset: at }, rest, &tokens));
             }
         }
         if tokens.first().is_some_and(|first| first.is(text, "COPY"))
@@ -31,10 +31,10 @@ pub fn remarks(text: &str, file: usize, lexicon: Lexicon, marker: &str) -> Vec<R
             splitter.skip_inline_rows();
         }
     }
-    remarks
+    directives
 }
 
-fn remark(text: &str, origin: Origin, rest: &str, tokens: &[Token]) -> Remark {
+fn directive(text: &str, origin: Origin, rest: &str, tokens: &[Token]) -> Directive {
     let own_line = line_around(text, origin.offset);
     let next = tokens.partition_point(|token| token.start < origin.offset);
     let follows_code = tokens[..next].last().is_some_and(|token| token.end > own_line.start);
@@ -42,7 +42,7 @@ fn remark(text: &str, origin: Origin, rest: &str, tokens: &[Token]) -> Remark {
         tokens.get(next).filter(|_| !follows_code).map_or(own_line, |token| line_around(text, token.start));
     let word = |token: &Token| token.text(text).trim_matches(['"', '`', '[', ']']).to_lowercase();
     let opening = tokens.iter().take_while(|token| !token.is(text, "(") && !token.is(text, "AS"));
-    Remark {
+    Directive {
         origin,
         text: rest.trim().to_owned(),
         line_words: tokens.iter().filter(|token| line.contains(&token.start)).map(word).collect(),

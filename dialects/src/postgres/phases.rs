@@ -1,18 +1,18 @@
 //! The shares in which PostgreSQL can add a key, an index or a constraint beside the traffic.
 
-use ddlplan_model::{Bundle, Index, IndexKind, Item, Pair, Relation, Schema, Share, Step, Validity};
-use ddlplan_plan::Pace;
+use ddlplan_model::{Bundle, Index, IndexKind, Item, Pair, Phase, Relation, Schema, Step, Validity};
+use ddlplan_plan::StepPhases;
 
 use super::Postgres;
 
 impl Postgres {
-    pub(super) fn pace_of<'a>(&self, step: &Step<'a>, schemas: Pair<&Schema>) -> Option<Pace<'a>> {
-        let in_turn = |share| Pace { ahead: Vec::new(), in_turn: share, behind: None };
-        let guarded = || Pace { behind: Some(Share::Validation), ..in_turn(Share::Guard) };
-        let prepared = |ahead| Pace { ahead, ..in_turn(Share::Adoption) };
+    pub(super) fn phases_of<'a>(&self, step: &Step<'a>, schemas: Pair<&Schema>) -> Option<StepPhases<'a>> {
+        let main = |phase| StepPhases { before: Vec::new(), main: phase, after: None };
+        let guarded = || StepPhases { after: Some(Phase::Validate), ..main(Phase::AddNotValid) };
+        let prepared = |before| StepPhases { before, ..main(Phase::Attach) };
         Some(match (step, step.item()?) {
             (Step::Create(bundle), Item::Index(..)) => {
-                builds(bundle, schemas).map_or_else(|| in_turn(Share::Whole), prepared)
+                builds(bundle, schemas).map_or_else(|| main(Phase::Whole), prepared)
             }
             (Step::Create(_), Item::Check(_, check)) if check.definition.validity == Validity::Valid => {
                 guarded()
@@ -31,18 +31,18 @@ impl Postgres {
                         || schemas.new.user_type(name).is_some_and(|own| own.attributes().is_some())
                 });
                 if is_row && !stored.array {
-                    in_turn(Share::Whole)
+                    main(Phase::Whole)
                 } else {
-                    prepared(vec![Share::Guard, Share::Validation])
+                    prepared(vec![Phase::AddNotValid, Phase::Validate])
                 }
             }
             (Step::Alter(pair), Item::Check(..) | Item::ForeignKey(..)) if only_validates(*pair) => {
-                in_turn(Share::Validation)
+                main(Phase::Validate)
             }
             (Step::Drop(_), Item::Index(table, index))
-                if step.drops_for_good() && can_retire(table, index) =>
+                if step.drops_permanently() && can_retire(table, index) =>
             {
-                in_turn(Share::Retirement)
+                main(Phase::DropConcurrently)
             }
             // The rows that it refers to may be about to move.
             (Step::Drop(_), Item::ForeignKey(_, key))
@@ -51,7 +51,7 @@ impl Postgres {
                 return None;
             }
             (Step::Create(_) | Step::Drop(_), Item::Index(..) | Item::Check(..) | Item::ForeignKey(..)) => {
-                in_turn(Share::Whole)
+                main(Phase::Whole)
             }
             _ => return None,
         })
@@ -59,20 +59,22 @@ impl Postgres {
 }
 
 /// A partitioned table stores nothing itself, so its index is built on each partition.
-pub(super) fn builds<'a>(bundle: &Bundle<'a>, schemas: Pair<&Schema>) -> Option<Vec<Share<'a>>> {
+pub(super) fn builds<'a>(bundle: &Bundle<'a>, schemas: Pair<&Schema>) -> Option<Vec<Phase<'a>>> {
     let Item::Index(_, Index { definition, attached, .. }) = bundle.head else { return None };
     // A build runs outside any transaction, and so without the search path that each of those sets.
-    let needs_search_path = !schemas.new.outside_namespaces.is_empty()
+    let needs_search_path = !schemas.new.external_namespaces.is_empty()
         && (definition.has_expressions() || definition.keys.iter().any(|key| key.detail.is_some()));
     if definition.kind == IndexKind::Exclusion || definition.temporal || *attached || needs_search_path {
         return None;
     }
     let stored =
-        [bundle.head].into_iter().chain(bundle.echoes.iter().copied()).filter_map(|item| match item {
-            Item::Index(table, index) if is_built_ahead(table, schemas) => Some(Share::Build(table, index)),
+        [bundle.head].into_iter().chain(bundle.cascaded.iter().copied()).filter_map(|item| match item {
+            Item::Index(table, index) if is_built_ahead(table, schemas) => {
+                Some(Phase::BuildConcurrently(table, index))
+            }
             _ => None,
         });
-    Some(stored.collect::<Vec<_>>()).filter(|shares| !shares.is_empty())
+    Some(stored.collect::<Vec<_>>()).filter(|indexes| !indexes.is_empty())
 }
 
 pub(super) fn is_built_ahead(table: &Relation, schemas: Pair<&Schema>) -> bool {
