@@ -82,7 +82,7 @@ fn characters(bytes: &[u8], fallback: Option<Encoding>) -> (Cow<'_, str>, Option
 }
 
 pub(crate) fn with_unix_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
-    match (text.contains('\r'), text.contains('\n')) {
+    match (memchr::memchr(b'\r', text.as_bytes()).is_some(), text.contains('\n')) {
         (false, _) => text,
         (true, false) => text.replace('\r', "\n").into(),
         // Any `\r` that is left over is data, inside a string or a body.

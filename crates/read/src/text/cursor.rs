@@ -106,7 +106,7 @@ impl<'a> Cursor<'a> {
             return None;
         }
         match wanted.get(token.end - token.start..)? {
-            [] if wanted.len() == 1 && *first == wanted[0] => Some(1),
+            [] if self.statement.text.as_bytes().get(token.start..token.end) == Some(wanted) => Some(1),
             [] | [b' ', ..] => self.match_all_of(phrase),
             _ => None,
         }

@@ -133,10 +133,6 @@ impl Template {
         })
     }
 
-    /// The text before its first hole.
-    pub fn opening(&self) -> &str {
-        self.text.split('{').next().unwrap_or_default()
-    }
 
     /// A hole that is left empty takes the space before it along.
     pub fn fill(&self, values: &[(Hole, String)]) -> String {
