@@ -103,3 +103,15 @@ fn a_target_that_cannot_be_written_stops_the_others() {
     sandbox.run("generate alter-ddl 1.1 1.2 --force").fails_with(&["cannot write", DOWN]);
     assert_eq!(sandbox.list("generated"), ["1.1_to_1.2.down.sql"]);
 }
+
+#[test]
+fn patterns_apply_to_each_target_of_the_project() {
+    let sandbox = Sandbox::new();
+    sandbox.write("ddlplan.toml", "dialect = 'postgres'\ntargets = ['sqlite', 'h2']");
+    sandbox.write("schema.sql", &[CATS, DOGS, EELS].concat());
+    sandbox.run("generate ddl --exclude dogs --exclude ee*").succeeds();
+    for target in ["sqlite", "h2"] {
+        let script = sandbox.read(&format!("generated/{target}/schema.create.sql")).to_lowercase();
+        assert!(script.contains("cats") && !script.contains("dogs") && !script.contains("eels"), "{script}");
+    }
+}

@@ -53,12 +53,17 @@ impl Resolver<'_> {
     /// Returns the target that `options` name. The default is the project's only target for the server, if there is
     /// one, and otherwise the schema's own dialect.
     pub fn target(&self, options: &PlanOptions) -> Result<Target> {
-        let mut target = match &options.target {
+        let target = match &options.target {
             Some(wanted) if let Some(listed) = self.listed_target(wanted)? => listed,
             Some(wanted) => self.target_of_dialect(dialect_named(wanted, Path::new(""))?)?,
             None if let Some(implied) = self.target_of_server()? => implied,
             None => return Ok(Target { filter: self.untranslated_filter(options)?, ..self.untranslated()? }),
         };
+        self.with_options(target, options)
+    }
+
+    /// Applies the patterns and the custom SQL of `options` to a target that is translated.
+    fn with_options(&self, mut target: Target, options: &PlanOptions) -> Result<Target> {
         target.filter = self.filter(options, has_wildcard);
         let named = options.exclude.iter().filter(|pattern| !has_wildcard(pattern));
         target.options = named.fold(target.options, |options, name| options.exclude(name));
@@ -77,7 +82,10 @@ impl Resolver<'_> {
     /// Returns the target that `options` name, or by default all of the project's targets.
     pub fn each_target(&self, options: &PlanOptions) -> Result<Vec<Target>> {
         let is_one = options.target.is_some() || self.workspace.project()?.targets().is_empty();
-        if is_one { Ok(vec![self.target(options)?]) } else { self.all_targets() }
+        if is_one {
+            return Ok(vec![self.target(options)?]);
+        }
+        self.all_targets()?.into_iter().map(|target| self.with_options(target, options)).collect()
     }
 
     /// Returns the project's target called `name`, or all of its targets for `None`.

@@ -156,3 +156,13 @@ fn a_file_that_lacks_its_marker_is_an_error() {
     sandbox.write("migrations/2_dogs.sql", DOGS);
     sandbox.run("create migrations").fails_with(&["2_dogs.sql:1: ", "goose"]);
 }
+
+#[test]
+fn up_to_a_flyway_version_stops_before_its_minor_versions() {
+    let sandbox = Sandbox::new();
+    for (name, sql) in [("V1__cats", CATS), ("V1_1__dogs", DOGS), ("V1.2__eels", EELS)] {
+        sandbox.write(&format!("migrations/{name}.sql"), sql);
+    }
+    assert_eq!(sandbox.run("migration up 1 --to sqlite:pets.db").stdout, "V1__cats\n");
+    assert_eq!(sandbox.run("migration up 1.1 --to sqlite:pets.db").stdout, "V1_1__dogs\n");
+}

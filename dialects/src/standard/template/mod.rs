@@ -133,7 +133,6 @@ impl Template {
         })
     }
 
-
     /// A hole that is left empty takes the space before it along.
     pub fn fill(&self, values: &[(Hole, String)]) -> String {
         let (mut sql, mut rest, mut in_string) = (String::new(), self.text.as_str(), false);

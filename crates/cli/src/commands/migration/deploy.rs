@@ -168,14 +168,10 @@ impl ResumeArguments {
 
 fn up_to<'m>(migrations: &'m [Migration], last: Option<&str>) -> Result<&'m [Migration]> {
     let Some(last) = last else { return Ok(migrations) };
-    let number =
-        |name: &str| name.split('_').next().map(|prefix| prefix.trim_start_matches(['V', '0']).to_owned());
     let named = migrations.iter().position(|migration| migration.name() == last);
-    let numbered = || {
-        migrations
-            .iter()
-            .rposition(|migration| !last.contains('_') && number(migration.name()) == number(last))
-    };
+    let has_number =
+        |migration: &Migration| !last.contains('_') && number_of(migration.name()) == number_of(last);
+    let numbered = || migrations.iter().rposition(has_number);
     let position = named.or_else(numbered);
     let missing =
         || usage_error(&format!("there is no migration {last}"), "`ddlplan migration status` lists them");
@@ -197,4 +193,13 @@ fn describe(status: &MigrationStatus) -> String {
     };
     let parts = [Some(state), status.recorded_at.clone(), status.duration.map(duration)];
     parts.into_iter().flatten().collect::<Vec<_>>().join("  ")
+}
+
+/// Returns the parts of the number in a migration's name, without leading zeros. Flyway writes 1.2 as `V1_2__name` too.
+fn number_of(name: &str) -> Vec<&str> {
+    let number = match name.strip_prefix('V') {
+        Some(flyway) => flyway.split("__").next(),
+        None => name.split('_').next(),
+    };
+    number.unwrap_or_default().split(['.', '_']).map(|part| part.trim_start_matches('0')).collect()
 }
