@@ -1,4 +1,4 @@
-//! Parses PostgreSQL files with sqlparser and does nothing else, as a yardstick for `cargo xtask bench`.
+//! Parses PostgreSQL files with sqlparser and does nothing else, as a baseline for `cargo xtask bench`.
 
 use std::error::Error;
 use std::{env, fs};

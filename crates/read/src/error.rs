@@ -11,26 +11,26 @@ pub struct ReadError {
     recovery: Option<Box<Recovery>>,
 }
 
-/// What the reader can still do about a statement that has a problem.
+/// How the reader can recover from a failed statement.
 #[derive(Clone, Debug)]
 pub(crate) enum Recovery {
     None,
-    /// Try again once the other statements are in: one of them may define these names.
+    /// Retry after the other statements, one of which may define these names.
     Await(Vec<QualifiedName>, Requirement),
-    /// Keep it as written, as an amendment to this unmodelled object if there is one.
+    /// Keep the statement verbatim, appended to this unmodelled object if there is one.
     Keep(Option<ObjectId>),
-    /// Leave it out: it is about a temporary object.
+    /// Skip the statement, because it is about a temporary object.
     Skip,
-    /// Leave it out if it was guarded against that: what it creates is already there.
+    /// The object already exists. Skip the statement if it is guarded by [`crate::Guard::IfAbsent`].
     Duplicate,
 }
 
 /// What a statement needs of an object that it names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Requirement {
-    /// It changes or extends the object.
+    /// The statement changes or extends the object.
     Definition,
-    /// It only points at the object, which may as well come from an extension.
+    /// The statement only refers to the object, which may come from an extension.
     Existence,
 }
 

@@ -1,4 +1,4 @@
-//! What names mean at one point in a script.
+//! Name resolution at one point in a script.
 
 use ddlplan_model::{DataType, Name, NameRules, Object, ObjectId, QualifiedName, Relation, Schema};
 
@@ -10,7 +10,7 @@ pub struct Scope<'a> {
     pub schema: &'a Schema,
     /// The namespaces to look in, in order, as [`QualifiedName`] holds them.
     pub search_path: &'a [Option<Name>],
-    /// The relation that the expression at hand belongs to. It may not be in `schema` yet.
+    /// The relation that the current expression belongs to. It may not be in `schema` yet.
     pub relation: Option<&'a Relation>,
 }
 
@@ -19,12 +19,13 @@ impl Scope<'_> {
         self.syntax.names()
     }
 
-    /// The form in which [`QualifiedName`] holds a written namespace.
+    /// Normalises a written namespace to the form that [`QualifiedName`] stores.
     pub fn namespace(&self, written: Name) -> Option<Name> {
         self.names().namespace(written).filter(|namespace| self.schema.home.as_ref() != Some(namespace))
     }
 
-    /// The first candidate on the search path that `exists`, or else the name in the default namespace.
+    /// Returns the first candidate on the search path that `exists`. If none does, returns the name in the default
+    /// namespace.
     pub fn search(
         &self,
         namespace: Option<&Name>,
@@ -39,12 +40,12 @@ impl Scope<'_> {
         }
     }
 
-    /// The full name of a table, view, sequence or index.
+    /// Returns the full name of a table, view, sequence or index.
     pub fn relation_name(&self, namespace: Option<&Name>, name: &Name) -> QualifiedName {
         let found = self.search(namespace, name, |name| {
             self.schema.has_relation_name(name)
                 || self.schema.verbatim_defining(name).is_some()
-                || self.relation.is_some_and(|own| own.name == *name)
+                || self.relation.is_some_and(|relation| relation.name == *name)
         });
         self.schema.relation_spelling(found)
     }
@@ -57,7 +58,7 @@ impl Scope<'_> {
         };
         let found = self.search(namespace, name, exists);
         match self.schema.object(&ObjectId::Extension(name.clone())) {
-            // Many extensions are named after the type that they bring.
+            // Many extensions are named after the type that they provide.
             Some(Object::Extension(extension)) if namespace.is_none() && !exists(&found) => QualifiedName {
                 namespace: extension
                     .namespace
@@ -75,14 +76,14 @@ impl Scope<'_> {
         )
     }
 
-    /// The type that `text` names.
+    /// Returns the type that `text` names.
     pub fn parse_type(&self, text: &str) -> Option<DataType> {
         let statement = Statement::whole(text, self.syntax.lexicon())?;
         let mut cursor = Cursor::new(&statement, self.syntax);
         self.syntax.data_type(&mut cursor, self).ok().filter(|_| cursor.at_end())
     }
 
-    /// The relation that a string such as `'app."Orders"'` names, given its value.
+    /// Returns the relation that a string such as `'app."Orders"'` names. `text` is the string's value.
     pub fn parse_relation_name(&self, text: &str) -> Option<QualifiedName> {
         let statement = Statement::whole(text, self.syntax.lexicon())?;
         let mut cursor = Cursor::new(&statement, self.syntax);

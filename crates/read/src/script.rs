@@ -1,4 +1,4 @@
-//! Runs the statements of a source in order, holding back those that name something defined later.
+//! Runs the statements of a source in order, deferring those that name an object that is defined later.
 
 use std::collections::VecDeque;
 
@@ -17,18 +17,18 @@ pub struct Reading {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// The schema that running `files` in order on an empty database would leave.
+/// Returns the schema that results from running `files` in order on an empty database.
 pub fn read(files: &[SourceFile], syntax: &dyn Syntax) -> Result<Reading> {
     read_onto(&syntax.empty_schema(), files, syntax)
 }
 
-/// The same, on a database that holds `start`.
+/// Returns the schema that results from running `files` in order on a database whose schema is `start`.
 pub fn read_onto(start: &Schema, files: &[SourceFile], syntax: &dyn Syntax) -> Result<Reading> {
-    let mut outside = FxHashSet::default();
+    let mut external = FxHashSet::default();
     let mut warnings = Vec::new();
     loop {
         let mut reader =
-            ScriptReader::new(Session::new(syntax, start.clone(), ExternalNames::Listed(&outside)));
+            ScriptReader::new(Session::new(syntax, start.clone(), ExternalNames::Listed(&external)));
         for (position, file) in files.iter().enumerate() {
             let mut guess = None;
             reader.run_file(position, &file.text, |statement| {
@@ -36,21 +36,21 @@ pub fn read_onto(start: &Schema, files: &[SourceFile], syntax: &dyn Syntax) -> R
             })?;
             reader.session.warnings.extend(guess.map(Diagnostic::from));
         }
-        reader.retry_held()?;
-        if reader.held.is_empty() {
+        reader.retry_deferred()?;
+        if reader.deferred.is_empty() {
             syntax.finish(&mut reader.session)?;
             warnings.append(&mut reader.session.warnings);
             return Ok(Reading { schema: reader.session.schema, warnings });
         }
-        // What never turned up is managed elsewhere. Knowing that, the statements that were held
-        // back can run in their proper place, so start again.
+        // Names that were never defined are external. Start again with that knowledge, so that the deferred statements
+        // run in their original order.
         let found = reader.names_managed_elsewhere(&mut warnings)?;
-        outside.extend(found);
+        external.extend(found);
     }
 }
 
-/// Runs a plan on the schema that it starts from, as strictly as the engine would: everything has
-/// to come in order. Names that `wanted` does not hold either are taken to be managed elsewhere.
+/// Runs a plan on its starting schema as strictly as the engine would, so no statement is deferred. Names that are in
+/// neither `start` nor `wanted` are assumed to be external.
 pub fn replay(start: Schema, plan: &str, wanted: &Schema, syntax: &dyn Syntax) -> Result<Schema> {
     let provenance = start.provenance;
     let mut reader = ScriptReader::new(Session::new(syntax, start, ExternalNames::AllBut(wanted)));
@@ -62,22 +62,22 @@ pub fn replay(start: Schema, plan: &str, wanted: &Schema, syntax: &dyn Syntax) -
 
 struct ScriptReader<'s, 't> {
     session: Session<'s>,
-    held: Vec<Held<'t>>,
+    deferred: Vec<DeferredStatement<'t>>,
 }
 
 /// A statement that waits for something to be defined.
-struct Held<'t> {
+struct DeferredStatement<'t> {
     statement: Statement<'t>,
     settings: Settings,
     guard: Guard,
-    problem: ReadError,
-    /// What it would define.
+    error: ReadError,
+    /// The object that the statement would define.
     subject: Option<QualifiedName>,
 }
 
-impl Held<'_> {
+impl DeferredStatement<'_> {
     fn awaited(&self) -> &[QualifiedName] {
-        match self.problem.recovery() {
+        match self.error.recovery() {
             Recovery::Await(names, _) => names,
             _ => &[],
         }
@@ -86,7 +86,7 @@ impl Held<'_> {
 
 impl<'s, 't> ScriptReader<'s, 't> {
     fn new(session: Session<'s>) -> Self {
-        Self { session, held: Vec::new() }
+        Self { session, deferred: Vec::new() }
     }
 
     fn run_file(
@@ -116,14 +116,14 @@ impl<'s, 't> ScriptReader<'s, 't> {
     fn run(&mut self, mut statement: Statement<'t>, guard: Guard) -> Result<()> {
         self.session.subject = None;
         let mut cursor = Cursor::new(&statement, self.session.syntax);
-        let done = match rewriter::reworded(&statement, self.session.syntax) {
+        let done = match rewriter::rewritten(&statement, self.session.syntax) {
             Some(text) => rewriter::run(&mut self.session, &text, &statement),
             None => grammar::statement(&mut self.session, &mut cursor),
         };
-        let Err(problem) = done else {
+        let Err(error) = done else {
             return self.run_queued(&statement);
         };
-        match (problem.recovery(), guard) {
+        match (error.recovery(), guard) {
             (Recovery::Skip, _)
             | (Recovery::Duplicate, Guard::IfAbsent)
             | (Recovery::Await(..), Guard::IfPresent) => {}
@@ -131,9 +131,9 @@ impl<'s, 't> ScriptReader<'s, 't> {
             (Recovery::Await(..), _) if !self.session.is_strict() => {
                 let (settings, subject) = (self.session.settings.clone(), self.session.subject.take());
                 statement.tokens.shrink_to_fit();
-                self.held.push(Held { statement, settings, guard, problem, subject });
+                self.deferred.push(DeferredStatement { statement, settings, guard, error, subject });
             }
-            _ => return Err(problem),
+            _ => return Err(error),
         }
         Ok(())
     }
@@ -147,50 +147,52 @@ impl<'s, 't> ScriptReader<'s, 't> {
         Ok(())
     }
 
-    /// Runs the held statements until none of them gets any further.
-    fn retry_held(&mut self) -> Result<()> {
-        let mut progressed = !self.held.is_empty();
+    /// Retries the deferred statements until none of them makes progress.
+    fn retry_deferred(&mut self) -> Result<()> {
+        let mut progressed = !self.deferred.is_empty();
         while std::mem::take(&mut progressed) {
-            let mut ready: VecDeque<_> = std::mem::take(&mut self.held).into();
-            let mut waiting: FxHashMap<QualifiedName, Vec<Held<'t>>> = FxHashMap::default();
-            while let Some(Held { statement, settings, guard, .. }) = ready.pop_front() {
+            let mut ready: VecDeque<_> = std::mem::take(&mut self.deferred).into();
+            let mut waiting: FxHashMap<QualifiedName, Vec<DeferredStatement<'t>>> = FxHashMap::default();
+            while let Some(DeferredStatement { statement, settings, guard, .. }) = ready.pop_front() {
                 self.session.settings = settings;
                 self.run(statement, guard)?;
-                if self.held.is_empty() {
+                if self.deferred.is_empty() {
                     progressed = true;
-                    // Waking those that wait for just this keeps a long chain linear.
+                    // Retrying the statements that wait for this object right away keeps a long dependency chain
+                    // linear.
                     let woken = self.session.subject.as_ref().and_then(|subject| waiting.remove(subject));
-                    woken.into_iter().flatten().rev().for_each(|held| ready.push_front(held));
+                    woken.into_iter().flatten().rev().for_each(|deferred| ready.push_front(deferred));
                 }
-                for held in self.held.drain(..) {
+                for deferred in self.deferred.drain(..) {
                     waiting
-                        .entry(held.awaited().first().cloned().unwrap_or_default())
+                        .entry(deferred.awaited().first().cloned().unwrap_or_default())
                         .or_default()
-                        .push(held);
+                        .push(deferred);
                 }
             }
-            self.held = waiting.into_values().flatten().collect();
-            self.held.sort_by_key(|held| held.problem.diagnostic.origin());
+            self.deferred = waiting.into_values().flatten().collect();
+            self.deferred.sort_by_key(|deferred| deferred.error.diagnostic.origin());
         }
         Ok(())
     }
 
-    /// The names that held statements wait for and that no statement defines. Fails for one that
-    /// cannot well be defined anywhere else.
+    /// Returns the names that deferred statements wait for and that no statement defines. Fails if one cannot be
+    /// external.
     fn names_managed_elsewhere(mut self, warnings: &mut Vec<Diagnostic>) -> Result<Vec<QualifiedName>> {
-        let pending: FxHashSet<_> = self.held.iter().filter_map(|held| held.subject.as_ref()).collect();
+        let pending: FxHashSet<_> =
+            self.deferred.iter().filter_map(|deferred| deferred.subject.as_ref()).collect();
         let mut found = Vec::new();
-        for held in &self.held {
-            let Recovery::Await(names, requirement) = held.problem.recovery() else { continue };
+        for deferred in &self.deferred {
+            let Recovery::Await(names, requirement) = deferred.error.recovery() else { continue };
             for name in names.iter().filter(|name| !pending.contains(name)) {
-                if !self.session.may_be_outside(name, *requirement) {
-                    return Err(held.problem.clone());
+                if !self.session.may_be_external(name, *requirement) {
+                    return Err(deferred.error.clone());
                 }
                 if *requirement == Requirement::Existence && !found.contains(name) {
                     let message =
                         format!("{name} is not in this schema, and is taken to be defined elsewhere");
                     warnings.push(Diagnostic::at(
-                        held.problem.diagnostic.origin(),
+                        deferred.error.diagnostic.origin(),
                         message,
                         "check the spelling, or add its definition",
                     ));
@@ -198,6 +200,6 @@ impl<'s, 't> ScriptReader<'s, 't> {
                 found.push(name.clone());
             }
         }
-        if found.is_empty() { Err(self.held.swap_remove(0).problem) } else { Ok(found) }
+        if found.is_empty() { Err(self.deferred.swap_remove(0).error) } else { Ok(found) }
     }
 }

@@ -20,12 +20,12 @@ pub struct Session<'s> {
     pub schema: Schema,
     pub settings: Settings,
     pub warnings: Vec<Diagnostic>,
-    /// Set by a statement whose rows follow it in the script.
+    /// Whether inline rows follow the current statement, as after `COPY … FROM stdin`.
     pub rows_follow: bool,
     /// The name that the current statement defines or extends.
     pub(crate) subject: Option<QualifiedName>,
     pub(crate) temporary: FxHashSet<Name>,
-    pub(crate) outside: ExternalNames<'s>,
+    pub(crate) external: ExternalNames<'s>,
     pub(crate) queued: Vec<Queued>,
     /// Namespaces other than the default that have been on the search path.
     pub(crate) searched: Vec<Name>,
@@ -38,9 +38,9 @@ pub struct Settings {
     pub role: Role,
     pub default_storage: Storage,
     pub lexicon: Lexicon,
-    /// Whether the file shows itself to be the engine's own dump.
+    /// Whether the file was recognised as the output of the engine's dump tool.
     pub in_dump: bool,
-    /// The values of the engine's own variables, as far as they bear on DDL.
+    /// The values of the session variables that affect DDL.
     pub variables: Options,
 }
 
@@ -55,13 +55,13 @@ pub(crate) enum ExternalNames<'s> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Guard {
     None,
-    /// It does nothing if what it creates is there.
+    /// The statement is skipped if the object that it creates exists.
     IfAbsent,
-    /// It does nothing if what it changes is not there.
+    /// The statement is skipped if the object that it changes does not exist.
     IfPresent,
 }
 
-/// A statement inside the current one.
+/// A nested statement, queued to run after the one that contains it.
 pub(crate) struct Queued {
     pub tokens: Vec<Token>,
     pub hints: Vec<Hint>,
@@ -83,7 +83,7 @@ impl Settings {
 }
 
 impl<'s> Session<'s> {
-    pub(crate) fn new(syntax: &'s dyn Syntax, schema: Schema, outside: ExternalNames<'s>) -> Self {
+    pub(crate) fn new(syntax: &'s dyn Syntax, schema: Schema, external: ExternalNames<'s>) -> Self {
         Self {
             syntax,
             schema,
@@ -92,16 +92,16 @@ impl<'s> Session<'s> {
             rows_follow: false,
             subject: None,
             temporary: FxHashSet::default(),
-            outside,
+            external,
             queued: Vec::new(),
             searched: Vec::new(),
             memo: RefCell::default(),
         }
     }
 
-    /// Whether a plan is being checked, so that nothing may be out of order.
+    /// Returns whether a plan is being checked, so that nothing may be out of order.
     pub fn is_strict(&self) -> bool {
-        matches!(self.outside, ExternalNames::AllBut(_))
+        matches!(self.external, ExternalNames::AllBut(_))
     }
 
     pub fn names(&self) -> &'s NameRules {
@@ -121,13 +121,13 @@ impl<'s> Session<'s> {
         self.settings.search_path = path;
     }
 
-    /// Has `statement`, which stands inside the current one, run right after it.
+    /// Queues `statement`, which is nested in the current one, to run right after it.
     pub fn run_next(&mut self, statement: Statement<'_>, guard: Guard) {
         let Statement { tokens, hints, .. } = statement;
         self.queued.push(Queued { tokens, hints, settings: self.settings.clone(), guard });
     }
 
-    /// Runs one statement that the file does not spell out, as if it stood at `origin`.
+    /// Runs one statement that is not written directly in the file, and attributes it to `origin`.
     pub fn run_text(&mut self, text: &str, origin: Origin) -> Result<()> {
         let unclosed =
             || ReadError::new(origin, "a quote or comment in this SQL is never closed", "close it");
@@ -144,10 +144,14 @@ impl<'s> Session<'s> {
         if std::mem::take(&mut self.queued).is_empty() {
             return done;
         }
-        Err(ReadError::new(origin, "this string holds more than one statement", "write them out"))
+        Err(ReadError::new(
+            origin,
+            "this string holds more than one statement",
+            "write them as separate statements",
+        ))
     }
 
-    /// The namespace that an object goes to when its name does not say.
+    /// Returns the namespace in which an object with an unqualified name is created.
     pub fn creation_namespace(&self) -> Option<Name> {
         let exists = |namespace: &&Option<Name>| {
             namespace
@@ -158,7 +162,8 @@ impl<'s> Session<'s> {
         path.iter().find(exists).or(path.first()).cloned().flatten()
     }
 
-    /// The full name of an object that the current statement defines.
+    /// Returns the full name of the object that the current statement defines, and records it as the statement's
+    /// subject.
     pub fn define(&mut self, written: &WrittenName) -> QualifiedName {
         let namespace = match &written.namespace {
             Some(namespace) => self.scope(None).namespace(namespace.clone()),
@@ -170,22 +175,22 @@ impl<'s> Session<'s> {
         name
     }
 
-    /// Adds a new object, and its namespace if no statement has.
+    /// Adds a new object, and its namespace if that does not exist yet.
     pub fn create(&mut self, object: Object) {
         let id = object.id();
         self.mention_namespace(id.qualified_name().and_then(|name| name.namespace.as_ref()));
         self.schema.insert(object);
         if let ObjectId::Type(name) | ObjectId::Routine(name, _) = &id {
-            self.revisit_early_users(name, &id);
+            self.resolve_forward_references(name, &id);
         }
     }
 
-    /// Has the statements about `name` left out, until it is dropped.
+    /// Marks `name` as a temporary object, so that statements about it are skipped until it is dropped.
     pub fn mark_temporary(&mut self, name: Name) {
         self.temporary.insert(name);
     }
 
-    /// Whether `name` was that of a temporary object, which is now gone.
+    /// Drops the temporary object `name`, and returns whether there was one.
     pub fn drop_temporary(&mut self, name: &Name) -> bool {
         self.temporary.remove(name)
     }
@@ -204,7 +209,7 @@ impl<'s> Session<'s> {
         }
     }
 
-    /// What an object of this class starts with when it is created now.
+    /// Returns the initial metadata, such as the owner and grants, of an object of this class that is created now.
     pub fn new_meta(
         &self,
         class: GrantClass,
@@ -235,7 +240,7 @@ impl<'s> Session<'s> {
         columns: &[Name],
         purpose: Purpose,
     ) -> Option<Name> {
-        // A dump leaves out the name of a `NOT NULL` just when it is the first choice, whoever else has it.
+        // A dump omits the name of a `NOT NULL` exactly when it is the default name, even if another constraint has it.
         let schema = if self.settings.in_dump && purpose == Purpose::NotNull {
             &Schema::default()
         } else {

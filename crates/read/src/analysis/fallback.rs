@@ -1,6 +1,6 @@
-//! Compares by its tokens a text that cannot be parsed.
+//! Builds a token-based normal form for text that cannot be parsed.
 //!
-//! Without a tree, any name that could mean something in the schema is taken to mean it.
+//! Without a parse tree, any name that matches an object in the schema is assumed to refer to it.
 
 use std::ops::Range;
 
@@ -22,7 +22,7 @@ use crate::Scope;
 struct Piece<'t> {
     token: &'t TokenWithSpan,
     qualifier: Option<&'t TokenWithSpan>,
-    /// For a name before a parenthesis, how many arguments that holds.
+    /// The number of arguments, if a parenthesis follows the name.
     arguments: Option<usize>,
 }
 
@@ -32,11 +32,11 @@ pub(super) fn analyze(text: &str, tokens: &Tokens, usage: Usage<'_>, scope: &Sco
         .filter_map(|piece| scope.schema.relation(&piece.relation_name(scope)?))
         .map(|relation| (&relation.name, relation))
         .collect();
-    let own = scope.relation.filter(|_| !matches!(usage, Usage::Query));
-    let columns = columns_by_name(own, relations.values().copied(), scope.schema.naming().others);
+    let own_table = scope.relation.filter(|_| !matches!(usage, Usage::Query));
+    let columns = columns_by_name(own_table, relations.values().copied(), scope.schema.naming().others);
 
     let mut analysis = Analysis { text: text.to_owned(), has_more_columns: true, ..Analysis::default() };
-    if pieces.iter().any(Piece::may_stand_for_columns) {
+    if pieces.iter().any(Piece::may_expand_to_columns) {
         analysis.implied.extend(relations.values().flat_map(|relation| stored_columns(relation)));
     }
     if tokens.list.iter().any(|token| keyword_of(&token.token) == Keyword::GROUP) {
@@ -62,14 +62,14 @@ fn stored_columns(relation: &Relation) -> impl Iterator<Item = Reference> {
     relation.column_names().map(|name| Reference::Column(relation.name.clone(), name.clone()))
 }
 
-/// The columns that each name may mean. Where case is ignored, the names are in lower case.
+/// Maps each name to the columns that it may refer to. If case is ignored, the names are in lower case.
 fn columns_by_name<'r>(
-    own: Option<&'r Relation>,
+    own_table: Option<&'r Relation>,
     relations: impl Iterator<Item = &'r Relation>,
     case: Case,
 ) -> FxHashMap<Name, Vec<Reference>> {
     let mut columns: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    for name in own.into_iter().flat_map(Relation::column_names) {
+    for name in own_table.into_iter().flat_map(Relation::column_names) {
         columns.entry(case.key(name)).or_default().push(Reference::OwnColumn(name.clone()));
     }
     for relation in relations {
@@ -82,7 +82,7 @@ fn columns_by_name<'r>(
 
 fn pieces(tokens: &[TokenWithSpan]) -> Vec<Piece<'_>> {
     let mut pieces: Vec<Piece<'_>> = Vec::new();
-    // For each open bracket, the piece before it.
+    // This stack holds the index of the piece before each open parenthesis.
     let mut callees: Vec<Option<usize>> = Vec::new();
     let mut rest = tokens;
     while let [token, after @ ..] = rest {
@@ -129,7 +129,7 @@ impl Piece<'_> {
         Some(scope.relation_name(self.qualifier.and_then(name_of).as_ref(), &name_of(self.token)?))
     }
 
-    fn may_stand_for_columns(&self) -> bool {
+    fn may_expand_to_columns(&self) -> bool {
         self.token.token == Token::Mul
             || keyword_of(&self.token.token) == Keyword::NATURAL
             || name_of(self.token).is_some_and(|name| name == "*")
@@ -199,7 +199,7 @@ impl Piece<'_> {
     }
 }
 
-/// The last word of each item in the outermost select list, or the name of the function that it calls.
+/// Returns the last word of each item in the outermost select list, or the name of the function that it calls.
 fn output_names(tokens: &[TokenWithSpan]) -> Vec<Option<Name>> {
     use Keyword::{EXCEPT, FROM, INTERSECT, ORDER, SELECT, UNION, WHERE};
     let mut depth = 0_usize;
@@ -224,7 +224,7 @@ fn output_names(tokens: &[TokenWithSpan]) -> Vec<Option<Name>> {
     names.filter(|name| name.as_deref() != Some("*")).collect()
 }
 
-/// The last token of an item before any casts and any clauses of a call.
+/// Returns the last token of a select item, ignoring trailing casts and clauses such as `FILTER` and `OVER`.
 fn naming_token<'t>(mut item: &[&'t TokenWithSpan]) -> Option<&'t TokenWithSpan> {
     use Keyword::{FILTER, OVER, WITHIN};
     loop {

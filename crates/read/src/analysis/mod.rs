@@ -11,50 +11,50 @@
 mod binder;
 mod fallback;
 pub(crate) mod memo;
-mod mistakes;
 mod normal;
 pub mod operands;
 mod parse;
 mod stack;
+mod syntax_errors;
 mod term;
+mod token_form;
 mod tokens;
 mod tree;
-mod wording;
 
 use ddlplan_model::{DataType, Diagnostic, DiagnosticExt, Expression, Name, Origin, QualifiedName, Usage};
 
 use self::binder::Binder;
 use self::stack::Stack;
 pub use self::term::*;
+pub use self::token_form::{with_token_comparison, words};
 pub use self::tokens::TokenWriter;
 use self::tokens::Tokens;
 pub use self::tree::{Root, Tree, offset_of, with_tree};
-pub use self::wording::{with_token_comparison, words};
 use crate::Scope;
 
 /// What the analysis needs from an engine.
 pub trait Semantics: Sync {
     fn parser_dialect(&self) -> &dyn sqlparser::dialect::Dialect;
 
-    /// Turns all of a text into tokens that the parser understands.
+    /// Converts the whole text into tokens that the parser understands.
     fn translate(&self, writer: &mut TokenWriter<'_>) -> crate::Result<()>;
 
-    /// Gives a type and a label to a term whose operands have theirs, and rewrites it as the engine would.
+    /// Sets the type and label of a term whose operands are resolved, and rewrites it as the engine would.
     fn resolve(&self, term: Term, _scope: &Scope<'_>) -> Term {
         term
     }
 
-    /// `term` where the context converts it to `target` without saying so.
+    /// Returns `term` implicitly cast to `target`.
     fn assign(&self, term: Term, _target: &DataType, _scope: &Scope<'_>) -> Term {
         term
     }
 
-    /// `term` as a constant of type `target`, as far as it can be computed without the engine.
+    /// Folds `term` into a constant of type `target`, as far as that is possible without the engine.
     fn evaluate(&self, term: Term, _target: &DataType, _scope: &Scope<'_>) -> Term {
         term
     }
 
-    /// The type of a result column that `terms` feed, which it gives to those that have none yet.
+    /// Returns the common type of `terms`, and assigns it to those that are still untyped.
     fn unify(&self, _terms: &mut [&mut Term], _scope: &Scope<'_>) -> DataType {
         DataType::unknown()
     }
@@ -63,30 +63,31 @@ pub trait Semantics: Sync {
         Collation::Uncertain
     }
 
-    /// The type that the engine uses for a purpose.
+    /// Returns the type that the engine uses for a purpose.
     fn type_of(&self, _purpose: Purpose) -> DataType {
         DataType::unknown()
     }
 
-    /// The type of a column that every table has.
+    /// Returns the type of a system column, which every table has.
     fn system_column(&self, _name: &str) -> Option<DataType> {
         None
     }
 
-    /// Those columns that are known of a relation of the engine's own, or `None` if it has no such relation.
+    /// Returns the known columns of a system relation, or `None` if the engine has no such relation.
     fn system_relation(&self, namespace: Option<&Name>, name: &Name) -> Option<Vec<(Name, DataType)>>;
 
-    /// Whether the parser knows so much of the engine's grammar that most places where it stops are mistakes.
+    /// Returns whether the parser covers enough of the engine's grammar that most parse failures are real syntax
+    /// errors.
     fn trusts_parser(&self) -> bool {
         false
     }
 
-    /// Whether `HAVING` and the expressions in `ORDER BY` and `GROUP BY` can name the query's own columns.
+    /// Returns whether `HAVING` and the expressions in `ORDER BY` and `GROUP BY` can name the query's output columns.
     fn sees_aliases(&self) -> bool {
         false
     }
 
-    /// The rewrites of joins that the engine makes.
+    /// Returns how the engine rewrites joins.
     fn joins(&self) -> Joins {
         Joins::AsWritten
     }
@@ -95,7 +96,7 @@ pub trait Semantics: Sync {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Joins {
     AsWritten,
-    /// Commas, `RIGHT JOIN`, `USING` and `NATURAL` all become joins to the left with `ON`.
+    /// Commas, `RIGHT JOIN`, `USING` and `NATURAL` all become left-deep inner or left joins with `ON`.
     Flattened,
 }
 
@@ -116,11 +117,11 @@ pub struct Analyzed {
 }
 
 pub struct OutputColumn {
-    /// The name that the engine gives it, if it can think of one.
+    /// The column's name, if it has an alias or the engine derives one.
     pub name: Option<Name>,
-    /// Known only where the type, its modifiers and its collation are all certain.
+    /// The column's type. It is unknown unless the type, its modifiers and its collation are all certain.
     pub data_type: DataType,
-    /// `None` for the type's own.
+    /// The column's collation, or `None` for the type's default.
     pub collation: Option<QualifiedName>,
 }
 
@@ -141,10 +142,10 @@ pub fn offset_in_text(diagnostic: &Diagnostic) -> usize {
     diagnostic.origin().map_or(0, |origin| origin.offset)
 }
 
-/// Why a text has no tree.
+/// The reason why a text could not be parsed or bound.
 enum Failure {
     Invalid(Diagnostic),
-    /// It may well be valid, but uses something that the parser or the binder lacks.
+    /// The text may be valid, but uses syntax that the parser or the binder does not support.
     Unsupported,
 }
 
@@ -157,14 +158,15 @@ pub fn analyze(text: &str, usage: Usage<'_>, scope: &Scope<'_>) -> Result<Analyz
     }
 }
 
-/// Fails only for a mistake among the tokens. Any other comes with what the tokens tell.
+/// Analyses `text`, and fails only for an error that the tokens alone reveal. Any other error is returned together with
+/// the token-based analysis.
 pub fn analyze_leniently(
     text: &str,
     usage: Usage<'_>,
     scope: &Scope<'_>,
 ) -> Result<(Analyzed, Option<Diagnostic>), Diagnostic> {
     let Tokens { list, types } = Tokens::read(text, scope)?;
-    mistakes::check(text, &list, usage, scope)?;
+    syntax_errors::check(text, &list, usage, scope)?;
     let stack = Stack::for_tokens(list.len());
     let outcome = stack.ensure(|| {
         let parsed = parse::parse(text, list, usage, scope)?;

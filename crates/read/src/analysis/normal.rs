@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::stack::Stack;
 use super::{Column, Head, Member, Row, Term};
 
-/// `users` for `users_1`.
+/// Strips a numeric suffix, so that `users_1` becomes `users`. Returns `None` if there is none.
 pub(super) fn unnumbered(name: &str) -> Option<&str> {
     name.rsplit_once('_').filter(|(_, suffix)| suffix.parse::<u32>().is_ok()).map(|(stem, _)| stem)
 }
@@ -33,7 +33,7 @@ impl Printer<'_> {
         }
     }
 
-    /// Strings and names are printed with escapes, so that none can pass for syntax or a placeholder.
+    /// Prints the term's head. Strings and names are escaped, so that none can be mistaken for syntax or a placeholder.
     fn head(&mut self, term: &Term) {
         match &term.head {
             Head::Object(reference, mention) => {
@@ -58,7 +58,7 @@ impl Printer<'_> {
                 self.data_type(&term.data_type);
             }
             Head::Alias(alias, implicit) => {
-                let alias = self.without_invented_suffix(alias);
+                let alias = self.without_generated_suffix(alias);
                 if implicit.0 != alias {
                     self.write(format_args!("as {alias:?}"));
                 }
@@ -70,8 +70,8 @@ impl Printer<'_> {
         }
     }
 
-    /// In printing a query, an engine tells two items of one name apart by numbering the second.
-    fn without_invented_suffix<'n>(&self, alias: &'n str) -> &'n str {
+    /// Strips the number that an engine appends to the second of two `FROM` items with the same name.
+    fn without_generated_suffix<'n>(&self, alias: &'n str) -> &'n str {
         let taken = |stem: &&str| self.range_names.contains(*stem);
         std::iter::successors(Some(alias), |alias| unnumbered(alias).filter(taken)).last().unwrap_or(alias)
     }
@@ -115,7 +115,7 @@ impl Printer<'_> {
     }
 }
 
-/// Puts the mentions in the order of the text. A rewrite may have copied a term, and its mention with it.
+/// Builds the expression, with its mentions in text order. It removes the duplicates left by rewrites that copy a term.
 pub(super) fn finish(mut analysis: Analysis) -> Expression {
     analysis.mentions.sort_by_key(|mention| mention.range.start);
     analysis.mentions.dedup_by(|later, earlier| later.range.start < earlier.range.end);

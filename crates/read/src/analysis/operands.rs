@@ -1,4 +1,4 @@
-//! Pieces from which a dialect builds its own grammar of operands, in the shapes that the binder takes.
+//! Building blocks for a dialect's operand grammar. They produce the syntax nodes that the binder expects.
 
 use sqlparser::ast::{
     CastKind, DataType, Expr, Function, FunctionArg, FunctionArgExpr, FunctionArgumentList,
@@ -43,7 +43,8 @@ pub fn parenthesized(parser: &mut Parser<'_>) -> Parsed {
     Ok(inner)
 }
 
-/// `(SELECT 1) + 1` is a value and `(SELECT 1) UNION …` is a query: only what follows tells.
+/// Returns whether a query is next. This needs lookahead: `(SELECT 1) + 1` is a value, and `(SELECT 1) UNION …` is a
+/// query.
 fn is_at_query(parser: &Parser<'_>) -> bool {
     use Keyword::{EXCEPT, FETCH, INTERSECT, LIMIT, OFFSET, ORDER, SELECT, UNION, VALUES, WITH};
     let tokens = || (parser.index()..).map(|position| &parser.token_at(position).token);
@@ -74,7 +75,7 @@ pub fn keyword_of(token: Option<&Token>) -> Option<Keyword> {
     }
 }
 
-/// Any word, quoted name or string.
+/// Parses any word, quoted name or string.
 pub fn label(parser: &mut Parser<'_>) -> Parsed<String> {
     parser.parse_identifier().map(|identifier| identifier.value)
 }
@@ -83,7 +84,7 @@ pub fn string(value: &str) -> Expr {
     Expr::value(Value::SingleQuotedString(value.to_owned()))
 }
 
-/// Words inside a form, passed as one of its arguments.
+/// Wraps keywords so that they can be passed as an argument to [`form`].
 pub fn keyword(words: &str) -> Expr {
     Expr::value(Value::Placeholder(words.to_owned()))
 }
@@ -92,7 +93,7 @@ pub fn type_argument(data_type: DataType) -> Expr {
     Expr::Cast { kind: CastKind::Cast, expr: Box::new(Expr::value(Value::Null)), data_type, format: None }
 }
 
-/// What looks like a call but has a grammar of its own. Its name is not in the text.
+/// Builds a call node for special syntax that resembles a function call. Its name has no source range.
 pub fn form(name: &str, arguments: Vec<Expr>) -> Expr {
     let args =
         arguments.into_iter().map(|argument| FunctionArg::Unnamed(FunctionArgExpr::Expr(argument))).collect();
@@ -112,7 +113,7 @@ pub fn form(name: &str, arguments: Vec<Expr>) -> Expr {
     })
 }
 
-/// An operand that every dialect reads alike. `None` for a word or an operator.
+/// Parses an operand that is the same in every dialect. Returns `None` if a word or an operator is next.
 pub fn plain(parser: &mut Parser<'_>) -> Option<Parsed> {
     let next = parser.peek_token_ref();
     Some(match &next.token {
@@ -127,13 +128,13 @@ pub fn plain(parser: &mut Parser<'_>) -> Option<Parsed> {
     })
 }
 
-/// The stock parser would try a `CASE` that fails as a name, and so lose the place of the error.
+/// Parses `CASE`. On an error, sqlparser would retry the keyword as a name and lose the error's position.
 pub fn case(parser: &mut Parser<'_>) -> Parsed {
     parser.advance_token();
     parser.parse_case_expr()
 }
 
-/// The token for a symbol that the parser itself needs to recognise. Any other is a custom operator.
+/// Returns the token for a symbol that the parser must recognise, or `None` for a custom operator.
 pub fn symbol(text: &str) -> Option<Token> {
     Some(match text {
         "(" => Token::LParen,

@@ -7,7 +7,7 @@ use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::{Token, TokenWithSpan};
 
 use super::tokens::{bare_word, range_of};
-use super::{Failure, Outcome, mistakes};
+use super::{Failure, Outcome, syntax_errors};
 use crate::Scope;
 use crate::analysis::invalid_at;
 
@@ -65,7 +65,7 @@ pub(super) fn parse(
         return Err(Failure::Unsupported);
     }
     let expected = message.split_once("Expected: ").and_then(|(_, rest)| Some(rest.split_once(", found")?.0));
-    Err(mistakes::explain(
+    Err(syntax_errors::explain(
         text,
         &tokens,
         position,
@@ -74,7 +74,7 @@ pub(super) fn parse(
     .map_or(Failure::Unsupported, Failure::Invalid))
 }
 
-/// Most defaults are one literal, which needs no parser.
+/// Returns the expression if it is a single literal. Most defaults are, and they need no parser.
 fn sole_literal(tokens: &[TokenWithSpan]) -> Option<Expr> {
     let [TokenWithSpan { token, span }] = tokens else { return None };
     let value = match token {
@@ -89,7 +89,7 @@ fn sole_literal(tokens: &[TokenWithSpan]) -> Option<Expr> {
     Some(Expr::Value(value.with_span(*span)))
 }
 
-/// The parser says where it stopped only in its message, and may have backed up since.
+/// Extracts the failing token's index from the error message. The parser may have backtracked since the error.
 fn error_position(message: &str, tokens: &[TokenWithSpan]) -> Option<usize> {
     if message.ends_with("EOF") {
         return Some(tokens.len());

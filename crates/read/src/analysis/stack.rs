@@ -1,8 +1,8 @@
-//! Room to recurse. A chain of thousands of `OR`s or `UNION`s is a tree of that depth.
+//! Grows the stack for deep recursion. A chain of thousands of `OR`s or `UNION`s is a tree of that depth.
 
-/// Enough for the frames between two calls of [`Stack::ensure`], also without optimisation.
+/// The bytes needed for the frames between two calls of [`Stack::ensure`], even in a debug build.
 const BASE: usize = 256 << 10;
-/// Dropping, cloning and comparing a tree recurse without asking, by at most a level for each token.
+/// The bytes reserved per token. Dropping, cloning and comparing a tree recurse unchecked, at most one level per token.
 const PER_TOKEN: usize = 2 << 10;
 const LARGEST_RESERVE: usize = 512 << 20;
 
@@ -16,7 +16,7 @@ impl Stack {
         Self { reserve: (BASE + count * PER_TOKEN).min(LARGEST_RESERVE) }
     }
 
-    /// Runs `work`, on a new stack if this one is getting short. Pages that stay untouched cost nothing.
+    /// Runs `work`, on a new stack if this one is nearly full. Untouched pages use no memory.
     pub fn ensure<R>(self, work: impl FnOnce() -> R) -> R {
         stacker::maybe_grow(self.reserve, 4 * self.reserve, work)
     }

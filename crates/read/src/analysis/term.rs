@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ddlplan_model::{DataType, Incidental, Mention, Name, QualifiedName, Reference};
 
-/// Equal terms print as the same normal form.
+/// A node of a bound expression or query. Equal terms print as the same normal form.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Term {
     pub head: Head,
@@ -13,7 +13,7 @@ pub struct Term {
     pub label: Incidental<Option<Box<Label>>>,
 }
 
-/// The name that a term lends to the column that it computes.
+/// The default name of the output column that a term computes.
 #[derive(Clone, Debug)]
 pub struct Label {
     pub name: Name,
@@ -25,7 +25,7 @@ pub enum LabelOrigin {
     /// A stored column, whose renaming changes the label.
     Column(Reference),
     Name,
-    /// A last resort, such as the type of a cast, which gives way to any other label.
+    /// A fallback label, such as the type of a cast. Any other label takes precedence.
     Makeshift,
 }
 
@@ -33,61 +33,61 @@ pub enum LabelOrigin {
 pub enum Head {
     Null,
     Boolean(bool),
-    /// As written, with its sign.
+    /// A number as written, with its sign.
     Number(String),
     /// A string that has not been given a type yet, with its place in the text.
     String(String, Incidental<Range<usize>>),
-    /// A value of the term's type, in one spelling of the engine's choice.
+    /// A value of the term's type, in the engine's canonical spelling.
     Constant(String),
-    /// Something in the schema, with the place that names it unless that is already recorded.
+    /// A schema object, with the place where the text names it unless that is already recorded.
     Object(Box<Reference>, Incidental<Option<Box<Mention>>>),
     Column(Box<Column>),
     /// A routine's input, by its position from 0.
     Parameter(usize),
-    /// To the term's type.
+    /// A cast to the term's type.
     Cast,
     Collate(QualifiedName),
-    /// With one operand or two.
+    /// A unary or binary operator.
     Operator(Name),
     /// The right operand of an operator that is applied to each element or row of it.
     Quantified(Quantifier),
     Call(Box<Call>),
     /// An argument that is not simply passed by position.
     Argument(Passing),
-    /// What looks like a call but is part of the grammar, such as `COALESCE` or `CURRENT_DATE`.
+    /// Special syntax that resembles a function call, such as `COALESCE` or `CURRENT_DATE`.
     Form(Name),
-    /// An aggregate call, then its `DISTINCT`, `ORDER BY` and `FILTER`.
+    /// An aggregate with clauses. The operands are the call, then its `DISTINCT`, `ORDER BY` and `FILTER`.
     Aggregation,
-    /// A call, then its window.
+    /// A window function call. The operands are the call and its window.
     Over,
     And,
     Or,
     Not,
     IsNull(Polarity),
-    /// Any other test that starts with `IS`, by the words after that.
+    /// An `IS` test other than `IS NULL` and `IS DISTINCT FROM`, identified by the words after `IS`.
     Is(Name),
     IsDistinct(Polarity),
     Between(Polarity),
-    /// The value, then the list. With how many queries are around it.
+    /// An `IN` list, with the number of enclosing queries. The operands are the value, then the list.
     In(Polarity, usize),
-    /// The value, the pattern and any escape character.
+    /// A pattern match. The operands are the value, the pattern and any escape character.
     Matches(Pattern, Polarity),
-    /// Conditions and results in turn, then the `ELSE`.
+    /// `CASE WHEN …`. The operands are alternating conditions and results, then the `ELSE` value.
     SearchedCase,
-    /// The subject, values and results in turn, then the `ELSE`.
+    /// `CASE x WHEN …`. The operands are `x`, alternating values and results, then the `ELSE` value.
     SimpleCase,
-    /// The term's type is known beforehand if the array stands in a cast.
+    /// An array constructor. Inside a cast, it has its type before it is resolved.
     Array,
     Row,
-    /// The container, then an index or a [`Head::Slice`] for each dimension.
+    /// A subscript. The operands are the container, then an index or a [`Head::Slice`] for each dimension.
     Subscript,
     Slice,
-    /// With the types of the query's columns.
+    /// A subquery, with the types of its columns.
     Subquery(SubqueryKind, Incidental<Vec<DataType>>),
     Sort(Ordering),
     /// The name of an item in `FROM`, and the name that it would have without an alias.
     Alias(Name, Incidental<Name>),
-    /// A name that belongs to the text alone.
+    /// A name that is local to the text, such as the name of a window or CTE.
     Name(Name),
     /// A clause or keyword that has no rules of its own.
     Syntax(Name),
@@ -122,7 +122,7 @@ pub enum SubqueryKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Ordering {
     pub descending: bool,
-    /// `None` where the direction decides.
+    /// Whether nulls sort first, or `None` for the direction's default.
     pub nulls_first: Option<bool>,
 }
 
@@ -133,11 +133,11 @@ pub enum Passing {
     Variadic,
 }
 
-/// Its operands are the arguments, then a [`Head::Sort`] for each key of `WITHIN GROUP`.
+/// A routine call. The term's operands are the arguments, then a [`Head::Sort`] for each key of `WITHIN GROUP`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Call {
     pub name: QualifiedName,
-    /// Whether the text has the namespace. If not, one of the engine's own routines may be meant instead.
+    /// Whether the name is written with a namespace. If not, it may refer to a built-in routine.
     pub is_qualified: Incidental<bool>,
     pub callee: Incidental<Callee>,
 }
@@ -174,16 +174,16 @@ pub enum Row {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Member {
     Stored(Reference),
-    /// Of a subquery or function. Its name would keep a renamed column's old name in the normal form.
+    /// A column of a subquery or function. Using its name would leave a renamed column's old name in the normal form.
     Position(usize),
-    /// A system column, or one of a row whose columns are not known.
+    /// A system column, or a column of a row whose columns are not known.
     Named(Name),
     WholeRow,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Collation {
-    /// That of the type.
+    /// The type's default collation.
     #[default]
     Default,
     Named(QualifiedName),
@@ -191,10 +191,10 @@ pub enum Collation {
 }
 
 impl Row {
-    /// Whether it belongs to the query at `depth`, rather than to one around or inside that.
+    /// Returns whether the row belongs to the query at `depth`, rather than to an outer or inner query.
     pub fn is_local_to(self, depth: usize) -> bool {
         match self {
-            Self::Range { depth: own, .. } => own == depth,
+            Self::Range { depth: row_depth, .. } => row_depth == depth,
             Self::Own => depth == 0,
             Self::Old | Self::New => depth <= 1,
             Self::Result => false,
@@ -251,18 +251,18 @@ impl Term {
         Self { label: Incidental(Some(Box::new(Label { name, origin }))), ..self }
     }
 
-    /// This term as the first operand of one that has its type and label.
+    /// Returns a new term with this term's type and label, and with this term as its first operand.
     pub fn wrapped(self, head: Head, others: impl IntoIterator<Item = Term>) -> Self {
         let (data_type, label) = (self.data_type.clone(), self.label.clone());
         Self { head, data_type, label, operands: std::iter::once(self).chain(others).collect() }
     }
 
-    /// Replaces the term with what `change` makes of it.
+    /// Replaces the term with the result of `change`.
     pub fn update(&mut self, change: impl FnOnce(Term) -> Term) {
         *self = change(std::mem::replace(self, Self::leaf(Head::Null)));
     }
 
-    /// The term under any casts.
+    /// Returns the term without its outer casts.
     pub fn uncast(&self) -> &Term {
         let mut term = self;
         while let (Head::Cast, [operand]) = (&term.head, term.operands.as_slice()) {
@@ -271,7 +271,7 @@ impl Term {
         term
     }
 
-    /// This term and all below it.
+    /// Iterates over this term and all its descendants.
     pub fn descendants(&self) -> impl Iterator<Item = &Term> {
         let mut pending = vec![self];
         std::iter::from_fn(move || pending.pop().inspect(|term| pending.extend(&term.operands)))
@@ -284,7 +284,7 @@ impl Term {
         }
     }
 
-    /// What the term calls, if it is a call.
+    /// Returns the routine that the term calls, if it is a call.
     pub fn routine(&self) -> Option<Reference> {
         let Head::Call(call) = &self.head else { return None };
         let arguments = self.operands.iter().filter(|operand| !matches!(operand.head, Head::Sort(_)));
@@ -292,6 +292,6 @@ impl Term {
     }
 
     pub fn is_keyword(&self, words: &str) -> bool {
-        matches!(&self.head, Head::Syntax(own) if own == words)
+        matches!(&self.head, Head::Syntax(keyword) if keyword == words)
     }
 }

@@ -1,6 +1,6 @@
-//! Tokens for sqlparser, made from the reader's own, so that both agree on names, strings and types.
+//! Converts the reader's tokens to sqlparser's, so that both agree on names, strings and types.
 //!
-//! A span holds byte offsets rather than lines and columns. It is empty for a token that was made up.
+//! A span holds byte offsets rather than lines and columns. It is empty for a synthetic token.
 
 use std::ops::Range;
 
@@ -18,12 +18,12 @@ pub(super) struct Tokens {
     pub types: Types,
 }
 
-/// Each type is one token, and is found here by that token's offset.
+/// The types in a text. Each becomes a single token, whose offset is the key.
 pub(super) type Types = FxHashMap<usize, WrittenType>;
 
 pub(super) struct WrittenType {
     pub data_type: DataType,
-    /// Its qualified name, without modifiers.
+    /// The source range of the type's qualified name, without modifiers.
     pub name: Range<usize>,
 }
 
@@ -46,12 +46,12 @@ impl Tokens {
 }
 
 impl TokenWriter<'_> {
-    /// The token that was written `back` places before the last.
+    /// Returns the token that was written `back` places before the last.
     pub fn written(&self, back: usize) -> Option<&Token> {
         self.tokens.list.iter().rev().nth(back).map(|token| &token.token)
     }
 
-    /// Whether the last token written ends a value.
+    /// Returns whether the last token written ends a value.
     pub fn follows_operand(&self) -> bool {
         self.written(0).is_some_and(ends_operand)
     }
@@ -68,7 +68,7 @@ impl TokenWriter<'_> {
         self.push(token, range);
     }
 
-    /// Copies the next word or quoted name. Without a keyword, the parser takes it for a name.
+    /// Copies the next word or quoted name. With `NoKeyword`, the parser treats it as a name.
     pub fn word(&mut self, keyword: Keyword) -> Result<()> {
         let range = self.next_range();
         let quote_style = (self.cursor.kind_at(0) == Some(TokenKind::QuotedName)).then_some('"');
@@ -113,13 +113,13 @@ impl TokenWriter<'_> {
         self.push(Token::make_word("type", Some('"')), start..end);
     }
 
-    /// Whether the next word is reserved.
+    /// Returns whether the next word is reserved.
     pub fn at_reserved_word(&self) -> bool {
         self.cursor.kind_at(0) == Some(TokenKind::Word)
             && self.scope.names().is_reserved(self.cursor.text_at(0))
     }
 
-    /// The next token as a name.
+    /// Returns the next token as a case-folded name.
     pub fn folded(&self) -> Name {
         self.scope.names().unquoted(self.cursor.text_at(0))
     }
@@ -143,12 +143,12 @@ impl TokenWriter<'_> {
     }
 }
 
-/// The bytes of the text that `span` covers, unless it was made up.
+/// Returns the byte range that `span` covers, or `None` for a synthetic token.
 pub(super) fn range_of(span: Span) -> Option<Range<usize>> {
     Some((span.start.column as usize).checked_sub(1)?..(span.end.column as usize).checked_sub(1)?)
 }
 
-/// The text of a token that is a word without quotes.
+/// Returns the token's text if it is an unquoted word.
 pub(super) fn bare_word(token: &Token) -> Option<&str> {
     match token {
         Token::Word(Word { value, quote_style: None, .. }) => Some(value),

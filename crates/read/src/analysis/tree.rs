@@ -1,4 +1,4 @@
-//! The parser's own tree of a text, for a stage that writes the text anew.
+//! Exposes sqlparser's tree to stages that rewrite SQL text.
 
 use ddlplan_model::{DataType, Usage};
 use sqlparser::ast::{self, Expr, Ident, Query};
@@ -8,7 +8,7 @@ use super::stack::Stack;
 use super::tokens::{Tokens, Types, range_of};
 use crate::Scope;
 
-/// A dialect's own forms stand in it as calls, custom operators and placeholders.
+/// A parse tree. Dialect-specific syntax appears in it as calls, custom operators and placeholders.
 pub struct Tree {
     pub root: Root,
     types: Types,
@@ -20,19 +20,20 @@ pub enum Root {
 }
 
 impl Tree {
-    /// The type that one of its casts names.
+    /// Returns the type that a cast in this tree names.
     pub fn data_type(&self, token: &ast::DataType) -> Option<&DataType> {
         let ast::DataType::Custom(name, _) = token else { return None };
         Some(&self.types.get(&offset_of(name.0.first()?.as_ident()?)?)?.data_type)
     }
 }
 
-/// Where a name starts in the text, unless the dialect made it up.
+/// Returns the name's offset in the text, or `None` if the dialect synthesised it.
 pub fn offset_of(name: &Ident) -> Option<usize> {
     range_of(name.span).map(|range| range.start)
 }
 
-/// `None` if `text` cannot be parsed. The tree is only lent, as dropping a deep one needs room on the stack.
+/// Runs `work` on the parse tree of `text`, or returns `None` if it cannot be parsed. The tree is only borrowed,
+/// because dropping a deep one needs extra stack.
 pub fn with_tree<R>(
     text: &str,
     usage: Usage<'_>,

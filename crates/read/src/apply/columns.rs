@@ -37,7 +37,7 @@ impl Session<'_> {
             Some(Counter::Serial) => {
                 let options = SequenceOptions::default();
                 let sequence =
-                    self.create_counter(table, column, SequenceOwnership::OwnedBy, options, origin)?;
+                    self.create_column_sequence(table, column, SequenceOwnership::OwnedBy, options, origin)?;
                 let call = Snippet { text: self.syntax.next_value(&sequence).into(), origin };
                 table.columns[position].default = self.default_value(&call, &column.data_type)?;
             }
@@ -50,16 +50,17 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Only an engine that makes up a name for it keeps a stated one.
+    /// Names a `NOT NULL` constraint. A stated name is kept only if the engine also generates names for such
+    /// constraints.
     fn not_null(&self, table: &Relation, column: &Column, stated: NotNull) -> NotNull {
-        let made_up = self.generated_name(
+        let generated = self.generated_name(
             &table.name,
             Some(table),
             std::slice::from_ref(&column.name),
             Purpose::NotNull,
         );
         let existing = column.not_null.as_ref().and_then(|not_null| not_null.name.clone());
-        NotNull { name: made_up.map(|made_up| stated.name.or(existing).unwrap_or(made_up)), ..stated }
+        NotNull { name: generated.map(|generated| stated.name.or(existing).unwrap_or(generated)), ..stated }
     }
 
     pub(crate) fn set_not_null(
@@ -74,7 +75,7 @@ impl Session<'_> {
         let not_null = self.not_null(relation, column, stated);
         if column.not_null.as_ref() != Some(&not_null) {
             self.edit_column(table, name, Recursion::Only, |column| column.not_null = Some(not_null.clone()));
-            for child in self.family(table, recursion).iter().skip(1) {
+            for child in self.affected_tables(table, recursion).iter().skip(1) {
                 self.edit_column(child, name, Recursion::Only, |column| {
                     column.not_null.get_or_insert_with(|| not_null.clone()).validity = not_null.validity;
                 });
@@ -90,11 +91,12 @@ impl Session<'_> {
         options: SequenceOptions,
         origin: Origin,
     ) -> Result<Box<Identity>> {
-        let sequence = self.create_counter(table, column, SequenceOwnership::Identity, options, origin)?;
+        let sequence =
+            self.create_column_sequence(table, column, SequenceOwnership::Identity, options, origin)?;
         Ok(Box::new(Identity { generation, sequence }))
     }
 
-    fn create_counter(
+    fn create_column_sequence(
         &mut self,
         table: &Relation,
         column: &Column,
@@ -102,7 +104,7 @@ impl Session<'_> {
         mut options: SequenceOptions,
         origin: Origin,
     ) -> Result<QualifiedName> {
-        let made_up = || {
+        let generated = || {
             self.generated_name(
                 &table.name,
                 Some(table),
@@ -110,7 +112,7 @@ impl Session<'_> {
                 Purpose::Sequence,
             )
         };
-        let name = table.name.sibling(options.name.take().or_else(made_up).unwrap_or_default());
+        let name = table.name.sibling(options.name.take().or_else(generated).unwrap_or_default());
         self.claim_relation_name(&name, origin)?;
         options.data_type = Some(column.data_type.clone());
         let sequence = Sequence {
@@ -141,10 +143,11 @@ impl Session<'_> {
         relation.columns.push(column);
         self.complete_column(&mut relation, position, clauses)?;
         let column = &relation.columns[position];
-        for member in self.family(table, Recursion::Descend) {
+        for member in self.affected_tables(table, Recursion::Descend) {
             self.schema.expand_wildcards(&member, self.names());
-            let merge =
-                |own: &mut Column| own.not_null = own.not_null.take().or_else(|| column.not_null.clone());
+            let merge = |existing: &mut Column| {
+                existing.not_null = existing.not_null.take().or_else(|| column.not_null.clone())
+            };
             if self.schema.edit_column(&member, &column.name, merge).is_none() {
                 let added =
                     if member == *table { column.clone() } else { super::inheritance::inherited(column) };
@@ -154,7 +157,7 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Takes a statement's word that a view has a column that cannot be told from its query.
+    /// Adds a column that a statement names to a view whose columns cannot all be derived from its query.
     pub fn presume_column(&mut self, view: &QualifiedName, name: &Name) {
         if self
             .schema
@@ -174,7 +177,7 @@ impl Session<'_> {
         recursion: Recursion,
         change: impl Fn(&mut Column),
     ) {
-        for member in self.family(table, recursion) {
+        for member in self.affected_tables(table, recursion) {
             self.schema.edit_column(&member, name, &change);
         }
     }
@@ -187,7 +190,7 @@ impl Session<'_> {
         collation: Option<Box<QualifiedName>>,
         origin: Origin,
     ) -> Result<()> {
-        for member in self.family(table, Recursion::Descend) {
+        for member in self.affected_tables(table, Recursion::Descend) {
             if self.is_strict() {
                 self.check_retype(&ObjectId::column(&member, name), origin)?;
             }
@@ -204,12 +207,13 @@ impl Session<'_> {
                     sequence.definition.retype(data_type, limits)
                 });
             }
-            self.reanalyze_around(&member, name);
+            self.reanalyze_column_expressions(&member, name);
         }
         Ok(())
     }
 
-    /// Engines convert indexes and constraints along with a column, but not what holds a query.
+    /// Fails if a view, generated column, routine, trigger, rule or policy uses the column. Engines convert only
+    /// indexes and constraints when its type changes.
     fn check_retype(&self, column: &ObjectId, origin: Origin) -> Result<()> {
         let holds_query = |item: &Item<'_>| {
             matches!(

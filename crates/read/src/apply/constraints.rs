@@ -55,7 +55,7 @@ impl Session<'_> {
                     .or_else(|| self.generated_name(table, None, &definition.columns, Purpose::ForeignKey));
                 let key = Named { name: name.unwrap_or_default(), definition, meta };
                 self.schema.add_to(table, Addition::ForeignKey(key));
-                self.absorb_below(table);
+                self.remove_inherited_constraints_below(table);
             }
             ConstraintBody::Vendor(OtherConstraint::CopiedCheck(check)) => {
                 self.add_check(table, Some(check.name), check.definition, check.meta);
@@ -87,7 +87,7 @@ impl Session<'_> {
         });
         let check = Named { name: name.unwrap_or_default(), definition, meta };
         self.schema.add_to(table, Addition::Check(check));
-        self.absorb_below(table);
+        self.remove_inherited_constraints_below(table);
     }
 
     fn build_foreign_key(
@@ -206,7 +206,7 @@ impl Session<'_> {
         if recursion == Recursion::Descend {
             let partitions = self.schema.children(table).filter(|child| child.is_partition());
             for partition in partitions.map(|child| child.name.clone()).collect::<Vec<_>>() {
-                self.share_index(&partition, &index, origin)?;
+                self.propagate_index(&partition, &index, origin)?;
             }
         }
         self.schema.add_to(table, Addition::Index(index));

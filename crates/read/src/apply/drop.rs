@@ -15,27 +15,27 @@ impl Session<'_> {
     pub fn drop(&mut self, ids: Vec<ObjectId>, behavior: Behavior, origin: Origin) -> Result<()> {
         let mut dropped_items = DroppedItems::new(&self.schema);
         ids.iter().filter_map(|id| self.schema.item(id)).for_each(|item| dropped_items.add(item));
-        dropped_items.spread(behavior);
-        if let Some((user, used)) =
-            dropped_items.blockers.iter().find(|(user, _)| !dropped_items.ids.contains(&user.id()))
+        dropped_items.add_dependents(behavior);
+        if let Some((dependent, used)) =
+            dropped_items.blockers.iter().find(|(dependent, _)| !dropped_items.ids.contains(&dependent.id()))
         {
             let message =
-                format!("{} cannot be dropped, because {} depends on it", used.target(), user.target());
+                format!("{} cannot be dropped, because {} depends on it", used.target(), dependent.target());
             return Err(ReadError::new(origin, message, "drop that first"));
         }
-        let doomed: Vec<_> = dropped_items.roots.iter().map(|item| item.id()).collect();
-        doomed.iter().for_each(|id| self.schema.remove(id));
+        let root_ids: Vec<_> = dropped_items.roots.iter().map(|item| item.id()).collect();
+        root_ids.iter().for_each(|id| self.schema.remove(id));
         Ok(())
     }
 }
 
 struct DroppedItems<'s> {
     schema: &'s Schema,
-    /// What is to be removed; parts go with their containers.
+    /// The items to remove. Their parts are removed with them.
     roots: Vec<Item<'s>>,
     ids: FxHashSet<ObjectId>,
     unexamined: Vec<Item<'s>>,
-    /// Who needs what, of the things that do not go by themselves.
+    /// The (dependent, dependency) pairs whose dependent is not dropped automatically.
     blockers: Vec<(Item<'s>, Item<'s>)>,
 }
 
@@ -57,34 +57,34 @@ impl<'s> DroppedItems<'s> {
         }
     }
 
-    fn spread(&mut self, behavior: Behavior) {
-        let mut dependents_by_holder = FxHashMap::default();
+    fn add_dependents(&mut self, behavior: Behavior) {
+        let mut dependents_by_container = FxHashMap::default();
         while let Some(item) = self.unexamined.pop() {
             self.add_companions(item);
-            if !can_be_needed(item) || self.has_stand_in(item) {
+            if !can_have_dependents(item) || self.has_replacement(item) {
                 continue;
             }
             let (id, schema) = (item.id(), self.schema);
-            // Asking about one column is much quicker than working out all that hangs on its table.
-            let users = if id.column_name().is_some() && !self.ids.contains(&id.top_level()) {
+            // Finding one column's dependents is much quicker than finding those of its whole table.
+            let dependents = if id.column_name().is_some() && !self.ids.contains(&id.top_level()) {
                 schema.dependents(&id)
             } else {
-                let within = dependents_by_holder
+                let within = dependents_by_container
                     .entry(id.top_level())
                     .or_insert_with_key(|container| schema.dependents_within(container));
                 within.remove(&id).unwrap_or_default()
             };
-            for user in users {
-                if behavior == Behavior::Cascade || goes_by_itself(user, item) {
-                    self.add(whole_of(user));
+            for dependent in dependents {
+                if behavior == Behavior::Cascade || is_dropped_automatically(dependent, item) {
+                    self.add(item_to_drop(dependent));
                 } else {
-                    self.blockers.push((user, item));
+                    self.blockers.push((dependent, item));
                 }
             }
         }
     }
 
-    /// What goes with `item` although it does not depend on it.
+    /// Adds the items that are dropped with `item` although they do not depend on it.
     fn add_companions(&mut self, item: Item<'s>) {
         match item {
             Item::Identity(.., identity) => {
@@ -106,8 +106,8 @@ impl<'s> DroppedItems<'s> {
         }
     }
 
-    /// Dependencies are by name, so what seems to need `item` may rest on an overload or a twin.
-    fn has_stand_in(&self, item: Item<'s>) -> bool {
+    /// Returns whether a surviving overload or equivalent key can serve `item`'s dependents, which refer to it by name.
+    fn has_replacement(&self, item: Item<'s>) -> bool {
         match item {
             Item::Routine(routine) => {
                 let arguments = routine.inputs().count();
@@ -125,14 +125,14 @@ impl<'s> DroppedItems<'s> {
     }
 }
 
-fn can_be_needed(item: Item<'_>) -> bool {
+fn can_have_dependents(item: Item<'_>) -> bool {
     !matches!(item.kind(), Kind::Default | Kind::Rule | Kind::Policy)
         && !matches!(item, Item::Check(..) | Item::ForeignKey(..))
 }
 
-/// Whether the engine drops `user` along with `used` even without `CASCADE`.
-fn goes_by_itself(user: Item<'_>, used: Item<'_>) -> bool {
-    match (user, used) {
+/// Returns whether the engine drops `user` along with `used` even without `CASCADE`.
+fn is_dropped_automatically(dependent: Item<'_>, used: Item<'_>) -> bool {
+    match (dependent, used) {
         (Item::SequenceOwner(..) | Item::IndexAttachment(..) | Item::DefaultGrants(_), _) => true,
         (Item::Parents(child, _), _) => child.is_partition(),
         (Item::Trigger(..), Item::Trigger(..)) => true,
@@ -146,8 +146,8 @@ fn goes_by_itself(user: Item<'_>, used: Item<'_>) -> bool {
     }
 }
 
-/// A tie to something that is dropped takes its owner with it.
-fn whole_of(item: Item<'_>) -> Item<'_> {
+/// Returns the item to drop for a dependent. For a link such as `OWNED BY`, that is the object that has the link.
+fn item_to_drop(item: Item<'_>) -> Item<'_> {
     match item {
         Item::SequenceOwner(..) | Item::IndexAttachment(..) | Item::Parents(..) => {
             item.container().unwrap_or(item)

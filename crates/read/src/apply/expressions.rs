@@ -1,4 +1,4 @@
-//! Analyses the expressions of a statement, and again when what they name has changed.
+//! Analyses the expressions of a statement, and reanalyses them when an object that they name changes.
 
 use ddlplan_model::{
     DataType, Diagnostic, DiagnosticExt, Expression, Item, KeyValue, Name, Object, ObjectId, Origin,
@@ -9,7 +9,7 @@ use crate::analysis::{Analyzed, Fidelity, analyze};
 use crate::{ReadError, Recovery, Requirement, Result, Scope, Session, Snippet};
 
 impl Session<'_> {
-    /// `relation` is the one that the expression belongs to.
+    /// Analyses an expression or query. `relation` is the table or view that it belongs to.
     pub fn analyze(
         &self,
         snippet: &Snippet<'_>,
@@ -22,12 +22,12 @@ impl Session<'_> {
         let unknown: Vec<_> =
             analyzed.unknown_relations.iter().filter(|(name, _)| !self.is_external(name)).collect();
         let Some((name, offset)) = unknown.first() else { return Ok(analyzed) };
-        let problem = ReadError::new(
+        let error = ReadError::new(
             at(*offset),
             format!("relation {name} does not exist"),
             "create it, or correct the name",
         );
-        Err(problem.with(if name.namespace.is_none() && self.temporary.contains(&name.name) {
+        Err(error.with(if name.namespace.is_none() && self.temporary.contains(&name.name) {
             Recovery::Skip
         } else {
             Recovery::Await(unknown.iter().map(|(name, _)| name.clone()).collect(), Requirement::Existence)
@@ -41,19 +41,20 @@ impl Session<'_> {
         relation: Option<&Relation>,
     ) -> Result<Expression> {
         let scope = self.scope(relation);
-        if let Some(known) = self.memo.borrow().recall(&snippet.text, usage, &scope) {
+        if let Some(known) = self.memo.borrow().get(&snippet.text, usage, &scope) {
             return Ok(known);
         }
         let expression = self.analyze(snippet, usage, relation)?.expression;
-        self.memo.borrow_mut().note(&snippet.text, usage, &scope, &expression);
+        self.memo.borrow_mut().insert(&snippet.text, usage, &scope, &expression);
         Ok(expression)
     }
 
-    /// `None` for `DEFAULT NULL`, which is no default unless it overrides a domain's.
+    /// Analyses a default. Returns `None` for `DEFAULT NULL`, which has no effect unless it overrides a domain's
+    /// default.
     pub fn default_value(&self, snippet: &Snippet<'_>, data_type: &DataType) -> Result<Option<Expression>> {
         let value = self.expression(snippet, Usage::Assigned(data_type), None)?;
         let is_domain = self.schema.domain_of(data_type).is_some();
-        // Null in a type with a length is a cast, which the engine keeps.
+        // For a type with modifiers, the engine stores the null as a cast.
         Ok((value.normal() != "null" || is_domain || !data_type.modifiers.is_empty()).then_some(value))
     }
 
@@ -68,7 +69,7 @@ impl Session<'_> {
         }
     }
 
-    /// The type of the values that partition `parent` at this position of its key.
+    /// Returns the type of `parent`'s partition key at `position`.
     pub fn partition_key_type(&self, parent: &Relation, position: usize) -> DataType {
         let data_type =
             parent.partitioning().and_then(|partitioning| match &partitioning.keys.get(position)?.value {
@@ -80,13 +81,12 @@ impl Session<'_> {
         data_type.unwrap_or_else(DataType::unknown)
     }
 
-    /// In a folder with a file per object, a type or routine may be used before it is defined.
-    /// What was read without knowing it has to be read again.
-    pub(crate) fn revisit_early_users(&mut self, name: &QualifiedName, id: &ObjectId) {
+    /// Reanalyses the objects that used a type or routine before it was defined, as happens with one file per object.
+    pub(crate) fn resolve_forward_references(&mut self, name: &QualifiedName, id: &ObjectId) {
         if self.is_strict() {
             return;
         }
-        self.adopt_bare_uses(name, id);
+        self.qualify_forward_references(name, id);
         let users: Vec<_> =
             self.schema.users_of_name(name).map(Object::id).filter(|user| user != id).collect();
         let relations = users.iter().filter(|user| matches!(user, ObjectId::Relation(_) | ObjectId::Type(_)));
@@ -97,8 +97,8 @@ impl Session<'_> {
         }
     }
 
-    /// A name that was not found on the search path was taken to be in the default namespace.
-    fn adopt_bare_uses(&mut self, name: &QualifiedName, id: &ObjectId) {
+    /// Points unresolved references at the new object. They were assumed to be in the default namespace.
+    fn qualify_forward_references(&mut self, name: &QualifiedName, id: &ObjectId) {
         let bare = QualifiedName::bare(name.name.clone());
         let mut defined = false;
         self.schema.objects_named(&bare, &mut |_| defined = true);
@@ -125,21 +125,24 @@ impl Session<'_> {
         }
     }
 
-    /// Analyses again the values of a column whose type has changed, and what its table works out from it.
-    pub(crate) fn reanalyze_around(&mut self, table: &QualifiedName, name: &Name) {
+    /// Reanalyses a retyped column's default or generation expression, and its table's expressions that use it.
+    pub(crate) fn reanalyze_column_expressions(&mut self, table: &QualifiedName, name: &Name) {
         let Some(relation) = self.schema.relation(table) else { return };
         let Some(mut column) = relation.column(name).cloned() else { return };
         let generated = column.generated.iter_mut().map(|generated| &mut generated.expression);
         for value in column.default.iter_mut().chain(generated) {
             self.refresh(value, Usage::Assigned(&column.data_type), Some(relation));
         }
-        let own = Reference::OwnColumn(name.clone());
+        let column_reference = Reference::OwnColumn(name.clone());
         let mut is_used = false;
-        Item::Relation(relation).walk(&mut |item| item.references(&mut |used| is_used |= *used == own));
+        Item::Relation(relation)
+            .walk(&mut |item| item.references(&mut |used| is_used |= *used == column_reference));
         self.schema.edit_column(table, name, |stored| *stored = column);
         if is_used {
             let id = ObjectId::Relation(table.clone());
-            self.reanalyze(&id, |expression, _| expression.references().any(|used| *used == own));
+            self.reanalyze(&id, |expression, _| {
+                expression.references().any(|used| *used == column_reference)
+            });
         }
     }
 

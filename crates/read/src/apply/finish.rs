@@ -1,4 +1,4 @@
-//! What can only be settled once every statement is in.
+//! Checks and fixes that run after the last statement.
 
 use ddlplan_model::{
     Diagnostic, ForeignKey, Item, Name, Named, Object, ObjectId, Origin, QualifiedName, Reference, Relation,
@@ -11,15 +11,15 @@ impl Session<'_> {
         self.complete_foreign_keys();
         let mut warnings = Vec::new();
         for (_, object) in self.schema.objects() {
-            let mut verdict = Ok(());
+            let mut result = Ok(());
             object.item().walk_where(|column| !column.is_self_contained(), &mut |item| match item {
                 Item::Column(_, column) if column.may_have_references() => {
                     warnings.extend(self.unknown_type(item).map(Diagnostic::from))
                 }
-                Item::ForeignKey(..) | Item::Default(..) if verdict.is_ok() => verdict = self.check(item),
+                Item::ForeignKey(..) | Item::Default(..) if result.is_ok() => result = self.check(item),
                 _ => {}
             });
-            verdict?;
+            result?;
         }
         self.warnings.append(&mut warnings);
         self.forget_grants_to_owners();
@@ -28,7 +28,7 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// `REFERENCES t` means the primary key of `t`, which may have come later.
+    /// Fills in omitted referenced columns. `REFERENCES t` means the primary key of `t`, which may be defined later.
     fn complete_foreign_keys(&mut self) {
         let mut completions = Vec::new();
         for relation in self.schema.relations() {
@@ -47,15 +47,15 @@ impl Session<'_> {
         }
     }
 
-    /// Checks the names that may point ahead. Those in queries were checked as they were read.
+    /// Checks forward references. The names in queries were checked when they were read.
     fn check(&self, item: Item<'_>) -> Result<()> {
-        let may_point_ahead = match item {
+        let may_be_forward_reference = match item {
             Item::ForeignKey(_, key) => self.schema.relation(&key.definition.table).is_none(),
             Item::Default(.., default) => default.references().next().is_some(),
             _ => return Ok(()),
         };
         let Some(origin) = item.origin() else { return Ok(()) };
-        if may_point_ahead
+        if may_be_forward_reference
             && let Some(name) = self.undefined(item, |reference| matches!(reference, Reference::Relation(_)))
         {
             return Err(ReadError::new(
@@ -70,7 +70,8 @@ impl Session<'_> {
         }
     }
 
-    /// Only a warning, since many schemas count on an extension that they do not create.
+    /// Reports an undefined type. It is only a warning, since many schemas rely on an extension that they do not
+    /// create.
     fn unknown_type(&self, item: Item<'_>) -> Option<ReadError> {
         let name = self.undefined(item, |reference| matches!(reference, Reference::Type(_)))?;
         let message = format!("type {name} is neither built in nor defined in this schema");
@@ -81,14 +82,14 @@ impl Session<'_> {
         ))
     }
 
-    /// A name that `item` uses and that nothing defines, here or elsewhere.
+    /// Returns a name that `item` uses and that is neither defined in the schema nor possibly external.
     fn undefined(&self, item: Item<'_>, wanted: fn(&Reference) -> bool) -> Option<QualifiedName> {
         let mut undefined = None;
         item.references(&mut |reference| {
             let Some(name) = reference.subject().filter(|_| wanted(reference)) else { return };
             let mut is_defined = self.is_external(name);
             self.schema.resolve(reference, None, &mut |_| is_defined = true);
-            if !is_defined && !self.may_be_outside(name, Requirement::Existence) {
+            if !is_defined && !self.may_be_external(name, Requirement::Existence) {
                 undefined = Some(name.clone());
             }
         });
@@ -112,7 +113,7 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// An owner has every privilege anyway; older dumps grant them all the same.
+    /// Removes grants to an object's owner. Older dumps contain them, but an owner has every privilege anyway.
     fn forget_grants_to_owners(&mut self) {
         let usual = self.syntax.usual_owner();
         let granted_owner = |(id, object): (&ObjectId, &Object)| {
@@ -126,7 +127,7 @@ impl Session<'_> {
         }
     }
 
-    /// Whether a namespace holds things that no statement spells out.
+    /// Returns whether a namespace may contain objects that no statement defines.
     fn has_unlisted_objects(&self, namespace: &Name) -> bool {
         let holds_extension = self.schema.objects().any(|(_, object)| match object {
             Object::Extension(extension) => extension.namespace.as_ref() == Some(namespace),

@@ -1,4 +1,4 @@
-//! Joining a table to its parents, and passing changes down to its children.
+//! Attaching a table to its parents, and propagating changes to its children.
 
 use ddlplan_model::{Column, Incidental, Index, Lineage, Meta, Origin, QualifiedName, Relation};
 
@@ -11,7 +11,7 @@ pub enum Recursion {
     Only,
 }
 
-/// What a child table gets of its parent's column.
+/// Returns the copy of a parent's column that a child table inherits.
 pub(crate) fn inherited(column: &Column) -> Column {
     let mut copy =
         Column { identity: None, local: Incidental(false), meta: Meta::default(), ..column.clone() };
@@ -20,13 +20,13 @@ pub(crate) fn inherited(column: &Column) -> Column {
 }
 
 impl Session<'_> {
-    /// `table`, followed by the tables that a change to it reaches.
-    pub(crate) fn family(&self, table: &QualifiedName, recursion: Recursion) -> Vec<QualifiedName> {
+    /// Returns `table`, followed by its descendants if `recursion` includes them.
+    pub(crate) fn affected_tables(&self, table: &QualifiedName, recursion: Recursion) -> Vec<QualifiedName> {
         let below = if recursion == Recursion::Descend { self.schema.descendants(table) } else { Vec::new() };
         std::iter::once(table).chain(below.into_iter().map(|child| &child.name)).cloned().collect()
     }
 
-    /// The columns that a new table gets from these parents.
+    /// Returns the columns that a new table inherits from these parents.
     pub(crate) fn inherited_columns(&self, parents: &[QualifiedName]) -> Vec<Column> {
         let mut columns: Vec<Column> = Vec::new();
         for (position, parent) in parents.iter().filter_map(|parent| self.schema.relation(parent)).enumerate()
@@ -48,7 +48,7 @@ impl Session<'_> {
         columns
     }
 
-    /// Makes `child`, which has its parents' columns, a partition or an heir.
+    /// Makes `child` a partition or an inheritance child. It must already have its parents' columns.
     pub fn attach(&mut self, child: &QualifiedName, lineage: Lineage, origin: Origin) -> Result<()> {
         let is_partition = matches!(lineage, Lineage::PartitionOf(..));
         let parents = match &lineage {
@@ -71,11 +71,11 @@ impl Session<'_> {
         });
         if is_partition {
             for index in self.relation(&parents[0], origin)?.indexes.clone() {
-                self.share_index(child, &index, origin)?;
+                self.propagate_index(child, &index, origin)?;
             }
         }
-        self.absorb(child);
-        self.absorb_below(child);
+        self.remove_inherited_constraints(child);
+        self.remove_inherited_constraints_below(child);
         Ok(())
     }
 
@@ -89,23 +89,25 @@ impl Session<'_> {
         let fail = |reason: String, remedy| {
             Err(ReadError::new(
                 origin,
-                format!("{} cannot descend from {}: {reason}", child.name, parent.name),
+                format!("{} cannot be a child of {}: {reason}", child.name, parent.name),
                 remedy,
             ))
         };
         if parent.name == child.name
             || self.schema.ancestors(parent).iter().any(|ancestor| ancestor.name == child.name)
         {
-            return fail("that would be a circle".to_owned(), "name another parent");
+            return fail("that would create a cycle".to_owned(), "name another parent");
         }
         if parent.partitioning().is_some() != as_partition {
             return fail(
-                "only a partitioned table has partitions, and nothing else".to_owned(),
+                "a partition needs a partitioned parent, and a partitioned table can only have partitions"
+                    .to_owned(),
                 "correct `PARTITION BY`",
             );
         }
-        let lacking =
-            |column: &&Column| child.column(&column.name).is_none_or(|own| own.data_type != column.data_type);
+        let lacking = |column: &&Column| {
+            child.column(&column.name).is_none_or(|found| found.data_type != column.data_type)
+        };
         match parent.columns.iter().find(lacking) {
             Some(column) => fail(
                 format!("it has no column {} of type {}", column.name, column.data_type),
@@ -115,25 +117,25 @@ impl Session<'_> {
         }
     }
 
-    /// Gives a partition its share of an index on its parent: a free one that matches, or a new one.
-    pub(crate) fn share_index(
+    /// Gives a partition a child index for its parent's `index`: an unattached one that matches, or a new one.
+    pub(crate) fn propagate_index(
         &mut self,
         partition: &QualifiedName,
         index: &Index,
         origin: Origin,
     ) -> Result<()> {
         let adopted = self.schema.edit_relation(partition, |relation| {
-            let twin = relation
+            let equivalent = relation
                 .indexes
                 .iter_mut()
-                .find(|own| !own.attached && own.definition == index.definition)?;
-            twin.attached = true;
+                .find(|existing| !existing.attached && existing.definition == index.definition)?;
+            equivalent.attached = true;
             Some(())
         });
         if adopted.flatten().is_some() {
             return Ok(());
         }
-        let share = Index {
+        let child_index = Index {
             name: self.generated_index_name(partition, index),
             definition: index.definition.clone(),
             settings: index.settings.inherited(),
@@ -141,34 +143,39 @@ impl Session<'_> {
             implicit: Incidental(false),
             meta: Meta::default(),
         };
-        self.add_index(partition, share, Recursion::Descend, origin)
+        self.add_index(partition, child_index, Recursion::Descend, origin)
     }
 
-    pub(crate) fn absorb_below(&mut self, table: &QualifiedName) {
+    pub(crate) fn remove_inherited_constraints_below(&mut self, table: &QualifiedName) {
         let below: Vec<_> =
             self.schema.descendants(table).into_iter().map(|child| child.name.clone()).collect();
-        below.iter().for_each(|child| self.absorb(child));
+        below.iter().for_each(|child| self.remove_inherited_constraints(child));
     }
 
-    /// Takes out of `child` the constraints that it now has from its parents.
-    pub(crate) fn absorb(&mut self, name: &QualifiedName) {
+    /// Removes from a child table the constraints that it now inherits from its parents.
+    pub(crate) fn remove_inherited_constraints(&mut self, name: &QualifiedName) {
         let Some(child) = self.schema.relation(name).filter(|child| child.lineage().is_some()) else {
             return;
         };
         let checks = self.schema.inherited_checks(child).map(|check| &check.name);
         let checks: Vec<_> =
-            checks.filter(|name| child.checks.iter().any(|own| own.name == **name)).cloned().collect();
-        let twin =
-            |key| child.foreign_keys.iter().find(|own| own.definition == key).map(|own| own.name.clone());
+            checks.filter(|name| child.checks.iter().any(|check| check.name == **name)).cloned().collect();
+        let equivalent = |key| {
+            child
+                .foreign_keys
+                .iter()
+                .find(|child_key| child_key.definition == key)
+                .map(|child_key| child_key.name.clone())
+        };
         let keys: Vec<_> = self
             .schema
             .inherited_foreign_keys(child)
-            .filter_map(|key| twin(key.definition.clone()))
+            .filter_map(|key| equivalent(key.definition.clone()))
             .collect();
         if !checks.is_empty() || !keys.is_empty() {
             self.schema.edit_relation(name, |child| {
-                child.checks.retain(|own| !checks.contains(&own.name));
-                child.foreign_keys.retain(|own| !keys.contains(&own.name));
+                child.checks.retain(|check| !checks.contains(&check.name));
+                child.foreign_keys.retain(|key| !keys.contains(&key.name));
             });
         }
     }

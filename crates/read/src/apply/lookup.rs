@@ -1,4 +1,4 @@
-//! Finds the objects that a statement names, and says what is wrong when they are missing or taken.
+//! Looks up the objects that a statement names, and reports missing objects and duplicate names.
 
 use ddlplan_model::{Case, Column, Item, Name, Object, ObjectId, Origin, Part, QualifiedName, Relation};
 
@@ -12,7 +12,7 @@ impl Session<'_> {
         found.ok_or_else(|| self.missing("table", written, name, Requirement::Definition))
     }
 
-    /// A table, view, sequence or index.
+    /// Looks up a table, view, sequence or index.
     pub fn find_relation_like(
         &self,
         noun: &str,
@@ -38,7 +38,7 @@ impl Session<'_> {
         }
     }
 
-    /// The relation that the current statement has already found, or has just created.
+    /// Returns the relation that the current statement has already found, or has just created.
     pub fn relation(&self, name: &QualifiedName, origin: Origin) -> Result<&Relation> {
         self.schema
             .relation(name)
@@ -49,7 +49,7 @@ impl Session<'_> {
         written.namespace.is_none() && self.temporary.contains(&written.name)
     }
 
-    /// The problem that nothing goes by `name`, with what can still be done about it.
+    /// Returns the error for a missing object, with the way to recover from it.
     pub fn missing(
         &self,
         noun: &str,
@@ -57,12 +57,12 @@ impl Session<'_> {
         name: QualifiedName,
         requirement: Requirement,
     ) -> ReadError {
-        let problem = ReadError::new(
+        let error = ReadError::new(
             written.origin,
             format!("{noun} {name} does not exist"),
             "create it, or correct the name",
         );
-        problem.with(match self.schema.verbatim_defining(&name) {
+        error.with(match self.schema.verbatim_defining(&name) {
             _ if self.is_temporary(written) => Recovery::Skip,
             Some(verbatim) => Recovery::Keep(Some(Item::Verbatim(verbatim).id())),
             None if self.is_external(&name)
@@ -74,7 +74,7 @@ impl Session<'_> {
         })
     }
 
-    /// The problem that `holder` has no such part. A statement that is held back may yet add it.
+    /// Returns the error for a missing part of `container`. A deferred statement may still add the part.
     pub fn missing_part(
         &self,
         noun: &str,
@@ -87,7 +87,7 @@ impl Session<'_> {
     }
 
     pub fn is_external(&self, name: &QualifiedName) -> bool {
-        match self.outside {
+        match self.external {
             ExternalNames::Listed(names) => names.contains(name),
             ExternalNames::AllBut(wanted) => {
                 wanted.relation(name).is_none() && wanted.user_type(name).is_none()
@@ -95,8 +95,8 @@ impl Session<'_> {
         }
     }
 
-    /// Whether something that no statement defines could still be in the database.
-    pub(crate) fn may_be_outside(&self, name: &QualifiedName, requirement: Requirement) -> bool {
+    /// Returns whether an object that no statement defines could still exist in the database.
+    pub(crate) fn may_be_external(&self, name: &QualifiedName, requirement: Requirement) -> bool {
         let declared = |namespace: &Name| match self.schema.object(&ObjectId::Namespace(namespace.clone())) {
             Some(Object::Namespace(found)) => *found.declared,
             _ => false,
@@ -113,7 +113,7 @@ impl Session<'_> {
                     && self.schema.objects().any(|(_, object)| brings_objects(object))))
     }
 
-    /// Fails if a relation, sequence or index goes by `name`.
+    /// Fails if a relation, sequence, index or composite type already has this name.
     pub fn claim_relation_name(&self, name: &QualifiedName, origin: Origin) -> Result<()> {
         let is_composite = self.schema.user_type(name).is_some_and(|found| found.attributes().is_some());
         if self.schema.has_relation_name(&self.schema.relation_spelling(name.clone())) || is_composite {
@@ -123,7 +123,7 @@ impl Session<'_> {
         }
     }
 
-    /// Fails if a type goes by `name`, a table's row type included.
+    /// Fails if a type, including a table's row type, already has this name.
     pub fn claim_type_name(&self, name: &QualifiedName, origin: Origin) -> Result<()> {
         let taken = self.schema.user_type(name).is_some() || self.schema.relation(name).is_some();
         if taken { Err(ReadError::duplicate("type", name, origin)) } else { Ok(()) }
@@ -140,7 +140,8 @@ impl ReadError {
         .with(Recovery::Duplicate)
     }
 
-    /// Whether the statement is well formed, and only what it names is not modelled or not there.
+    /// Returns whether the statement is well formed, and failed only because an object is missing, duplicate or
+    /// unmodelled.
     pub fn is_about_an_object(&self) -> bool {
         !matches!(self.recovery(), Recovery::None)
     }
@@ -149,14 +150,14 @@ impl ReadError {
         matches!(self.recovery(), Recovery::Duplicate)
     }
 
-    /// Whether the problem is that something does not exist, which `IF EXISTS` forgives.
+    /// Returns whether the error is about a missing object, which `IF EXISTS` suppresses.
     pub fn is_missing(&self) -> bool {
         matches!(self.recovery(), Recovery::Await(..) | Recovery::Keep(None))
     }
 }
 
 impl WrittenName {
-    /// The column of `relation` that this names.
+    /// Returns the column of `relation` that this names.
     pub fn column_in<'r>(&self, relation: &'r Relation) -> Result<&'r Column> {
         self.column_of(relation, Case::Significant)
     }

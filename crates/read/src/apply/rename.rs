@@ -25,7 +25,7 @@ impl Session<'_> {
         self.mention_namespace(rename.ids.new.qualified_name().and_then(|name| name.namespace.as_ref()));
         self.schema.rename(rename, self.names());
         self.schema.provenance = Provenance::Observed;
-        // A rename in a history says as much as a hint does.
+        // A rename statement records the former name, just as a rename hint does.
         if rename.propagation != RenamePropagation::Nowhere {
             self.schema.edit_meta(&rename.ids.new, |meta| meta.former_names.extend(rename.ids.old.name()));
         }

@@ -29,7 +29,7 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Keeps the statement as an amendment to the unmodelled object `subject`, or else by itself.
+    /// Appends the statement to the unmodelled object `subject`. Without such an object, keeps it as a new one.
     pub fn keep(&mut self, cursor: &mut Cursor<'_>, subject: Option<&ObjectId>) {
         let mut kept = self.verbatim(cursor);
         let amend = |object: &mut Object| {
@@ -65,7 +65,7 @@ impl Session<'_> {
         }
     }
 
-    /// The remaining tokens, without what differs between two ways of writing the same.
+    /// Returns the remaining tokens in a normal form that ignores spacing, quoting and the default namespace.
     fn normal_tokens(&self, cursor: &mut Cursor<'_>) -> String {
         let mut words = Vec::new();
         while !cursor.at_end() {
@@ -91,7 +91,7 @@ impl Session<'_> {
         words.join(" ")
     }
 
-    /// Everything in the remaining tokens that could be the name of an object.
+    /// Returns everything in the remaining tokens that could be the name of an object.
     pub fn mentioned_names(&self, cursor: &mut Cursor<'_>) -> Vec<QualifiedName> {
         let mut names = Vec::new();
         while !cursor.at_end() {

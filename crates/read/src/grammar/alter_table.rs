@@ -32,12 +32,12 @@ pub(super) fn actions(
     for (position, mut start) in starts.into_iter().enumerate() {
         let done = action(&mut start).and_then(|()| if start.is(",") { Ok(()) } else { start.expect_end() });
         // Once an action has been applied, the statement cannot be tried again later.
-        done.map_err(|problem| if position > 0 { problem.with(Recovery::None) } else { problem })?;
+        done.map_err(|error| if position > 0 { error.with(Recovery::None) } else { error })?;
     }
     Ok(())
 }
 
-/// The actions of one statement do not run as written: drops come first, then new columns.
+/// Returns the pass in which an action runs: drops first, then new columns, then the rest.
 fn pass(action: &Cursor<'_>) -> u8 {
     let mut ahead = action.clone();
     match ahead.choose(&[("DROP", 0), ("ADD", 1)]) {
@@ -91,7 +91,7 @@ impl AlterTable<'_, '_> {
     fn existing_column(&self, cursor: &mut Cursor<'_>) -> Result<WrittenName> {
         let name = cursor.column_name()?;
         let later = || Recovery::Await(vec![self.table.clone()], Requirement::Definition);
-        name.column_in(self.relation(name.origin)?).map_err(|problem| problem.with(later()))?;
+        name.column_in(self.relation(name.origin)?).map_err(|error| error.with(later()))?;
         Ok(name)
     }
 
@@ -119,11 +119,11 @@ impl AlterTable<'_, '_> {
         let found = self.existing_column(cursor);
         let behavior = behavior(cursor);
         let name = match found {
-            Err(problem) if if_exists && problem.is_missing() => return Ok(()),
+            Err(error) if if_exists && error.is_missing() => return Ok(()),
             found => found?,
         };
         if self.recursion == Recursion::Only {
-            for child in self.session.family(self.table, Recursion::Descend).iter().skip(1) {
+            for child in self.session.affected_tables(self.table, Recursion::Descend).iter().skip(1) {
                 self.session.edit_column(child, &name.name, Recursion::Only, |column| *column.local = true);
             }
         }
@@ -138,12 +138,12 @@ impl AlterTable<'_, '_> {
             Ok(ObjectId::Part(_, Part::NotNull, column)) => self.drop_not_null(&column, name.origin),
             Ok(id) => self.session.drop(vec![id], behavior, name.origin),
             Err(_) if if_exists => Ok(()),
-            Err(problem) => Err(problem),
+            Err(error) => Err(error),
         }
     }
 
     fn drop_not_null(&mut self, column: &Name, origin: Origin) -> Result<()> {
-        let members = self.session.family(self.table, self.recursion);
+        let members = self.session.affected_tables(self.table, self.recursion);
         let ids = members.iter().map(|member| ObjectId::part(member, Part::NotNull, column)).collect();
         self.session.drop(ids, Behavior::Restrict, origin)
     }
@@ -156,7 +156,7 @@ impl AlterTable<'_, '_> {
             ObjectId::Part(_, Part::NotNull, column) => {
                 self.session.edit_column(self.table, &column, self.recursion, |column| {
                     let names = column.not_null.iter_mut().flat_map(|not_null| &mut not_null.name);
-                    names.filter(|own| **own == name.name).for_each(|own| *own = to.clone());
+                    names.filter(|current| **current == name.name).for_each(|current| *current = to.clone());
                 });
                 Ok(())
             }

@@ -11,7 +11,7 @@ pub struct ConstraintAttributes {
     pub no_inherit: bool,
 }
 
-/// The words that may follow a constraint, in any order.
+/// Parses the attributes after a constraint, in any order.
 pub fn constraint_attributes(cursor: &mut Cursor<'_>) -> ConstraintAttributes {
     let mut attributes = ConstraintAttributes::default();
     loop {

@@ -5,7 +5,7 @@ use ddlplan_model::{Grant, GrantClass, Grants, Kind, Meta, Name, ObjectId, Origi
 use super::{behavior, target};
 use crate::{Cursor, ReadError, Requirement, Result, Session, Syntax, WrittenName};
 
-/// A `GRANT` or `REVOKE` apart from the objects that it is on.
+/// A `GRANT` or `REVOKE`, without the objects that it applies to.
 pub struct GrantChange {
     effect: Effect,
     privileges: Vec<Privilege>,
@@ -21,7 +21,7 @@ enum Effect {
 }
 
 struct Privilege {
-    /// `None` for all.
+    /// The privilege's name, or `None` for `ALL PRIVILEGES`.
     name: Option<Name>,
     columns: Vec<WrittenName>,
     origin: Origin,

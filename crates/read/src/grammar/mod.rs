@@ -40,7 +40,7 @@ impl OnExisting {
     }
 }
 
-/// Statements that change rows or transactions, and so no schema.
+/// The first words of statements that affect only rows or transactions, not the schema.
 const NOT_DDL: &[&str] = &[
     "INSERT",
     "UPDATE",
@@ -76,7 +76,7 @@ pub(crate) fn statement(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> R
         grant::statement(session, cursor)?;
     } else if cursor.is("ROLLBACK") {
         return Err(
-            cursor.error("a schema cannot take statements back", "remove the ROLLBACK and what it undoes")
+            cursor.error("ROLLBACK is not supported in a schema", "remove the ROLLBACK and what it undoes")
         );
     } else if cursor.is_any(NOT_DDL) {
         cursor.skip_statement()?;

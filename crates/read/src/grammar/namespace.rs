@@ -47,7 +47,7 @@ pub(super) fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Resu
     elements(session, cursor, session.names().namespace(name))
 }
 
-/// The statements that `CREATE SCHEMA` may hold, which create their objects in it.
+/// Queues the statements nested in `CREATE SCHEMA`, which create their objects in that schema.
 fn elements(session: &mut Session<'_>, cursor: &mut Cursor<'_>, namespace: Option<Name>) -> Result<()> {
     session.settings.search_path.insert(0, namespace);
     let starts_element =

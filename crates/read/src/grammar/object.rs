@@ -15,15 +15,15 @@ pub(super) fn alter(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Resul
     let recursion = if cursor.eat("ONLY") { Recursion::Only } else { Recursion::Descend };
     let target = match target(session, cursor, kind, Requirement::Definition) {
         Ok(target) => target,
-        // Owners are beside the point for objects that are not modelled.
-        Err(problem)
-            if (if_exists && problem.is_missing())
-                || (matches!(problem.recovery(), Recovery::Keep(_)) && cursor.is("OWNER TO")) =>
+        // `OWNER TO` is ignored for objects that are not modelled.
+        Err(error)
+            if (if_exists && error.is_missing())
+                || (matches!(error.recovery(), Recovery::Keep(_)) && cursor.is("OWNER TO")) =>
         {
             cursor.skip_rest();
             return Ok(());
         }
-        Err(problem) => return Err(problem),
+        Err(error) => return Err(error),
     };
     cursor.eat("*");
     match &target.id {
@@ -35,7 +35,7 @@ pub(super) fn alter(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Resul
     }
 }
 
-/// Takes `RENAME TO`, `SET SCHEMA` or `OWNER TO`, if one is next.
+/// Applies `RENAME TO`, `SET SCHEMA` or `OWNER TO`, and returns whether one was next.
 pub(super) fn alter_any(session: &mut Session<'_>, cursor: &mut Cursor<'_>, target: &Target) -> Result<bool> {
     let origin = cursor.origin();
     let own_name = || target.id.name().unwrap_or_default();
@@ -62,8 +62,8 @@ pub fn behavior(cursor: &mut Cursor<'_>) -> Behavior {
 pub(super) fn drop(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     let kind = expect_kind(cursor)?;
     cursor.eat("CONCURRENTLY");
-    // Scripts often begin by dropping what may not be there, and count on the client to carry on.
-    let forgiving = cursor.eat("IF EXISTS") || !session.is_strict();
+    // Scripts often begin by dropping objects that may not exist, and rely on the client to ignore the errors.
+    let ignores_missing = cursor.eat("IF EXISTS") || !session.is_strict();
     let origin = cursor.origin();
     let ids = cursor.separated(|cursor| {
         let (origin, name) = (cursor.origin(), cursor.clone().label()?);
@@ -74,11 +74,11 @@ pub(super) fn drop(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result
                 format!("{found} is not a {kind}"),
                 format!("write `DROP {}`", found.kind.noun().to_uppercase()),
             )),
-            Err(problem) => match problem.recovery() {
+            Err(error) => match error.recovery() {
                 Recovery::Keep(Some(unmodelled)) => Ok(Some(unmodelled.clone())),
                 Recovery::Skip => Ok(session.temporary.take(&name).and(None)),
-                _ if forgiving && problem.is_missing() => Ok(None),
-                _ => Err(problem),
+                _ if ignores_missing && error.is_missing() => Ok(None),
+                _ => Err(error),
             },
         }
     })?;

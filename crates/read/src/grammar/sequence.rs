@@ -9,7 +9,7 @@ use super::{Limit, SequenceOptions, SequenceSyntax};
 use crate::{Cursor, ReadError, Result, Session, Syntax};
 
 impl SequenceOptions {
-    /// The options that would give `definition` again.
+    /// Returns the options that reproduce `definition`.
     pub(super) fn restating(definition: &SequenceDefinition) -> Self {
         Self {
             start: Some(definition.start),
@@ -111,7 +111,7 @@ pub(super) fn alter(session: &mut Session<'_>, cursor: &mut Cursor<'_>, name: &Q
     options.apply(session, name, origin)
 }
 
-/// The options, and what `OWNED BY` says if it is among them.
+/// Parses the sequence options, and the `OWNED BY` clause if there is one.
 fn options_and_owner(
     session: &Session<'_>,
     cursor: &mut Cursor<'_>,

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{Cursor, ReadError, Recursion, Result, Session};
 
-/// Columns are large, so growing their list takes long.
+/// The initial capacity of a table's column list. Columns are large, so reallocating it is slow.
 const USUAL_COLUMNS: usize = 16;
 
 /// The clauses around a table's list of columns.
@@ -83,7 +83,7 @@ pub(super) fn create(
     add_constraints(session, &name, elements.constraints, origin)
 }
 
-/// Inherited columns come first, and a column of the same name merges with them.
+/// Adds the inherited columns, then the declared ones. A declared column merges with an inherited one of the same name.
 fn add_columns(
     session: &mut Session<'_>,
     relation: &mut Relation,
@@ -125,7 +125,8 @@ fn positions(inherited: &[Column], declared: &[ColumnDraft<'_>]) -> Vec<usize> {
     positions
 }
 
-/// Unnamed constraints are named in this order: checks, the primary key, other keys, foreign keys, and copies.
+/// Adds the constraints in the order in which the engine names them: checks, the primary key, other keys, foreign keys,
+/// then copies from `LIKE`.
 fn add_constraints(
     session: &mut Session<'_>,
     table: &QualifiedName,
@@ -160,11 +161,11 @@ fn add_constraints(
             session.schema.edit_relation(table, |relation| merge_repeated_key(relation, &named_keys));
         }
     }
-    session.absorb(table);
+    session.remove_inherited_constraints(table);
     Ok(())
 }
 
-/// A key that one statement states twice is made once, under the first name given.
+/// Merges the last key into an identical earlier one. The first explicit name is kept.
 fn merge_repeated_key(relation: &mut Relation, named: &[Name]) {
     let Some((last, earlier)) = relation.indexes.split_last_mut() else { return };
     let repeats = |first: &&mut Index| {

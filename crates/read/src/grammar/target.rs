@@ -29,7 +29,7 @@ pub fn object_kind(cursor: &mut Cursor<'_>) -> Option<Kind> {
     cursor.choose(KINDS)
 }
 
-/// Parses the whole name of an object of this kind, even where it then fails to find it.
+/// Parses the name of an object of this kind, and looks it up. It consumes the whole name even if the lookup fails.
 pub fn target(
     session: &mut Session<'_>,
     cursor: &mut Cursor<'_>,
@@ -47,7 +47,7 @@ pub fn target(
         _ => session.find_relation_like(kind.noun(), &cursor.written_name()?, requirement)?,
     };
     let kind = match (kind, &id) {
-        // The index of a constraint answers to both words.
+        // A constraint's index can be named with either `INDEX` or `CONSTRAINT`.
         (Kind::Index, ObjectId::Part(..)) | (Kind::Constraint, _) => kind,
         _ => session.schema.item(&id).map_or(kind, Item::kind),
     };
@@ -80,14 +80,14 @@ fn routine(
     let written = cursor.written_label()?;
     let name = session.scope(None).routine_name(written.namespace.as_ref(), &written.name);
     let signature = cursor.is("(").then(|| session.syntax.signature(session, cursor)).transpose()?;
-    let is_meant = |routine: &&Routine| {
+    let is_match = |routine: &&Routine| {
         let Some(stated) = &signature else { return true };
         let all = routine.definition.parameters.iter().map(|parameter| &parameter.data_type);
         // The standard names a procedure by all of its parameters.
         routine.inputs().map(|input| &input.data_type).eq(stated)
             || (routine.kind() == Kind::Procedure && all.eq(stated))
     };
-    let mut found = session.schema.overloads(&name).filter(is_meant).map(Routine::id);
+    let mut found = session.schema.overloads(&name).filter(is_match).map(Routine::id);
     match (found.next(), found.next()) {
         (Some(id), None) => Ok(id),
         (Some(_), Some(_)) => Err(ReadError::new(
@@ -111,7 +111,7 @@ fn column(session: &mut Session<'_>, cursor: &mut Cursor<'_>, requirement: Requi
     Ok(ObjectId::column(&name, &column.column_in(session.relation(&name, column.origin)?)?.name))
 }
 
-/// `name ON table`.
+/// Parses `name ON table`, and looks up that constraint, trigger, rule or policy.
 fn part(session: &Session<'_>, cursor: &mut Cursor<'_>, kind: Kind) -> Result<ObjectId> {
     let name = cursor.column_name()?;
     cursor.expect("ON")?;
@@ -130,19 +130,19 @@ fn part(session: &Session<'_>, cursor: &mut Cursor<'_>, kind: Kind) -> Result<Ob
     found.map(Item::id).ok_or_else(|| session.missing_part(kind.noun(), &container, &name.name, name.origin))
 }
 
-/// The constraint of `table` that goes by `name`, of whichever kind it is.
+/// Looks up a constraint of any kind on `table` by name.
 pub fn constraint_target(
     session: &Session<'_>,
     table: &QualifiedName,
     name: &WrittenName,
 ) -> Result<ObjectId> {
-    let is_it = |item: &Item<'_>| match item {
+    let has_name = |item: &Item<'_>| match item {
         Item::Check(_, check) => check.name == name.name,
         Item::ForeignKey(_, key) => key.name == name.name,
         Item::Index(_, index) => index.name == name.name && index.definition.kind.is_constraint(),
         Item::NotNull(.., not_null) => not_null.name.as_ref() == Some(&name.name),
         _ => false,
     };
-    let found = Item::Relation(session.relation(table, name.origin)?).flatten().into_iter().find(is_it);
+    let found = Item::Relation(session.relation(table, name.origin)?).flatten().into_iter().find(has_name);
     found.map(Item::id).ok_or_else(|| session.missing_part("constraint", table, &name.name, name.origin))
 }

@@ -99,7 +99,7 @@ pub fn view_columns(
     Ok(columns)
 }
 
-/// A replaced view keeps what is attached to it and to its columns.
+/// Replaces a view's definition, and keeps the metadata, defaults and other parts attached to it and its columns.
 fn replace(session: &mut Session<'_>, mut view: Relation, origin: Origin) -> Result<()> {
     let existing = session.relation(&view.name, origin)?;
     if session.is_strict() && !existing.column_names().eq(view.column_names().take(existing.columns.len())) {

@@ -1,4 +1,5 @@
-//! Tells a `;` inside the body of a trigger, routine, event or `BEGIN NOT ATOMIC` block from the one that ends its statement.
+//! Distinguishes a `;` in the body of a trigger, routine, event or `BEGIN NOT ATOMIC` block from the `;` that ends the
+//! statement.
 //!
 //! `BEGIN` and `END` are not reserved, so they count only where a statement of the body can start.
 
@@ -13,20 +14,20 @@ const BEFORE_NAME: [&str; 16] = [
     "DECLARE",
 ];
 
-/// How deep in blocks the tokens so far end.
+/// Tracks the block nesting depth at the end of the tokens read so far.
 #[derive(Default)]
 pub(super) struct Blocks {
     depth: usize,
-    /// Control statements that no `BEGIN` is around.
-    bare: usize,
+    /// The number of open control statements outside any `BEGIN` block.
+    top_level_controls: usize,
     has_closed_block: bool,
     examined: usize,
 }
 
 impl Blocks {
-    /// Whether a `;` after `tokens` is still inside a program. Under a delimiter of its own, a
-    /// program ends early only after its outermost block.
-    pub fn go_on(&mut self, text: &str, tokens: &[Token], has_own_delimiter: bool) -> bool {
+    /// Returns whether a `;` after `tokens` is still inside a stored program. With a custom delimiter, a `;` ends the
+    /// program only after its outermost block has closed.
+    pub fn is_inside_program(&mut self, text: &str, tokens: &[Token], has_custom_delimiter: bool) -> bool {
         if !is_program(text, tokens) {
             return false;
         }
@@ -50,17 +51,20 @@ impl Blocks {
                 && is(next, &CONTROL)
                 && (is(previous, &[";"]) || is(next, &["REPEAT"]))
             {
-                self.bare = self.bare.saturating_sub(usize::from(self.depth == 0));
+                self.top_level_controls =
+                    self.top_level_controls.saturating_sub(usize::from(self.depth == 0));
             } else if is(this, &["END"]) && is(previous, &[";", "BEGIN"]) {
                 self.depth = self.depth.saturating_sub(1);
                 self.has_closed_block = true;
             } else if self.depth == 0 && is(this, &CONTROL[..5]) {
-                let after_branch = self.bare > 0 && is(previous, &["THEN", "ELSE"]) && !is(next, &["("]);
-                self.bare += usize::from(after_branch || is(previous, &["ROW", "DO", ";", ":"]));
+                let after_branch =
+                    self.top_level_controls > 0 && is(previous, &["THEN", "ELSE"]) && !is(next, &["("]);
+                self.top_level_controls +=
+                    usize::from(after_branch || is(previous, &["ROW", "DO", ";", ":"]));
             }
         }
         self.examined = tokens.len();
-        self.depth > 0 || self.bare > 0 || (has_own_delimiter && !self.has_closed_block)
+        self.depth > 0 || self.top_level_controls > 0 || (has_custom_delimiter && !self.has_closed_block)
     }
 }
 

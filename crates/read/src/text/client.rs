@@ -5,23 +5,23 @@ use std::ops::Range;
 use crate::Lexer;
 
 pub trait Client: Sync {
-    /// Takes `lexer` past the next statement or command and whatever ends it. At a quote that is
-    /// never closed, the statement goes on to the end of the script.
+    /// Advances `lexer` past the next statement or command and its terminator. After an unclosed quote, the statement
+    /// extends to the end of the script.
     fn extent(&self, lexer: &mut Lexer<'_>) -> Extent;
 
-    /// Whether an extent may hold any number of statements, and so be of any size.
+    /// Returns whether an extent may hold any number of statements, and so be of any size.
     fn sends_batches(&self) -> bool {
         false
     }
 
-    /// The script with the client's variables and escapes filled in. `None` if it has none.
+    /// Returns the script with the client's variables and escapes substituted, or `None` if it has none.
     fn substitute(&self, _script: &str) -> Option<String> {
         None
     }
 }
 
 pub enum Extent {
-    /// Up to this offset, with the comments before it. It may be empty.
+    /// SQL that ends at this offset, including the comments before it. It may be empty.
     Sql(usize),
     Command(Range<usize>),
 }

@@ -22,7 +22,7 @@ impl<'a> Cursor<'a> {
         Self { statement, syntax, names: syntax.names(), tokens: &statement.tokens, position: 0 }
     }
 
-    /// A cursor at the start of `statement`, such as the body of this one, in the same dialect.
+    /// Returns a cursor in the same dialect at the start of another statement, such as this one's body.
     pub fn over<'b>(&self, statement: &'b Statement<'b>) -> Cursor<'b>
     where
         'a: 'b,
@@ -30,7 +30,7 @@ impl<'a> Cursor<'a> {
         Cursor::new(statement, self.syntax)
     }
 
-    /// The position of the next token, for [`Self::rewind`] and [`Self::since`].
+    /// Returns the position of the next token, for [`Self::rewind`] and [`Self::since`].
     #[inline]
     pub fn mark(&self) -> usize {
         self.position
@@ -51,13 +51,13 @@ impl<'a> Cursor<'a> {
         self.tokens.get(self.position + ahead).map(|token| token.kind)
     }
 
-    /// Empty at the end of the statement.
+    /// Returns the text of the token `ahead` places after the next, or an empty string past the end of the statement.
     #[inline]
     pub fn text_at(&self, ahead: usize) -> &'a str {
         self.tokens.get(self.position + ahead).map_or("", |token| token.text(self.statement.text))
     }
 
-    /// All of the file that the statement is in.
+    /// Returns the whole text of the statement's file.
     pub fn file_text(&self) -> &'a str {
         self.statement.text
     }
@@ -67,20 +67,20 @@ impl<'a> Cursor<'a> {
         Origin { file: self.statement.file, offset: self.statement.shift + self.offset() }
     }
 
-    /// Of the next token, in the statement's own text.
+    /// Returns the offset of the next token in the statement's own text.
     #[inline]
     pub(super) fn offset(&self) -> usize {
         let end = || self.tokens.last().map_or(0, |last| last.end);
         self.tokens.get(self.position).map_or_else(end, |token| token.start)
     }
 
-    /// Whether the next token is the first on its line.
+    /// Returns whether the next token is the first on its line.
     pub fn starts_line(&self) -> bool {
         let previous = self.position.checked_sub(1).map(|previous| self.tokens[previous].end);
         previous.is_none_or(|end| self.statement.text[end..self.offset()].contains('\n'))
     }
 
-    /// A cursor over the tokens in `range` alone.
+    /// Returns a cursor over only the tokens in `range`.
     pub fn within(&self, range: std::ops::Range<usize>) -> Self {
         Self { tokens: &self.tokens[..range.end], position: range.start, ..*self }
     }
@@ -96,10 +96,11 @@ impl<'a> Cursor<'a> {
         self.position = self.tokens.len();
     }
 
-    /// How many tokens `phrase`, a list of keywords and symbols with single spaces, takes here.
+    /// Returns how many tokens `phrase` matches here, if it matches. A phrase is keywords and symbols separated by
+    /// single spaces.
     #[inline]
     pub(super) fn length_of(&self, phrase: &str) -> Option<usize> {
-        // Most phrases that a grammar tries differ in the first letter or the length of their first word already.
+        // Most phrases can be ruled out by the first letter or the length of their first word.
         let (token, wanted) = (self.tokens.get(self.position)?, phrase.as_bytes());
         let first = self.statement.text.as_bytes().get(token.start)?;
         if (first ^ wanted.first()?) & !CASE_BIT != 0 {
@@ -137,7 +138,7 @@ impl<'a> Cursor<'a> {
         phrases.iter().any(|phrase| self.is(phrase))
     }
 
-    /// Whether `phrase` comes anywhere in the rest of the statement.
+    /// Returns whether `phrase` comes anywhere in the rest of the statement.
     #[inline]
     pub fn contains(&self, phrase: &str) -> bool {
         let first = phrase.split(' ').next().unwrap_or_default();
@@ -157,7 +158,7 @@ impl<'a> Cursor<'a> {
         phrases.iter().any(|phrase| self.eat(phrase))
     }
 
-    /// Takes the first of `choices` that is next, and gives its value.
+    /// Consumes the first of `choices` that matches, and returns its value.
     pub fn choose<T: Clone>(&mut self, choices: &[(&str, T)]) -> Option<T> {
         choices.iter().find(|(phrase, _)| self.eat(phrase)).map(|(_, value)| value.clone())
     }
@@ -187,7 +188,7 @@ impl<'a> Cursor<'a> {
         self.eat(phrase).then(|| parse(self)).transpose()
     }
 
-    /// A syntax error at the next token.
+    /// Returns a syntax error at the next token.
     pub fn expected(&self, what: &str) -> ReadError {
         let found = self.text_at(0).lines().next().map(|line| line.chars().take(40).collect::<String>());
         let remedy = match found.as_deref() {
@@ -203,7 +204,7 @@ impl<'a> Cursor<'a> {
         ReadError::new(self.origin(), message, remedy)
     }
 
-    /// One or more of `item`, with commas between them.
+    /// Parses a comma-separated list of one or more items.
     pub fn separated<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(",") {
@@ -212,7 +213,7 @@ impl<'a> Cursor<'a> {
         Ok(items)
     }
 
-    /// One or more of `item` in parentheses.
+    /// Parses a parenthesized list of one or more items.
     pub fn list<T>(&mut self, item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         self.expect("(")?;
         let items = self.separated(item)?;
@@ -223,7 +224,7 @@ impl<'a> Cursor<'a> {
         if self.eat("( )") { Ok(Vec::new()) } else { self.list(item) }
     }
 
-    /// A list if one is next, or else nothing.
+    /// Parses a parenthesized list, or returns an empty one if no `(` is next.
     pub fn optional_list<T>(&mut self, item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         if self.is("(") { self.list(item) } else { Ok(Vec::new()) }
     }

@@ -1,4 +1,4 @@
-//! A decoded file, what makes it unfit to read, and its lines.
+//! Decodes a source file, checks it for invalid bytes and merge conflicts, and maps offsets to lines.
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
@@ -13,65 +13,67 @@ use crate::{Lexicon, ReadError, Result, Splitter, Statement, TokenKind};
 pub struct SourceFile {
     pub name: String,
     pub text: String,
-    strays: Strays,
-    /// Worked out when a place is first shown.
+    invalid_bytes: InvalidBytes,
+    /// The line index, which is built when a location is first needed.
     lines: OnceLock<Lines>,
 }
 
-/// What has become of the bytes of a code page that was not named. They do no harm in rows, which are not read.
+/// How bytes that are invalid in the file's encoding were decoded. They are harmless in rows, which are not read.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Strays {
+enum InvalidBytes {
     None,
     Replaced,
-    /// Every one of [`GUESSED_LETTERS`] in the text is a guess. Other bytes are replaced.
+    /// Each of the [`GUESSED_LETTERS`] in the text was guessed from windows-1252. Other invalid bytes were replaced.
     Guessed,
 }
 
 impl SourceFile {
-    /// The text is made readable even where there is a problem, so that the problem can be shown in its line.
-    /// Bytes that are owned, and are that text already, are not copied.
+    /// Decodes a file. The text is returned even on an error, so that the error can be shown in its line. Owned bytes
+    /// that are already valid UTF-8 are not copied.
     pub fn decode<'b>(position: usize, name: &str, bytes: impl Into<Cow<'b, [u8]>>) -> (Self, Result<()>) {
         let bytes = bytes.into();
         let Decoded { text, text_error } = ddlplan_text::decode(&bytes, None);
         let fatal = text_error.filter(|text_error| text_error.kind != TextErrorKind::InvalidBytes);
-        let (text, strays) = match text_error {
+        let (text, invalid_bytes) = match text_error {
             None if matches!(text, Cow::Borrowed(all) if all.len() == bytes.len()) => (
                 String::from_utf8(bytes.into_owned()).expect("they have just been read as UTF-8"),
-                Strays::None,
+                InvalidBytes::None,
             ),
-            None => (text.into_owned(), Strays::None),
+            None => (text.into_owned(), InvalidBytes::None),
             Some(_)
                 if fatal.is_none()
                     && let Some(guessed) = guess_latin(&bytes) =>
             {
-                (guessed, Strays::Guessed)
+                (guessed, InvalidBytes::Guessed)
             }
-            Some(_) => (text.into_owned(), Strays::Replaced),
+            Some(_) => (text.into_owned(), InvalidBytes::Replaced),
         };
         (
-            Self { name: name.to_owned(), text, strays, lines: OnceLock::new() },
-            fatal.map_or(Ok(()), |text_error| Err(refusal(text_error.kind, position, text_error.offset))),
+            Self { name: name.to_owned(), text, invalid_bytes, lines: OnceLock::new() },
+            fatal.map_or(Ok(()), |text_error| {
+                Err(text_read_error(text_error.kind, position, text_error.offset))
+            }),
         )
     }
 
-    /// Where `part` of the text first has a character that was replaced or guessed.
-    pub(super) fn first_doubt(&self, part: &str) -> Option<usize> {
-        match self.strays {
-            Strays::None => None,
-            Strays::Replaced => part.find(char::REPLACEMENT_CHARACTER),
-            Strays::Guessed => {
-                part.find(|own| own == char::REPLACEMENT_CHARACTER || GUESSED_LETTERS.contains(&own))
-            }
+    /// Returns the offset of the first replaced or guessed character in `part`.
+    pub(super) fn first_undecodable(&self, part: &str) -> Option<usize> {
+        match self.invalid_bytes {
+            InvalidBytes::None => None,
+            InvalidBytes::Replaced => part.find(char::REPLACEMENT_CHARACTER),
+            InvalidBytes::Guessed => part.find(|character| {
+                character == char::REPLACEMENT_CHARACTER || GUESSED_LETTERS.contains(&character)
+            }),
         }
     }
 
-    /// Fails where `statement` would bring into the schema what could not be decoded, or a name that was guessed.
-    /// A guess in a string or a comment gives a warning.
+    /// Fails if `statement` would put an undecodable character or a guessed name into the schema. Returns a warning for
+    /// a guessed character in a string or comment.
     pub(crate) fn check_decoded(&self, statement: &Statement<'_>) -> Result<Option<ReadError>> {
-        if self.strays != Strays::None {
+        if self.invalid_bytes != InvalidBytes::None {
             statement.check_decoded()?;
         }
-        if self.strays != Strays::Guessed || statement.is_rows() {
+        if self.invalid_bytes != InvalidBytes::Guessed || statement.is_rows() {
             return Ok(None);
         }
         let Statement { tokens, hints, file, .. } = statement;
@@ -80,7 +82,7 @@ impl SourceFile {
             tokens.iter().filter(|token| matches!(token.kind, TokenKind::Word | TokenKind::QuotedName));
         let mut exact = names.chain(hints.iter().map(|hint| &hint.comment));
         if let Some(offset) = exact.find_map(|token| guess_in(token.start, token.end)) {
-            return Err(refusal(TextErrorKind::InvalidBytes, *file, offset));
+            return Err(text_read_error(TextErrorKind::InvalidBytes, *file, offset));
         }
         let guess =
             tokens.first().zip(tokens.last()).and_then(|(first, last)| guess_in(first.start, last.end));
@@ -91,16 +93,19 @@ impl SourceFile {
         }))
     }
 
-    /// For a file in which everything counts. Fails at a merge conflict, or at what could not be decoded.
+    /// Fails at a merge conflict or an undecodable character anywhere in the file. Use it for files of which no part is
+    /// skipped.
     pub fn check_intact(&self, position: usize) -> Result<()> {
         if let Some(offset) = conflicts(&self.text).next() {
-            return Err(refusal(TextErrorKind::Conflict, position, offset));
+            return Err(text_read_error(TextErrorKind::Conflict, position, offset));
         }
-        let stray = self.first_doubt(&self.text);
-        stray.map_or(Ok(()), |offset| Err(refusal(TextErrorKind::InvalidBytes, position, offset)))
+        let undecodable = self.first_undecodable(&self.text);
+        undecodable
+            .map_or(Ok(()), |offset| Err(text_read_error(TextErrorKind::InvalidBytes, position, offset)))
     }
 
-    /// Fails at a merge conflict, even in a body or a comment. Only the values of a row may hold its markers.
+    /// Fails at a merge conflict, even in a body or a comment. Conflict markers are allowed only in the strings of
+    /// inserted rows.
     pub fn check_merged(&self, position: usize, lexicon: Lexicon) -> Result<()> {
         let mut splitter = Splitter::new(&self.text, position, lexicon);
         let statements = std::iter::from_fn(|| splitter.next_statement().ok().flatten());
@@ -112,7 +117,7 @@ impl SourceFile {
         for offset in conflicts(&self.text) {
             while values.next_if(|value| value.end <= offset).is_some() {}
             if values.peek().is_none_or(|value| value.start > offset) {
-                return Err(refusal(TextErrorKind::Conflict, position, offset));
+                return Err(text_read_error(TextErrorKind::Conflict, position, offset));
             }
         }
         Ok(())
@@ -138,13 +143,13 @@ pub fn location_in(files: &[SourceFile], origin: Origin) -> Option<Location> {
     Some(file.line_at(origin.offset).in_file(&file.name))
 }
 
-/// Gives a diagnostic the location of its origin in `files`.
+/// Sets a diagnostic's location from its origin in `files`.
 pub fn locate_in(files: &[SourceFile], diagnostic: impl Into<Diagnostic>) -> Diagnostic {
     let diagnostic = diagnostic.into();
     let location = diagnostic.origin().and_then(|origin| location_in(files, origin));
     diagnostic.with_location(location)
 }
 
-pub(super) fn refusal(kind: TextErrorKind, file: usize, offset: usize) -> ReadError {
+pub(super) fn text_read_error(kind: TextErrorKind, file: usize, offset: usize) -> ReadError {
     ReadError::new(Origin { file, offset }, kind.message(), kind.remedy())
 }

@@ -1,4 +1,4 @@
-//! Finds the comments that start with a marker, and what each stands beside.
+//! Finds the comments that start with a marker, and the code that each applies to.
 
 use std::ops::Range;
 
@@ -7,7 +7,8 @@ use ddlplan_model::{Directive, Origin};
 use super::Splitter;
 use crate::{Lexicon, Token};
 
-/// The statements need not make sense by themselves. Nothing is found past text that cannot be split.
+/// Returns the comments that start with `marker`. The statements need not be valid, but the search stops at text that
+/// cannot be split.
 pub fn directives(text: &str, file: usize, lexicon: Lexicon, marker: &str) -> Vec<Directive> {
     let opens_comment = |at: &usize| {
         ["--", "#", "/*", "/**"].iter().any(|mark| text[..*at].trim_end_matches([' ', '\t']).ends_with(mark))
@@ -53,7 +54,7 @@ fn directive(text: &str, origin: Origin, rest: &str, tokens: &[Token]) -> Direct
     }
 }
 
-/// Without its line break.
+/// Returns the range of the line that contains `offset`, without its line break.
 pub fn line_around(text: &str, offset: usize) -> Range<usize> {
     text[..offset].rfind('\n').map_or(0, |at| at + 1)
         ..text[offset..].find('\n').map_or(text.len(), |at| offset + at)

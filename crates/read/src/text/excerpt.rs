@@ -1,11 +1,11 @@
-//! A script with stretches left out, whose lines keep their numbers.
+//! A script with parts omitted, whose remaining lines keep their numbers.
 //!
-//! Each gap ends in a comment that gives the number of the next line, like C's `#line`. Blank lines in its
-//! place would grow with what was left out.
+//! Each gap ends in a comment with the number of the next line, like C's `#line`. Padding with blank lines instead
+//! would use memory in proportion to the omitted text.
 
 use memchr::{memchr_iter, memmem};
 
-/// The control character keeps it apart from any comment that a person writes.
+/// The prefix of a line-number comment. Its control character distinguishes it from any comment that a person writes.
 const LINE_MARK: &str = "-- \u{1}line ";
 
 #[derive(Default)]
@@ -45,7 +45,7 @@ impl Excerpt {
     }
 }
 
-/// Where the lines of a text start, and what they were numbered before anything was left out.
+/// The start offsets of a text's lines, and their original line numbers.
 #[derive(Clone, Debug)]
 pub(super) struct Lines {
     pub starts: Vec<usize>,

@@ -16,7 +16,7 @@ pub(crate) struct Hint {
 }
 
 impl Hint {
-    /// The hint in `comment`, if it starts with one.
+    /// Parses the hint in `comment`, if it starts with one.
     pub fn parse(text: &str, file: usize, comment: Token, lexicon: Lexicon) -> Result<Option<Self>> {
         let Some(rest) =
             comment.text(text)[1..].trim_start_matches(['-', '*', ' ', '\t', '\n']).strip_prefix(MARKER)
@@ -27,7 +27,7 @@ impl Hint {
             let origin = Origin { file, offset: comment.start };
             ReadError::new(
                 origin,
-                "this rename hint names no old name",
+                "this rename hint has no old name",
                 "write it as `-- @renamed from=old_name`",
             )
         };
@@ -44,7 +44,8 @@ impl Hint {
         }
     }
 
-    /// The position of the token that the hint is about: the one before it on its line, or else the next.
+    /// Returns the position of the token that the hint applies to: the previous one if it is on the same line,
+    /// otherwise the next.
     fn anchor(&self, text: &str, tokens: &[Token]) -> usize {
         let next = tokens.partition_point(|token| token.start < self.comment.start);
         match next.checked_sub(1) {
@@ -55,14 +56,14 @@ impl Hint {
         }
     }
 
-    /// Whether `token` comes before the hint on the same line.
+    /// Returns whether `token` comes before the hint on the same line.
     fn shares_line_with(&self, text: &str, token: Token) -> bool {
         text.get(token.end..self.comment.start).is_some_and(|between| !between.contains('\n'))
     }
 }
 
 impl Cursor<'_> {
-    /// The old names that hints declare for the list element from `mark` up to the next token.
+    /// Returns the old names that hints declare for the list element from `mark` up to the next token.
     pub fn element_hints(&self, mark: usize) -> FormerNames {
         let (text, last) = (self.statement.text, self.tokens[self.position - 1]);
         self.hints(self.hints_near(mark..self.position + 1), |hint, anchor| {
@@ -72,26 +73,28 @@ impl Cursor<'_> {
         })
     }
 
-    /// The old names that hints declare on the statement's first line, or outside the range of tokens `elements`.
+    /// Returns the old names that hints declare on the statement's first line, or outside the range of tokens
+    /// `elements`.
     pub fn hints_outside(&self, elements: Range<usize>) -> FormerNames {
         self.hints(&self.statement.hints, |hint, anchor| {
             !elements.contains(&anchor) || hint.shares_line_with(self.statement.text, self.tokens[0])
         })
     }
 
-    /// The old names that hints declare anywhere in the statement.
+    /// Returns the old names that hints declare anywhere in the statement.
     pub fn statement_hints(&self) -> FormerNames {
         self.hints(&self.statement.hints, |_, _| true)
     }
 
-    /// The hints about the tokens from `mark` up to the next one, or about a `;` after those.
+    /// Returns the hints on the tokens from `mark` up to the next token, including a `;` that follows them.
     pub(super) fn hints_since(&self, mark: usize) -> Vec<Hint> {
         let range = mark..self.position + usize::from(self.is(";"));
         let is_within = |hint: &&Hint| range.contains(&hint.anchor(self.statement.text, self.tokens));
         self.hints_near(range.clone()).iter().filter(is_within).cloned().collect()
     }
 
-    /// At least those that are about the tokens in `range`. A batch may have thousands of others.
+    /// Returns a slice that includes all hints on the tokens in `range`. This avoids scanning thousands of hints in a
+    /// batch.
     fn hints_near(&self, range: Range<usize>) -> &[Hint] {
         let hints = &self.statement.hints;
         let before = |token: &Token| hints.partition_point(|hint| hint.comment.start < token.start);
@@ -109,7 +112,7 @@ impl Cursor<'_> {
         hints.flat_map(|hint| Cursor { tokens: &hint.name, position: 0, ..*self }.old_names()).collect()
     }
 
-    /// The name in a hint, and the word as written where case may matter, as in an enum's label.
+    /// Returns the name in a hint, both parsed and as written, since case matters for names such as enum labels.
     fn old_names(mut self) -> Vec<QualifiedName> {
         let start = self.offset();
         let as_written = self.statement.text[start..]

@@ -1,10 +1,10 @@
-//! Strings with Java's escapes, in which a quote is not escaped by another.
+//! Strings with Java's escapes, in which doubling a quote does not escape it.
 
 use std::fmt::Write;
 
 use super::literal::escaped;
 
-/// What stands between the quotes of `token`, or `None` if it holds half of a surrogate pair.
+/// Returns the value of the string `token`, or `None` if it contains an unpaired surrogate.
 pub(super) fn value(token: &str) -> Option<String> {
     let quoted = token.trim_start_matches(char::is_alphabetic);
     let (mut rest, mut units) = (quoted.get(1..quoted.len() - 1)?, Vec::new());
@@ -22,7 +22,7 @@ pub(super) fn value(token: &str) -> Option<String> {
         };
         match (numbered, first) {
             (Some((unit, _)), _) => units.push(unit),
-            // These stay as they are, for patterns.
+            // `\%` and `\_` keep their backslash, for `LIKE` patterns.
             (None, '%' | '_') => units.extend([b'\\', first as u8].map(u16::from)),
             (None, _) => units.extend_from_slice(escaped(first).encode_utf16(&mut [0; 2])),
         }
@@ -32,7 +32,8 @@ pub(super) fn value(token: &str) -> Option<String> {
     String::from_utf16(&units).ok()
 }
 
-/// `text` as a string on one line, without what a client may take for a variable or for the end of a statement.
+/// Returns `text` as a one-line string literal. It escapes anything that a client could mistake for a variable or a
+/// statement terminator.
 pub fn java_string(text: &str) -> String {
     let mut literal = String::from('\'');
     for (at, character) in text.char_indices() {

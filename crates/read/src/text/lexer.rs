@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::{CommandMark, Lexicon, Token, TokenKind};
 
-/// A quote or comment that the text ends inside of.
+/// A quote or comment that is still open at the end of the text.
 #[derive(Clone, Copy, Debug)]
 pub struct Unclosed {
     pub start: usize,
@@ -21,7 +21,7 @@ pub struct Lexer<'t> {
     in_conditional_comment: bool,
 }
 
-/// Longest first.
+/// The operators of several characters. Each comes before any operator that is a prefix of it.
 const LONG_OPERATORS: [&str; 13] =
     ["<=>", "->>", "->", "<=", ">=", "<>", "!=", "==", "<<", ">>", "||", "&&", "@@"];
 const NO_BREAK_SPACE: &[u8] = "\u{a0}".as_bytes();
@@ -41,26 +41,26 @@ impl<'t> Lexer<'t> {
         Self { text, position: 0, lexicon, delimiter: None, in_conditional_comment: false }
     }
 
-    /// All of the script.
+    /// Returns the whole script.
     pub fn text(&self) -> &'t str {
         self.text
     }
 
-    /// Goes to the end of the line that `token` is on, and gives the range from there back to the token's start.
+    /// Advances to the end of `token`'s line, and returns the range from the token's start to there.
     pub fn take_line_of(&mut self, token: Token) -> Range<usize> {
         self.position = token.start;
         self.skip_line();
         token.start..self.position
     }
 
-    /// Goes to the end of the line without looking at it, and gives what it passed.
+    /// Advances to the end of the line without tokenizing it, and returns the skipped text.
     pub fn skip_line(&mut self) -> &'t str {
         let line = self.text[self.position..].split('\n').next().unwrap_or_default();
         self.position += line.len();
         line
     }
 
-    /// Has `delimiter` come as a token of its own from here on.
+    /// Makes the lexer emit `delimiter` as a separate token from here on.
     pub fn set_delimiter(&mut self, delimiter: &'t str) {
         self.delimiter = Some(delimiter).filter(|chosen| !matches!(*chosen, ";" | ""));
     }
@@ -85,9 +85,9 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    /// Takes the next token if it is a plain word or a sign that every dialect reads alike, as most are.
+    /// Consumes the next token if it is a plain word or common punctuation. This is the fast path for most tokens.
     #[inline(always)]
-    fn usual_token(&mut self) -> Option<Token> {
+    fn fast_token(&mut self) -> Option<Token> {
         let bytes = self.text.as_bytes();
         let mut start = self.position;
         while matches!(bytes.get(start)?, b' ' | b'\n' | b'\t') {
@@ -347,7 +347,7 @@ impl Iterator for Lexer<'_> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let usual = if self.delimiter.is_none() { self.usual_token() } else { None };
+        let usual = if self.delimiter.is_none() { self.fast_token() } else { None };
         usual.map(Ok).or_else(|| self.any_token())
     }
 }
@@ -405,7 +405,7 @@ mod tests {
     }
 
     #[test]
-    fn the_short_way_finds_the_same_tokens() {
+    fn the_fast_path_finds_the_same_tokens() {
         let pieces =
             ["e", "nq", "u&", "a_1", "1", "'", "\"", "$", "#", ".", ",", "(", " ", "\n", "\u{a0}", "é", "--"];
         let vendor = Lexicon {

@@ -11,18 +11,18 @@ pub struct Lexicon {
     pub delimited_strings: bool,
     /// `E'…'` and `U&'…'`.
     pub escape_prefixes: bool,
-    /// Whether a backslash escapes in every string.
+    /// Whether a backslash starts an escape sequence in every string.
     pub backslash_escapes: bool,
-    /// Whether those escapes include `\001` and `\u0001`, and two quotes in a row are two strings.
+    /// Whether backslash escapes include `\001` and `\u0001`, and a doubled quote starts a new string.
     pub java_strings: bool,
     pub double_quoted_strings: bool,
     pub backtick_names: bool,
     pub bracket_names: bool,
-    /// Whether `]]` stands for `]` in those.
+    /// Whether `]]` stands for `]` in a bracketed name.
     pub bracket_escapes: bool,
-    /// Whether a string will do where only a name can stand.
+    /// Whether a string literal is accepted where a name is required.
     pub strings_as_names: bool,
-    /// Whether a name such as `2fa` can stand without quotes.
+    /// Whether a name such as `2fa` can be written without quotes.
     pub digits_start_names: bool,
     /// Whether `#` and `@` count as letters.
     pub symbols_in_names: bool,
@@ -36,18 +36,18 @@ pub struct Lexicon {
     #[serde(skip)]
     pub conditional_comments: Option<ConditionalComments>,
     pub client_commands: Option<CommandMark>,
-    /// Whether `DELIMITER` chooses what ends a statement.
+    /// Whether the `DELIMITER` command sets the statement terminator.
     pub delimiter_command: bool,
     /// Whether the body of a trigger, routine or event can be a block with a `;` after each statement.
     pub compound_statements: bool,
 }
 
-/// What starts a command to the client, which goes on to the end of the line.
+/// The character that starts a client command, which extends to the end of the line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum CommandMark {
     Backslash,
-    /// At the start of a line and of a statement.
+    /// A `.` at the start of a statement.
     Dot,
 }
 
@@ -57,12 +57,12 @@ pub struct ConditionalComments {
     pub server_version: u32,
     /// The letter before `!` that marks SQL for this engine alone.
     pub own_mark: Option<u8>,
-    /// The first and last version that, without that mark, mean another engine.
+    /// The inclusive range of versions that refer to another engine, unless the comment has `own_mark`.
     pub foreign_versions: Option<(u32, u32)>,
 }
 
 impl ConditionalComments {
-    /// The length of the opening of `comment`, if this server runs what it holds.
+    /// Returns the length of `comment`'s opening marker, if this server runs the SQL inside it.
     pub(super) fn opening(self, comment: &[u8]) -> Option<usize> {
         let is_marked = self.own_mark.is_some() && comment.get(2).copied() == self.own_mark;
         let start = 2 + usize::from(is_marked);

@@ -6,7 +6,7 @@ use sqlparser::tokenizer::{Token, Tokenizer};
 use super::java_string;
 use crate::Lexicon;
 
-/// The value of a string token, or `None` if one of its escapes is invalid.
+/// Returns the value of a string token, or `None` if one of its escapes is invalid.
 pub(super) fn string_value(token: &str, lexicon: Lexicon, dialect: &dyn Dialect) -> Option<String> {
     match token.as_bytes() {
         [b'$', ..] => {
@@ -26,7 +26,7 @@ pub(super) fn string_value(token: &str, lexicon: Lexicon, dialect: &dyn Dialect)
     }
 }
 
-/// The text of a quoted name.
+/// Returns the text of a quoted name.
 pub(super) fn name_value(token: &str, dialect: &dyn Dialect) -> Option<String> {
     if token.starts_with(['`', '[']) {
         return Some(quoted_text(token, false));
@@ -46,7 +46,7 @@ fn unescaped(token: &str, dialect: &dyn Dialect) -> Option<String> {
     }
 }
 
-/// What stands between the quotes of a token. `\%` and `\_` stay as they are, for patterns.
+/// Returns the unescaped text between a token's quotes. `\%` and `\_` keep their backslash, for `LIKE` patterns.
 fn quoted_text(token: &str, backslash_escapes: bool) -> String {
     let mut characters = token.trim_start_matches(char::is_alphabetic).chars();
     let (_, closing) = (characters.next(), characters.next_back());

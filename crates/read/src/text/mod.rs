@@ -1,4 +1,4 @@
-//! From bytes to the tokens of one statement at a time.
+//! Decodes a script, splits it into statements, and tokenizes each.
 
 mod blocks;
 mod client;

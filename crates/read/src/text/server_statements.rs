@@ -1,4 +1,4 @@
-//! A script cut into what its client would send to the server.
+//! Splits a script into the statements that its client would send to the server.
 
 use ddlplan_model::{SessionValue, StatementExt};
 use ddlplan_text::TextErrorKind;
@@ -21,7 +21,7 @@ pub fn split_for_server(file: &SourceFile, syntax: &dyn Syntax) -> Result<Vec<dd
             return Err(cursor.error("only the engine's own client can run this", "remove it"));
         } else if cursor.is("COPY") && cursor.contains("FROM STDIN") {
             return Err(cursor.error("only the engine's own client can run this", "use INSERT"));
-        } else if file.first_doubt(text).is_some() {
+        } else if file.first_undecodable(text).is_some() {
             return Err(
                 cursor.error(TextErrorKind::InvalidBytes.message(), TextErrorKind::InvalidBytes.remedy())
             );
@@ -42,7 +42,7 @@ pub fn split_for_server(file: &SourceFile, syntax: &dyn Syntax) -> Result<Vec<dd
     Ok(all)
 }
 
-/// Whether `name` is a whole word of `sql`, in any case. Strings and bodies count, since they may hold SQL.
+/// Returns whether `name` is a whole word of `sql`, in any case. Strings and bodies count, since they may hold SQL.
 pub fn mentions(sql: &str, name: &str) -> bool {
     let is_in_word = |character: char| character.is_alphanumeric() || character == '_';
     let (sql, name) = (sql.to_lowercase(), name.to_lowercase());
@@ -51,7 +51,7 @@ pub fn mentions(sql: &str, name: &str) -> bool {
     })
 }
 
-/// A statement may begin or end within a conditional comment, as in `/*!50003 SET a = 1 */`.
+/// Returns the statement's text with the markers of any conditional comment around it, as in `/*!50003 SET a = 1 */`.
 fn with_its_comment_marks<'t>(statement: &Statement<'t>) -> &'t str {
     let (Some(first), Some(last)) = (statement.tokens.first(), statement.tokens.last()) else { return "" };
     let (text, after) = (statement.text, statement.text[last.end..].trim_start());

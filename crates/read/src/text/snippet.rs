@@ -23,14 +23,14 @@ impl Snippet<'_> {
 }
 
 impl<'a> Cursor<'a> {
-    /// Whether the next word is a name even if it is a keyword.
+    /// Returns whether the next word is a name even if it is a keyword.
     fn is_at_label(&self) -> bool {
         let previous = self.position.checked_sub(1).map(|previous| self.tokens[previous]);
         previous
             .is_some_and(|token| token.is(self.statement.text, "AS") || token.is(self.statement.text, "."))
     }
 
-    /// Whether a statement starts here that only a missing `;` could have put inside another.
+    /// Returns whether a DDL statement starts here. Inside another statement, that means that a `;` is missing.
     fn starts_ddl(&self) -> bool {
         self.is_any(&[
             "CREATE",
@@ -42,12 +42,13 @@ impl<'a> Cursor<'a> {
         ]) && !self.is_at_label()
     }
 
-    /// Skips the rest of a statement that has no effect on the schema, unless it hides one that has.
+    /// Skips the rest of a statement that has no effect on the schema. Fails if it runs into DDL because a `;` is
+    /// missing.
     pub fn skip_statement(&mut self) -> Result<()> {
         if self.at_end() { Ok(()) } else { self.rest_before(&[]).map(drop) }
     }
 
-    /// The text of some tokens as it stands in the file, comments and all.
+    /// Returns the source text of the tokens in `range`, including comments.
     pub fn written(&self, range: std::ops::Range<usize>) -> &'a str {
         let tokens = self.statement.tokens.get(range).unwrap_or_default();
         tokens
@@ -72,7 +73,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// What stands between a pair of parentheses.
+    /// Parses a parenthesized expression, and returns it without the parentheses.
     pub fn parenthesized(&mut self) -> Result<Snippet<'a>> {
         self.expect("(")?;
         let inner = self.expression(&[])?;
@@ -80,7 +81,7 @@ impl<'a> Cursor<'a> {
         Ok(inner)
     }
 
-    /// The tokens up to a `,`, a `)` or one of `stops` that is outside all brackets.
+    /// Consumes the tokens up to a `,`, a `)` or one of `stops` that is outside all brackets.
     pub fn expression(&mut self, stops: &[&str]) -> Result<Snippet<'a>> {
         let start = self.position;
         let mut wants_operand = true;
@@ -91,7 +92,7 @@ impl<'a> Cursor<'a> {
         if self.position == start { Err(self.expected("an expression")) } else { Ok(self.since(start)) }
     }
 
-    /// The rest of the statement, up to any of `endings` that closes it.
+    /// Consumes the rest of the statement, except for one of `endings` at its very end.
     pub fn rest_before(&mut self, endings: &[&str]) -> Result<Snippet<'a>> {
         let start = self.position;
         let closes = |cursor: &Self, ending: &&str| {
@@ -106,7 +107,7 @@ impl<'a> Cursor<'a> {
         if self.position == start { Err(self.expected("more")) } else { Ok(self.since(start)) }
     }
 
-    /// The text from `mark` up to the next token, made independent of session settings.
+    /// Returns the text from `mark` up to the next token, made independent of session settings.
     pub fn since(&self, mark: usize) -> Snippet<'a> {
         let (source, tokens) = (self.statement.text, &self.tokens[mark..self.position]);
         let first = Self { position: mark, ..*self };
@@ -131,12 +132,12 @@ impl<'a> Cursor<'a> {
         Snippet { text: Cow::Owned(text), origin }
     }
 
-    /// The next token, spelled so that it means the same in a new session.
+    /// Returns the next token, spelled so that it means the same in a new session.
     fn under_default_settings(mut self) -> Cow<'a, str> {
-        let (own, usual, written) = (self.statement.lexicon, self.syntax.lexicon(), self.text_at(0));
+        let (current, usual, written) = (self.statement.lexicon, self.syntax.lexicon(), self.text_at(0));
         match self.kind_at(0) {
             Some(TokenKind::String)
-                if own.backslash_escapes != usual.backslash_escapes && written.contains('\\') =>
+                if current.backslash_escapes != usual.backslash_escapes && written.contains('\\') =>
             {
                 match usual.backslash_escapes {
                     true => written.replace('\\', "\\\\").into(),
@@ -151,7 +152,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// The statements inside the dollar-quoted string that is next, as one run of tokens.
+    /// Returns the statements inside the dollar-quoted string that is next, as one run of tokens.
     pub fn body_as_statement(&self) -> Option<Statement<'a>> {
         let token = self.tokens.get(self.position).filter(|token| {
             token.kind == TokenKind::String && token.text(self.statement.text).starts_with('$')
@@ -166,7 +167,7 @@ impl<'a> Cursor<'a> {
         Some(Statement { tokens: inner.tokens, hints, ..*self.statement })
     }
 
-    /// The tokens from `mark` up to the next one, as a statement of their own.
+    /// Returns the tokens from `mark` up to the next token as a separate statement.
     pub fn statement_since(&self, mark: usize) -> Statement<'a> {
         Statement {
             tokens: self.tokens[mark..self.position].to_vec(),

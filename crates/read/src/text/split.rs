@@ -1,4 +1,4 @@
-//! Cuts a script into statements, as the engine's own client would.
+//! Splits a script into statements, as the engine's own client would.
 
 use std::ops::Range;
 
@@ -6,17 +6,17 @@ use ddlplan_model::Origin;
 use ddlplan_text::TextErrorKind;
 
 use super::blocks::Blocks;
-use super::decode::refusal;
+use super::decode::text_read_error;
 use super::hints::Hint;
 use super::line_around;
 use crate::{Client, CommandMark, Extent, Lexer, Lexicon, ReadError, Result, Token, TokenKind, Unclosed};
 
-/// Deeper nesting than any person or tool writes, and shallow enough to recurse on.
+/// The nesting limit. It is deeper than any real schema needs, and shallow enough for recursion.
 const MAX_NESTING: usize = 1000;
-/// The same for the size of a statement other than rows. Each token may add a level to a tree.
+/// The token limit for a statement that does not just insert rows. Each token may add a level to a parse tree.
 const MAX_TOKENS: usize = 1_000_000;
 const MAX_MEBIBYTES: usize = 64;
-/// Enough for most tables.
+/// The initial capacity of a statement's token list, which is enough for most tables.
 const USUAL_TOKENS: usize = 256;
 
 /// One statement or client command, without its comments and its delimiter.
@@ -24,7 +24,7 @@ const USUAL_TOKENS: usize = 256;
 pub struct Statement<'t> {
     pub(crate) text: &'t str,
     pub(crate) file: usize,
-    /// Where `text` is in its file, if it was taken out of a string there.
+    /// The offset of `text` in its file, if it was extracted from a string there.
     pub(crate) shift: usize,
     pub(crate) lexicon: Lexicon,
     pub(crate) tokens: Vec<Token>,
@@ -32,7 +32,7 @@ pub struct Statement<'t> {
 }
 
 impl<'t> Statement<'t> {
-    /// All of `text` as one statement; `None` if a quote in it is not closed.
+    /// Tokenizes all of `text` as one statement. Returns `None` if a quote or comment is not closed.
     pub fn whole(text: &'t str, lexicon: Lexicon) -> Option<Self> {
         let tokens = Lexer::new(text, lexicon)
             .filter(|token| !token.is_ok_and(|token| token.kind == TokenKind::Comment));
@@ -51,15 +51,16 @@ impl<'t> Statement<'t> {
         let (Some(first), Some(last)) = (self.tokens.first(), self.tokens.last()) else { return Ok(()) };
         // A hint names something, and may stand before or after the statement.
         let hints = self.hints.iter().map(|hint| hint.comment.start..hint.comment.end);
-        let stray =
+        let find_undecodable =
             |range: Range<usize>| Some(range.start + self.text[range].find(char::REPLACEMENT_CHARACTER)?);
-        match hints.chain((!self.is_rows()).then_some(first.start..last.end)).find_map(stray) {
-            Some(offset) => Err(refusal(TextErrorKind::InvalidBytes, self.file, offset)),
+        match hints.chain((!self.is_rows()).then_some(first.start..last.end)).find_map(find_undecodable) {
+            Some(offset) => Err(text_read_error(TextErrorKind::InvalidBytes, self.file, offset)),
             None => Ok(()),
         }
     }
 
-    /// Whether it adds rows and can define nothing. A batch may go on to DDL, and a row of a catalog may hold some.
+    /// Returns whether the statement only inserts rows. A batch may continue with DDL, and a catalog row may contain
+    /// DDL.
     pub(crate) fn is_rows(&self) -> bool {
         let is_any = |token: &Token, words: &[&str]| words.iter().any(|word| token.is(self.text, word));
         let may_define = |[before, token]: &[Token; 2]| match token.kind {
@@ -83,7 +84,7 @@ pub struct Splitter<'t> {
     text: &'t str,
     file: usize,
     pub(super) lexer: Lexer<'t>,
-    /// The statement whose rows ran into the end of the text.
+    /// The offset of the statement whose inline rows were still unterminated at the end of the text.
     cut_off_at: Option<usize>,
 }
 
@@ -92,7 +93,7 @@ impl<'t> Splitter<'t> {
         Self { text, file, lexer: Lexer::new(text, lexicon), cut_off_at: None }
     }
 
-    /// A statement can change how the ones after it are read.
+    /// Sets the lexicon for the remaining statements, since a statement can change how later ones are read.
     pub fn set_lexicon(&mut self, lexicon: Lexicon) {
         self.lexer.lexicon = lexicon;
     }
@@ -109,7 +110,7 @@ impl<'t> Splitter<'t> {
         }
     }
 
-    /// The next statement as `client` would cut it.
+    /// Returns the next statement, split by `client`'s rules.
     pub fn next_statement_of(&mut self, client: &dyn Client) -> Result<Option<Statement<'t>>> {
         let mut statement = self.blank_statement();
         while statement.tokens.is_empty() && self.lexer.position < self.text.len() {
@@ -142,7 +143,7 @@ impl<'t> Splitter<'t> {
         Ok(Some(statement))
     }
 
-    /// The whole text, whatever delimiters it holds.
+    /// Returns the whole text as one statement, ignoring delimiters.
     pub(crate) fn all_as_one(&self) -> Result<Statement<'t>> {
         let mut statement = self.blank_statement();
         self.gather(0..self.text.len(), &mut statement)?;
@@ -192,7 +193,7 @@ impl<'t> Splitter<'t> {
         let mut blocks = Blocks::default();
         while let Some(token) = self.next_token()? {
             let inside = |keyword: &str| open.last().is_some_and(|opener| opener.is(text, keyword));
-            // After these two, a keyword is a name.
+            // After `.` or `AS`, a keyword is a name.
             let in_body = |statement: &Statement<'_>| {
                 (inside("ATOMIC") || inside("CASE")) && !statement.follows(".") && !statement.follows("AS")
             };
@@ -240,7 +241,11 @@ impl<'t> Splitter<'t> {
                 TokenKind::Punctuation => match text.as_bytes()[token.start] {
                     b';' if statement.tokens.is_empty() => continue,
                     b';' if lexicon.compound_statements
-                        && blocks.go_on(text, &statement.tokens, self.lexer.delimiter.is_some()) => {}
+                        && blocks.is_inside_program(
+                            text,
+                            &statement.tokens,
+                            self.lexer.delimiter.is_some(),
+                        ) => {}
                     b';' if open.is_empty() => {
                         self.take_trailing_hint(&mut statement)?;
                         break;
@@ -260,7 +265,7 @@ impl<'t> Splitter<'t> {
             statement.tokens.push(token);
         }
         if lexicon.compound_statements
-            && blocks.go_on(text, &statement.tokens, false)
+            && blocks.is_inside_program(text, &statement.tokens, false)
             && self.lexer.position == text.len()
         {
             let message = "the body of this statement is never closed".to_owned();
@@ -278,7 +283,7 @@ impl<'t> Splitter<'t> {
         let Some(delimiter) = self.lexer.skip_line().split_whitespace().next() else {
             return Err(self.error(
                 command.start,
-                "DELIMITER names no delimiter".to_owned(),
+                "DELIMITER has no argument".to_owned(),
                 "write one, such as `DELIMITER //`",
             ));
         };
@@ -300,7 +305,7 @@ impl<'t> Splitter<'t> {
         self.cut_off_at = Some(line_around(self.text, statement_end).start);
     }
 
-    /// A hint after the delimiter, on the same line, belongs to the statement before it.
+    /// Attaches to the statement a hint that follows its delimiter on the same line.
     fn take_trailing_hint(&mut self, statement: &mut Statement<'t>) -> Result<()> {
         let rest = self.text[self.lexer.position..].trim_start_matches([' ', '\t']);
         if rest.starts_with(['-', '/', '#'])
@@ -330,9 +335,9 @@ impl<'t> Splitter<'t> {
 
     fn error(&self, offset: usize, message: String, remedy: &str) -> ReadError {
         let mut remedy = remedy.to_owned();
-        // The second half of a character may have been taken for a backslash or a quote.
+        // The second byte of a multibyte character may have been mistaken for a backslash or a quote.
         if self.text.contains(char::REPLACEMENT_CHARACTER) {
-            remedy += "; if the file is in a code page, name that with `--encoding`";
+            remedy += "; if the file uses a legacy encoding, specify it with `--encoding`";
         }
         ReadError::new(Origin { file: self.file, offset }, message, &remedy)
     }

@@ -4,7 +4,7 @@
 pub enum TokenKind {
     Word,
     QuotedName,
-    /// In any kind of quotes, with its prefix.
+    /// A string literal in any kind of quotes, with its prefix.
     String,
     Number,
     /// `$1`.
@@ -14,7 +14,7 @@ pub enum TokenKind {
     Punctuation,
     Comment,
     ClientCommand,
-    /// One that the script has chosen in place of `;`.
+    /// A statement delimiter that the script has set in place of `;`.
     Delimiter,
 }
 
@@ -31,7 +31,7 @@ impl Token {
         &source[self.start..self.end]
     }
 
-    /// Whether this is the keyword or symbol `expected`, in any case.
+    /// Returns whether this is the keyword or symbol `expected`, in any case.
     #[inline]
     pub fn is(self, source: &str, expected: &str) -> bool {
         self.end - self.start == expected.len()
@@ -39,7 +39,8 @@ impl Token {
     }
 }
 
-/// For two of one length. Keywords are mostly written as the grammar has them, which is quicker to see.
+/// Compares two words of equal length, ignoring case. It tries exact equality first, which is faster and usually
+/// enough.
 #[inline]
 pub(super) fn is_same_word(a: &[u8], b: &[u8]) -> bool {
     a.iter().zip(b).all(|(a, b)| a == b || a.eq_ignore_ascii_case(b))

@@ -14,7 +14,7 @@ pub struct WrittenName {
 }
 
 impl WrittenName {
-    /// The full name of something that is not looked for in the schema.
+    /// Returns the qualified name without consulting the search path or the schema.
     pub fn without_search(self, names: &NameRules) -> QualifiedName {
         QualifiedName {
             namespace: self.namespace.and_then(|namespace| names.namespace(namespace)),
@@ -24,7 +24,7 @@ impl WrittenName {
 }
 
 impl Cursor<'_> {
-    /// A word or quoted name, reserved or not.
+    /// Parses a word or quoted name, reserved or not.
     #[inline]
     pub fn label(&mut self) -> Result<Name> {
         if self.kind_at(0) == Some(TokenKind::Word) {
@@ -49,7 +49,7 @@ impl Cursor<'_> {
         name.inspect(|_| self.position += 1).ok_or_else(|| self.expected("a name"))
     }
 
-    /// A name that is quoted or not reserved.
+    /// Parses a name that is quoted or not reserved.
     pub fn name(&mut self) -> Result<Name> {
         let bare = self.kind_at(0) == Some(TokenKind::Word);
         let name = self.label()?;
@@ -61,12 +61,12 @@ impl Cursor<'_> {
         Ok(name)
     }
 
-    /// A name that cannot have a namespace, with its place.
+    /// Parses an unqualified name, and returns it with its position.
     pub fn column_name(&mut self) -> Result<WrittenName> {
         Ok(WrittenName { origin: self.origin(), namespace: None, name: self.name()? })
     }
 
-    /// `table.column`, as the table and the column.
+    /// Parses `table.column`, and returns the table and the column.
     pub fn column_path(&mut self) -> Result<(WrittenName, WrittenName)> {
         let origin = self.origin();
         let mut parts = self.path()?;
@@ -79,7 +79,7 @@ impl Cursor<'_> {
         ))
     }
 
-    /// The value of a setting or option: a string, a word or a number.
+    /// Parses the value of a setting or option: a string, a word or a number.
     pub fn setting_value(&mut self) -> Result<String> {
         match self.kind_at(0) {
             Some(TokenKind::String) => self.string(),
@@ -88,7 +88,7 @@ impl Cursor<'_> {
         }
     }
 
-    /// Names with dots between them.
+    /// Parses dot-separated names.
     pub fn path(&mut self) -> Result<Vec<Name>> {
         let mut parts = vec![self.label()?];
         while self.eat(".") {
@@ -97,12 +97,12 @@ impl Cursor<'_> {
         Ok(parts)
     }
 
-    /// A name with an optional namespace, and before that an optional database, which is ignored.
+    /// Parses a name with an optional namespace. A database name before the namespace is ignored.
     pub fn written_name(&mut self) -> Result<WrittenName> {
         self.name_starting_with(Self::name)
     }
 
-    /// As [`Self::written_name`], where a reserved word will do.
+    /// Parses a name with an optional namespace, and accepts reserved words.
     pub fn written_label(&mut self) -> Result<WrittenName> {
         self.name_starting_with(Self::label)
     }
@@ -140,7 +140,7 @@ impl Cursor<'_> {
         }
     }
 
-    /// A number with its sign, as text.
+    /// Parses a number with an optional sign, and returns it as text.
     pub fn number(&mut self) -> Result<String> {
         let sign = self.choose(&[("-", "-"), ("+", "")]).unwrap_or_default();
         if self.kind_at(0) != Some(TokenKind::Number) {

@@ -39,11 +39,11 @@ impl Binder<'_> {
         }
         for clause in &list.clauses {
             let FunctionArgumentClause::OrderBy(keys) = clause else { return Err(Failure::Unsupported) };
-            // A key that repeats an argument is that argument, with the conversion that it was given.
+            // A sort key that repeats an argument gets the same implicit cast as that argument.
             clauses.extend(self.sort_keys(keys, |binder, key| {
                 let key = binder.expression(key)?;
                 let repeated = as_written.iter().zip(&term.operands).find(|(written, _)| **written == key);
-                Ok(repeated.map_or_else(|| binder.settle(key), |(_, converted)| converted.clone()))
+                Ok(repeated.map_or_else(|| binder.with_default_type(key), |(_, converted)| converted.clone()))
             })?);
         }
         clauses.extend(self.clause("filter", function.filter.as_deref(), Purpose::Condition)?);
@@ -63,11 +63,11 @@ impl Binder<'_> {
         let written =
             WrittenName::from_parts(&sequence.iter().collect::<Vec<_>>()).ok_or(Failure::Unsupported)?;
         let stated = self.scope.relation_name(written.namespace.as_ref(), &written.name);
-        // A dump names the database of a sequence, although it is the dump's own.
-        let own = QualifiedName::bare(written.name);
-        let is_own =
-            self.scope.schema.sequence(&stated).is_none() && self.scope.schema.sequence(&own).is_some();
-        let reference = Reference::Relation(if is_own { own } else { stated });
+        // A dump qualifies a sequence with its database, even when that is the database being dumped.
+        let unqualified = QualifiedName::bare(written.name);
+        let is_local = self.scope.schema.sequence(&stated).is_none()
+            && self.scope.schema.sequence(&unqualified).is_some();
+        let reference = Reference::Relation(if is_local { unqualified } else { stated });
         let mention =
             written.range.map(|range| Mention { range, form: MentionForm::Name(reference.clone()) });
         Ok(self.resolve(Head::Form(form), vec![Term::object(reference, mention)]))
@@ -78,7 +78,7 @@ impl Binder<'_> {
         Ok(self.invoke(WrittenName::of(name)?, operands))
     }
 
-    /// A name that is not in the text is that of a form, which the dialect has parsed into a call.
+    /// Resolves a call. A name without a source range marks special syntax that the dialect parsed into a call.
     fn invoke(&mut self, written: WrittenName, operands: Vec<Term>) -> Term {
         if written.range.is_none() {
             return self.resolve(Head::Form(written.name), operands);
@@ -120,8 +120,8 @@ impl Binder<'_> {
         Ok(self.resolve(Head::Row, members))
     }
 
-    pub(super) fn settled(&mut self, expression: &Expr) -> Outcome<Term> {
-        self.expression(expression).map(|term| self.settle(term))
+    pub(super) fn typed_expression(&mut self, expression: &Expr) -> Outcome<Term> {
+        self.expression(expression).map(|term| self.with_default_type(term))
     }
 
     pub(super) fn sort_keys(
@@ -151,9 +151,10 @@ impl Binder<'_> {
     pub(super) fn window(&mut self, window: &WindowSpec) -> Outcome<Term> {
         let mut parts: Vec<_> =
             window.window_name.iter().map(|name| Term::leaf(Head::Name(name_of(name)))).collect();
-        let partition = window.partition_by.iter().map(|key| self.settled(key)).collect::<Outcome<_>>()?;
+        let partition =
+            window.partition_by.iter().map(|key| self.typed_expression(key)).collect::<Outcome<_>>()?;
         parts.extend(list_clause("partition", partition));
-        let order = self.sort_keys(&window.order_by, Self::settled)?;
+        let order = self.sort_keys(&window.order_by, Self::typed_expression)?;
         let frame = window.window_frame.as_ref().map(|frame| self.frame(frame, order.first())).transpose()?;
         Ok(Term::syntax("window", parts.into_iter().chain(order).chain(frame).collect()))
     }
@@ -179,7 +180,7 @@ impl Binder<'_> {
     }
 }
 
-/// The name in `NEXT VALUE FOR name` or `PREVIOUS VALUE FOR name`.
+/// Returns the name in `NEXT VALUE FOR name` or `PREVIOUS VALUE FOR name`.
 fn sequence_argument<'e>(form: &str, arguments: &'e [FunctionArg]) -> Option<&'e [Ident]> {
     let [FunctionArg::Unnamed(FunctionArgExpr::Expr(name))] = arguments else { return None };
     match name {

@@ -81,7 +81,7 @@ impl Binder<'_> {
             Value::SingleQuotedString(value) => {
                 Head::String(value.clone(), Incidental(range_of(literal.span).unwrap_or_default()))
             }
-            // A dialect passes the keywords inside a form such as `XMLPARSE(DOCUMENT …)` this way.
+            // A dialect uses placeholders for the keywords in special syntax such as `XMLPARSE(DOCUMENT …)`.
             Value::Placeholder(text) => {
                 let position =
                     text.strip_prefix('$').and_then(|number| number.parse::<usize>().ok()?.checked_sub(1));
@@ -92,7 +92,7 @@ impl Binder<'_> {
         Ok(self.resolve(head, Vec::new()))
     }
 
-    /// An expression in a cast to `target`. If it is an array, its elements take their type from that.
+    /// Binds the operand of a cast to `target`. If it is an array, its elements take their type from `target`.
     fn array_element(&mut self, expression: &Expr, target: &DataType) -> Outcome<Term> {
         let Expr::Array(array) = without_parentheses(expression) else { return self.expression(expression) };
         let elements =
@@ -115,7 +115,7 @@ impl Binder<'_> {
         Ok(self.resolve(if subject.is_some() { Head::SimpleCase } else { Head::SearchedCase }, operands))
     }
 
-    /// The members of a row, where `t.*` stands for all of `t`'s columns.
+    /// Binds the members of a row constructor, expanding `t.*` to all of `t`'s columns.
     pub(super) fn row_members<'e>(
         &mut self,
         members: impl IntoIterator<Item = &'e Expr>,
@@ -155,7 +155,7 @@ impl Binder<'_> {
     }
 
     pub(super) fn subquery(&mut self, kind: SubqueryKind, query: &Query) -> Outcome<Term> {
-        let rows = self.settled_query(query)?;
+        let rows = self.typed_query(query)?;
         let types = rows.outputs.iter().map(|output| output.term.data_type.clone()).collect();
         let label = rows.outputs.first().and_then(|first| first.label());
         let query = vec![rows.into_term(Naming::Ignored)];
@@ -164,7 +164,7 @@ impl Binder<'_> {
         Ok(self.semantics.resolve(term, self.scope))
     }
 
-    /// Subscripts and fields.
+    /// Binds a chain of subscripts and field selections.
     pub(super) fn access(&mut self, root: &Expr, chain: &[AccessExpr]) -> Outcome<Term> {
         let mut term = self.expression(root)?;
         let both_subscripts = |a: &AccessExpr, b: &AccessExpr| {
@@ -203,7 +203,7 @@ impl Binder<'_> {
     }
 }
 
-/// The head and operands of an expression that has nothing else to it.
+/// Returns the head and operands of an expression that needs no special handling.
 fn plain_operation(expression: &Expr) -> Option<(Head, Vec<&Expr>)> {
     let polarity = |negated: &bool| Polarity::negated_if(*negated);
     let test = |words: &str| Head::Is(words.to_lowercase().trim_end().into());
@@ -270,7 +270,7 @@ fn plain_operation(expression: &Expr) -> Option<(Head, Vec<&Expr>)> {
     Some((head, operands))
 }
 
-/// A number under any minus signs, which are part of the constant.
+/// Returns a numeric literal with any leading minus signs folded into it.
 fn signed_number(mut expression: &Expr) -> Option<String> {
     let mut negative = false;
     loop {

@@ -10,11 +10,11 @@ use super::select::{Naming, Output};
 use super::{Binder, WrittenName, name_of, unsupported_if};
 use crate::analysis::{Collation, Failure, Head, Joins, LabelOrigin, Member, Outcome, Row, Term};
 
-/// What an engine prints as the alias of a subquery that has none.
-const NAMELESS: &str = "unnamed_subquery";
+/// The alias that an engine prints for a subquery that has none.
+const UNNAMED: &str = "unnamed_subquery";
 
 impl Binder<'_> {
-    /// Makes each item visible to those after it and to the rest of the query.
+    /// Binds the `FROM` items, making each visible to later items and to the rest of the query.
     pub(super) fn sources(&mut self, items: &[TableWithJoins]) -> Outcome<Vec<Term>> {
         let terms: Vec<_> = items.iter().map(|item| self.joined(item)).collect::<Outcome<_>>()?;
         Ok(match self.semantics.joins() {
@@ -27,7 +27,7 @@ impl Binder<'_> {
         })
     }
 
-    /// Adds one entry to the items of the current level.
+    /// Binds a table, function, subquery or nested join, and adds it to the current level as one item.
     pub(super) fn source(&mut self, source: &TableFactor) -> Outcome<Term> {
         self.stack.ensure(|| match source {
             TableFactor::Table { name, alias, args: Some(arguments), with_ordinality, .. } => {
@@ -40,7 +40,7 @@ impl Binder<'_> {
                 name, alias, sample, inheritance, with_hints, version, partitions, ..
             } => {
                 unsupported_if(!with_hints.is_empty() || version.is_some() || !partitions.is_empty())?;
-                // Such as `FROM current_date`, which calls a function.
+                // A reserved word here calls a function, as in `FROM current_date`.
                 let is_reserved =
                     |part: &Ident| part.quote_style.is_none() && self.scope.names().is_reserved(&part.value);
                 unsupported_if(name.0.first().and_then(|first| first.as_ident()).is_some_and(is_reserved))?;
@@ -72,9 +72,9 @@ impl Binder<'_> {
     }
 
     fn named_source(&mut self, written: &WrittenName, alias: Option<&TableAlias>) -> Outcome<Term> {
-        let is_meant =
+        let is_match =
             |name: &Name| written.namespace.is_none() && self.naming.relations.same(name, &written.name);
-        let Some(position) = self.common_tables.iter().rposition(|table| is_meant(&table.name)) else {
+        let Some(position) = self.common_tables.iter().rposition(|table| is_match(&table.name)) else {
             return Ok(self.relation_source(written, alias));
         };
         let row = self.next_row();
@@ -124,10 +124,10 @@ impl Binder<'_> {
         self.add_range(range, Term::object(Reference::Relation(name), None), alias)
     }
 
-    /// A policy may read its own table before that is in the schema.
+    /// Looks up a relation. A policy may read its own table before that table is in the schema.
     pub(super) fn relation(&self, name: &QualifiedName) -> Option<&Relation> {
-        let own = self.scope.relation.filter(|own| own.name == *name && !own.columns.is_empty());
-        own.or_else(|| self.scope.schema.relation(name))
+        let own_table = self.scope.relation.filter(|table| table.name == *name && !table.columns.is_empty());
+        own_table.or_else(|| self.scope.schema.relation(name))
     }
 
     fn sample(&mut self, sample: &TableSampleKind) -> Outcome<Term> {
@@ -144,17 +144,17 @@ impl Binder<'_> {
 
     fn subquery_source(&mut self, query: &Query, lateral: bool, alias: Option<&TableAlias>) -> Outcome<Term> {
         let hidden = if lateral { Vec::new() } else { std::mem::take(&mut self.level().items) };
-        let rows = self.settled_query(query)?;
+        let rows = self.typed_query(query)?;
         self.level().items.extend(hidden);
-        let row = self.row_named(alias.map_or(NAMELESS, |alias| &alias.name.value));
+        let row = self.row_named(alias.map_or(UNNAMED, |alias| &alias.name.value));
         let fields = result_fields(row, &self.result_columns(&rows));
         let range =
-            Range { has_more_columns: rows.has_more_columns, ..Range::new(NAMELESS.into(), row, fields) };
+            Range { has_more_columns: rows.has_more_columns, ..Range::new(UNNAMED.into(), row, fields) };
         let query = rows.into_term(Naming::Compared);
         Ok(self.add_range(range, if lateral { Term::syntax("lateral", vec![query]) } else { query }, alias))
     }
 
-    /// Puts `range` in sight under its alias, and gives the term for all of it.
+    /// Brings `range` into scope under its alias, and returns the term for the whole `FROM` item.
     pub(super) fn add_range(&mut self, mut range: Range, source: Term, alias: Option<&TableAlias>) -> Term {
         let implicit = Incidental(range.name.clone());
         if let Some(alias) = alias.filter(|alias| !alias.name.value.is_empty()) {
@@ -163,7 +163,7 @@ impl Binder<'_> {
         let mut operands = vec![source, Term::leaf(Head::Alias(range.name.clone(), implicit))];
         for (position, column) in alias.iter().flat_map(|alias| &alias.columns).enumerate() {
             let name = name_of(&column.name);
-            if !range.goes_by(position, &name) {
+            if !range.has_column_name(position, &name) {
                 operands.push(Term::syntax(
                     &format!("column {position}"),
                     vec![Term::leaf(Head::Name(name.clone()))],
@@ -180,7 +180,7 @@ impl Binder<'_> {
     }
 }
 
-/// The columns of a query's result as members of `row`.
+/// Returns the columns of a query's result as members of `row`.
 fn result_fields(row: Row, outputs: &[Output]) -> Vec<Field> {
     let fields = outputs.iter().map(|output| {
         let mut term = output.term.clone();
@@ -188,7 +188,7 @@ fn result_fields(row: Row, outputs: &[Output]) -> Vec<Field> {
             column.row = row;
         }
         Field::new(
-            output.name_or_stand_in(),
+            output.name_or_placeholder(),
             term,
             output.label().map_or(LabelOrigin::Name, |label| label.origin),
         )

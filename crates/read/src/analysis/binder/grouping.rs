@@ -37,8 +37,12 @@ impl Binder<'_> {
         Ok(groups)
     }
 
-    /// Notes the primary key of each table with a column in `terms` that is neither grouped nor aggregated.
-    pub(super) fn rely_on_keys<'t>(&mut self, groups: &[Term], terms: impl Iterator<Item = &'t Term>) {
+    /// Records a dependency on the primary key of each table that has an ungrouped, unaggregated column in `terms`.
+    pub(super) fn record_key_dependencies<'t>(
+        &mut self,
+        groups: &[Term],
+        terms: impl Iterator<Item = &'t Term>,
+    ) {
         if groups.is_empty() {
             return;
         }
@@ -71,7 +75,8 @@ impl Binder<'_> {
         }
     }
 
-    /// True as well for a table with no primary key, which a later statement may yet give one.
+    /// Returns whether `groups` covers the table's primary key. If it has none, any grouped column counts, because a
+    /// later statement may add the key.
     fn groups_by_key(&self, groups: &[Term], row: Row, table: &QualifiedName) -> bool {
         let Some(relation) = self.scope.schema.relation(table).filter(|relation| relation.table().is_some())
         else {

@@ -19,7 +19,7 @@ enum Side {
 }
 
 impl Binder<'_> {
-    /// Adds one entry to the items of the current level.
+    /// Binds a table with its joins, and adds it to the current level as one item.
     pub(super) fn joined(&mut self, item: &TableWithJoins) -> Outcome<Term> {
         let first = self.source(&item.relation)?;
         item.joins.iter().try_fold(first, |left, join| self.join(left, join))
@@ -91,13 +91,14 @@ impl Binder<'_> {
         Term::syntax(&format!("{side:?} join"), operands)
     }
 
-    /// The merged column is one of the two, unless it has to be converted or may come from either.
+    /// Returns the merged column of `USING`. It is one of the two inputs, unless it needs a cast or may come from
+    /// either.
     fn merge(&self, side: Side, name: Name, [mut left, mut right]: [Field; 2]) -> Field {
         let data_type = self.semantics.unify(&mut [&mut left.term, &mut right.term], self.scope);
-        let fits = |field: &Field| field.term.data_type == data_type || !data_type.is_known();
+        let has_merged_type = |field: &Field| field.term.data_type == data_type || !data_type.is_known();
         match side {
-            Side::Inner | Side::Left | Side::Straight if fits(&left) => left,
-            Side::Inner | Side::Right if fits(&right) => right,
+            Side::Inner | Side::Left | Side::Straight if has_merged_type(&left) => left,
+            Side::Inner | Side::Right if has_merged_type(&right) => right,
             _ => Field::new(
                 name,
                 Term::syntax("merged", vec![left.term, right.term]).typed(data_type),

@@ -1,4 +1,4 @@
-//! Lowers sqlparser's tree to terms, finding out on the way what each name means.
+//! Lowers sqlparser's tree to terms, resolving each name.
 
 mod call;
 mod expression;
@@ -36,7 +36,7 @@ pub(super) struct Binder<'a> {
     naming: ddlplan_model::Naming,
     types: &'a Types,
     stack: Stack,
-    /// The queries around the place at hand, outermost first.
+    /// The queries that enclose the current expression, outermost first.
     levels: Vec<Level>,
     common_tables: Vec<CommonTable>,
     relation_uses: Vec<RelationUse>,
@@ -45,7 +45,7 @@ pub(super) struct Binder<'a> {
     unknown_relations: Vec<(QualifiedName, usize)>,
 }
 
-/// The name of something top-level, as written.
+/// The name of a top-level object, as written.
 struct WrittenName {
     namespace: Option<Name>,
     name: Name,
@@ -75,10 +75,10 @@ impl<'a> Binder<'a> {
             Parsed::Expression(expression) => {
                 let term = self.value(expression)?;
                 let column = self.output_column(&Output::unaliased(term.clone()));
-                (self.without_needless_null(term), vec![column])
+                (self.normalize_stored_null(term), vec![column])
             }
             Parsed::Query(query) => {
-                let rows = self.settled_query(query)?;
+                let rows = self.typed_query(query)?;
                 self.analysis.has_more_columns = rows.has_more_columns;
                 let columns = rows.outputs.iter().map(|output| self.output_column(output)).collect();
                 (rows.into_term(Naming::Ignored), columns)
@@ -87,8 +87,8 @@ impl<'a> Binder<'a> {
         };
         self.mention_relations();
         if !self.range_names.is_empty() {
-            let own = self.scope.relation.map(|relation| relation.name.name.clone());
-            self.range_names.extend(own.into_iter().chain(["old".into(), "new".into()]));
+            let own_table = self.scope.relation.map(|relation| relation.name.name.clone());
+            self.range_names.extend(own_table.into_iter().chain(["old".into(), "new".into()]));
         }
         Printer { analysis: &mut self.analysis, range_names: &self.range_names, stack: self.stack }
             .print(&term);
@@ -101,19 +101,19 @@ impl<'a> Binder<'a> {
         })
     }
 
-    /// A whole expression, converted as its usage demands.
+    /// Binds a whole expression, and casts it as its usage requires.
     fn value(&mut self, expression: &Expr) -> Outcome<Term> {
         let term = self.expression(expression)?;
         Ok(match self.usage {
             Usage::Assigned(target) => self.assign(term, target),
             Usage::Bound(target) => self.semantics.evaluate(term, target, self.scope),
-            Usage::Key => self.settle(term),
+            Usage::Key => self.with_default_type(term),
             _ => self.assign(term, &self.semantics.type_of(Purpose::Condition)),
         })
     }
 
-    /// A null that is stored is the same whatever it was cast to.
-    fn without_needless_null(&self, term: Term) -> Term {
+    /// Removes the casts from a stored null, which is the same value whatever its type.
+    fn normalize_stored_null(&self, term: Term) -> Term {
         let is_stored = matches!(self.usage, Usage::Assigned(_) | Usage::Bound(_));
         if is_stored && term.uncast().head == Head::Null { Term::keyword("null") } else { term }
     }
@@ -135,8 +135,8 @@ impl<'a> Binder<'a> {
         self.semantics.assign(term, target, self.scope)
     }
 
-    /// Gives a literal the type that it has where nothing asks for another.
-    fn settle(&self, mut term: Term) -> Term {
+    /// Gives an untyped literal its default type.
+    fn with_default_type(&self, mut term: Term) -> Term {
         self.semantics.unify(&mut [&mut term], self.scope);
         term
     }
@@ -145,7 +145,7 @@ impl<'a> Binder<'a> {
         self.semantics.collation(term, self.scope)
     }
 
-    /// A clause that holds one value with a fixed purpose, if the text has it.
+    /// Binds an optional clause that holds one value, and casts the value to the type for `purpose`.
     fn clause(&mut self, keyword: &str, value: Option<&Expr>, purpose: Purpose) -> Outcome<Option<Term>> {
         let Some(value) = value else { return Ok(None) };
         let term = self.expression(value)?;
@@ -156,14 +156,14 @@ impl<'a> Binder<'a> {
         self.analysis.mentions.extend(range.map(|range| Mention { range, form }));
     }
 
-    /// The type behind one of the tokens that stand for types.
+    /// Returns the type that a placeholder type token represents.
     fn data_type(&mut self, token: &ast::DataType) -> Outcome<DataType> {
         let ast::DataType::Custom(name, _) = token else { return Err(Failure::Unsupported) };
         let offset = WrittenName::of(name)?.range.ok_or(Failure::Unsupported)?.start;
         let written = self.types.get(&offset).ok_or(Failure::Unsupported)?;
         if let Some(name) = written.data_type.named() {
             self.mention(Some(written.name.clone()), MentionForm::Name(Reference::Type(name.clone())));
-            // The cast that names it may turn out to do nothing.
+            // Record the dependency here, because the cast may later be removed as a no-op.
             self.analysis.implied.push(Reference::Type(name.clone()));
         }
         let mut data_type = written.data_type.clone();
@@ -194,7 +194,7 @@ impl WrittenName {
     }
 }
 
-/// Names were folded when their tokens were made.
+/// Returns the identifier as a name. Its case was already folded during tokenizing.
 fn name_of(identifier: &Ident) -> Name {
     identifier.value.as_str().into()
 }
@@ -206,12 +206,12 @@ fn without_parentheses(mut expression: &Expr) -> &Expr {
     expression
 }
 
-/// A clause that holds a list, unless that is empty.
+/// Returns a clause that holds `items`, or `None` if there are none.
 fn list_clause(keyword: &str, items: Vec<Term>) -> Option<Term> {
     (!items.is_empty()).then(|| Term::syntax(keyword, items))
 }
 
-/// Sorting or grouping by a key again changes nothing, and engines do not keep the repeat.
+/// Removes duplicate sort or grouping keys. They have no effect, and engines do not store them.
 fn drop_repeats(keys: &mut Vec<Term>) {
     /// No engine allows more keys, and comparing all pairs of them stays cheap.
     const MAX_KEYS: usize = 2000;
@@ -224,7 +224,7 @@ fn drop_repeats(keys: &mut Vec<Term>) {
     }
 }
 
-/// Ignoring a clause would let two different texts compare equal.
+/// Fails if there is an unknown clause, because ignoring it would let two different texts compare equal.
 fn unsupported_if(has_unknown_clause: bool) -> Outcome<()> {
     if has_unknown_clause { Err(Failure::Unsupported) } else { Ok(()) }
 }

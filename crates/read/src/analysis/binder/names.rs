@@ -1,4 +1,4 @@
-//! What a name in an expression means.
+//! Resolves the names in an expression.
 
 use ddlplan_model::{BaseType, DataType, MentionForm, Name, Parameter, Reference, Relation, Usage};
 use sqlparser::ast::Ident;
@@ -11,13 +11,13 @@ use crate::analysis::{Call, Collation, Failure, Head, LabelOrigin, Member, Outco
 /// How alike two names must be for one to be suggested in place of the other.
 const SIMILAR: f64 = 0.7;
 
-/// In `t.*` the star arrives as a word, which no name without quotes can be.
+/// Returns whether this is the star of `t.*`. The parser receives it as a word, but no unquoted name can be `*`.
 pub(super) fn is_star(identifier: &Ident) -> bool {
     identifier.value == "*" && identifier.quote_style.is_none()
 }
 
 impl<'a> Binder<'a> {
-    /// A name with any qualifiers. `form` says how a rename is to rewrite it.
+    /// Resolves a name with optional qualifiers. `form` says how a rename rewrites it.
     pub(super) fn path(&mut self, parts: &[Ident], form: fn(Reference) -> MentionForm) -> Outcome<Term> {
         let (last, qualifiers) = parts.split_last().ok_or(Failure::Unsupported)?;
         let term = match WrittenName::from_parts(&qualifiers.iter().collect::<Vec<_>>()) {
@@ -65,7 +65,7 @@ impl<'a> Binder<'a> {
         }
         match (found.or_else(|| self.own_column(Row::Own, &name)), presumed) {
             (Some(term), None) => Ok(term),
-            // It is the outer one only if the inner range lacks it, which cannot be told.
+            // The name means the outer column only if the inner range lacks it, and that is unknown.
             (Some(outer), Some(inner)) => {
                 if let Some(Member::Stored(reference)) = outer.as_column().map(|column| &column.member) {
                     self.analysis.implied.push(reference.clone());
@@ -125,7 +125,7 @@ impl<'a> Binder<'a> {
         term.ok_or_else(|| self.no_such_range(qualifier))
     }
 
-    /// The row that a name such as `NEW` stands for outside any `FROM`.
+    /// Returns the row that a name such as `NEW` refers to outside any `FROM`.
     pub(super) fn own_row(&self, written: &WrittenName) -> Option<(Row, &'a Relation)> {
         let relation = self.own_relation()?;
         let has_transitions =
@@ -139,16 +139,16 @@ impl<'a> Binder<'a> {
         Some((row, relation))
     }
 
-    /// The same as a range, for a wildcard to expand.
+    /// Returns the row that a name such as `NEW` refers to as a range, so that a wildcard can expand it.
     pub(super) fn own_range(&self, written: &WrittenName) -> Option<Range> {
         let (row, relation) = self.own_row(written)?;
         Some(Range::new(written.name.clone(), row, Field::all_of(row, relation)))
     }
 
     fn own_relation(&self) -> Option<&'a Relation> {
-        let is_in_sight =
+        let is_in_scope =
             !matches!(self.usage, Usage::Query | Usage::RoutineBody(..) | Usage::DomainCondition(_));
-        self.scope.relation.filter(|_| is_in_sight)
+        self.scope.relation.filter(|_| is_in_scope)
     }
 
     pub(super) fn own_column(&self, row: Row, name: &Name) -> Option<Term> {
@@ -171,7 +171,7 @@ impl<'a> Binder<'a> {
             }
         } else if let Some((Row::Own, relation)) = self.own_row(qualifier) {
             let reference = Reference::Relation(relation.name.clone());
-            // The text is rewritten only for what the expression is known to use.
+            // A rename rewrites the text only if the expression has a reference to the renamed object.
             self.analysis.implied.push(reference.clone());
             self.mention(qualifier.range.clone(), MentionForm::Name(reference));
         }
@@ -202,7 +202,7 @@ impl<'a> Binder<'a> {
         }
     }
 
-    /// `t.f`, as another way to write `f(t)`.
+    /// Resolves `t.f` as the function call `f(t)`.
     fn call_on_row(&self, row: Term, function: &Ident) -> Option<Term> {
         let name = self.scope.routine_name(None, &name_of(function));
         let is_in_schema = self.scope.schema.overloads(&name).any(|routine| routine.accepts(1));
@@ -234,8 +234,8 @@ impl<'a> Binder<'a> {
 
     pub(super) fn no_such_range(&self, written: &WrittenName) -> Failure {
         let ranges = self.levels.iter().flat_map(|level| level.ranges()).map(|range| &range.name);
-        let own = self.own_relation().map(|relation| &relation.name.name);
-        missing("table or alias", &written.name, written.offset(), ranges.chain(own))
+        let own_table = self.own_relation().map(|relation| &relation.name.name);
+        missing("table or alias", &written.name, written.offset(), ranges.chain(own_table))
     }
 }
 
@@ -259,10 +259,12 @@ pub(super) fn no_such<'n>(
 }
 
 fn missing<'n>(kind: &str, name: &Name, offset: usize, known: impl Iterator<Item = &'n Name>) -> Failure {
-    let likeness =
+    let similarity =
         |other: &'n Name| (strsim::jaro_winkler(&name.to_lowercase(), &other.to_lowercase()), other);
-    let nearest =
-        known.map(likeness).filter(|(likeness, _)| *likeness > SIMILAR).max_by(|a, b| a.0.total_cmp(&b.0));
+    let nearest = known
+        .map(similarity)
+        .filter(|(similarity, _)| *similarity > SIMILAR)
+        .max_by(|a, b| a.0.total_cmp(&b.0));
     let remedy = match nearest {
         Some((_, nearest)) => format!("did you mean `{nearest}`?"),
         None => format!("correct the name, or add the {kind}"),

@@ -13,12 +13,12 @@ use crate::analysis::{Collation, Failure, Head, Member, Outcome, Purpose, Row, T
 pub(super) struct CommonTable {
     pub name: Name,
     pub aliases: Vec<Name>,
-    /// Columns of [`Row::Result`], and `None` until the query has been read far enough to tell.
+    /// The output columns, as members of [`Row::Result`]. It is `None` until enough of the query has been bound.
     pub outputs: Option<Vec<Output>>,
     pub has_more_columns: bool,
 }
 
-/// The clauses after a query's body, which see into it if it is a plain `SELECT`.
+/// The clauses after a query's body. They can refer to the body's `FROM` items if it is a plain `SELECT`.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tail<'q> {
     pub order: &'q [OrderByExpr],
@@ -28,14 +28,14 @@ pub(super) struct Tail<'q> {
 }
 
 impl Binder<'_> {
-    /// A query whose literals need not wait for a type from elsewhere.
-    pub(super) fn settled_query(&mut self, query: &Query) -> Outcome<Rows> {
+    /// Binds a query, and gives the untyped literals in its output their default types.
+    pub(super) fn typed_query(&mut self, query: &Query) -> Outcome<Rows> {
         let rows = self.query(query, Tail::default())?;
-        Ok(self.settle_rows(rows))
+        Ok(self.with_default_types(rows))
     }
 
-    pub(super) fn settle_rows(&self, mut rows: Rows) -> Rows {
-        rows.outputs.iter_mut().for_each(|output| output.term.update(|term| self.settle(term)));
+    pub(super) fn with_default_types(&self, mut rows: Rows) -> Rows {
+        rows.outputs.iter_mut().for_each(|output| output.term.update(|term| self.with_default_type(term)));
         rows
     }
 
@@ -84,7 +84,7 @@ impl Binder<'_> {
         })
     }
 
-    /// Sorts rows that have no `FROM` of their own.
+    /// Applies `ORDER BY` to rows that have no `FROM` clause, such as `VALUES` or a set operation.
     fn ordered(&mut self, mut rows: Rows, tail: Tail<'_>) -> Outcome<Rows> {
         unsupported_if(!tail.locks.is_empty())?;
         let keys = self.sort_keys(tail.order, |binder, key| {
@@ -103,7 +103,7 @@ impl Binder<'_> {
     ) -> Outcome<Rows> {
         let mut left = self.body(left, Tail::default())?;
         if let Some(position) = defines {
-            left = self.settle_rows(left);
+            left = self.with_default_types(left);
             self.define(position, &left);
         }
         let mut right = self.body(right, Tail::default())?;
@@ -144,7 +144,7 @@ impl Binder<'_> {
         Term::column(Row::Result, Member::Position(position), collation).typed(data_type)
     }
 
-    /// The outputs of `rows` as they look from outside.
+    /// Returns the outputs of `rows` as an enclosing query sees them.
     pub(super) fn result_columns(&self, rows: &Rows) -> Vec<Output> {
         let outputs = rows.outputs.iter().enumerate().map(|(position, output)| {
             let column = Term::column(Row::Result, Member::Position(position), self.collation(&output.term));
@@ -169,7 +169,7 @@ impl Binder<'_> {
         for (position, table) in (first..).zip(&with.cte_tables) {
             let tail = Tail { recursive: with.recursive.then_some(position), ..Tail::default() };
             let rows = self.query(&table.query, tail)?;
-            let rows = self.settle_rows(rows);
+            let rows = self.with_default_types(rows);
             self.common_tables.extend(declared.next());
             self.define(position, &rows);
             let keyword = match table.materialized {
@@ -214,7 +214,7 @@ impl Binder<'_> {
         Ok(self.clause("offset", offset, Purpose::RowCount)?.into_iter().chain(limit).collect())
     }
 
-    /// One term for each range that is locked.
+    /// Returns one term for each range that is locked.
     pub(super) fn locks(&mut self, locks: &[LockClause]) -> Outcome<Vec<Term>> {
         let mut terms = Vec::new();
         for lock in locks {

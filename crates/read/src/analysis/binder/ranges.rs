@@ -1,4 +1,4 @@
-//! What the `FROM` clauses around a place make visible.
+//! The tables and columns that `FROM` clauses bring into scope.
 
 use std::hash::BuildHasher;
 use std::ops;
@@ -14,9 +14,9 @@ use crate::analysis::{Collation, Joins, LabelOrigin, Member, Row, Term};
 #[derive(Default)]
 pub(super) struct Level {
     pub items: Vec<FromItem>,
-    /// How many ranges there have been, counting those that a join's alias hides.
+    /// The number of ranges so far, including those that a join's alias hides.
     pub positions: usize,
-    /// The query's own columns, once the clauses that may name them are being read.
+    /// The query's output columns. They are set when binding reaches the clauses that may name them.
     pub aliases: Vec<Field>,
 }
 
@@ -24,11 +24,11 @@ pub(super) struct Level {
 #[derive(Default)]
 pub(super) struct FromItem {
     pub ranges: Vec<Range>,
-    /// What a name without a qualifier can mean, in the order that `*` gives them.
+    /// The columns that an unqualified name can refer to, in the order in which `*` expands them.
     pub fields: Vec<Field>,
 }
 
-/// Something that can qualify a column.
+/// A range variable: a table, subquery, function or aliased join whose name can qualify a column.
 #[derive(Clone)]
 pub(super) struct Range {
     pub name: Name,
@@ -37,14 +37,14 @@ pub(super) struct Range {
     pub fields: Vec<Field>,
     pub has_more_columns: bool,
     pub is_scalar: bool,
-    /// Its entry in [`Binder::relation_uses`], if it goes by the name of its relation.
+    /// The range's index in [`Binder::relation_uses`], if it is a relation without an alias.
     pub relation_use: Option<usize>,
 }
 
 #[derive(Clone)]
 pub(super) struct Field {
     pub name: Name,
-    /// Labelled with the name.
+    /// The field's value, labelled with `name`.
     pub term: Term,
     /// The range that it can be qualified with.
     pub row: Option<Row>,
@@ -57,7 +57,7 @@ pub(super) struct RelationUse {
     pub relation: QualifiedName,
     pub name: Option<ops::Range<usize>>,
     pub qualifiers: Vec<ops::Range<usize>>,
-    /// Whether its name is also used where a rename cannot follow, so that it has to stay as an alias.
+    /// Whether the name is also used where a rename cannot rewrite it, so the old name must stay as an alias.
     pub keeps_name: bool,
 }
 
@@ -109,7 +109,7 @@ impl Field {
         relation.columns.iter().map(|column| Self::stored(row, reference(column), column)).collect()
     }
 
-    /// The same value under a name that no rename affects.
+    /// Gives the field an alias, which renaming the underlying column does not affect.
     pub fn rename(&mut self, name: Name) {
         self.term.update(|term| term.labelled(name.clone(), LabelOrigin::Name));
         self.name = name;
@@ -129,20 +129,20 @@ impl Range {
         }
     }
 
-    /// Adds a column that is told by its position.
+    /// Adds a column that is identified by its position.
     pub fn push(&mut self, name: Name, data_type: DataType, collation: Collation) {
         self.fields.push(Field::positional(self.row, self.fields.len(), name, data_type, collation));
     }
 
-    /// Whether a column has this name without an alias, or is printed with it to tell it from a namesake.
-    pub fn goes_by(&self, position: usize, name: &Name) -> bool {
+    /// Returns whether the column at `position` is called `name`, or is printed so to distinguish it from a duplicate.
+    pub fn has_column_name(&self, position: usize, name: &Name) -> bool {
         self.fields.get(position).is_some_and(|field| {
-            let has_namesake = || self.fields[..position].iter().any(|earlier| earlier.name == field.name);
-            field.name == *name || (unnumbered(name) == Some(&field.name) && has_namesake())
+            let has_duplicate = || self.fields[..position].iter().any(|earlier| earlier.name == field.name);
+            field.name == *name || (unnumbered(name) == Some(&field.name) && has_duplicate())
         })
     }
 
-    /// A column that nothing is known about, but that the range may have.
+    /// Returns a term for an unknown column that the range is assumed to have.
     pub fn presumed(&self, name: &Name) -> Term {
         let (member, origin) = match &self.relation {
             Some(relation) => {
@@ -178,7 +178,7 @@ impl Level {
 }
 
 impl Binder<'_> {
-    /// Runs `bind` in a query of its own.
+    /// Runs `bind` in a new query level.
     pub(super) fn nested<R>(&mut self, bind: impl FnOnce(&mut Self) -> R) -> R {
         self.levels.push(Level::default());
         let result = bind(self);
@@ -196,7 +196,7 @@ impl Binder<'_> {
         Row::Range { depth: self.levels.len(), position }
     }
 
-    /// As [`Self::next_row`]. Where the engine reorders joins, only its name tells a range from the others.
+    /// Allocates a row for a range. If the engine reorders joins, the row is identified by name instead of position.
     pub(super) fn row_named(&mut self, name: &str) -> Row {
         match (self.next_row(), self.semantics.joins()) {
             (Row::Range { depth, .. }, Joins::Flattened) => {
@@ -209,8 +209,8 @@ impl Binder<'_> {
     pub(super) fn find_range(&self, written: &WrittenName) -> Option<&Range> {
         let namespace = written.namespace.clone().map(|namespace| self.scope.namespace(namespace));
         let is_in_namespace = |range: &Range| {
-            let own = range.relation.as_ref().map(|relation| &relation.namespace);
-            namespace.as_ref().is_none_or(|namespace| own == Some(namespace))
+            let range_namespace = range.relation.as_ref().map(|relation| &relation.namespace);
+            namespace.as_ref().is_none_or(|namespace| range_namespace == Some(namespace))
         };
         let mut ranges = self.levels.iter().rev().flat_map(|level| level.ranges().rev());
         ranges.find(|range| self.naming.relations.same(&range.name, &written.name) && is_in_namespace(range))

@@ -7,7 +7,7 @@ use super::ranges::Field;
 use super::{Binder, name_of};
 use crate::analysis::{Collation, Head, LabelOrigin, Member, Row, Term};
 
-/// The output parameters of the routine that `term` calls.
+/// Returns the output parameters of the routine that `term` calls.
 pub(super) fn outputs_of(term: &Term) -> &[(Name, DataType)] {
     match &term.head {
         Head::Call(call) => &call.callee.outputs,
@@ -25,7 +25,7 @@ impl Binder<'_> {
         }
     }
 
-    /// The fields that can be selected from `value`, if it is known to be a row.
+    /// Returns the fields that can be selected from `value`, if it is known to be a row.
     pub(super) fn fields_of(&mut self, value: &Term) -> Option<Vec<Field>> {
         if let Some(column) = value.as_column().filter(|column| column.member == Member::WholeRow) {
             let range =
@@ -43,7 +43,7 @@ impl Binder<'_> {
         Some(fields)
     }
 
-    /// The fields of `value` as members of `row`, from position `first`.
+    /// Returns the fields of `value` as members of `row`, from position `first`.
     pub(super) fn fields_as_members(&self, value: &Term, row: Row, first: usize) -> Option<Vec<Field>> {
         if let outputs @ [_, _, ..] = outputs_of(value) {
             let fields = (first..).zip(outputs).map(|(position, (name, data_type))| {
@@ -76,7 +76,7 @@ impl Binder<'_> {
         )
     }
 
-    /// The collation that a call passes on to its outputs.
+    /// Returns the collation that a call passes on to its outputs.
     fn operand_collation(&self, call: &Term) -> Collation {
         let is_plain = call.operands.iter().all(|operand| self.collation(operand) == Collation::Default);
         if is_plain { Collation::Default } else { Collation::Uncertain }

@@ -1,4 +1,4 @@
-//! A single `SELECT`, and the columns that it gives.
+//! A single `SELECT` and its output columns.
 
 use ddlplan_model::{MentionForm, Name, WildcardColumn, WildcardPlace};
 use sqlparser::ast::{
@@ -13,8 +13,8 @@ use super::{Binder, WrittenName, list_clause, name_of, unsupported_if, without_p
 use crate::analysis::tokens::range_of;
 use crate::analysis::{Collation, Failure, Head, Label, LabelOrigin, Member, Outcome, Purpose, Row, Term};
 
-/// What an engine prints as the name of a column that has none.
-const NAMELESS: &str = "?column?";
+/// The name that an engine prints for an unnamed column.
+const UNNAMED: &str = "?column?";
 
 /// A query whose outputs can still be given a type by its context.
 #[derive(Default)]
@@ -23,7 +23,7 @@ pub(super) struct Rows {
     pub clauses: Vec<Term>,
     /// Whether a wildcard covers columns that are not known.
     pub has_more_columns: bool,
-    /// Where the text has the wildcard that makes up the whole select list, if one does.
+    /// The source range of the wildcard, if it is the whole select list.
     pub wildcard: Option<std::ops::Range<usize>>,
 }
 
@@ -31,9 +31,9 @@ pub(super) struct Rows {
 pub(super) struct Output {
     pub term: Term,
     pub name: Option<Name>,
-    /// What the name follows in a rename.
+    /// Where the name comes from, which determines whether a rename changes it.
     pub origin: LabelOrigin,
-    /// Whether the name says no more than the term does.
+    /// Whether the name is the one that the term would have without an alias.
     is_implied: bool,
 }
 
@@ -61,11 +61,11 @@ impl Output {
 
     pub fn aliased(term: Term, alias: Name) -> Self {
         let repeats = |label: &Label| label.name == alias && label.origin != LabelOrigin::Makeshift;
-        let is_implied = alias == NAMELESS || term.label.as_deref().is_some_and(repeats);
+        let is_implied = alias == UNNAMED || term.label.as_deref().is_some_and(repeats);
         Self { term, name: Some(alias), origin: LabelOrigin::Name, is_implied }
     }
 
-    /// A bare column, which a rename rewrites so that the output keeps its name.
+    /// Creates the output for a plain column reference. A rename rewrites it so that the output keeps its name.
     fn bare(term: Term) -> Self {
         Self { origin: LabelOrigin::Name, ..Self::unaliased(term) }
     }
@@ -75,14 +75,14 @@ impl Output {
     }
 
     pub fn label(&self) -> Option<Box<Label>> {
-        let name = self.name.clone().filter(|name| name != NAMELESS)?;
+        let name = self.name.clone().filter(|name| name != UNNAMED)?;
         let origin =
             if self.origin == LabelOrigin::Makeshift { LabelOrigin::Name } else { self.origin.clone() };
         Some(Box::new(Label { name, origin }))
     }
 
-    pub fn name_or_stand_in(&self) -> Name {
-        self.name.clone().unwrap_or_else(|| NAMELESS.into())
+    pub fn name_or_placeholder(&self) -> Name {
+        self.name.clone().unwrap_or_else(|| UNNAMED.into())
     }
 }
 
@@ -110,7 +110,7 @@ impl Rows {
 
 impl Binder<'_> {
     pub(super) fn select(&mut self, select: &Select, tail: Tail<'_>) -> Outcome<Rows> {
-        unsupported_if(has_foreign_clause(select))?;
+        unsupported_if(has_unsupported_clause(select))?;
         let from = self.sources(&select.from)?;
         let mut rows = self.select_list(&select.projection)?;
         let outputs = &rows.outputs;
@@ -148,13 +148,13 @@ impl Binder<'_> {
         let mut order =
             self.sort_keys(tail.order, |binder, key| binder.key(key, outputs, Preference::Output))?;
         if let Some(distinct) = &mut distinct {
-            // Its keys are stored in the order in which the rows are sorted.
+            // The engine stores the keys of `DISTINCT ON` in the order of `ORDER BY`.
             let rank =
                 |key: &Term| order.iter().position(|sort| sort.operands[0] == *key).unwrap_or(usize::MAX);
             distinct.operands.sort_by_cached_key(rank);
         }
         let values = outputs.iter().map(|output| &output.term);
-        self.rely_on_keys(&groups, values.chain(&later).chain(&distinct).chain(&order));
+        self.record_key_dependencies(&groups, values.chain(&later).chain(&distinct).chain(&order));
         let keys = distinct.iter_mut().chain(&mut order).flat_map(|container| &mut container.operands);
         keys.chain(&mut groups).for_each(|key| share_subquery(key, outputs));
         later.extend(distinct.into_iter().chain(list_clause("order", order)));
@@ -204,13 +204,15 @@ impl Binder<'_> {
         })
     }
 
-    /// The output is spelled as the query has it, which may be in another case than the column.
+    /// Binds a plain column reference. The output is spelled as in the query, whose case may differ from the column's.
     fn bare_column(&mut self, path: &[Ident]) -> Outcome<Output> {
         let output = Output::bare(self.path(path, MentionForm::NameAndAlias)?);
-        let is_respelled = |written: &Name| {
-            output.name.as_ref().is_some_and(|own| own != written && self.naming.others.same(own, written))
+        let differs_in_case = |written: &Name| {
+            output.name.as_ref().is_some_and(|output_name| {
+                output_name != written && self.naming.others.same(output_name, written)
+            })
         };
-        Ok(match path.last().map(name_of).filter(is_respelled) {
+        Ok(match path.last().map(name_of).filter(differs_in_case) {
             Some(written) => Output::aliased(output.term, written),
             None => output,
         })
@@ -239,8 +241,7 @@ impl Binder<'_> {
         self.expansion(fields, qualifiers, &ranges, written, WildcardPlace::SelectList)
     }
 
-    /// The columns that `value` stands for, if it is a wildcard with a qualifier. The clauses of the
-    /// result are the rows that have further columns.
+    /// Expands `value` if it is a qualified wildcard. The result's `clauses` are the rows that have unknown columns.
     pub(super) fn expand(&mut self, value: &Expr, place: WildcardPlace) -> Outcome<Option<Rows>> {
         match value {
             Expr::CompoundIdentifier(parts) if parts.last().is_some_and(is_star) => {
@@ -308,12 +309,12 @@ impl Binder<'_> {
         Rows { outputs, has_more_columns: !clauses.is_empty(), clauses, wildcard: written }
     }
 
-    /// A key of `ORDER BY`, `GROUP BY` or `DISTINCT ON`.
+    /// Binds a key of `ORDER BY`, `GROUP BY` or `DISTINCT ON`.
     pub(super) fn key(&mut self, key: &Expr, outputs: &[Output], preference: Preference) -> Outcome<Term> {
-        self.output_key(key, outputs, preference)?.map_or_else(|| self.settled(key), Ok)
+        self.output_key(key, outputs, preference)?.map_or_else(|| self.typed_expression(key), Ok)
     }
 
-    /// The output that a key picks by its position or its name.
+    /// Returns the output column that a key refers to by position or name.
     pub(super) fn output_key(
         &mut self,
         key: &Expr,
@@ -330,7 +331,7 @@ impl Binder<'_> {
                 let is_input = preference == Preference::Input
                     && self.level().items.iter().any(|item| item.field(&name, case).is_some());
                 let output = outputs.iter().find(|output| {
-                    !is_input && output.name.as_ref().is_some_and(|own| case.same(own, &name))
+                    !is_input && output.name.as_ref().is_some_and(|output_name| case.same(output_name, &name))
                 });
                 if let Some(LabelOrigin::Column(reference)) = output.map(|output| &output.origin) {
                     self.mention(range_of(identifier.span), MentionForm::Name(reference.clone()));
@@ -339,11 +340,12 @@ impl Binder<'_> {
             }
             _ => None,
         };
-        Ok(output.map(|output| self.settle(output.term.clone())))
+        Ok(output.map(|output| self.with_default_type(output.term.clone())))
     }
 }
 
-/// Points `key` at the output that it repeats, if that has a subquery. Copies would multiply with each level.
+/// Replaces a key that repeats an output with a subquery by a reference to that output. Otherwise the copies would
+/// multiply with each level of nesting.
 fn share_subquery(key: &mut Term, outputs: &[Output]) {
     if key.descendants().any(|term| matches!(term.head, Head::Subquery(..)))
         && let Some(position) = outputs.iter().position(|output| output.term == *key)
@@ -352,7 +354,7 @@ fn share_subquery(key: &mut Term, outputs: &[Output]) {
     }
 }
 
-fn has_foreign_clause(select: &Select) -> bool {
+fn has_unsupported_clause(select: &Select) -> bool {
     select.top.is_some()
         || select.into.is_some()
         || select.exclude.is_some()

@@ -22,11 +22,11 @@ impl Binder<'_> {
         let mut terms = Vec::new();
         for action in actions {
             let term = match action {
-                Action::Return(value) => Term::syntax("return", vec![self.settled(value)?]),
+                Action::Return(value) => Term::syntax("return", vec![self.typed_expression(value)?]),
                 Action::Statement(statement) => {
                     let rows = self.statement(statement)?;
                     if terms.len() + 1 == actions.len() && self.is_result_row(&rows) {
-                        self.note_result_row(&rows, &terms);
+                        self.record_result_row(&rows, &terms);
                     }
                     rows.into_term(Naming::Ignored)
                 }
@@ -36,7 +36,7 @@ impl Binder<'_> {
         Ok(Term::syntax("do", terms))
     }
 
-    /// Whether `rows` are whole rows of the table whose row type the routine returns.
+    /// Returns whether `rows` are whole rows of the table whose row type the routine returns.
     fn is_result_row(&self, rows: &Rows) -> bool {
         let Usage::RoutineBody(_, Some(result)) = self.usage else { return false };
         let Some(table) = result.named().filter(|_| !result.array).and_then(|name| self.relation(name))
@@ -55,8 +55,8 @@ impl Binder<'_> {
         table.table().is_some() && members.eq(table.column_names().map(stored))
     }
 
-    /// Keeps the `*` from being spelled out: the row type has the table's order, whatever that comes to be.
-    fn note_result_row(&mut self, rows: &Rows, earlier: &[Term]) {
+    /// Records the routine's result row, and keeps its `*` unexpanded: the row type follows the table's column order.
+    fn record_result_row(&mut self, rows: &Rows, earlier: &[Term]) {
         self.analysis.mentions.retain(|mention| Some(&mention.range) != rows.wildcard.as_ref());
         let mut before = Analysis::default();
         let mut printer =
@@ -70,7 +70,7 @@ impl Binder<'_> {
 
     pub(super) fn statement(&mut self, statement: &Statement) -> Outcome<Rows> {
         match statement {
-            Statement::Query(query) => self.settled_query(query),
+            Statement::Query(query) => self.typed_query(query),
             Statement::Insert(insert) => self.nested(|binder| binder.insert(insert)),
             Statement::Update(update) => self.nested(|binder| binder.update(update)),
             Statement::Delete(delete) => self.nested(|binder| binder.delete(delete)),
@@ -125,7 +125,7 @@ impl Binder<'_> {
         self.returning("insert", parts, insert.returning.as_deref())
     }
 
-    /// The rows, and how many of `columns` they fill.
+    /// Binds the inserted rows, and returns them with the number of `columns` that they fill.
     fn inserted_rows(&mut self, query: &Query, columns: &[Term]) -> Outcome<(Term, usize)> {
         let is_plain = query.with.is_none() && query.order_by.is_none() && query.limit_clause.is_none();
         if let (SetExpr::Values(values), true) = (&*query.body, is_plain) {
@@ -206,7 +206,7 @@ impl Binder<'_> {
         self.returning("delete", parts, delete.returning.as_deref())
     }
 
-    /// The relation that the statement writes to.
+    /// Returns the relation that the statement writes to.
     fn target(&mut self) -> Range {
         self.level().ranges().next().cloned().expect("a statement binds its target first")
     }
@@ -259,6 +259,6 @@ impl Binder<'_> {
     fn returning(&mut self, keyword: &str, parts: Vec<Term>, items: Option<&[SelectItem]>) -> Outcome<Rows> {
         let mut rows = self.select_list(items.unwrap_or_default())?;
         rows.clauses.push(Term::syntax(keyword, parts));
-        Ok(self.settle_rows(rows))
+        Ok(self.with_default_types(rows))
     }
 }

@@ -17,7 +17,7 @@ impl Binder<'_> {
         alias: Option<&TableAlias>,
     ) -> Outcome<Term> {
         let call = self.call(name, arguments)?;
-        // The engine may make several calls of the one, whose results stand side by side.
+        // The engine may expand one call into several, whose results become adjacent columns.
         let mut source = self.resolve(Head::Form("rows from".into()), vec![call]);
         let name = source.operands.first().and_then(label_of).unwrap_or_default();
         let mut range = Range::new(name, self.next_row(), Vec::new());
@@ -40,15 +40,15 @@ impl Binder<'_> {
         Ok(self.add_range(range, source, alias))
     }
 
-    /// The columns that an alias declares for a function that returns any record.
+    /// Returns the column definitions in the alias of a function that returns `record`.
     fn definitions(&mut self, alias: Option<&TableAlias>) -> Outcome<Vec<(Name, DataType)>> {
         let columns = alias.iter().flat_map(|alias| &alias.columns);
         let typed = columns.filter_map(|column| Some((name_of(&column.name), column.data_type.as_ref()?)));
         typed.map(|(name, token)| Ok((name, self.data_type(token)?))).collect()
     }
 
-    /// Gives `range` the columns of `calls`, and returns the names of those that are a call's whole
-    /// result. The engine prints these whether or not anybody wrote them.
+    /// Adds the columns of `calls` to `range`, and returns the names of the scalar results. The engine prints these
+    /// names even if the query does not state them.
     fn add_results(&self, range: &mut Range, calls: &[Term], alias: Option<&TableAlias>) -> Vec<Name> {
         let mut names = Vec::new();
         for call in calls {
@@ -70,7 +70,7 @@ impl Binder<'_> {
         names
     }
 
-    /// A type that is defined elsewhere may well be a row.
+    /// Returns whether the type is known not to be a row type. An externally defined type may be one.
     fn is_known_scalar(&self, data_type: &DataType) -> bool {
         match data_type.named() {
             Some(name) => data_type.array || self.scope.schema.user_type(name).is_some(),

@@ -8,7 +8,7 @@ use crate::grammar::{
 };
 use crate::{Cursor, Result, Session, Snippet, WrittenName};
 
-/// What ends the expression after `DEFAULT`.
+/// The keywords that end the expression after `DEFAULT`.
 pub const AFTER_DEFAULT: &[&str] = &[
     "NOT",
     "NULL",
@@ -59,8 +59,13 @@ impl ColumnHooks for DefaultHooks<'_, '_> {
     ) -> Result<bool> {
         if cursor.is_any(&["DEFAULT", "GENERATED"]) {
             let twice = || {
-                cursor
-                    .error(format!("column {} is given its value twice", column.name), "keep one of the two")
+                cursor.error(
+                    format!(
+                        "column {} has more than one default, identity or generation expression",
+                        column.name
+                    ),
+                    "keep only one",
+                )
             };
             if clauses.gives_values() { Err(twice()) } else { Ok(false) }
         } else if cursor.is("COLLATE") {
@@ -119,7 +124,7 @@ fn declared_type(
     let start = cursor.mark();
     skip_type(cursor);
     let (end, text) = (cursor.mark(), cursor.written(start..cursor.mark()));
-    if let Some(known) = session.memo.borrow().recall_type(text) {
+    if let Some(known) = session.memo.borrow().get_type(text) {
         return Ok(known);
     }
     cursor.rewind(start);
@@ -129,12 +134,12 @@ fn declared_type(
     }
     let data_type = session.syntax.data_type(cursor, &session.scope(None))?;
     if cursor.mark() == end {
-        session.memo.borrow_mut().note_type(text, &data_type);
+        session.memo.borrow_mut().insert_type(text, &data_type);
     }
     Ok(data_type)
 }
 
-/// Skips to the end of a type, if one of the usual things follows it.
+/// Skips to the end of a type, assuming that a common clause or the end of the column follows it.
 #[inline]
 fn skip_type(cursor: &mut Cursor<'_>) {
     cursor.advance();
@@ -160,7 +165,7 @@ pub fn identity(
     Ok((generation, DefaultHooks::new(session).identity_options(cursor)?))
 }
 
-/// An optional `COLLATE` clause. Naming the default collation is the same as naming none.
+/// Parses an optional `COLLATE` clause. Naming the default collation is the same as naming none.
 pub fn collation(cursor: &mut Cursor<'_>, names: &NameRules) -> Result<Option<Box<QualifiedName>>> {
     let written = cursor.after("COLLATE", Cursor::written_label)?.filter(|written| written.name != "default");
     Ok(written.map(|written| Box::new(written.without_search(names))))

@@ -58,7 +58,7 @@ impl ConstraintHooks for DefaultHooks<'_, '_> {
         _: &mut ConstraintHeader,
         column: Option<&WrittenName>,
     ) -> Result<Option<ConstraintBody<'a, OtherConstraint>>> {
-        // Most constraints have a list after their keywords, which neither of these has.
+        // Most constraints have a list after their keywords, but `NOT NULL` and `USING INDEX` do not.
         let has_list = cursor.text_at(1) == "(" || cursor.text_at(2) == "(";
         let constraint = if column.is_some() || has_list {
             None

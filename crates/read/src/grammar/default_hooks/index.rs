@@ -72,7 +72,7 @@ pub fn partition_key<'a>(session: &Session<'_>, cursor: &mut Cursor<'a>) -> Resu
     key(&DefaultHooks::new(session), cursor, IndexKind::Plain)
 }
 
-/// An optional `USING method`. `None` also for a B-tree, which is every engine's default.
+/// Parses an optional `USING method`. Returns `None` for B-tree too, which is every engine's default.
 pub(super) fn method(cursor: &mut Cursor<'_>) -> Result<Option<Name>> {
     Ok(cursor.after("USING", Cursor::name)?.filter(|method| !method.eq_ignore_ascii_case("btree")))
 }
@@ -103,7 +103,7 @@ fn index_key<'a>(cursor: &mut Cursor<'a>, names: &NameRules) -> Result<KeyDraft<
     Ok(KeyDraft::new(source, detail))
 }
 
-/// `(value COLLATE name)`, whose collation the engine takes to be the key's.
+/// Parses `(value COLLATE name)`. The engine treats that collation as the key's.
 fn collated_source<'a>(
     cursor: &mut Cursor<'a>,
     names: &NameRules,
@@ -128,7 +128,7 @@ fn key_source<'a>(cursor: &mut Cursor<'a>) -> Result<KeySource<'a>> {
     cursor.column_name().map(KeySource::Column)
 }
 
-/// `(name = value, …)`. A name alone means true.
+/// Parses `(name = value, …)`. A name alone means true.
 pub fn options(cursor: &mut Cursor<'_>) -> Result<Options> {
     let mut options = Options::default();
     cursor.list(|cursor| {

@@ -113,11 +113,11 @@ pub trait ColumnHooks: ConstraintHooks {
 }
 
 impl ColumnSyntax {
-    /// Only `NOT NULL` and `DEFAULT`.
+    /// The syntax of a dialect that has only `NOT NULL` and `DEFAULT`.
     pub const MINIMAL: Self =
         Self { null: &[], default: &["DEFAULT"], generated: &[], storages: &[], identity: &[] };
 
-    /// Also generated columns, which may be stored or virtual.
+    /// The syntax of a dialect that has `NOT NULL`, `DEFAULT`, and stored or virtual generated columns.
     pub const WITH_GENERATED: Self = Self {
         generated: &["GENERATED ALWAYS AS"],
         storages: &[("STORED", GeneratedStorage::Stored), ("VIRTUAL", GeneratedStorage::Virtual)],
@@ -143,7 +143,7 @@ impl ColumnClauses<'_> {
         Self { origin, nullability: Nullability::Unspecified, default: None, generated: None, counter: None }
     }
 
-    /// Whether the column has a default, a generation expression or a sequence.
+    /// Returns whether the column has a default, a generation expression or a sequence.
     pub fn gives_values(&self) -> bool {
         self.default.is_some() || self.generated.is_some() || self.counter.is_some()
     }

@@ -50,7 +50,7 @@ pub struct CheckDraft<'a> {
 
 /// The keywords of a dialect's constraints.
 pub struct ConstraintSyntax {
-    /// The keywords that tell a table constraint from a column.
+    /// The keywords that distinguish a table constraint from a column.
     pub starts: &'static [&'static str],
     pub table_keys: &'static [(&'static str, IndexKind)],
     pub column_keys: &'static [(&'static str, IndexKind)],
@@ -63,7 +63,7 @@ pub trait ConstraintHooks: IndexHooks {
 
     const CONSTRAINT_SYNTAX: ConstraintSyntax;
 
-    /// Whether the next element of a table is a constraint rather than a column.
+    /// Returns whether the next element of a table is a constraint rather than a column.
     #[inline]
     fn starts_constraint(&self, cursor: &Cursor<'_>) -> bool {
         cursor.is_any(Self::CONSTRAINT_SYNTAX.starts)
@@ -94,7 +94,7 @@ pub trait ConstraintHooks: IndexHooks {
         Ok(())
     }
 
-    /// Parses what stands between `FOREIGN KEY` and `REFERENCES`.
+    /// Parses the part between `FOREIGN KEY` and `REFERENCES`.
     fn referencing_columns(
         &self,
         cursor: &mut Cursor<'_>,
@@ -170,7 +170,7 @@ impl<V> ConstraintDraft<'_, V> {
 }
 
 impl<V> ConstraintBody<'_, V> {
-    /// Returns whether the rows are known to satisfy a check or foreign key, for the caller to change.
+    /// Returns a mutable reference to the validity of a check or foreign key.
     pub fn validity_mut(&mut self) -> Option<&mut Validity> {
         match self {
             Self::Check(check) => Some(&mut check.validity),

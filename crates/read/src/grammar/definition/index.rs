@@ -30,7 +30,7 @@ pub struct CreateIndex<'a> {
 pub struct IndexSyntax {
     /// The sort order of the keys of a primary key or unique constraint.
     pub constraint_order: KeyOrder,
-    /// The sort order of the keys of any other index.
+    /// The sort order of the keys of an index that is neither a primary key nor a unique constraint.
     pub index_order: KeyOrder,
     pub key_list: KeyList,
     /// The keyword before the predicate at the end of `CREATE INDEX`, if the dialect has one there.
@@ -58,7 +58,7 @@ pub trait IndexHooks: Sized {
         cursor.written_name()
     }
 
-    /// Parses what stands between `CREATE INDEX [IF NOT EXISTS]` and `ON`.
+    /// Parses the part between `CREATE INDEX [IF NOT EXISTS]` and `ON`.
     fn index_name(
         &self,
         cursor: &mut Cursor<'_>,
@@ -69,7 +69,7 @@ pub trait IndexHooks: Sized {
         Ok(())
     }
 
-    /// Parses what stands between `ON` and the key list, and returns the table's name.
+    /// Parses the part between `ON` and the key list, and returns the table's name.
     fn indexed_table(&self, cursor: &mut Cursor<'_>, _index: &mut IndexDraft<'_>) -> Result<WrittenName> {
         self.table_name(cursor)
     }
@@ -123,7 +123,7 @@ impl IndexDraft<'_> {
 }
 
 impl<'a> CreateIndex<'a> {
-    /// Parses what follows the keyword `INDEX`. `index` holds what the words before it have said.
+    /// Parses what follows the keyword `INDEX`. `index` holds the options that came before it.
     pub fn parse(
         hooks: &impl IndexHooks,
         cursor: &mut Cursor<'a>,
@@ -158,7 +158,7 @@ impl<'a> CreateIndex<'a> {
     }
 }
 
-/// Parses the key list, unless the dialect lets it be left out and it is.
+/// Parses the key list, which some dialects allow to be omitted.
 pub(super) fn keys<'a, H: IndexHooks>(
     hooks: &H,
     cursor: &mut Cursor<'a>,

@@ -9,7 +9,7 @@ use crate::{Cursor, Result, Snippet, WrittenName};
 pub struct KeyDraft<'a> {
     pub source: KeySource<'a>,
     pub direction: Direction,
-    /// `None` where nulls sort as they do by default for the direction.
+    /// Where nulls sort, or `None` for the direction's default.
     pub nulls: Option<Nulls>,
     pub detail: Option<Box<KeyDetail>>,
 }
@@ -25,7 +25,7 @@ pub enum KeyOrder {
     Unordered,
     /// `ASC` or `DESC`.
     Direction,
-    /// Also `NULLS FIRST` or `NULLS LAST`. The field is the engine's default for an ascending key.
+    /// `ASC` or `DESC`, then `NULLS FIRST` or `NULLS LAST`. The field is the engine's default for an ascending key.
     DirectionAndNulls {
         ascending: Nulls,
     },
@@ -44,7 +44,8 @@ impl<'a> KeyDraft<'a> {
 }
 
 impl<'a> KeySource<'a> {
-    /// Parses a column if one of `followers` comes right after its name, or else an expression up to one of `stops`.
+    /// Parses a column name if one of `followers` comes right after it. Otherwise parses an expression up to one of
+    /// `stops`.
     pub fn column_or_expression(
         hooks: &impl IndexHooks,
         cursor: &mut Cursor<'a>,

@@ -4,7 +4,7 @@ use ddlplan_model::{DataType, Name, Persistence, SequenceDefinition};
 
 use crate::{Cursor, Result};
 
-/// The options that one statement states.
+/// The sequence options that one statement specifies.
 #[derive(Default)]
 pub struct SequenceOptions {
     /// The name of an identity column's sequence.

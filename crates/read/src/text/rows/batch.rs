@@ -1,18 +1,19 @@
-//! Finds the rows in a batch, where no delimiter has to end a statement.
+//! Finds the `INSERT` statements in a batch, where statements need no delimiter.
 
 use std::mem;
 use std::ops::Range;
 
 use crate::{Lexer, Statement, Token, TokenKind};
 
-/// The body of one of these goes on to the end of the batch, and its `INSERT`s are part of a definition.
+/// The objects whose body extends to the end of the batch. An `INSERT` in such a body is part of the definition.
 const MODULES: [&str; 4] = ["PROC", "PROCEDURE", "FUNCTION", "TRIGGER"];
-/// The reader follows blocks even through rows.
+/// The words by which the reader tracks block nesting. An `INSERT` that contains one must be kept.
 const BLOCK_WORDS: [&str; 3] = ["BEGIN", "CASE", "END"];
 
-/// Each `INSERT … VALUES (…)` that has only another `INSERT` or the end of the text after it.
+/// The ranges of the `INSERT … VALUES (…)` statements that are followed by another `INSERT` or the end of the text.
 pub struct Rows {
-    /// Neither the first after another statement, which may be its `IF`, nor the last before one.
+    /// The inserts that another `INSERT` follows. One that directly follows a different statement is excluded, because
+    /// that may be an `IF`.
     pub inner: Vec<Range<usize>>,
     pub last: Option<Range<usize>>,
 }
@@ -41,7 +42,7 @@ impl Rows {
     }
 }
 
-/// Where `piece` is, less any comments at its end, if it is one statement that adds the rows it spells out.
+/// Returns the range of `piece` without trailing comments, if it is a single `INSERT … VALUES` statement.
 fn values(piece: &[Token], text: &str) -> Option<Range<usize>> {
     let is_comment = |token: &Token| token.kind == TokenKind::Comment;
     let tokens = &piece[..=piece.iter().rposition(|token| !is_comment(token))?];

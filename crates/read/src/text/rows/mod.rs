@@ -1,7 +1,7 @@
-//! Leaves out a dump's rows while it is being read, so that only its DDL is ever in memory.
+//! Strips a dump's rows while it is being read, so that only its DDL is kept in memory.
 
 mod batch;
-mod gauge;
+mod estimator;
 mod stripper;
 
 use std::io::{self, Read};
@@ -9,15 +9,15 @@ use std::io::{self, Read};
 use ddlplan_text::{Encoding, utf16_to_utf8};
 use rustc_hash::FxHashSet;
 
-use self::gauge::Gauge;
+use self::estimator::RowEstimator;
 use self::stripper::RowStripper;
 use crate::session::ExternalNames;
 use crate::{Session, Syntax};
 
 const WINDOW_BYTES: usize = 1 << 20;
 
-/// A script that reads as `input` does, with the same line numbers, and lacks most of its rows. Whatever is in doubt
-/// is kept, and so is any fault, for the reader to report. UTF-16 becomes UTF-8; a code page stays as it is.
+/// Returns `input` without most of its rows, with the same schema and line numbers. Ambiguous or invalid text is kept
+/// for the reader to handle. UTF-16 is converted to UTF-8, and any other encoding is left unchanged.
 pub fn without_rows(
     input: impl Read,
     syntax: &dyn Syntax,
@@ -27,9 +27,9 @@ pub fn without_rows(
     let nothing = FxHashSet::default();
     let session = Session::new(syntax, syntax.empty_schema(), ExternalNames::Listed(&nothing));
     let mut stripper = RowStripper::new(session, encoding);
-    let (mut pending, mut gauge) = (Vec::new(), Gauge::default());
-    // How much of `pending` the gauge has seen, and how much of it the sieve could not settle.
-    let (mut gauged, mut unsettled) = (0, 0);
+    let (mut pending, mut estimator) = (Vec::new(), RowEstimator::default());
+    // These count the bytes of `pending` that the estimator has seen, and that the stripper could not process yet.
+    let (mut estimated, mut unprocessed) = (0, 0);
     loop {
         let arrived = pending.len();
         if input.by_ref().take(WINDOW_BYTES as u64).read_to_end(&mut pending)? == 0 {
@@ -37,15 +37,15 @@ pub fn without_rows(
         }
         let Some(last_break) = memchr::memrchr(b'\n', &pending[arrived..]) else { continue };
         let whole_lines = arrived + last_break + 1;
-        gauge.add(&pending[gauged..whole_lines]);
-        gauged = whole_lines;
+        estimator.add(&pending[estimated..whole_lines]);
+        estimated = whole_lines;
         // Doubling keeps the work linear in a statement that is longer than the window.
-        if gauge.promises_rows() && whole_lines >= 2 * unsettled {
+        if estimator.has_many_rows() && whole_lines >= 2 * unprocessed {
             let half_line = pending.len() - whole_lines;
             stripper.pass(&mut pending, whole_lines);
-            gauged = pending.len() - half_line;
-            unsettled = gauged;
-            gauge.restart();
+            estimated = pending.len() - half_line;
+            unprocessed = estimated;
+            estimator.restart();
         }
     }
 }

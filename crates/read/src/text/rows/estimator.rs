@@ -1,29 +1,29 @@
-//! Tells from the first word of each line whether a stretch of a script is worth splitting for its rows.
+//! Estimates from the first word of each line whether part of a script has enough rows to be worth stripping.
 //!
-//! It knows no quotes, so it can be wrong. That costs time or memory, and never changes what is read.
+//! It ignores quoting, so it can be wrong. That costs time or memory, but never changes the schema that is read.
 
 #[derive(Default)]
-pub struct Gauge {
-    place: Place,
+pub struct RowEstimator {
+    section: Section,
     row_bytes: usize,
     all_bytes: usize,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Place {
+enum Section {
     #[default]
     Definitions,
     Inserts,
-    /// After a `COPY`, where a line may start with any word.
+    /// The rows after a `COPY`, where a line may start with any word.
     InlineRows,
 }
 
-impl Gauge {
+impl RowEstimator {
     pub fn add(&mut self, lines: &[u8]) {
         let mut start = 0;
         for end in memchr::memchr_iter(b'\n', lines).map(|at| at + 1) {
-            self.place = self.place.after(lines[start..end].trim_ascii_start());
-            if self.place != Place::Definitions {
+            self.section = self.section.after(lines[start..end].trim_ascii_start());
+            if self.section != Section::Definitions {
                 self.row_bytes += end - start;
             }
             start = end;
@@ -31,17 +31,17 @@ impl Gauge {
         self.all_bytes += lines.len();
     }
 
-    /// Whether rows seem to be over a quarter of what was added since the last restart.
-    pub fn promises_rows(&self) -> bool {
+    /// Returns whether rows seem to make up over a quarter of the bytes added since the last restart.
+    pub fn has_many_rows(&self) -> bool {
         self.row_bytes > self.all_bytes / 4
     }
 
     pub fn restart(&mut self) {
-        *self = Self { place: self.place, ..Self::default() };
+        *self = Self { section: self.section, ..Self::default() };
     }
 }
 
-impl Place {
+impl Section {
     fn after(self, line: &[u8]) -> Self {
         let starts = |word: &[u8]| {
             line.split_at_checked(word.len()).is_some_and(|(first, rest)| {
@@ -69,17 +69,17 @@ fn names_stdin(line: &[u8]) -> bool {
 mod tests {
     use super::*;
 
-    fn promises_rows(lines: &str) -> bool {
-        let mut gauge = Gauge::default();
-        gauge.add(lines.as_bytes());
-        gauge.promises_rows()
+    fn has_many_rows(lines: &str) -> bool {
+        let mut estimator = RowEstimator::default();
+        estimator.add(lines.as_bytes());
+        estimator.has_many_rows()
     }
 
     #[test]
     fn a_few_rows_among_definitions_are_not_worth_a_pass() {
         let tables = "CREATE TABLE t (\n  copy int,\n  inserted date\n);\n".repeat(9);
-        assert!(!promises_rows(&format!("INSERT INTO t VALUES (1);\n{tables}")));
-        assert!(promises_rows(&format!("{tables}insert into t values\n{}", "(1),\n".repeat(99))));
-        assert!(promises_rows(&format!("COPY t FROM stdin;\n{tables}")));
+        assert!(!has_many_rows(&format!("INSERT INTO t VALUES (1);\n{tables}")));
+        assert!(has_many_rows(&format!("{tables}insert into t values\n{}", "(1),\n".repeat(99))));
+        assert!(has_many_rows(&format!("COPY t FROM stdin;\n{tables}")));
     }
 }

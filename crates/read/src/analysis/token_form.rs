@@ -6,13 +6,13 @@ use ddlplan_model::{Analysis, Expression, Mention, MentionForm, PLACEHOLDER};
 
 use crate::{Cursor, Statement, Syntax, TokenKind};
 
-/// The tokens of `text`, without what differs between two ways of typing the same: spacing,
-/// comments, quotes, and the case of each word for which `keeps_case` is false.
+/// Returns the tokens of `text` with spacing, comments and quotes normalised. Words are lowercased unless `keeps_case`
+/// returns true.
 pub fn words(text: &str, syntax: &dyn Syntax, keeps_case: impl Fn(&str, &Cursor<'_>) -> bool) -> String {
     print(text, syntax, &[], keeps_case)
 }
 
-/// `expression`, compared word by word. A name in it still follows renames, and a `*` stays one.
+/// Returns `expression` with a token-based normal form. Its names still follow renames, and a `*` is not expanded.
 pub fn with_token_comparison(
     expression: &Expression,
     syntax: &dyn Syntax,
@@ -40,7 +40,7 @@ pub fn with_token_comparison(
     .into()
 }
 
-/// `keeps_case` gets the token before a word, and a cursor at the word.
+/// Prints the normal form. `keeps_case` receives the token before a word, and a cursor at the word.
 fn print(
     text: &str,
     syntax: &dyn Syntax,

@@ -1,7 +1,7 @@
-//! Syntax errors that are certain.
+//! Finds definite syntax errors.
 //!
-//! The parser accepts some invalid texts and fails on some valid ones, so its verdict alone can
-//! neither refuse a text nor let it pass.
+//! The parser accepts some invalid SQL and rejects some valid SQL, so its result alone cannot decide whether a text is
+//! valid.
 
 use ddlplan_model::{Diagnostic, Usage};
 use sqlparser::keywords::Keyword;
@@ -11,7 +11,7 @@ use super::tokens::{bare_word, keyword_of, range_of};
 use crate::Scope;
 use crate::analysis::invalid_at;
 
-/// Looks for two neighbours that no grammar allows.
+/// Fails if the first token, or a pair of adjacent tokens, is invalid in every dialect.
 pub(super) fn check(
     text: &str,
     tokens: &[TokenWithSpan],
@@ -37,7 +37,7 @@ pub(super) fn check(
     Ok(())
 }
 
-/// The error to report where the parser stopped at `position`, if no grammar could go on from there.
+/// Returns the syntax error for a parser failure at `position`, or `None` if the text may still be valid.
 pub(super) fn explain(
     text: &str,
     tokens: &[TokenWithSpan],
@@ -57,7 +57,7 @@ pub(super) fn explain(
         return None;
     }
     let Some(token) = tokens.get(position) else { return Some(syntax_error(text, None, expected)) };
-    // Queries have rarely used clauses that the parser lacks, but it stops in those at a keyword or bracket.
+    // The parser lacks some rare query clauses, but in those it always stops at a keyword or bracket.
     let is_certain = !has(|token| matches!(keyword_of(token), SELECT | VALUES | INSERT | UPDATE | DELETE))
         || match &token.token {
             Token::Word(word) => matches!(
@@ -72,7 +72,7 @@ pub(super) fn explain(
     is_certain.then(|| syntax_error(text, Some(token), expected))
 }
 
-/// The words of the standard's syntax that the parser lacks in whole or in part.
+/// Returns whether `word` starts standard syntax that the parser supports only in part or not at all.
 fn starts_rare_syntax(word: &str) -> bool {
     const WORDS: &str = "call conflict cycle fetch for grouping json json_array json_arrayagg json_exists \
         json_object json_objectagg json_query json_table json_value merge overriding returning search \
