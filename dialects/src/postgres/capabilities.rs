@@ -1,4 +1,4 @@
-//! What PostgreSQL can change in place, and what has to make way while it does.
+//! What PostgreSQL can change in place, and which dependent objects block such a change.
 
 use ddlplan_model::{
     Analysis, Check, Column, DataType, Expression, ForeignKey, GeneratedStorage, Item, Key, Pair, Parameter,
@@ -42,12 +42,12 @@ impl Capabilities for Postgres {
                 self.column_strategy(table, Pair::new(old, new))
             }
             (Item::Routine(old), Item::Routine(new)) => {
-                // Neither body suits the table while its columns change.
-                let follows_table = Pair::new(old, new).map(returned_columns);
-                let is_reshaped =
-                    matches!(&follows_table, Pair { old: Some(old), new: Some(new) } if old != new);
+                // While the table's columns change, neither the old nor the new body matches its row type.
+                let result_columns = Pair::new(old, new).map(returned_columns);
+                let row_type_changes =
+                    matches!(&result_columns, Pair { old: Some(old), new: Some(new) } if old != new);
                 in_place_if(
-                    !is_reshaped && routine_is_replaceable(Pair::new(&old.definition, &new.definition)),
+                    !row_type_changes && routine_is_replaceable(Pair::new(&old.definition, &new.definition)),
                 )
             }
             (Item::Index(_, old), Item::Index(_, new)) => in_place_if(old.definition == new.definition),
@@ -83,9 +83,9 @@ impl Capabilities for Postgres {
             {
                 blocks_type_change(Pair::new(old, new), dependent)
             }
-            // A parent's firing is passed down, over its partitions' own.
+            // Enabling or disabling a parent's trigger overrides the setting on its partitions.
             (Item::Trigger(..), _) => true,
-            // An index would go on holding what the old body returned.
+            // An index would keep the values that the old body returned.
             (Item::Routine(old), Item::Routine(new)) => {
                 old.definition.may_differ_in_result(&new.definition) && matches!(dependent, Item::Index(..))
             }
@@ -106,14 +106,14 @@ impl Capabilities for Postgres {
         let plain = self
             .sequence_type(Some(&column.data_type))
             .map(|(data_type, limits)| SequenceDefinition::new(data_type, limits));
-        let draws_only = |default: &Expression| {
-            let (call, own) = (
+        let is_plain_nextval = |default: &Expression| {
+            let (call, sequence_reference) = (
                 Reference::Routine(QualifiedName::bare("nextval"), 1),
                 Reference::Relation(sequence.name.clone()),
             );
             let text = default.text().to_ascii_lowercase();
-            default.references().all(|used| *used == call || *used == own)
-                && default.references().any(|used| *used == own)
+            default.references().all(|used| *used == call || *used == sequence_reference)
+                && default.references().any(|used| *used == sequence_reference)
                 && text.starts_with("nextval(")
                 && (text.ends_with("::regclass)") || text.ends_with("')"))
         };
@@ -121,17 +121,17 @@ impl Capabilities for Postgres {
             && plain.as_ref() == Some(&sequence.definition)
             && sequence.persistence == table.table().map_or(Persistence::Logged, |table| table.persistence)
             && column.not_null.is_some()
-            && column.default.as_ref().is_some_and(draws_only)
+            && column.default.as_ref().is_some_and(is_plain_nextval)
     }
 }
 
 impl Postgres {
     fn column_strategy(&self, table: &Relation, columns: Pair<&Column>) -> ChangeStrategy {
         let is_retyped = columns.old.needs_conversion_to(columns.new);
-        let own = Reference::OwnColumn(columns.old.name.clone());
+        let column_reference = Reference::OwnColumn(columns.old.name.clone());
         let mut is_partition_key = false;
         let keys = table.partitioning().into_iter().flat_map(|partitioning| &partitioning.keys);
-        keys.for_each(|key: &Key| key.references(&mut |used| is_partition_key |= *used == own));
+        keys.for_each(|key: &Key| key.references(&mut |used| is_partition_key |= *used == column_reference));
         match (&columns.old.generated, &columns.new.generated) {
             _ if is_retyped && is_partition_key => ChangeStrategy::Rebuild,
             (None, None) => ChangeStrategy::InPlace,
@@ -150,7 +150,7 @@ impl Postgres {
     }
 }
 
-/// The columns that a routine returns as a whole row of their table.
+/// Returns the columns that a routine's body selects as a whole row of their table.
 fn returned_columns(routine: &Routine) -> Option<FxHashSet<&Reference>> {
     let RoutineBody::Parsed(body) = &routine.definition.body else { return None };
     let Analysis { result_row, references, .. } = body.analysis();
@@ -188,8 +188,10 @@ fn routine_is_replaceable(routines: Pair<&RoutineDefinition>) -> bool {
         && routines.old.parameters.iter().zip(&routines.new.parameters).all(keeps)
 }
 
-/// The server converts keys and plain indexes along with a column. It refuses under views,
-/// triggers and policies, and would leave the old type's casts in checks and defaults.
+/// Returns whether `dependent` must be dropped and recreated around a change of the column's type.
+///
+/// The server converts keys and plain indexes along with the column. It refuses the change if a view, trigger or policy
+/// uses the column, and it would leave casts to the old type in checks and defaults.
 fn blocks_type_change(columns: Pair<&Column>, dependent: Item<'_>) -> bool {
     let types = columns.map(|column| &column.data_type);
     let both = |family: &[&str]| {
@@ -198,13 +200,13 @@ fn blocks_type_change(columns: Pair<&Column>, dependent: Item<'_>) -> bool {
             .map(DataType::scalar)
             .all(|name| name.is_some_and(|name| family.contains(&name)))
     };
-    let stays_alike = types.old.same_base(types.new) || both(&["smallint", "integer", "bigint"]);
+    let is_compatible = types.old.same_base(types.new) || both(&["smallint", "integer", "bigint"]);
     match dependent {
         Item::NotNull(..) | Item::SequenceOwner(..) => false,
-        Item::Identity(..) => !stays_alike,
-        Item::Default(..) => !stays_alike,
+        Item::Identity(..) => !is_compatible,
+        Item::Default(..) => !is_compatible,
         Item::ForeignKey(..) => {
-            columns.differs(|column| &column.collation) || !(stays_alike || both(&["text", "varchar"]))
+            columns.differs(|column| &column.collation) || !(is_compatible || both(&["text", "varchar"]))
         }
         Item::Index(_, index) => {
             let definition = &index.definition;

@@ -1,4 +1,4 @@
-//! Converting a column's values to another type: the `USING` clause.
+//! The `USING` clause that converts a column's values to another type.
 
 use ddlplan_model::{BaseType, Column, DataType, Name, Pair, Schema, TypeBody};
 use ddlplan_render::{Writer, list};
@@ -9,10 +9,10 @@ use super::Postgres;
 pub(super) const STRINGS: &[&str] = &["text", "varchar", "bpchar"];
 pub(super) const FLOATS: &[&str] = &["real", "double precision"];
 pub(super) const TIMES: &[&str] = &["timestamp", "timestamptz", "time", "timetz", "interval"];
-/// With the decimal digits that each needs.
+/// The integer types, each with the number of decimal digits in its largest value.
 const INTEGERS: &[(&str, i64)] = &[("smallint", 5), ("integer", 10), ("bigint", 19)];
 
-/// The name of a built-in type, or of an array's elements; empty for any other.
+/// Returns the name of a built-in type or of its array's element type, or an empty string for any other type.
 pub(super) fn builtin(data_type: &DataType) -> &str {
     if let BaseType::Builtin(name) = &data_type.base { name } else { "" }
 }
@@ -25,7 +25,7 @@ pub(super) fn is_number(name: &str) -> bool {
     digits(name).is_some() || FLOATS.contains(&name) || name == "numeric"
 }
 
-/// The text of a value of the built-in type `type_name`. Bytes are read as UTF-8.
+/// Returns SQL that converts `value`, of the built-in type `type_name`, to text. Bytes are decoded as UTF-8.
 pub(super) fn text_of(value: &str, type_name: &str) -> String {
     if type_name == "bytea" { format!("convert_from({value}, 'UTF8')") } else { format!("{value}::text") }
 }
@@ -42,10 +42,10 @@ pub(super) fn definitions<'s>(
 }
 
 impl Postgres {
-    /// The expression that converts `value`, or `None` where assigning it will do.
+    /// Returns the expression that converts `value`, or `None` if an assignment cast is enough.
     ///
-    /// A cast never names a length: an explicit cast would cut a long value short, where the
-    /// assignment that follows it fails instead.
+    /// The cast never includes a length. An explicit cast would truncate a long value, whereas the assignment that
+    /// follows it raises an error.
     pub(super) fn converted(
         &self,
         writer: &Writer<'_>,
@@ -88,7 +88,7 @@ impl Postgres {
                 format!("{value}::{target}")
             }
             _ => match definitions(&types, writer.schemas) {
-                // Text holds attributes by position, so put them in their new places first.
+                // A composite's text form lists attributes by position, so reorder them first.
                 Some((TypeBody::Composite(before), TypeBody::Composite(after)))
                     if !same_names(before, after) =>
                 {
@@ -110,7 +110,7 @@ impl Postgres {
         })
     }
 
-    /// Whether no expression can convert between the two without mixing up attributes.
+    /// Returns whether every conversion between the two types would mix up a composite's attributes.
     pub(super) fn is_inconvertible(&self, types: Pair<&DataType>, schemas: Pair<&Schema>) -> bool {
         let types = underlying(types, schemas);
         match definitions(&types, schemas) {

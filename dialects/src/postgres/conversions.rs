@@ -1,4 +1,4 @@
-//! What a change of type can do to stored values. A pair of types that is not known to keep them counts as altering.
+//! What a change of type can do to stored values. A conversion that is not known to preserve them is `Altering`.
 
 use ddlplan_model::Conversion::{self, Altering, Lossy, Narrowing, Risky, Safe, TrimsSpaces};
 use ddlplan_model::{Column, DataType, Label, Pair, Schema, TypeBody};
@@ -6,12 +6,12 @@ use ddlplan_model::{Column, DataType, Label, Pair, Schema, TypeBody};
 use super::casts::{STRINGS, TIMES, builtin, definitions, digits, is_number, underlying};
 
 pub(super) const TIMESTAMPS: &[&str] = &["date", "timestamp", "timestamptz"];
-/// The types whose text may be any string.
+/// The types whose text form can be any string.
 const FREE_TEXT: &[&str] =
     &["text", "varchar", "bpchar", "name", "\"char\"", "bytea", "json", "xml", "refcursor"];
-/// The types that keep all that a string says, or else reject it.
-const EXACT_READERS: &[&str] = &["boolean", "uuid", "inet"];
-/// The types whose text always fits in a `name`.
+/// The types that either parse a string without losing information or reject it.
+const LOSSLESS_PARSERS: &[&str] = &["boolean", "uuid", "inet"];
+/// The types whose text form always fits in a `name`.
 const SHORT: &[&str] = &[
     "smallint",
     "integer",
@@ -34,7 +34,7 @@ const SHORT: &[&str] = &[
     "macaddr8",
     "pg_lsn",
 ];
-/// `name` silently keeps only this many bytes.
+/// The `name` type silently truncates values to this many bytes.
 const NAME_BYTES: i64 = 63;
 
 pub(super) fn conversion(declared: Pair<&DataType>, schemas: Pair<&Schema>) -> Conversion {
@@ -43,7 +43,7 @@ pub(super) fn conversion(declared: Pair<&DataType>, schemas: Pair<&Schema>) -> C
     let stored = match definitions(&types, schemas) {
         _ if !old.array && new.array => conversion(Pair::new(old, &new.element()), schemas),
         _ if old.array && new.array => match types.as_ref().map(DataType::element) {
-            // The elements of an array are read as escapes, where a single value is read as UTF-8.
+            // Array elements convert to and from `bytea` as escape sequences, whereas a single value converts as UTF-8.
             elements if elements.as_ref().differs(|element| builtin(element) == "bytea") => Altering,
             elements => conversion(elements.as_ref(), schemas),
         },
@@ -67,13 +67,13 @@ pub(super) fn conversion(declared: Pair<&DataType>, schemas: Pair<&Schema>) -> C
         _ if labels(new, schemas.new).is_some() => Risky,
         _ => between_types(old, new, schemas.old),
     };
-    // A value that becomes an array, or stops being one, reads differently even if nothing is lost.
-    let reshapes = old.array != new.array;
+    // Converting to or from an array changes what queries return, even if no data is lost.
+    let changes_array_shape = old.array != new.array;
     let domain = declared.new.named().and_then(|name| schemas.new.user_type(name)?.domain());
     let is_constrained = domain.is_some_and(|domain| domain.not_null || !domain.checks.is_empty());
     stored.max(if is_constrained {
         Narrowing
-    } else if reshapes {
+    } else if changes_array_shape {
         Risky
     } else {
         Safe
@@ -88,21 +88,25 @@ fn is_string(data_type: &DataType) -> bool {
     STRINGS.contains(&builtin(data_type)) || data_type.named().is_some_and(|name| name.name == "citext")
 }
 
-/// Whether the type's values are strings that people wrote, and so may spell one value in several ways.
+/// Returns whether the type holds user-written strings, which can spell the same value in several ways.
 pub(super) fn holds_strings(data_type: &DataType, schema: &Schema) -> bool {
     let is_listed = is_string(data_type) || matches!(builtin(data_type), "name" | "\"char\"" | "bytea");
     !data_type.array && (is_listed || labels(data_type, schema).is_some())
 }
 
-fn fits(needed: Option<i64>, room: Option<i64>) -> Conversion {
-    if room.is_none_or(|room| needed.is_some_and(|needed| needed <= room)) { Safe } else { Narrowing }
+fn fits(needed: Option<i64>, capacity: Option<i64>) -> Conversion {
+    if capacity.is_none_or(|capacity| needed.is_some_and(|needed| needed <= capacity)) {
+        Safe
+    } else {
+        Narrowing
+    }
 }
 
 pub(super) fn whole_digits(numeric: &DataType) -> Option<i64> {
     Some(numeric.number(0)? - numeric.number(1)?)
 }
 
-/// What a change of only a type's modifiers, such as its length or precision, does to values.
+/// Returns what happens to values when only the type's modifiers, such as its length or precision, change.
 fn resize(old: &DataType, new: &DataType) -> Conversion {
     let precision = |data_type: &DataType| data_type.number(0).or(data_type.number(1)).unwrap_or(6);
     match builtin(new) {
@@ -120,7 +124,7 @@ fn resize(old: &DataType, new: &DataType) -> Conversion {
 
 fn between_types(old: &DataType, new: &DataType, schema: &Schema) -> Conversion {
     let (from, to) = (builtin(old), builtin(new));
-    // What an extension's type prints is not known.
+    // The text form of an extension's type is unknown, so it could be any string.
     let is_free_text = FREE_TEXT.contains(&from) || from.is_empty();
     let may_end_in_space = labels(old, schema).map_or(is_free_text && from != "bpchar", |labels| {
         labels.iter().any(|label| label.name.ends_with(' '))
@@ -149,7 +153,7 @@ fn between_types(old: &DataType, new: &DataType, schema: &Schema) -> Conversion 
         | ("timetz" | "interval", "time")
         | ("inet", "cidr") => Lossy,
         _ if rounds || (is_number(from) && is_number(to)) => Lossy,
-        _ if EXACT_READERS.contains(&to) && holds_strings(old, schema) => Risky,
+        _ if LOSSLESS_PARSERS.contains(&to) && holds_strings(old, schema) => Risky,
         (_, "jsonb") if is_number(from) || from == "boolean" => Risky,
         (_, "xml") if !is_free_text => Risky,
         (_, "json") | ("money", "numeric") | ("oid", "bigint" | "numeric" | "double precision") => Risky,
@@ -159,7 +163,7 @@ fn between_types(old: &DataType, new: &DataType, schema: &Schema) -> Conversion 
     }
 }
 
-/// Whether the text of every value fits in a `name`.
+/// Returns whether the text form of every value fits in a `name`.
 fn is_short(data_type: &DataType, schema: &Schema) -> bool {
     match builtin(data_type) {
         // A character may take four bytes.

@@ -1,4 +1,4 @@
-//! The lock that each step takes on a table, and what it does to the table meanwhile.
+//! The lock that each step takes on a table, and the work that it does while holding the lock.
 
 use ddlplan_model::{
     Blocked, Bundle, Column, DataType, Expression, GeneratedStorage, Impact, Item, Kind, Lineage, Lock,
@@ -23,8 +23,10 @@ impl Postgres {
             (Phase::BuildConcurrently(table, _), _) => {
                 locks.take(&table.name, SHARE_UPDATE_EXCLUSIVE, Work::IndexBuild)
             }
-            (Phase::Validate, _) => locks.own(step.item(), SHARE_UPDATE_EXCLUSIVE, Work::Scan),
-            (Phase::DropConcurrently, _) => locks.own(step.item(), SHARE_UPDATE_EXCLUSIVE, Work::Catalog),
+            (Phase::Validate, _) => locks.lock_relation(step.item(), SHARE_UPDATE_EXCLUSIVE, Work::Scan),
+            (Phase::DropConcurrently, _) => {
+                locks.lock_relation(step.item(), SHARE_UPDATE_EXCLUSIVE, Work::Catalog)
+            }
             (Phase::Attach, Step::Create(Bundle { head: Item::Index(table, index), .. }))
                 if !index.definition.kind.is_constraint() && table.partitioning().is_none() => {}
             (Phase::AddNotValid | Phase::Attach, Step::Create(bundle)) => {
@@ -46,7 +48,7 @@ impl Postgres {
                 }
             }
             (_, Step::CopyRows(tables)) => locks.take(&tables.new.name, ACCESS_EXCLUSIVE, Work::Copy),
-            (_, Step::Owner(pair)) => locks.own(Some(pair.new), ACCESS_EXCLUSIVE, Work::Catalog),
+            (_, Step::Owner(pair)) => locks.lock_relation(Some(pair.new), ACCESS_EXCLUSIVE, Work::Catalog),
             _ => {}
         }
         locks.impacts
@@ -67,8 +69,8 @@ impl Locks<'_> {
         }
     }
 
-    /// On the relation that `item` is, or is a part of.
-    fn own(&mut self, item: Option<Item<'_>>, lock: Lock, work: Work) {
+    /// Records a lock on `item` if it is a relation, or on the relation that it belongs to.
+    fn lock_relation(&mut self, item: Option<Item<'_>>, lock: Lock, work: Work) {
         item.and_then(Item::relation).into_iter().for_each(|table| self.take(&table.name, lock, work));
     }
 
@@ -79,16 +81,18 @@ impl Locks<'_> {
         );
         let scan_if = |validity| if validity == Validity::Valid { Work::Scan } else { Work::Catalog };
         let (lock, work) = match item {
-            Item::Relation(own) if own.kind() == Kind::MaterializedView => (ACCESS_EXCLUSIVE, Work::Rewrite),
-            Item::Relation(own) => {
-                if let Some(Lineage::PartitionOf(parent, _)) = own.lineage() {
-                    self.join(parent, ACCESS_EXCLUSIVE);
+            Item::Relation(relation) if relation.kind() == Kind::MaterializedView => {
+                (ACCESS_EXCLUSIVE, Work::Rewrite)
+            }
+            Item::Relation(relation) => {
+                if let Some(Lineage::PartitionOf(parent, _)) = relation.lineage() {
+                    self.add_partition(parent, ACCESS_EXCLUSIVE);
                 }
-                return self.referenced(bundle, SHARE_ROW_EXCLUSIVE);
+                return self.lock_referenced_tables(bundle, SHARE_ROW_EXCLUSIVE);
             }
             Item::Column(table, _) if table.view().is_some() => return,
-            Item::Column(_, column) => (ACCESS_EXCLUSIVE, self.addition(column, bundle)),
-            Item::NotNull(table, column, _) if self.is_proven(table, column) => {
+            Item::Column(_, column) => (ACCESS_EXCLUSIVE, self.add_column_work(column, bundle)),
+            Item::NotNull(table, column, _) if self.is_not_null_proven(table, column) => {
                 (ACCESS_EXCLUSIVE, Work::Catalog)
             }
             Item::NotNull(.., not_null) => (ACCESS_EXCLUSIVE, scan_if(not_null.validity)),
@@ -104,59 +108,62 @@ impl Locks<'_> {
             Item::IndexAttachment(..) => return,
             Item::Trigger(..) => (SHARE_ROW_EXCLUSIVE, Work::Catalog),
             Item::Parents(_, Lineage::PartitionOf(parent, _)) => {
-                self.join(parent, SHARE_UPDATE_EXCLUSIVE);
+                self.add_partition(parent, SHARE_UPDATE_EXCLUSIVE);
                 let keys =
                     self.schemas.new.relation(parent).into_iter().flat_map(|parent| &parent.foreign_keys);
                 keys.for_each(|key| self.take(&key.definition.table, SHARE_ROW_EXCLUSIVE, Work::Catalog));
                 (ACCESS_EXCLUSIVE, if builds { Work::IndexBuild } else { Work::Scan })
             }
             Item::DomainCheck(domain, check) if check.definition.validity == Validity::Valid => {
-                return self.users_of(&domain.name);
+                return self.lock_domain_users(&domain.name);
             }
             _ => (ACCESS_EXCLUSIVE, Work::Catalog),
         };
-        self.own(Some(item), lock, work);
-        self.referenced(bundle, SHARE_ROW_EXCLUSIVE);
+        self.lock_relation(Some(item), lock, work);
+        self.lock_referenced_tables(bundle, SHARE_ROW_EXCLUSIVE);
     }
 
     fn drop(&mut self, bundle: &Bundle<'_>) {
-        let only_follows_parent = matches!(bundle.head, Item::Trigger(_, own) if own.definition.inherited);
-        self.own(
+        let is_inherited_trigger =
+            matches!(bundle.head, Item::Trigger(_, trigger) if trigger.definition.inherited);
+        self.lock_relation(
             Some(bundle.head),
-            if only_follows_parent { SHARE_ROW_EXCLUSIVE } else { ACCESS_EXCLUSIVE },
+            if is_inherited_trigger { SHARE_ROW_EXCLUSIVE } else { ACCESS_EXCLUSIVE },
             Work::Catalog,
         );
-        self.referenced(bundle, ACCESS_EXCLUSIVE);
-        if let Item::Relation(own) = bundle.head
-            && let Some(Lineage::PartitionOf(parent, _)) = own.lineage()
+        self.lock_referenced_tables(bundle, ACCESS_EXCLUSIVE);
+        if let Item::Relation(relation) = bundle.head
+            && let Some(Lineage::PartitionOf(parent, _)) = relation.lineage()
         {
             self.take(parent, ACCESS_EXCLUSIVE, Work::Catalog);
-            // No row may refer to a partition that leaves. It goes late, when the new foreign keys are there.
+            // The server checks that no row references the partition. The drop runs late in the plan, so the new
+            // schema's foreign keys already exist.
             let Pair { old, new } = self.schemas;
-            for ancestor in old.ancestors(own) {
+            for ancestor in old.ancestors(relation) {
                 for user in new.dependents(&Item::Relation(ancestor).id()) {
                     if matches!(user, Item::ForeignKey(_, key) if key.definition.table == ancestor.name) {
-                        self.own(Some(user), ACCESS_EXCLUSIVE, Work::Scan);
+                        self.lock_relation(Some(user), ACCESS_EXCLUSIVE, Work::Scan);
                     }
                 }
             }
         }
     }
 
-    fn stays(&self, item: Item<'_>) -> bool {
+    fn is_unchanged(&self, item: Item<'_>) -> bool {
         self.schemas.new.item(&item.id()).is_some_and(|new| new.same_definition(item))
     }
 
-    /// The server drops and adds the foreign keys on a column that changes its type, and checks them if it rewrites it.
-    fn keys_on(&mut self, change: Pair<Item<'_>>, work: Work) {
+    /// Records the locks for the foreign keys on a column whose type changes. The server drops and recreates those
+    /// keys, and validates them again if it rewrites the table.
+    fn lock_foreign_keys(&mut self, change: Pair<Item<'_>>, work: Work) {
         for key in self.schemas.old.dependents(&change.old.id()) {
-            if let Item::ForeignKey(child, own) = key
-                && self.stays(key)
+            if let Item::ForeignKey(child, foreign_key) = key
+                && self.is_unchanged(key)
                 && !self.postgres.blocks_alter(change, key)
             {
-                let is_checked = work == Work::Rewrite && own.definition.validity == Validity::Valid;
+                let is_checked = work == Work::Rewrite && foreign_key.definition.validity == Validity::Valid;
                 self.take(&child.name, ACCESS_EXCLUSIVE, if is_checked { Work::Scan } else { Work::Catalog });
-                self.take(&own.definition.table, ACCESS_EXCLUSIVE, Work::Catalog);
+                self.take(&foreign_key.definition.table, ACCESS_EXCLUSIVE, Work::Catalog);
             }
         }
     }
@@ -189,21 +196,21 @@ impl Locks<'_> {
                 return;
             }
             (_, Item::Trigger(..)) => (SHARE_ROW_EXCLUSIVE, Work::Catalog),
-            (_, Item::DomainCheck(domain, _)) => return self.users_of(&domain.name),
-            (_, Item::Type(own)) if own.domain().is_some_and(|domain| domain.not_null) => {
-                return self.users_of(&own.name);
+            (_, Item::DomainCheck(domain, _)) => return self.lock_domain_users(&domain.name),
+            (_, Item::Type(user_type)) if user_type.domain().is_some_and(|domain| domain.not_null) => {
+                return self.lock_domain_users(&user_type.name);
             }
             _ => (ACCESS_EXCLUSIVE, Work::Catalog),
         };
-        self.own(Some(change.new), lock, work);
+        self.lock_relation(Some(change.new), lock, work);
         if matches!(change, Pair { old: Item::Column(_, old), new: Item::Column(_, new) } if old.needs_conversion_to(new))
         {
-            self.keys_on(change, work);
+            self.lock_foreign_keys(change, work);
         }
     }
 
-    /// The tables that the bundle's foreign keys refer to get or lose triggers.
-    fn referenced(&mut self, bundle: &Bundle<'_>, lock: Lock) {
+    /// Locks the tables that the bundle's foreign keys reference, because their internal triggers change.
+    fn lock_referenced_tables(&mut self, bundle: &Bundle<'_>, lock: Lock) {
         for item in bundle.items() {
             if let Item::ForeignKey(_, key) = item {
                 self.take(&key.definition.table, lock, Work::Catalog);
@@ -211,8 +218,9 @@ impl Locks<'_> {
         }
     }
 
-    /// A default partition must hold no row that belongs in the one that joins.
-    fn join(&mut self, parent: &QualifiedName, lock: Lock) {
+    /// Records the locks for adding a partition to `parent`. The server scans the default partition to check that none
+    /// of its rows belongs in the new one.
+    fn add_partition(&mut self, parent: &QualifiedName, lock: Lock) {
         self.take(parent, lock, Work::Catalog);
         let is_default = |child: &&Relation| {
             matches!(child.lineage(), Some(Lineage::PartitionOf(_, PartitionBound::Default)))
@@ -222,17 +230,17 @@ impl Locks<'_> {
         }
     }
 
-    fn users_of(&mut self, domain: &QualifiedName) {
+    fn lock_domain_users(&mut self, domain: &QualifiedName) {
         for user in self.schemas.old.dependents(&ObjectId::Type(domain.clone())) {
             match user {
                 Item::Column(table, _) => self.take(&table.name, SHARE, Work::Scan),
-                Item::Type(derived) if derived.name != *domain => self.users_of(&derived.name),
+                Item::Type(derived) if derived.name != *domain => self.lock_domain_users(&derived.name),
                 _ => {}
             }
         }
     }
 
-    fn is_proven(&self, table: &Relation, column: &Column) -> bool {
+    fn is_not_null_proven(&self, table: &Relation, column: &Column) -> bool {
         let proof = format!("{} is not null", column.name).to_lowercase();
         let proves = |text: &str| text.replace(['(', ')', '"'], "").to_lowercase() == proof;
         let held = self.schemas.old.relation(&table.name).into_iter().flat_map(|old| &old.checks);
@@ -242,12 +250,13 @@ impl Locks<'_> {
         })
     }
 
-    /// One value for all rows is only noted in the catalog.
-    fn addition(&self, column: &Column, bundle: &Bundle<'_>) -> Work {
+    /// Returns the work needed to add a column. A default that is the same for all rows only updates the catalog.
+    fn add_column_work(&self, column: &Column, bundle: &Bundle<'_>) -> Work {
         let has = |kind| bundle.parts.iter().any(|part| part.kind() == kind);
         let domain_default = || self.schemas.new.domain_of(&column.data_type)?.default.as_ref();
         let default = column.default.as_ref().filter(|_| has(Kind::Default)).or_else(domain_default);
-        let is_stored = column.generated.as_ref().is_some_and(|own| own.storage == GeneratedStorage::Stored);
+        let is_stored =
+            column.generated.as_ref().is_some_and(|generated| generated.storage == GeneratedStorage::Stored);
         if is_stored
             || has(Kind::Identity)
             || default.is_some_and(|value| self.is_volatile(value))
@@ -261,12 +270,12 @@ impl Locks<'_> {
         }
     }
 
-    /// A function is volatile unless it is known not to be.
+    /// Returns whether `value` calls a volatile function. Unknown functions are assumed to be volatile.
     fn is_volatile(&self, value: &Expression) -> bool {
         value.references().any(|used| {
             let Reference::Routine(name, _) = used else { return false };
             match self.schemas.new.overloads(name).next() {
-                Some(own) => own.definition.traits.volatility == Volatility::Volatile,
+                Some(routine) => routine.definition.traits.volatility == Volatility::Volatile,
                 None => {
                     self.postgres.profile.volatile_functions.contains(&name.name)
                         || !semantics::is_known_function(&name.name)
@@ -277,7 +286,7 @@ impl Locks<'_> {
 
     fn is_constrained(&self, data_type: &DataType) -> bool {
         let domain_of = |data_type: &DataType| self.schemas.new.domain_of(data_type);
-        // Counted, because a source may define two domains over each other.
+        // The depth is limited because a source may define two domains in terms of each other.
         let mut domains =
             std::iter::successors(domain_of(data_type), |domain| domain_of(&domain.base)).take(64);
         domains.any(|domain| domain.not_null || !domain.checks.is_empty())
@@ -294,13 +303,13 @@ impl Locks<'_> {
                     .any(|index| index.definition.columns().any(|name| *name == columns.new.name))
             };
             match columns.map(|column| &column.data_type) {
-                types if !self.keeps_bytes(types) => Work::Rewrite,
+                types if !self.is_binary_compatible(types) => Work::Rewrite,
                 _ if columns.differs(|column| &column.collation) && is_indexed() => Work::IndexBuild,
                 _ => Work::Catalog,
             }
         } else if is_regenerated && columns.new.generated.is_some() {
             Work::Rewrite
-        } else if is_regenerated || tuning.as_ref().differs(|own| (&own.storage, &own.compression)) {
+        } else if is_regenerated || tuning.as_ref().differs(|tuning| (&tuning.storage, &tuning.compression)) {
             Work::Catalog
         } else {
             return (SHARE_UPDATE_EXCLUSIVE, Work::Catalog);
@@ -308,14 +317,14 @@ impl Locks<'_> {
         (ACCESS_EXCLUSIVE, work)
     }
 
-    /// Whether every stored value is as valid in the new type.
-    fn keeps_bytes(&self, declared: Pair<&DataType>) -> bool {
+    /// Returns whether every stored value is valid in the new type as it is, so that no rewrite is needed.
+    fn is_binary_compatible(&self, declared: Pair<&DataType>) -> bool {
         let Pair { old, new } = &underlying(declared, self.schemas);
         let is_unlimited = new.modifiers.is_empty();
         // A domain hides the length of its base type.
         let limit = |position| old.number(position).filter(|_| declared.old == old);
         let is_longer = || new.number(0).zip(limit(0)).is_some_and(|(new, old)| new >= old);
-        let is_citext = |data_type: &DataType| data_type.named().is_some_and(|own| own.name == "citext");
+        let is_citext = |data_type: &DataType| data_type.named().is_some_and(|name| name.name == "citext");
         let holds_all = match (builtin(old), builtin(new)) {
             _ if old.array || new.array => old.same_base(new) && (is_unlimited || old == new),
             ("text" | "varchar", "text" | "varchar") | ("varbit", "varbit") => is_unlimited || is_longer(),
@@ -335,13 +344,18 @@ impl Locks<'_> {
 }
 
 fn table_change(tables: Pair<&Relation>) -> (Lock, Work) {
-    let moves = tables.differs(|own| {
-        (own.table().map(|table| table.persistence), &own.storage.tablespace, &own.storage.method)
+    let moves = tables.differs(|relation| {
+        (
+            relation.table().map(|table| table.persistence),
+            &relation.storage.tablespace,
+            &relation.storage.method,
+        )
     });
     if moves {
         (ACCESS_EXCLUSIVE, Work::Rewrite)
     } else if tables.new.kind() == Kind::View
-        || tables.differs(|own| own.table().map(|table| (table.row_security, table.replica_identity)))
+        || tables
+            .differs(|relation| relation.table().map(|table| (table.row_security, table.replica_identity)))
     {
         (ACCESS_EXCLUSIVE, Work::Catalog)
     } else {

@@ -4,7 +4,7 @@ mod capabilities;
 mod casts;
 mod conversions;
 mod locks;
-mod misfits;
+mod lossy_casts;
 mod naming;
 mod phases;
 mod portability;
@@ -25,7 +25,7 @@ use crate::{Build, DumpedBy, Registration};
 
 pub struct Postgres {
     profile: &'static Profile,
-    /// The server's major version. Without one, plans use only what every supported version has.
+    /// The server's major version. If it is `None`, plans use only features that every supported version has.
     version: Option<u32>,
     names: NameRules,
     adjustments: Adjustments,
@@ -53,14 +53,14 @@ impl Postgres {
         Self { profile: &PROFILE, version, names: adjustments.names(PROFILE.names.clone()), adjustments }
     }
 
-    /// Whether the server is known to be at least this version.
+    /// Returns whether the server is known to be at least this version.
     fn since(&self, version: u32) -> bool {
-        self.version.is_some_and(|own| own >= version)
+        self.version.is_some_and(|known| known >= version)
     }
 
-    /// Whether the server is known to be older than this version.
+    /// Returns whether the server is known to be older than this version.
     fn before(&self, version: u32) -> bool {
-        self.version.is_some_and(|own| own < version)
+        self.version.is_some_and(|known| known < version)
     }
 
     fn all_privileges(&self, class: GrantClass) -> &[Name] {
@@ -76,7 +76,7 @@ impl Postgres {
         }
     }
 
-    /// Everyone may call a new routine and use a new type.
+    /// Returns the privileges that `PUBLIC` has on a new object: everyone may call a routine and use a type.
     fn public_grants(&self, class: GrantClass) -> Grants {
         let open = matches!(class, GrantClass::Routine | GrantClass::Type);
         self.all_privileges(class).iter().filter(|_| open).map(to_public).collect()

@@ -1,11 +1,11 @@
-//! The names that PostgreSQL makes up for what its author left unnamed.
+//! The names that PostgreSQL generates for unnamed constraints, indexes and sequences.
 
 use ddlplan_model::{IndexDefinition, IndexKind, Name};
 use ddlplan_read::{NameRequest, Purpose};
 
 const MAX_BYTES: usize = 63;
 
-/// `table_columns_label`, with a number after the label for as long as the name is taken.
+/// Returns `table_columns_label`. If that name is taken, appends the first number that makes it unique.
 pub fn generated_name(request: &NameRequest<'_>) -> Name {
     let NameRequest { schema, container, pending, columns, purpose } = *request;
     let (columns, label) = columns_and_label(purpose, columns);
@@ -14,7 +14,8 @@ pub fn generated_name(request: &NameRequest<'_>) -> Name {
         !matches!(purpose, Purpose::Index(IndexKind::Plain | IndexKind::Unique) | Purpose::Sequence);
     let taken = |name: &Name| {
         let qualified = container.sibling(name.clone());
-        let pending_has = || pending.is_some_and(|table| table.constraint_names().any(|own| own == name));
+        let pending_has =
+            || pending.is_some_and(|table| table.constraint_names().any(|existing| existing == name));
         (is_relation && schema.has_relation_name(&qualified))
             || (is_constraint && (schema.has_constraint_name(&qualified) || pending_has()))
     };
@@ -46,12 +47,12 @@ fn columns_and_label(purpose: Purpose, columns: &[Name]) -> (String, &'static st
     }
 }
 
-/// Joins the parts. Where they are too long, the longer of the first two gives way.
+/// Joins the parts with underscores. If the name is too long, truncates the longer of `table` and `columns`.
 pub fn first_choice(table: &str, columns: &str, label: &str) -> Name {
     let separator = if columns.is_empty() { "" } else { "_" };
-    let room = MAX_BYTES - label.len() - 1 - separator.len();
+    let max_length = MAX_BYTES - label.len() - 1 - separator.len();
     let (mut table_bytes, mut column_bytes) = (table.len(), columns.len());
-    while table_bytes + column_bytes > room {
+    while table_bytes + column_bytes > max_length {
         if table_bytes > column_bytes { table_bytes -= 1 } else { column_bytes -= 1 }
     }
     let table = &table[..table.floor_char_boundary(table_bytes)];
@@ -59,7 +60,7 @@ pub fn first_choice(table: &str, columns: &str, label: &str) -> Name {
     Name::new(format!("{table}{separator}{columns}_{label}"))
 }
 
-/// The names of an index's own columns: repeats are numbered, and an expression is `expr`.
+/// Returns the names of an index's columns. An expression is named `expr`, and duplicates are numbered.
 fn distinct(words: &[Name]) -> Vec<Name> {
     let mut names: Vec<Name> = Vec::new();
     for word in words {

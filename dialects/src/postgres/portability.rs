@@ -1,4 +1,4 @@
-//! What PostgreSQL's types hold, for a translation.
+//! Maps PostgreSQL's types to portable types, for translation to other dialects.
 
 use ddlplan_model::{DataType, Padding, ValueType, Zone};
 use ddlplan_translate::{Portability, Portable};
@@ -6,7 +6,7 @@ use ddlplan_translate::{Portability, Portable};
 use super::Postgres;
 use crate::shared::layers;
 
-const USUAL_DIGITS: u32 = 6;
+const DEFAULT_PRECISION: u32 = 6;
 
 pub(super) fn built_in() -> toml::Table {
     layers::portable(&[include_str!("portable.toml")], None)
@@ -19,7 +19,7 @@ impl Portability for Postgres {
 
     fn portable_type(&self, data_type: &DataType) -> Option<ValueType> {
         let size = data_type.number(0).and_then(|size| u32::try_from(size).ok());
-        let (length, digits) = (size.map(u64::from), size.unwrap_or(USUAL_DIGITS));
+        let (length, digits) = (size.map(u64::from), size.unwrap_or(DEFAULT_PRECISION));
         Some(match data_type.scalar()? {
             "boolean" => ValueType::Boolean,
             "smallint" => ValueType::signed(16),

@@ -1,6 +1,6 @@
-//! The bodies that rely on the order of a table's columns.
+//! Finds the routines, rules and views that rely on the order of a table's columns.
 //!
-//! Where the server parses a body, the plan has spelled out its `*` and the columns of its inserts by now.
+//! In a body that the server parses at creation, the plan has already expanded `*` and added column lists to inserts.
 
 use ddlplan_model::{DataType, Item, Kind, QualifiedName, Relation, Returns, Routine, RoutineBody, Schema};
 

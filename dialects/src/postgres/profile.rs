@@ -1,4 +1,4 @@
-//! The shape of `profile.toml`.
+//! The types that `profile.toml` is deserialized into.
 
 use std::sync::LazyLock;
 
@@ -35,8 +35,8 @@ pub struct Types {
 }
 
 impl Types {
-    /// How a column of this type is stored unless it is told otherwise, where that is known.
-    pub fn natural_storage(&self, data_type: &DataType) -> Option<Name> {
+    /// Returns the default storage mode for a column of this type, if it is known.
+    pub fn default_storage(&self, data_type: &DataType) -> Option<Name> {
         let Some(name) = data_type.scalar() else { return data_type.array.then(|| "extended".into()) };
         let listed = self.storage.iter().find(|(_, members)| members.contains(&name.into()));
         Some(listed.map_or_else(|| "plain".into(), |(storage, _)| storage.clone()))

@@ -1,4 +1,4 @@
-//! What the hazard rules ask of PostgreSQL.
+//! The facts about PostgreSQL that the hazard rules need.
 
 use ddlplan_model::{
     Column, Conversion, DataType, Impact, Item, Pair, Persistence, Phase, QualifiedName, Relation, Schema,
@@ -14,8 +14,8 @@ impl Risks for Postgres {
         conversions::conversion(columns.map(|column| &column.data_type), schemas)
     }
 
-    fn impacts(&self, step: &Step<'_>, share: Phase<'_>, schemas: Pair<&Schema>) -> Vec<Impact> {
-        self.locks(step, share, schemas)
+    fn impacts(&self, step: &Step<'_>, phase: Phase<'_>, schemas: Pair<&Schema>) -> Vec<Impact> {
+        self.locks(step, phase, schemas)
     }
 
     fn lossy_cast_condition(
@@ -24,7 +24,7 @@ impl Risks for Postgres {
         columns: Pair<&Column>,
         schemas: Pair<&Schema>,
     ) -> Option<String> {
-        self.misfit_of(&Writer::new(self, schemas), value, columns.map(|column| &column.data_type))
+        self.find_lossy_values(&Writer::new(self, schemas), value, columns.map(|column| &column.data_type))
     }
 
     fn converted_value(
@@ -35,7 +35,7 @@ impl Risks for Postgres {
         schemas: Pair<&Schema>,
     ) -> Option<String> {
         let (writer, stored) = (Writer::new(self, schemas), schemas.new.underlying_type(&column.data_type));
-        if !is_there_from_start(&stored, schemas) {
+        if !is_usable_before_plan(&stored, schemas) {
             return None;
         }
         let converted =
@@ -60,11 +60,12 @@ impl Risks for Postgres {
     }
 }
 
-/// One of the schema's own may be made anew or be given labels by the plan, and another's may come with a new extension.
-pub(super) fn is_there_from_start(data_type: &DataType, schemas: Pair<&Schema>) -> bool {
+/// Returns whether a query that runs before the plan can use the type. The plan may rebuild a type that the schema
+/// defines or add labels to it, and an external type may arrive with a new extension.
+pub(super) fn is_usable_before_plan(data_type: &DataType, schemas: Pair<&Schema>) -> bool {
     data_type.named().is_none_or(|name| {
-        let mut is_own = false;
-        schemas.new.objects_named(name, &mut |_| is_own = true);
-        !is_own && schemas.old.users_of_name(name).next().is_some()
+        let mut is_defined = false;
+        schemas.new.objects_named(name, &mut |_| is_defined = true);
+        !is_defined && schemas.old.users_of_name(name).next().is_some()
     })
 }

@@ -5,7 +5,7 @@ use ddlplan_model::{Column, Conversion, DataType, Pair, Relation};
 use super::STRICT;
 use super::rowid::rowid;
 
-// Declared types are read in lower case, so none has one of these names.
+// These names are internal. They cannot clash with declared types, which are stored in lower case.
 const RTREE_FLOAT: &str = "RTREE FLOAT";
 const RTREE_INTEGER: &str = "RTREE INTEGER";
 const RTREE_ID: &str = "RTREE ID";
@@ -17,13 +17,13 @@ enum Affinity {
     Real,
     Text,
     None,
-    /// An R*Tree forces every value into one of these.
+    /// An R*Tree converts every value to a 32-bit float, a 32-bit integer or a 64-bit integer.
     Float32,
     Integer32,
     Integer64,
 }
 
-/// The type by which `table` converts the values of `column`, where the declared type alone does not say.
+/// Returns the type that `table` converts the values of `column` to, or `None` if the declared type determines it.
 pub fn effective_type(table: &Relation, column: &Column) -> Option<DataType> {
     let named = |name, shown| Some(DataType::builtin(name).written_as(Some(shown)));
     let Some(module) = table.module() else {
@@ -35,7 +35,7 @@ pub fn effective_type(table: &Relation, column: &Column) -> Option<DataType> {
         return named("", "ANY in a STRICT table").filter(|_| keeps_values);
     };
     let position = table.column_names().position(|name| *name == column.name)?;
-    // Auxiliary columns come last, each after a plus sign, and hold any value.
+    // Auxiliary columns come last, are prefixed with a plus sign, and can hold any value.
     let arguments = module.arguments.text().split(',');
     let is_auxiliary = arguments.take(position + 1).any(|argument| argument.trim_start().starts_with('+'));
     match module.name.as_str() {
@@ -46,7 +46,7 @@ pub fn effective_type(table: &Relation, column: &Column) -> Option<DataType> {
     }
 }
 
-/// The rules of the manual's "Determination Of Column Affinity", in their order.
+/// Returns a type's affinity, applying the rules of the manual's "Determination Of Column Affinity" in order.
 fn affinity(data_type: &DataType) -> Affinity {
     let name = data_type.scalar().unwrap_or_default();
     let has = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
@@ -66,7 +66,7 @@ pub fn conversion(columns: Pair<&Column>) -> Conversion {
     use Affinity::{Float32, Integer32, Integer64, None, Numeric, Real, Text};
     let Pair { old, new } = columns.map(|column| affinity(&column.data_type));
     match (old, new) {
-        // A null gets the next free number.
+        // A null in a rowid column is replaced by the next free rowid.
         _ if columns.new.data_type.scalar() == Some(ROWID) && columns.old.not_null.is_none() => {
             Conversion::Altering
         }
@@ -82,13 +82,13 @@ pub fn conversion(columns: Pair<&Column>) -> Conversion {
     }
 }
 
-/// The condition under which a column of `data_type` would hold another value than `value`.
-pub fn misfit(value: &str, data_type: &DataType) -> Option<String> {
+/// Returns a condition that is true if storing `value` in a column of `data_type` would alter it.
+pub fn lossy_cast_condition(value: &str, data_type: &DataType) -> Option<String> {
     let real = format!("CAST({value} AS REAL)");
-    // A comparison with a cast converts the other side as a numeric column would.
+    // Comparing with a cast applies numeric affinity to the other operand, as a numeric column would.
     let is_number = format!("({value} = CAST({value} AS NUMERIC) OR abs({real}) = 9e999)");
     let forced = |fits: String| {
-        format!("NOT coalesce({is_number} AND {fits}, 0) OR {}", numeric_misfit(value, "NUMERIC"))
+        format!("NOT coalesce({is_number} AND {fits}, 0) OR {}", lossy_numeric_condition(value, "NUMERIC"))
     };
     Some(match affinity(data_type) {
         Affinity::None => return None,
@@ -96,11 +96,11 @@ pub fn misfit(value: &str, data_type: &DataType) -> Option<String> {
             format!("typeof({value}) = 'real' AND CAST(CAST({value} AS TEXT) AS REAL) <> {value}")
         }
         _ if data_type.scalar() == Some(ROWID) => {
-            format!("{value} IS NULL OR {}", numeric_misfit(value, "NUMERIC"))
+            format!("{value} IS NULL OR {}", lossy_numeric_condition(value, "NUMERIC"))
         }
-        Affinity::Numeric => numeric_misfit(value, "NUMERIC"),
-        Affinity::Real => numeric_misfit(value, "REAL"),
-        // The difference keeps the 24 bits of a float, by Veltkamp's splitting.
+        Affinity::Numeric => lossy_numeric_condition(value, "NUMERIC"),
+        Affinity::Real => lossy_numeric_condition(value, "REAL"),
+        // The subtraction rounds to the 24 significant bits of a 32-bit float (Veltkamp's splitting).
         Affinity::Float32 => forced(format!(
             "({real} = 0 OR abs({real}) = 9e999 OR abs({real}) BETWEEN 1.2e-38 AND 3.4e38 AND {value} = {real} \
              AND {real} = {real} * 536870913 - ({real} * 536870913 - {real}))"
@@ -114,8 +114,9 @@ pub fn misfit(value: &str, data_type: &DataType) -> Option<String> {
     })
 }
 
-/// Text that is not a number stays as it is. A number must keep its digits, and have no leading zero or plus sign.
-fn numeric_misfit(value: &str, storage: &str) -> String {
+/// Returns a condition that is true if numeric affinity would alter `value`. Non-numeric text is stored unchanged. A
+/// number is altered if it loses digits, a leading zero or a plus sign.
+fn lossy_numeric_condition(value: &str, storage: &str) -> String {
     let held = format!("CAST({value} AS {storage})");
     let digits = |text: &str| {
         format!("trim(replace(substr({text}, 1, instr(lower({text}) || 'e', 'e') - 1), '.', ''), ' -0')")
@@ -130,9 +131,9 @@ fn numeric_misfit(value: &str, storage: &str) -> String {
     )
 }
 
-/// The condition under which a `STRICT` table refuses `value`, which it converts if that loses nothing.
-pub fn mistyped(value: &str, data_type: &DataType) -> Option<String> {
-    // A comparison with a cast converts the other side as the column would.
+/// Returns a condition that is true if a `STRICT` table rejects `value` because it cannot convert it losslessly.
+pub fn type_mismatch_condition(value: &str, data_type: &DataType) -> Option<String> {
+    // Comparing with a cast converts the other operand as the column would.
     Some(match data_type.scalar()? {
         "int" | "integer" => format!("CAST(CAST({value} AS NUMERIC) AS INTEGER) <> {value}"),
         "real" => format!("(typeof({value}) <> 'integer' AND CAST({value} AS REAL) <> {value})"),

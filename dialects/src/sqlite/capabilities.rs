@@ -1,4 +1,4 @@
-//! The little that `ALTER TABLE` can do in SQLite. For all else a table is rebuilt.
+//! The few changes that SQLite's `ALTER TABLE` supports. Any other change rebuilds the table.
 
 use ddlplan_model::{
     Column, Expression, GeneratedStorage, Item, Kind, Pair, Reference, Relation, Rename, RenamePropagation,
@@ -33,7 +33,7 @@ impl Capabilities for Sqlite {
             None => !schemas.new.has_dangling_names,
         };
         let is_new = |column: &Column| old.column(&column.name).is_none();
-        let can_come_with_column = |constraint: Item<'_>| match host_of(constraint) {
+        let can_come_with_column = |constraint: Item<'_>| match declaring_column(constraint) {
             Some(column) if is_new(column) => {
                 !matches!(constraint, Item::ForeignKey(..)) || column.default.is_none()
             }
@@ -50,7 +50,7 @@ impl Capabilities for Sqlite {
     }
 
     fn declared_with<'a>(&self, constraint: Item<'a>) -> Option<Item<'a>> {
-        Some(Item::Column(constraint.relation()?, host_of(constraint)?))
+        Some(Item::Column(constraint.relation()?, declaring_column(constraint)?))
     }
 
     fn enforces_references(&self, item: Item<'_>) -> bool {
@@ -63,7 +63,7 @@ impl Capabilities for Sqlite {
             && !matches!(item, Item::Column(table, _) if table.module().is_some())
     }
 
-    /// The engine rewrites them, but gives up where a view's own columns would change their names.
+    /// SQLite rewrites views and triggers during a rename, but fails if a view's column names would change.
     fn blocks_rename(&self, rename: &Rename, dependent: Item<'_>, _: &Schema) -> bool {
         matches!(dependent.kind(), Kind::View | Kind::Trigger)
             && rename.propagation == RenamePropagation::Everywhere
@@ -81,8 +81,9 @@ pub(super) fn can_be_added(column: &Column) -> bool {
     }
 }
 
-/// The column in whose definition a constraint can stand: the last one that it is on.
-fn host_of(constraint: Item<'_>) -> Option<&Column> {
+/// Returns the column whose definition can include the constraint: the last column that a check uses, or a foreign
+/// key's only column.
+fn declaring_column(constraint: Item<'_>) -> Option<&Column> {
     match constraint {
         Item::Check(table, check) => {
             let is_used = |column: &&Column| {
@@ -99,7 +100,7 @@ fn host_of(constraint: Item<'_>) -> Option<&Column> {
     }
 }
 
-/// `None` if any constraint goes.
+/// Returns the constraints that only the new table has, or `None` if any constraint was removed.
 fn added_constraints(tables: Pair<&Relation>) -> Option<Vec<Item<'_>>> {
     let Pair { old, mut new } = tables.map(|table| {
         let mut parts = Item::Relation(table).flatten();

@@ -21,7 +21,7 @@ use serde::Deserialize;
 use crate::plugin::{Adjustments, Unbuilt};
 use crate::{Build, DumpedBy, Registration};
 
-/// The flags in a table's options.
+/// `STRICT` and `WITHOUT_ROWID` are the keys of flags in a table's options.
 const STRICT: &str = "STRICT";
 const WITHOUT_ROWID: &str = "WITHOUT ROWID";
 
@@ -35,13 +35,13 @@ struct Sqlite {
 struct Profile {
     lexicon: Lexicon,
     names: NameRules,
-    modules: FxHashMap<Name, modules::Known>,
+    modules: FxHashMap<Name, modules::KnownModule>,
 }
 
 static PROFILE: LazyLock<Profile> =
     LazyLock::new(|| toml::from_str(include_str!("profile.toml")).expect("the built-in profile is valid"));
 
-/// For reading tokens, which no plug-in changes.
+/// The dialect without plug-ins. It is used for tokenizing, which plug-ins do not affect.
 static PLAIN: LazyLock<Sqlite> = LazyLock::new(|| Sqlite::new(Adjustments::default()));
 
 pub const REGISTRATION: Registration = Registration {

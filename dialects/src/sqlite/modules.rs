@@ -1,4 +1,4 @@
-//! What the modules of virtual tables hold.
+//! What each virtual table module stores.
 
 use ddlplan_model::{Module, Name, QualifiedName, Reference};
 use serde::Deserialize;
@@ -7,21 +7,21 @@ use super::PROFILE;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Known {
-    pub holds: Holds,
+pub struct KnownModule {
+    pub holds: StorageKind,
     pub shadows: Vec<Name>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Holds {
+pub enum StorageKind {
     Nothing,
     Rows,
-    /// Rows, unless a `content` argument says that they are elsewhere or nowhere.
+    /// The module stores rows, unless a `content` argument makes the table external-content or contentless.
     Text,
 }
 
-/// Where the rows of a virtual table come from when it is made anew.
+/// Where a virtual table's rows come from when it is rebuilt.
 pub enum Contents<'m> {
     None,
     Own,
@@ -29,7 +29,7 @@ pub enum Contents<'m> {
     Unreadable,
 }
 
-pub fn known(module: &Module) -> Option<&'static Known> {
+pub fn known(module: &Module) -> Option<&'static KnownModule> {
     PROFILE.modules.get(&module.name)
 }
 
@@ -39,7 +39,7 @@ pub fn contents(module: &Module) -> Contents<'_> {
         _ => None,
     });
     match (known(module).map(|known| known.holds), source) {
-        (Some(Holds::Nothing), _) => Contents::None,
+        (Some(StorageKind::Nothing), _) => Contents::None,
         (Some(_), None) => Contents::Own,
         (Some(_), Some(table)) if !table.name.is_empty() => Contents::IndexOf(table),
         _ => Contents::Unreadable,

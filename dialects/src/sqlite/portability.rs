@@ -1,4 +1,4 @@
-//! What a declared type is meant to hold. SQLite itself takes any value in any column.
+//! Maps declared types to the portable types that they suggest. SQLite itself accepts any value in any column.
 
 use ddlplan_model::{Column, DataType, Padding, Relation, ValueType, Zone};
 use ddlplan_translate::{Portability, Portable};
@@ -7,8 +7,8 @@ use super::Sqlite;
 use super::rowid::rowid;
 use crate::shared::layers;
 
-/// Its own functions give at most milliseconds.
-const USUAL_DIGITS: u32 = 3;
+/// SQLite's date and time functions have at most millisecond precision.
+const DEFAULT_PRECISION: u32 = 3;
 
 pub(super) fn built_in() -> toml::Table {
     layers::portable(&[include_str!("portable.toml")], None)
@@ -24,7 +24,7 @@ impl Portability for Sqlite {
         let (name, sizes) = declared.split_once(" (").unwrap_or((declared, ""));
         let mut sizes = sizes.trim_end_matches(')').split(',').map_while(|size| size.parse::<u32>().ok());
         let (size, scale) = (sizes.next(), sizes.next().unwrap_or(0));
-        let (length, digits) = (size.map(u64::from), size.unwrap_or(USUAL_DIGITS));
+        let (length, digits) = (size.map(u64::from), size.unwrap_or(DEFAULT_PRECISION));
         let has = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
         Some(match name {
             "bool" | "boolean" => ValueType::Boolean,
@@ -36,7 +36,7 @@ impl Portability for Sqlite {
             "datetime" | "timestamp" => ValueType::Timestamp { digits, zone: Zone::Without },
             "uuid" => ValueType::Uuid,
             "json" => ValueType::Json,
-            // The rest goes by its affinity. No text is padded.
+            // Other types are mapped by their affinity. SQLite never pads text.
             _ if has(&["int"]) => ValueType::signed(64),
             _ if has(&["char", "clob", "text"]) => ValueType::Text { length, padding: Padding::None },
             _ if has(&["blob", "binary"]) => ValueType::Binary { length, padding: Padding::None },
@@ -45,7 +45,8 @@ impl Portability for Sqlite {
         })
     }
 
-    /// An `INTEGER PRIMARY KEY` is the rowid. One that references another table gets its values from there.
+    /// An `INTEGER PRIMARY KEY` is the rowid, and is numbered automatically. If it is also a foreign key, its values
+    /// come from the referenced table instead.
     fn is_implicitly_auto_numbered(&self, table: &Relation, column: &Column) -> bool {
         column.data_type.scalar() == Some("integer")
             && rowid(table).as_ref() == Some(&column.name)

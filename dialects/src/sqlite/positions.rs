@@ -1,4 +1,4 @@
-//! Whether a view or trigger relies on the order of a table's columns. SQLite binds those each time that they run.
+//! Finds views and triggers that rely on the order of a table's columns. SQLite binds them each time they run.
 
 use ddlplan_model::{Item, Relation, Schema};
 use rustc_hash::FxHashSet;
@@ -25,7 +25,7 @@ impl Sqlite {
                     if *view.names_columns || uses_source(view.query.text(), Destination::Names, Vec::new()) {
                         return true;
                     }
-                    // Its `*` passes the order on to its own users.
+                    // The view's `*` exposes the column order to whatever uses the view.
                     pending.extend(seen.insert(&user.name).then_some(user));
                 }
             }

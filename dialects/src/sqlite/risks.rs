@@ -1,4 +1,4 @@
-//! What the hazard rules ask of SQLite.
+//! The facts about SQLite that the hazard rules need.
 
 use ddlplan_model::{
     Blocked, Column, Conversion, DataType, Impact, Item, Lock, Pair, Phase, Relation, Schema, Step, Work,
@@ -8,7 +8,7 @@ use ddlplan_review::Risks;
 use super::rowid::rowid;
 use super::{PROFILE, STRICT, Sqlite, affinity};
 
-/// Readers go on in WAL mode, and otherwise wait once the changes outgrow the page cache.
+/// The write lock never blocks readers in WAL mode. Otherwise it blocks them once the changes outgrow the page cache.
 const WRITE_LOCK: Lock = Lock { blocks: Blocked::Writes, mode: "the database's write lock" };
 
 impl Risks for Sqlite {
@@ -26,7 +26,7 @@ impl Risks for Sqlite {
         };
         let work = match (step, step.item()) {
             (Step::CopyRows(_), _) => Work::Copy,
-            // The copy covers what comes back with a rebuilt table.
+            // The table is new or rebuilt, and a rebuild's impact is reported on its copy step.
             _ if schemas.old.relation(&table.name).is_none() => return Vec::new(),
             (Step::Create(_), Some(Item::Index(..))) => Work::IndexBuild,
             (Step::Create(bundle), Some(Item::Column(_, column)))
@@ -42,7 +42,7 @@ impl Risks for Sqlite {
     }
 
     fn lossy_cast_condition(&self, value: &str, columns: Pair<&Column>, _: Pair<&Schema>) -> Option<String> {
-        affinity::misfit(value, &columns.new.data_type)
+        affinity::lossy_cast_condition(value, &columns.new.data_type)
     }
 
     fn converted_value(
@@ -63,12 +63,12 @@ impl Risks for Sqlite {
         column: &Column,
         tables: Pair<&Relation>,
     ) -> Option<String> {
-        let insists = |table: &Relation| {
+        let enforces_type = |table: &Relation| {
             table.storage.options.get(STRICT).is_some() || rowid(table).as_ref() == Some(&column.name)
         };
-        let is_as_before = insists(tables.old)
+        let is_as_before = enforces_type(tables.old)
             && tables.old.column(&column.name).is_some_and(|old| old.data_type == column.data_type);
-        affinity::mistyped(value, &column.data_type)
-            .filter(|_| insists(tables.new) && !is_as_before && column.generated.is_none())
+        affinity::type_mismatch_condition(value, &column.data_type)
+            .filter(|_| enforces_type(tables.new) && !is_as_before && column.generated.is_none())
     }
 }

@@ -1,4 +1,4 @@
-//! The number that the engine gives to each row.
+//! The rowid, which is the integer key that SQLite gives to each row.
 
 use ddlplan_model::{Case, Direction, Name, Relation};
 
@@ -6,7 +6,7 @@ use super::WITHOUT_ROWID;
 
 pub const ROWID_NAMES: [&str; 3] = ["rowid", "_rowid_", "oid"];
 
-/// The name by which a table's rowid goes, if it has one.
+/// Returns a name that refers to the table's rowid, if there is one.
 pub fn rowid(table: &Relation) -> Option<Name> {
     if table.storage.options.get(WITHOUT_ROWID).is_some() {
         return None;

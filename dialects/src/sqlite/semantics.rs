@@ -1,4 +1,4 @@
-//! SQLite stores expressions as they are written, so all that matters here is what their names mean.
+//! SQLite stores expressions as they are written, so only the names in them need to be resolved.
 
 use ddlplan_model::{Case, DataType, Name};
 use ddlplan_read::analysis::operands::keyword_of;
@@ -12,7 +12,7 @@ use super::Sqlite;
 use super::rowid::ROWID_NAMES;
 use crate::shared::plain_grammar::{self, COMPARISON, Grammar, keyword, opaque, operator};
 
-pub const CLOCKS: [&str; 3] = ["current_date", "current_time", "current_timestamp"];
+pub const DATETIME_KEYWORDS: [&str; 3] = ["current_date", "current_time", "current_timestamp"];
 
 const GRAMMAR: Grammar = Grammar {
     precedence: |token| match token {
@@ -64,7 +64,7 @@ impl Semantics for Sqlite {
     }
 
     fn system_column(&self, name: &str) -> Option<DataType> {
-        ROWID_NAMES.iter().any(|own| own.eq_ignore_ascii_case(name)).then(DataType::unknown)
+        ROWID_NAMES.iter().any(|rowid_name| rowid_name.eq_ignore_ascii_case(name)).then(DataType::unknown)
     }
 
     fn system_relation(&self, _: Option<&Name>, name: &Name) -> Option<Vec<(Name, DataType)>> {
@@ -90,7 +90,7 @@ fn word(writer: &mut TokenWriter<'_>) -> Result<()> {
         writer.insert(keyword("null"));
     } else if follows_operand && let Some(name) = cursor.choose(&OPERATORS) {
         writer.insert(operator(name));
-    } else if cursor.is_any(&CLOCKS) {
+    } else if cursor.is_any(&DATETIME_KEYWORDS) {
         let clock = opaque(cursor.text_at(0));
         writer.replace(clock);
     } else if cursor.eat("RAISE (") {
@@ -110,7 +110,7 @@ fn word(writer: &mut TokenWriter<'_>) -> Result<()> {
     Ok(())
 }
 
-/// In a table's own expressions, double quotes around what is no column make a string.
+/// Translates a quoted name. In a table's own expressions, a double-quoted name that is not a column is a string.
 fn quoted_name(writer: &mut TokenWriter<'_>) -> Result<()> {
     let name = writer.cursor.clone().label();
     let is_value = writer.cursor.text_at(0).starts_with('"')

@@ -12,7 +12,7 @@ use super::routine::{parameter_type, parameters, store};
 pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, on_existing: OnExisting) -> Result<()> {
     let written = cursor.written_label()?;
     let name = session.define(&written);
-    // The old syntax has no list of parameters, and gives the one type as an attribute.
+    // The old syntax has no parameter list. It states the single input type in the `basetype` attribute.
     let (mut parameters, direct_parameters) =
         if cursor.text_at(2) == "=" { (Vec::new(), None) } else { parameters(session, cursor)? };
     let mut attributes = cursor.list(|cursor| attribute(session, cursor))?;
@@ -66,7 +66,7 @@ fn attribute(session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<(Name, Ag
     Ok((name, value))
 }
 
-/// Each support function is called with the state, and with some of the aggregate's own arguments.
+/// Sets the argument count of each support function, which takes the state and some of the aggregate's arguments.
 fn count_arguments(attributes: &mut [(Name, AggregateValue)], parameters: usize, direct: usize) {
     let flags: Vec<_> = attributes
         .iter()

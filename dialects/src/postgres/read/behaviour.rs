@@ -11,7 +11,7 @@ fn event(cursor: &mut Cursor<'_>) -> Result<Event> {
     cursor.expect_choice(&Event::ALL.map(|event| (event.keyword(), event)))
 }
 
-/// A new part of a relation, and what to do if it has one of that name.
+/// A trigger, rule or policy to add to a relation, and what to do if one of that name exists.
 struct Addition<T> {
     noun: &'static str,
     name: WrittenName,
@@ -139,7 +139,7 @@ pub fn create_rule(
         .apply(session, cursor, &table, |table| &mut table.rules)
 }
 
-/// `ENABLE` or `DISABLE` of a trigger or rule.
+/// Applies `ENABLE` or `DISABLE` to a trigger or rule.
 pub fn set_firing(session: &mut Session<'_>, cursor: &mut Cursor<'_>, table: &QualifiedName) -> Result<()> {
     let firing = cursor.expect_choice(&[
         ("ENABLE REPLICA", Firing::Replica),
@@ -160,7 +160,7 @@ pub fn set_firing(session: &mut Session<'_>, cursor: &mut Cursor<'_>, table: &Qu
             meta: Meta::at(only.origin),
         });
         session.schema.edit_relation(table, |partition| {
-            partition.triggers.retain(|own| own.name != only.name);
+            partition.triggers.retain(|trigger| trigger.name != only.name);
             partition.triggers.extend(copy);
         });
         return Ok(());

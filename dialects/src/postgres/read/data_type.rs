@@ -1,11 +1,11 @@
-//! Type names, in all the spellings that SQL has for them.
+//! Parses type names, in all of their SQL spellings.
 
 use ddlplan_model::{BaseType, DataType, Modifier, Name};
 use ddlplan_read::{Cursor, Result, Scope, TokenKind};
 
 use crate::postgres::profile::Types;
 
-const SPELLED_OUT: &[(&str, &str)] = &[
+const MULTI_WORD_NAMES: &[(&str, &str)] = &[
     ("DOUBLE PRECISION", "double precision"),
     ("CHARACTER VARYING", "varchar"),
     ("CHAR VARYING", "varchar"),
@@ -15,8 +15,8 @@ const SPELLED_OUT: &[(&str, &str)] = &[
     ("BIT VARYING", "varbit"),
 ];
 
-/// Without a length, these hold one character or bit.
-const ONE_WIDE: &[(&str, &str)] = &[
+/// The types whose length defaults to one character or bit.
+const DEFAULT_LENGTH_ONE: &[(&str, &str)] = &[
     ("CHARACTER", "bpchar"),
     ("CHAR", "bpchar"),
     ("NCHAR", "bpchar"),
@@ -41,15 +41,15 @@ const INTERVAL_FIELDS: &[&str] = &[
     "second",
 ];
 
-/// `float(p)` is a `real` up to this many bits.
+/// `float(p)` means `real` if `p` is at most this many bits.
 const REAL_BITS: i64 = 24;
 
 pub fn parse(types: &Types, cursor: &mut Cursor<'_>, scope: &Scope<'_>) -> Result<DataType> {
     let start = cursor.mark();
     let mut keeps_spelling = true;
-    let (base, mut modifiers) = if let Some(name) = cursor.choose(SPELLED_OUT) {
+    let (base, mut modifiers) = if let Some(name) = cursor.choose(MULTI_WORD_NAMES) {
         (builtin(name), modifiers(cursor)?)
-    } else if let Some(name) = cursor.choose(ONE_WIDE) {
+    } else if let Some(name) = cursor.choose(DEFAULT_LENGTH_ONE) {
         let stated = modifiers(cursor)?;
         (builtin(name), if stated.is_empty() { vec![Modifier::Number(1)] } else { stated })
     } else if cursor.eat("FLOAT") {
@@ -92,7 +92,7 @@ fn builtin(name: &str) -> BaseType {
     BaseType::Builtin(name.into())
 }
 
-/// The type, and whether it takes a search path to find it by this name.
+/// Parses a type's name. Returns the type, and whether it was found through the search path.
 fn by_name(types: &Types, cursor: &mut Cursor<'_>, scope: &Scope<'_>) -> Result<(BaseType, bool)> {
     let written = cursor.written_name().map_err(|_| cursor.expected("a type"))?;
     if written.namespace.is_none() || written.namespace == scope.names().system_namespace {
@@ -117,7 +117,7 @@ fn modifiers(cursor: &mut Cursor<'_>) -> Result<Vec<Modifier>> {
     })
 }
 
-/// Whether array bounds follow. The engine keeps neither their number nor their sizes.
+/// Parses any array bounds, and returns whether there were some. The server ignores their number and sizes.
 fn dimensions(cursor: &mut Cursor<'_>) -> Result<bool> {
     let mut array = cursor.eat("ARRAY");
     while cursor.eat("[") {

@@ -1,5 +1,5 @@
-//! `DO` blocks. Most only guard DDL against running twice, or look after roles or rows: their DDL is
-//! read like any other and the rest is skipped. A block that does more is kept whole.
+//! `DO` blocks. Most only guard DDL against running twice, or manage roles or rows. Their DDL is read as usual and the
+//! rest is skipped. A block that does anything else is kept as written.
 
 use ddlplan_read::{Cursor, Guard, Result, Session, Statement, TokenKind};
 
@@ -21,15 +21,15 @@ pub fn read(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     Ok(())
 }
 
-/// What the statements of one level of the block depend on.
+/// The condition under which the statements at one nesting level of the block run.
 enum Condition {
     Always,
-    /// A look into the catalog, with the strings that it looks for.
+    /// An `EXISTS` or `NOT EXISTS` test on the catalog, with the string literals in its query.
     Catalog(Guard, Vec<String>),
     Unknown,
 }
 
-/// The DDL in a block, or `None` if what it does cannot be told without running it.
+/// Returns the DDL statements in a block with their guards, or `None` if its effect is unknown without running it.
 fn guarded_ddl<'a>(session: &Session<'_>, cursor: &mut Cursor<'a>) -> Option<Vec<(Statement<'a>, Guard)>> {
     let unguarded = if cursor.contains("EXCEPTION WHEN") { Guard::IfAbsent } else { Guard::None };
     let (mut levels, mut found) = (Vec::new(), Vec::new());
@@ -89,7 +89,7 @@ fn condition(cursor: &mut Cursor<'_>) -> Condition {
     guard.filter(|_| is_whole).map_or(Condition::Unknown, |guard| Condition::Catalog(guard, strings))
 }
 
-/// `None` for dynamic SQL that may.
+/// Returns whether the statement changes the schema, or `None` for dynamic SQL that might.
 fn changes_schema(session: &Session<'_>, statement: &Statement<'_>) -> Option<bool> {
     let mut cursor = Cursor::new(statement, session.syntax);
     if cursor.eat("EXECUTE") {
@@ -103,7 +103,8 @@ fn changes_schema(session: &Session<'_>, statement: &Statement<'_>) -> Option<bo
     Some(is_ddl && !is_about_server(&cursor))
 }
 
-/// The guard that the conditions around a statement amount to, if they are about that statement.
+/// Returns the guard that is equivalent to the enclosing conditions, or `None` if one of them tests something other
+/// than the statement's object.
 fn guard_of(statement: &Cursor<'_>, levels: &[Condition]) -> Option<Guard> {
     let names = |text: &String| {
         let mut tokens = statement.clone();
@@ -115,14 +116,14 @@ fn guard_of(statement: &Cursor<'_>, levels: &[Condition]) -> Option<Guard> {
             },
         )
     };
-    let fits = |guard: Guard| match guard {
+    let matches_statement = |guard: Guard| match guard {
         Guard::IfAbsent => statement.is("CREATE") || statement.contains("ADD"),
         _ => statement.contains("DROP") || statement.contains("RENAME"),
     };
     levels.iter().try_fold(Guard::None, |outer, level| match level {
         Condition::Always => Some(outer),
         Condition::Catalog(guard, strings)
-            if outer == Guard::None && fits(*guard) && strings.iter().any(names) =>
+            if outer == Guard::None && matches_statement(*guard) && strings.iter().any(names) =>
         {
             Some(*guard)
         }

@@ -10,14 +10,14 @@ use crate::shared::effects::{
 
 const TWO_PHASE: &[&str] = &["PREPARE TRANSACTION", "COMMIT PREPARED", "ROLLBACK PREPARED"];
 
-/// The definitions that the server refuses within a transaction block.
+/// The DDL statements that cannot run inside a transaction block.
 #[rustfmt::skip]
 const NON_TRANSACTIONAL: &[&str] = &[
     "DROP INDEX CONCURRENTLY", "ALTER SYSTEM", "CREATE DATABASE", "DROP DATABASE", "CREATE TABLESPACE", "DROP TABLESPACE",
     "CREATE SUBSCRIPTION", "ALTER SUBSCRIPTION", "DROP SUBSCRIPTION",
 ];
 
-/// What stands before a statement in PL/pgSQL.
+/// The tokens that can precede a statement in PL/pgSQL.
 const BEFORE_STATEMENT: &[&str] = &[";", "BEGIN", "THEN", "ELSE", "LOOP"];
 
 pub fn of(statement: Cursor<'_>) -> Effects {
@@ -77,7 +77,7 @@ fn setting_name(cursor: &mut Cursor<'_>) -> SessionValue {
 
 fn maintenance(mut cursor: Cursor<'_>) -> Option<Effects> {
     let is_transactional = if cursor.eat("REINDEX") {
-        // `CONCURRENTLY` cannot be a name without quotes.
+        // `CONCURRENTLY` cannot be an unquoted name, so any occurrence is the keyword.
         let is_concurrent = cursor.contains("CONCURRENTLY");
         if cursor.is("(") {
             cursor.skip_group();
@@ -142,7 +142,7 @@ fn definition(mut cursor: Cursor<'_>) -> Option<Effects> {
     })
 }
 
-/// The effects of a query, of a change to rows, or of running code.
+/// Returns the effects of a query, a DML statement, or a statement that runs code.
 fn execution(mut cursor: Cursor<'_>) -> Effects {
     if cursor.eat("DO") {
         return match positions(&cursor).find_map(|position| position.body_as_statement()) {
@@ -196,7 +196,7 @@ fn code_block(outer: &Cursor<'_>, body: &Statement<'_>) -> Effects {
     effects
 }
 
-/// The setting that a call of `set_config` here changes for the rest of the session.
+/// If the cursor is at a call of `set_config` that lasts for the session, returns the setting that it changes.
 fn set_config(mut call: Cursor<'_>) -> Option<SessionValue> {
     if !call.eat("set_config (") {
         return None;

@@ -3,7 +3,7 @@
 use ddlplan_model::{Extension, Incidental, Meta, Name, Object, ObjectId};
 use ddlplan_read::{Cursor, ReadError, Result, Session};
 
-/// Every database has it, so it is no part of a schema.
+/// Every database has this extension, so it is not treated as part of a schema.
 const PREINSTALLED: &str = "plpgsql";
 
 pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
@@ -43,12 +43,12 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> 
     Ok(())
 }
 
-pub fn about_plpgsql(cursor: &mut Cursor<'_>) -> Result<bool> {
-    let is_about_it = cursor.eat("COMMENT ON EXTENSION") && cursor.label()? == PREINSTALLED;
-    if is_about_it {
+pub fn skip_plpgsql_comment(cursor: &mut Cursor<'_>) -> Result<bool> {
+    let is_match = cursor.eat("COMMENT ON EXTENSION") && cursor.label()? == PREINSTALLED;
+    if is_match {
         cursor.skip_rest();
     }
-    Ok(is_about_it)
+    Ok(is_match)
 }
 
 pub fn alter(session: &mut Session<'_>, cursor: &mut Cursor<'_>, id: &ObjectId) -> Result<bool> {
@@ -67,7 +67,7 @@ pub fn alter(session: &mut Session<'_>, cursor: &mut Cursor<'_>, id: &ObjectId) 
     Ok(true)
 }
 
-/// Unlike other objects, an extension may go into the system's own namespace.
+/// Parses an extension's schema. Unlike other objects, an extension can be created in `pg_catalog`.
 fn namespace(session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<Option<Name>> {
     Ok(Some(cursor.name()?).filter(|name| Some(name) != session.names().default_namespace.as_ref()))
 }

@@ -1,4 +1,4 @@
-//! PostgreSQL's clauses of indexes, and `ALTER INDEX`.
+//! PostgreSQL's index clauses, and `ALTER INDEX`.
 
 use ddlplan_model::{DataType, Index, Key, Name, ObjectId, Part, QualifiedName};
 use ddlplan_read::grammar::{IndexDraft, options};
@@ -20,7 +20,8 @@ pub fn clause<'a>(cursor: &mut Cursor<'a>, index: &mut IndexDraft<'a>) -> Result
     Ok(true)
 }
 
-/// The default operator class of a built-in type is named after the type, give or take a few.
+/// Removes a key's operator class if it is the default. With a few exceptions, the default class of a built-in type is
+/// named after the type.
 pub fn drop_default_class(types: &Types, key: &mut Key, method: Option<&Name>, data_type: &DataType) {
     let Some(detail) = key.detail.as_mut().filter(|detail| detail.class_options.is_empty()) else { return };
     let is_default = |class: &mut QualifiedName| {
@@ -87,19 +88,19 @@ pub fn cluster_on(
     table: &QualifiedName,
     index: Option<&WrittenName>,
 ) -> Result<()> {
-    single_out(session, table, index, |index| &mut index.settings.clustered)
+    set_flag_exclusively(session, table, index, |index| &mut index.settings.clustered)
 }
 
-pub fn identify_rows_by(
+pub fn set_replica_identity(
     session: &mut Session<'_>,
     table: &QualifiedName,
     index: Option<&WrittenName>,
 ) -> Result<()> {
-    single_out(session, table, index, |index| &mut index.settings.replica_identity)
+    set_flag_exclusively(session, table, index, |index| &mut index.settings.replica_identity)
 }
 
 /// Sets a flag on `chosen` and clears it on the table's other indexes.
-fn single_out(
+fn set_flag_exclusively(
     session: &mut Session<'_>,
     table: &QualifiedName,
     chosen: Option<&WrittenName>,

@@ -1,4 +1,4 @@
-//! PostgreSQL's own grammar, and how it fills in the shared one.
+//! PostgreSQL's statements, and its hooks into the shared grammar.
 
 mod aggregate;
 mod behaviour;
@@ -70,7 +70,7 @@ impl Syntax for Postgres {
     }
 
     fn statement(&self, session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<bool> {
-        // These make up most of a large schema, so they are spared the search below.
+        // These statements make up most of a large schema, so test for them before the slower search below.
         if cursor.is_any(&["CREATE INDEX", "CREATE UNIQUE INDEX"]) {
             return Ok(false);
         } else if cursor.eat_any(&["CREATE TABLE", "CREATE UNLOGGED TABLE"]) {
@@ -86,7 +86,7 @@ impl Syntax for Postgres {
         } else if cursor.eat("CREATE") {
             return create(session, cursor);
         } else {
-            return extension::about_plpgsql(cursor);
+            return extension::skip_plpgsql_comment(cursor);
         }
         Ok(true)
     }

@@ -15,10 +15,10 @@ const CLASSES: &[(&str, GrantClass)] = &[
     ("SCHEMAS", GrantClass::Namespace),
 ];
 
-/// Which role runs a script cannot be known without a server, so it is taken to be this one.
+/// The role that is assumed to run a script, since the real one is unknown without a server.
 pub const SUPERUSER: &str = "postgres";
 
-/// A dump names the role that a hand-written file leaves unsaid.
+/// Treats the superuser as the current role, because a dump names the role that a hand-written file omits.
 pub fn creator(name: Name) -> Role {
     if name == SUPERUSER { Role::Current } else { Role::Named(name) }
 }
@@ -43,7 +43,7 @@ pub fn alter_defaults(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Res
         let written_name = if let Role::Named(name) = written { Some(name.clone()) } else { None };
         let creator = written_name.clone().map_or_else(|| written.clone(), creator);
         let scope = GrantScope { creator, namespace: namespace.clone(), class };
-        // Within a namespace they only add to those that hold everywhere.
+        // Per-schema default privileges only add to the global ones, so they start empty.
         let untouched =
             if namespace.is_some() { Grants::default() } else { session.syntax.built_in_grants(class) };
         let id = ObjectId::DefaultGrants(scope.clone());

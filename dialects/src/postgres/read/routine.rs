@@ -81,7 +81,7 @@ pub fn create(
     store(session, cursor, name, definition, on_existing, written.origin)
 }
 
-/// Adds a routine. One that replaces another keeps its comment and grants.
+/// Adds a routine to the schema. If it replaces another, it keeps that routine's comment and grants.
 pub fn store(
     session: &mut Session<'_>,
     cursor: &Cursor<'_>,
@@ -111,7 +111,7 @@ pub fn alter(session: &mut Session<'_>, cursor: &mut Cursor<'_>, id: &ObjectId) 
     Ok(cursor.at_end())
 }
 
-/// The parameters and, if `ORDER BY` stands among them, how many come before it.
+/// Parses a parameter list. Returns the parameters and, if the list has `ORDER BY`, how many come before it.
 pub fn parameters(session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<(Vec<Parameter>, Option<usize>)> {
     if cursor.eat_any(&["( )", "( * )"]) {
         return Ok((Vec::new(), None));
@@ -127,7 +127,7 @@ pub fn parameters(session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<(Vec
 
 fn parameter(session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<Parameter> {
     let mut mode = cursor.choose(MODES);
-    // The name is optional, so a first word is one only if a type does not end the parameter.
+    // The name is optional. The parameter is unnamed if it ends after a type.
     let mut ahead = cursor.clone();
     let is_unnamed =
         parameter_type(session, &mut ahead).is_ok() && ahead.is_any(&[",", ")", "DEFAULT", "=", "ORDER BY"]);
@@ -140,7 +140,7 @@ fn parameter(session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<Parameter
     Ok(Parameter { mode: mode.unwrap_or(ParameterMode::In), name, data_type, default: default.transpose()? })
 }
 
-/// The engine keeps no lengths or precisions in a signature.
+/// Parses a parameter's type and removes its length or precision, which the server does not keep in a signature.
 pub fn parameter_type(session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<DataType> {
     let mut ahead = cursor.clone();
     if cursor.text_at(1) == "."

@@ -29,11 +29,11 @@ const NO_EFFECT: &[&str] = &[
     "REASSIGN OWNED",
 ];
 
-/// What belongs to the server rather than to one database's schema.
+/// The kinds of object that belong to the server rather than to one database's schema.
 const SERVER_OBJECTS: &[&str] =
     &["DATABASE", "ROLE", "USER", "GROUP", "TABLESPACE", "SYSTEM", "PARAMETER", "LARGE OBJECT"];
 
-/// Commands that decide which SQL runs, so that skipping them would change the schema.
+/// The psql commands that control which SQL runs. Skipping them would change the schema, so they are errors.
 const CONTROL_COMMANDS: &[&str] = &["i", "ir", "include", "include_relative", "gexec", "if", "q", "quit"];
 
 pub fn statement(postgres: &Postgres, session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<bool> {
@@ -50,7 +50,7 @@ pub fn statement(postgres: &Postgres, session: &mut Session<'_>, cursor: &mut Cu
     } else if cursor.eat("CLUSTER") {
         cluster(session, cursor)?;
     } else if cursor.is_any(NO_EFFECT) || is_about_server(cursor) {
-        // These may name a privilege or hold a statement, so `CREATE` gives nothing away.
+        // These can name a privilege or contain a statement, so a `CREATE` in them is no sign of a missing semicolon.
         if cursor.is_any(&["GRANT", "REVOKE", "EXPLAIN"]) {
             cursor.skip_rest();
         }
@@ -67,7 +67,7 @@ pub fn is_about_server(cursor: &Cursor<'_>) -> bool {
         while !ahead.at_end() && !ahead.eat("ON") {
             ahead.advance();
         }
-        // `ON role TO …` is about a table of that name.
+        // In `ON role TO …`, `role` is the name of a table.
         return ahead.at_end() || (ahead.eat_any(SERVER_OBJECTS) && !ahead.is_any(&["TO", "FROM", ",", "."]));
     }
     ahead.eat_any(&["CREATE", "ALTER", "DROP", "COMMENT ON"])
@@ -112,7 +112,7 @@ fn set(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     Ok(())
 }
 
-/// No `values` stand for the default.
+/// Applies a setting to the session. Empty `values` reset it to its default.
 fn apply_setting(session: &mut Session<'_>, setting: &str, values: &[String]) {
     let value = values.first().map_or("", String::as_str);
     match setting {
@@ -136,7 +136,7 @@ fn apply_setting(session: &mut Session<'_>, setting: &str, values: &[String]) {
         "standard_conforming_strings" => {
             session.settings.lexicon.backslash_escapes = matches!(value, "off" | "false")
         }
-        // Only pg_dump bothers with these.
+        // In practice only pg_dump sets these.
         "xmloption" | "escape_string_warning" | "row_security" => session.settings.in_dump = true,
         _ => {}
     }
@@ -158,7 +158,7 @@ fn select(postgres: &Postgres, session: &mut Session<'_>, cursor: &mut Cursor<'_
         session.keep(cursor, None);
     } else if cursor.contains("INTO") && !cursor.contains("INTO TEMP") && !cursor.contains("INTO TEMPORARY") {
         return Err(cursor.error(
-            "`SELECT … INTO` makes a table whose columns are not declared",
+            "`SELECT … INTO` creates a table whose columns are not declared",
             "write a `CREATE TABLE` for it",
         ));
     }
@@ -178,7 +178,7 @@ fn refresh(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Clustering on an index also marks it as the one to cluster on from then on.
+/// Reads `CLUSTER`, which also marks the named index as the table's clustering index.
 fn cluster(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     cursor.eat("VERBOSE");
     if cursor.is("(") {

@@ -1,4 +1,4 @@
-//! PostgreSQL's clauses of `CREATE TABLE`, and its actions of `ALTER TABLE`.
+//! PostgreSQL's `CREATE TABLE` clauses and `ALTER TABLE` actions.
 
 use ddlplan_model::{
     BoundValue, CheckOption, Column, Lineage, Name, Options, PartitionBound, PartitionStrategy, Persistence,
@@ -26,7 +26,7 @@ pub fn clause<'a>(
     let parent = |cursor: &mut Cursor<'_>| Ok(session.find_relation(&cursor.written_name()?)?.name.clone());
     if cursor.eat("PARTITION OF") {
         let parent = parent(cursor)?;
-        // The bound stands after the list of columns, if there is one.
+        // The partition bound comes after the column list, if there is one.
         let mut ahead = cursor.clone();
         if ahead.is("(") {
             ahead.skip_group();
@@ -104,10 +104,10 @@ pub fn storage_clause(cursor: &mut Cursor<'_>, storage: &mut Storage) -> Result<
 pub fn column_clause(types: &Types, cursor: &mut Cursor<'_>, column: &mut Column) -> Result<bool> {
     if cursor.eat("STORAGE") {
         let stated = cursor.label()?;
-        let natural = types.natural_storage(&column.data_type);
+        let default_storage = types.default_storage(&column.data_type);
         column.tune(|tuning| {
             tuning.storage =
-                Some(stated).filter(|stated| *stated != "default" && Some(stated) != natural.as_ref())
+                Some(stated).filter(|stated| *stated != "default" && Some(stated) != default_storage.as_ref())
         });
     } else if cursor.eat("COMPRESSION") {
         let stated = cursor.label()?;
@@ -133,12 +133,12 @@ pub fn column_action(types: &Types, cursor: &mut Cursor<'_>, column: &mut Column
     taken
 }
 
-/// `None` for the server's default.
+/// Parses a statistics target. Returns `None` for the server's default.
 pub fn statistics_target(cursor: &mut Cursor<'_>) -> Result<Option<i64>> {
     if cursor.eat("DEFAULT") { Ok(None) } else { Ok(Some(cursor.numeric()?).filter(|target| *target >= 0)) }
 }
 
-/// Takes `SET (…)` or `RESET (…)`, if one is next.
+/// Applies `SET (…)` or `RESET (…)` to `current`, and returns whether either came next.
 pub fn change_options(cursor: &mut Cursor<'_>, current: &mut Options) -> Result<bool> {
     if !cursor.is_any(&["SET (", "RESET ("]) {
         return Ok(false);
@@ -187,7 +187,7 @@ pub fn action(session: &mut Session<'_>, cursor: &mut Cursor<'_>, name: &Qualifi
     Ok(true)
 }
 
-/// A table's sequences follow it.
+/// Makes a table logged or unlogged, together with the sequences that it owns.
 fn set_persistence(session: &mut Session<'_>, name: &QualifiedName, persistence: Persistence) {
     session
         .schema
@@ -206,7 +206,7 @@ fn replica_identity(session: &mut Session<'_>, cursor: &mut Cursor<'_>, name: &Q
         ("NOTHING", ReplicaIdentity::Nothing),
     ];
     let identity = if index.is_some() { ReplicaIdentity::Default } else { cursor.expect_choice(&choices)? };
-    index::identify_rows_by(session, name, index.as_ref())?;
+    index::set_replica_identity(session, name, index.as_ref())?;
     session
         .schema
         .edit_relation(name, |relation| relation.table_mut().map(|table| table.replica_identity = identity));

@@ -9,17 +9,17 @@ use ddlplan_read::{Cursor, Result, Session};
 enum Naming {
     Qualified,
     Bare,
-    /// `name USING method`.
+    /// The object is named as `name USING method`.
     WithMethod,
     Operator,
     Cast,
 }
 
-/// Whether a plan may drop an object that is no longer wanted.
+/// Whether a plan may drop an object that the new schema no longer has.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Removal {
     Drop,
-    /// Dropping it reaches outside the schema, or loses what it holds.
+    /// Dropping the object would affect things outside the schema, or lose its contents.
     Refuse,
 }
 
@@ -58,7 +58,7 @@ const NAMELESS: &[&str] = &[
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Verb {
     Create,
-    Amend,
+    Alter,
     Drop,
 }
 
@@ -84,19 +84,19 @@ pub fn statement(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<b
     let (spelled, defines) = name(session, cursor, naming, verb)?;
     let id = ObjectId::Verbatim(identity(kind, &spelled));
     match verb {
-        // Every database has this language.
+        // Every database has PL/pgSQL.
         _ if kind == "LANGUAGE" && spelled == "plpgsql" => cursor.skip_rest(),
         Verb::Create => keep(session, cursor, (kind, removal), &spelled, defines)?,
-        Verb::Amend if cursor.is("OWNER TO") || (if_exists && session.schema.object(&id).is_none()) => {
+        Verb::Alter if cursor.is("OWNER TO") || (if_exists && session.schema.object(&id).is_none()) => {
             cursor.skip_rest()
         }
-        Verb::Amend => session.keep(cursor, Some(&id)),
+        Verb::Alter => session.keep(cursor, Some(&id)),
         Verb::Drop => session.drop(vec![id], behavior(cursor), origin)?,
     }
     Ok(true)
 }
 
-/// Keeps the statement as the one that creates an object of this kind.
+/// Keeps the statement as written, as the definition of an object of this kind.
 pub fn keep(
     session: &mut Session<'_>,
     cursor: &mut Cursor<'_>,
@@ -112,7 +112,7 @@ fn identity(kind: &str, spelled: &str) -> Name {
     Name::new(format!("{} {spelled}", kind.to_ascii_lowercase()))
 }
 
-/// Takes the words before the kind of object.
+/// Parses the words that come before the kind of object.
 fn verb(cursor: &mut Cursor<'_>) -> Option<Verb> {
     if cursor.eat_any(&["GRANT", "REVOKE"]) {
         while !cursor.at_end() && !cursor.eat("ON") {
@@ -121,18 +121,18 @@ fn verb(cursor: &mut Cursor<'_>) -> Option<Verb> {
         if cursor.is("FOREIGN SERVER") {
             cursor.advance();
         }
-        return Some(Verb::Amend);
+        return Some(Verb::Alter);
     }
     cursor.choose(&[
         ("CREATE OR REPLACE", Verb::Create),
         ("CREATE", Verb::Create),
-        ("ALTER", Verb::Amend),
-        ("COMMENT ON", Verb::Amend),
+        ("ALTER", Verb::Alter),
+        ("COMMENT ON", Verb::Alter),
         ("DROP", Verb::Drop),
     ])
 }
 
-/// A table whose columns come from a query or a type.
+/// Keeps `CREATE TABLE … AS` or `CREATE TABLE … OF` as written. Returns false for any other table.
 pub fn undeclared_table(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<bool> {
     cursor.eat("IF NOT EXISTS");
     let written = cursor.written_name()?;
@@ -151,7 +151,7 @@ pub fn undeclared_table(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> R
     Ok(true)
 }
 
-/// The object's name as `DROP` takes it, and the name by which others may use it.
+/// Parses an object's name. Returns it as `DROP` spells it, and as other objects refer to it.
 fn name(
     session: &mut Session<'_>,
     cursor: &mut Cursor<'_>,
@@ -224,7 +224,7 @@ fn operator(
     ))
 }
 
-/// One spelling for each type.
+/// Parses a type and returns its canonical spelling.
 fn type_name(session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<String> {
     let parsed = session.syntax.data_type(cursor, &session.scope(None))?;
     let name = parsed.named().map_or_else(

@@ -14,7 +14,7 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> 
     let (name, origin) = (session.define(&written), written.origin);
     let is_enum = cursor.eat("AS ENUM");
     if !is_enum && (cursor.is("AS RANGE") || !cursor.eat("AS")) {
-        return keep_whole(session, cursor, name);
+        return keep_as_written(session, cursor, name);
     }
     let first_element = cursor.mark() + 1;
     let body = if is_enum {
@@ -41,8 +41,9 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> 
     Ok(())
 }
 
-/// Range and base types. A base type is declared, then its functions are, and then it is defined.
-fn keep_whole(session: &mut Session<'_>, cursor: &mut Cursor<'_>, name: QualifiedName) -> Result<()> {
+/// Keeps a range type or base type as written. A base type takes two statements: one declares it before its functions,
+/// and another defines it after them.
+fn keep_as_written(session: &mut Session<'_>, cursor: &mut Cursor<'_>, name: QualifiedName) -> Result<()> {
     let spelled = session.names().quote_qualified(&name);
     if !cursor.at_end() && !cursor.is_any(&["AS RANGE", "("]) {
         return Err(cursor.expected("`AS`"));
@@ -73,7 +74,7 @@ fn attribute(session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<Column> {
     Ok(attribute)
 }
 
-/// Edits a copy of a type's body, so that a statement that fails leaves no trace.
+/// Edits a copy of a type's body, so that a failed statement leaves the schema unchanged.
 fn edit_body(
     session: &mut Session<'_>,
     name: &QualifiedName,
@@ -178,7 +179,7 @@ pub fn create_domain(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Resu
     let default = session.schema.domain_of(&base).and_then(|base| base.default.clone());
     let domain = Domain { base, collation: None, not_null: false, default, checks: Vec::new() };
     session.create(Object::Type(UserType { name: name.clone(), body: TypeBody::Domain(domain), meta }));
-    // One clause at a time, since a made-up name has to avoid those before it.
+    // Apply one clause at a time, because a generated constraint name must differ from the earlier ones.
     while !cursor.at_end()
         && edit_domain(session, &name, |session, domain| domain_clause(session, cursor, &name, domain))?
     {}

@@ -68,7 +68,7 @@ fn firing_of(item: Item<'_>) -> Option<Firing> {
     }
 }
 
-/// The statement that sets when a trigger or rule fires.
+/// Returns the statement that enables or disables a trigger or rule.
 pub fn firing(writer: &Writer<'_>, item: Item<'_>) -> Option<String> {
     let verb = match firing_of(item)? {
         Firing::Enabled => "ENABLE",
@@ -80,13 +80,17 @@ pub fn firing(writer: &Writer<'_>, item: Item<'_>) -> Option<String> {
     Some(format!("ALTER TABLE {table} {verb} {kind} {}", writer.name(item.part_name()?)))
 }
 
-pub fn unusual_firing(writer: &Writer<'_>, item: Item<'_>) -> Option<String> {
+pub fn non_default_firing(writer: &Writer<'_>, item: Item<'_>) -> Option<String> {
     let is_override = matches!(item, Item::Trigger(_, trigger) if trigger.definition.inherited);
     firing(writer, item).filter(|_| is_override || firing_of(item) != Some(Firing::Enabled))
 }
 
-/// Has a partition's copy of a trigger fire as its parent's does.
-pub fn follow_parent(writer: &Writer<'_>, partition: &Relation, copy: &Named<Trigger>) -> Option<String> {
+/// Returns the statement that resets a partition's copy of a trigger to the firing mode of the parent's trigger.
+pub fn reset_firing_to_parent(
+    writer: &Writer<'_>,
+    partition: &Relation,
+    copy: &Named<Trigger>,
+) -> Option<String> {
     let Item::Trigger(_, original) = writer.schemas.old.inherited_trigger(partition, &copy.name)? else {
         return None;
     };

@@ -8,7 +8,7 @@ use ddlplan_render::{Clauses, Result, Statements, Writer};
 use super::relation::change_options;
 use crate::postgres::{Postgres, naming};
 
-/// Whether the statements on a parent's column also change this one.
+/// Returns whether the column is inherited, so that statements on the parent's column also change it.
 fn is_inherited(writer: &Writer<'_>, table: &Relation, column: &Column) -> bool {
     let old = writer.schemas.old;
     let before = old.relation(&table.name);
@@ -44,7 +44,7 @@ pub fn alter(
     Ok(statements)
 }
 
-/// The expression that gives a column's old value in its new type, unless assigning it will do.
+/// Returns the expression that converts a column's value to its new type, or `None` if an assignment cast is enough.
 pub fn conversion(
     postgres: &Postgres,
     writer: &Writer<'_>,
@@ -58,7 +58,7 @@ pub fn conversion(
                 "the attributes inside the values of {} cannot be rearranged",
                 ObjectId::column(&table.name, &columns.new.name)
             ),
-            "add attributes only at the end of the type, and change their types in a version of its own",
+            "add attributes only at the end of the type, and change their types in a separate version",
         ));
     }
     Ok(postgres.converted(writer, &writer.name(&columns.old.name), types))
@@ -75,14 +75,14 @@ pub fn post_create_statements(
     if parent.is_none() && column.tuning.is_none() {
         return Vec::new();
     }
-    let (none, own) = (ColumnTuning::default(), column.tuning.as_deref().cloned().unwrap_or_default());
-    // Whether a child starts with its parent's settings depends on how it is made, so state them.
+    let (none, desired) = (ColumnTuning::default(), column.tuning.as_deref().cloned().unwrap_or_default());
+    // Whether a child inherits its parent's settings depends on how it is created, so set them explicitly.
     let start = parent.map_or(none.clone(), |parent| ColumnTuning {
-        storage: parent.storage.clone().filter(|_| own.storage.is_none()),
-        compression: parent.compression.clone().filter(|_| own.compression.is_none()),
+        storage: parent.storage.clone().filter(|_| desired.storage.is_none()),
+        compression: parent.compression.clone().filter(|_| desired.compression.is_none()),
         ..none
     });
-    tune(postgres, writer, table, column, Pair::new(&start, &own))
+    tune(postgres, writer, table, column, Pair::new(&start, &desired))
 }
 
 fn tune(
@@ -101,14 +101,15 @@ fn tune(
     );
     actions.extend(tuning.differs(|tuning| &tuning.storage).then(|| {
         let stored = writer.schemas.new.underlying_type(&column.data_type);
-        let natural = postgres.profile.types.natural_storage(&stored).unwrap_or_else(|| "default".into());
-        format!("SET STORAGE {}", new.storage.as_ref().unwrap_or(&natural).to_ascii_uppercase())
+        let default_storage =
+            postgres.profile.types.default_storage(&stored).unwrap_or_else(|| "default".into());
+        format!("SET STORAGE {}", new.storage.as_ref().unwrap_or(&default_storage).to_ascii_uppercase())
     }));
     let compression = new.compression.as_ref().map_or("DEFAULT".into(), |method| writer.name(method));
     actions.extend(
         tuning.differs(|tuning| &tuning.compression).then(|| format!("SET COMPRESSION {compression}")),
     );
-    // Each table has settings of its own.
+    // Each table has its own settings, so the change must not reach its children.
     let only = if writer.schemas.new.children(&table.name).next().is_some() { "ONLY " } else { "" };
     let alter = format!(
         "ALTER TABLE {only}{} ALTER COLUMN {}",
@@ -118,16 +119,16 @@ fn tune(
     actions.into_iter().map(|action| format!("{alter} {action}")).collect()
 }
 
-/// Heirs that the plan does not take the column from keep it.
+/// Returns `DROP COLUMN`, with `ONLY` if the child tables have to keep the column.
 pub fn drop(writer: &Writer<'_>, table: &Relation, column: &Column, bundle: &Bundle<'_>) -> String {
     let Pair { old, new } = writer.schemas;
-    let has_heirs =
+    let has_children =
         old.children(&table.name).any(|child| !child.is_partition() && new.relation(&child.name).is_some());
-    let only = if has_heirs && bundle.cascaded.is_empty() { "ONLY " } else { "" };
+    let only = if has_children && bundle.cascaded.is_empty() { "ONLY " } else { "" };
     format!("ALTER TABLE {only}{} DROP COLUMN {}", writer.qualified(&table.name), writer.name(&column.name))
 }
 
-/// The name of a column's `NOT NULL`, unless the server is sure to choose it.
+/// Returns the name of a column's `NOT NULL` constraint, or `None` if the server is sure to generate that name.
 pub fn not_null_name<'c>(writer: &Writer<'_>, table: &Relation, column: &'c Column) -> Option<&'c Name> {
     column.not_null.as_ref()?.name.as_ref().filter(|name| {
         **name != naming::first_choice(&table.name.name, &column.name, "not_null")

@@ -1,4 +1,4 @@
-//! The steps that move rows and counters.
+//! The steps that copy rows and sequence values.
 
 use ddlplan_model::{Counter, Pair, Relation, Sequence, string_literal};
 use ddlplan_render::{Clauses, Result, Statements, Writer, list};
@@ -7,8 +7,9 @@ use super::column::conversion;
 use super::routine::dollar_quoted;
 use crate::postgres::Postgres;
 
-/// A counter that has not got as far as the new sequence's start leaves it there.
-pub fn carry_counter(writer: &Writer<'_>, source: Counter<'_>, sequence: &Sequence) -> String {
+/// Returns the statement that continues `sequence` from the value of `source`. It has no effect if that value has not
+/// reached the sequence's start.
+pub fn sync_sequence(writer: &Writer<'_>, source: Counter<'_>, sequence: &Sequence) -> String {
     let (name, start) = (string_literal(&writer.qualified(&sequence.name)), sequence.definition.start);
     let (furthest, reached) = if sequence.definition.increment > 0 { ("max", ">=") } else { ("min", "<=") };
     match source {
@@ -42,9 +43,9 @@ pub fn copy_rows(postgres: &Postgres, writer: &Writer<'_>, tables: Pair<&Relatio
         .when(columns.iter().any(|pair| pair.new.identity.is_some()), "OVERRIDING SYSTEM VALUE")
         .then(format!("\nSELECT {}", list(columns.iter().map(value).collect::<Result<Vec<_>>>()?)))
         .then(format!("FROM {}", writer.qualified(&tables.old.name)))
-        .maybe(writer.is_undoing().then(|| rows_to_take_back(writer, tables)));
-    // With row security off, a policy that would hide rows makes the copy fail instead.
-    // Deferred checks are run at once, since a table with any pending cannot be altered.
+        .maybe(writer.is_undoing().then(|| undo_filter(writer, tables)));
+    // With row security off, a policy that would hide rows makes the copy fail instead. Deferred constraints are
+    // checked immediately, because a table with pending checks cannot be altered.
     Ok(vec![
         "SET LOCAL row_security = off".to_owned(),
         "SET CONSTRAINTS ALL IMMEDIATE".to_owned(),
@@ -53,7 +54,7 @@ pub fn copy_rows(postgres: &Postgres, writer: &Writer<'_>, tables: Pair<&Relatio
     ])
 }
 
-/// The copy would leave behind the values of a column that the database has and the plan does not know.
+/// Returns a block that fails if the table has a column that the plan does not know, as the copy would lose its data.
 fn refuse_unknown_columns(writer: &Writer<'_>, table: &Relation) -> String {
     let known = list(table.columns.iter().map(|column| string_literal(&column.name)));
     let body = format!(
@@ -68,9 +69,9 @@ END ",
     format!("DO {}", dollar_quoted(&body))
 }
 
-/// An undo copies nothing into a table that still has its rows, and leaves the tables that joined
-/// the new one the rows that they brought.
-fn rows_to_take_back(writer: &Writer<'_>, tables: Pair<&Relation>) -> String {
+/// Returns the `WHERE` clause for an undo's copy. It copies nothing if the target table still has its rows, and skips
+/// the rows of existing tables that were attached to the rebuilt one.
+fn undo_filter(writer: &Writer<'_>, tables: Pair<&Relation>) -> String {
     let Pair { old, new } = writer.schemas;
     let joined =
         old.descendants(&tables.old.name).into_iter().filter(|child| new.relation(&child.name).is_some());

@@ -1,4 +1,4 @@
-//! Indexes: their storage, their settings, and their shares on partitions.
+//! Indexes: their storage, their settings, and their child indexes on partitions.
 
 use ddlplan_model::{Index, IndexSettings, Item, Kind, Pair, Relation, ReplicaIdentity, Target};
 use ddlplan_render::{Clauses, Statements, Writer};
@@ -65,8 +65,9 @@ pub fn alter(writer: &Writer<'_>, table: &Relation, index: &Index, old: &IndexSe
     statements
 }
 
-/// A table whose replica identity index is dropped is left with no identity at all.
-pub fn release(writer: &Writer<'_>, table: &Relation, index: &Index) -> Statements {
+/// Returns the statements to run before dropping an index. Dropping the replica identity index would leave the table
+/// without a replica identity, so they restore the default one.
+pub fn before_drop(writer: &Writer<'_>, table: &Relation, index: &Index) -> Statements {
     let wanted = writer.schemas.new.relation(&table.name).filter(|_| index.settings.replica_identity);
     wanted.and_then(|wanted| default_identity(writer, wanted)).into_iter().collect()
 }
@@ -77,19 +78,19 @@ fn default_identity(writer: &Writer<'_>, table: &Relation) -> Option<String> {
     is_default.then(|| format!("{} REPLICA IDENTITY DEFAULT", writer.alter_relation(table)))
 }
 
-/// Whether the server, left to itself, would make just this share of an index for `partition`.
+/// Returns whether the server would create exactly this child index on `partition` automatically.
 pub fn is_implied(writer: &Writer<'_>, partition: &Relation, child_index: &Index) -> bool {
-    let inherits = |whole| match whole {
-        Item::Index(_, whole) => whole.settings.inherited() == child_index.settings.inherited(),
+    let inherits = |parent_index| match parent_index {
+        Item::Index(_, parent_index) => parent_index.settings.inherited() == child_index.settings.inherited(),
         _ => false,
     };
     child_index.name == naming::first_choice_for_index(&partition.name.name, &child_index.definition)
         && writer.schemas.new.parent_index(partition, child_index).is_some_and(inherits)
-        && partition.indexes.iter().filter(|twin| twin.definition == child_index.definition).count() == 1
+        && partition.indexes.iter().filter(|other| other.definition == child_index.definition).count() == 1
 }
 
-/// One statement where that makes the partitions' shares as wanted; otherwise each index is made
-/// by itself and then attached.
+/// Creates an index on a partitioned table. One statement is enough if the server would create the desired child
+/// indexes. Otherwise each index is created separately and then attached.
 pub fn create_partitioned(
     writer: &Writer<'_>,
     table: &Relation,
@@ -97,10 +98,10 @@ pub fn create_partitioned(
     cascaded: &[Item<'_>],
 ) -> Statements {
     let Pair { old, new } = writer.schemas;
-    let is_there = |partition: &&Relation| {
+    let is_existing = |partition: &&Relation| {
         old.relation(&partition.name).is_some_and(|before| before.lineage().is_some())
     };
-    let partitions = new.descendants(&table.name).into_iter().filter(is_there).count();
+    let partitions = new.descendants(&table.name).into_iter().filter(is_existing).count();
     let child_indexes: Vec<_> = cascaded
         .iter()
         .filter_map(|item| {
@@ -116,7 +117,7 @@ pub fn create_partitioned(
     {
         return vec![writer.add_index(table, index, &writer.qualified(&table.name))];
     }
-    let alone = |(table, index): (&Relation, &Index)| {
+    let create_on_only = |(table, index): (&Relation, &Index)| {
         writer.add_index(table, index, &format!("ONLY {}", writer.qualified(&table.name)))
     };
     let attachments = cascaded.iter().filter_map(|item| {
@@ -126,13 +127,13 @@ pub fn create_partitioned(
             None
         }
     });
-    [(table, index)].into_iter().chain(child_indexes).map(alone).chain(attachments).collect()
+    [(table, index)].into_iter().chain(child_indexes).map(create_on_only).chain(attachments).collect()
 }
 
 pub fn attach(writer: &Writer<'_>, partition: &Relation, child_index: &Index) -> Option<String> {
-    let Item::Index(table, whole) = writer.schemas.new.parent_index(partition, child_index)? else {
+    let Item::Index(table, parent_index) = writer.schemas.new.parent_index(partition, child_index)? else {
         return None;
     };
     let child_index = writer.qualified(&partition.name.sibling(child_index.name.clone()));
-    Some(format!("ALTER {} ATTACH PARTITION {child_index}", writer.target(&target(table, whole))))
+    Some(format!("ALTER {} ATTACH PARTITION {child_index}", writer.target(&target(table, parent_index))))
 }

@@ -1,4 +1,4 @@
-//! Where PostgreSQL's statements depart from the standard ones.
+//! The statements in which PostgreSQL differs from standard SQL.
 
 mod behaviour;
 mod column;
@@ -25,21 +25,21 @@ impl Render for Postgres {
         Ok(Some(match step {
             Step::AddLabels(addition) => user_type::add_labels(writer, addition),
             Step::Detach(table, lineage) => partition::detach(writer, table, lineage),
-            Step::SyncSequence(source, sequence) => vec![data::carry_counter(writer, *source, sequence)],
+            Step::SyncSequence(source, sequence) => vec![data::sync_sequence(writer, *source, sequence)],
             Step::CopyRows(tables) => data::copy_rows(self, writer, *tables)?,
             Step::Drop(bundle) => match bundle.head {
                 Item::SequenceOwner(sequence, _) => vec![sequence::owned_by(writer, sequence, None)],
-                Item::Column(table, own) if table.table().is_some() => {
-                    vec![column::drop(writer, table, own, bundle)]
+                Item::Column(table, column) if table.table().is_some() => {
+                    vec![column::drop(writer, table, column, bundle)]
                 }
                 Item::Relation(table) => {
-                    [partition::release(writer, table), writer.drop(bundle.head)?].concat()
+                    [partition::before_drop(writer, table), writer.drop(bundle.head)?].concat()
                 }
-                Item::Trigger(table, own) if own.definition.inherited => {
-                    behaviour::follow_parent(writer, table, own).into_iter().collect()
+                Item::Trigger(table, trigger) if trigger.definition.inherited => {
+                    behaviour::reset_firing_to_parent(writer, table, trigger).into_iter().collect()
                 }
-                Item::Index(table, own) => {
-                    [index::release(writer, table, own), writer.drop(bundle.head)?].concat()
+                Item::Index(table, index) => {
+                    [index::before_drop(writer, table, index), writer.drop(bundle.head)?].concat()
                 }
                 _ => return Ok(None),
             },
@@ -55,22 +55,24 @@ impl Render for Postgres {
     ) -> Result<Option<Statements>> {
         Ok(Some(match bundle.head {
             Item::Extension(extension) => vec![create_extension(writer, extension)],
-            Item::Type(own) => vec![user_type::create(writer, own, parts)],
+            Item::Type(user_type) => vec![user_type::create(writer, user_type, parts)],
             Item::Attribute(container, attribute) => {
                 vec![user_type::add_attribute(writer, container, attribute)]
             }
             Item::DomainDefault(domain, value) => {
                 vec![format!("ALTER DOMAIN {} SET DEFAULT {}", writer.qualified(&domain.name), value.text())]
             }
-            Item::SequenceOwner(own, owner) => vec![sequence::owned_by(writer, own, Some(owner))],
-            Item::Routine(own) => vec![routine::definition(writer, "CREATE", own)],
+            Item::SequenceOwner(sequence, owner) => vec![sequence::owned_by(writer, sequence, Some(owner))],
+            Item::Routine(routine) => vec![routine::definition(writer, "CREATE", routine)],
             Item::Relation(table) if table.lineage().is_some() => partition::create(writer, table, parts),
-            Item::Parents(table, lineage) => partition::join(writer, table, lineage),
-            Item::NotNull(table, own, not_null) => vec![column::set_not_null(writer, table, own, not_null)],
-            Item::Index(table, own) if table.partitioning().is_some() => {
-                index::create_partitioned(writer, table, own, &bundle.cascaded)
+            Item::Parents(table, lineage) => partition::attach_to_parents(writer, table, lineage),
+            Item::NotNull(table, column, not_null) => {
+                vec![column::set_not_null(writer, table, column, not_null)]
             }
-            Item::IndexAttachment(table, own) => index::attach(writer, table, own).into_iter().collect(),
+            Item::Index(table, index) if table.partitioning().is_some() => {
+                index::create_partitioned(writer, table, index, &bundle.cascaded)
+            }
+            Item::IndexAttachment(table, index) => index::attach(writer, table, index).into_iter().collect(),
             Item::Trigger(_, trigger) if trigger.definition.inherited => Vec::new(),
             Item::Trigger(table, trigger) => vec![behaviour::trigger(writer, table, trigger)],
             Item::Rule(table, rule) => vec![behaviour::rule(writer, table, rule)],
@@ -86,12 +88,12 @@ impl Render for Postgres {
 
     fn post_create_statements(&self, writer: &Writer<'_>, item: Item<'_>) -> Statements {
         match item {
-            Item::Type(own) => user_type::drop_copied_default(writer, own).into_iter().collect(),
-            Item::Relation(own) => relation::post_create_statements(writer, own),
-            Item::Column(table, own) => column::post_create_statements(self, writer, table, own),
-            Item::Index(table, own) => index::post_create_statements(writer, table, own),
+            Item::Type(user_type) => user_type::drop_copied_default(writer, user_type).into_iter().collect(),
+            Item::Relation(relation) => relation::post_create_statements(writer, relation),
+            Item::Column(table, column) => column::post_create_statements(self, writer, table, column),
+            Item::Index(table, index) => index::post_create_statements(writer, table, index),
             Item::Trigger(..) | Item::Rule(..) => {
-                behaviour::unusual_firing(writer, item).into_iter().collect()
+                behaviour::non_default_firing(writer, item).into_iter().collect()
             }
             _ => Vec::new(),
         }
@@ -102,18 +104,18 @@ impl Render for Postgres {
             (Item::Extension(old), Item::Extension(new)) => alter_extension(writer, Pair::new(old, new)),
             (Item::Type(_), Item::Type(domain)) => vec![user_type::alter_not_null(writer, domain)],
             (Item::Sequence(old), Item::Sequence(new)) => sequence::alter(writer, Pair::new(old, new)),
-            (_, Item::Routine(own)) => vec![routine::definition(writer, "CREATE OR REPLACE", own)],
+            (_, Item::Routine(routine)) => vec![routine::definition(writer, "CREATE OR REPLACE", routine)],
             (Item::Relation(old), Item::Relation(new)) => relation::alter(writer, Pair::new(old, new)),
             (Item::Column(_, old), Item::Column(table, new)) => {
                 column::alter(self, writer, table, Pair::new(old, new))?
             }
-            (Item::NotNull(.., old), Item::NotNull(table, own, new)) => {
-                column::alter_not_null(writer, table, own, Pair::new(old, new))
+            (Item::NotNull(.., old), Item::NotNull(table, column, new)) => {
+                column::alter_not_null(writer, table, column, Pair::new(old, new))
             }
-            (_, Item::Identity(table, own, identity)) => {
+            (_, Item::Identity(table, column, identity)) => {
                 vec![format!(
                     "{} SET {}",
-                    writer.alter_column(table, own),
+                    writer.alter_column(table, column),
                     writer.generation(identity.generation)
                 )]
             }
@@ -143,7 +145,7 @@ impl Render for Postgres {
             }
             Step::Create(bundle) => match bundle.head {
                 Item::Parents(..) | Item::IndexAttachment(..) => false,
-                // Dropping the index would take along the partitions' own indexes that it adopted.
+                // Dropping the index would also drop the existing partition indexes that were attached to it.
                 Item::Index(..) => {
                     bundle
                         .cascaded
@@ -155,7 +157,7 @@ impl Render for Postgres {
                 }
                 _ => true,
             },
-            // It would come back at the end.
+            // Adding a dropped attribute again would put it last, not in its old position.
             Step::Drop(bundle) => !matches!(bundle.head, Item::Attribute(..)),
             _ => true,
         }
@@ -166,7 +168,7 @@ impl Render for Postgres {
     }
 
     fn frame(&self, writer: &Writer<'_>, steps: &[Step<'_>]) -> Frame {
-        // A body may name what a later step creates, or what no longer exists.
+        // A routine's body may refer to an object that a later step creates, or to one that no longer exists.
         let has_source = |item| match item {
             Item::Routine(routine) => matches!(routine.definition.body, RoutineBody::Source { .. }),
             _ => false,
@@ -180,8 +182,8 @@ impl Render for Postgres {
             setup: unchecked_bodies.into_iter().chain(plan_search_path(writer)).collect(),
             ..Frame::default()
         };
-        online::limit_waits(&mut frame, writer.locking);
-        // Under a stricter level, a copy would miss the rows that were committed while the plan waited for its lock.
+        online::set_lock_timeouts(&mut frame, writer.locking);
+        // At a stricter isolation level, a copy would miss rows committed while the plan waited for its lock.
         if steps
             .iter()
             .any(|step| matches!(step, Step::CopyRows(_) | Step::SyncSequence(Counter::Column(..), _)))
@@ -203,8 +205,9 @@ impl Render for Postgres {
         column: &Column,
         sequence: &Sequence,
     ) -> Option<String> {
-        let is_own_choice = sequence.name.name == naming::first_choice(&table.name.name, &column.name, "seq");
-        (!is_own_choice).then(|| format!("SEQUENCE NAME {}", writer.qualified(&sequence.name)))
+        let is_default_name =
+            sequence.name.name == naming::first_choice(&table.name.name, &column.name, "seq");
+        (!is_default_name).then(|| format!("SEQUENCE NAME {}", writer.qualified(&sequence.name)))
     }
 
     fn not_null_name<'c>(
@@ -216,12 +219,12 @@ impl Render for Postgres {
         column::not_null_name(writer, table, column)
     }
 
-    fn relation_clauses(&self, writer: &Writer<'_>, own: &Relation) -> Clauses {
-        relation::clauses(writer, own)
+    fn relation_clauses(&self, writer: &Writer<'_>, relation: &Relation) -> Clauses {
+        relation::clauses(writer, relation)
     }
 
-    fn index_clauses(&self, writer: &Writer<'_>, own: &Index) -> Clauses {
-        index::clauses(writer, own)
+    fn index_clauses(&self, writer: &Writer<'_>, index: &Index) -> Clauses {
+        index::clauses(writer, index)
     }
 
     fn every_privilege(&self, class: GrantClass) -> &[Name] {
@@ -264,7 +267,8 @@ fn set_search_path<'n>(writer: &Writer<'_>, path: impl Iterator<Item = Option<&'
     )
 }
 
-/// The author's text may use the objects of an extension without naming their schema.
+/// Returns the statement that adds external schemas to the search path, because the user's SQL may refer to an
+/// extension's objects by unqualified names.
 fn plan_search_path(writer: &Writer<'_>) -> Option<String> {
     let Pair { old, new } = writer.schemas.map(|schema| &schema.external_namespaces);
     let outside: Vec<_> =

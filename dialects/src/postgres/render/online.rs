@@ -1,10 +1,10 @@
-//! The statements of the shares of an online plan.
+//! The statements for each phase of an online plan.
 
 use ddlplan_model::{Bundle, Index, IndexDefinition, IndexKind, Item, Locking, Name, Phase, Relation, Step};
 use ddlplan_render::{Clauses, Frame, Result, Statements, Writer, deferral, unsupported};
 
 use super::index;
-use crate::postgres::phases::is_built_ahead;
+use crate::postgres::phases::is_built_concurrently;
 
 pub fn phase(writer: &Writer<'_>, step: &Step<'_>, phase: Phase<'_>) -> Result<Statements> {
     let Some((item, table)) = step.item().and_then(|item| Some((item, item.relation()?))) else {
@@ -13,7 +13,7 @@ pub fn phase(writer: &Writer<'_>, step: &Step<'_>, phase: Phase<'_>) -> Result<S
     let alter = writer.alter_relation(table);
     let name = match item {
         Item::NotNull(_, column, _) => {
-            spare_name(writer, table, &format!("{}_{}", table.name.name, column.name), "_proof")
+            temporary_name(writer, table, &format!("{}_{}", table.name.name, column.name), "_proof")
         }
         other => other.part_name().cloned().unwrap_or_default(),
     };
@@ -34,23 +34,23 @@ pub fn phase(writer: &Writer<'_>, step: &Step<'_>, phase: Phase<'_>) -> Result<S
             )]
         }
         (Phase::AddNotValid, Step::Create(bundle), _) => {
-            let guard =
+            let add_not_valid =
                 writer.constraint(item).map(|constraint| format!("{alter} ADD {constraint} NOT VALID"));
-            guard.into_iter().chain(writer.annotations(bundle)).collect()
+            add_not_valid.into_iter().chain(writer.annotations(bundle)).collect()
         }
         (Phase::Attach, _, Item::NotNull(..)) => {
             [writer.step(step)?, vec![format!("{alter} DROP CONSTRAINT {name}")]].concat()
         }
         (Phase::Attach, Step::Create(bundle), _) => {
-            [adopt_all(writer, bundle), writer.annotations(bundle)].concat()
+            [attach_indexes(writer, bundle), writer.annotations(bundle)].concat()
         }
         _ => return Err(unsupported("change online", &step.target())),
     })
 }
 
-/// A build waits for every older transaction and blocks nobody meanwhile, while one that is
-/// cancelled leaves an invalid index behind. So it may wait far longer than the rest.
-pub fn limit_waits(frame: &mut Frame, locking: Locking) {
+/// Sets the lock timeouts of an online plan. A concurrent index build gets a much longer one: it waits for every older
+/// transaction without blocking anyone, and cancelling it leaves an invalid index behind.
+pub fn set_lock_timeouts(frame: &mut Frame, locking: Locking) {
     let Locking::Online { timeout } = locking else { return };
     let timeout = if timeout.subsec_millis() == 0 {
         format!("{}s", timeout.as_secs())
@@ -63,18 +63,21 @@ pub fn limit_waits(frame: &mut Frame, locking: Locking) {
 
 fn build(writer: &Writer<'_>, table: &Relation, index: &Index) -> String {
     let kind = if index.definition.kind.is_unique() { IndexKind::Unique } else { index.definition.kind };
-    let bare = Index { definition: IndexDefinition { kind, ..index.definition.clone() }, ..index.clone() };
-    let name = working_name(writer, table, index);
+    let plain_index =
+        Index { definition: IndexDefinition { kind, ..index.definition.clone() }, ..index.clone() };
+    let name = build_name(writer, table, index);
     writer.create_index(
-        &bare,
+        &plain_index,
         &format!("CONCURRENTLY {} ON {}", writer.name(&name), writer.qualified(&table.name)),
     )
 }
 
-fn adopt_all(writer: &Writer<'_>, bundle: &Bundle<'_>) -> Statements {
+fn attach_indexes(writer: &Writer<'_>, bundle: &Bundle<'_>) -> Statements {
     let items = || [bundle.head].into_iter().chain(bundle.cascaded.iter().copied());
     let indexes = items().filter_map(|item| match item {
-        Item::Index(table, index) if is_built_ahead(table, writer.schemas) => adopt(writer, table, index),
+        Item::Index(table, index) if is_built_concurrently(table, writer.schemas) => {
+            attach_built_index(writer, table, index)
+        }
         Item::Index(table, index) => {
             Some(writer.add_index(table, index, &format!("ONLY {}", writer.qualified(&table.name))))
         }
@@ -87,8 +90,8 @@ fn adopt_all(writer: &Writer<'_>, bundle: &Bundle<'_>) -> Statements {
     indexes.chain(attachments).collect()
 }
 
-fn adopt(writer: &Writer<'_>, table: &Relation, index: &Index) -> Option<String> {
-    let (built, name) = (working_name(writer, table, index), writer.name(&index.name));
+fn attach_built_index(writer: &Writer<'_>, table: &Relation, index: &Index) -> Option<String> {
+    let (built, name) = (build_name(writer, table, index), writer.name(&index.name));
     let kind = match index.definition.kind {
         IndexKind::PrimaryKey => "PRIMARY KEY",
         IndexKind::UniqueConstraint => "UNIQUE",
@@ -108,15 +111,15 @@ fn adopt(writer: &Writer<'_>, table: &Relation, index: &Index) -> Option<String>
     Some(Clauses::new(add).maybe(deferral(index.definition.deferral)).end())
 }
 
-/// Its own, unless what it replaces still has that.
-fn working_name(writer: &Writer<'_>, table: &Relation, index: &Index) -> Name {
+/// Returns the name to build an index under: its final name, or a temporary one if that is still in use.
+fn build_name(writer: &Writer<'_>, table: &Relation, index: &Index) -> Name {
     let is_taken = writer.schemas.old.has_relation_name(&table.name.sibling(index.name.clone()));
-    if is_taken { spare_name(writer, table, &index.name, "_new") } else { index.name.clone() }
+    if is_taken { temporary_name(writer, table, &index.name, "_new") } else { index.name.clone() }
 }
 
-fn spare_name(writer: &Writer<'_>, table: &Relation, stem: &str, suffix: &str) -> Name {
+fn temporary_name(writer: &Writer<'_>, table: &Relation, stem: &str, suffix: &str) -> Name {
     let rules = writer.dialect.names();
-    // Two long names may be the same once they are cut.
+    // Two long names may be equal after truncation, so a hash keeps them distinct.
     let digest = stem.bytes().fold(0_u16, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into()));
     let suffix = if stem.len() + suffix.len() > rules.max_bytes {
         format!("_{digest:x}{suffix}")

@@ -36,7 +36,7 @@ pub fn create<'a>(writer: &Writer<'_>, table: &'a Relation, parts: &mut Parts<'a
     parts.take(&ObjectId::part(&table.name, Part::Parents, &Default::default()));
     let (opening, clauses) = (writer.table_opening(table), relation::clauses(writer, table));
     let statement = match table.lineage() {
-        Some(lineage @ Lineage::PartitionOf(..)) if !takes_after_parent(writer, table) => {
+        Some(lineage @ Lineage::PartitionOf(..)) if !matches_parent(writer, table) => {
             return create_and_attach(writer, table, lineage, parts);
         }
         Some(Lineage::PartitionOf(parent, values)) => {
@@ -44,35 +44,35 @@ pub fn create<'a>(writer: &Writer<'_>, table: &'a Relation, parts: &mut Parts<'a
             opening.then(format!("PARTITION OF {}\n    {}", writer.qualified(parent), bound(values)))
         }
         _ => {
-            let is_own = |part: Item<'_>| match part {
+            let is_local = |part: Item<'_>| match part {
                 Item::Column(_, column) => *column.local || parent_column(writer, table, column).is_none(),
                 _ => true,
             };
             let parents = list(table.parents().iter().map(|parent| writer.qualified(parent)));
-            opening.then(block(&writer.table_elements(parts, is_own))).then(format!("INHERITS ({parents})"))
+            opening.then(block(&writer.table_elements(parts, is_local))).then(format!("INHERITS ({parents})"))
         }
     };
-    [statement.then(clauses).end()].into_iter().chain(leave_inherited(writer, table, parts)).collect()
+    [statement.then(clauses).end()].into_iter().chain(skip_inherited(writer, table, parts)).collect()
 }
 
-/// Whether `PARTITION OF` gives the partition its indexes and columns as they are wanted.
-fn takes_after_parent(writer: &Writer<'_>, table: &Relation) -> bool {
-    let is_alike = |column: &Column| {
+/// Returns whether `PARTITION OF` would give the partition the desired columns and indexes.
+fn matches_parent(writer: &Writer<'_>, table: &Relation) -> bool {
+    let is_same_as_parent = |column: &Column| {
         parent_column(writer, table, column).is_some_and(|parent| {
             parent.generated == column.generated
                 && (parent.not_null.is_none() || parent.not_null == column.not_null)
         })
     };
-    table.columns.iter().all(is_alike)
+    table.columns.iter().all(is_same_as_parent)
         && table
             .indexes
             .iter()
-            .filter(|own| own.attached)
+            .filter(|child_index| child_index.attached)
             .all(|child_index| index::is_implied(writer, table, child_index))
 }
 
-/// Takes out of `parts` what the table has from its parents, and drops the defaults that it should not.
-fn leave_inherited<'a>(writer: &Writer<'_>, table: &'a Relation, parts: &mut Parts<'a>) -> Statements {
+/// Removes from `parts` whatever the table inherits. Returns statements that drop unwanted inherited defaults.
+fn skip_inherited<'a>(writer: &Writer<'_>, table: &'a Relation, parts: &mut Parts<'a>) -> Statements {
     parts.take_where(|part| match part {
         Item::Column(_, column) => parent_column(writer, table, column).is_some(),
         Item::NotNull(_, column, _) => {
@@ -95,7 +95,8 @@ fn leave_inherited<'a>(writer: &Writer<'_>, table: &'a Relation, parts: &mut Par
         .collect()
 }
 
-/// Attaching adopts the first index that matches, so the partition's other indexes come after.
+/// Creates a partition as a plain table and then attaches it. `ATTACH PARTITION` uses the first index that matches each
+/// of the parent's, so the partition's other indexes are created afterwards.
 fn create_and_attach<'a>(
     writer: &Writer<'_>,
     table: &'a Relation,
@@ -114,12 +115,12 @@ fn create_and_attach<'a>(
             statements.push(writer.add_index(table, child_index, &writer.qualified(&table.name)));
         }
     }
-    statements.extend(join(writer, table, lineage));
+    statements.extend(attach_to_parents(writer, table, lineage));
     statements
 }
 
-/// Ties an existing table to its parents, whose checks it has to have first.
-pub fn join(writer: &Writer<'_>, table: &Relation, lineage: &Lineage) -> Statements {
+/// Attaches an existing table to its parents, after adding their check constraints as the server requires.
+pub fn attach_to_parents(writer: &Writer<'_>, table: &Relation, lineage: &Lineage) -> Statements {
     let (alter, mut seen) = (writer.alter_relation(table), Vec::new());
     let mut statements = Vec::new();
     for check in writer.schemas.new.inherited_checks(table) {
@@ -158,11 +159,11 @@ pub fn detach(writer: &Writer<'_>, table: &QualifiedName, lineage: &Lineage) -> 
     }
 }
 
-/// A partition that foreign keys reach can be dropped only once it is detached, which checks that
-/// no row references it.
-pub fn release(writer: &Writer<'_>, table: &Relation) -> Statements {
+/// Returns the statements to run before dropping a table. A partition that foreign keys reference must be detached
+/// first, which checks that no row references it.
+pub fn before_drop(writer: &Writer<'_>, table: &Relation) -> Statements {
     let Pair { old, new } = writer.schemas;
-    let is_reached = |schema: &Schema| !schema.foreign_keys_via_ancestors(table).is_empty();
-    let lineage = table.lineage().filter(|_| is_reached(old) || is_reached(new));
+    let is_referenced = |schema: &Schema| !schema.foreign_keys_via_ancestors(table).is_empty();
+    let lineage = table.lineage().filter(|_| is_referenced(old) || is_referenced(new));
     lineage.map(|lineage| detach(writer, &table.name, lineage)).unwrap_or_default()
 }

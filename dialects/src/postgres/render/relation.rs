@@ -26,7 +26,7 @@ pub fn clauses(writer: &Writer<'_>, relation: &Relation) -> Clauses {
 pub fn post_create_statements(writer: &Writer<'_>, relation: &Relation) -> Statements {
     let Some(table) = relation.table() else { return Vec::new() };
     let created = Table { persistence: table.persistence, ..Table::default() };
-    on(writer, relation, table_actions(Pair::new(&created, table)))
+    alter_statements(writer, relation, table_actions(Pair::new(&created, table)))
 }
 
 pub fn alter(writer: &Writer<'_>, relations: Pair<&Relation>) -> Statements {
@@ -52,10 +52,10 @@ pub fn alter(writer: &Writer<'_>, relations: Pair<&Relation>) -> Statements {
     actions.extend(change_tablespace(writer, storage.map(|storage| &storage.tablespace)));
     let method = writer.name(storage.new.method.as_deref().unwrap_or("heap"));
     actions.extend(storage.differs(|storage| &storage.method).then(|| format!("SET ACCESS METHOD {method}")));
-    on(writer, relations.new, actions)
+    alter_statements(writer, relations.new, actions)
 }
 
-fn on(writer: &Writer<'_>, relation: &Relation, actions: Vec<String>) -> Statements {
+fn alter_statements(writer: &Writer<'_>, relation: &Relation, actions: Vec<String>) -> Statements {
     actions.into_iter().map(|action| format!("{} {action}", writer.alter_relation(relation))).collect()
 }
 
@@ -88,8 +88,8 @@ pub fn set_persistence(persistence: Persistence) -> &'static str {
     }
 }
 
-/// The server lists options in the order in which they were last set, so all from the
-/// first that differs are set.
+/// Returns the `RESET` and `SET` actions that change storage options. The server lists options in the order in which
+/// they were last set, so every option from the first difference onwards is set again.
 pub fn change_options(writer: &Writer<'_>, options: Pair<&Options>) -> Vec<String> {
     if options.old == options.new {
         return Vec::new();

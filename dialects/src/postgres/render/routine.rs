@@ -6,13 +6,13 @@ use ddlplan_model::{
 };
 use ddlplan_render::{Clauses, Writer, block, list};
 
-/// `verb` is `CREATE` or `CREATE OR REPLACE`.
+/// Returns the statement that defines a routine. `verb` is `CREATE` or `CREATE OR REPLACE`.
 pub fn definition(writer: &Writer<'_>, verb: &str, routine: &Routine) -> String {
     let definition = &routine.definition;
     let opening =
         format!("{verb} {} {}", routine.kind().noun().to_ascii_uppercase(), writer.qualified(&routine.name));
     let body = match &definition.body {
-        RoutineBody::Aggregate(own) => return opening + &aggregate(writer, &definition.parameters, own),
+        RoutineBody::Aggregate(body) => return opening + &aggregate(writer, &definition.parameters, body),
         RoutineBody::Source { text, .. } => format!("\n    AS {}", dollar_quoted(text)),
         RoutineBody::Program(program) => program.code.text().to_owned(),
         RoutineBody::Linked { library, symbol } => {
@@ -80,7 +80,7 @@ fn traits(writer: &Writer<'_>, traits: &RoutineTraits) -> Clauses {
     })
 }
 
-/// Between the shortest tags that cannot end it early.
+/// Dollar-quotes `body` with the shortest tag that the body cannot close early.
 pub fn dollar_quoted(body: &str) -> String {
     let mut tag = String::new();
     while format!("{body}$").contains(&format!("${tag}$")) {

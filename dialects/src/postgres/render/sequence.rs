@@ -21,8 +21,8 @@ pub fn alter(writer: &Writer<'_>, sequences: Pair<&Sequence>) -> Statements {
     let mut retyped = old.clone();
     retyped.retype(new.data_type.clone(), new.limits);
 
-    // The server refuses bounds that the counter is outside of. One that has not reached the new
-    // range yet moves on to its start; one that has run past it is an error worth having.
+    // The server rejects bounds that exclude the current value. A sequence that has not reached the new range is
+    // advanced to its start. One that is already past the range is left to fail, so that the user notices.
     let has_room = (old.min..=old.max).contains(&new.start);
     let short_of_range = match (new.increment > 0, new.min > retyped.min, new.max < retyped.max) {
         (true, true, _) => Some(format!("< {}", new.min)),
@@ -51,7 +51,7 @@ pub fn alter(writer: &Writer<'_>, sequences: Pair<&Sequence>) -> Statements {
     advance.into_iter().chain(actions.map(|action| format!("ALTER SEQUENCE {name} {action}"))).collect()
 }
 
-/// Whether a change to its table's persistence gives the sequence the one that it should have.
+/// Returns whether changing the owning table's persistence already gives the sequence the desired persistence.
 fn follows_table(writer: &Writer<'_>, sequence: &Sequence) -> bool {
     let Some(owner) = &sequence.owner else { return false };
     let tables = writer.schemas.map(|schema| Some(schema.relation(&owner.table)?.table()?.persistence));

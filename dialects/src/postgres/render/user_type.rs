@@ -14,7 +14,7 @@ pub fn create(writer: &Writer<'_>, user_type: &UserType, parts: &mut Parts<'_>) 
             parts.take_where(|part| matches!(part, Item::Attribute(..)));
             format!(
                 "CREATE TYPE {name} AS {}",
-                block(&attributes.iter().map(|own| attribute(writer, own)).collect::<Vec<_>>())
+                block(&attributes.iter().map(|column| attribute(writer, column)).collect::<Vec<_>>())
             )
         }
         TypeBody::Domain(domain) => {
@@ -51,7 +51,8 @@ pub fn alter_not_null(writer: &Writer<'_>, domain: &UserType) -> String {
     format!("ALTER DOMAIN {} {verb} NOT NULL", writer.qualified(&domain.name))
 }
 
-/// They are committed ahead of the rest, so `IF NOT EXISTS` lets a plan that then fails be run again.
+/// Returns the statements that add enum labels. They are committed before the rest of the plan, so they use `IF NOT
+/// EXISTS` to let a failed plan run again.
 pub fn add_labels(writer: &Writer<'_>, LabelAddition { user_type, labels }: &LabelAddition) -> Statements {
     let added = labels.new.iter().enumerate().filter(|(_, label)| !labels.old.contains(label));
     let statements = added.map(|(position, label)| {
@@ -67,7 +68,7 @@ pub fn add_labels(writer: &Writer<'_>, LabelAddition { user_type, labels }: &Lab
     statements.collect()
 }
 
-/// A domain over another starts with a copy of that one's default.
+/// Returns `DROP DEFAULT` for a new domain that should have no default but would copy one from its base domain.
 pub fn drop_copied_default(writer: &Writer<'_>, user_type: &UserType) -> Option<String> {
     let base = &user_type.domain().filter(|domain| domain.default.is_none())?.base;
     let Pair { old, new } =

@@ -1,4 +1,4 @@
-//! Calls of functions, built in or of the schema.
+//! Resolves calls of built-in and user-defined functions.
 
 use std::borrow::Cow;
 
@@ -17,19 +17,19 @@ impl Typing<'_> {
     }
 
     pub fn call(self, mut call: Call, mut arguments: Vec<Term>) -> Term {
-        let own: Vec<_> =
+        let user_defined: Vec<_> =
             self.scope.schema.overloads(&call.name).map(|routine| self.signature(routine)).collect();
         // An extension's functions can be in any namespace.
         let built_in = catalog::functions(&call.name.name)
-            .filter(|_| own.is_empty() || call.name.namespace.is_none() || !*call.is_qualified);
+            .filter(|_| user_defined.is_empty() || call.name.namespace.is_none() || !*call.is_qualified);
         let mut candidates: Vec<Candidate<'_>> = Vec::new();
-        for candidate in own
+        for candidate in user_defined
             .iter()
             .chain(built_in.map(|found| found as &Signature))
             .filter_map(|found| candidate(found, &arguments))
         {
             match candidates.iter_mut().find(|earlier| earlier.parameters == candidate.parameters) {
-                Some(earlier) if earlier.gathers && !candidate.gathers => *earlier = candidate,
+                Some(earlier) if earlier.packs_variadic && !candidate.packs_variadic => *earlier = candidate,
                 Some(_) => {}
                 None => candidates.push(candidate),
             }
@@ -39,43 +39,46 @@ impl Typing<'_> {
 
         let types: Vec<_> = arguments.iter().map(|argument| &argument.data_type).collect();
         if !candidates.iter().any(|candidate| candidate.takes_exactly(&types))
-            && let Some(target) = self.cast_in_disguise(&call.name, &arguments)
+            && let Some(target) = self.function_style_cast(&call.name, &arguments)
         {
             return self.cast(arguments.remove(0), &target);
         }
         let result = match self.choose(candidates, &types) {
             Choice::One(found) => {
-                if !*call.is_qualified && !own.iter().any(|own| std::ptr::eq(own, found.candidate.signature))
+                if !*call.is_qualified
+                    && !user_defined
+                        .iter()
+                        .any(|signature| std::ptr::eq(signature, found.candidate.signature))
                 {
                     call.name.namespace = None;
                 }
                 let names = found.candidate.signature.outputs.iter().map(|(name, _)| name.clone());
                 call.callee.0 =
                     Callee { outputs: names.zip(found.outputs.clone()).collect(), ..call.callee.0 };
-                arguments = self.pass(arguments, &found);
+                arguments = self.coerce_arguments(arguments, &found);
                 found.result
             }
             Choice::Undecided(result) => {
                 arguments
                     .iter_mut()
-                    .for_each(|argument| argument.update(|argument| self.presume_text(argument)));
+                    .for_each(|argument| argument.update(|argument| self.assume_text(argument)));
                 result
             }
         };
         Term::call(call, arguments).typed(result)
     }
 
-    /// Functions that nothing is known about nearly always take their strings as `text`.
-    fn presume_text(self, argument: Term) -> Term {
+    /// Treats a string argument as `text`, which is nearly always what an unknown function takes.
+    fn assume_text(self, argument: Term) -> Term {
         let is_string = is_untyped(&argument.data_type) || argument.data_type.scalar() == Some("varchar");
         if is_string { self.coerce(argument, &text()) } else { argument }
     }
 
-    fn pass(self, arguments: Vec<Term>, found: &Match<'_>) -> Vec<Term> {
+    fn coerce_arguments(self, arguments: Vec<Term>, found: &Match<'_>) -> Vec<Term> {
         let converted =
             arguments.into_iter().zip(&found.parameters).map(|(argument, to)| self.coerce(argument, to));
         let mut arguments: Vec<_> = converted.collect();
-        if found.candidate.gathers {
+        if found.candidate.packs_variadic {
             let first = found.candidate.signature.parameters.len() - 1;
             let array =
                 Term::new(Head::Array, arguments.split_off(first)).typed(array_of(&found.parameters[first]));
@@ -84,8 +87,9 @@ impl Typing<'_> {
         arguments
     }
 
-    /// The type that `name(argument)` casts to, where no function does that conversion.
-    fn cast_in_disguise(self, name: &QualifiedName, arguments: &[Term]) -> Option<DataType> {
+    /// Returns the target type if `name(argument)` is a function-style cast. It applies only if no function matches
+    /// exactly.
+    fn function_style_cast(self, name: &QualifiedName, arguments: &[Term]) -> Option<DataType> {
         let [argument] = arguments else { return None };
         let target = self.scope.parse_type(&self.scope.names().quote_qualified(name))?.without_modifiers();
         let (from, to) = (self.category(&argument.data_type), self.category(&target)?);
@@ -129,7 +133,7 @@ impl Typing<'_> {
 
     fn aggregate_result(self, aggregate: &Aggregate) -> Option<DataType> {
         let attribute =
-            |name: &str| aggregate.attributes.iter().find(|(own, _)| own == name).map(|(_, value)| value);
+            |name: &str| aggregate.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value);
         match (attribute("finalfunc"), attribute("stype")?) {
             (None, AggregateValue::Type(state)) => Some(state.clone()),
             (Some(AggregateValue::Function(name, _)), _) => {
@@ -147,7 +151,7 @@ impl Typing<'_> {
     }
 }
 
-/// `None` if the arguments cannot be lined up with the parameters.
+/// Matches arguments to a signature's parameters by position and name. Returns `None` if that is impossible.
 fn candidate<'s>(signature: &'s Signature, arguments: &[Term]) -> Option<Candidate<'s>> {
     let declared = signature.parameters.as_slice();
     let passes_array = arguments.last().is_some_and(|last| last.head == Head::Argument(Passing::Variadic));
@@ -159,18 +163,19 @@ fn candidate<'s>(signature: &'s Signature, arguments: &[Term]) -> Option<Candida
             Some("anycompatiblearray") => DataType::builtin("anycompatible"),
             _ => last.element(),
         };
-        let gathers = element.scalar() != Some("any");
+        let packs_variadic = element.scalar() != Some("any");
         let parameters =
             fixed.iter().cloned().chain(std::iter::repeat(element)).take(arguments.len()).collect();
-        return Some(Candidate { signature, parameters, gathers });
+        return Some(Candidate { signature, parameters, packs_variadic });
     }
     (signature.required..=declared.len()).contains(&arguments.len()).then_some(())?;
     let mut parameters = Cow::Borrowed(&declared[..arguments.len()]);
     for (position, argument) in arguments.iter().enumerate() {
         if let Head::Argument(Passing::Named(name)) = &argument.head {
-            let declared_at = signature.names.iter().position(|own| own.as_ref() == Some(name))?;
+            let declared_at =
+                signature.names.iter().position(|parameter| parameter.as_ref() == Some(name))?;
             parameters.to_mut()[position] = declared[declared_at].clone();
         }
     }
-    Some(Candidate { signature, parameters, gathers: false })
+    Some(Candidate { signature, parameters, packs_variadic: false })
 }

@@ -11,7 +11,7 @@ pub(super) const INFORMATION_SCHEMA: &str = "information_schema";
 
 pub(super) static TYPES: LazyLock<Types> = LazyLock::new(Types::load);
 
-/// The entries are parsed one at a time, as a schema calls few of them.
+/// The signatures for each name. Each is parsed on first use, because a schema calls few of them.
 type Overloads = FxHashMap<Name, Vec<Entry>>;
 
 static FUNCTIONS: LazyLock<Overloads> = LazyLock::new(|| {
@@ -52,7 +52,7 @@ pub(super) fn system_columns(relation: &str) -> Vec<(Name, DataType)> {
     RELATIONS.get(relation).map_or_else(Vec::new, |columns| named_types(columns))
 }
 
-/// Types of one category compete for a value; types of different ones do not.
+/// A type category, as in `pg_type.typcategory`. A common type is chosen only among types of one category.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Category {
@@ -105,7 +105,7 @@ pub(super) enum Role {
 pub(super) struct Signature {
     pub parameters: Vec<DataType>,
     pub names: Vec<Option<Name>>,
-    /// How many parameters have no default.
+    /// The number of parameters that have no default.
     pub required: usize,
     pub is_variadic: bool,
     pub result: DataType,
@@ -180,7 +180,7 @@ impl Entry {
     }
 }
 
-/// The result type that follows from a function's output parameters, if it has any.
+/// Returns the result type that a function's output parameters imply, or `None` if it has none.
 pub(super) fn result_of(outputs: &[(Name, DataType)]) -> Option<DataType> {
     match outputs {
         [] => None,
@@ -192,13 +192,13 @@ pub(super) fn result_of(outputs: &[(Name, DataType)]) -> Option<DataType> {
 fn named_types(list: &str) -> Vec<(Name, DataType)> {
     list.split(',')
         .map(|item| named_type(item.trim()))
-        .map(|(name, of)| (name.unwrap_or_default(), of))
+        .map(|(name, column_type)| (name.unwrap_or_default(), column_type))
         .collect()
 }
 
 fn named_type(text: &str) -> (Option<Name>, DataType) {
     match text.split_once(": ") {
-        Some((name, of)) => (Some(name.into()), data_type(of)),
+        Some((name, column_type)) => (Some(name.into()), data_type(column_type)),
         None => (None, data_type(text)),
     }
 }
@@ -227,8 +227,9 @@ mod tests {
             RELATIONS.keys().flat_map(|relation| system_columns(relation)).map(|(_, data_type)| data_type),
         );
         let names = types.iter().filter_map(DataType::named).filter(|name| name.namespace.is_none());
-        let strangers: Vec<_> = names.filter(|name| !TYPES.of_extensions.contains_key(&name.name)).collect();
-        assert!(types.len() > 5000 && strangers.is_empty(), "{strangers:?}");
+        let uncategorized: Vec<_> =
+            names.filter(|name| !TYPES.of_extensions.contains_key(&name.name)).collect();
+        assert!(types.len() > 5000 && uncategorized.is_empty(), "{uncategorized:?}");
     }
 
     #[test]

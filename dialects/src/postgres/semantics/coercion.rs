@@ -1,4 +1,4 @@
-//! Conversions: those that are written, those that the server adds and prints, and those that it hides.
+//! Type conversions: explicit casts, implicit casts that the server prints, and those that it hides.
 
 use ddlplan_model::{DataType, TypeBody};
 use ddlplan_read::analysis::{Head, Term};
@@ -15,35 +15,35 @@ fn with_cast(term: Term, target: DataType) -> Term {
 }
 
 impl Typing<'_> {
-    /// `term::target`. The server keeps no cast that does nothing.
+    /// Applies the explicit cast `term::target`. Like the server, it omits a cast that has no effect.
     pub fn cast(self, mut term: Term, target: &DataType) -> Term {
-        // A collation stays outermost, for as long as the type can have one.
+        // `COLLATE` stays outside the cast if the target type is collatable, and is dropped otherwise.
         if matches!(term.head, Head::Collate(_)) {
             let value = self.cast(term.operands.remove(0), target);
-            let keeps_it =
+            let is_collatable =
                 self.category(&target.element()).is_none_or(|category| category == Category::String);
-            return if keeps_it { value.wrapped(term.head, []) } else { value };
+            return if is_collatable { value.wrapped(term.head, []) } else { value };
         }
         let term = self.assign(term, target);
         if term.data_type == *target { term } else { with_cast(term, target.clone()) }
     }
 
-    /// Gives a literal that has no type yet that of `target`, and leaves any other term alone.
-    pub fn settle(self, term: Term, target: &DataType) -> Term {
+    /// Gives an untyped literal the type `target`. Returns any other term unchanged.
+    pub fn type_literal(self, term: Term, target: &DataType) -> Term {
         if !is_untyped_literal(&term) {
             return term;
         }
         let target = if target.is_known() { self.base(target).into_owned() } else { text() };
         let literal = self.literal(term, &target);
-        // An interval's modifiers decide how its text is read, so they stay with the constant.
+        // An interval's modifiers determine how its text is parsed, so they stay with the constant.
         let keeps_modifiers = target.scalar() == Some("interval") && !target.modifiers.is_empty();
         if keeps_modifiers { with_cast(literal, target) } else { literal }
     }
 
-    /// A conversion that the server does not print, which leaves a trace only on constants.
+    /// Applies a conversion that the server does not print, and which therefore affects only constants.
     pub fn assign(self, term: Term, target: &DataType) -> Term {
-        let mut term = self.settle(term, target);
-        // A plain interval takes such modifiers off again.
+        let mut term = self.type_literal(term, target);
+        // Converting to a plain `interval` removes the modifiers that an interval constant kept.
         if let (Head::Cast, [Term { head: Head::Constant(_), data_type, .. }]) =
             (&term.head, term.operands.as_slice())
             && data_type == target
@@ -62,7 +62,7 @@ impl Typing<'_> {
         term
     }
 
-    /// A conversion that the server adds, and prints as if it had been written.
+    /// Applies an implicit cast, which the server prints as if it had been written.
     pub fn coerce(self, mut term: Term, target: &DataType) -> Term {
         if matches!(term.head, Head::Argument(_) | Head::Sort(_)) {
             term.operands[0].update(|value| self.coerce(value, target));
@@ -82,13 +82,13 @@ impl Typing<'_> {
         }
     }
 
-    /// Converts `terms` to their common type and gives that, with the modifiers that all of them share.
+    /// Converts `terms` to their common type and returns that type. It keeps the modifiers if all terms have the same.
     pub fn unify(self, terms: &mut [&mut Term], convert: impl Fn(Term, &DataType) -> Term) -> DataType {
         let types = terms.iter().map(|term| &term.data_type);
         let Some(common) = self.common_type(types.clone()) else {
             let likely =
                 self.common_type(types.filter(|data_type| data_type.is_known())).unwrap_or_else(text);
-            terms.iter_mut().for_each(|term| term.update(|term| self.settle(term, &likely)));
+            terms.iter_mut().for_each(|term| term.update(|term| self.type_literal(term, &likely)));
             return DataType::unknown();
         };
         let shared = types

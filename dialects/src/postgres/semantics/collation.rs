@@ -1,4 +1,4 @@
-//! The collation of a result column, where that is plain to see.
+//! Derives the collation of a result column, in the cases where it is certain.
 
 use ddlplan_model::{DataType, TypeBody};
 use ddlplan_read::analysis::{Collation, Head, Term};
@@ -16,15 +16,15 @@ impl Typing<'_> {
         match &term.head {
             Head::Column(column) => column.collation.0.clone(),
             Head::Collate(name) if name.name != "default" => Collation::Named(name.clone()),
-            _ if term.descendants().any(|part| self.brings_collation(part, &term.data_type)) => {
+            _ if term.descendants().any(|part| self.may_change_collation(part, &term.data_type)) => {
                 Collation::Uncertain
             }
             _ => Collation::Default,
         }
     }
 
-    /// Whether `part` could give a value of type `whole` another collation than that type's own.
-    fn brings_collation(self, part: &Term, whole: &DataType) -> bool {
+    /// Returns whether `part` could give a value of type `whole` a collation other than that type's default.
+    fn may_change_collation(self, part: &Term, whole: &DataType) -> bool {
         let by_type = !part.data_type.same_base(whole)
             && (self.has_collation(&part.data_type) || self.has_collation(whole));
         by_type

@@ -1,4 +1,4 @@
-//! The parts of the grammar that look like calls.
+//! Resolves the types of special forms: syntax such as `COALESCE(…)` that looks like a function call.
 
 use ddlplan_model::{DataType, Modifier, Name, QualifiedName};
 use ddlplan_read::analysis::{Head, Term};
@@ -20,7 +20,7 @@ impl Typing<'_> {
             ("at time zone", _) => {
                 operands.retain(|operand| !operand.is_keyword("local"));
                 operands.reverse();
-                // The server remembers which of the two spellings made the call.
+                // The server records whether the call was written as `AT TIME ZONE` or as `timezone()`.
                 let call = self.call_built_in("timezone", operands);
                 let (data_type, label) = (call.data_type.clone(), call.label.clone());
                 return Term { label, ..Term::syntax("at time zone", vec![call]).typed(data_type) };
@@ -61,7 +61,7 @@ impl Typing<'_> {
         Term::new(Head::Form(name.clone()), operands).typed(data_type)
     }
 
-    /// In these a cast of nothing stands for `AS type`.
+    /// Returns the type of an XML form. Among its operands, a cast without a value represents `AS type`.
     fn xml_form(self, name: &str, operands: &mut [Term]) -> DataType {
         let xml = DataType::builtin("xml");
         for (position, operand) in operands.iter_mut().enumerate() {
@@ -79,7 +79,8 @@ impl Typing<'_> {
         }
     }
 
-    /// The server prints a `RETURNING` even where none was written, so the default one is taken out.
+    /// Returns the type of an SQL/JSON form. It removes a default `RETURNING` clause, because the server prints one
+    /// even if none was written.
     fn json_form(self, name: &str, operands: &mut Vec<Term>) -> DataType {
         let values = operands.iter().take_while(|operand| !operand.is_keyword("returning"));
         let has_jsonb = values.map(|value| value.data_type.scalar()).any(|name| name == Some("jsonb"));
@@ -104,7 +105,7 @@ impl Typing<'_> {
         stated
     }
 
-    /// `ROWS FROM (f(), g())` is several functions, and so is `unnest(a, b)`.
+    /// Expands `ROWS FROM (f(), g())` or `unnest(a, b)` into separate function calls.
     fn functions_in_from(self, call: Term) -> Vec<Term> {
         match &call.head {
             Head::Form(name) if name == "rows from" => call.operands,
@@ -118,7 +119,7 @@ impl Typing<'_> {
     }
 }
 
-/// The type of a function that is called without parentheses.
+/// Returns the result type of a function that is called without parentheses, such as `current_date`.
 pub(super) fn value_function(name: &str) -> Option<&'static str> {
     Some(match name {
         "current_date" => "date",

@@ -1,14 +1,14 @@
-//! The names that the server makes up for columns of queries and keys of indexes.
+//! The names that the server generates for query columns and index keys.
 
 use ddlplan_read::analysis::{Head, Label, LabelOrigin, SubqueryKind, Term};
 
-use super::types::own_name;
+use super::types::unqualified_name;
 
-/// The label of a term as it was written, given the labels of its operands.
+/// Returns the label of a term as it was written, derived from the labels of its operands.
 pub(super) fn label(term: &Term) -> Option<Box<Label>> {
     let label = |name: &str, origin| Some(Box::new(Label { name: name.into(), origin }));
     let named = |name: &str| label(name, LabelOrigin::Name);
-    let firm = |operand: Option<&Term>| {
+    let strong_label = |operand: Option<&Term>| {
         operand?.label.0.clone().filter(|label| label.origin != LabelOrigin::Makeshift)
     };
     match &term.head {
@@ -23,15 +23,15 @@ pub(super) fn label(term: &Term) -> Option<Box<Label>> {
         Head::Subquery(SubqueryKind::Rows, _) => term.label.0.clone(),
         Head::Collate(_) | Head::Subscript => term.operands.first()?.label.0.clone(),
         Head::SearchedCase | Head::SimpleCase => {
-            firm(term.operands.last()).or_else(|| label("case", LabelOrigin::Makeshift))
+            strong_label(term.operands.last()).or_else(|| label("case", LabelOrigin::Makeshift))
         }
-        Head::Cast => firm(term.operands.first())
-            .or_else(|| label(internal_name(own_name(&term.data_type)?), LabelOrigin::Makeshift)),
+        Head::Cast => strong_label(term.operands.first())
+            .or_else(|| label(internal_name(unqualified_name(&term.data_type)?), LabelOrigin::Makeshift)),
         _ => None,
     }
 }
 
-/// A type's name in `pg_type`.
+/// Returns a type's name in `pg_type`.
 fn internal_name(name: &str) -> &str {
     match name {
         "smallint" => "int2",

@@ -58,7 +58,7 @@ impl Semantics for Postgres {
 
     fn unify(&self, terms: &mut [&mut Term], scope: &Scope<'_>) -> DataType {
         let typing = Typing::new(scope);
-        typing.unify(terms, |term, common| typing.settle(term, common))
+        typing.unify(terms, |term, common| typing.type_literal(term, common))
     }
 
     fn collation(&self, term: &Term, scope: &Scope<'_>) -> Collation {
@@ -93,7 +93,7 @@ impl Semantics for Postgres {
     }
 }
 
-/// Whether it is built in, or belongs to one of the extensions in the catalog.
+/// Returns whether a function is built in, or belongs to one of the extensions in the catalog.
 pub(super) fn is_known_function(name: &str) -> bool {
     catalog::functions(name).next().is_some()
 }

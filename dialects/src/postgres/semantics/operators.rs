@@ -9,14 +9,14 @@ use super::catalog;
 use super::overloads::{Candidate, Choice};
 use super::types::{Typing, array_of, boolean, is_untyped, text};
 
-/// Some rewrites repeat an operand. Past this many nodes they are left undone, or nesting them
-/// would take exponential time.
+/// Some rewrites duplicate an operand. They are skipped if they would copy more than this many nodes, because nesting
+/// them would take exponential time.
 const MAX_COPIED_NODES: usize = 20_000;
 
 const PREDICATES: [&str; 17] =
     ["=", "<>", "<", "<=", ">", ">=", "~", "~*", "!~", "!~*", "~~", "~~*", "!~~", "!~~*", "@>", "<@", "@@"];
 
-/// `AND` or `OR`. The server merges a chain of them, but only from the left.
+/// Joins `operands` with `AND` or `OR`. Like the server, it flattens a chain only on the left side.
 pub(super) fn junction(head: Head, operands: impl IntoIterator<Item = Term>) -> Term {
     let join = |mut left: Term, right| {
         if left.head != head {
@@ -74,7 +74,7 @@ impl Typing<'_> {
         self.operator(&name.into(), vec![left, right])
     }
 
-    /// Converts two operands to what the operator takes, and gives its result's type.
+    /// Converts two operands to the operator's parameter types, and returns its result type.
     pub fn convert_operands(self, name: &str, left: &mut Term, right: &mut Term) -> DataType {
         if are_rows(left, right) {
             for (left, right) in left.operands.iter_mut().zip(&mut right.operands) {
@@ -92,7 +92,7 @@ impl Typing<'_> {
         result
     }
 
-    /// The same for `left = ANY (right)`. The conversion of a subquery's columns is not printed.
+    /// Converts the operands of `left = ANY (right)`. The server does not print conversions of a subquery's columns.
     fn convert_quantified(self, name: &str, left: &mut Term, right: &mut Term) {
         if let Head::Subquery(ddlplan_read::analysis::SubqueryKind::Rows, columns) = &right.head {
             let members = if left.head == Head::Row {
@@ -112,12 +112,12 @@ impl Typing<'_> {
         right.update(|right| self.coerce(right, &array_of(&parameters[1])));
     }
 
-    /// The types that the operands are converted to, and that of the result.
+    /// Returns the types that the operands are converted to, and the result type.
     pub fn operator_types(self, name: &str, operands: &[&DataType]) -> (Vec<DataType>, DataType) {
         match self.find_operator(name, operands) {
             Choice::One(found) => (found.parameters, found.result),
             Choice::Undecided(result) => {
-                // The server too first tries a literal as the type of the other operand.
+                // Like the server, assume that an untyped literal has the type of the other operand.
                 let typed = operands.iter().find(|operand| operand.is_known() && !is_untyped(operand));
                 let likely = typed.map_or_else(text, |typed| self.base(typed).without_modifiers());
                 let presumed = |operand: &&DataType| {
@@ -132,8 +132,9 @@ impl Typing<'_> {
     }
 
     fn find_operator(self, name: &str, operands: &[&DataType]) -> Choice<'static> {
-        let is_familiar = |operand: &&DataType| is_untyped(operand) || self.category(operand).is_some();
-        if !operands.iter().all(is_familiar) {
+        let has_known_category =
+            |operand: &&DataType| is_untyped(operand) || self.category(operand).is_some();
+        if !operands.iter().all(has_known_category) {
             return Choice::Undecided(DataType::unknown());
         }
         let candidates = || {
@@ -142,7 +143,7 @@ impl Typing<'_> {
             signatures.map(|signature| Candidate {
                 signature,
                 parameters: Cow::Borrowed(&signature.parameters),
-                gathers: false,
+                packs_variadic: false,
             })
         };
         let base;
@@ -205,10 +206,10 @@ impl Typing<'_> {
         junction(either, [range(&low, &high), range(&high, &low)])
     }
 
-    /// Two or more items that read no column of their own query become one array, and the others a
-    /// comparison each.
+    /// Rewrites `IN (…)`. If two or more items use no column of their own query, they become one array. Every other
+    /// item becomes a separate comparison.
     pub fn membership(self, polarity: Polarity, depth: usize, mut list: Vec<Term>) -> Term {
-        let (name, quantifier, joint) = match polarity {
+        let (name, quantifier, connective) = match polarity {
             Polarity::Plain => ("=", Quantifier::Any, Head::Or),
             Polarity::Negated => ("<>", Quantifier::All, Head::And),
         };
@@ -217,7 +218,7 @@ impl Typing<'_> {
         };
         let constants = list[1..].iter().filter(|item| is_constant(item)).map(|item| &item.data_type);
         let types: Vec<_> = std::iter::once(&list[0].data_type)
-            .filter(|own| own.is_known())
+            .filter(|data_type| data_type.is_known())
             .chain(constants.clone())
             .collect();
         let common = self.common_type(types.iter().copied()).filter(|common| {
@@ -239,7 +240,7 @@ impl Typing<'_> {
             alternatives.push(Term::new(Head::Quantified(quantifier), vec![array]));
         }
         junction(
-            joint,
+            connective,
             alternatives.into_iter().chain(list).map(|item| self.binary(name, value.clone(), item)),
         )
     }

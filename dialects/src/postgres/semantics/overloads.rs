@@ -1,4 +1,4 @@
-//! Picks, among the functions or operators of one name, the one that the server would.
+//! Overload resolution: picks the same function or operator as the server would.
 
 use std::borrow::Cow;
 
@@ -8,19 +8,19 @@ use super::catalog::{Category, Signature};
 use super::polymorphism::is_polymorphic;
 use super::types::{Typing, is_preferred, is_untyped};
 
-/// A signature as one call sees it.
+/// A signature whose parameters have been matched to the arguments of one call.
 #[derive(Clone)]
 pub(super) struct Candidate<'s> {
     pub signature: &'s Signature,
-    /// One for each argument.
+    /// The parameter type for each argument.
     pub parameters: Cow<'s, [DataType]>,
-    /// Whether the last arguments are to be gathered into an array.
-    pub gathers: bool,
+    /// Whether the last arguments are collected into a variadic array.
+    pub packs_variadic: bool,
 }
 
 pub(super) enum Choice<'s> {
     One(Match<'s>),
-    /// Too little is known to choose. The result's type is known if all that are left agree on it.
+    /// Too little is known to choose. The result type is known only if all remaining candidates agree on it.
     Undecided(DataType),
 }
 
@@ -64,7 +64,7 @@ impl Typing<'_> {
     pub fn matched<'s>(self, candidate: Candidate<'s>, arguments: &[&DataType]) -> Choice<'s> {
         let binding = self.bind(&candidate.parameters, arguments).unwrap_or_default();
         let parameters = candidate.parameters.iter().zip(arguments).map(|(parameter, argument)| {
-            // Whatever its type is, a polymorphic parameter may take it as it is.
+            // A polymorphic parameter takes a vector, or an argument of unknown type, without conversion.
             let is_vector = matches!(argument.scalar(), Some("int2vector" | "oidvector"));
             if is_polymorphic(parameter) && (is_vector || !argument.is_known()) {
                 (*argument).clone()
@@ -80,7 +80,7 @@ impl Typing<'_> {
         })
     }
 
-    /// The steps that the manual lists under "Look for the best match".
+    /// Narrows the candidates by the steps that the manual lists under "Look for the best match".
     fn narrow(self, candidates: &mut Vec<Candidate<'_>>, arguments: &[&DataType]) {
         let typed = || arguments.iter().enumerate().filter(|(_, argument)| !is_untyped(argument));
         keep_best(candidates, |parameters| {
@@ -95,10 +95,11 @@ impl Typing<'_> {
         });
 
         let untyped = (0..arguments.len()).filter(|at| is_untyped(arguments[*at]));
-        let wishes: Option<Vec<_>> = untyped.map(|at| Some((at, self.wish(candidates, at)?))).collect();
-        if let Some(wishes) = wishes {
+        let categories: Option<Vec<_>> =
+            untyped.map(|at| Some((at, self.assumed_category(candidates, at)?))).collect();
+        if let Some(categories) = categories {
             keep_best(candidates, |parameters| {
-                wishes.iter().all(|(at, (category, has_preferred))| {
+                categories.iter().all(|(at, (category, has_preferred))| {
                     self.category(&parameters[*at]) == Some(*category)
                         && (!has_preferred || is_preferred(&parameters[*at]))
                 })
@@ -113,8 +114,9 @@ impl Typing<'_> {
         }
     }
 
-    /// The category for an untyped argument, and whether any candidate has its preferred type there.
-    fn wish(self, candidates: &[Candidate<'_>], position: usize) -> Option<(Category, bool)> {
+    /// Returns the category to assume for an untyped argument, and whether any candidate takes that category's
+    /// preferred type at `position`.
+    fn assumed_category(self, candidates: &[Candidate<'_>], position: usize) -> Option<(Category, bool)> {
         let parameters = || candidates.iter().map(|candidate| &candidate.parameters[position]);
         let categories = || parameters().map(|parameter| self.category(parameter));
         let category = match categories().any(|category| category == Some(Category::String)) {

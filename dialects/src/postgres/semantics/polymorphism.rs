@@ -1,11 +1,11 @@
-//! Parameters such as `anyelement`, whose types follow from the arguments.
+//! Resolves polymorphic parameters such as `anyelement`, whose types follow from the arguments.
 
 use ddlplan_model::DataType;
 
 use super::catalog::{Category, TYPES};
 use super::types::{Typing, array_of, is_untyped, text};
 
-/// How a polymorphic type relates to the element type that all of its family share.
+/// How a polymorphic type relates to the element type of its family.
 #[derive(Clone, Copy, PartialEq)]
 enum Shape {
     Element,
@@ -18,9 +18,9 @@ enum Shape {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Family {
-    /// The arguments have to agree.
+    /// The `anyelement` family, whose arguments must have the same element type.
     Exact,
-    /// The arguments are converted to a common type.
+    /// The `anycompatible` family, whose arguments are converted to a common type.
     Compatible,
 }
 
@@ -56,7 +56,7 @@ impl Binding {
         if family == Family::Exact { self.exact.as_ref() } else { self.compatible.as_ref() }
     }
 
-    /// What `declared` stands for in this call.
+    /// Returns the concrete type of `declared` in this call.
     pub fn concrete(&self, declared: &DataType) -> DataType {
         let Some((family, shape)) = polymorphic(declared) else { return declared.without_modifiers() };
         let Some(element) = self.element(family) else { return DataType::unknown() };
@@ -73,7 +73,8 @@ impl Binding {
 }
 
 impl Typing<'_> {
-    /// `None` if the arguments do not fit the parameters. One of an unknown type fits any.
+    /// Binds the polymorphic parameters, or returns `None` if the arguments do not match. An argument of unknown type
+    /// matches any parameter.
     pub fn bind(self, parameters: &[DataType], arguments: &[&DataType]) -> Option<Binding> {
         let mut binding = Binding::default();
         let mut compatible = Vec::new();

@@ -1,4 +1,4 @@
-//! The type of each kind of term.
+//! Resolves the type of each kind of term.
 
 use ddlplan_model::DataType;
 use ddlplan_read::analysis::{Head, Ordering, SubqueryKind, Term};
@@ -87,7 +87,7 @@ impl Typing<'_> {
         self.coerce_to_common(results)
     }
 
-    /// `ARRAY[…]`, which has a type already if it stands in a cast.
+    /// Resolves `ARRAY[…]`. If it is the operand of a cast, it already has the cast's type.
     pub fn array(self, mut term: Term) -> Term {
         let target = self.base(&term.data_type).into_owned();
         if !target.array {

@@ -1,4 +1,4 @@
-//! The analysis as the reader sees it. `fixtures/postgres/meaning*` check it against real servers.
+//! Tests of expression analysis as the reader uses it. `fixtures/postgres/meaning*` check it against real servers.
 
 use std::sync::LazyLock;
 
@@ -8,7 +8,7 @@ use ddlplan_read::{Scope, SourceFile, read};
 
 use crate::postgres::Postgres;
 
-const NURSERY: &str = "
+const SCHEMA_SQL: &str = "
     CREATE SCHEMA shed;
     CREATE TYPE light AS ENUM ('sun', 'shade');
     CREATE SEQUENCE tags;
@@ -19,7 +19,7 @@ const NURSERY: &str = "
     CREATE FUNCTION shed.abs(light) RETURNS integer LANGUAGE sql AS 'SELECT 1';";
 
 static POSTGRES: LazyLock<Postgres> = LazyLock::new(|| Postgres::new(None, Default::default()));
-static SCHEMA: LazyLock<Schema> = LazyLock::new(|| schema(NURSERY));
+static SCHEMA: LazyLock<Schema> = LazyLock::new(|| schema(SCHEMA_SQL));
 
 fn schema(script: &str) -> Schema {
     let (file, _) = SourceFile::decode(0, "schema.sql", script.as_bytes());
@@ -45,7 +45,7 @@ fn column(table: &str, name: &str) -> Reference {
 }
 
 #[test]
-fn near_misses_differ() {
+fn similar_expressions_differ() {
     for (one, other) in [
         ("bed IN (1, 2)", "bed IN (2, 1)"),
         ("bed::numeric / id > 1", "bed / id > 1"),
@@ -162,8 +162,8 @@ fn after_a_rename_a_view_is_as_if_written_with_the_new_names() {
         "SELECT to_json(ROW(b.*)) FROM beds b",
         "SELECT doubled(price) AS a, nextval('tags'), needs::light IN ('sun', 'shade') AS b, needs = ANY ('{sun}') FROM plants",
     ] {
-        let followed = query_in(format!("{NURSERY} CREATE VIEW v AS {query}; {renames}"));
-        let fresh = |query: &str| query_in(format!("{} CREATE VIEW v AS {query};", renamed(NURSERY)));
+        let followed = query_in(format!("{SCHEMA_SQL} CREATE VIEW v AS {query}; {renames}"));
+        let fresh = |query: &str| query_in(format!("{} CREATE VIEW v AS {query};", renamed(SCHEMA_SQL)));
         assert_eq!(followed, fresh(&renamed(query)), "{query}");
         assert_eq!(followed, fresh(followed.text()), "{query}");
     }
@@ -180,7 +180,7 @@ fn names_found_through_the_search_path_are_written_out() {
 }
 
 #[test]
-fn mistakes_are_found_at_their_place() {
+fn errors_are_reported_at_their_offset() {
     for (text, rest) in [
         ("bed >", ""),
         ("0 b text", "b text"),
@@ -228,7 +228,7 @@ fn what_cannot_be_parsed_keeps_its_dependencies() {
 #[test]
 fn long_and_deep_texts_need_no_more_stack() {
     const TERMS: usize = 5000;
-    let chain = |term: &str, joint: &str| vec![term; TERMS].join(joint);
+    let chain = |term: &str, separator: &str| vec![term; TERMS].join(separator);
     let nested = |open: &str, close: &str| format!("{}bed{}", open.repeat(TERMS), close.repeat(TERMS));
     assert_eq!(expression(&chain("bed = 1", " OR ")).references().count(), TERMS);
     assert_eq!(expression(&chain("SELECT id FROM beds", " UNION ")).references().count(), 2 * TERMS);
@@ -241,18 +241,18 @@ fn long_and_deep_texts_need_no_more_stack() {
 }
 
 #[test]
-fn no_cut_of_a_text_panics_or_loses_count() {
+fn truncated_text_never_panics_or_loses_references() {
     let text = "SELECT DISTINCT ON (1) 'é' || trim(both 'x' from title)::char(2), interval '1' day, ARRAY[[1]]::int[], \
         sum(b.id) FILTER (WHERE true) OVER (ORDER BY 1 ROWS 1 PRECEDING EXCLUDE TIES), xmlelement(name a, (b).*) \
         FROM beds b JOIN ROWS FROM (abs(1)) r USING (id), json_to_record('{}') AS (a int) FETCH FIRST (1) ROW ONLY";
-    let cuts =
+    let fragments =
         (0..=text.len()).filter_map(|at| text.split_at_checked(at)).flat_map(|(head, tail)| [head, tail]);
-    for cut in cuts {
-        match try_analyze(cut) {
+    for fragment in fragments {
+        match try_analyze(fragment) {
             Ok(found) => assert!(
                 found.expression.normal().matches('\0').count() <= found.expression.references().count()
             ),
-            Err(invalid) => assert!(cut.is_char_boundary(offset_in_text(&invalid)), "{cut}"),
+            Err(invalid) => assert!(fragment.is_char_boundary(offset_in_text(&invalid)), "{fragment}"),
         }
     }
 }

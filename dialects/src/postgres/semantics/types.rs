@@ -1,4 +1,4 @@
-//! What is known about a type, and which types convert to which without being asked.
+//! The properties of types, and the implicit conversions between them.
 
 use std::borrow::Cow;
 
@@ -7,10 +7,10 @@ use ddlplan_read::Scope;
 
 use super::catalog::{Category, INFORMATION_SCHEMA, TYPES};
 
-/// The type of a string or null until its context gives it one. Unlike [`BaseType::Unknown`], it
-/// is what the server has too.
+/// The server's type for a string or null literal until its context gives it one. It differs from
+/// [`BaseType::Unknown`], which means that ddlplan could not infer the type.
 const UNTYPED: &str = "unknown";
-/// Bounds the walk through domains, which an invalid schema could make circular.
+/// The limit on nested domains, which an invalid schema could make circular.
 const MAX_DOMAIN_DEPTH: usize = 32;
 
 #[derive(Clone, Copy)]
@@ -38,8 +38,8 @@ pub(super) fn array_of(element: &DataType) -> DataType {
     if element.is_known() { element.element().with_array(true) } else { DataType::unknown() }
 }
 
-/// The name of a type or of its elements, without a namespace.
-pub(super) fn own_name(data_type: &DataType) -> Option<&Name> {
+/// Returns the unqualified name of a type, or of an array's element type.
+pub(super) fn unqualified_name(data_type: &DataType) -> Option<&Name> {
     match &data_type.base {
         BaseType::Builtin(name) => Some(name),
         BaseType::Named(name) => Some(&name.name),
@@ -61,7 +61,7 @@ impl<'a> Typing<'a> {
         Some(&self.scope.schema.user_type(name)?.body)
     }
 
-    /// The type under any domains.
+    /// Returns a domain's underlying type, or any other type unchanged.
     pub fn base<'t>(self, mut data_type: &'t DataType) -> Cow<'t, DataType>
     where
         'a: 't,
@@ -77,7 +77,7 @@ impl<'a> Typing<'a> {
         }
     }
 
-    /// `None` for a type that nothing is known about, such as that of an unfamiliar extension.
+    /// Returns a type's category, or `None` for an unknown type such as one from an extension outside the catalog.
     pub fn category(self, data_type: &DataType) -> Option<Category> {
         let data_type = self.base(data_type);
         match (&data_type.base, self.body(&data_type)) {
@@ -87,8 +87,8 @@ impl<'a> Typing<'a> {
             (_, Some(TypeBody::Enum(_))) => Some(Category::Enum),
             (_, Some(_)) => Some(Category::Composite),
             (BaseType::Named(name), None) => {
-                let is_own = self.scope.relation.is_some_and(|own| own.name == *name);
-                match is_own || self.scope.schema.relation(name).is_some() {
+                let is_current_relation = self.scope.relation.is_some_and(|relation| relation.name == *name);
+                match is_current_relation || self.scope.schema.relation(name).is_some() {
                     true => Some(Category::Composite),
                     false => TYPES.of_extensions.get(&name.name).copied(),
                 }
@@ -110,15 +110,15 @@ impl<'a> Typing<'a> {
                 self.category(&to) == Some(Category::Composite)
             }
             (false, false) if self.body(&from).is_none() => {
-                let targets = own_name(&from).and_then(|name| TYPES.implicit_casts.get(name));
-                targets.zip(own_name(&to)).is_some_and(|(targets, to)| targets.contains(to))
+                let targets = unqualified_name(&from).and_then(|name| TYPES.implicit_casts.get(name));
+                targets.zip(unqualified_name(&to)).is_some_and(|(targets, to)| targets.contains(to))
             }
             _ => false,
         }
     }
 
-    /// The type that the branches of a `CASE`, a `UNION` and the like are converted to. Earlier
-    /// ones win a tie. `None` if there is none, or if the type of a branch is not known.
+    /// Returns the type that the branches of a `CASE`, `UNION` or similar construct are converted to. Earlier branches
+    /// win a tie. Returns `None` if there is no common type, or if a branch's type is unknown.
     pub fn common_type<'t>(self, types: impl Iterator<Item = &'t DataType> + Clone) -> Option<DataType> {
         if !types.clone().all(DataType::is_known) {
             return None;

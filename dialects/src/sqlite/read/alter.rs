@@ -44,7 +44,7 @@ fn rename(
     propagation: RenamePropagation,
 ) -> Result<()> {
     let to = cursor.column_name()?;
-    // In a plan, whatever a rename reaches was bound before.
+    // When a plan is read back, everything that the rename affects is already bound.
     if propagation != RenamePropagation::Nowhere && !session.is_strict() {
         binding::rebind(session);
     }
@@ -54,16 +54,18 @@ fn rename(
 
 fn drop_column(table: &mut Relation, written: &WrittenName) -> Result<()> {
     let name = written.column_of(table, Case::Ignored)?.name.clone();
-    let own = Reference::OwnColumn(name.clone());
+    let column_reference = Reference::OwnColumn(name.clone());
     table.columns.retain(|column| column.name != name);
-    table.checks.retain(|check| check.definition.condition.references().all(|used| *used != own));
+    table
+        .checks
+        .retain(|check| check.definition.condition.references().all(|used| *used != column_reference));
     table.foreign_keys.retain(|key| !key.definition.columns.contains(&name));
-    let uses_it = |item: &Item<'_>| {
+    let uses_column = |item: &Item<'_>| {
         let mut found = false;
-        item.references(&mut |used| found |= *used == own);
+        item.references(&mut |used| found |= *used == column_reference);
         found && !matches!(item, Item::Trigger(..))
     };
-    match Item::Relation(table).flatten().into_iter().find(uses_it) {
+    match Item::Relation(table).flatten().into_iter().find(uses_column) {
         Some(user) => Err(ReadError::new(
             written.origin,
             format!("{} uses the column {name}", user.target()),

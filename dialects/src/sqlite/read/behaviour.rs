@@ -7,11 +7,15 @@ use ddlplan_model::{
 use ddlplan_read::{Cursor, ReadError, Result, Session};
 
 use super::binding::{bind, bind_view};
-use super::{Opening, written_name};
+use super::{CreateHeader, written_name};
 use crate::shared::clauses::row_event;
 
-pub fn create_view(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Opening) -> Result<()> {
-    if !opening.claim(session, cursor)? {
+pub fn create_view(
+    session: &mut Session<'_>,
+    cursor: &mut Cursor<'_>,
+    create_header: CreateHeader,
+) -> Result<()> {
+    if !create_header.claim(session, cursor)? {
         return Ok(());
     }
     let stated = cursor.optional_list(Cursor::name)?;
@@ -23,15 +27,19 @@ pub fn create_view(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: 
         names_columns: Incidental(!stated.is_empty()),
         check_option: None,
     };
-    let meta = session.new_meta(GrantClass::Table, &opening.name, opening.origin, Vec::new());
-    let mut view = Relation::new(opening.name, RelationBody::View(body), meta);
+    let meta = session.new_meta(GrantClass::Table, &create_header.name, create_header.origin, Vec::new());
+    let mut view = Relation::new(create_header.name, RelationBody::View(body), meta);
     view.columns = stated.into_iter().map(|name| Column::new(name, DataType::unknown())).collect();
     bind_view(session, &mut view);
     session.create(Object::Relation(view));
     Ok(())
 }
 
-pub fn create_trigger(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Opening) -> Result<()> {
+pub fn create_trigger(
+    session: &mut Session<'_>,
+    cursor: &mut Cursor<'_>,
+    create_header: CreateHeader,
+) -> Result<()> {
     let timing = cursor.choose(&Timing::ALL.map(|timing| (timing.keyword(), timing)));
     let event = row_event(cursor)?;
     let columns = cursor.after("OF", |cursor| cursor.separated(Cursor::name))?.unwrap_or_default();
@@ -43,11 +51,11 @@ pub fn create_trigger(session: &mut Session<'_>, cursor: &mut Cursor<'_>, openin
         return Err(cursor.expected("`BEGIN`"));
     }
     let code = bind(session, &cursor.rest_before(&[])?, Usage::TriggerBody, Some(table))?.expression;
-    if session.schema.namespace_wide_part(Part::Trigger, &opening.name).is_some() {
-        return if opening.if_not_exists {
+    if session.schema.namespace_wide_part(Part::Trigger, &create_header.name).is_some() {
+        return if create_header.if_not_exists {
             Ok(())
         } else {
-            Err(ReadError::duplicate("trigger", &opening.name, opening.origin))
+            Err(ReadError::duplicate("trigger", &create_header.name, create_header.origin))
         };
     }
 
@@ -63,7 +71,7 @@ pub fn create_trigger(session: &mut Session<'_>, cursor: &mut Cursor<'_>, openin
             Program { code, mentions: Incidental::default() },
         )
     };
-    let trigger = Named { name: opening.name.name, definition, meta: Meta::at(opening.origin) };
+    let trigger = Named { name: create_header.name.name, definition, meta: Meta::at(create_header.origin) };
     session.schema.edit_relation(&table.name.clone(), |table| table.triggers.push(trigger));
     Ok(())
 }

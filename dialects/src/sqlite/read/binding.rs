@@ -1,5 +1,5 @@
-//! SQLite looks up the names in views, triggers and foreign keys only when it uses them. So they
-//! are bound again whenever it matters what they mean now.
+//! SQLite resolves the names in views, triggers and foreign keys only when it uses them. This module therefore binds
+//! them again whenever their current meaning matters.
 
 use ddlplan_model::{
     Analysis, Case, Column, DataType, Expression, ForeignKey, Incidental, IndexKind, Item, KeyValue, Name,
@@ -15,9 +15,9 @@ use crate::sqlite::PROFILE;
 pub struct Bound {
     pub expression: Expression,
     columns: Vec<Name>,
-    /// What is wrong with the first name that means nothing.
+    /// The error message for the first name that does not resolve.
     dangling: Option<String>,
-    /// Whether that name is in double quotes, and so is a string.
+    /// Whether the unresolved name is in double quotes, which makes SQLite treat it as a string.
     is_string: bool,
 }
 
@@ -25,9 +25,9 @@ pub fn bind(
     session: &Session<'_>,
     snippet: &Snippet<'_>,
     usage: Usage<'_>,
-    own: Option<&Relation>,
+    table: Option<&Relation>,
 ) -> Result<Bound> {
-    let (analyzed, invalid) = analyze_leniently(&snippet.text, usage, &session.scope(own))
+    let (analyzed, invalid) = analyze_leniently(&snippet.text, usage, &session.scope(table))
         .map_err(|invalid| snippet.error(invalid))?;
     let is_string =
         invalid.as_ref().is_some_and(|invalid| snippet.text[offset_in_text(invalid)..].starts_with('"'));
@@ -47,13 +47,14 @@ fn bind_again(
     session: &Session<'_>,
     expression: &Expression,
     usage: Usage<'_>,
-    own: Option<&Relation>,
+    table: Option<&Relation>,
 ) -> Option<Bound> {
     let snippet = Snippet { text: expression.text().into(), origin: Origin { file: 0, offset: 0 } };
-    bind(session, &snippet, usage, own).ok()
+    bind(session, &snippet, usage, table).ok()
 }
 
-/// Unless the view lists its columns, they are whatever its query gives at the time, and no difference.
+/// Binds a view's query again. If the view has no column list, its columns are derived from the query and do not count
+/// as a difference between schemas.
 pub fn bind_view(session: &Session<'_>, relation: &mut Relation) {
     let RelationBody::View(view) = &mut relation.body else { return };
     let Some(bound) = bind_again(session, &view.query, Usage::Query, None) else { return };
@@ -70,17 +71,20 @@ pub fn rebind(session: &mut Session<'_>) {
     for name in views_in_order(&session.schema) {
         update(session, &name, bind_view);
     }
-    let is_misspelled = |key: &ForeignKey| {
-        let mut respelled = key.clone();
-        respell(&mut respelled, &session.schema);
-        respelled != *key
+    let differs_in_case = |key: &ForeignKey| {
+        let mut normalized = key.clone();
+        match_declared_case(&mut normalized, &session.schema);
+        normalized != *key
     };
     let users = session.schema.relations().filter(|user| {
-        !user.triggers.is_empty() || user.foreign_keys.iter().any(|key| is_misspelled(&key.definition))
+        !user.triggers.is_empty() || user.foreign_keys.iter().any(|key| differs_in_case(&key.definition))
     });
     for name in users.map(|user| user.name.clone()).collect::<Vec<_>>() {
         update(session, &name, |session, relation| {
-            relation.foreign_keys.iter_mut().for_each(|key| respell(&mut key.definition, &session.schema));
+            relation
+                .foreign_keys
+                .iter_mut()
+                .for_each(|key| match_declared_case(&mut key.definition, &session.schema));
             bind_triggers(session, relation);
         });
     }
@@ -93,7 +97,7 @@ fn update(session: &mut Session<'_>, name: &QualifiedName, change: impl Fn(&Sess
     }
 }
 
-/// Each after those that it reads.
+/// Returns the names of all views, each after the views that it reads.
 fn views_in_order(schema: &Schema) -> Vec<QualifiedName> {
     let mut pending: Vec<_> =
         schema.relations().filter(|relation| relation.view().is_some()).map(|view| (view, false)).collect();
@@ -119,14 +123,14 @@ fn views_in_order(schema: &Schema) -> Vec<QualifiedName> {
 }
 
 fn bind_triggers(session: &Session<'_>, relation: &mut Relation) {
-    let own = session.schema.relation(&relation.name);
+    let table = session.schema.relation(&relation.name);
     let refresh = |expression: &mut Expression, usage| {
-        bind_again(session, expression, usage, own)
+        bind_again(session, expression, usage, table)
             .into_iter()
             .for_each(|bound| *expression = bound.expression);
     };
     for trigger in relation.triggers.iter_mut().map(|trigger| &mut trigger.definition) {
-        respell_columns(&mut trigger.update_of, own);
+        match_column_case(&mut trigger.update_of, table);
         trigger.condition.iter_mut().for_each(|condition| refresh(condition, Usage::RowCondition));
         if let TriggerAction::Run(body) = &mut trigger.action {
             refresh(&mut body.code, Usage::TriggerBody);
@@ -134,12 +138,12 @@ fn bind_triggers(session: &Session<'_>, relation: &mut Relation) {
     }
 }
 
-fn respell(key: &mut ForeignKey, schema: &Schema) {
+fn match_declared_case(key: &mut ForeignKey, schema: &Schema) {
     key.table = schema.relation_spelling(key.table.clone());
-    respell_columns(&mut key.referenced, schema.relation(&key.table));
+    match_column_case(&mut key.referenced, schema.relation(&key.table));
 }
 
-fn respell_columns(names: &mut [Name], table: Option<&Relation>) {
+fn match_column_case(names: &mut [Name], table: Option<&Relation>) {
     for name in names {
         if let Some(column) = table.and_then(|table| table.find_column(name, Case::Ignored)) {
             *name = column.name.clone();
@@ -147,7 +151,7 @@ fn respell_columns(names: &mut [Name], table: Option<&Relation>) {
     }
 }
 
-/// Whether the engine can enforce `key`: its parent has a unique key on just those columns.
+/// Returns whether SQLite can enforce `key`, which requires a unique key on exactly the referenced columns.
 pub fn has_parent_key(key: &ForeignKey, parent: &Relation) -> bool {
     parent.indexes.iter().map(|index| &index.definition).any(|index| match key.referenced.is_empty() {
         true => index.kind == IndexKind::PrimaryKey && index.keys.len() == key.columns.len(),
@@ -155,33 +159,34 @@ pub fn has_parent_key(key: &ForeignKey, parent: &Relation) -> bool {
     })
 }
 
-pub fn note_dangling_names(session: &mut Session<'_>) {
-    let (mut faults, mut has_any) = (Vec::new(), false);
+pub fn report_dangling_names(session: &mut Session<'_>) {
+    let (mut problems, mut has_any) = (Vec::new(), false);
     for relation in session.schema.relations() {
         Item::Relation(relation).walk(&mut |item| {
             let unbound = first_unbound(session, item);
             has_any |=
-                unbound.is_some() || own_expressions(item).into_iter().any(has_string_in_double_quotes);
-            let fault = unbound
+                unbound.is_some() || table_expressions(item).into_iter().any(has_string_in_double_quotes);
+            let problem = unbound
                 .filter(|bound| !bound.is_string)
                 .and_then(|bound| bound.dangling)
-                .or_else(|| fault_of_key(&session.schema, item));
-            faults.extend(fault.zip(item.origin()).map(|(fault, origin)| (origin, item.target(), fault)));
+                .or_else(|| foreign_key_problem(&session.schema, item));
+            problems
+                .extend(problem.zip(item.origin()).map(|(problem, origin)| (origin, item.target(), problem)));
         });
     }
     session.schema.has_dangling_names = has_any;
-    for (origin, target, fault) in faults {
+    for (origin, target, problem) in problems {
         session.warn(
             origin,
-            format!("{target} will fail when it is used: {fault}"),
-            "correct the name, or add what it names",
+            format!("{target} will fail when it is used: {problem}"),
+            "correct the name, or create the missing object",
         );
     }
 }
 
 fn first_unbound(session: &Session<'_>, item: Item<'_>) -> Option<Bound> {
-    let unbound = |expression, usage, own| {
-        bind_again(session, expression, usage, own).filter(|bound| bound.dangling.is_some())
+    let unbound = |expression, usage, table| {
+        bind_again(session, expression, usage, table).filter(|bound| bound.dangling.is_some())
     };
     match item {
         Item::Relation(relation) => unbound(&relation.view()?.query, Usage::Query, None),
@@ -197,13 +202,13 @@ fn first_unbound(session: &Session<'_>, item: Item<'_>) -> Option<Bound> {
     }
 }
 
-fn own_expressions(item: Item<'_>) -> Vec<&Expression> {
+fn table_expressions(item: Item<'_>) -> Vec<&Expression> {
     match item {
         Item::Column(_, column) => column.generated.iter().map(|generated| &generated.expression).collect(),
         Item::Check(_, check) => vec![&check.definition.condition],
         Item::Index(_, index) => {
             let keys = index.definition.keys.iter().filter_map(|key| {
-                if let KeyValue::Expression(own, _) = &key.value { Some(own) } else { None }
+                if let KeyValue::Expression(expression, _) = &key.value { Some(expression) } else { None }
             });
             keys.chain(&index.definition.predicate).collect()
         }
@@ -218,7 +223,7 @@ fn has_string_in_double_quotes(expression: &Expression) -> bool {
     quoted.any(|token| mentions.iter().all(|mention| !mention.range.contains(&token.start)))
 }
 
-fn fault_of_key(schema: &Schema, item: Item<'_>) -> Option<String> {
+fn foreign_key_problem(schema: &Schema, item: Item<'_>) -> Option<String> {
     let Item::ForeignKey(_, key) = item else { return None };
     match schema.relation(&key.definition.table) {
         None => Some(format!("there is no table `{}`", key.definition.table)),

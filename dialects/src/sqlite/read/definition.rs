@@ -1,4 +1,4 @@
-//! SQLite's clauses of columns, constraints and indexes.
+//! SQLite's clauses for columns, constraints and indexes.
 
 use ddlplan_model::{
     Analysis, Expression, IndexKind, KeyDetail, Matching, Name, NotNull, OnConflict, QualifiedName,
@@ -11,9 +11,9 @@ use ddlplan_read::grammar::{
 };
 use ddlplan_read::{Cursor, Result, Session, Snippet, Statement, Syntax, TokenKind, WrittenName};
 
-use super::wording;
+use super::normalize_tokens;
 use crate::sqlite::PLAIN;
-use crate::sqlite::semantics::CLOCKS;
+use crate::sqlite::semantics::DATETIME_KEYWORDS;
 
 pub struct Hooks<'h, 's>(pub &'h Session<'s>);
 
@@ -137,7 +137,7 @@ impl ColumnHooks for Hooks<'_, '_> {
         constraints: &mut Vec<ConstraintDraft<'a, NameOnly>>,
     ) -> Result<bool> {
         if cursor.eat("NULL") {
-            // It has no effect: it does not undo a `NOT NULL`.
+            // `NULL` has no effect, and does not undo a `NOT NULL`.
             on_conflict(cursor)?;
         } else if cursor.is("COLLATE") {
             draft.column.collation = collation(cursor)?.map(Box::new);
@@ -213,17 +213,19 @@ fn on_conflict(cursor: &mut Cursor<'_>) -> Result<Option<OnConflict>> {
     })
 }
 
-/// Returns the default that the engine stores. A bare word stands for a string here, so its case counts.
+/// Returns the default that SQLite stores. An unquoted word is a string here, so it is case-sensitive.
 pub fn stored_default(value: Snippet<'_>) -> Option<Expression> {
     let text = value.text.into_owned();
-    let is_keyword =
-        ["null", "true", "false"].iter().chain(&CLOCKS).any(|keyword| keyword.eq_ignore_ascii_case(&text));
+    let is_keyword = ["null", "true", "false"]
+        .iter()
+        .chain(&DATETIME_KEYWORDS)
+        .any(|keyword| keyword.eq_ignore_ascii_case(&text));
     let is_word = !is_keyword && text.starts_with(char::is_alphabetic) && !text.contains(['(', '\'', ' ']);
-    let normal = if is_word { format!("{text:?} ") } else { wording(&text) };
+    let normal = if is_word { format!("{text:?} ") } else { normalize_tokens(&text) };
     (!text.eq_ignore_ascii_case("null")).then(|| Analysis { text, normal, ..Analysis::default() }.into())
 }
 
-/// Whether a default can stand without parentheses.
+/// Returns whether a default can be written without parentheses.
 pub fn is_literal(text: &str) -> bool {
     Statement::whole(text, PLAIN.lexicon()).is_some_and(|statement| {
         let mut cursor = Cursor::new(&statement, &*PLAIN);
@@ -234,5 +236,5 @@ pub fn is_literal(text: &str) -> bool {
 }
 
 pub fn is_constant(text: &str) -> bool {
-    is_literal(text) && !CLOCKS.iter().any(|clock| clock.eq_ignore_ascii_case(text))
+    is_literal(text) && !DATETIME_KEYWORDS.iter().any(|clock| clock.eq_ignore_ascii_case(text))
 }

@@ -1,4 +1,4 @@
-//! `DROP`. Nothing stands in its way: what used the object just stops working.
+//! `DROP`. Dependent objects never block it in SQLite; they just stop working.
 
 use ddlplan_model::{Kind, ObjectId, Part, QualifiedName};
 use ddlplan_read::{Cursor, Result, Session};

@@ -6,27 +6,31 @@ use ddlplan_read::grammar::{ConstraintHeader, CreateIndex, IndexDraft, KeyDraft,
 use ddlplan_read::{Cursor, Result, Session, Snippet};
 
 use super::definition::Hooks;
-use super::{Opening, may_be_string};
+use super::{CreateHeader, may_be_string};
 
-pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Opening) -> Result<()> {
-    define(session, cursor, opening, IndexKind::Plain)
+pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, create_header: CreateHeader) -> Result<()> {
+    define(session, cursor, create_header, IndexKind::Plain)
 }
 
-pub fn create_unique(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Opening) -> Result<()> {
-    define(session, cursor, opening, IndexKind::Unique)
+pub fn create_unique(
+    session: &mut Session<'_>,
+    cursor: &mut Cursor<'_>,
+    create_header: CreateHeader,
+) -> Result<()> {
+    define(session, cursor, create_header, IndexKind::Unique)
 }
 
 fn define(
     session: &mut Session<'_>,
     cursor: &mut Cursor<'_>,
-    opening: Opening,
+    create_header: CreateHeader,
     kind: IndexKind,
 ) -> Result<()> {
-    let header = ConstraintHeader::new(Placement::CreateIndex, opening.origin);
+    let header = ConstraintHeader::new(Placement::CreateIndex, create_header.origin);
     let CreateIndex { header, table, index } =
         CreateIndex::parse_after_name(&Hooks(session), cursor, header, IndexDraft::new(kind))?;
     let table = session.find_relation(&table)?;
-    if !opening.claim(session, cursor)? {
+    if !create_header.claim(session, cursor)? {
         return Ok(());
     }
     let IndexDraft { mut definition, keys, predicate, .. } = index;
@@ -34,7 +38,7 @@ fn define(
     definition.predicate = predicate.map(|text| expression(session, &text, table)).transpose()?;
 
     let (_, meta) = header.into_parts();
-    let index = Index::new(opening.name.name, definition, meta);
+    let index = Index::new(create_header.name.name, definition, meta);
     session.schema.edit_relation(&table.name.clone(), |table| table.indexes.push(index));
     Ok(())
 }

@@ -58,24 +58,25 @@ impl Syntax for Sqlite {
     }
 
     fn finish(&self, session: &mut Session<'_>) -> Result<()> {
-        virtual_table::forget_shadow_tables(session);
+        virtual_table::remove_shadow_tables(session);
         binding::rebind(session);
-        binding::note_dangling_names(session);
+        binding::report_dangling_names(session);
         Ok(())
     }
 }
 
-type Definer = fn(&mut Session<'_>, &mut Cursor<'_>, Opening) -> Result<()>;
+type CreateParser = fn(&mut Session<'_>, &mut Cursor<'_>, CreateHeader) -> Result<()>;
 
-/// What every `CREATE` starts with.
-struct Opening {
+/// The name and `IF NOT EXISTS` clause that every `CREATE` statement starts with.
+struct CreateHeader {
     name: QualifiedName,
     origin: Origin,
     if_not_exists: bool,
 }
 
-impl Opening {
-    /// Whether the statement goes on to create a table, view or index.
+impl CreateHeader {
+    /// Claims the name of a table, view or index. If it is taken and the statement has `IF NOT EXISTS`, skips the rest
+    /// of the statement and returns false.
     fn claim(&self, session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<bool> {
         match session.claim_relation_name(&self.name, self.origin) {
             Err(_) if self.if_not_exists => {
@@ -89,7 +90,7 @@ impl Opening {
 
 fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     let is_temporary = cursor.eat_any(&["TEMP", "TEMPORARY"]);
-    let define = cursor.expect_choice::<Definer>(&[
+    let define = cursor.expect_choice::<CreateParser>(&[
         ("TABLE", table::create),
         ("VIRTUAL TABLE", virtual_table::create),
         ("INDEX", index::create),
@@ -99,17 +100,17 @@ fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     ])?;
     let if_not_exists = cursor.eat("IF NOT EXISTS");
     let written = written_name(cursor)?;
-    // A dump lists the engine's own tables.
+    // A dump also lists SQLite's internal tables, which are skipped like temporary ones.
     if is_temporary || written.namespace.is_some() || written.name.lowercase().starts_with("sqlite_") {
         session.mark_temporary(written.name);
         cursor.skip_rest();
         return Ok(());
     }
     let name = session.define(&written);
-    define(session, cursor, Opening { name, origin: written.origin, if_not_exists })
+    define(session, cursor, CreateHeader { name, origin: written.origin, if_not_exists })
 }
 
-/// A name, which keeps its namespace only if that is the temporary one.
+/// Parses a name and removes a `main` qualifier. Fails if it has any other qualifier except `temp`.
 fn written_name(cursor: &mut Cursor<'_>) -> Result<WrittenName> {
     let mut written = cursor.written_name()?;
     written.namespace.take_if(|namespace| namespace.eq_ignore_ascii_case("main"));
@@ -117,18 +118,19 @@ fn written_name(cursor: &mut Cursor<'_>) -> Result<WrittenName> {
         Some(other) if !other.eq_ignore_ascii_case("temp") => Err(ReadError::new(
             written.origin,
             format!("{other} is an attached database"),
-            "keep each database's schema in a source of its own",
+            "keep each database's schema in a separate source",
         )),
         _ => Ok(written),
     }
 }
 
-/// `text` word by word.
-fn wording(text: &str) -> String {
+/// Returns the normal form of `text`, for comparing it token by token.
+fn normalize_tokens(text: &str) -> String {
     words(text, &*PLAIN, may_be_string)
 }
 
-/// Double quotes make a string of what names nothing, and in a string case counts.
+/// Returns whether the next token could be a string in double quotes. SQLite treats a double-quoted name that does not
+/// resolve as a string, and strings are case-sensitive.
 fn may_be_string(previous: &str, cursor: &Cursor<'_>) -> bool {
     cursor.text_at(0).starts_with('"')
         && !matches!(cursor.text_at(1), "." | "(")
@@ -136,7 +138,7 @@ fn may_be_string(previous: &str, cursor: &Cursor<'_>) -> bool {
         && previous != "."
 }
 
-/// Any run of words is a type, and so is none.
+/// Parses a declared type, which can be any sequence of words or can be omitted.
 fn declared_type(cursor: &mut Cursor<'_>) -> Result<DataType> {
     let start = cursor.mark();
     let mut parts = Vec::new();

@@ -25,11 +25,11 @@ const NO_EFFECT: &[&str] = &[
     "VALUES",
     "WITH",
 ];
-/// Commands that bring in SQL or another database, so that skipping them would change the schema.
+/// The shell commands that load SQL or another database. Skipping them would change the schema, so they are errors.
 const CONTROL_COMMANDS: [&str; 5] = [".read", ".open", ".restore", ".import", ".clone"];
 const CATALOGS: [&str; 2] = ["sqlite_master", "sqlite_schema"];
 
-/// `false` for a `ROLLBACK`, which the shared grammar explains.
+/// Reads a statement that defines nothing. Returns false for `ROLLBACK`, which the shared grammar reports.
 pub fn statement(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<bool> {
     if cursor.kind_at(0) == Some(TokenKind::ClientCommand) {
         if let Some(command) =

@@ -12,15 +12,15 @@ use ddlplan_read::{Cursor, ReadError, Result, Session};
 
 use super::definition::{Hooks, NameOnly, stored_default};
 use super::index::build_keys;
-use super::{Opening, wording};
+use super::{CreateHeader, normalize_tokens};
 use crate::shared::objects::keep_table;
 use crate::sqlite::{STRICT, WITHOUT_ROWID};
 
-pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Opening) -> Result<()> {
-    if !opening.claim(session, cursor)? {
+pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, create_header: CreateHeader) -> Result<()> {
+    if !create_header.claim(session, cursor)? {
         return Ok(());
     }
-    let Opening { name, origin, .. } = opening;
+    let CreateHeader { name, origin, .. } = create_header;
     if cursor.is("AS") {
         return keep_table(session, cursor, name);
     }
@@ -75,7 +75,7 @@ pub fn add_elements(
                 let condition = session.expression(&condition, Usage::Condition, Some(table))?;
                 let name = free_name(
                     table,
-                    format!("check ({})", wording(condition.text()).replace('"', "").trim_end()),
+                    format!("check ({})", normalize_tokens(condition.text()).replace('"', "").trim_end()),
                 );
                 let definition = Check { condition, inheritable, validity };
                 table.checks.push(Named { name, definition, meta: meta_of(header) });
@@ -98,7 +98,7 @@ pub fn add_elements(
     Ok(())
 }
 
-/// A constraint is identified by its definition, so the name that its author gave it is only an alias.
+/// Returns a constraint's metadata. A constraint is identified by its definition, so its name is only an alias.
 fn meta_of(header: ConstraintHeader) -> Meta {
     Meta { alias: Incidental(header.name.map(Box::new)), ..Meta::at(header.origin) }
 }
@@ -143,7 +143,7 @@ fn add_key(
             }
         }
     }
-    // The engine makes one index for a key that is stated twice.
+    // SQLite creates only one index for a key that is declared twice.
     if table.indexes.iter().all(|earlier| earlier.definition != definition) {
         let name = if definition.kind == IndexKind::PrimaryKey {
             "primary key".to_owned()
@@ -155,7 +155,7 @@ fn add_key(
     Ok(())
 }
 
-/// A name for a constraint, made from its definition.
+/// Returns an unused internal name for a constraint, based on a description of it.
 fn free_name(table: &Relation, mut description: String) -> Name {
     description.make_ascii_lowercase();
     while table.constraint_names().any(|taken| *taken == *description) {

@@ -6,17 +6,17 @@ use ddlplan_model::{
 };
 use ddlplan_read::{Cursor, Result, Session, Statement, TokenKind};
 
-use super::{Opening, wording, written_name};
+use super::{CreateHeader, normalize_tokens, written_name};
 use crate::sqlite::PROFILE;
-use crate::sqlite::modules::{self, Holds};
+use crate::sqlite::modules::{self, StorageKind};
 
-pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Opening) -> Result<()> {
-    if !opening.claim(session, cursor)? {
+pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, create_header: CreateHeader) -> Result<()> {
+    if !create_header.claim(session, cursor)? {
         return Ok(());
     }
     cursor.expect("USING")?;
     let module = cursor.label()?.lowercase();
-    let lists_columns = PROFILE.modules.get(&module).is_some_and(|known| known.holds != Holds::Nothing);
+    let lists_columns = PROFILE.modules.get(&module).is_some_and(|known| known.holds != StorageKind::Nothing);
     let (start, mut columns, mut content) = (cursor.mark(), Vec::new(), None);
     if cursor.is("(") {
         cursor.list_or_empty(|cursor| {
@@ -35,22 +35,27 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, opening: Openi
         .filter(|_| lists_columns)
         .map(|name| session.schema.relation_spelling(QualifiedName::bare(name)));
     let indexed = source.iter().filter_map(|name| session.schema.relation(name)).flat_map(|table| {
-        let own =
+        let source_columns =
             columns.iter().filter_map(|name: &Name| table.find_column(name, PROFILE.names.naming.others));
-        own.map(|column| Reference::Column(table.name.clone(), column.name.clone()))
+        source_columns.map(|column| Reference::Column(table.name.clone(), column.name.clone()))
     });
     let implied = source.iter().cloned().map(Reference::Relation).chain(indexed).collect();
-    let arguments = Analysis { normal: wording(&text), text, implied, ..Analysis::default() }.into();
+    let arguments = Analysis { normal: normalize_tokens(&text), text, implied, ..Analysis::default() }.into();
 
     let body = Table { module: Some(Box::new(Module { name: module, arguments })), ..Table::default() };
-    let meta = session.new_meta(GrantClass::Table, &opening.name, opening.origin, cursor.statement_hints());
-    let mut table = Relation::new(opening.name, RelationBody::Table(body), meta);
+    let meta = session.new_meta(
+        GrantClass::Table,
+        &create_header.name,
+        create_header.origin,
+        cursor.statement_hints(),
+    );
+    let mut table = Relation::new(create_header.name, RelationBody::Table(body), meta);
     table.columns = columns.into_iter().map(|name| Column::new(name, DataType::builtin(""))).collect();
     session.create(Object::Relation(table));
     Ok(())
 }
 
-/// `.dump` writes a virtual table as a row of the catalog. Any other write to that is refused.
+/// Reads the `INSERT` into the catalog that `.dump` writes for a virtual table. Fails on any other catalog write.
 pub fn insert_into_catalog(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     let origin = cursor.origin();
     let refusal =
@@ -67,13 +72,13 @@ pub fn insert_into_catalog(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -
     let mut inner = Cursor::new(&statement, session.syntax);
     let created = inner.expect("CREATE VIRTUAL TABLE").and_then(|()| {
         let name = session.define(&written_name(&mut inner)?);
-        create(session, &mut inner, Opening { name, origin, if_not_exists: false })
+        create(session, &mut inner, CreateHeader { name, origin, if_not_exists: false })
     });
     created.map_err(|_| refusal)
 }
 
-/// A dump also lists the tables in which a module keeps its data.
-pub fn forget_shadow_tables(session: &mut Session<'_>) {
+/// Removes the shadow tables in which modules keep their data, because a dump lists them too.
+pub fn remove_shadow_tables(session: &mut Session<'_>) {
     let shadows = session.schema.relations().flat_map(|table| {
         let suffixes = table.module().and_then(modules::known).into_iter().flat_map(|known| &known.shadows);
         suffixes.map(|suffix| {

@@ -1,8 +1,8 @@
-//! Keeps a plan that rebuilds or drops tables from committing unless all went well.
+//! Prevents a plan that rebuilds or drops tables from committing unless every copy and check succeeded.
 //!
-//! `sqlite3` carries on after an error, and a failed statement does not end its transaction. So
-//! nothing rolls back midway, which would leave the rest to run unprotected. Instead each copy has
-//! to prove itself, and the last statements roll everything back unless all of them have.
+//! `sqlite3` continues after an error, and a failed statement does not end the transaction. A rollback midway would let
+//! the remaining statements run outside a transaction. So each copy records its success in a temporary table, and the
+//! last statements roll everything back unless all copies succeeded.
 
 use std::collections::BTreeSet;
 
@@ -20,7 +20,7 @@ const CREATE: &str = r#"CREATE TEMP TABLE ddlplan_guard (
     orphans INTEGER CONSTRAINT "every foreign key must hold" CHECK (orphans = 0),
     cascading INTEGER CONSTRAINT "the plan must not run inside another transaction" CHECK (cascading = 0)
 )"#;
-const VERDICT: &str = "INSERT OR ROLLBACK INTO ddlplan_guard (unknown, uncopied, cascading)
+const FINAL_CHECK: &str = "INSERT OR ROLLBACK INTO ddlplan_guard (unknown, uncopied, cascading)
 SELECT count(stray), count(awaited), (SELECT foreign_keys FROM pragma_foreign_keys) FROM ddlplan_guard";
 
 pub fn frame(writer: &Writer<'_>, steps: &[Step<'_>]) -> Frame {
@@ -36,7 +36,7 @@ pub fn frame(writer: &Writer<'_>, steps: &[Step<'_>]) -> Frame {
         return Frame::default();
     }
     let checks = [
-        Some(VERDICT.to_owned()),
+        Some(FINAL_CHECK.to_owned()),
         foreign_key_check(writer.schemas.new, &replaced),
         Some("DROP TABLE ddlplan_guard".to_owned()),
     ];
@@ -49,15 +49,16 @@ pub fn frame(writer: &Writer<'_>, steps: &[Step<'_>]) -> Frame {
     }
 }
 
-/// The table of a dropped column that `ADD COLUMN` could not bring back.
+/// If the step drops a column that `ADD COLUMN` cannot restore, returns the table that the undo has to rebuild.
 pub fn rebuilt_by_undo<'a>(step: &Step<'a>) -> Option<&'a QualifiedName> {
     let Step::Drop(Bundle { head: Item::Column(table, column), .. }) = step else { return None };
     (table.table().is_some() && !can_be_added(column)).then_some(&table.name)
 }
 
-/// Checks the keys from and to the `replaced` tables. It goes by the catalog, so that it also serves an undo.
+/// Returns the statement that checks the foreign keys from and to the `replaced` tables. It looks the tables up in the
+/// catalog, so that it also works in an undo.
 fn foreign_key_check(schema: &Schema, replaced: &[&QualifiedName]) -> Option<String> {
-    // The check is an error for a table with a key that the engine cannot enforce.
+    // `foreign_key_check` raises an error on a table with a foreign key that SQLite cannot enforce.
     let can_be_checked = |table: &&Relation| {
         let mut keys = table.foreign_keys.iter().map(|key| &key.definition);
         keys.len() > 0
@@ -85,12 +86,12 @@ WHERE child.type = 'table' AND child.name COLLATE NOCASE IN ({})",
     })
 }
 
-pub fn await_rows(table: &QualifiedName) -> String {
+pub fn record_pending_copy(table: &QualifiedName) -> String {
     format!("INSERT INTO ddlplan_guard (awaited) VALUES ({})", string_literal(&table.name))
 }
 
-/// Notes the columns that `table` has in the database and not in the plan, whose values a copy would leave behind.
-pub fn note_unknown_columns(table: &Relation) -> String {
+/// Returns the statement that records columns of `table` that the plan does not know, as a copy would lose their data.
+pub fn record_unknown_columns(table: &Relation) -> String {
     format!(
         "INSERT INTO ddlplan_guard (stray) SELECT name FROM pragma_table_xinfo({})\n    WHERE name COLLATE NOCASE NOT IN ({})",
         string_literal(&table.name.name),
@@ -98,8 +99,8 @@ pub fn note_unknown_columns(table: &Relation) -> String {
     )
 }
 
-/// `names` are the two tables as SQL.
-pub fn confirm_rows(table: &QualifiedName, names: Pair<String>) -> String {
+/// Returns the statement that marks a copy as done if the row counts match. `names` are the two tables' quoted names.
+pub fn confirm_copy(table: &QualifiedName, names: Pair<String>) -> String {
     let Pair { old, new } = names;
     format!(
         "DELETE FROM ddlplan_guard WHERE awaited = {}\n    AND (SELECT count(*) FROM {new}) = (SELECT count(*) FROM {old})",

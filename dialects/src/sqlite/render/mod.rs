@@ -13,9 +13,9 @@ use super::Sqlite;
 impl Render for Sqlite {
     fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>> {
         Ok(Some(match step {
-            Step::Rename(rename) if is_unspoken(rename) => Vec::new(),
+            Step::Rename(rename) if needs_no_sql(rename) => Vec::new(),
             Step::Rename(rename) if rename.propagation == RenamePropagation::Nowhere => {
-                rebuild::set_aside(writer, rename)
+                rebuild::rename_to_temporary(writer, rename)
             }
             Step::CopyRows(tables) => rebuild::copy_rows(writer, *tables)?,
             Step::Drop(Bundle { head: Item::Trigger(_, trigger), .. }) => {
@@ -32,17 +32,19 @@ impl Render for Sqlite {
         parts: &mut Parts<'a>,
     ) -> Result<Option<Statements>> {
         Ok(Some(match bundle.head {
-            Item::Relation(own) if let Some(module) = own.module() => {
-                rebuild::create_virtual(writer, own, module, parts)
+            Item::Relation(relation) if let Some(module) = relation.module() => {
+                rebuild::create_virtual(writer, relation, module, parts)
             }
-            Item::Relation(own) if own.table().is_some() => vec![table::create(writer, own, parts)],
-            Item::Column(own, column) if own.table().is_some() => {
-                vec![table::add_column(writer, own, column, parts)]
+            Item::Relation(relation) if relation.table().is_some() => {
+                vec![table::create(writer, relation, parts)]
             }
-            Item::Index(own, index) if !index.definition.kind.is_constraint() => {
-                vec![table::index(writer, own, index)]
+            Item::Column(relation, column) if relation.table().is_some() => {
+                vec![table::add_column(writer, relation, column, parts)]
             }
-            Item::Trigger(own, trigger) => vec![behaviour::trigger(writer, own, trigger)],
+            Item::Index(relation, index) if !index.definition.kind.is_constraint() => {
+                vec![table::index(writer, relation, index)]
+            }
+            Item::Trigger(relation, trigger) => vec![behaviour::trigger(writer, relation, trigger)],
 
             _ => return Ok(None),
         }))
@@ -58,8 +60,8 @@ impl Render for Sqlite {
 
     fn frame(&self, writer: &Writer<'_>, steps: &[Step<'_>]) -> Frame {
         let mut frame = guard::frame(writer, steps);
-        // Some builds start with it on, and then leave foreign keys behind.
-        let renames_table = |step: &Step<'_>| matches!(step, Step::Rename(rename) if rename.kind == Kind::Table && rename.propagation == RenamePropagation::Everywhere && !is_unspoken(rename));
+        // Some builds enable `legacy_alter_table` by default, and then a rename does not update foreign keys.
+        let renames_table = |step: &Step<'_>| matches!(step, Step::Rename(rename) if rename.kind == Kind::Table && rename.propagation == RenamePropagation::Everywhere && !needs_no_sql(rename));
         frame
             .before
             .extend(steps.iter().any(renames_table).then(|| "PRAGMA legacy_alter_table = OFF".to_owned()));
@@ -67,7 +69,7 @@ impl Render for Sqlite {
     }
 }
 
-/// The engine makes nothing of the names of constraints, or of case.
-fn is_unspoken(rename: &Rename) -> bool {
+/// Returns whether a rename needs no SQL, because SQLite ignores constraint names and the case of names.
+fn needs_no_sql(rename: &Rename) -> bool {
     rename.kind == Kind::Constraint || rename.changes_only_case()
 }

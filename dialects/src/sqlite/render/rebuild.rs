@@ -1,4 +1,4 @@
-//! Setting a table aside, and filling its successor.
+//! Rebuilding a table: renaming it to a temporary name, and copying its rows into the new table.
 
 use ddlplan_model::{Diagnostic, Module, Name, Pair, Relation, Rename, string_literal};
 use ddlplan_render::{Parts, Result, Statements, Writer};
@@ -7,8 +7,9 @@ use super::guard;
 use crate::sqlite::modules::{self, Contents};
 use crate::sqlite::rowid::rowid;
 
-/// Under the old rules for renaming, views, triggers and foreign keys go on using the name.
-pub fn set_aside(writer: &Writer<'_>, rename: &Rename) -> Statements {
+/// Renames a table to a temporary name. With `legacy_alter_table` on, views, triggers and foreign keys keep referring
+/// to the original name.
+pub fn rename_to_temporary(writer: &Writer<'_>, rename: &Rename) -> Statements {
     let Pair { old, new } = rename.ids.clone().map(|id| writer.qualified(&id.name().unwrap_or_default()));
     vec![
         "PRAGMA legacy_alter_table = ON".to_owned(),
@@ -27,7 +28,7 @@ pub fn create_virtual(
     let name = writer.qualified(&table.name);
     let create =
         format!("CREATE VIRTUAL TABLE {name} USING {}{}", writer.name(&module.name), module.arguments.text());
-    // An index that lacks its table's rows would be damaged by the triggers that keep it current.
+    // A full-text index that lacks its table's rows would be corrupted by the triggers that maintain it.
     let is_first_version = writer.schemas.old.relations().next().is_none();
     let fill = !is_first_version
         && matches!(modules::contents(module), Contents::IndexOf(source) if writer.schemas.new.relation(source).is_some());
@@ -46,10 +47,7 @@ pub fn copy_rows(writer: &Writer<'_>, tables: Pair<&Relation>) -> Result<Stateme
         (None | Some(Contents::Own | Contents::IndexOf(_)), None | Some(Contents::Own)) => {}
         _ => {
             return Err(Diagnostic::new(
-                format!(
-                    "virtual table {} has to be made anew, but its rows cannot be copied",
-                    tables.new.name
-                ),
+                format!("virtual table {} has to be rebuilt, but its rows cannot be copied", tables.new.name),
                 "add the new table under another name, fill it, and remove the old one in a later version",
             ));
         }
@@ -66,12 +64,12 @@ pub fn copy_rows(writer: &Writer<'_>, tables: Pair<&Relation>) -> Result<Stateme
         names.old
     );
 
-    let mut statements = vec![guard::await_rows(&tables.new.name)];
-    // A virtual table gets no columns after it is created.
-    statements.extend(tables.old.module().is_none().then(|| guard::note_unknown_columns(tables.old)));
-    statements.extend(carry_counter(tables));
+    let mut statements = vec![guard::record_pending_copy(&tables.new.name)];
+    // Columns cannot be added to a virtual table, so it has no unknown ones.
+    statements.extend(tables.old.module().is_none().then(|| guard::record_unknown_columns(tables.old)));
+    statements.extend(copy_autoincrement(tables));
     statements.extend((!targets.is_empty()).then_some(copy));
-    statements.push(guard::confirm_rows(&tables.new.name, names));
+    statements.push(guard::confirm_copy(&tables.new.name, names));
     Ok(statements)
 }
 
@@ -92,8 +90,8 @@ fn copied_columns(tables: Pair<&Relation>) -> Vec<Pair<Name>> {
     columns
 }
 
-/// It goes first, so that the copy can only raise it.
-fn carry_counter(tables: Pair<&Relation>) -> Option<String> {
+/// Returns the statement that copies the `AUTOINCREMENT` counter. It runs first, so copying rows can only raise it.
+fn copy_autoincrement(tables: Pair<&Relation>) -> Option<String> {
     let counts = tables.map(|table| table.columns.iter().any(|column| column.traits().auto_increment));
     let Pair { old, new } = tables.map(|table| string_literal(&table.name.name));
     (counts.old && counts.new).then(|| format!("INSERT INTO sqlite_sequence (name, seq) SELECT {new}, seq FROM sqlite_sequence WHERE name = {old}"))

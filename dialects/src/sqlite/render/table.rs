@@ -39,7 +39,7 @@ pub fn add_column(writer: &Writer<'_>, table: &Relation, column: &Column, parts:
     )
 }
 
-/// Takes all that a table's own statement covers, and gives the constraints among it.
+/// Removes from `parts` everything that the table's own statement defines, and returns the constraints among them.
 fn take_definition<'a>(parts: &mut Parts<'a>) -> Vec<Item<'a>> {
     let mut taken = parts.take_where(|part| !matches!(part.kind(), Kind::Index | Kind::Trigger));
     taken.retain(|part| part.kind() == Kind::Constraint);

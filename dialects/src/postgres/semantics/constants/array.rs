@@ -1,4 +1,4 @@
-//! The elements of a literal such as `'{a, "b c", NULL}'`.
+//! Splits an array literal such as `'{a, "b c", NULL}'` into its elements.
 
 use std::ops::Range;
 
@@ -7,11 +7,11 @@ pub(super) enum Element {
     Open,
     Close,
     Null,
-    /// With its place in the literal, inside any quotes.
+    /// A value and its byte range in the literal, excluding any quotes.
     Value(String, Range<usize>),
 }
 
-/// `None` for a literal with explicit bounds, or one that is not valid.
+/// Returns the elements of an array literal, or `None` if it is invalid or has explicit bounds.
 pub(super) fn elements(literal: &str) -> Option<Vec<Element>> {
     literal.trim_start().starts_with('{').then_some(())?;
     let mut elements = Vec::new();
@@ -53,7 +53,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn quotes_tell_a_word_from_null() {
+    fn quoted_null_is_a_string() {
         let expected = [Open, Value("a b".into(), 2..5), Value("null".into(), 8..12), Null, Close];
         assert_eq!(elements(r#"{ a b ,"null",Null}"#).unwrap(), expected);
         assert_eq!(elements(r#"{"a}"#), None);

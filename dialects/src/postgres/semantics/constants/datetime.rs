@@ -1,6 +1,6 @@
-//! Dates and times in the forms that mean the same under every `DateStyle`.
+//! Normalizes dates and times written in formats that mean the same under every `DateStyle`.
 //!
-//! A time without a zone is taken to be in UTC, for want of knowing the server's zone.
+//! A time without a zone is assumed to be in UTC, because the server's time zone is unknown.
 
 use jiff::SignedDuration;
 use jiff::civil::{Date, Time};
@@ -52,7 +52,7 @@ fn date(text: &str) -> Option<Date> {
     Date::new(year.parse().ok()?, month.parse().ok()?, day.parse().ok()?).ok()
 }
 
-/// Such as `Jan 8, 1999` or `08-Jan-1999`, with the text after it.
+/// Parses a date such as `Jan 8, 1999` or `08-Jan-1999`. Returns the date and the remaining text.
 fn date_with_month_name(text: &str) -> Option<(Date, &str)> {
     let mut rest = text;
     let [first, second, third] = [(); 3].map(|()| {
@@ -71,7 +71,7 @@ fn date_with_month_name(text: &str) -> Option<(Date, &str)> {
     Some((Date::new(year.parse().ok()?, month, day.parse().ok()?).ok()?, rest))
 }
 
-/// With the seconds that the zone is ahead of UTC.
+/// Parses a time of day. Returns it with its zone's offset from UTC in seconds.
 fn time_and_offset(text: &str) -> Option<(Time, i64)> {
     let is_clock = |character: char| character.is_ascii_digit() || character == ':' || character == '.';
     let (clock, rest) = text.split_at(text.find(|character| !is_clock(character)).unwrap_or(text.len()));

@@ -1,4 +1,4 @@
-//! Intervals, which the server stores as months, days and microseconds, each apart from the others.
+//! Normalizes intervals, which the server stores as separate counts of months, days and microseconds.
 
 use ddlplan_model::Modifier;
 
@@ -7,7 +7,7 @@ const MINUTE: f64 = 60.0 * SECOND;
 const HOUR: f64 = 60.0 * MINUTE;
 const DAY: f64 = 24.0 * HOUR;
 const DAYS_IN_MONTH: f64 = 30.0;
-/// Below this, a float counts microseconds exactly.
+/// An `f64` represents whole microseconds exactly below this limit.
 const EXACT: f64 = 9e15;
 
 #[derive(Default)]
@@ -17,7 +17,8 @@ struct Interval {
     microseconds: f64,
 }
 
-/// `modifiers` may name fields, as in `INTERVAL '1' DAY`. The last of them is the unit of a bare number.
+/// Returns the canonical form of an interval. `modifiers` may name fields, as in `INTERVAL '1' DAY`. The last field is
+/// the unit of a number that has none.
 pub(super) fn canonical(text: &str, modifiers: &[Modifier]) -> Option<String> {
     let fields = modifiers.iter().find_map(|modifier| match modifier {
         Modifier::Word(fields) => Some(fields.to_ascii_lowercase()),
@@ -35,7 +36,7 @@ pub(super) fn canonical(text: &str, modifiers: &[Modifier]) -> Option<String> {
 }
 
 impl Interval {
-    /// Without what is smaller than the last of `fields`.
+    /// Discards all units smaller than the last of `fields`.
     fn truncated(self, fields: &str) -> Self {
         let whole = |amount: f64, unit: f64| (amount.round_ties_even() / unit).trunc() * unit;
         match fields.rsplit(' ').next() {
@@ -89,7 +90,7 @@ impl Interval {
         Some(())
     }
 
-    /// A fraction spills into the next smaller part.
+    /// Adds `amount` of `unit`. A fraction of a month carries into days, and a fraction of a day into microseconds.
     fn add(&mut self, amount: f64, unit: &str) -> Option<()> {
         match unit {
             "millennium" | "millennia" | "mil" | "mils" => {
@@ -118,7 +119,7 @@ impl Interval {
     }
 }
 
-/// Cuts a word such as `1h30m` where letters start and end.
+/// Splits a word such as `1h30m` into its numbers and units.
 fn split_units(mut word: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let is_unit = word.chars().next()?.is_ascii_alphabetic();

@@ -1,4 +1,4 @@
-//! `jsonb`, which keeps neither spaces nor the order of keys, but does keep the scale of numbers.
+//! Normalizes `jsonb`, which discards whitespace and key order but keeps the scale of numbers.
 
 use std::collections::BTreeMap;
 

@@ -1,6 +1,6 @@
-//! One spelling for each value. The server stores a literal's value, and prints that in its own way.
+//! Normalizes literals to one spelling per value, because the server stores the value and prints it in its own format.
 //!
-//! A spelling that is not understood here is kept, so it equals only itself.
+//! An unrecognised spelling is kept as written, so it equals only itself.
 
 mod array;
 mod datetime;
@@ -22,7 +22,7 @@ use super::catalog::TYPES;
 use super::types::Typing;
 
 impl Typing<'_> {
-    /// An untyped string or null as a value of `target`, which is not a domain.
+    /// Converts an untyped string or null to a constant of type `target`, which must not be a domain.
     pub fn literal(self, term: Term, target: &DataType) -> Term {
         let value = match &term.head {
             Head::String(value, range) if target.array => self.array_literal(value, range, target),
@@ -34,7 +34,7 @@ impl Typing<'_> {
         Term { label: term.label, ..value.typed(target.without_modifiers()) }
     }
 
-    /// `place` is where the text has the value, with the way to rewrite it there.
+    /// Converts a string to a scalar constant. `place` is the value's range in the text, and how a rename rewrites it.
     fn scalar(self, value: &str, target: &DataType, place: Option<(Range<usize>, Rewrite)>) -> Term {
         let reference = match (self.body(target), target.named(), target.scalar()) {
             (Some(TypeBody::Enum(_)), Some(name), _) => Some(Reference::Label(name.clone(), value.into())),
@@ -50,7 +50,7 @@ impl Typing<'_> {
                     }
                 }
             }
-            // Text search objects are kept as written, and found by name as types are.
+            // Text search objects are kept as written, and are looked up by name like types.
             (_, _, Some("regconfig" | "regdictionary")) => {
                 self.scope.parse_relation_name(value).map(Reference::Type)
             }
@@ -70,7 +70,7 @@ impl Typing<'_> {
             return Term::leaf(Head::Constant(value.to_owned()));
         };
         let element_type = self.base(&target.element()).without_modifiers();
-        // Offsets in the value are offsets in the text only if the string is written without escapes.
+        // Offsets in the value map to offsets in the text only if the string has no escapes.
         let start = (range.len() == value.len() + 2).then_some(range.start + 1);
         let operands = elements.into_iter().map(|element| match element {
             Element::Open => Term::keyword("{"),
@@ -86,7 +86,7 @@ impl Typing<'_> {
         Term::syntax("elements", std::iter::once(element_type).chain(operands).collect())
     }
 
-    /// A partition bound, which the server computes and stores as a constant.
+    /// Evaluates a partition bound, which the server computes and stores as a constant.
     pub fn evaluate(self, term: Term, target: &DataType) -> Term {
         let target = self.base(target);
         let mut term = self.assign(term, &target);
@@ -98,7 +98,7 @@ impl Typing<'_> {
         }
         let Head::Constant(value) = &term.head else { return term };
         let value = match (target.scalar(), target.number(0)) {
-            // Only the spelling matters, as two bounds of one key have one type.
+            // Only the spelling matters, because all bounds of a partition key have the same type.
             (None, _) if !target.is_known() => return Term::leaf(Head::Constant(value.clone())),
             (Some("numeric"), Some(_)) => number::with_scale(value, target.number(1).unwrap_or(0)),
             (Some("bpchar"), _) => Some(value.trim_end_matches(' ').to_owned()),
@@ -190,7 +190,7 @@ fn address(value: &str) -> Option<String> {
     Some(format!("{host}/{}", mask.unwrap_or(whole)))
 }
 
-/// Ranges of whole numbers and of dates are stored closed below and open above.
+/// Returns the canonical form of a range. Integer and date ranges are stored with `[)` bounds.
 fn range(value: &str, element: &str) -> Option<String> {
     let (low, high) = value.strip_prefix(['[', '('])?.strip_suffix([']', ')'])?.split_once(',')?;
     let bound = |text: &str, is_canonical: bool, [canonical_mark, other_mark]: [char; 2]| {

@@ -1,12 +1,12 @@
-//! Whole and decimal numbers.
+//! Normalizes integers and decimal numbers.
 
 use ddlplan_model::DataType;
 use ddlplan_read::analysis::{Head, Term};
 
-/// Past this, an exponent is left as it is rather than written out in zeros.
+/// A number with a larger exponent is left as written rather than expanded into zeros.
 const MAX_EXPONENT: u32 = 1000;
 
-/// A number without quotes, which has the smallest of three types that holds it.
+/// Returns the constant for a numeric literal, typed as the first of `integer`, `bigint` and `numeric` that holds it.
 pub fn number(digits: &str) -> Term {
     let (value, type_name) = match integer(digits) {
         Some(value) if i32::try_from(value).is_ok() => (value.to_string(), "integer"),
@@ -32,7 +32,7 @@ pub(super) fn integer(text: &str) -> Option<i128> {
     Some(if is_negative { -magnitude } else { magnitude })
 }
 
-/// Without an exponent. Zeros at the end are kept, as the server keeps them.
+/// Returns a decimal number written without an exponent. Trailing zeros are kept, as they are on the server.
 pub(super) fn decimal(text: &str) -> Option<String> {
     if let Some(whole) = integer(text) {
         return Some(whole.to_string());
@@ -62,7 +62,7 @@ pub(super) fn decimal(text: &str) -> Option<String> {
     Some(format!("{sign}{whole}{}{fraction}", if scale > 0 { "." } else { "" }))
 }
 
-/// Rounded to `scale` digits after the point, with a half going away from zero.
+/// Rounds a number to `scale` decimal places. Halves round away from zero.
 pub(super) fn with_scale(text: &str, scale: i64) -> Option<String> {
     let decimal = decimal(text)?;
     let (is_negative, unsigned) = split_sign(&decimal);

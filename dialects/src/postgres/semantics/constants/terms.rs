@@ -1,4 +1,4 @@
-//! Types whose text is a run of words, which the server prints in quotes whether or not they had any.
+//! Normalizes `jsonpath`, `tsquery`, `tsvector` and `hstore`, whose words the server always prints in quotes.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,7 +18,7 @@ impl<'t> Piece<'t> {
     }
 }
 
-/// `None` for text with escapes, which each of these types has in its own way.
+/// Splits `text` into words and symbols. Returns `None` if it has escapes, whose rules differ between these types.
 fn pieces<'t>(text: &'t str, quote: char, symbols: &str) -> Option<Vec<Piece<'t>>> {
     let mut pieces = Vec::new();
     let mut rest = Some(text.trim_ascii_start()).filter(|text| !text.contains('\\'))?;
@@ -39,7 +39,7 @@ fn pieces<'t>(text: &'t str, quote: char, symbols: &str) -> Option<Vec<Piece<'t>
     Some(pieces)
 }
 
-/// The server also adds parentheses around each operation, which is not followed here.
+/// Returns the canonical form of a `jsonpath`. Unlike the server, it adds no parentheses around operations.
 pub(super) fn json_path(text: &str) -> Option<String> {
     let mut pieces = pieces(text, '"', "$@.[](),?*+-/%<>=!&|{}")?;
     for position in 1..pieces.len() {
@@ -60,13 +60,13 @@ pub(super) fn text_query(text: &str) -> Option<String> {
     Some(format!("{:?}", pieces.collect::<Vec<_>>()))
 }
 
-/// Only one without positions.
+/// Returns the canonical form of a `tsvector`, or `None` if it has positions.
 pub(super) fn text_vector(text: &str) -> Option<String> {
     let words: BTreeSet<_> = pieces(text, '\'', ":")?.into_iter().map(Piece::word).collect::<Option<_>>()?;
     Some(format!("{words:?}"))
 }
 
-/// An `hstore`, unless it has a key twice.
+/// Returns the canonical form of an `hstore`, or `None` if it has a duplicate key.
 pub(super) fn pairs(text: &str) -> Option<String> {
     let pieces = pieces(text, '"', "=>,")?;
     let mut pairs = BTreeMap::new();

@@ -1,7 +1,6 @@
-//! What looks like a call but has a grammar of its own.
+//! Parses special forms, which look like function calls but have their own grammar.
 //!
-//! Each becomes a call whose name is not in the text, with its arguments in the order that the
-//! function behind it takes them.
+//! Each becomes a call with a synthetic name, and with its arguments in the order that the underlying function takes.
 
 use ddlplan_read::analysis::operands::{Parsed, form, keyword, label, string, type_argument};
 use sqlparser::ast::{Expr, Value};
@@ -11,7 +10,7 @@ use sqlparser::parser::Parser;
 use sqlparser::tokenizer::Token;
 
 use super::super::forms::value_function;
-use super::STOCK;
+use super::BASE_DIALECT;
 
 const WITH_LISTS: [&str; 6] = ["coalesce", "greatest", "grouping", "least", "nullif", "row"];
 const WITH_KEYWORDS: [&str; 6] = ["extract", "normalize", "overlay", "position", "substring", "trim"];
@@ -45,7 +44,7 @@ pub(super) fn parse(mut name: &str, parser: &mut Parser<'_>) -> Parsed {
             vec![field, parser.parse_expr()?]
         }
         "position" => {
-            let sought = parser.parse_subexpr(STOCK.prec_value(Precedence::Between))?;
+            let sought = parser.parse_subexpr(BASE_DIALECT.prec_value(Precedence::Between))?;
             parser.expect_keyword(Keyword::IN)?;
             vec![parser.parse_expr()?, sought]
         }
@@ -101,7 +100,7 @@ fn trimmed(parser: &mut Parser<'_>) -> Parsed<Vec<Expr>> {
     Ok(arguments)
 }
 
-/// The XML and SQL/JSON forms: values, with any keywords between them kept as they are.
+/// Parses the arguments of an XML or SQL/JSON form, keeping the keywords between the values.
 fn document_arguments(name: &str, parser: &mut Parser<'_>) -> Parsed<Vec<Expr>> {
     let mut arguments = Vec::new();
     let mut wants_value = !matches!(name, "xmlelement" | "xmlpi" | "xmlparse" | "xmlserialize");
@@ -110,13 +109,13 @@ fn document_arguments(name: &str, parser: &mut Parser<'_>) -> Parsed<Vec<Expr>> 
             let value = parser.parse_expr()?;
             let is_unlabelled =
                 matches!(name, "xmlforest" | "xmlattributes") && !parser.peek_keyword(Keyword::AS);
-            let own_label = match &value {
+            let implicit_label = match &value {
                 Expr::Identifier(column) if is_unlabelled => Some(column),
                 Expr::CompoundIdentifier(parts) if is_unlabelled => parts.last(),
                 _ => None,
             };
-            let own_label = own_label.map(|column| keyword(&format!("as {:?}", column.value)));
-            arguments.extend(std::iter::once(value).chain(own_label));
+            let implicit_label = implicit_label.map(|column| keyword(&format!("as {:?}", column.value)));
+            arguments.extend(std::iter::once(value).chain(implicit_label));
             continue;
         }
         if parser.consume_token(&Token::Comma) {
@@ -128,12 +127,12 @@ fn document_arguments(name: &str, parser: &mut Parser<'_>) -> Parsed<Vec<Expr>> 
             "returning" => arguments.extend([keyword(&word), type_argument(parser.parse_data_type()?)]),
             "as" if name == "xmlserialize" => arguments.push(type_argument(parser.parse_data_type()?)),
             "as" | "name" => arguments.push(keyword(&format!("{word} {:?}", label(parser)?))),
-            // These change nothing, and the server does not keep them.
+            // `BY REF` and `BY VALUE` have no effect, and the server does not keep them.
             "by" if name == "xmlexists" => {
                 label(parser)?;
                 wants_value = parser.peek_token_ref().token != Token::RParen;
             }
-            // What the server prints although it is the default.
+            // These options are defaults, which the server prints even if they were not written.
             "strip" | "no" | "keep" if name != "xmlroot" => drop(label(parser)?),
             "without" if name == "json_query" => drop(label(parser)?),
             _ => {

@@ -1,7 +1,7 @@
-//! Where sqlparser's idea of PostgreSQL has to be put right.
+//! Corrections to sqlparser's PostgreSQL dialect.
 //!
-//! It knows too few operators and forms, and takes many plain names for keywords of other engines.
-//! What stands at the start of an operand is parsed here; the rest is mended among the tokens.
+//! sqlparser lacks some operators and special forms, and treats many plain names as keywords of other engines. This
+//! module parses the start of each operand. `tokens` fixes the rest by rewriting the token stream.
 
 mod forms;
 mod tokens;
@@ -17,12 +17,12 @@ use sqlparser::tokenizer::{Token, Word};
 
 pub(super) use self::tokens::translate;
 
-const STOCK: PostgreSqlDialect = PostgreSqlDialect {};
+const BASE_DIALECT: PostgreSqlDialect = PostgreSqlDialect {};
 
-/// Above `^`, and below `[` and `::`.
+/// The precedence of unary `+` and `-`, which is above `^` and below `[` and `::`.
 const SIGN_PRECEDENCE: u8 = 125;
 
-/// Words that are not reserved but mean something to the parser in some place.
+/// The unreserved words that the parser needs as keywords in some contexts.
 #[rustfmt::skip]
 const CONTEXTUAL: &[Keyword] = {
     use Keyword::*;
@@ -42,14 +42,14 @@ fn can_be_name(keyword: Keyword) -> bool {
 #[derive(Debug)]
 pub(super) struct Grammar;
 
-macro_rules! as_stock {
-    ($($ability:ident),* $(,)?) => {
-        $(fn $ability(&self) -> bool { STOCK.$ability() })*
+macro_rules! delegate_to_base {
+    ($($method:ident),* $(,)?) => {
+        $(fn $method(&self) -> bool { BASE_DIALECT.$method() })*
     };
 }
 
 impl Dialect for Grammar {
-    as_stock!(
+    delegate_to_base!(
         supports_comparison_in_between_low_bound,
         supports_cte_materialization,
         supports_empty_projections,
@@ -66,23 +66,23 @@ impl Dialect for Grammar {
     );
 
     fn dialect(&self) -> TypeId {
-        STOCK.dialect()
+        BASE_DIALECT.dialect()
     }
 
     fn is_identifier_start(&self, character: char) -> bool {
-        STOCK.is_identifier_start(character)
+        BASE_DIALECT.is_identifier_start(character)
     }
 
     fn is_identifier_part(&self, character: char) -> bool {
-        STOCK.is_identifier_part(character)
+        BASE_DIALECT.is_identifier_part(character)
     }
 
     fn prec_value(&self, precedence: Precedence) -> u8 {
-        STOCK.prec_value(precedence)
+        BASE_DIALECT.prec_value(precedence)
     }
 
     fn get_next_precedence(&self, parser: &Parser<'_>) -> Option<Parsed<u8>> {
-        STOCK.get_next_precedence(parser)
+        BASE_DIALECT.get_next_precedence(parser)
     }
 
     fn is_column_alias(&self, keyword: &Keyword, _: &mut Parser<'_>) -> bool {
@@ -100,23 +100,23 @@ impl Dialect for Grammar {
             Token::Minus => unary(UnaryOperator::Minus, SIGN_PRECEDENCE, parser),
             Token::Plus => unary(UnaryOperator::Plus, SIGN_PRECEDENCE, parser),
             Token::CustomBinaryOperator(name) => {
-                prefixed(&name.clone(), STOCK.prec_value(Precedence::PgOther), parser)
+                prefixed(&name.clone(), BASE_DIALECT.prec_value(Precedence::PgOther), parser)
             }
             _ => return operands::plain(parser),
         })
     }
 }
 
-/// `None` where the stock parser does well.
+/// Parses an operand that starts with a word. Returns `None` to leave it to sqlparser.
 fn word_operand(word: Word, parser: &mut Parser<'_>) -> Option<Parsed> {
     let is_called = parser.peek_nth_token_ref(1).token == Token::LParen;
     let bare = if word.quote_style.is_none() { word.value.as_str() } else { "" };
-    let between = STOCK.prec_value(Precedence::Between);
+    let between = BASE_DIALECT.prec_value(Precedence::Between);
     Some(match bare {
         "case" => operands::case(parser),
         "cast" | "array" | "null" | "true" | "false" => return None,
         "exists" if is_called => return None,
-        "not" => unary(UnaryOperator::Not, STOCK.prec_value(Precedence::UnaryNot), parser),
+        "not" => unary(UnaryOperator::Not, BASE_DIALECT.prec_value(Precedence::UnaryNot), parser),
         "any" | "some" if is_called => prefixed("any", u8::MAX, parser),
         "all" if is_called => prefixed("all", u8::MAX, parser),
         "variadic" => prefixed(bare, 0, parser),

@@ -1,4 +1,4 @@
-//! Hands PostgreSQL's tokens to the parser in a form that it understands.
+//! Rewrites PostgreSQL's tokens into a form that sqlparser understands.
 
 use ddlplan_model::DataType;
 use ddlplan_read::analysis::TokenWriter;
@@ -12,26 +12,26 @@ use super::forms::DOCUMENT_FORMS;
 
 const INTERVAL_FIELDS: [&str; 7] = ["year", "month", "day", "hour", "minute", "second", "to"];
 const EXCLUSIONS: [&str; 4] = ["exclude current row", "exclude group", "exclude ties", "exclude no others"];
-/// These reach the parser as operators.
+/// The `IS DOCUMENT` tests, which are passed to the parser as operators.
 const DOCUMENT_TESTS: [(&str, &str); 2] = [("is document", "is"), ("is not document", "is not")];
-/// The types whose names can have several words or modifiers before a literal.
+/// The types that can have a name of several words, or modifiers, in a typed literal.
 #[rustfmt::skip]
 const LONG_TYPE_NAMES: [&str; 15] = [
     "bit", "bpchar", "char", "character", "dec", "decimal", "double", "float", "interval", "national",
     "numeric", "time", "timestamp", "timestamptz", "varchar",
 ];
 
-/// What a pair of brackets holds, where that changes how its tokens are read.
+/// The kind of bracket that encloses a token, where that changes how the token is read.
 #[derive(Clone, Copy, PartialEq)]
-enum Within {
+enum Bracket {
     Other,
-    /// `AS` is followed by a type.
+    /// A cast, in which `AS` is followed by a type.
     Cast,
     /// An XML or SQL/JSON form, in which `RETURNING` is followed by a type.
     Document,
-    /// Names with their types, after a function in `FROM`.
+    /// A column definition list after a function in `FROM`.
     Definitions,
-    /// A window or a `WITH` query, and whether it has had a `BY`.
+    /// A window or a `WITH` query. `has_keys` is true once a `BY` has been seen.
     Window {
         has_keys: bool,
     },
@@ -39,7 +39,7 @@ enum Within {
 
 struct Translator<'w, 'a> {
     writer: &'w mut TokenWriter<'a>,
-    brackets: Vec<Within>,
+    brackets: Vec<Bracket>,
 }
 
 pub fn translate(writer: &mut TokenWriter<'_>) -> Result<()> {
@@ -67,8 +67,8 @@ impl<'a> Translator<'_, 'a> {
         &mut self.writer.cursor
     }
 
-    fn within(&self) -> Within {
-        self.brackets.last().copied().unwrap_or(Within::Other)
+    fn within(&self) -> Bracket {
+        self.brackets.last().copied().unwrap_or(Bracket::Other)
     }
 
     fn follows(&self, token: &Token) -> bool {
@@ -94,7 +94,7 @@ impl<'a> Translator<'_, 'a> {
             }
             "(" => return self.open(),
             "[" => {
-                self.brackets.push(Within::Other);
+                self.brackets.push(Bracket::Other);
                 Token::LBracket
             }
             ")" | "]" => {
@@ -115,7 +115,7 @@ impl<'a> Translator<'_, 'a> {
     }
 
     fn open(&mut self) -> Result<()> {
-        // The parser takes only a bare number after `FETCH FIRST`.
+        // The parser does not accept parentheses around the number after `FETCH FIRST`.
         if keyword_of(self.writer.written(1)) == Some(Keyword::FETCH) && self.cursor().text_at(2) == ")" {
             self.cursor().advance();
             self.symbol(TokenKind::Number)?;
@@ -126,13 +126,13 @@ impl<'a> Translator<'_, 'a> {
             _ => "",
         };
         let within = match before {
-            "cast" | "xmlserialize" => Within::Cast,
-            _ if DOCUMENT_FORMS.contains(&before) => Within::Document,
-            _ if self.starts_definitions() => Within::Definitions,
-            "over" | "as" => Within::Window { has_keys: false },
-            _ => Within::Other,
+            "cast" | "xmlserialize" => Bracket::Cast,
+            _ if DOCUMENT_FORMS.contains(&before) => Bracket::Document,
+            _ if self.starts_definitions() => Bracket::Definitions,
+            "over" | "as" => Bracket::Window { has_keys: false },
+            _ => Bracket::Other,
         };
-        if within == Within::Definitions && self.follows_any(&[Keyword::AS]) {
+        if within == Bracket::Definitions && self.follows_any(&[Keyword::AS]) {
             self.writer.insert(Token::make_word("", Some('"')));
         }
         self.brackets.push(within);
@@ -140,7 +140,7 @@ impl<'a> Translator<'_, 'a> {
         Ok(())
     }
 
-    /// Whether the parenthesis is that of `f() AS t(a integer)` or `f() AS (a integer)`.
+    /// Returns whether the parenthesis opens a column list as in `f() AS t(a integer)` or `f() AS (a integer)`.
     fn starts_definitions(&self) -> bool {
         let written = |back| self.writer.written(back);
         let mut back = usize::from(keyword_of(written(0)) == Some(Keyword::NoKeyword));
@@ -155,7 +155,7 @@ impl<'a> Translator<'_, 'a> {
     }
 
     fn string(&mut self) -> Result<()> {
-        // After these the parser would take a string for the interval of a frame, and stop at its cast.
+        // After these keywords, the parser would read a string as a window frame's interval and stop at its cast.
         if self.follows_any(&[Keyword::RANGE, Keyword::BETWEEN, Keyword::AND]) {
             self.writer.insert(keyword("asymmetric"));
         }
@@ -182,28 +182,29 @@ impl<'a> Translator<'_, 'a> {
         if self.follows(&Token::Period) || (self.follows_any(&[Keyword::AS]) && !is_materialization) {
             return self.writer.word(Keyword::NoKeyword);
         }
-        if self.within() == Within::Definitions {
+        if self.within() == Bracket::Definitions {
             self.writer.word(Keyword::NoKeyword)?;
             return if self.cursor().is_any(&[",", ")"]) { Ok(()) } else { self.writer.data_type() };
         }
         let is_reserved = self.writer.at_reserved_word();
         let word = self.writer.folded();
-        let own = keyword_of(Some(&keyword(&word))).filter(|own| is_reserved || can_be_name(*own));
-        let own = own.unwrap_or(Keyword::NoKeyword);
-        if self.phrase(&word)? || (!is_reserved && self.typed_literal(&word, own)?) {
+        let as_keyword =
+            keyword_of(Some(&keyword(&word))).filter(|as_keyword| is_reserved || can_be_name(*as_keyword));
+        let as_keyword = as_keyword.unwrap_or(Keyword::NoKeyword);
+        if self.phrase(&word)? || (!is_reserved && self.typed_literal(&word, as_keyword)?) {
             return Ok(());
         }
-        if let (Keyword::BY, Some(Within::Window { has_keys })) = (own, self.brackets.last_mut()) {
+        if let (Keyword::BY, Some(Bracket::Window { has_keys })) = (as_keyword, self.brackets.last_mut()) {
             *has_keys = true;
         }
-        self.writer.word(own)?;
-        match (own, self.within()) {
-            (Keyword::AS, Within::Cast) | (Keyword::RETURNING, Within::Document) => self.writer.data_type(),
+        self.writer.word(as_keyword)?;
+        match (as_keyword, self.within()) {
+            (Keyword::AS, Bracket::Cast) | (Keyword::RETURNING, Bracket::Document) => self.writer.data_type(),
             _ => Ok(()),
         }
     }
 
-    /// Translates a phrase that starts with `word`, if it is one that needs it.
+    /// Translates a phrase that starts with `word` if it needs rewriting, and returns whether it did.
     fn phrase(&mut self, word: &str) -> Result<bool> {
         match word {
             "at" if self.cursor().eat("at time zone") => self.insert_keywords("at time zone"),
@@ -235,12 +236,12 @@ impl<'a> Translator<'_, 'a> {
                     .replace(Token::CustomBinaryOperator(if name == "!=" { "<>" } else { name }.to_owned()));
                 self.cursor().expect(")")?;
             }
-            // As keywords, the parser would allow these after a few operators only.
+            // If these were keywords, the parser would allow them after only a few operators.
             "any" | "some" => self.writer.word(Keyword::NoKeyword)?,
             "all" if self.follows_any(&[Keyword::BY]) && self.cursor().eat(word) => {}
             "all" if self.follows_operator() => self.writer.word(Keyword::NoKeyword)?,
             "exclude"
-                if matches!(self.within(), Within::Window { .. }) && self.cursor().eat_any(&EXCLUSIONS) => {}
+                if matches!(self.within(), Bracket::Window { .. }) && self.cursor().eat_any(&EXCLUSIONS) => {}
             "rows" | "range" | "groups" => {
                 self.hoist_exclusion();
                 return Ok(false);
@@ -250,7 +251,7 @@ impl<'a> Translator<'_, 'a> {
         Ok(true)
     }
 
-    /// Whether `ROWS FROM` goes on with a call. If not, `rows` is a column before a `FROM`.
+    /// Returns whether `ROWS FROM` comes next, followed by a call. Otherwise `rows` is a column name before `FROM`.
     fn is_rows_from(&self) -> bool {
         let mut ahead = self.writer.cursor.clone();
         ahead.eat("rows from (") && !ahead.is("values") && ahead.written_name().is_ok() && ahead.is("(")
@@ -274,9 +275,9 @@ impl<'a> Translator<'_, 'a> {
             || self.follows_any(&[Keyword::LIKE, Keyword::ILIKE])
     }
 
-    /// The parser has no place for a frame's `EXCLUDE`, so it goes before the frame as one more key.
+    /// Moves a window frame's `EXCLUDE` clause, which the parser does not support, before the frame as an extra key.
     fn hoist_exclusion(&mut self) {
-        let Within::Window { has_keys } = self.within() else { return };
+        let Bracket::Window { has_keys } = self.within() else { return };
         let mut ahead = self.cursor().clone();
         ahead.advance();
         let is_frame = ahead.is_any(&["between", "unbounded", "current row", "interval"])
@@ -295,14 +296,14 @@ impl<'a> Translator<'_, 'a> {
         self.writer.insert(Token::Placeholder((*exclusion).to_owned()));
     }
 
-    /// Turns `date '2024-01-31'` into a cast, if such a literal is next.
-    fn typed_literal(&mut self, word: &str, own: Keyword) -> Result<bool> {
+    /// Rewrites a typed literal such as `date '2024-01-31'` as a cast, and returns whether one came next.
+    fn typed_literal(&mut self, word: &str, as_keyword: Keyword) -> Result<bool> {
         let within = self.within();
         let cursor = &self.writer.cursor;
-        let is_keyword = match own {
+        let is_keyword = match as_keyword {
             Keyword::NoKeyword if word == "return" => true,
             Keyword::NoKeyword => {
-                within != Within::Other && ["content", "document", "passing", "version"].contains(&word)
+                within != Bracket::Other && ["content", "document", "passing", "version"].contains(&word)
             }
             Keyword::TIME | Keyword::JSON => false,
             _ => true,
@@ -316,7 +317,7 @@ impl<'a> Translator<'_, 'a> {
         let Some(mut data_type) = parsed.filter(|_| ahead.kind_at(0) == Some(TokenKind::String)) else {
             return Ok(false);
         };
-        // Here `char` and `bit` do not default to a length of one.
+        // In a typed literal, `char` and `bit` do not default to a length of one.
         if !ahead.since(start).text.contains('(') {
             data_type = data_type.without_modifiers();
         }
@@ -330,7 +331,7 @@ impl<'a> Translator<'_, 'a> {
         Ok(true)
     }
 
-    /// The type that the words after an interval's string make of it.
+    /// Parses the fields after an interval's string, such as `DAY TO HOUR`, and returns the resulting type.
     fn interval_fields(&mut self) -> Option<DataType> {
         let start = self.cursor().mark();
         self.cursor().is_any(&INTERVAL_FIELDS).then_some(())?;

@@ -1,4 +1,4 @@
-//! The condition that finds the values which a change of type would fail on or alter.
+//! Builds the SQL condition that finds the values which a change of type would reject or alter.
 
 use ddlplan_model::{Column, Conversion, DataType, Pair, TypeBody, string_literal};
 use ddlplan_render::{Writer, list};
@@ -6,34 +6,34 @@ use ddlplan_render::{Writer, list};
 use super::Postgres;
 use super::casts::{FLOATS, STRINGS, builtin, definitions, digits, is_number, text_of, underlying};
 use super::conversions::{TIMESTAMPS, conversion, holds_strings, labels, whole_digits};
-use super::risks::is_there_from_start;
+use super::risks::is_usable_before_plan;
 
-/// What each type reads, for the versions that cannot be asked without an error.
+/// Regular expressions for each type's valid input, for servers before 16, which lack `pg_input_is_valid`.
 const SYNTAX: &[(&str, &str)] = &[
     ("numeric", r"^\s*([-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)(e[-+]?[0-9]+)?|nan|[-+]?inf(inity)?)\s*$"),
     ("boolean", r"^\s*(t|tr|tru|true|y|ye|yes|on|1|f|fa|fal|fals|false|n|no|of|off|0)\s*$"),
     ("uuid", r"^[{]?([0-9a-f]{4}-?){7}[0-9a-f]{4}[}]?$"),
 ];
 
-// The spellings that say no more than the value that is read from them. A leading zero or plus sign says more.
+// These patterns match text that parses without losing information. A leading zero or plus sign would be lost.
 const PLAIN_NUMBER: &str = r"^ *-?((0|[1-9][0-9]*)([.][0-9]*)?|[.][0-9]+)(e[-+]?[0-9]+)? *$";
 const ISO_DATE: &str = r"^\d{4,}-\d\d-\d\d";
 const ISO_TIME: &str = r"\d+:\d\d(:\d\d([.]\d{1,6}0*)?)?";
 const ISO_OFFSET: &str = r"(Z|[-+]\d\d(:\d\d)?)";
 
-/// One value on its way between two types that are not domains.
+/// The conversion of one value between two types, neither of which is a domain.
 struct Cast<'c> {
     value: &'c str,
     from: &'c str,
     to: &'c str,
-    /// The expression that gives the value in the new type.
-    held: String,
-    /// Whether the old value is text that may spell the new one in another way.
+    /// The SQL expression for the value in the new type.
+    new_value: String,
+    /// Whether the old value is text, which may spell the new value differently.
     is_parsed: bool,
 }
 
 impl Postgres {
-    pub(super) fn misfit_of(
+    pub(super) fn find_lossy_values(
         &self,
         writer: &Writer<'_>,
         value: &str,
@@ -44,11 +44,11 @@ impl Postgres {
         if new.array {
             let elements = types.as_ref().map(DataType::element);
             if !old.array {
-                return self.misfit_of(writer, value, elements.as_ref());
+                return self.find_lossy_values(writer, value, elements.as_ref());
             }
             if !types.as_ref().differs(|data_type| builtin(data_type) == "bytea") {
-                let fault = self.misfit_of(writer, "element", elements.as_ref())?;
-                return Some(format!("EXISTS (SELECT FROM unnest({value}) AS element WHERE {fault})"));
+                let condition = self.find_lossy_values(writer, "element", elements.as_ref())?;
+                return Some(format!("EXISTS (SELECT FROM unnest({value}) AS element WHERE {condition})"));
             }
         }
         let (from, to) = (old.scalar().unwrap_or_default(), new.scalar().unwrap_or_default());
@@ -66,22 +66,22 @@ impl Postgres {
             definitions(&types, writer.schemas)
             && !old.array
         {
-            return self.attribute_misfits(writer, value, Pair::new(before, after));
+            return self.find_lossy_attributes(writer, value, Pair::new(before, after));
         }
         let effect = conversion(types.as_ref(), writer.schemas);
-        if effect == Conversion::Safe || !is_there_from_start(new, writer.schemas) {
+        if effect == Conversion::Safe || !is_usable_before_plan(new, writer.schemas) {
             return None;
         }
 
         let target = writer.data_type(new);
         let converted = self.converted(writer, value, types.as_ref()).unwrap_or_else(|| value.to_owned());
         let is_parsed = holds_strings(old, writer.schemas.old) || from.starts_with("json");
-        let cast = Cast { value, from, to, held: format!("CAST({converted} AS {target})"), is_parsed };
+        let cast = Cast { value, from, to, new_value: format!("CAST({converted} AS {target})"), is_parsed };
         if STRINGS.contains(&to) && effect != Conversion::Risky {
             let too_long = new.number(0).map(|length| format!("char_length({text}) > {length}"));
             let padded =
                 (to == "bpchar" && effect > Conversion::Narrowing).then(|| format!("{text} LIKE '% '"));
-            return either(too_long.into_iter().chain(padded));
+            return any_of(too_long.into_iter().chain(padded));
         }
         if to.ends_with("bit") && from.ends_with("bit") {
             let comparison = if to == "bit" { "<>" } else { ">" };
@@ -92,44 +92,45 @@ impl Postgres {
         if is_number(from) {
             failures.extend(out_of_range(value, new));
         } else if STRINGS.contains(&from) {
-            failures.extend(self.unreadable(value, to, &target));
+            failures.extend(self.invalid_input(value, to, &target));
             failures.extend(out_of_range(&format!("{value}::numeric"), new));
         }
         let may_alter = effect >= Conversion::Altering;
         let last = if may_alter { Some(cast.alters()) } else { failures.pop() };
-        // It finds no row, but raises the error that the plan would.
-        let last = last.unwrap_or_else(|| format!("{value} IS NOT NULL AND {} IS NULL", cast.held));
-        // Only `CASE` is sure to leave the cast until the value is known to suit it.
+        // This condition matches no row, but raises the same error that the plan would.
+        let last = last.unwrap_or_else(|| format!("{value} IS NOT NULL AND {} IS NULL", cast.new_value));
+        // Only `CASE` guarantees that the cast is evaluated after the tests that protect it.
         let guards: String = failures.iter().map(|failure| format!("WHEN {failure} THEN true ")).collect();
         Some(if guards.is_empty() { last } else { format!("CASE {guards}ELSE {last} END") })
     }
 
-    fn attribute_misfits(
+    fn find_lossy_attributes(
         &self,
         writer: &Writer<'_>,
         value: &str,
         attributes: Pair<&[Column]>,
     ) -> Option<String> {
-        // The query runs before any rename.
+        // The query runs before any rename, so it cannot handle renamed attributes.
         if attributes.new.iter().any(|attribute| !attribute.meta.former_names.is_empty()) {
             return None;
         }
-        let mut faults = Vec::new();
+        let mut conditions = Vec::new();
         for old in attributes.old {
             let field = format!("({value}).{}", writer.name(&old.name));
             let new = attributes.new.iter().find(|new| new.name == old.name);
             match new.map(|new| Pair::new(&old.data_type, &new.data_type)) {
-                None => faults.push(format!("{field} IS DISTINCT FROM NULL")),
+                None => conditions.push(format!("{field} IS DISTINCT FROM NULL")),
                 Some(types)
                     if types.old == types.new || conversion(types, writer.schemas) == Conversion::Safe => {}
-                Some(types) => faults.push(self.misfit_of(writer, &field, types)?),
+                Some(types) => conditions.push(self.find_lossy_values(writer, &field, types)?),
             }
         }
-        either(faults.into_iter())
+        any_of(conditions.into_iter())
     }
 
-    /// The condition under which the type `to` rejects `text`, if that can be asked without an error.
-    fn unreadable(&self, text: &str, to: &str, target: &str) -> Option<String> {
+    /// Returns a condition that is true if the type `to` rejects `text`, or `None` if testing that could raise an
+    /// error.
+    fn invalid_input(&self, text: &str, to: &str, target: &str) -> Option<String> {
         if self.since(16) && to != "bytea" {
             return Some(format!("NOT pg_input_is_valid({text}, {})", string_literal(target)));
         }
@@ -143,64 +144,64 @@ impl Postgres {
 }
 
 impl Cast<'_> {
-    /// The condition under which the new value is not the old one.
+    /// Returns a condition that is true if the new value differs from the old one.
     fn alters(&self) -> String {
-        let Self { value, from, to, held, .. } = self;
+        let Self { value, from, to, new_value, .. } = self;
         let both = |family: &[&str]| family.contains(from) && family.contains(to);
-        match (as_numeric(value, from), as_numeric(held, to)) {
-            _ if both(FLOATS) => format!("{held} <> {value}"),
+        match (as_numeric(value, from), as_numeric(new_value, to)) {
+            _ if both(FLOATS) => format!("{new_value} <> {value}"),
             (_, Some(after)) if FLOATS.contains(from) => format!("CAST({after} AS {from}) <> {value}"),
             (Some(before), Some(after)) => format!("{after} <> {before}"),
             _ if *from == "timetz" && *to == "time" => format!("{value} IS NOT NULL"),
-            _ if both(&["time", "interval"]) => format!("{held}::interval <> {value}::interval"),
+            _ if both(&["time", "interval"]) => format!("{new_value}::interval <> {value}::interval"),
             _ if both(TIMESTAMPS) || both(&["time", "timetz"]) => {
-                format!("CAST({held} AS {from}) <> {value}")
+                format!("CAST({new_value} AS {from}) <> {value}")
             }
             _ => {
                 let before = text_of(value, from);
-                let differs = format!("{} IS DISTINCT FROM {before}", text_of(held, to));
-                self.means_the_same(&before)
+                let differs = format!("{} IS DISTINCT FROM {before}", text_of(new_value, to));
+                self.is_equivalent_spelling(&before)
                     .into_iter()
                     .fold(differs, |differs, same| format!("{differs} AND NOT {same}"))
             }
         }
     }
 
-    /// The condition under which `text` is another spelling of the new value.
-    fn means_the_same(&self, text: &str) -> Option<String> {
-        let Self { from, to, held, .. } = self;
+    /// Returns a condition that is true if `text` is only another spelling of the new value.
+    fn is_equivalent_spelling(&self, text: &str) -> Option<String> {
+        let Self { from, to, new_value, .. } = self;
         if !self.is_parsed && (*from, *to) != ("interval", "timetz") {
             return None;
         }
-        let read_as = |text: &str, pattern: String, name: &str, held: &str| {
-            format!("WHEN {text} ~* {} THEN {text}::{name} = {held}", string_literal(&pattern))
+        let read_as = |text: &str, pattern: String, name: &str, new_value: &str| {
+            format!("WHEN {text} ~* {} THEN {text}::{name} = {new_value}", string_literal(&pattern))
         };
         let spellings = match *to {
             "money" => read_as(
                 &format!("translate({text}, '$,', '')"),
                 PLAIN_NUMBER.to_owned(),
                 "numeric",
-                &as_numeric(held, to)?,
+                &as_numeric(new_value, to)?,
             ),
-            _ if let Some(number) = as_numeric(held, to) => {
+            _ if let Some(number) = as_numeric(new_value, to) => {
                 read_as(text, PLAIN_NUMBER.to_owned(), "numeric", &number)
             }
             _ if TIMESTAMPS.contains(to) => {
                 let local = format!("{ISO_DATE}([ T]{ISO_TIME})?( BC)?$");
                 let zoned = format!("{ISO_DATE}[ T]{ISO_TIME}{ISO_OFFSET}$");
                 [(local, "timestamp"), (zoned, "timestamptz")]
-                    .map(|(pattern, name)| read_as(text, pattern, name, &format!("{held}::{name}")))
+                    .map(|(pattern, name)| read_as(text, pattern, name, &format!("{new_value}::{name}")))
                     .join(" ")
             }
-            "timetz" => read_as(text, format!("^{ISO_TIME}{ISO_OFFSET}?$"), "timetz", held),
+            "timetz" => read_as(text, format!("^{ISO_TIME}{ISO_OFFSET}?$"), "timetz", new_value),
             "time" | "interval" => {
-                read_as(text, format!("^{ISO_TIME}$"), "interval", &format!("{held}::interval"))
+                read_as(text, format!("^{ISO_TIME}$"), "interval", &format!("{new_value}::interval"))
             }
-            "cidr" => return Some(format!("lower({text}) = abbrev({held}::inet)")),
-            // Only a repeated key is lost, and its colon with it.
+            "cidr" => return Some(format!("lower({text}) = abbrev({new_value}::inet)")),
+            // `jsonb` loses only duplicate keys, and each lost key takes a colon with it.
             "jsonb" => {
                 let colons = |text: &str| format!("length({text}) - length(replace({text}, ':', ''))");
-                return Some(format!("({} = {})", colons(text), colons(&text_of(held, to))));
+                return Some(format!("({} = {})", colons(text), colons(&text_of(new_value, to))));
             }
             _ => return None,
         };
@@ -208,7 +209,7 @@ impl Cast<'_> {
     }
 }
 
-/// `value` as a `numeric`, with the digits that its type prints.
+/// Returns SQL for `value` as a number, with the digits that its type prints, or `None` for a non-numeric type.
 fn as_numeric(value: &str, type_name: &str) -> Option<String> {
     Some(match type_name {
         "real" | "double precision" | "oid" => format!("{value}::text::numeric"),
@@ -219,11 +220,11 @@ fn as_numeric(value: &str, type_name: &str) -> Option<String> {
     })
 }
 
-fn either(faults: impl Iterator<Item = String>) -> Option<String> {
-    faults.reduce(|left, right| format!("{left} OR {right}"))
+fn any_of(conditions: impl Iterator<Item = String>) -> Option<String> {
+    conditions.reduce(|left, right| format!("{left} OR {right}"))
 }
 
-/// For a number that has to fit an integer, or a `numeric` with a precision.
+/// Returns a condition that is true if `value` is out of range for an integer type or a `numeric` with a precision.
 fn out_of_range(value: &str, new: &DataType) -> Option<String> {
     Some(match new.scalar()? {
         "smallint" => format!("{value} NOT BETWEEN {} AND {}", i16::MIN, i16::MAX),
