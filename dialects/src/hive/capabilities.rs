@@ -1,4 +1,4 @@
-//! No table is ever rebuilt: what `ALTER` cannot do is refused when it is rendered.
+//! What Hive and Spark can change in place. Tables are never rebuilt: rendering rejects what `ALTER` cannot do.
 
 use ddlplan_model::{Item, Kind, Pair, Relation, Rename, Schema};
 use ddlplan_plan::{Capabilities, ChangeStrategy, TableChanges};
@@ -19,12 +19,12 @@ impl Capabilities for Hive {
         }
     }
 
-    /// A view keeps the types that its columns had when it was made.
+    /// A view keeps the column types that it had when it was created.
     fn blocks_alter(&self, change: Pair<Item<'_>>, dependent: Item<'_>) -> bool {
         matches!(change.new, Item::Column(..)) && is_view(dependent)
     }
 
-    /// What the files can follow is a matter of all the columns together, and of their order.
+    /// Whether existing files stay readable depends on all the columns together, and on their order.
     fn table_changes(&self) -> TableChanges {
         TableChanges::AtOnce
     }
@@ -36,7 +36,7 @@ impl Capabilities for Hive {
         }
     }
 
-    /// A view is text, which no rename follows.
+    /// A view is stored as text, which a rename does not update.
     fn blocks_rename(&self, rename: &Rename, dependent: Item<'_>, _: &Schema) -> bool {
         is_view(dependent) && !rename.changes_only_case()
     }

@@ -1,11 +1,11 @@
-//! How `hive`, `beeline` and `spark-sql` cut a script, and fill in its variables.
+//! How `hive`, `beeline` and `spark-sql` split a script and substitute its variables.
 
 use ddlplan_read::{Client, Extent, Lexer};
 use rustc_hash::FxHashMap;
 
 use crate::shared::scripts::{is_any, peek, rest_of_line, until};
 
-/// What follows these is no SQL, so a `/*` or a quote in it opens nothing.
+/// Client commands whose arguments are not SQL, so a `/*` or a quote in them has no special meaning.
 const COMMANDS: [&str; 5] = ["SET", "DFS", "ADD", "LIST", "SOURCE"];
 
 pub struct CommandLine;
@@ -26,41 +26,41 @@ impl Client for CommandLine {
     fn substitute(&self, script: &str) -> Option<String> {
         script.contains("${").then(|| {
             let mut variables = Variables::default();
-            script.split_inclusive('\n').map(|line| variables.pass(line)).collect()
+            script.split_inclusive('\n').map(|line| variables.substitute_line(line)).collect()
         })
     }
 }
 
 #[derive(Default)]
 struct Variables {
-    /// By their names, with the prefix `hivevar:` or without any.
+    /// The values by variable name. A name has either the prefix `hivevar:` or no prefix.
     values: FxHashMap<String, String>,
     /// Whether statements are commented out with a `/*` that is still open.
     in_comment: bool,
 }
 
 impl Variables {
-    /// `line` with its variables filled in. Those that it sets hold from there on.
-    fn pass(&mut self, line: &str) -> String {
-        let (mut passed, mut in_remark) = (String::with_capacity(line.len()), false);
+    /// Returns `line` with its variables substituted, and records the variables that it sets.
+    fn substitute_line(&mut self, line: &str) -> String {
+        let (mut output, mut in_line_comment) = (String::with_capacity(line.len()), false);
         for statement in line.split_inclusive(';') {
-            let statement = self.fill(statement);
-            in_remark |= statement.trim_start().starts_with("--");
-            self.in_comment |= !in_remark && statement.trim_start().starts_with("/*");
-            if !in_remark
+            let statement = self.substitute_variables(statement);
+            in_line_comment |= statement.trim_start().starts_with("--");
+            self.in_comment |= !in_line_comment && statement.trim_start().starts_with("/*");
+            if !in_line_comment
                 && !self.in_comment
                 && let Some((name, value)) = assignment(&statement)
             {
                 self.values.insert(name.trim_start_matches("hiveconf:").to_owned(), value.to_owned());
             }
             self.in_comment &= !statement.contains("*/");
-            passed += &statement;
+            output += &statement;
         }
-        passed
+        output
     }
 
-    /// One that is not set stays, for the reader to refuse where it matters.
-    fn fill(&self, text: &str) -> String {
+    /// Substitutes the variables in `text`. An unset variable is left as is, for the reader to reject if it matters.
+    fn substitute_variables(&self, text: &str) -> String {
         let mut pieces = text.split("${");
         let mut filled = pieces.next().unwrap_or_default().to_owned();
         for piece in pieces {
@@ -73,12 +73,12 @@ impl Variables {
     }
 
     fn value(&self, name: &str) -> Option<&str> {
-        let own = self.values.get(&format!("hivevar:{name}"));
-        own.or_else(|| self.values.get(name.trim_start_matches("hiveconf:"))).map(String::as_str)
+        let hivevar = self.values.get(&format!("hivevar:{name}"));
+        hivevar.or_else(|| self.values.get(name.trim_start_matches("hiveconf:"))).map(String::as_str)
     }
 }
 
-/// The name and the value in `SET name=value;`.
+/// Returns the name and the value in `SET name=value;`.
 pub fn assignment(statement: &str) -> Option<(&str, &str)> {
     let (verb, rest) = statement.trim_start().split_once(char::is_whitespace)?;
     let (name, value) = rest.split(';').next()?.split_once('=')?;

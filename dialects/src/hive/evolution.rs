@@ -1,4 +1,4 @@
-//! Which changes to a table's columns the files that it already has can follow.
+//! Schema evolution: which column changes leave a table's existing files readable.
 
 use ddlplan_model::{Conversion, DataType, Pair, Relation, ValueType};
 
@@ -10,17 +10,17 @@ use super::{Flavour, types};
 pub enum Access {
     ByPosition,
     ByName,
-    /// It depends on the reader or on what wrote the file, so a change has to suit both.
+    /// Access depends on the reader or on the file's writer, so a change must be safe both by position and by name.
     Either,
 }
 
-/// What becomes of the stored values of a column whose type changes.
+/// Whether a column's stored values can still be read after its type changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Retyping {
-    /// They are converted each time they are read.
-    Followed,
-    /// By Hive, but not by all else that reads such files.
-    FollowedByHive,
+pub enum Readability {
+    /// The values are converted each time they are read.
+    Readable,
+    /// Hive converts the values, but some other readers of the format do not.
+    ReadableByHive,
     Unreadable,
 }
 
@@ -36,40 +36,40 @@ impl Access {
     }
 }
 
-impl Retyping {
+impl Readability {
     pub fn of(encoding: Encoding, types: Pair<&DataType>) -> Self {
         use ValueType::{Date, Decimal, Float, Integer, Text, Timestamp};
-        let followed_if = |is_followed| if is_followed { Self::Followed } else { Self::Unreadable };
+        let readable_if = |is_readable| if is_readable { Self::Readable } else { Self::Unreadable };
         let (Some(old), Some(new)) = values(types) else {
-            // In text, a field that is not there reads as null.
+            // In a text file, a missing field reads as null.
             let is_known = !matches!(encoding, Encoding::Binary | Encoding::Unknown);
-            return followed_if(is_known && types::only_gains_fields(types.old, types.new));
+            return readable_if(is_known && types::only_gains_fields(types.old, types.new));
         };
         let widens = old.conversion_to(new) == Conversion::Safe;
         match (encoding, old, new) {
             (Encoding::Unknown, ..) => Self::Unreadable,
             (_, Text { .. }, Text { .. }) | (Encoding::Delimited | Encoding::ParsedText, ..) => {
-                Self::Followed
+                Self::Readable
             }
             (Encoding::Orc, _, Text { .. }) | (Encoding::Orc, Text { .. }, _) => {
-                followed_if([old, new].iter().all(|own| !matches!(own, ValueType::Binary { .. })))
+                readable_if([old, new].iter().all(|side| !matches!(side, ValueType::Binary { .. })))
             }
             (Encoding::Orc, Date, Timestamp { .. }) | (Encoding::Orc, Timestamp { .. }, Date) => {
-                Self::Followed
+                Self::Readable
             }
-            (Encoding::Orc, ..) => followed_if(old.is_number() && new.is_number()),
+            (Encoding::Orc, ..) => readable_if(old.is_number() && new.is_number()),
             (Encoding::Avro | Encoding::Json, Integer { .. }, Integer { .. })
-            | (Encoding::Avro | Encoding::Json, Float { .. }, Float { .. }) => followed_if(widens),
+            | (Encoding::Avro | Encoding::Json, Float { .. }, Float { .. }) => readable_if(widens),
             (Encoding::Parquet, Integer { .. }, Integer { .. })
             | (Encoding::Parquet, Float { .. }, Float { .. })
                 if widens =>
             {
-                Self::FollowedByHive
+                Self::ReadableByHive
             }
             (Encoding::Parquet, Decimal { .. }, Decimal { .. })
                 if widens && old.fraction() == new.fraction() =>
             {
-                Self::FollowedByHive
+                Self::ReadableByHive
             }
             _ => Self::Unreadable,
         }
@@ -80,7 +80,8 @@ fn values(types: Pair<&DataType>) -> (Option<ValueType>, Option<ValueType>) {
     (types::value_type(types.old, Flavour::Hive), types::value_type(types.new, Flavour::Hive))
 }
 
-/// No statement looks at the values, so one that does not fit is never an error: it is cut, or reads as null.
+/// Classifies a type change. No statement checks the values, so one that does not fit is truncated or reads as null,
+/// and never raises an error.
 pub fn conversion(types: Pair<&DataType>) -> Conversion {
     let is_safe = match values(types) {
         (Some(old), Some(new)) => old.conversion_to(new) == Conversion::Safe,
@@ -89,7 +90,7 @@ pub fn conversion(types: Pair<&DataType>) -> Conversion {
     if is_safe { Conversion::Safe } else { Conversion::Lossy }
 }
 
-/// Whether the metastore lets a column of the one type be followed by one of the other in the same position.
+/// Returns whether the metastore allows the column in a given position to change from the old type to the new one.
 pub fn metastore_allows(types: Pair<&DataType>) -> bool {
     const NUMBERS: [&str; 7] = ["tinyint", "smallint", "int", "bigint", "decimal", "float", "double"];
     let rank = |data_type: &DataType| NUMBERS.iter().position(|name| data_type.scalar() == Some(name));

@@ -1,4 +1,4 @@
-//! What the names of file formats stand for, and how each keeps its values.
+//! The classes behind each file format name, and how each format encodes its values.
 
 use ddlplan_model::{Column, FileFormat, FileOwnership, Name, Relation};
 use serde::Deserialize;
@@ -8,7 +8,7 @@ use super::PROFILE;
 pub const TEXT: &str = "TEXTFILE";
 pub const FIELD_DELIMITER: &str = "field.delim";
 pub const COLLECTION_DELIMITER: &str = "collection.delim";
-/// Hive 2 knows that property by this name alone.
+/// Hive 2 recognises the collection delimiter only under this misspelled name.
 pub const MISSPELLED_COLLECTION_DELIMITER: &str = "colelction.delim";
 
 /// The clauses of `ROW FORMAT DELIMITED` in their order, each with the SerDe property that it sets.
@@ -32,9 +32,9 @@ pub struct Classes {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Encoding {
-    /// Text, in Hive's own way.
+    /// Hive's native delimited text.
     Delimited,
-    /// Text that some other code cuts into fields.
+    /// Text that another SerDe or data source splits into fields.
     ParsedText,
     /// Fields whose bytes can be read only as the type that wrote them.
     Binary,
@@ -56,13 +56,13 @@ impl Encoding {
     }
 }
 
-/// The classes that `STORED AS name` stands for.
+/// Returns the classes that `STORED AS name` stands for.
 pub fn named(name: &str) -> Option<&'static Classes> {
     let name = name.to_ascii_uppercase();
     PROFILE.formats.get(&name).or_else(|| PROFILE.formats.get(name.strip_suffix("FILE")?))
 }
 
-/// Hive puts a class of its own in the place of two older ones.
+/// Returns the output format class that Hive stores. It replaces two legacy classes with its own.
 pub fn output_class(stated: Name) -> Name {
     match stated.as_str() {
         "org.apache.hadoop.hive.ql.io.IgnoreKeyTextOutputFormat" => text().output.clone(),
@@ -75,17 +75,19 @@ pub fn text() -> &'static Classes {
     &PROFILE.formats[TEXT]
 }
 
-/// The name for a pair of classes. Of two, it is the one that has this SerDe too, or else the older.
+/// Returns the format with these input and output classes. If several match, it prefers the one with this SerDe, and
+/// then `TEXTFILE`.
 pub fn name_of(serde: &Name, input: &Name, output: &Name) -> Option<(&'static str, &'static Classes)> {
-    let candidates = PROFILE.formats.iter().filter(|(_, own)| own.input == *input && own.output == *output);
-    let best = candidates.max_by_key(|(name, own)| (own.serde == *serde, *name == TEXT));
+    let candidates =
+        PROFILE.formats.iter().filter(|(_, classes)| classes.input == *input && classes.output == *output);
+    let best = candidates.max_by_key(|(name, classes)| (classes.serde == *serde, *name == TEXT));
     best.map(|(name, classes)| (name.as_str(), classes))
 }
 
-/// Whether the table only points at rows that another system keeps, so that dropping it loses none.
-pub fn is_pointer(table: &Relation) -> bool {
+/// Returns whether the table only points at rows stored in another system, so that dropping it loses no data.
+pub fn is_external_reference(table: &Relation) -> bool {
     let Some(files) = table.files() else { return false };
-    // Iceberg's rows are lost without the snapshots that the table knows of.
+    // Iceberg's rows are lost without the table's snapshot metadata.
     matches!(&files.format, Some(FileFormat::Handler { name, .. }) if !name.lowercase().contains("iceberg"))
         && files.ownership == FileOwnership::External
         && !is_on(table, "external.table.purge")
@@ -95,7 +97,7 @@ pub fn is_on(table: &Relation, property: &str) -> bool {
     table.storage.options.get(property).is_some_and(|value| value.eq_ignore_ascii_case("true"))
 }
 
-/// Whether it is Spark's own kind of table, with `USING`.
+/// Returns whether the table is a Spark data source table, created with `USING`.
 pub fn is_source(table: &Relation) -> bool {
     matches!(table.files().and_then(|files| files.format.as_ref()), Some(FileFormat::Source(_)))
 }

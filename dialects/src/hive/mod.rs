@@ -1,4 +1,4 @@
-//! Hive 2.3 and later. Spark shares this code, which asks the [`Flavour`] wherever the two differ.
+//! Hive 2.3 and later. Spark shares this code, which checks the [`Flavour`] wherever the two differ.
 
 mod capabilities;
 mod client;
@@ -22,9 +22,9 @@ use serde::Deserialize;
 use crate::plugin::{Adjustments, Built, Unbuilt};
 use crate::{Build, Registration};
 
-/// The flag in the options of a key that the optimiser may count on.
+/// The option that marks a key which the optimiser may rely on.
 const RELY: &str = "RELY";
-/// The method of a materialized view that no query is rewritten to use.
+/// The storage method that marks a materialized view as excluded from query rewriting.
 const NO_REWRITE: &str = "DISABLE REWRITE";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +42,7 @@ struct Hive {
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 struct Profile {
+    /// The table properties that the engines maintain themselves.
     upkept_properties: Vec<String>,
     lexicon: Lexicon,
     names: NameRules,
@@ -55,7 +56,7 @@ static PROFILE: LazyLock<Profile> =
 pub const REGISTRATION: Registration = Registration {
     name: "hive",
     aliases: &["hiveql"],
-    // Spark prints much the same for a table of Hive's.
+    // A Hive dump cannot be recognised, because Spark prints nearly the same DDL for a Hive table.
     recognise_dump: |_| None,
     build: Build::Code(|version, adjustments| match version.map(|text| text.split('.').next()) {
         None | Some(Some("2" | "3" | "4")) => Flavour::Hive.engine(adjustments),
@@ -76,7 +77,7 @@ impl Flavour {
         }
     }
 
-    /// The name of a column or a field, as the engine keeps it.
+    /// Returns the name of a column or field as the engine stores it.
     fn stored_name(self, written: Name) -> Name {
         match self {
             Self::Hive => Name::new(written.to_lowercase()),

@@ -1,13 +1,13 @@
-//! What the hazard rules ask of Hive and Spark.
+//! The information that the hazard rules need about Hive and Spark.
 
 use ddlplan_model::{Column, Conversion, FileOwnership, Impact, Item, Pair, Phase, Relation, Schema, Step};
 use ddlplan_review::Risks;
 
-use super::evolution::{self, Retyping};
+use super::evolution::{self, Readability};
 use super::formats::{self, Encoding};
 use super::{Hive, types};
 
-/// The table properties that say how the bytes of its files are to be taken, by how their names start.
+/// The name prefixes of the table properties that affect how files are read.
 const READING_PROPERTIES: [&str; 7] = [
     "avro.schema.",
     "bucketing_version",
@@ -23,7 +23,7 @@ impl Risks for Hive {
         evolution::conversion(columns.map(|column| &column.data_type))
     }
 
-    /// Every step is on the metastore alone, and whether it takes a lock is up to the cluster.
+    /// Returns no impacts: every step changes only the metastore, and locking depends on the cluster's configuration.
     fn impacts(&self, _: &Step<'_>, _: Phase<'_>, _: Pair<&Schema>) -> Vec<Impact> {
         Vec::new()
     }
@@ -45,18 +45,18 @@ impl Risks for Hive {
 
     fn file_read_risks(&self, change: Pair<Item<'_>>) -> Vec<String> {
         match (change.old, change.new) {
-            (Item::Relation(old), Item::Relation(new)) if !formats::is_pointer(old) => {
-                of_table(Pair::new(old, new))
+            (Item::Relation(old), Item::Relation(new)) if !formats::is_external_reference(old) => {
+                table_read_risks(Pair::new(old, new))
             }
             (Item::Column(table, old), Item::Column(_, new)) if old.data_type != new.data_type => {
-                of_column(table, Pair::new(old, new)).into_iter().collect()
+                column_read_risk(table, Pair::new(old, new)).into_iter().collect()
             }
             _ => Vec::new(),
         }
     }
 }
 
-fn of_table(tables: Pair<&Relation>) -> Vec<String> {
+fn table_read_risks(tables: Pair<&Relation>) -> Vec<String> {
     let (Some(old), Some(new)) = (tables.old.files(), tables.new.files()) else { return Vec::new() };
     let files = Pair::new(old, new);
     let reading_properties = |table: &Relation| {
@@ -73,7 +73,7 @@ fn of_table(tables: Pair<&Relation>) -> Vec<String> {
         ),
         (
             new.buckets.is_some() && old.buckets != new.buckets,
-            "are not in the new buckets, so joins and samples that count on those miss rows",
+            "are not in the new buckets, so joins and samples that rely on bucketing miss rows",
         ),
         (
             files.differs(|files| files.skew.as_ref().filter(|skew| skew.in_own_folders)),
@@ -84,12 +84,12 @@ fn of_table(tables: Pair<&Relation>) -> Vec<String> {
     found.map(|(_, effect)| format!("the files of {} {effect}", tables.new.name)).collect()
 }
 
-fn of_column(table: &Relation, columns: Pair<&Column>) -> Option<String> {
+fn column_read_risk(table: &Relation, columns: Pair<&Column>) -> Option<String> {
     let (files, name, types) = (table.files()?, &columns.new.name, columns.map(|column| &column.data_type));
     let effect = if files.buckets.iter().any(|buckets| buckets.columns.contains(&name.lowercase())) {
         "whose values may hash to other buckets"
     } else if !files.is_partition_column(name)
-        && Retyping::of(Encoding::of(table), types) == Retyping::FollowedByHive
+        && Readability::of(Encoding::of(table), types) == Readability::ReadableByHive
     {
         "which Hive converts but Spark 3 refuses to read"
     } else {

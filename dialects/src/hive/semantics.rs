@@ -1,4 +1,4 @@
-//! Queries are stored as text, so all that matters here is what their names mean.
+//! Expression semantics for Hive and Spark. Queries are stored as text, so only name resolution matters.
 
 use ddlplan_model::{DataType, Name};
 use ddlplan_read::analysis::{Semantics, TokenWriter};
@@ -31,7 +31,7 @@ const OPERATORS: [(&str, &str); 5] = [
     ("DIV", "div"),
 ];
 const CLOCKS: [&str; 2] = ["CURRENT_DATE", "CURRENT_TIMESTAMP"];
-/// The letters after the digits of a number that give its type.
+/// The suffixes that set the type of a numeric literal.
 const NUMBER_SUFFIXES: [&str; 6] = ["y", "s", "l", "d", "f", "bd"];
 const VIRTUAL_COLUMNS: [&str; 5] =
     ["input__file__name", "block__offset__inside__file", "row__id", "grouping__id", "_metadata"];
@@ -61,7 +61,7 @@ impl Semantics for Hive {
     }
 
     fn system_column(&self, name: &str) -> Option<DataType> {
-        VIRTUAL_COLUMNS.iter().any(|own| own.eq_ignore_ascii_case(name)).then(DataType::unknown)
+        VIRTUAL_COLUMNS.iter().any(|column| column.eq_ignore_ascii_case(name)).then(DataType::unknown)
     }
 
     fn system_relation(&self, _: Option<&Name>, _: &Name) -> Option<Vec<(Name, DataType)>> {
@@ -77,7 +77,7 @@ fn word(writer: &mut TokenWriter<'_>) -> Result<()> {
     let text = writer.cursor.text_at(0);
     let suffix = text.trim_start_matches(|c: char| c.is_ascii_digit());
     let is_number =
-        suffix.len() < text.len() && NUMBER_SUFFIXES.iter().any(|own| own.eq_ignore_ascii_case(suffix));
+        suffix.len() < text.len() && NUMBER_SUFFIXES.iter().any(|known| known.eq_ignore_ascii_case(suffix));
     if writer.written(0) == Some(&Token::Period) {
         plain_grammar::word(writer)?;
     } else if writer.follows_operand()

@@ -1,6 +1,7 @@
 //! Types, and how the model holds the nested ones.
 //!
-//! A nested type's modifiers are its parts, each followed by the parts in it, and closed by a `>`.
+//! A nested type is flattened into its modifiers: each component is followed by its own components, and a `>` closes
+//! the list.
 
 use ddlplan_model::{BaseType, DataType, Modifier, Name, Padding, ValueType, Zone};
 use ddlplan_read::{Cursor, ReadError, Result, TokenKind};
@@ -13,7 +14,7 @@ const MAX_DIGITS: i64 = 38;
 const END: &str = ">";
 const STRUCT: &str = "struct";
 
-/// The longer of two that start alike comes first.
+/// Each type spelling with its canonical name. When one spelling is a prefix of another, the longer comes first.
 const SPELLINGS: [(&str, &str); 22] = [
     ("TINYINT", "tinyint"),
     ("SMALLINT", "smallint"),
@@ -67,12 +68,12 @@ struct Parser<'c, 'a> {
     cursor: &'c mut Cursor<'a>,
     flavour: Flavour,
     modifiers: Vec<Modifier>,
-    /// Whether a `>>` has closed the type around the one just read as well.
+    /// Whether a `>>` has also closed the type that encloses the one just read.
     is_closed_early: bool,
 }
 
 impl Parser<'_, '_> {
-    /// Gives the name of the type, and adds the rest of it to the modifiers.
+    /// Parses a type. Returns its name, and appends its sizes or components to the modifiers.
     fn any(&mut self, depth: usize) -> Result<Name> {
         if depth > MAX_DEPTH {
             let message = format!("this type is nested more than {MAX_DEPTH} levels deep");
@@ -126,7 +127,7 @@ impl Parser<'_, '_> {
         self.part(depth)?;
         if !self.is_closed_early {
             self.cursor.eat("NOT NULL");
-            // Hive takes a comment here, but does not keep it.
+            // Hive accepts a comment here, but does not store it.
             let comment =
                 self.cursor.after("COMMENT", Cursor::string)?.filter(|_| self.flavour == Flavour::Spark);
             self.modifiers.extend(comment.map(|text| Modifier::Label(Name::new(text))));
@@ -158,7 +159,7 @@ impl Parser<'_, '_> {
             ("decimal", []) => Ok(vec![10, 0]),
             ("decimal", &[digits @ 1..=MAX_DIGITS]) => Ok(vec![digits, 0]),
             ("decimal", &[digits @ 1..=MAX_DIGITS, scale]) if (0..=digits).contains(&scale) => Ok(sizes),
-            ("decimal", _) => Err("give it 1 to 38 digits, and no more than those after the point"),
+            ("decimal", _) => Err("use a precision of 1 to 38, and a scale no greater than the precision"),
             ("char", [1..=255]) | ("varchar", [1..=65_535]) => Ok(sizes),
             ("char" | "varchar", [1..=i64::MAX]) if is_spark => Ok(sizes),
             ("char" | "varchar", _) => {
@@ -174,7 +175,7 @@ impl Parser<'_, '_> {
     }
 }
 
-/// Whether `new` is the nested type `old` with more fields at the ends of its structs.
+/// Returns whether `new` is the nested type `old` with extra fields at the ends of its structs.
 pub fn only_gains_fields(old: &DataType, new: &DataType) -> bool {
     let is_end = |modifier: &Modifier| matches!(modifier, Modifier::Word(word) if *word == END);
     let opens = |modifier: &Modifier| matches!(modifier, Modifier::Word(word) if NESTED.iter().any(|(_, name)| word == name));
@@ -191,7 +192,7 @@ pub fn only_gains_fields(old: &DataType, new: &DataType) -> bool {
     old.same_base(new) && old.modifiers.last().is_some_and(is_end) && follows && rest.next().is_none()
 }
 
-/// `None` for a nested type, and for others that no other engine has.
+/// Returns the portable value type, or `None` for a nested type or one that no other engine has.
 pub fn value_type(data_type: &DataType, flavour: Flavour) -> Option<ValueType> {
     let size = |position| data_type.number(position).and_then(|size| u32::try_from(size).ok());
     let text = |padding| ValueType::Text { length: size(0).map(u64::from), padding };

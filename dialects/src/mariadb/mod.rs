@@ -1,4 +1,4 @@
-//! MariaDB 10.5 to 11. It shares MySQL's code, which asks the profile here wherever the two differ.
+//! MariaDB 10.5 to 11. It shares MySQL's code, which consults this profile wherever the two differ.
 
 use std::sync::LazyLock;
 

@@ -1,4 +1,4 @@
-//! Character sets and collations. The model holds only the collation, which implies the other.
+//! Character sets and collations. The model stores only the collation, which implies the character set.
 
 use ddlplan_model::{CollationSource, Name, Schema};
 use ddlplan_read::{Cursor, ReadError, Result, TokenKind};
@@ -6,21 +6,21 @@ use ddlplan_read::{Cursor, ReadError, Result, TokenKind};
 use super::MySql;
 use super::profile::FAMILY;
 
-/// Servers differ in theirs, and a source that needs another says so with `ALTER DATABASE`.
-const USUAL_CHARACTER_SET: &str = "utf8mb4";
+/// The assumed server default. Servers vary, so a source that needs another character set uses `ALTER DATABASE`.
+const DEFAULT_CHARACTER_SET: &str = "utf8mb4";
 const CHARACTER_SET: [&str; 3] = ["CHARACTER SET", "CHAR SET", "CHARSET"];
 
-/// What a definition says of its collation.
+/// The character set and collation clauses written in a definition.
 #[derive(Clone, Default)]
-pub struct Stated {
+pub struct CollationClauses {
     pub character_set: Option<Name>,
     pub collation: Option<Name>,
-    /// `BINARY` after a type: the binary collation of whichever character set applies.
+    /// Whether `BINARY` follows the type, which selects the binary collation of the character set.
     pub binary: bool,
 }
 
-impl Stated {
-    /// Takes one clause, if one is next.
+impl CollationClauses {
+    /// Parses one character set or collation clause, if one is next.
     pub fn parse_one(&mut self, cursor: &mut Cursor<'_>) -> Result<bool> {
         let mut ahead = cursor.clone();
         let is_option = ahead.eat("DEFAULT");
@@ -40,7 +40,7 @@ impl Stated {
         if let Some(unknown) = name.as_ref().filter(|name| !is_known(name)) {
             return Err(ReadError::new(
                 origin,
-                format!("{unknown} is no character set or collation"),
+                format!("{unknown} is not a known character set or collation"),
                 "correct the name",
             ));
         }
@@ -78,7 +78,7 @@ pub fn bytes_per_character(collation: &str) -> u32 {
 impl MySql {
     pub fn default_collation(&self, character_set: &str) -> Name {
         let later = &self.profile.later_collations;
-        if self.version >= later.since && later.character_sets.iter().any(|own| own == character_set) {
+        if self.version >= later.since && later.character_sets.iter().any(|listed| listed == character_set) {
             return Name::new(format!("{character_set}_{}", later.suffix));
         }
         FAMILY
@@ -87,25 +87,26 @@ impl MySql {
             .map_or_else(|| character_set.into(), |(collation, _)| collation.clone())
     }
 
-    /// The collation that a table in `namespace` gets unless it states one.
+    /// Returns the default collation for tables in `namespace`.
     pub fn database_collation(&self, schema: &Schema, namespace: Option<&Name>) -> Name {
         let stated = |name: &str| schema.default_collations.iter().rfind(|(database, _)| database == name);
         let found = namespace
             .or(schema.home.as_ref())
             .and_then(|name| stated(name))
             .or_else(|| stated("").filter(|_| namespace.is_none()));
-        found.map_or_else(|| self.default_collation(USUAL_CHARACTER_SET), |(_, collation)| collation.clone())
+        found
+            .map_or_else(|| self.default_collation(DEFAULT_CHARACTER_SET), |(_, collation)| collation.clone())
     }
 
-    pub fn resolve_collation(&self, stated: &Stated, inherited: &Name) -> Name {
+    pub fn resolve_collation(&self, stated: &CollationClauses, inherited: &Name) -> Name {
         let set = stated.character_set.as_deref().unwrap_or_else(|| character_set(inherited));
         match stated {
-            Stated { collation: Some(collation), .. } if collation.starts_with("uca1400_") => {
+            CollationClauses { collation: Some(collation), .. } if collation.starts_with("uca1400_") => {
                 Name::new(format!("{set}_{collation}"))
             }
-            Stated { collation: Some(collation), .. } => collation.clone(),
-            Stated { binary: true, .. } if set != "binary" => Name::new(format!("{set}_bin")),
-            Stated { character_set: Some(_), .. } => self.default_collation(set),
+            CollationClauses { collation: Some(collation), .. } => collation.clone(),
+            CollationClauses { binary: true, .. } if set != "binary" => Name::new(format!("{set}_bin")),
+            CollationClauses { character_set: Some(_), .. } => self.default_collation(set),
             _ => inherited.clone(),
         }
     }

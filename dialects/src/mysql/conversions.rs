@@ -1,5 +1,5 @@
-//! What a change of type does to stored values, in strict mode. A pair of types that is not known to keep them
-//! counts as altering.
+//! What a type change does to stored values in strict mode. A conversion that is not known to preserve values counts as
+//! altering them.
 
 use ddlplan_model::Conversion::{self, Altering, Lossy, Narrowing, Risky, Safe, TrimsSpaces};
 use ddlplan_model::{Column, DataType, Modifier, Name, Pair};
@@ -10,7 +10,7 @@ use super::types::Class::{
 };
 use super::types::{self, CSV, UNSIGNED};
 
-/// The type of a column in a table of the CSV engine, if that may change its values.
+/// Returns the column's effective type in a CSV table, or `None` if the CSV engine preserves its values.
 pub fn as_csv(data_type: &DataType) -> Option<DataType> {
     let is_inexact = matches!(types::name(data_type), "float" | "json") && data_type.number(1).is_none();
     let modifiers: Vec<_> = data_type.modifiers.iter().cloned().chain([Modifier::Word(CSV.into())]).collect();
@@ -66,7 +66,7 @@ pub fn conversion(columns: Pair<&Column>) -> Conversion {
     }
 }
 
-/// Whether a label of the old type may be stored as another label of the new one.
+/// Returns whether a label of the old type may be stored as a different label of the new one.
 fn labels_may_differ(Pair { old, new }: Pair<&DataType>) -> bool {
     old.labels().any(|label| new.labels().all(|kept| kept != label) && may_become_another(label, new))
 }
@@ -75,7 +75,8 @@ fn fits_if(fits: bool) -> Conversion {
     if fits { Safe } else { Narrowing }
 }
 
-/// The engine matches a label under the column's collation, and reads a numeral that matches none as a position.
+/// Returns whether `label` may convert to a different label. The engine matches labels under the column's collation,
+/// and reads an unmatched number as a position.
 fn may_become_another(label: &Name, new: &DataType) -> bool {
     let may_equal =
         |other: &Name| !label.is_ascii() || !other.is_ascii() || label.eq_ignore_ascii_case(other);
@@ -97,11 +98,11 @@ fn to_string(columns: Pair<&Column>) -> Conversion {
         _ if to == "binary" => Altering,
         (Text, Text) if to == "char" && from != "char" => Lossy,
         _ if is_raw && (to == "char" || is_padded) => Altering,
-        // These become their binary form.
+        // These types convert to their binary representation.
         (Other, Binary) if !is_raw && from != "json" => Altering,
-        (Text, Text) if !holds_as_much(types) && from != "char" => TrimsSpaces,
-        (Text, _) | (Binary, Binary) => fits_if(holds_as_much(types)),
-        (Binary, _) if holds_as_much(types) => Risky,
+        (Text, Text) if !has_capacity(types) && from != "char" => TrimsSpaces,
+        (Text, _) | (Binary, Binary) => fits_if(has_capacity(types)),
+        (Binary, _) if has_capacity(types) => Risky,
         (Enum, Text) => fits_if(
             new.number(0)
                 .is_none_or(|length| old.labels().all(|label| label.chars().count() as i64 <= length)),
@@ -114,17 +115,17 @@ fn to_string(columns: Pair<&Column>) -> Conversion {
         {
             Risky
         }
-        // A `text` or `blob` gets the bits, where other strings get their number.
+        // A `text` or `blob` receives the raw bits, whereas other string types receive the number.
         (Bit, _) if !is_large => Risky,
         (Float | Binary | Bit, _) => Altering,
         _ => Risky,
     }
 }
 
-/// The most characters that a `double` prints.
+/// The maximum length of a `double` printed as text.
 const DOUBLE_WIDTH: i64 = 34;
 
-fn holds_as_much(types: Pair<&DataType>) -> bool {
+fn has_capacity(types: Pair<&DataType>) -> bool {
     let length = |data_type: &DataType| data_type.number(0).map_or(0, i64::unsigned_abs);
     // A character may take four bytes.
     let widest = if types::class(types.old) == Text { 4 * length(types.old) } else { length(types.old) };

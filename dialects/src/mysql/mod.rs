@@ -3,7 +3,7 @@
 mod capabilities;
 mod collations;
 mod conversions;
-mod misfits;
+mod lossy_casts;
 mod portability;
 mod profile;
 mod read;
@@ -23,17 +23,17 @@ use crate::plugin::{Adjustments, Unbuilt};
 use crate::{Build, DumpedBy, Engine, Registration};
 
 const PRIMARY: &str = "PRIMARY";
-/// The index option for one that the optimizer passes over, whatever the engine calls it.
+/// The option that hides an index from the optimizer. MariaDB calls it `IGNORED`.
 const INVISIBLE: &str = "INVISIBLE";
 
 struct MySql {
     profile: &'static Profile,
-    /// As in a conditional comment.
+    /// The server version, written as in a conditional comment: 80016 is 8.0.16.
     version: u32,
     names: NameRules,
     lexicon: Lexicon,
-    /// What is merged over MySQL's `portable.toml`.
-    own_portable: &'static str,
+    /// The TOML that is merged over MySQL's `portable.toml`.
+    portable_overrides: &'static str,
     adjustments: Adjustments,
 }
 
@@ -56,14 +56,14 @@ pub const REGISTRATION: Registration = Registration {
     }),
 };
 
-/// The server that a dump's header names. Either engine's tool can dump the other.
+/// Returns the server version in a dump's header. Either engine's dump tool can dump the other engine.
 pub(crate) fn dumped_version(start: &str) -> Option<&str> {
     start.lines().find(|line| line.starts_with("-- MySQL dump") || line.starts_with("-- MariaDB dump"))?;
     start.lines().find_map(|line| line.strip_prefix("-- Server version")).map(str::trim)
 }
 
 impl Profile {
-    /// `None` unless `version` is one of this engine's.
+    /// Parses `version`, or returns the default if there is none. Returns `None` if it is invalid or unsupported.
     pub(crate) fn version(&self, version: Option<&str>) -> Option<u32> {
         let version = version.map_or(Some(self.usual_version), parse_version)?;
         (self.versions.0..=self.versions.1).contains(&version).then_some(version)
@@ -72,7 +72,7 @@ impl Profile {
     pub(crate) fn engine(
         &'static self,
         version: u32,
-        own_portable: &'static str,
+        portable_overrides: &'static str,
         adjustments: Adjustments,
     ) -> Result<Arc<dyn Engine>, Unbuilt> {
         let conditional_comments = ConditionalComments {
@@ -89,7 +89,7 @@ impl Profile {
                 ..FAMILY.names.clone()
             }),
             lexicon: Lexicon { conditional_comments: Some(conditional_comments), ..FAMILY.lexicon },
-            own_portable,
+            portable_overrides,
             adjustments: Adjustments::default(),
         };
         engine.adjustments = adjustments.settle_portable(|| engine.built_in_portable())?;
@@ -97,7 +97,7 @@ impl Profile {
     }
 }
 
-/// What is left out of `8` or `10.11` is taken to be the latest.
+/// Parses a version. The parts omitted from `8` or `10.11` default to the latest.
 fn parse_version(text: &str) -> Option<u32> {
     let mut parts = text.split('.').map(|part| part.parse::<u32>().ok().filter(|number| *number < 100));
     let mut next = || parts.next().unwrap_or(Some(99));
@@ -105,8 +105,8 @@ fn parse_version(text: &str) -> Option<u32> {
 }
 
 impl MySql {
-    /// What a foreign key does unless it says otherwise.
-    fn usual_action(&self) -> ReferentialAction {
+    /// Returns the default referential action of a foreign key.
+    fn implicit_action(&self) -> ReferentialAction {
         if self.has(Feature::NoActionIsDefault) {
             ReferentialAction::NoAction
         } else {

@@ -1,4 +1,4 @@
-//! What the types of MySQL and MariaDB hold, for a translation.
+//! Maps the types of MySQL and MariaDB to portable value types, for translation.
 
 use ddlplan_model::{DataType, Padding, ValueType, Zone};
 use ddlplan_translate::{Portability, Portable};
@@ -7,13 +7,13 @@ use super::types::{self, Class, UNSIGNED};
 use super::{Feature, MySql};
 use crate::shared::layers;
 
-/// Up to this many bytes, the size of a `text` or `blob` is one that its author meant.
+/// A `text` or `blob` size up to this many bytes is treated as a deliberate length limit.
 const TINY: u64 = 0xFF;
 
 impl MySql {
     pub(super) fn built_in_portable(&self) -> toml::Table {
         let version = (!self.has(Feature::Checks)).then_some("5.7");
-        layers::portable(&[include_str!("portable.toml"), self.own_portable], version)
+        layers::portable(&[include_str!("portable.toml"), self.portable_overrides], version)
     }
 }
 
@@ -50,7 +50,7 @@ impl Portability for MySql {
             Class::Enum | Class::Set | Class::Other => match name {
                 "json" => ValueType::Json,
                 "uuid" => ValueType::Uuid,
-                // Only a cast has these.
+                // These types occur only in a cast.
                 "signed" => ValueType::signed(64),
                 "unsigned" => ValueType::unsigned(64),
                 _ => return None,

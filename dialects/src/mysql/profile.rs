@@ -1,4 +1,4 @@
-//! The shapes of `family.toml` and of each engine's `profile.toml`.
+//! The structures that `family.toml` and each engine's `profile.toml` are parsed into.
 
 use std::sync::LazyLock;
 
@@ -62,10 +62,10 @@ pub(super) struct LaterCollations {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Feature {
-    /// Without it, a `CHECK` is parsed and forgotten.
+    /// `CHECK` constraints are stored. Without this feature they are parsed and ignored.
     Checks,
     CheckEnforcement,
-    /// Under a check on a column of certain types, a change to any column copies the table.
+    /// If a check uses a column of certain types, changing any column copies the table.
     ChecksForceCopies,
     CollationsInPlace,
     /// A check that is written on a column belongs to it, and has no name.
@@ -73,42 +73,43 @@ pub(super) enum Feature {
     DescendingKeys,
     /// Storage engines define options of their own.
     EngineOptions,
-    /// Without it, a `TIMESTAMP` is not null and has a default unless it says otherwise.
+    /// A `TIMESTAMP` behaves like other types. Without this feature it is implicitly `NOT NULL` with a default.
     ExplicitTimestampDefaults,
     /// A float is converted to an integer by way of a signed `BIGINT`, even for an unsigned column.
     FloatsBecomeSigned,
-    /// Without it, a statement that adds two has to be told to copy the table.
+    /// One statement can add several full-text indexes. Without this feature that needs `ALGORITHM=COPY`.
     FullTextIndexesAtOnce,
     FunctionalKeys,
-    /// One statement can drop a column and what is generated from it.
+    /// One statement can drop both a column and the columns generated from it.
     GeneratedColumnsDropAtOnce,
     /// An index is `IGNORED` rather than `INVISIBLE`.
     IgnoredIndexes,
     /// In `FOREIGN KEY name (…)` the name is the constraint's too.
     IndexNamesForeignKey,
-    /// Without it, `REFERENCES` on a column is parsed and forgotten.
+    /// `REFERENCES` on a column creates a foreign key. Without this feature it is parsed and ignored.
     InlineReferences,
-    /// And with it, adding a column at the end without a rebuild.
+    /// `ALGORITHM=INSTANT` exists, and a column can be added at the end without a rebuild.
     InstantAlgorithm,
-    /// And adding one anywhere.
+    /// A column can be dropped, or added at any position, without a rebuild.
     InstantColumnDrops,
     InstantColumnMoves,
     InstantColumnRenames,
-    /// And every other change that only touches the catalog.
+    /// Renaming an index is instant, as is every other change that only touches the catalog.
     InstantIndexRenames,
     InstantLongerStrings,
-    /// Of the columns that a foreign key references.
+    /// Renaming a column that a foreign key references is instant.
     InstantParentKeyRenames,
     JsonIsText,
-    /// A key that is too long is cut to a prefix, or hashed if it is unique.
+    /// A key that is too long is truncated to a prefix, or hashed if it is unique.
     LongKeys,
+    /// A generated index name with a numeric suffix keeps 60 bytes of its column's name, rather than 30.
     LongMadeUpNames,
     NoActionIsDefault,
     NoCopyAlgorithm,
     NoDisplayWidths,
-    /// A number that is converted to an enum or a set is its position, even if it spells a label.
+    /// A number converted to an enum or set is read as a position, even if it matches a label.
     NumbersArePositions,
-    /// A copy lets writes go on where it can.
+    /// A table copy allows concurrent writes where possible.
     OnlineCopy,
     RenameColumn,
     /// Checks, defaults, generated columns and partitions follow a column's new name.

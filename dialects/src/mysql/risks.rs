@@ -1,4 +1,4 @@
-//! What the hazard rules ask of MySQL and MariaDB.
+//! The information that the hazard rules need about MySQL and MariaDB.
 
 use ddlplan_model::{
     Clause, Column, Conversion, DataType, Impact, Item, Kind, Pair, PartitionScheme, Phase, Relation, Schema,
@@ -8,7 +8,7 @@ use ddlplan_review::Risks;
 
 use super::collations::character_set;
 use super::types::{self, Class};
-use super::{Feature, MySql, conversions, misfits};
+use super::{Feature, MySql, conversions, lossy_casts};
 
 /// The storage engines that keep the rows of a table which is converted to them.
 const DURABLE_ENGINES: [&str; 10] =
@@ -28,7 +28,7 @@ impl Risks for MySql {
     }
 
     fn lossy_cast_condition(&self, value: &str, columns: Pair<&Column>, _: Pair<&Schema>) -> Option<String> {
-        misfits::misfit(self, value, columns)
+        lossy_casts::condition(self, value, columns)
     }
 
     fn converted_value(
@@ -38,7 +38,8 @@ impl Risks for MySql {
         column: &Column,
         _: Pair<&Schema>,
     ) -> Option<String> {
-        let collation = column.collation.as_ref().map(|own| &own.name).filter(|name| *name != "binary");
+        let collation =
+            column.collation.as_ref().map(|collation| &collation.name).filter(|name| *name != "binary");
         Some(collation.map_or_else(
             || value.to_owned(),
             |name| format!("CONVERT({value} USING {}) COLLATE {name}", character_set(name)),
@@ -68,7 +69,7 @@ impl Risks for MySql {
         let Some(item @ Item::Routine(routine)) = step.item() else { return None };
         let is_dropped = match step {
             Step::Drop(bundle) => bundle.counterpart.is_some(),
-            // `CREATE OR REPLACE` keeps them.
+            // `CREATE OR REPLACE` keeps the grants.
             _ if self.has(Feature::ReplaceRoutines) => false,
             Step::Alter(Pair { old: Item::Routine(old), .. })
             | Step::Comment(Pair { old: Item::Routine(old), .. }) => {
@@ -105,24 +106,28 @@ impl Risks for MySql {
         new: &PartitionScheme,
     ) -> Option<String> {
         let bounds = |scheme: &PartitionScheme| -> Vec<Clause> {
-            scheme.partitions.iter().filter_map(|own| own.bound.clone()).collect()
+            scheme.partitions.iter().filter_map(|partition| partition.bound.clone()).collect()
         };
-        let (held, wanted) = (old.filter(|old| old.split == new.split).map(bounds), bounds(new));
-        // The values stand after the first parenthesis.
+        let (old_bounds, new_bounds) = (old.filter(|old| old.split == new.split).map(bounds), bounds(new));
+        // The values start at the first parenthesis.
         let values = |bound: &Clause| {
             Some(bound.text[bound.text.find('(')?..].to_owned())
                 .filter(|_| !bound.normal.contains(Clause::UNBOUNDED))
         };
         match new.split.method {
             SplitMethod::Range | SplitMethod::RangeOfColumns
-                if held.as_ref().is_none_or(|held| held.last().is_none_or(|last| !wanted.contains(last))) =>
+                if old_bounds.as_ref().is_none_or(|old_bounds| {
+                    old_bounds.last().is_none_or(|last| !new_bounds.contains(last))
+                }) =>
             {
-                Some(format!("({keys}) >= {}", values(wanted.last()?)?))
+                Some(format!("({keys}) >= {}", values(new_bounds.last()?)?))
             }
             SplitMethod::List | SplitMethod::ListOfColumns
-                if held.as_ref().is_none_or(|held| held.iter().any(|bound| !wanted.contains(bound))) =>
+                if old_bounds
+                    .as_ref()
+                    .is_none_or(|old_bounds| old_bounds.iter().any(|bound| !new_bounds.contains(bound))) =>
             {
-                let homes = wanted.iter().map(|bound| {
+                let matches = new_bounds.iter().map(|bound| {
                     let or_null = if bound.normal.to_ascii_lowercase().contains("null") {
                         format!(" OR coalesce({keys}) IS NULL")
                     } else {
@@ -130,7 +135,7 @@ impl Risks for MySql {
                     };
                     Some(format!("({keys}) IN {}{or_null}", values(bound)?))
                 });
-                Some(format!("({}) IS NOT TRUE", homes.collect::<Option<Vec<_>>>()?.join(" OR ")))
+                Some(format!("({}) IS NOT TRUE", matches.collect::<Option<Vec<_>>>()?.join(" OR ")))
             }
             _ => None,
         }

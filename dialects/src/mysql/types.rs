@@ -1,4 +1,4 @@
-//! What the types hold. Each goes by the name that `SHOW CREATE TABLE` gives it.
+//! Classifies types. Each type has the name that `SHOW CREATE TABLE` prints for it.
 
 use ddlplan_model::{DataType, Modifier};
 
@@ -64,22 +64,22 @@ pub fn has_collation(data_type: &DataType) -> bool {
 }
 
 pub fn has_word(data_type: &DataType, word: &str) -> bool {
-    data_type.modifiers.iter().any(|modifier| matches!(modifier, Modifier::Word(own) if own == word))
+    data_type.modifiers.iter().any(|modifier| matches!(modifier, Modifier::Word(found) if found == word))
 }
 
-/// The bytes that a `text` or `blob` type holds.
+/// Returns the capacity in bytes of a `text` or `blob` type.
 pub fn large_size(data_type: &DataType) -> Option<u64> {
     let prefix = name(data_type).strip_suffix("text").or_else(|| name(data_type).strip_suffix("blob"))?;
-    LARGE_SIZES.iter().find(|(own, _)| *own == prefix).map(|(_, bytes)| *bytes)
+    LARGE_SIZES.iter().find(|(known, _)| *known == prefix).map(|(_, bytes)| *bytes)
 }
 
-/// The type as the server prints it, but for the escapes in its labels.
+/// Returns the type as the server prints it, except that `label` quotes the enum and set labels.
 pub fn spell(data_type: &DataType, label: impl Fn(&str) -> String) -> String {
     let (mut arguments, mut words) = (Vec::new(), String::new());
     for modifier in &data_type.modifiers {
         match modifier {
             Modifier::Number(number) => arguments.push(number.to_string()),
-            Modifier::Label(own) => arguments.push(label(own)),
+            Modifier::Label(text) => arguments.push(label(text)),
             Modifier::Word(word) => words.extend([" ", word]),
         }
     }
@@ -87,7 +87,7 @@ pub fn spell(data_type: &DataType, label: impl Fn(&str) -> String) -> String {
     format!("{}{arguments}{words}", name(data_type))
 }
 
-/// `text` as a string, under the default `sql_mode`.
+/// Returns `text` as a string literal for the default `sql_mode`.
 pub fn string(text: &str) -> String {
     ddlplan_model::string_literal(
         &text.replace('\\', "\\\\").replace('\0', "\\0").replace('\n', "\\n").replace('\r', "\\r"),

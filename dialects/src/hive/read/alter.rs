@@ -8,7 +8,7 @@ use super::{Reader, constraint, layout, object_name, properties};
 use crate::hive::Flavour;
 use crate::shared::objects::full_name;
 
-/// What is done to partitions, files, statistics and owners.
+/// Actions on partitions, files, statistics and owners, which do not change the schema.
 #[rustfmt::skip]
 const NO_EFFECT: &[&str] = &[
     "ADD PARTITION", "ADD IF NOT EXISTS PARTITION", "DROP PARTITION", "DROP IF EXISTS PARTITION", "PARTITION (",
@@ -47,7 +47,7 @@ impl Reader<'_, '_> {
             relation = self.alter_columns(cursor, relation)?;
         }
         if relation.table().is_some() {
-            self.settle_columns(&mut relation, written.origin)?;
+            self.finish_columns(&mut relation, written.origin)?;
         }
         self.session.schema.insert(Object::Relation(relation));
         Ok(())
@@ -62,11 +62,12 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Takes a change to `files`, if one is next.
+    /// Parses a layout change, if one is next, and applies it to `files`.
     fn alter_layout(&self, cursor: &mut Cursor<'_>, files: &mut FileLayout) -> Result<bool> {
         if cursor.eat("SET LOCATION") {
             files.location = StorageLocation::Chosen(layout::string(cursor)?);
-            // As for a new table, so that a history compares equal to the table that it leads to.
+            // A location makes the table external, as in `CREATE TABLE`, so that migrations compare equal to the
+            // resulting table.
             if self.flavour == Flavour::Spark {
                 files.ownership = FileOwnership::External;
             }

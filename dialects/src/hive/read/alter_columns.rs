@@ -10,9 +10,9 @@ use crate::hive::Flavour;
 use crate::hive::formats::is_partition;
 
 impl Reader<'_, '_> {
-    /// `table` as the statement leaves it.
+    /// Parses a column change and returns the altered table.
     pub(super) fn alter_columns(&mut self, cursor: &mut Cursor<'_>, mut table: Relation) -> Result<Relation> {
-        // A view's `*` goes on meaning the columns that it stood for.
+        // A view's `*` keeps referring to the columns that existed before this change.
         self.session.schema.expand_wildcards(&table.name, self.session.names());
         if cursor.eat_any(&["ADD COLUMNS", "ADD COLUMN"]) {
             self.add_columns(cursor, &mut table)?;
@@ -51,7 +51,8 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// The partitions' columns stay, and so does what is attached to a column that is listed again.
+    /// Applies `REPLACE COLUMNS`. Partition columns are kept, and a column that is listed again keeps its constraints
+    /// and default.
     fn replace_columns(&self, cursor: &mut Cursor<'_>, table: &mut Relation) -> Result<()> {
         let origin = cursor.origin();
         let (partitions, earlier): (Vec<_>, Vec<_>) =
@@ -63,10 +64,10 @@ impl Reader<'_, '_> {
                 let remedy = "add that with a statement of its own";
                 return Err(ReadError::new(column.meta.origin.unwrap_or(origin), message, remedy));
             }
-            let column = match earlier.iter().find(|own| own.name == column.name).cloned() {
-                Some(own) => {
-                    let meta = Meta { comment: column.meta.comment, ..own.meta.clone() };
-                    Column { data_type: column.data_type, meta, ..own }
+            let column = match earlier.iter().find(|previous| previous.name == column.name).cloned() {
+                Some(previous) => {
+                    let meta = Meta { comment: column.meta.comment, ..previous.meta.clone() };
+                    Column { data_type: column.data_type, meta, ..previous }
                 }
                 None => column,
             };
@@ -79,7 +80,7 @@ impl Reader<'_, '_> {
     fn change_column(&mut self, cursor: &mut Cursor<'_>, mut table: Relation) -> Result<Relation> {
         let old = self.column_name(cursor)?;
         let position = position_of(&table, &old)?;
-        if self.flavour == Flavour::Spark && self.change_aspect(cursor, &mut table.columns[position])? {
+        if self.flavour == Flavour::Spark && self.change_attribute(cursor, &mut table.columns[position])? {
             return Ok(table);
         }
         let definition = self.column(cursor)?;
@@ -98,8 +99,8 @@ impl Reader<'_, '_> {
         Ok(table)
     }
 
-    /// Spark's forms, which state only what changes.
-    fn change_aspect(&self, cursor: &mut Cursor<'_>, column: &mut Column) -> Result<bool> {
+    /// Parses one of Spark's forms of `ALTER COLUMN`, which change a single attribute. Returns whether one was next.
+    fn change_attribute(&self, cursor: &mut Cursor<'_>, column: &mut Column) -> Result<bool> {
         if let Some(text) = comment(cursor)? {
             column.meta.comment = text;
         } else if cursor.eat("TYPE") {
@@ -116,13 +117,13 @@ impl Reader<'_, '_> {
         Ok(true)
     }
 
-    /// A comment or a constraint that the definition leaves out stays.
+    /// Redefines a column. An existing comment or constraint is kept if the new definition omits it.
     fn redefine(&self, table: &mut Relation, position: usize, definition: Definition<'_>) -> Result<()> {
         let (column, Definition { column: stated, constraints, comment }) =
             (&mut table.columns[position], definition);
         column.data_type = stated.data_type;
         column.not_null = stated.not_null.or(column.not_null.take());
-        if comment == CommentClause::Stated {
+        if comment == CommentClause::Present {
             column.meta.comment = stated.meta.comment;
         }
         if stated.default.is_some() {
@@ -156,7 +157,7 @@ fn drop_columns(cursor: &mut Cursor<'_>, table: &mut Relation) -> Result<()> {
     Ok(())
 }
 
-/// Fails if the layout or a constraint of `table` still names a column that it has lost.
+/// Fails if the layout or a constraint of `table` still refers to the dropped `column`.
 fn expect_unused(table: &Relation, column: &Name, origin: Origin) -> Result<()> {
     if table.files().is_some_and(|files| files.places_rows_by(column)) {
         let message =
@@ -176,10 +177,10 @@ fn expect_unused(table: &Relation, column: &Name, origin: Origin) -> Result<()> 
 
 fn position_of(table: &Relation, written: &WrittenName) -> Result<usize> {
     let name = &written.column_of(table, Case::Ignored)?.name;
-    Ok(table.column_names().take_while(|own| *own != name).count())
+    Ok(table.column_names().take_while(|other| *other != name).count())
 }
 
-/// Spark lets the parentheses be left out.
+/// Parses a list, with or without parentheses, because Spark allows both.
 fn one_or_more<'a, T>(
     cursor: &mut Cursor<'a>,
     item: impl FnMut(&mut Cursor<'a>) -> Result<T>,

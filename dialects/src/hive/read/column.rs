@@ -21,11 +21,11 @@ const AFTER_DEFAULT: &[&str] = &[
     "RESTRICT",
 ];
 
-/// Whether a column has a `COMMENT` clause. An empty one is stated, and removes an earlier comment.
+/// Whether a column has a `COMMENT` clause. An empty comment counts as a clause, and removes an earlier comment.
 #[derive(Clone, Copy, PartialEq)]
 pub enum CommentClause {
     Omitted,
-    Stated,
+    Present,
 }
 
 /// A column in `ALTER TABLE`, with the constraints that are written on it.
@@ -59,7 +59,7 @@ impl ColumnHooks for Reader<'_, '_> {
         if constraint_name.is_none()
             && let Some(text) = comment(cursor)?
         {
-            (draft.column.meta.comment, draft.vendor) = (text, CommentClause::Stated);
+            (draft.column.meta.comment, draft.vendor) = (text, CommentClause::Present);
             return Ok(true);
         }
         Ok(false)
@@ -103,13 +103,13 @@ impl Reader<'_, '_> {
         self.stored_default(&cursor.expression(AFTER_DEFAULT)?)
     }
 
-    /// Returns `None` for a null, which is no default.
+    /// Returns the default as stored, or `None` for `NULL`, which means no default.
     fn stored_default(&self, value: &Snippet<'_>) -> Result<Option<Expression>> {
         let value = self.session.expression(value, Usage::Key, None)?;
         Ok(Some(value).filter(|value| !value.text().eq_ignore_ascii_case("null")))
     }
 
-    /// Puts `column` at `position` among those of `table`.
+    /// Inserts `column` into `table` at `position`. Fails if the name is taken.
     pub(super) fn add_column(&self, table: &mut Relation, position: usize, column: Column) -> Result<()> {
         if let (Some(_), Some(origin)) = (table.find_column(&column.name, Case::Ignored), *column.meta.origin)
         {
@@ -119,8 +119,8 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Spark takes `NOT NULL` on a table of plain files, and then forgets it.
-    pub(super) fn forget_not_null(&self, table: &mut Relation) {
+    /// Removes `NOT NULL` where Spark accepts but ignores it: on tables of plain files.
+    pub(super) fn discard_not_null(&self, table: &mut Relation) {
         if self.flavour == Flavour::Spark && super::table::has_plain_files(table) {
             table.columns.iter_mut().for_each(|column| column.not_null = None);
         }

@@ -1,4 +1,4 @@
-//! Hive's constraints. Keys only inform the optimiser, and nothing checks the rows that are there.
+//! Hive's constraints. Keys are informational, for the optimiser only, and existing rows are never validated.
 
 use std::convert::Infallible;
 
@@ -24,7 +24,7 @@ pub struct State {
     options: Options,
 }
 
-/// `DISABLE NOVALIDATE RELY` and its like.
+/// Parses a constraint's state, such as `DISABLE NOVALIDATE RELY`.
 pub fn state(cursor: &mut Cursor<'_>) -> State {
     let states = [("DISABLE", false), ("NOT ENFORCED", false), ("ENABLE", true), ("ENFORCED", true)];
     let validity =
@@ -70,7 +70,7 @@ impl ConstraintHooks for Reader<'_, '_> {
         Ok(())
     }
 
-    /// Refuses every constraint in Spark, which has none.
+    /// Rejects key and check constraints on Spark, which has none.
     fn vendor_constraint<'a>(
         &self,
         cursor: &mut Cursor<'a>,
@@ -175,7 +175,7 @@ pub fn drop(table: &mut Relation, written: &WrittenName) -> Result<()> {
     table.checks.retain(|check| check.name != name);
     for column in &mut table.columns {
         column.not_null.take_if(|not_null| not_null.name.as_ref() == Some(&name));
-        if column.default_name.take_if(|own| **own == name).is_some() {
+        if column.default_name.take_if(|default_name| **default_name == name).is_some() {
             column.default = None;
         }
     }
@@ -186,7 +186,8 @@ pub fn drop(table: &mut Relation, written: &WrittenName) -> Result<()> {
     Ok(())
 }
 
-/// Only a warning, since the tables of a warehouse are often kept in several places.
+/// Warns about foreign keys to unknown tables. This is not an error, because a warehouse's tables are often defined in
+/// several places.
 pub fn warn_of_missing_parents(session: &mut Session<'_>) {
     let keys = session.schema.relations().flat_map(|table| &table.foreign_keys);
     let dangling = keys.filter(|key| session.schema.relation(&key.definition.table).is_none());

@@ -65,7 +65,7 @@ impl Reader<'_, '_> {
     }
 }
 
-/// Takes a location, or properties after `verb`.
+/// Parses a location, or a property list introduced by `verb`. Returns whether either was next.
 fn setting(cursor: &mut Cursor<'_>, verb: &str, settings: &mut NamespaceSettings) -> Result<bool> {
     if cursor.eat("LOCATION") {
         settings.location = StorageLocation::Chosen(Name::new(cursor.string()?));

@@ -1,4 +1,4 @@
-//! `DROP`. No view stands in its way: one that used the object just stops working.
+//! `DROP`. A dependent view does not block a drop: it just stops working.
 
 use ddlplan_model::{Item, Kind, ObjectId, QualifiedName};
 use ddlplan_read::{Behavior, Cursor, ReadError, Result, grammar};
@@ -35,7 +35,7 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// The foreign keys to a table go with it.
+    /// Removes a relation and the foreign keys that reference it.
     fn remove_relation(&mut self, id: &ObjectId, name: &QualifiedName) {
         let schema = &mut self.session.schema;
         schema.remove(id);
@@ -56,11 +56,11 @@ impl Reader<'_, '_> {
             ));
         }
         let is_inside = |item: Item<'_>| {
-            let own = match item {
+            let qualified = match item {
                 Item::Verbatim(kept) => kept.defines.clone(),
                 other => other.id().qualified_name().cloned(),
             };
-            own.is_some_and(|own| own.namespace.as_ref() == Some(&name))
+            qualified.is_some_and(|qualified| qualified.namespace.as_ref() == Some(&name))
         };
         let schema = &mut self.session.schema;
         let inside: Vec<_> = schema

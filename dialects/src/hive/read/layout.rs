@@ -8,7 +8,7 @@ use super::{Reader, lowercase_name, properties};
 use crate::hive::formats::{self, Classes, DELIMITERS};
 use crate::hive::{Flavour, PROFILE};
 
-/// They can come in any order, and what one means may depend on another.
+/// The layout clauses parsed so far. They can come in any order, and the meaning of one may depend on another.
 #[derive(Default)]
 pub struct Clauses {
     pub files: FileLayout,
@@ -18,7 +18,7 @@ pub struct Clauses {
 }
 
 impl Reader<'_, '_> {
-    /// Takes one of them, if it is next.
+    /// Parses one layout clause, if one is next.
     pub(super) fn layout_clause(&self, cursor: &mut Cursor<'_>, clauses: &mut Clauses) -> Result<bool> {
         let files = &mut clauses.files;
         if cursor.eat("CLUSTERED BY") {
@@ -58,8 +58,8 @@ impl Reader<'_, '_> {
         Ok(true)
     }
 
-    /// What the clauses come to, with the session's default for a format that they leave open.
-    pub(super) fn settle_layout(&self, clauses: Clauses) -> FileLayout {
+    /// Returns the layout that the clauses describe, using the session's default format if they specify none.
+    pub(super) fn resolve_layout(&self, clauses: Clauses) -> FileLayout {
         let Clauses { mut files, serde, has_row_format, .. } = clauses;
         let setting = |name| self.session.settings.variables.get(name);
         let defaults_to_source = self.flavour == Flavour::Spark
@@ -75,8 +75,8 @@ impl Reader<'_, '_> {
         let stated = files.format.take().or(of_session);
         *files.states_format = stated.is_some();
         let mut format = stated.unwrap_or_else(|| classes(formats::text()));
-        if let (FileFormat::Classes { serde: own, .. }, Some(serde)) = (&mut format, serde) {
-            *own = serde;
+        if let (FileFormat::Classes { serde: format_serde, .. }, Some(serde)) = (&mut format, serde) {
+            *format_serde = serde;
         }
         if matches!(format, FileFormat::Source(_))
             && let Some(path) = files.format_options.remove("path")
@@ -92,7 +92,7 @@ fn classes(Classes { serde, input, output }: &Classes) -> FileFormat {
     FileFormat::Classes { serde: serde.clone(), input: input.clone(), output: output.clone() }
 }
 
-/// What follows `STORED AS` or `SET FILEFORMAT`.
+/// Parses the format after `STORED AS` or `SET FILEFORMAT`.
 pub fn file_format(cursor: &mut Cursor<'_>) -> Result<FileFormat> {
     if cursor.eat("INPUTFORMAT") {
         let input = string(cursor)?;
@@ -116,13 +116,13 @@ fn handler(cursor: &mut Cursor<'_>) -> Result<Name> {
     }
 }
 
-/// The short name of a source ignores case, but the name of a class does not.
+/// Parses the name of a data source. A short name is case-insensitive, but a class name is not.
 fn source(cursor: &mut Cursor<'_>) -> Result<Name> {
     let name = Name::new(cursor.path()?.join("."));
     Ok(if name.contains('.') { name } else { name.lowercase() })
 }
 
-/// What follows `CLUSTERED BY`.
+/// Parses the bucketing after `CLUSTERED BY`.
 pub fn buckets(cursor: &mut Cursor<'_>) -> Result<Buckets> {
     let columns = cursor.list(lowercase_name)?;
     let sort_key = |cursor: &mut Cursor<'_>| Ok((lowercase_name(cursor)?, direction(cursor)));

@@ -6,12 +6,12 @@ mod column;
 mod constraint;
 mod database;
 mod drop;
-mod kept;
 mod layout;
 mod properties;
 mod query;
 mod script;
 mod table;
+mod verbatim;
 mod view;
 
 use std::sync::Arc;
@@ -27,8 +27,8 @@ use super::client::CommandLine;
 use super::{Flavour, Hive, PROFILE, types};
 use crate::shared::clauses::comment_text;
 
-/// What the metastore goes by, where a name starts with its catalog.
-const OWN_CATALOGS: [&str; 3] = ["spark_catalog", "hive_metastore", "hive"];
+/// The catalog names that refer to the metastore itself.
+const METASTORE_CATALOGS: [&str; 3] = ["spark_catalog", "hive_metastore", "hive"];
 
 impl Syntax for Hive {
     fn lexicon(&self) -> Lexicon {
@@ -52,7 +52,7 @@ impl Syntax for Hive {
     }
 
     fn statement(&self, session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<bool> {
-        // The shared grammar explains it.
+        // The shared grammar reports the error for this statement.
         if cursor.is("ROLLBACK") {
             return Ok(false);
         }
@@ -64,7 +64,7 @@ impl Syntax for Hive {
     }
 
     fn finish(&self, session: &mut Session<'_>) -> Result<()> {
-        query::bind_again(session);
+        query::rebind_views(session);
         constraint::warn_of_missing_parents(session);
         Ok(())
     }
@@ -113,7 +113,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// The problem that only the other engine has what is next.
+    /// Fails unless the engine is `wanted`, the only one that supports `what`.
     fn expect_flavour(&self, wanted: Flavour, cursor: &Cursor<'_>, what: &str) -> Result<()> {
         if self.flavour == wanted {
             return Ok(());
@@ -123,7 +123,7 @@ impl Reader<'_, '_> {
     }
 }
 
-/// The name of a table, view or function, in lower case as the metastore has it.
+/// Parses the name of a table, view or function, in lower case as the metastore stores it.
 fn object_name(cursor: &mut Cursor<'_>) -> Result<WrittenName> {
     let origin = cursor.origin();
     cursor.clone().name()?;
@@ -132,7 +132,7 @@ fn object_name(cursor: &mut Cursor<'_>) -> Result<WrittenName> {
     let (namespace, name) = match path.split('.').collect::<Vec<_>>()[..] {
         [name] => (None, name),
         [database, name] => (Some(database), name),
-        [catalog, database, name] if OWN_CATALOGS.contains(&catalog) => (Some(database), name),
+        [catalog, database, name] if METASTORE_CATALOGS.contains(&catalog) => (Some(database), name),
         _ => {
             let remedy = "leave the catalog out, and keep each catalog's schema in a source of its own";
             return Err(ReadError::new(origin, format!("{path} is in another catalog"), remedy));
@@ -141,24 +141,25 @@ fn object_name(cursor: &mut Cursor<'_>) -> Result<WrittenName> {
     Ok(WrittenName { namespace: namespace.map(Name::new), name: name.into(), origin })
 }
 
-/// The name of a database, or of a column in a table's layout.
+/// Parses the name of a database, or of a column in a table's layout, in lower case.
 fn lowercase_name(cursor: &mut Cursor<'_>) -> Result<Name> {
     Ok(Name::new(cursor.name()?.to_lowercase()))
 }
 
-/// An optional `COMMENT` clause. An empty comment is none.
+/// Parses an optional `COMMENT` clause. An empty comment returns `Some(None)`.
 fn comment(cursor: &mut Cursor<'_>) -> Result<Option<Option<Box<str>>>> {
     cursor.after("COMMENT", comment_text)
 }
 
-/// The text from `start` up to the next token. Hive's clients trip over a quote or a `;` in a comment.
+/// Returns the text from `start` up to the next token, without comments. Hive's clients misparse a quote or a `;` in a
+/// comment.
 pub(super) fn without_comments(cursor: &Cursor<'_>, start: usize) -> String {
     (start..cursor.mark())
         .flat_map(|at| [if at > start { gap_before(cursor, at) } else { "" }, cursor.written(at..at + 1)])
         .collect()
 }
 
-/// The space between the token at `position` and the one before it, less any comment but a hint.
+/// Returns the space between the token at `position` and the one before it. Comments are removed, except for hints.
 fn gap_before<'a>(cursor: &Cursor<'a>, position: usize) -> &'a str {
     let both = cursor.written(position - 1..position + 1);
     let [before, after] = [position - 1, position].map(|at| cursor.written(at..at + 1).len());

@@ -1,4 +1,4 @@
-//! Lists of properties, and those among them that stand for something else.
+//! Property lists, and the properties that the model stores elsewhere, such as the comment.
 
 use ddlplan_model::{FileOwnership, Name, Options, Relation};
 use ddlplan_read::{Cursor, Result, TokenKind};
@@ -6,10 +6,10 @@ use ddlplan_read::{Cursor, Result, TokenKind};
 use crate::hive::PROFILE;
 use crate::hive::formats::{COLLECTION_DELIMITER, FIELD_DELIMITER, MISSPELLED_COLLECTION_DELIMITER};
 
-/// Every table has it, so only a dump states it.
+/// A property that the engine sets on every table, so it appears only in dumps.
 pub const LAST_DDL_TIME: &str = "transient_lastDdlTime";
 
-/// `('name' = 'value', …)`. Spark lets the quotes and the `=` be left out.
+/// Parses `('name' = 'value', …)`. Spark allows the quotes and the `=` to be omitted.
 pub fn list(cursor: &mut Cursor<'_>) -> Result<Options> {
     let mut properties = Options::default();
     cursor.list_or_empty(|cursor| {
@@ -30,7 +30,7 @@ pub fn key(cursor: &mut Cursor<'_>) -> Result<Name> {
     Ok(Name::new(cursor.setting_value()?))
 }
 
-/// Gives `relation` these table properties.
+/// Sets these table properties on `relation`.
 pub fn set(relation: &mut Relation, properties: &Options) {
     for (name, value) in properties.iter() {
         put(relation, name, Some(value));
@@ -39,7 +39,7 @@ pub fn set(relation: &mut Relation, properties: &Options) {
 
 /// Sets or unsets one table property.
 pub fn put(relation: &mut Relation, name: &Name, value: Option<&Name>) {
-    let is_upkept =
+    let is_engine_managed =
         |known: &String| name == known.as_str() || (known.ends_with('.') && name.starts_with(known));
     match (name.as_str(), value) {
         ("comment", _) => {
@@ -49,7 +49,7 @@ pub fn put(relation: &mut Relation, name: &Name, value: Option<&Name>) {
             let is_external = value.is_some_and(|value| value.eq_ignore_ascii_case("true"));
             files.ownership = if is_external { FileOwnership::External } else { FileOwnership::Managed };
         }
-        _ if PROFILE.upkept_properties.iter().any(is_upkept) => {}
+        _ if PROFILE.upkept_properties.iter().any(is_engine_managed) => {}
         // Hive 3 gives every new table this version.
         ("bucketing_version", Some(version)) if *version == "2" => {
             drop(relation.storage.options.remove(name))
@@ -59,7 +59,7 @@ pub fn put(relation: &mut Relation, name: &Name, value: Option<&Name>) {
     }
 }
 
-/// Adds SerDe properties to `options`, without what only restates another or a default.
+/// Adds SerDe properties to `options`, omitting any that only repeat another property or a default.
 pub fn set_for_serde(options: &mut Options, more: Options) {
     const FALLBACK_DELIMITER: &str = "serialization.format";
     options.extend(more);

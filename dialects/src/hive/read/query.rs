@@ -1,7 +1,7 @@
 //! The query of a view.
 //!
-//! The binder knows standard queries, and the rest are compared word by word. So the tables are found here,
-//! by their places alone, and get the name of their database. A plan then needs no `USE`.
+//! The binder handles standard queries, and the rest are compared token by token. So this module finds table names by
+//! their position alone and qualifies them with their database. A plan then needs no `USE`.
 
 use ddlplan_model::{DiagnosticExt, Name, Object, Origin, Relation, RelationBody, Usage};
 use ddlplan_read::analysis::{Analyzed, Fidelity, analyze_leniently, offset_in_text};
@@ -10,24 +10,24 @@ use ddlplan_read::{Cursor, Requirement, Result, Scope, Session, TokenKind, java_
 use super::{Reader, gap_before, object_name};
 use crate::shared::objects::{find_relation, full_name};
 
-/// After these, a comma no longer comes before a table.
+/// The keywords that end a `FROM` list. After them, a comma no longer introduces a table.
 #[rustfmt::skip]
 const AFTER_TABLES: &[&str] = &[
     "WHERE", "GROUP BY", "HAVING", "ORDER BY", "SORT BY", "CLUSTER BY", "DISTRIBUTE BY", "LIMIT", "WINDOW",
     "LATERAL VIEW", "VALUES",
 ];
 
-/// Where a token is, within one pair of parentheses.
+/// The context of a token within one pair of parentheses.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Place {
-    /// Here `FROM` is part of a call, as in `EXTRACT(YEAR FROM day)`.
+    /// In a value expression, `FROM` is part of a call, as in `EXTRACT(YEAR FROM day)`.
     Value,
     Query,
     Tables,
 }
 
 impl Reader<'_, '_> {
-    /// The rest of the statement.
+    /// Parses the rest of the statement as a query.
     pub(super) fn query(&mut self, cursor: &mut Cursor<'_>) -> Result<Analyzed> {
         let origin = cursor.clone().rest_before(&[])?.origin;
         let text = self.qualified_text(cursor)?;
@@ -71,7 +71,7 @@ impl Reader<'_, '_> {
         Ok(text)
     }
 
-    /// The name that is next, as it has to be written outside this session.
+    /// Parses a table name and returns it qualified, so that it resolves outside this session.
     fn table_in_query(&self, cursor: &mut Cursor<'_>, common: &[Name]) -> Result<String> {
         let (start, written) = (cursor.mark(), object_name(cursor)?);
         let (name, schema) = (full_name(self.session, &written), &self.session.schema);
@@ -94,7 +94,7 @@ impl Reader<'_, '_> {
     }
 }
 
-/// The next token. A string that would mislead a client about where the statement ends is written another way.
+/// Returns the next token. A string that could mislead a client about where the statement ends is escaped.
 fn token_for_client(cursor: &mut Cursor<'_>) -> Result<String> {
     let token = cursor.text_at(0);
     let inside = token.strip_prefix(['\'', '"']).and_then(|rest| rest.strip_suffix(['\'', '"']));
@@ -104,12 +104,12 @@ fn token_for_client(cursor: &mut Cursor<'_>) -> Result<String> {
     }
 }
 
-/// As in `IS DISTINCT FROM`.
+/// Returns whether `text` ends with `DISTINCT`, as it does before the `FROM` of `IS DISTINCT FROM`.
 fn ends_with_distinct(text: &str) -> bool {
     text.split_whitespace().next_back().is_some_and(|word| word.eq_ignore_ascii_case("DISTINCT"))
 }
 
-/// The names that a `WITH` may define.
+/// Returns the names that may be common table expressions.
 fn common_tables(mut cursor: Cursor<'_>) -> Vec<Name> {
     let mut names = Vec::new();
     while !cursor.at_end() {
@@ -127,7 +127,7 @@ fn common_tables(mut cursor: Cursor<'_>) -> Vec<Name> {
     names
 }
 
-/// A name that the binder cannot place may be the field of a struct, or a column that only a SerDe knows of.
+/// Analyzes a query leniently, because an unresolved name may be a struct field or a column that only a SerDe defines.
 fn analyze(session: &Session<'_>, text: &str, origin: Origin) -> Result<Analyzed> {
     let scope = Scope { search_path: &[None], ..session.scope(None) };
     let invalid = match analyze_leniently(text, Usage::Query, &scope) {
@@ -138,9 +138,9 @@ fn analyze(session: &Session<'_>, text: &str, origin: Origin) -> Result<Analyzed
     Err(invalid.prefixed("in this query: ").with_origin(origin).into())
 }
 
-/// In a query that is compared word by word, a name means whatever the schema has by that name. So that the
-/// order of the statements makes no difference, those are bound once more when all are in.
-pub fn bind_again(session: &mut Session<'_>) {
+/// Binds the views that are compared token by token again, once the schema is complete. Their names resolve to whatever
+/// the schema holds at the time, so the result would otherwise depend on the order of the statements.
+pub fn rebind_views(session: &mut Session<'_>) {
     let is_open = |relation: &&Relation| relation.has_more_columns();
     let views: Vec<_> = session.schema.relations().filter(is_open).cloned().collect();
     for mut relation in views {

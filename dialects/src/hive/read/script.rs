@@ -13,10 +13,10 @@ const NO_EFFECT: &[&str] = &[
     "KILL", "LIST", "LOAD", "LOCK", "MERGE", "MSCK", "OPTIMIZE", "QUIT", "REFRESH", "RELOAD", "REPAIR", "RESET",
     "SELECT", "START TRANSACTION", "TRUNCATE", "UNCACHE", "UNLOCK", "UPDATE", "VACUUM", "VALUES", "WITH",
 ];
-/// Commands that bring in SQL, so that skipping them would change the schema.
+/// Commands that include another SQL file. Skipping them would change the schema.
 const INCLUSIONS: [&str; 2] = ["source", "!run"];
 
-/// Skips the statement, if it is one of those.
+/// Skips the statement if it defines nothing, and returns whether it did.
 pub fn skip(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<bool> {
     let first_word = cursor.text_at(0).split_whitespace().next().unwrap_or_default();
     if INCLUSIONS.iter().any(|command| command.eq_ignore_ascii_case(first_word)) {
@@ -35,7 +35,7 @@ pub fn skip(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<bool> 
     Ok(true)
 }
 
-/// The client has filled in each variable that the file sets, so any that is left has no value.
+/// Fails if the statement still contains a variable. Every variable that the file sets has already been substituted.
 pub fn expect_no_variable(cursor: &Cursor<'_>) -> Result<()> {
     let mut rest = cursor.clone();
     while !rest.at_end() {
@@ -54,7 +54,7 @@ pub fn expect_no_variable(cursor: &Cursor<'_>) -> Result<()> {
     Ok(())
 }
 
-/// As many of the next tokens as the name of a variable may take.
+/// Returns the text of the next tokens, enough to cover a variable name.
 fn following(cursor: &Cursor<'_>) -> String {
     (0..16).map(|ahead| cursor.text_at(ahead)).collect()
 }

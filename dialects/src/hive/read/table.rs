@@ -17,7 +17,7 @@ use crate::hive::Flavour;
 use crate::hive::formats::{Encoding, is_source};
 use crate::shared::objects::{full_name, keep_table};
 
-/// The folders in which the tables of the default database usually are.
+/// The folders that usually hold the tables of the default database.
 const WAREHOUSES: [&str; 4] = ["/warehouse", "/spark-warehouse", "/managed/hive", "/external/hive"];
 
 impl Reader<'_, '_> {
@@ -36,7 +36,7 @@ impl Reader<'_, '_> {
         match self.session.claim_relation_name(&name, origin) {
             Err(_) if if_not_exists => return cursor.skip_statement(),
             Err(taken) if on_existing == OnExisting::Fail => return Err(taken),
-            _ if is_made_by_query(cursor) => {
+            _ if is_create_as_select(cursor) => {
                 cursor.skip_statement()?;
                 return keep_table(self.session, cursor, name);
             }
@@ -69,14 +69,14 @@ impl Reader<'_, '_> {
         );
         table.meta = Meta { comment: text, ..meta };
         self.store(&mut table, clauses);
-        original.iter().for_each(|original| imitate(&mut table, original));
-        self.settle_columns(&mut table, origin)?;
+        original.iter().for_each(|original| copy_like(&mut table, original));
+        self.finish_columns(&mut table, origin)?;
         self.add_constraints(&mut table, elements.constraints)?;
         self.session.create(Object::Relation(table));
         Ok(())
     }
 
-    /// The table or view of this name.
+    /// Returns the table or view with this name.
     pub(super) fn find(&self, written: &WrittenName) -> Result<&Relation> {
         let name = full_name(self.session, written);
         let found = self.session.schema.relation(&name).filter(|_| !self.session.is_temporary(written));
@@ -93,7 +93,8 @@ impl Reader<'_, '_> {
         drafts.try_for_each(|draft| self.add_column(table, table.columns.len(), self.build_column(draft)?))
     }
 
-    /// Each is a column of its own, the name of one of the table's, or a transform such as `days(at)`.
+    /// Parses the `PARTITIONED BY` list. Each entry is a column definition, the name of an existing column, or a
+    /// transform such as `days(at)`.
     fn partitions<'a>(
         &self,
         cursor: &mut Cursor<'a>,
@@ -125,10 +126,10 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Gives `table` its layout and its properties.
+    /// Sets the layout and properties of `table`.
     pub(super) fn store(&self, table: &mut Relation, mut clauses: Clauses) {
         let stated = std::mem::take(&mut clauses.properties);
-        let mut files = self.settle_layout(clauses);
+        let mut files = self.resolve_layout(clauses);
         if let StorageLocation::Chosen(uri) = &files.location {
             if stated.get(properties::LAST_DDL_TIME).is_some() && self.is_usual_location(&table.name, uri) {
                 files.location = StorageLocation::Usual(uri.clone());
@@ -150,19 +151,19 @@ impl Reader<'_, '_> {
         folder.ends_with(&format!("/{database}.db"))
             || self
                 .database(database)
-                .is_some_and(|own| own.settings.location == StorageLocation::Chosen(folder.into()))
+                .is_some_and(|found| found.settings.location == StorageLocation::Chosen(folder.into()))
     }
 
-    /// Checks the columns that the layout names, and moves those of the partitions last, as the engines do.
-    pub(super) fn settle_columns(&self, table: &mut Relation, origin: Origin) -> Result<()> {
+    /// Checks that the columns named by the layout exist, and moves partition columns last, as the engines do.
+    pub(super) fn finish_columns(&self, table: &mut Relation, origin: Origin) -> Result<()> {
         let Some(files) = table.files().cloned() else { return Ok(()) };
-        let sorted = files.buckets.iter().flat_map(|own| own.sorted_by.iter().map(|(name, _)| name));
-        let named = (files.buckets.iter().flat_map(|own| &own.columns).chain(sorted))
-            .chain(files.skew.iter().flat_map(|own| &own.columns));
+        let sorted = files.buckets.iter().flat_map(|buckets| buckets.sorted_by.iter().map(|(name, _)| name));
+        let named = (files.buckets.iter().flat_map(|buckets| &buckets.columns).chain(sorted))
+            .chain(files.skew.iter().flat_map(|skew| &skew.columns));
         for name in named {
             WrittenName { namespace: None, name: name.clone(), origin }.column_of(table, Case::Ignored)?;
         }
-        // A SerDe or a source may find the columns out for itself.
+        // Other SerDes and data sources may infer the columns.
         if table.columns.is_empty() && Encoding::of(table) == Encoding::Delimited {
             return Err(ReadError::new(
                 origin,
@@ -172,21 +173,21 @@ impl Reader<'_, '_> {
         }
         if has_plain_files(table) {
             let rank = |column: &Column| {
-                files.partition_columns.iter().position(|own| own.eq_ignore_ascii_case(&column.name))
+                files.partition_columns.iter().position(|name| name.eq_ignore_ascii_case(&column.name))
             };
             table.columns.sort_by_key(rank);
         }
-        self.forget_not_null(table);
+        self.discard_not_null(table);
         Ok(())
     }
 }
 
-/// As opposed to a source that keeps a schema of its own, such as Delta or Iceberg.
+/// Returns false for a data source that manages its own schema, such as Delta or Iceberg.
 pub fn has_plain_files(table: &Relation) -> bool {
     !is_source(table) || Encoding::of(table) != Encoding::Unknown
 }
 
-fn is_made_by_query(cursor: &Cursor<'_>) -> bool {
+fn is_create_as_select(cursor: &Cursor<'_>) -> bool {
     let mut rest = cursor.clone();
     while !rest.at_end()
         && !rest.is_any(&["AS SELECT", "AS WITH", "AS FROM", "AS VALUES", "AS TABLE", "AS (", "SELECT"])
@@ -196,18 +197,18 @@ fn is_made_by_query(cursor: &Cursor<'_>) -> bool {
     !rest.at_end()
 }
 
-/// `LIKE` copies the columns and the layout, but no location, properties or constraints.
-fn imitate(table: &mut Relation, original: &Relation) {
+/// Applies `LIKE`, which copies the columns and the layout, but not the location, properties or constraints.
+fn copy_like(table: &mut Relation, original: &Relation) {
     let copy = |column: &Column| Column {
         meta: Meta { comment: column.meta.comment.clone(), origin: table.meta.origin, ..Meta::default() },
         ..Column::new(column.name.clone(), column.data_type.clone())
     };
     table.columns = original.columns.iter().map(copy).collect();
     let (Some(files), Some(model)) = (&mut table.storage.files, original.files()) else { return };
-    let own = std::mem::replace(&mut **files, model.clone());
-    (files.ownership, files.location) = (own.ownership, own.location);
-    if *own.states_format || files.format.is_none() {
+    let declared = std::mem::replace(&mut **files, model.clone());
+    (files.ownership, files.location) = (declared.ownership, declared.location);
+    if *declared.states_format || files.format.is_none() {
         (files.format, files.format_options, files.states_format) =
-            (own.format, own.format_options, own.states_format);
+            (declared.format, declared.format_options, declared.states_format);
     }
 }

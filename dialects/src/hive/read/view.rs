@@ -13,7 +13,7 @@ use super::{Reader, comment, lowercase_name, object_name, properties};
 use crate::hive::{Flavour, NO_REWRITE};
 
 const REWRITING: [(&str, bool); 2] = [("ENABLE REWRITE", true), (NO_REWRITE, false)];
-/// Those of a table that a materialized view can have too.
+/// The storage clauses of a table that a materialized view can also have.
 const STORAGE_CLAUSES: &[&str] =
     &["ROW FORMAT", "STORED", "WITH SERDEPROPERTIES", "LOCATION", "TBLPROPERTIES"];
 
@@ -54,7 +54,7 @@ impl Reader<'_, '_> {
         match self.session.schema.relation(&view.name) {
             Some(_) if if_not_exists => return Ok(()),
             Some(old) if on_existing == OnExisting::Replace && old.kind() == Kind::View => {
-                self.succeed(&mut view, old)
+                self.inherit_from_replaced(&mut view, old)
             }
             _ => self.session.claim_relation_name(&view.name, origin)?,
         }
@@ -90,8 +90,9 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// On Hive, a view that replaces another keeps the comment and the properties that it does not state.
-    fn succeed(&self, view: &mut Relation, old: &Relation) {
+    /// Carries former names over from the view being replaced. Hive also keeps the comment and properties that the new
+    /// definition omits.
+    fn inherit_from_replaced(&self, view: &mut Relation, old: &Relation) {
         view.meta.former_names.extend(old.meta.former_names.iter().cloned());
         if self.flavour == Flavour::Hive {
             view.storage.options = old.storage.options.clone();
@@ -105,7 +106,7 @@ impl Reader<'_, '_> {
         Ok(Column { meta, ..Column::new(written.name, DataType::unknown()) })
     }
 
-    /// Those that are `stated`, or else those of the query.
+    /// Returns the columns that the view lists explicitly, or the query's columns if it lists none.
     fn view_columns(
         &self,
         query: &Analyzed,
@@ -120,7 +121,7 @@ impl Reader<'_, '_> {
             });
             let mut columns: Vec<Column> = Vec::new();
             for name in names.map(|name| self.flavour.stored_name(name)) {
-                // Word by word, two values may well seem to have one name.
+                // When a query is only tokenized, two outputs can appear to have the same name.
                 if columns.iter().all(|earlier| earlier.name != name) {
                     columns.push(Column::new(name, DataType::unknown()));
                 }
@@ -128,7 +129,7 @@ impl Reader<'_, '_> {
             return Ok(columns);
         }
         if is_whole && ![given, given.saturating_sub(files.partition_columns.len())].contains(&stated.len()) {
-            let message = format!("this view names {} columns, but its query gives {given}", stated.len());
+            let message = format!("this view names {} columns, but its query returns {given}", stated.len());
             return Err(ReadError::new(origin, message, "name each of them"));
         }
         Ok(stated)

@@ -1,19 +1,19 @@
-//! All that one step does to the columns of a table.
+//! The changes that one step makes to the columns of a table.
 
 use ddlplan_model::{Column, CombinedAlter, Diagnostic, Name, ObjectId, Pair, Relation, Step};
 
 use super::COPY_THE_ROWS;
 use crate::hive::formats::is_partition;
 
-/// Each list is in the order of its table. Only `partitions` holds columns of partitions.
+/// The column changes of one table. Each list is in table order, and only `partitions` holds partition columns.
 pub struct ColumnEdits<'a> {
     pub tables: Pair<&'a Relation>,
-    /// Both versions of those that stay, in their old order.
+    /// The old and new version of each column that is kept, in the old order.
     pub kept: Vec<Pair<&'a Column>>,
     pub partitions: Vec<Pair<&'a Column>>,
     pub dropped: Vec<&'a Column>,
     pub added: Vec<&'a Column>,
-    /// The old names of those that are renamed, in an order in which each new name is free.
+    /// The old names of the renamed columns, ordered so that each new name is free when it is needed.
     renamed: Vec<Name>,
 }
 
@@ -46,14 +46,14 @@ impl<'a> ColumnEdits<'a> {
         edits
     }
 
-    /// Whether each column that stays is where it was in a row.
+    /// Returns whether every kept column keeps its position.
     pub fn keeps_positions(&self) -> bool {
         let Pair { old, new } = self.tables.map(stored);
         let places = old.zip(new).map(|(old, new)| (&old.name, &new.name));
         places.take(self.kept.len()).eq(self.kept.iter().map(|pair| (&pair.old.name, &pair.new.name)))
     }
 
-    /// Those of `kept` that change, in an order in which they can.
+    /// Returns the kept columns that change, in an order in which the changes can run.
     pub fn changed(&self) -> Vec<Pair<&'a Column>> {
         let mut changed: Vec<_> = self.kept.iter().copied().filter(|columns| is_changed(*columns)).collect();
         changed.sort_by_key(|columns| self.renamed.iter().position(|name| *name == columns.old.name));
@@ -67,8 +67,8 @@ impl<'a> ColumnEdits<'a> {
             || self.kept.iter().chain(&self.partitions).any(|pair| is_changed(*pair))
     }
 
-    /// For a change after which old rows would have their values in other columns.
-    pub fn would_shift(&self) -> Diagnostic {
+    /// Returns the error for a change that would shift the values of existing rows into other columns.
+    pub fn shifted_columns_error(&self) -> Diagnostic {
         let message = format!(
             "the files of {} may be read by position, so after this change its old rows would have values in the wrong columns",
             self.tables.new.name
@@ -85,7 +85,7 @@ fn old_name(step: &Step<'_>) -> Option<Name> {
     Some(rename.ids.old.name()?.name)
 }
 
-/// The columns whose values are in the files.
+/// Returns the columns stored in the files, which excludes partition columns.
 pub fn stored(table: &Relation) -> impl Iterator<Item = &Column> {
     table.columns.iter().filter(|column| !is_partition(table, column))
 }

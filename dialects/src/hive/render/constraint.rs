@@ -7,9 +7,9 @@ use super::Sql;
 use crate::hive::{Flavour, RELY};
 
 impl Sql<'_> {
-    /// As it stands among a table's columns.
+    /// Returns a key or check as written in `CREATE TABLE`.
     pub(super) fn table_constraint(self, part: Item<'_>) -> Option<String> {
-        let informs = |options: &Options| {
+        let informational_state = |options: &Options| {
             if options.get(RELY).is_some() { "DISABLE NOVALIDATE RELY" } else { "DISABLE NOVALIDATE NORELY" }
         };
         let writer = self.writer;
@@ -17,14 +17,18 @@ impl Sql<'_> {
             Item::Index(_, key) => {
                 let kind =
                     if key.definition.kind == IndexKind::PrimaryKey { "PRIMARY KEY" } else { "UNIQUE" };
-                format!("{kind} ({}) {}", writer.names(&part.own_columns()), informs(&key.settings.options))
+                format!(
+                    "{kind} ({}) {}",
+                    writer.names(&part.own_columns()),
+                    informational_state(&key.settings.options)
+                )
             }
             Item::ForeignKey(_, key) => format!(
                 "FOREIGN KEY ({}) REFERENCES {} ({}) {}",
                 writer.names(&key.definition.columns),
                 writer.qualified(&key.definition.table),
                 writer.names(&key.definition.referenced),
-                informs(&key.definition.options),
+                informational_state(&key.definition.options),
             ),
             Item::Check(_, check) => {
                 enforced(format!("CHECK ({})", check.definition.condition.text()), check.definition.validity)
@@ -34,7 +38,7 @@ impl Sql<'_> {
         Some(self.named(part, definition))
     }
 
-    /// As it stands in the definition of its column.
+    /// Returns a `NOT NULL` or default as written in a column definition.
     pub(super) fn column_constraint(self, part: Item<'_>) -> Option<String> {
         let definition = match part {
             Item::NotNull(.., not_null) => enforced("NOT NULL".to_owned(), not_null.validity),
@@ -48,7 +52,7 @@ impl Sql<'_> {
         self.writer.constraint_name(name_of(part)).then(definition).end()
     }
 
-    /// `None` for what is no constraint.
+    /// Returns the statement that adds `part`, or `None` if it is not a constraint.
     pub(super) fn add_constraint(self, part: Item<'_>) -> Option<String> {
         let alter = self.writer.alter_relation(part.relation()?);
         let Some(Item::Column(table, column)) = part.container() else {
@@ -69,7 +73,8 @@ impl Sql<'_> {
         let mut statements = Vec::new();
         for step in steps {
             let parts = match step {
-                // Spark's new columns come with theirs, since old rows get the default too.
+                // On Spark, a new column is added together with its constraints, because existing rows get the default
+                // too.
                 Step::Create(bundle)
                     if self.flavour == Flavour::Spark && matches!(bundle.head, Item::Column(..)) =>
                 {
@@ -114,7 +119,7 @@ impl Sql<'_> {
                 self.writer.name(name)
             )),
             (_, Some(_), None) => Err(Diagnostic::new(
-                format!("{} can be dropped only by the name that Hive made up for it", part.target()),
+                format!("{} can be dropped only by the name that Hive generated for it", part.target()),
                 "find that name with DESCRIBE FORMATTED, and write it in the old schema as `CONSTRAINT name`",
             )),
             (_, None, _) => Err(unsupported("drop", &part.target())),

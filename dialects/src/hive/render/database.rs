@@ -7,7 +7,8 @@ use ddlplan_render::{Clauses, Result, Statements};
 use super::{Sql, changed_properties, comment_clause, property_list, removed_properties};
 
 impl Sql<'_> {
-    /// One that has nothing but its name may well be there already, and be shared.
+    /// Returns `CREATE SCHEMA`. A database with no settings may be shared and already exist, so it gets `IF NOT
+    /// EXISTS`.
     pub(super) fn create_database(self, database: &Namespace) -> String {
         let settings = &database.settings;
         let clauses = Clauses::default()
@@ -22,7 +23,8 @@ impl Sql<'_> {
             .end()
     }
 
-    /// Nothing is known of a database that the old schema only uses, so it is left as it is.
+    /// Alters a database. One that the old schema uses but does not declare has unknown settings, and is left
+    /// unchanged.
     pub(super) fn alter_database(self, databases: Pair<&Namespace>) -> Result<Statements> {
         if !*databases.old.declared {
             return Ok(Vec::new());

@@ -12,7 +12,7 @@ use crate::hive::Flavour;
 use crate::hive::formats::{self, COLLECTION_DELIMITER, DELIMITERS, MISSPELLED_COLLECTION_DELIMITER};
 
 impl Sql<'_> {
-    /// With those of its constraints that are among `parts`.
+    /// Returns the statements that create `table`, including its constraints that are in `parts`.
     pub(super) fn create_table(self, table: &Relation, parts: &[Item<'_>]) -> Statements {
         let plain = FileLayout::default();
         let files = table.files().unwrap_or(&plain);
@@ -51,7 +51,7 @@ impl Sql<'_> {
         [vec![lines.flatten().collect::<Vec<_>>().join("\n")], later].concat()
     }
 
-    /// Its name, its type and its comment.
+    /// Returns a column's name, type and comment.
     pub(super) fn column(self, column: &Column) -> String {
         self.column_with(column, None)
     }
@@ -64,7 +64,8 @@ impl Sql<'_> {
             .end()
     }
 
-    /// Hive takes one constraint in a definition, so a second is added `later`.
+    /// Returns a column definition with its constraints. Hive allows only one there, so the others are added to
+    /// `later`.
     fn whole_column(self, table: &Relation, column: &Column, later: &mut Statements) -> String {
         let parts = Item::Column(table, column).flatten().split_off(1);
         let (inline, rest) =
@@ -96,7 +97,7 @@ impl Sql<'_> {
         Some(Clauses::new(clause).when(*in_own_folders, "STORED AS DIRECTORIES").end())
     }
 
-    /// In the shortest words for it.
+    /// Returns the file format clauses in their shortest form.
     pub(super) fn format(self, files: &FileLayout) -> Vec<Option<String>> {
         let options = &files.format_options;
         let with_options = || serde_properties(options).map(|list| format!("WITH SERDEPROPERTIES {list}"));
@@ -135,7 +136,8 @@ impl Sql<'_> {
         }
     }
 
-    /// A dump's would make a table external on Spark, and tie it to one cluster anywhere.
+    /// Returns the `LOCATION` clause, if needed. A default location from a dump is omitted: it would tie the table to
+    /// one cluster, and make it external on Spark.
     pub(super) fn location(self, files: &FileLayout) -> Option<String> {
         let is_needed = matches!(files.location, StorageLocation::Chosen(_))
             || files.ownership == FileOwnership::External;
@@ -147,7 +149,7 @@ pub fn properties(relation: &Relation) -> Option<String> {
     property_list(relation.storage.options.iter()).map(|list| format!("TBLPROPERTIES {list}"))
 }
 
-/// `None` unless `ROW FORMAT DELIMITED` can say all of `options`.
+/// Returns the `ROW FORMAT DELIMITED` clause, or `None` if it cannot express all of `options`.
 fn delimited(options: &Options) -> Option<String> {
     let stated =
         |(words, property): &(&str, &str)| Some(format!("{words} {}", java_string(options.get(property)?)));
@@ -158,7 +160,7 @@ fn delimited(options: &Options) -> Option<String> {
         .then(|| format!("ROW FORMAT DELIMITED {}", clauses.join(" ")))
 }
 
-/// As a list that every release understands.
+/// Returns the SerDe properties as a list that every Hive release understands.
 pub fn serde_properties(options: &Options) -> Option<String> {
     let twin = options
         .get(COLLECTION_DELIMITER)

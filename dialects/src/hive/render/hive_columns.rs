@@ -1,22 +1,22 @@
-//! Hive's statements on columns, for the changes that the files can follow.
+//! Hive's column statements, for the changes that leave existing files readable.
 
 use ddlplan_model::{Column, Diagnostic, Pair, Relation};
 use ddlplan_render::{Clauses, Result, Statements, block};
 
 use super::column_edits::{ColumnEdits, is_changed, is_renamed, stored};
 use super::{COPY_THE_ROWS, Sql};
-use crate::hive::evolution::{Access, Retyping, metastore_allows};
+use crate::hive::evolution::{Access, Readability, metastore_allows};
 use crate::hive::formats::Encoding;
 
-/// It compares the types in each position, whatever the format.
+/// The setting that makes the metastore compare column types by position, whatever the format.
 const TYPE_GUARD: &str = "hive.metastore.disallow.incompatible.col.type.changes";
-/// It keeps any column of an ORC table from being dropped, even the last.
+/// The setting that prevents dropping any column of an ORC table, even the last.
 const ORC_GUARD: &str = "hive.exec.schema.evolution";
 
 impl Sql<'_> {
     pub(super) fn hive_columns(self, edits: &ColumnEdits<'_>) -> Result<Statements> {
         let table = edits.tables.new;
-        edits.kept.iter().try_for_each(|columns| expect_followed(edits.tables.old, *columns))?;
+        edits.kept.iter().try_for_each(|columns| expect_readable(edits.tables.old, *columns))?;
         let replaces = !edits.dropped.is_empty() || !edits.keeps_positions();
         let mut statements = Vec::new();
         for columns in edits.changed() {
@@ -27,7 +27,7 @@ impl Sql<'_> {
                     self.redefinition(columns)
                 );
                 let is_guarded = !metastore_allows(columns.map(|column| &column.data_type));
-                statements.extend(without(
+                statements.extend(with_guard_off(
                     TYPE_GUARD,
                     is_guarded,
                     vec![self.on_all_partitions(table, change)],
@@ -50,13 +50,14 @@ impl Sql<'_> {
         Ok(statements)
     }
 
-    /// A comment that is left out would stay.
+    /// Returns the new column definition. A removed comment is cleared explicitly, because omitting it would keep it.
     fn redefinition(self, columns: Pair<&Column>) -> String {
         let loses_comment = columns.old.meta.comment.is_some() && columns.new.meta.comment.is_none();
         Clauses::new(self.column(columns.new)).when(loses_comment, "COMMENT ''").end()
     }
 
-    /// Each partition has a list of columns of its own. For a table without any, Hive 2 fails on `CASCADE`.
+    /// Returns an `ALTER TABLE` that cascades to the partitions, which each have their own column list. Hive 2 rejects
+    /// `CASCADE` on an unpartitioned table.
     fn on_all_partitions(self, table: &Relation, change: String) -> String {
         let is_partitioned = table.files().is_some_and(|files| !files.partition_columns.is_empty());
         Clauses::new(self.writer.alter_relation(table)).then(change).when(is_partitioned, "CASCADE").end()
@@ -65,9 +66,9 @@ impl Sql<'_> {
     fn replace_columns(self, edits: &ColumnEdits<'_>) -> Result<Statements> {
         let (table, encoding) = (edits.tables.new, Encoding::of(edits.tables.old));
         // A new column would inherit the values of the one that had its position.
-        let only_cuts_end = edits.keeps_positions() && edits.added.is_empty();
-        if Access::of(edits.tables.old) != Access::ByName && !only_cuts_end {
-            return Err(edits.would_shift());
+        let only_drops_last = edits.keeps_positions() && edits.added.is_empty();
+        if Access::of(edits.tables.old) != Access::ByName && !only_drops_last {
+            return Err(edits.shifted_columns_error());
         }
         if !matches!(encoding, Encoding::Delimited | Encoding::Orc | Encoding::Parquet) {
             let message =
@@ -82,11 +83,15 @@ impl Sql<'_> {
         let mut places = stored(edits.tables.old).zip(stored(table));
         let is_guarded =
             places.any(|(old, new)| !metastore_allows(Pair::new(&old.data_type, &new.data_type)));
-        Ok(without(TYPE_GUARD, is_guarded, without(ORC_GUARD, encoding == Encoding::Orc, vec![statement])))
+        Ok(with_guard_off(
+            TYPE_GUARD,
+            is_guarded,
+            with_guard_off(ORC_GUARD, encoding == Encoding::Orc, vec![statement]),
+        ))
     }
 }
 
-fn expect_followed(table: &Relation, columns: Pair<&Column>) -> Result<()> {
+fn expect_readable(table: &Relation, columns: Pair<&Column>) -> Result<()> {
     let (name, types) = (&columns.old.name, columns.map(|column| &column.data_type));
     if is_renamed(columns) && Access::of(table) != Access::ByPosition {
         let message = format!(
@@ -98,7 +103,7 @@ fn expect_followed(table: &Relation, columns: Pair<&Column>) -> Result<()> {
             format!("keep the name, and give the new one in a view; or {COPY_THE_ROWS}"),
         ));
     }
-    if types.old != types.new && Retyping::of(Encoding::of(table), types) == Retyping::Unreadable {
+    if types.old != types.new && Readability::of(Encoding::of(table), types) == Readability::Unreadable {
         let message = format!(
             "the files of {} keep {name} as {}, which may not be readable as {}",
             table.name, types.old, types.new
@@ -111,9 +116,9 @@ fn expect_followed(table: &Relation, columns: Pair<&Column>) -> Result<()> {
     Ok(())
 }
 
-/// `statements`, with one of Hive's own guards off meanwhile if it `is_in_the_way`.
-fn without(guard: &str, is_in_the_way: bool, mut statements: Statements) -> Statements {
-    if is_in_the_way {
+/// Returns `statements`, with the Hive safety setting `guard` turned off around them if it would block them.
+fn with_guard_off(guard: &str, would_block: bool, mut statements: Statements) -> Statements {
+    if would_block {
         statements.insert(0, format!("SET {guard}=false"));
         statements.push(format!("SET {guard}=true"));
     }

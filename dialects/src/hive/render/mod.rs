@@ -18,7 +18,7 @@ use ddlplan_render::{Frame, Render, Result, Statements, Writer, unsupported};
 use self::column_edits::ColumnEdits;
 use super::{Flavour, Hive, formats};
 
-/// The way out of whatever the files of a table cannot follow.
+/// The suggested fix for any change that would leave a table's existing files unreadable.
 const COPY_THE_ROWS: &str = "create a table with the new definition under another name, fill it with \
     INSERT … SELECT, and drop the old one in a later version";
 
@@ -44,7 +44,9 @@ impl Render for Hive {
             (Item::Relation(old), Item::Relation(new)) if new.view().is_some() => {
                 Ok(sql.replace_view(Pair::new(old, new)))
             }
-            (Item::Verbatim(old), Item::Verbatim(new)) => Ok(sql.kept(new, old.statements.len())),
+            (Item::Verbatim(old), Item::Verbatim(new)) => {
+                Ok(sql.verbatim_statements(new, old.statements.len()))
+            }
             _ => Err(unsupported("change", &change.new.target())),
         }
     }
@@ -71,7 +73,7 @@ impl Sql<'_> {
             Item::Relation(table) if table.table().is_some() => self.create_table(table, &bundle.parts),
             Item::Relation(view) => vec![self.view("CREATE", view)],
             Item::Column(container, _) if container.view().is_some() => Vec::new(),
-            Item::Verbatim(verbatim) => self.kept(verbatim, 0),
+            Item::Verbatim(verbatim) => self.verbatim_statements(verbatim, 0),
             part => vec![self.add_constraint(part).ok_or_else(|| unsupported("create", &part.target()))?],
         })
     }
@@ -79,9 +81,10 @@ impl Sql<'_> {
     fn combined_alter(self, combined_alter: &CombinedAlter<'_>) -> Result<Statements> {
         let CombinedAlter { tables, steps } = combined_alter;
         let columns = ColumnEdits::of(combined_alter);
-        let stays_pointer = formats::is_pointer(tables.old) && formats::is_pointer(tables.new);
-        if stays_pointer && (columns.changes_any() || tables.differs(Relation::files)) {
-            return self.declare_anew(*tables, steps);
+        let stays_reference =
+            formats::is_external_reference(tables.old) && formats::is_external_reference(tables.new);
+        if stays_reference && (columns.changes_any() || tables.differs(Relation::files)) {
+            return self.recreate_table(*tables, steps);
         }
         let mut statements = self.dropped_constraints(steps)?;
         let (before, after) = self.settings(*tables)?;
@@ -95,8 +98,8 @@ impl Sql<'_> {
         Ok(statements)
     }
 
-    /// Hive alters next to nothing of a table that has a storage handler.
-    fn declare_anew(self, tables: Pair<&Relation>, steps: &[Step<'_>]) -> Result<Statements> {
+    /// Drops and recreates a table that has a storage handler, because Hive can alter almost nothing in such a table.
+    fn recreate_table(self, tables: Pair<&Relation>, steps: &[Step<'_>]) -> Result<Statements> {
         let Pair { old, new } = tables.map(Item::Relation);
         let mut users =
             self.writer.schemas.old.users_of_name(&tables.old.name).filter_map(|user| user.item().relation());
@@ -104,7 +107,7 @@ impl Sql<'_> {
             users.find(|user| user.foreign_keys.iter().any(|key| key.definition.table == tables.old.name))
         {
             let message = format!(
-                "{} has to be declared anew, which would drop the foreign key of {}",
+                "{} has to be dropped and recreated, which would drop the foreign key of {}",
                 tables.old.name, user.name
             );
             return Err(Diagnostic::new(
@@ -112,7 +115,7 @@ impl Sql<'_> {
                 "remove that key in one version, and add it again in a later one",
             ));
         }
-        // Any other new foreign key has a later step.
+        // Any other new foreign key is added by a later step.
         let is_due = |part: &Item<'_>| match part {
             Item::ForeignKey(_, key) => {
                 tables.old.foreign_keys.contains(key)
@@ -127,7 +130,9 @@ impl Sql<'_> {
     fn comment(self, change: Pair<Item<'_>>) -> Result<Statements> {
         match (change.old, change.new) {
             (Item::Namespace(old), Item::Namespace(new)) => self.comment_on_database(Pair::new(old, new)),
-            (_, Item::Relation(view)) if view.kind() == Kind::MaterializedView => Ok(self.make_anew(view)),
+            (_, Item::Relation(view)) if view.kind() == Kind::MaterializedView => {
+                Ok(self.recreate_materialized_view(view))
+            }
             (Item::Relation(old), Item::Relation(new)) => Ok(self.change_comment(Pair::new(old, new))),
             (Item::Column(old, _), Item::Column(new, column)) => {
                 Ok(self.comment_in_view(Pair::new(old, new), column))
@@ -157,8 +162,8 @@ impl Sql<'_> {
         }
     }
 
-    /// The statements of `verbatim` from the `first` on, each in the database that it was written for.
-    fn kept(self, verbatim: &Verbatim, first: usize) -> Statements {
+    /// Returns the statements of `verbatim` from index `first` on, each run in the database that it was written for.
+    fn verbatim_statements(self, verbatim: &Verbatim, first: usize) -> Statements {
         let in_place = verbatim.statements.iter().skip(first).flat_map(|statement| {
             let text = statement.text.0.clone();
             match statement.search_path.first() {
@@ -172,7 +177,7 @@ impl Sql<'_> {
     }
 }
 
-/// `('name' = 'value', …)`, or `None` for no properties.
+/// Returns `('name' = 'value', …)`, or `None` if there are no properties.
 fn property_list<'p>(properties: impl Iterator<Item = &'p (Name, Name)>) -> Option<String> {
     let pairs: Vec<_> =
         properties.map(|(name, value)| format!("{} = {}", java_string(name), java_string(value))).collect();
@@ -183,7 +188,7 @@ fn property_list<'p>(properties: impl Iterator<Item = &'p (Name, Name)>) -> Opti
     }
 }
 
-/// The properties that are new or have another value, as a list.
+/// Returns the list of properties that are new or have a different value.
 fn changed_properties(properties: Pair<&Options>) -> Option<String> {
     property_list(properties.new.iter().filter(|(name, value)| properties.old.get(name) != Some(value)))
 }

@@ -9,11 +9,11 @@ use super::{COPY_THE_ROWS, Sql, changed_properties, removed_properties};
 use crate::hive::{Flavour, formats};
 
 impl Sql<'_> {
-    /// The statements that come before those on the columns, and those that come after.
+    /// Returns the statements to run before the column changes, and those to run after them.
     pub(super) fn settings(self, tables: Pair<&Relation>) -> Result<(Statements, Statements)> {
         let plain = FileLayout::default();
         let files = tables.map(|table| table.files().unwrap_or(&plain));
-        if let Some(what) = self.fixed_aspect(tables, files) {
+        if let Some(what) = self.unalterable_change(tables, files) {
             return Err(Diagnostic::new(
                 format!("{what} of {} cannot change in place", tables.new.name),
                 COPY_THE_ROWS,
@@ -21,11 +21,11 @@ impl Sql<'_> {
         }
         if let Some(name) = removed_properties(files.map(|files| &files.format_options)).next() {
             let message = format!("no statement removes the option {name} of {}", tables.new.name);
-            return Err(Diagnostic::new(message, "keep it, with the value that is its default"));
+            return Err(Diagnostic::new(message, "keep it, and set it to its default value"));
         }
         let Pair { old, new } = files;
         let (mut before, mut after) = (Vec::new(), Vec::new());
-        // A column that is about to go may be among the old ones, and a new one may not be there yet.
+        // The old clause may name a column that is about to be dropped, and the new one a column that is not yet added.
         if old.buckets != new.buckets {
             before.extend(old.buckets.as_ref().map(|_| "NOT CLUSTERED".to_owned()));
             after.extend(self.buckets(new));
@@ -58,8 +58,8 @@ impl Sql<'_> {
         ))
     }
 
-    /// The first thing that differs although the files, or the engine, cannot follow.
-    fn fixed_aspect(self, tables: Pair<&Relation>, files: Pair<&FileLayout>) -> Option<&'static str> {
+    /// Describes the first difference that the existing files or the engine do not allow in place.
+    fn unalterable_change(self, tables: Pair<&Relation>, files: Pair<&FileLayout>) -> Option<&'static str> {
         let (Pair { old, new }, is_spark) = (files, self.flavour == Flavour::Spark);
         let aspects = [
             (old.format != new.format, "the file format"),

@@ -1,4 +1,4 @@
-//! Spark's statements on columns. It adds them and changes their comments, and no more.
+//! Spark's column statements. Spark can only add columns and change their comments.
 
 use ddlplan_model::{Column, Diagnostic, Item, Pair};
 use ddlplan_read::java_string;
@@ -12,9 +12,9 @@ use crate::hive::evolution::Access;
 impl Sql<'_> {
     pub(super) fn spark_columns(self, edits: &ColumnEdits<'_>) -> Result<Statements> {
         let table = edits.tables.new;
-        let cannot = |what: &str, column: &Column, way_out: &str| {
+        let cannot = |what: &str, column: &Column, workaround: &str| {
             let message = format!("Spark cannot {what} {}.{}", table.name, column.name);
-            Err(Diagnostic::new(message, format!("{way_out}; or {COPY_THE_ROWS}")))
+            Err(Diagnostic::new(message, format!("{workaround}; or {COPY_THE_ROWS}")))
         };
         if let Some(column) = edits.dropped.first() {
             return cannot("drop the column", column, "keep it, or pass --skip-drops");
@@ -33,9 +33,9 @@ impl Sql<'_> {
         if let Some(Pair { old, .. }) = edits.partitions.iter().find(|columns| is_changed(**columns)) {
             return cannot("change the comment of the partition column", old, "keep the comment as it was");
         }
-        // Where columns are found by name their order is no difference, since nothing can change it.
+        // When columns are read by name, a different order is ignored, because no statement can change it.
         if !edits.keeps_positions() && Access::of(edits.tables.old) != Access::ByName {
-            return Err(edits.would_shift());
+            return Err(edits.shifted_columns_error());
         }
         let comment = |columns: &Pair<&Column>| {
             let text = java_string(columns.new.meta.comment.as_deref().unwrap_or_default());

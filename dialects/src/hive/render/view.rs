@@ -8,7 +8,7 @@ use super::{Sql, comment_clause, removed_properties};
 use crate::hive::Flavour;
 
 impl Sql<'_> {
-    /// `verb` is `CREATE` or `CREATE OR REPLACE`.
+    /// Returns the view's definition, starting with `verb`: `CREATE` or `CREATE OR REPLACE`.
     pub(super) fn view(self, verb: &str, relation: &Relation) -> String {
         let column = |column: &Column| {
             Clauses::new(self.writer.name(&column.name))
@@ -33,14 +33,15 @@ impl Sql<'_> {
         format!("{definition} AS\n{}", relation.view().map_or("", |view| view.query.text()))
     }
 
-    /// Hive keeps the properties that the new definition leaves out.
+    /// Replaces a view. Hive keeps the properties that the new definition omits, so those are unset explicitly.
     pub(super) fn replace_view(self, views: Pair<&Relation>) -> Statements {
         let removed = removed_properties(views.map(|view| &view.storage.options));
         let unset = self.unset_properties(views.new, removed).filter(|_| self.flavour == Flavour::Hive);
         [self.view("CREATE OR REPLACE", views.new)].into_iter().chain(unset).collect()
     }
 
-    /// Only a new definition changes the comment of a view's column, and one will do for them all.
+    /// Changes the comment of a view's column by redefining the view. That is done only for the first changed column,
+    /// since it covers them all.
     pub(super) fn comment_in_view(self, views: Pair<&Relation>, column: &Column) -> Statements {
         let mut pairs = views.old.columns.iter().zip(&views.new.columns);
         let first = pairs.find(|(old, new)| old.meta.comment != new.meta.comment).map(|(_, new)| &new.name);
@@ -48,11 +49,15 @@ impl Sql<'_> {
         if is_replaced_anyway || first != Some(&column.name) {
             return Vec::new();
         }
-        if views.new.kind() == Kind::View { self.replace_view(views) } else { self.make_anew(views.new) }
+        if views.new.kind() == Kind::View {
+            self.replace_view(views)
+        } else {
+            self.recreate_materialized_view(views.new)
+        }
     }
 
-    /// No statement changes a materialized view.
-    pub(super) fn make_anew(self, view: &Relation) -> Statements {
+    /// Drops and recreates a materialized view, which cannot be altered.
+    pub(super) fn recreate_materialized_view(self, view: &Relation) -> Statements {
         vec![
             format!("DROP MATERIALIZED VIEW {}", self.writer.qualified(&view.name)),
             self.view("CREATE", view),

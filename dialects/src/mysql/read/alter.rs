@@ -7,7 +7,7 @@ use ddlplan_read::{Cursor, ReadError, Result, Session, WrittenName};
 use super::constraint::visibility;
 use super::default::Value;
 use super::edits::{ColumnEdit, Edits, Place, check_table};
-use super::keys::Numbers;
+use super::keys::NameCounters;
 use super::objects;
 use super::partition::PartitionEdit;
 use crate::mysql::{MySql, PRIMARY};
@@ -21,7 +21,7 @@ const NO_EFFECT: &[&str] = &[
     "DISCARD TABLESPACE",
     "IMPORT TABLESPACE",
 ];
-/// These only move rows, and take the rest of the statement.
+/// Maintenance actions, which do not change the schema and extend to the end of the statement.
 const MAINTENANCE: &[&str] =
     &["ORDER BY", "ANALYZE", "CHECK", "OPTIMIZE", "REBUILD", "REPAIR", "TRUNCATE", "EXCHANGE"];
 const DROPPED: [(&str, &[Part]); 6] = [
@@ -69,21 +69,21 @@ impl MySql {
         mut edits: Edits<'_>,
         origin: Origin,
     ) -> Result<()> {
-        let numbers = Numbers::of(session.relation(name, origin)?);
+        let counters = NameCounters::of(session.relation(name, origin)?);
         if !edits.columns.is_empty() || !edits.removals.is_empty() {
             session.schema.expand_wildcards(name, session.names());
         }
-        edits.clear_the_way(session, name)?;
+        edits.apply_drops_and_renames(session, name)?;
         let mut table = session.relation(name, origin)?.clone();
-        self.apply_edits(session, &mut table, edits, numbers)?;
+        self.apply_edits(session, &mut table, edits, counters)?;
         check_table(&table, origin)?;
         session.schema.insert(Object::Relation(table));
         Ok(())
     }
 }
 
-/// Takes a clause on how a statement is carried out, if one is next.
-pub fn manner(cursor: &mut Cursor<'_>) -> bool {
+/// Skips an `ALGORITHM`, `LOCK`, `WAIT` or `NOWAIT` clause. Returns whether one was next.
+pub fn skip_execution_clause(cursor: &mut Cursor<'_>) -> bool {
     let takes_value = cursor.eat_any(&["ALGORITHM =", "ALGORITHM", "LOCK =", "LOCK", "WAIT"]);
     if takes_value {
         cursor.advance();
@@ -136,14 +136,14 @@ impl<'a> AlterTable<'a, '_, '_> {
         } else if let Some(renames) = cursor.choose(&[("CHANGE", true), ("MODIFY", false)]) {
             self.redefine(cursor, renames)?;
         } else if cursor.eat("ALTER") {
-            self.adjust(cursor)?;
+            self.alter_attribute(cursor)?;
         } else if let Some(kind) = cursor.choose(&[
             ("RENAME COLUMN", Part::Column),
             ("RENAME INDEX", Part::Index),
             ("RENAME KEY", Part::Index),
         ]) {
             let if_exists = cursor.eat("IF EXISTS");
-            let found = forgiven(self.part(kind, &cursor.column_name()?), if_exists)?;
+            let found = optional_if(self.part(kind, &cursor.column_name()?), if_exists)?;
             cursor.expect("TO")?;
             self.edits.renames.extend(found.zip(Some(cursor.column_name()?)));
         } else if cursor.eat_any(&["RENAME TO", "RENAME AS", "RENAME"]) {
@@ -152,7 +152,7 @@ impl<'a> AlterTable<'a, '_, '_> {
             self.edits.converts = true;
         } else if cursor.is_any(MAINTENANCE) {
             cursor.skip_statement()?;
-        } else if !(manner(cursor)
+        } else if !(skip_execution_clause(cursor)
             || cursor.eat_any(NO_EFFECT)
             || self.engine.table_option(cursor, &mut self.edits.options)?)
         {
@@ -182,12 +182,12 @@ impl<'a> AlterTable<'a, '_, '_> {
         cursor.eat("COLUMN");
         let if_exists = cursor.eat("IF EXISTS");
         let old = if renames { cursor.column_name()? } else { cursor.clone().column_name()? };
-        let found = forgiven(self.part(Part::Column, &old), if_exists)?;
+        let found = optional_if(self.part(Part::Column, &old), if_exists)?;
         let new = cursor.clone().column_name()?;
         let applies = found.is_some();
-        self.edits
-            .renames
-            .extend(found.filter(|id| id.name().is_some_and(|own| own.name != new.name)).zip(Some(new)));
+        self.edits.renames.extend(
+            found.filter(|id| id.name().is_some_and(|current| current.name != new.name)).zip(Some(new)),
+        );
         self.column(cursor, false, applies)
     }
 
@@ -217,21 +217,21 @@ impl<'a> AlterTable<'a, '_, '_> {
             self.session.schema.edit_relation(&self.table, |table| {
                 table
                     .table_mut()
-                    .map(|own| own.periods.retain(|period| !period.name.eq_ignore_ascii_case(&name)))
+                    .map(|body| body.periods.retain(|period| !period.name.eq_ignore_ascii_case(&name)))
             });
         } else {
             let kinds = cursor.choose(&DROPPED).unwrap_or(&[Part::Column]);
             let if_exists = cursor.eat("IF EXISTS");
             let written = cursor.column_name()?;
             let found = kinds.iter().map(|kind| self.part(*kind, &written)).reduce(Result::or);
-            self.edits.removals.extend(found.map_or(Ok(None), |found| forgiven(found, if_exists))?);
+            self.edits.removals.extend(found.map_or(Ok(None), |found| optional_if(found, if_exists))?);
             cursor.eat_any(&["RESTRICT", "CASCADE"]);
         }
         Ok(())
     }
 
-    /// The small changes that restate nothing, which are made at once.
-    fn adjust(&mut self, cursor: &mut Cursor<'a>) -> Result<()> {
+    /// Parses and immediately applies an `ALTER COLUMN`, `ALTER INDEX` or `ALTER CHECK`, which changes one attribute.
+    fn alter_attribute(&mut self, cursor: &mut Cursor<'a>) -> Result<()> {
         let kind = cursor.choose(&[
             ("INDEX", Part::Index),
             ("KEY", Part::Index),
@@ -255,17 +255,17 @@ impl<'a> AlterTable<'a, '_, '_> {
             if let Some(invisible) = cursor.choose(&[("SET INVISIBLE", true), ("SET VISIBLE", false)]) {
                 column.edit_traits(|traits| traits.invisible = invisible);
             } else if cursor.expect_choice(&[("SET DEFAULT", true), ("DROP DEFAULT", false)])? {
-                column.default = Value::parse(cursor)?.settle(self.session, &table, &column.data_type)?;
+                column.default = Value::parse(cursor)?.resolve(self.session, &table, &column.data_type)?;
             } else {
                 column.default = None;
             }
-            table.column_mut(&name).into_iter().for_each(|own| own.clone_from(&column));
+            table.column_mut(&name).into_iter().for_each(|stored| stored.clone_from(&column));
         }
         self.session.schema.insert(Object::Relation(table));
         Ok(())
     }
 }
 
-fn forgiven(found: Result<ObjectId>, if_exists: bool) -> Result<Option<ObjectId>> {
+fn optional_if(found: Result<ObjectId>, if_exists: bool) -> Result<Option<ObjectId>> {
     if if_exists { Ok(found.ok()) } else { found.map(Some) }
 }

@@ -17,7 +17,7 @@ use crate::shared::clauses::comment_text;
 
 /// The parts of a column definition that only these engines have.
 pub struct Attributes<'a> {
-    /// The type, which is settled once the table's collation is known.
+    /// The type, which is resolved once the table's collation is known.
     data_type: TypeDraft,
     default_form: Form,
     on_update: Option<Value<'a>>,
@@ -140,9 +140,9 @@ impl ColumnHooks for MySql {
 
 impl MySql {
     /// Returns the column without its expressions.
-    pub(super) fn column_shell(&self, draft: &ColumnDraft<'_, Attributes<'_>>, inherited: &Name) -> Column {
+    pub(super) fn base_column(&self, draft: &ColumnDraft<'_, Attributes<'_>>, inherited: &Name) -> Column {
         let ColumnDraft { column, clauses, vendor: attributes } = draft;
-        let (data_type, collation) = self.settle_type(&attributes.data_type, inherited);
+        let (data_type, collation) = self.resolve_type(&attributes.data_type, inherited);
         let is_required = match clauses.nullability {
             Nullability::NotNull(_) => true,
             Nullability::Null => false,
@@ -161,7 +161,7 @@ impl MySql {
         column
     }
 
-    /// Adds the expressions of the column at `position`, now that they can name the others.
+    /// Adds the expressions of the column at `position`, once the other columns exist for them to refer to.
     pub(super) fn complete_column(
         &self,
         session: &Session<'_>,
@@ -173,9 +173,9 @@ impl MySql {
         let default = clauses
             .default
             .as_ref()
-            .map(|text| attributes.default_form.settle(text, session, table, data_type));
+            .map(|text| attributes.default_form.resolve(text, session, table, data_type));
         let mut default = default.transpose()?.flatten();
-        let on_update = attributes.on_update.as_ref().map(|value| value.settle(session, table, data_type));
+        let on_update = attributes.on_update.as_ref().map(|value| value.resolve(session, table, data_type));
         let mut on_update = on_update.transpose()?.flatten();
         let generated = clauses.generated.as_ref().map(|(snippet, storage)| {
             session

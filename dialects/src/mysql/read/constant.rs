@@ -1,4 +1,4 @@
-//! Literals, and the value that each becomes in a column of some type.
+//! Literals, and the value that a column of a given type stores for each.
 
 use ddlplan_model::DataType;
 use ddlplan_read::{Cursor, TokenKind};
@@ -10,12 +10,12 @@ pub enum Literal {
     Null,
     Number(String),
     Text(String),
-    /// Hexadecimal or binary digits, which are a number or a string as their place demands.
+    /// A hexadecimal or bit literal, which is a number or a string depending on context.
     Bits(Vec<u8>),
 }
 
 impl Literal {
-    /// Takes a literal, if one is next.
+    /// Parses a literal, if one is next.
     pub fn parse(cursor: &mut Cursor<'_>) -> Option<Self> {
         if let Some(word) = cursor.choose(&[("NULL", None), ("TRUE", Some("1")), ("FALSE", Some("0"))]) {
             return Some(word.map_or(Self::Null, |digits| Self::Number(digits.to_owned())));
@@ -42,7 +42,7 @@ impl Literal {
         Some(Self::Text(text))
     }
 
-    /// Equal for two literals only if a column of this type stores the same for both.
+    /// Returns the literal's normal form. Two are equal only if a column of this type stores the same value for both.
     pub fn stored_as(&self, data_type: &DataType) -> String {
         let class = types::class(data_type);
         let is_numeric =
@@ -71,7 +71,7 @@ impl Literal {
             Class::Year => text.parse().ok().map(|year| {
                 full_year(year, text.len() <= 2 && (year > 0 || matches!(self, Self::Text(_)))).to_string()
             }),
-            Class::Date | Class::DateTime | Class::Time => moment(&text, class),
+            Class::Date | Class::DateTime | Class::Time => normal_datetime(&text, class),
             Class::Enum | Class::Set => Some(members(self, &text, data_type)),
             Class::Text if types::name(data_type) == "char" => Some(text.trim_end_matches(' ').to_owned()),
             Class::Binary if types::name(data_type) == "binary" => {
@@ -88,7 +88,7 @@ fn bytes(digits: &str, bits_per_digit: usize) -> Option<Vec<u8>> {
     groups.map(|group| u8::from_str_radix(str::from_utf8(group).ok()?, 1 << bits_per_digit).ok()).collect()
 }
 
-/// A number as a count of units in its last decimal place, rounded half away from zero.
+/// Returns the number times 10 to the power of `scale`, rounded half away from zero.
 fn rounded(text: &str, scale: usize) -> Option<String> {
     let text = text.trim().to_ascii_lowercase();
     let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
@@ -124,8 +124,8 @@ fn full_year(year: u32, is_short: bool) -> u32 {
     }
 }
 
-/// The numbers in a date or time, however they are delimited, and then the fraction of a second.
-pub fn moment_fields(text: &str, class: Class) -> Option<(Vec<u32>, &str)> {
+/// Returns the numeric fields of a date or time, whatever their delimiters, and the fractional seconds.
+pub fn datetime_fields(text: &str, class: Class) -> Option<(Vec<u32>, &str)> {
     let is_time = class == Class::Time;
     let has_fraction =
         |(whole, _): &(&str, &str)| whole.contains(':') || whole.bytes().all(|byte| byte.is_ascii_digit());
@@ -157,12 +157,12 @@ pub fn moment_fields(text: &str, class: Class) -> Option<(Vec<u32>, &str)> {
     Some((numbers, fraction.trim_end_matches('0')))
 }
 
-fn moment(text: &str, class: Class) -> Option<String> {
-    let (numbers, fraction) = moment_fields(text, class)?;
+fn normal_datetime(text: &str, class: Class) -> Option<String> {
+    let (numbers, fraction) = datetime_fields(text, class)?;
     Some(format!("{}{numbers:?}.{fraction}", if text.starts_with('-') { "-" } else { "" }))
 }
 
-/// The labels that a value picks, in the order of the type.
+/// Returns the enum or set labels that a value selects, in the order of the type.
 fn members(literal: &Literal, text: &str, data_type: &DataType) -> String {
     let is_set = types::class(data_type) == Class::Set;
     let number = text.parse::<u64>().ok().filter(|_| matches!(literal, Literal::Number(_)));

@@ -89,9 +89,9 @@ impl IndexHooks for MySql {
         {
             cursor.eat("=");
             options.set(option.into(), option_value(cursor)?);
-        } else if header.placement == Placement::CreateIndex && alter::manner(cursor) {
+        } else if header.placement == Placement::CreateIndex && alter::skip_execution_clause(cursor) {
             // `ALGORITHM` and `LOCK` come after all options of the index.
-            while alter::manner(cursor) {}
+            while alter::skip_execution_clause(cursor) {}
             cursor.expect_end()?;
         } else {
             return Ok(visibility(cursor, options));
@@ -110,7 +110,7 @@ impl ConstraintHooks for MySql {
             "PERIOD FOR", "PERIOD IF",
         ],
         table_keys: INDEX_KINDS,
-        // A column has at most one key, however many it states, so its keys are parsed as attributes.
+        // A column gets at most one key, however many it declares, so column keys are parsed as attributes.
         column_keys: &[],
         reference_options: ReferenceOptions::RepeatedActions,
     };
@@ -177,7 +177,7 @@ impl ConstraintHooks for MySql {
     fn stored_action(&self, stated: Option<ReferentialAction>) -> ReferentialAction {
         match stated {
             None | Some(ReferentialAction::Restrict | ReferentialAction::SetDefault(_)) => {
-                self.usual_action()
+                self.implicit_action()
             }
             Some(action) => action,
         }
@@ -222,7 +222,7 @@ fn method(cursor: &mut Cursor<'_>) -> Result<Option<Name>> {
     cursor.eat_any(&["USING", "TYPE"]).then(|| cursor.expect_choice(&methods)).transpose()
 }
 
-/// Takes a word on whether the optimizer uses an index, if one is next.
+/// Parses an index visibility keyword, if one is next.
 pub fn visibility(cursor: &mut Cursor<'_>, options: &mut Options) -> bool {
     match cursor.choose(&VISIBILITIES) {
         Some(true) => drop(options.remove(INVISIBLE)),

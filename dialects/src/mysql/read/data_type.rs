@@ -1,23 +1,23 @@
-//! The grammar of types, and the one name that each has.
+//! The grammar of types, and their canonical names.
 
 use ddlplan_model::{BaseType, DataType, Modifier, Name};
 use ddlplan_read::{Cursor, ReadError, Result, TokenKind};
 
-use crate::mysql::collations::{Stated, bytes_per_character};
+use crate::mysql::collations::{CollationClauses, bytes_per_character};
 use crate::mysql::profile::FAMILY;
 use crate::mysql::types::{self, LARGE_SIZES, UNSIGNED, ZEROFILL};
 use crate::mysql::{Feature, MySql};
 
-/// A type that waits for its collation, on which its final name may depend.
+/// A parsed type whose collation is not yet resolved. Its final name may depend on the collation.
 pub struct TypeDraft {
     pub data_type: DataType,
-    pub collation: Stated,
+    pub collation: CollationClauses,
     /// The length in `text(300)`, which picks one of the four sizes.
     least_length: Option<u64>,
     pub shorthand: Option<Shorthand>,
 }
 
-/// A type's name that says more about its column.
+/// A type name that implies further column attributes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shorthand {
     Serial,
@@ -48,7 +48,7 @@ impl MySql {
             .choose(&PHRASES)
             .or_else(|| cursor.choose(&NATIONAL))
             .map_or_else(|| cursor.advance().to_ascii_lowercase(), str::to_owned);
-        let name = FAMILY.types.aliases.get(written.as_str()).map_or(written.as_str(), |own| own);
+        let name = FAMILY.types.aliases.get(written.as_str()).map_or(written.as_str(), |canonical| canonical);
         let mut modifiers = match name {
             "enum" | "set" => {
                 cursor.list(|cursor| Ok(Modifier::Label(label(cursor)?.trim_end_matches(' ').into())))?
@@ -64,7 +64,7 @@ impl MySql {
 
         let mut draft = TypeDraft {
             data_type: DataType::unknown(),
-            collation: Stated::default(),
+            collation: CollationClauses::default(),
             least_length: None,
             shorthand: None,
         };
@@ -122,7 +122,7 @@ impl MySql {
                 .map(|(_, word)| Modifier::Word(word.into())),
         );
 
-        // The author's spelling is of use only where it says nothing but the type.
+        // The original spelling is kept only if it implies nothing besides the type.
         let says_more =
             is_national || draft.least_length.is_some() || draft.shorthand == Some(Shorthand::Serial);
         draft.data_type =
@@ -136,14 +136,14 @@ impl MySql {
             .types
             .integers
             .get(name)
-            .map(|own| if unsigned { own.unsigned_width } else { own.signed_width });
+            .map(|integer| if unsigned { integer.unsigned_width } else { integer.signed_width });
         let is_boolean = name == "tinyint" && stated == Some(1) && !unsigned;
         let is_kept = !self.has(Feature::NoDisplayWidths) || zerofill || is_boolean;
         stated.filter(|width| *width > 0).or(usual).filter(|_| is_kept).into_iter().collect()
     }
 
-    /// The type, and its collation if it has one.
-    pub(super) fn settle_type(&self, draft: &TypeDraft, inherited: &Name) -> (DataType, Option<Name>) {
+    /// Returns the resolved type, and its collation if it has one.
+    pub(super) fn resolve_type(&self, draft: &TypeDraft, inherited: &Name) -> (DataType, Option<Name>) {
         let mut data_type = draft.data_type.clone();
         let mut collation =
             types::has_collation(&data_type).then(|| self.resolve_collation(&draft.collation, inherited));
@@ -170,7 +170,7 @@ impl MySql {
 }
 
 impl TypeDraft {
-    /// Takes one clause on the character set or collation, if one is next.
+    /// Parses one character set or collation clause, if one is next.
     pub fn collation_clause(&mut self, cursor: &mut Cursor<'_>) -> Result<bool> {
         if let Some(name) = cursor.choose(&SHORT_SETS) {
             self.collation.character_set = Some(name.into());

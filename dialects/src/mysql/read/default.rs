@@ -6,7 +6,7 @@ use ddlplan_read::{Cursor, Result, Session, Snippet};
 use super::constant::Literal;
 use crate::mysql::types::{self, Class};
 
-/// What ends the value.
+/// The keywords that end the value.
 const STOPS: &[&str] = &[
     "NOT",
     "NULL",
@@ -47,7 +47,7 @@ pub struct Value<'a> {
 /// What kind of value the text is, which decides how the engine stores it.
 pub enum Form {
     Literal(Literal),
-    /// With the precision that it states.
+    /// The current timestamp, with its precision if one is written.
     Now(Option<i64>),
     Expression,
 }
@@ -70,19 +70,19 @@ impl<'a> Value<'a> {
         Ok(Self { snippet, form: if is_whole { form } else { Form::Expression } })
     }
 
-    pub fn settle(
+    pub fn resolve(
         &self,
         session: &Session<'_>,
         table: &Relation,
         data_type: &DataType,
     ) -> Result<Option<Expression>> {
-        self.form.settle(&self.snippet, session, table, data_type)
+        self.form.resolve(&self.snippet, session, table, data_type)
     }
 }
 
 impl Form {
-    /// Returns the value as the engine stores it, or `None` for a null, which is no default.
-    pub fn settle(
+    /// Returns the value as the engine stores it, or `None` for `NULL`, which means no default.
+    pub fn resolve(
         &self,
         snippet: &Snippet<'_>,
         session: &Session<'_>,

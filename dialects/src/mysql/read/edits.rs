@@ -1,4 +1,4 @@
-//! What one statement does to a table. The engine first gathers its clauses, and then builds the new table from them.
+//! The changes that one statement makes to a table. The engine collects all clauses first, then builds the new table.
 
 use ddlplan_model::{
     CollationSource, DataType, History, Incidental, Item, Kind, Name, ObjectId, Origin, Pair, Part,
@@ -10,7 +10,7 @@ use ddlplan_read::{ReadError, Result, Session, WrittenName};
 use super::CASE;
 use super::column::Attributes;
 use super::constraint::{Addition, PeriodBounds};
-use super::keys::Numbers;
+use super::keys::NameCounters;
 use super::options::TableOptions;
 use super::partition::PartitionEdit;
 use crate::mysql::MySql;
@@ -20,12 +20,12 @@ use crate::mysql::types::{self, LARGE_SIZES};
 #[derive(Default)]
 pub struct Edits<'a> {
     pub removals: Vec<ObjectId>,
-    /// Of columns and indexes.
+    /// The renames of columns and indexes.
     pub renames: Vec<(ObjectId, WrittenName)>,
     pub columns: Vec<ColumnEdit<'a>>,
     pub additions: Vec<Addition<'a>>,
     pub options: TableOptions,
-    /// Whether the columns follow the table to its new collation.
+    /// Whether `CONVERT TO` converts the columns to the table's new collation.
     pub converts: bool,
     pub partitions: Option<PartitionEdit<'a>>,
 }
@@ -52,39 +52,39 @@ impl<'a> Edits<'a> {
         self.additions.extend(elements.constraints);
     }
 
-    /// Carries out the removals and renames, on the table in the schema.
-    pub fn clear_the_way(&mut self, session: &mut Session<'_>, name: &QualifiedName) -> Result<()> {
+    /// Applies the drops and renames to the table in the schema.
+    pub fn apply_drops_and_renames(&mut self, session: &mut Session<'_>, name: &QualifiedName) -> Result<()> {
         for id in &self.removals {
             session.schema.remove(id);
             if let ObjectId::Part(_, Part::Column, column) = id {
-                session.schema.edit_relation(name, |table| forget_column(table, column));
+                session.schema.edit_relation(name, |table| remove_column_uses(table, column));
             }
         }
-        // By way of names that no statement can hold, since they all happen at once.
+        // The renames are simultaneous, so each goes through a temporary name that cannot occur in a statement.
         let mut moved = Vec::new();
         for (id, to) in std::mem::take(&mut self.renames) {
             let Some(target) = session.schema.item(&id).map(Item::target) else { continue };
-            let aside = Rename {
+            let temporary = Rename {
                 propagation: RenamePropagation::Tables,
                 ..Rename::new(target, QualifiedName::bare(Name::new(format!("{} ", to.name))))
             };
-            session.schema.rename(&aside, session.names());
-            moved.push((aside, to));
+            session.schema.rename(&temporary, session.names());
+            moved.push((temporary, to));
         }
-        for (aside, to) in moved {
+        for (temporary, to) in moved {
             let ids = Pair::new(
-                aside.ids.new.clone(),
-                aside.ids.new.with_name(QualifiedName::bare(to.name.clone())),
+                temporary.ids.new.clone(),
+                temporary.ids.new.with_name(QualifiedName::bare(to.name.clone())),
             );
-            session.apply_rename(&Rename { ids: ids.clone(), ..aside }, to.origin)?;
+            session.apply_rename(&Rename { ids: ids.clone(), ..temporary }, to.origin)?;
             session.schema.edit_meta(&ids.new, |meta| {
                 meta.former_names
                     .last_mut()
                     .into_iter()
-                    .zip(aside.ids.old.name())
+                    .zip(temporary.ids.old.name())
                     .for_each(|(last, old)| *last = old)
             });
-            if aside.kind != Kind::Column {
+            if temporary.kind != Kind::Column {
                 session.schema.edit_relation(name, |table| {
                     table.index_mut(&to.name).map(|index| *index.implicit = false)
                 });
@@ -94,9 +94,9 @@ impl<'a> Edits<'a> {
     }
 }
 
-/// An index just loses the column, and a check on nothing else goes with it.
-fn forget_column(table: &mut Relation, column: &Name) {
-    let own = Reference::OwnColumn(column.clone());
+/// Removes a dropped column from the indexes, and drops the checks that use only that column.
+fn remove_column_uses(table: &mut Relation, column: &Name) {
+    let dropped = Reference::OwnColumn(column.clone());
     table
         .indexes
         .iter_mut()
@@ -109,7 +109,7 @@ fn forget_column(table: &mut Relation, column: &Name) {
             .references()
             .filter(|used| matches!(used, Reference::OwnColumn(_)))
             .peekable();
-        columns.peek().is_none() || columns.any(|used| *used != own)
+        columns.peek().is_none() || columns.any(|used| *used != dropped)
     });
 }
 
@@ -119,7 +119,7 @@ impl MySql {
         session: &mut Session<'_>,
         table: &mut Relation,
         mut edits: Edits<'_>,
-        numbers: Numbers,
+        counters: NameCounters,
     ) -> Result<()> {
         let is_selective = !table.keeps_history()
             && edits.options.history.is_none()
@@ -133,14 +133,14 @@ impl MySql {
 
         table.columns.reserve_exact(edits.columns.len());
         for edit in &edits.columns {
-            let mut column = self.column_shell(&edit.draft, &inherited);
+            let mut column = self.base_column(&edit.draft, &inherited);
             if is_selective
                 && !edit.draft.vendor.opts_into_history
                 && column.traits().versioning == Versioning::Included
             {
                 column.edit_traits(|traits| traits.versioning = Versioning::Excluded);
             }
-            let existing = table.columns.iter().position(|own| CASE.same(&own.name, &column.name));
+            let existing = table.columns.iter().position(|other| CASE.same(&other.name, &column.name));
             let position = match existing {
                 Some(_) if edit.is_new => {
                     return Err(ReadError::duplicate("column", &column.name, edit.draft.clauses.origin));
@@ -165,29 +165,29 @@ impl MySql {
             let position = table.columns.element_offset(draft.name().column_of(table, CASE)?).unwrap_or(0);
             self.complete_column(session, table, position, draft)?;
         }
-        self.add_all(session, table, edits.additions, numbers)?;
+        self.add_all(session, table, edits.additions, counters)?;
         edits.partitions.map_or(Ok(()), |edit| edit.apply(session, table))
     }
 }
 
-/// A `text` grows as far as it must to hold as many characters as before.
+/// Converts the columns to `collation`. A `text` type is widened if necessary to hold as many characters as before.
 fn convert_columns(table: &mut Relation, collation: &Name) {
     for column in &mut table.columns {
-        let Some(own) = &mut column.collation else { continue };
+        let Some(current) = &mut column.collation else { continue };
         if let Some(bytes) = types::large_size(&column.data_type) {
-            let needed =
-                bytes / u64::from(bytes_per_character(&own.name)) * u64::from(bytes_per_character(collation));
+            let needed = bytes / u64::from(bytes_per_character(&current.name))
+                * u64::from(bytes_per_character(collation));
             let prefix = LARGE_SIZES
                 .iter()
                 .find(|(_, size)| *size >= needed.max(bytes))
                 .map_or("long", |(prefix, _)| prefix);
             column.data_type = DataType::builtin(&format!("{prefix}text"));
         }
-        (own.name, column.collation_source) = (collation.clone(), Incidental(CollationSource::Inherited));
+        (current.name, column.collation_source) = (collation.clone(), Incidental(CollationSource::Inherited));
     }
 }
 
-/// What the engine demands of a table after every statement.
+/// Fails if an `AUTO_INCREMENT` column or a foreign key has no index. The engine checks this after every statement.
 pub fn check_table(table: &Relation, origin: Origin) -> Result<()> {
     let fail = |fault: String, remedy| Err(ReadError::new(origin, format!("{} {fault}", table.name), remedy));
     let starts_index = |columns: &[Name]| {
@@ -195,7 +195,7 @@ pub fn check_table(table: &Relation, origin: Origin) -> Result<()> {
     };
     let is_indexed = |name: &Name| match table.storage.method {
         None => starts_index(std::slice::from_ref(name)),
-        Some(_) => table.indexes.iter().any(|index| index.definition.columns().any(|own| own == name)),
+        Some(_) => table.indexes.iter().any(|index| index.definition.columns().any(|column| column == name)),
     };
     if let Some(column) =
         table.columns.iter().find(|column| column.traits().auto_increment && !is_indexed(&column.name))

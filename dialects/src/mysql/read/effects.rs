@@ -26,7 +26,7 @@ pub fn of(mut statement: Cursor<'_>) -> Effects {
         .or_else(|| session_command(statement.clone()))
         .or_else(|| definition(statement.clone()))
         .unwrap_or_else(|| execution(statement.clone()));
-    // The variables in the body of a routine or trigger, and the hosts of accounts, are not this session's.
+    // In DDL, an `@` is an account's host or a variable in a routine or trigger body, not a variable of this session.
     if effects.database != DatabaseEffect::Schema {
         note_variables(&mut effects, &statement);
         note_last_insert(&mut effects, &statement, &["last_insert_id", "lastval", "row_count", "found_rows"]);
@@ -133,7 +133,7 @@ fn definition(mut cursor: Cursor<'_>) -> Option<Effects> {
     Some(Effects::new(database, TransactionEffect::ImplicitCommit))
 }
 
-/// Whether a `RENAME TABLE` gives a table the name that another loses, as a swap does.
+/// Returns whether a `RENAME TABLE` reuses a name that it frees, as a swap does.
 fn reuses_table_name(renames: &Cursor<'_>) -> bool {
     let names = |mut rename: Cursor<'_>| {
         rename.eat("IF EXISTS");
@@ -147,7 +147,7 @@ fn reuses_table_name(renames: &Cursor<'_>) -> bool {
     freed.len() > 1 && freed.iter().any(|name| taken.contains(name))
 }
 
-/// The effects of a query, of a change to rows, or of running code.
+/// Returns the effects of a query, a data change, or a statement that runs code.
 fn execution(mut cursor: Cursor<'_>) -> Effects {
     if cursor.is_any(&["SELECT", "WITH", "DO", "("]) {
         let writes_file = cursor.contains("INTO OUTFILE") || cursor.contains("INTO DUMPFILE");
@@ -161,7 +161,7 @@ fn execution(mut cursor: Cursor<'_>) -> Effects {
     }
 }
 
-/// Notes the user variables that the statement reads, and those that it assigns otherwise than by `SET`.
+/// Records the user variables that the statement reads, and those that it assigns without `SET`.
 fn note_variables(effects: &mut Effects, statement: &Cursor<'_>) {
     let mut targets: Vec<_> = positions(statement).filter(|position| position.is("INTO @")).collect();
     let mut assigned = Vec::new();
@@ -181,7 +181,7 @@ fn note_variables(effects: &mut Effects, statement: &Cursor<'_>) {
         position.advance();
         let variable = SessionValue::Variable(variable_name(&mut position));
         let is_assigned = is_target || position.is(":=");
-        // An argument of a procedure may go either way.
+        // A procedure's argument may be input or output.
         if (is_assigned || statement.is("CALL")) && !effects.sets.contains(&variable) {
             effects.sets.push(variable.clone());
         }

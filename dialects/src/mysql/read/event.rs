@@ -7,8 +7,8 @@ use ddlplan_model::{
 use ddlplan_read::analysis::words;
 use ddlplan_read::{Cursor, Result, Session, WrittenName};
 
-use super::constant::{Literal, moment_fields};
-use super::{Claim, Preamble, objects, program};
+use super::constant::{Literal, datetime_fields};
+use super::{CreateTarget, Preamble, objects, program};
 use crate::mysql::types::Class;
 
 const STATUSES: [(&str, EventStatus); 4] = [
@@ -49,17 +49,17 @@ impl Clauses {
 }
 
 pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, preamble: Preamble) -> Result<()> {
-    let claim = Claim::parse(session, cursor, preamble.on_existing)?;
+    let target = CreateTarget::parse(session, cursor, preamble.on_existing)?;
     cursor.expect("ON SCHEDULE")?;
     let (schedule, clauses) = (schedule(session, cursor)?, Clauses::parse(cursor)?);
     cursor.expect("DO")?;
     let body = program::body(session, cursor, None)?;
     let former_names =
-        cursor.statement_hints().into_iter().map(|former| claim.name.sibling(former.name)).collect();
+        cursor.statement_hints().into_iter().map(|former| target.name.sibling(former.name)).collect();
     let meta =
-        Meta { owner: preamble.definer, former_names: Incidental(former_names), ..Meta::at(claim.origin) };
+        Meta { owner: preamble.definer, former_names: Incidental(former_names), ..Meta::at(target.origin) };
     let mut event = ScheduledEvent {
-        name: claim.name.clone(),
+        name: target.name.clone(),
         schedule,
         preserved: false,
         status: EventStatus::Enabled,
@@ -68,8 +68,8 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, preamble: Prea
     };
     clauses.apply(&mut event);
 
-    let existing = objects::find(session, Kind::Event, &claim.name).map(|found| found.id());
-    if claim.holds(existing.is_some(), "event")? {
+    let existing = objects::find(session, Kind::Event, &target.name).map(|found| found.id());
+    if target.should_create(existing.is_some(), "event")? {
         existing.iter().for_each(|id| session.schema.remove(id));
         session.create(Object::Event(event));
     }
@@ -115,7 +115,7 @@ fn moment(session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<Moment> {
     let mut ahead = cursor.clone();
     let text = cursor.expression(STOPS)?.text.into_owned();
     let (normal, source) = match Literal::parse(&mut ahead).filter(|_| ahead.mark() == cursor.mark()) {
-        Some(Literal::Text(value)) if let Some((fields, _)) = moment_fields(&value, Class::DateTime) => (
+        Some(Literal::Text(value)) if let Some((fields, _)) = datetime_fields(&value, Class::DateTime) => (
             format!("{fields:?}"),
             if session.settings.in_dump { MomentSource::Dump } else { MomentSource::Constant },
         ),

@@ -6,7 +6,7 @@ use ddlplan_read::{ReadError, Result, Session, WrittenName};
 
 use super::CASE;
 use super::index::build_index;
-use super::keys::{Numbers, claim};
+use super::keys::{NameCounters, check_name_is_free};
 use crate::shared::objects::full_name;
 
 pub fn add_foreign_key(
@@ -14,14 +14,20 @@ pub fn add_foreign_key(
     table: &mut Relation,
     (name, meta): (Option<Name>, Meta),
     mut draft: ReferenceDraft,
-    numbers: &mut Numbers,
+    counters: &mut NameCounters,
 ) -> Result<()> {
     let origin = draft.table.origin;
     let keys = draft.columns.iter().cloned().map(KeyDraft::column).collect();
-    let own_index = IndexDraft { keys, ..IndexDraft::new(IndexKind::Plain) };
+    let implicit_index = IndexDraft { keys, ..IndexDraft::new(IndexKind::Plain) };
     let index = Index {
         implicit: Incidental(true),
-        ..build_index(session, table, name.clone().or(draft.index_name.take()), own_index, Meta::at(origin))?
+        ..build_index(
+            session,
+            table,
+            name.clone().or(draft.index_name.take()),
+            implicit_index,
+            Meta::at(origin),
+        )?
     };
     let mut target = full_name(session, &draft.table);
     if draft.table.namespace.is_none() {
@@ -57,26 +63,28 @@ pub fn add_foreign_key(
         ));
     }
     let name = name.unwrap_or_else(|| {
-        numbers.foreign_key += 1;
-        Name::new(format!("{}_ibfk_{}", table.name.name, numbers.foreign_key))
+        counters.foreign_key += 1;
+        Name::new(format!("{}_ibfk_{}", table.name.name, counters.foreign_key))
     });
-    claim(session, table, Part::ForeignKey, &name, meta.origin.unwrap_or(origin))?;
+    check_name_is_free(session, table, Part::ForeignKey, &name, meta.origin.unwrap_or(origin))?;
     table.foreign_keys.push(Named { name, definition, meta });
     Ok(())
 }
 
-/// InnoDB ends every index with the primary key.
+/// Returns whether an index of `parent` starts with the referenced columns. InnoDB appends the primary key to every
+/// index.
 fn has_index_for(parent: &Relation, key: &ForeignKey) -> bool {
     let primary = || parent.primary_key().into_iter().flat_map(|key| key.definition.columns());
     parent.indexes.iter().any(|index| {
         let mut columns = index.definition.columns().chain(primary());
-        key.referenced.iter().all(|name| columns.next().is_some_and(|own| CASE.same(own, name)))
+        key.referenced.iter().all(|name| columns.next().is_some_and(|column| CASE.same(column, name)))
     })
 }
 
-/// A key may come before the table that it references, and spell its columns in any case.
+/// Resolves and checks the referenced columns once the schema is complete. A key may precede the table that it
+/// references, and may spell the columns in any case.
 pub fn resolve_foreign_keys(session: &mut Session<'_>) -> Result<()> {
-    let mut respelled = Vec::new();
+    let mut normalized = Vec::new();
     for table in session.schema.relations() {
         for (position, Named { name, definition: key, meta }) in table.foreign_keys.iter().enumerate() {
             let Some(origin) = *meta.origin else { continue };
@@ -93,13 +101,13 @@ pub fn resolve_foreign_keys(session: &mut Session<'_>) -> Result<()> {
                     "create it, or correct the name",
                 ));
             };
-            let spell = |name: &Name| {
+            let resolve_column = |name: &Name| {
                 Ok(WrittenName { namespace: None, name: name.clone(), origin }
                     .column_of(parent, CASE)?
                     .name
                     .clone())
             };
-            let referenced: Vec<_> = key.referenced.iter().map(spell).collect::<Result<_>>()?;
+            let referenced: Vec<_> = key.referenced.iter().map(resolve_column).collect::<Result<_>>()?;
             if referenced.len() != key.columns.len() {
                 let message =
                     format!("{name} has {} columns but references {}", key.columns.len(), referenced.len());
@@ -110,11 +118,11 @@ pub fn resolve_foreign_keys(session: &mut Session<'_>) -> Result<()> {
                     format!("{} has no index that starts with the columns that {name} references", key.table);
                 return Err(ReadError::new(origin, message, "add such an index, or reference other columns"));
             }
-            respelled
+            normalized
                 .extend((referenced != key.referenced).then(|| (table.name.clone(), position, referenced)));
         }
     }
-    for (name, position, referenced) in respelled {
+    for (name, position, referenced) in normalized {
         session
             .schema
             .edit_relation(&name, |table| table.foreign_keys[position].definition.referenced = referenced);

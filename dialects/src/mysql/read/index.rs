@@ -1,4 +1,4 @@
-//! Indexes as the engine stores them, with the names that it makes up.
+//! Indexes as the engine stores them, including generated names.
 
 use ddlplan_model::{
     Column, Incidental, Index, IndexKind, Key, KeyDetail, KeyValue, Meta, Name, ObjectId, Part, Relation,
@@ -13,8 +13,8 @@ use crate::mysql::types::{self, Class};
 use crate::mysql::{Feature, MySql, PRIMARY};
 
 impl MySql {
-    /// Drops a prefix that covers its whole column, and deals with a key that is too long.
-    pub(super) fn fit_keys(&self, index: &mut Index, columns: &[Column], is_innodb: bool) {
+    /// Removes a prefix length that covers its whole column, and truncates or hashes a key that is too long.
+    pub(super) fn normalize_key_lengths(&self, index: &mut Index, columns: &[Column], is_innodb: bool) {
         let (kind, most_bytes) = (index.definition.kind, if is_innodb { 3072 } else { 1000 });
         for key in &mut index.definition.keys {
             let Some(column) = columns.iter().find(|column| Some(&column.name) == key.column()) else {
@@ -44,7 +44,7 @@ impl MySql {
     }
 }
 
-/// Resolves the keys of an index. The name of the index is left empty unless one was stated.
+/// Resolves the keys of an index. The index name is left empty if none was written.
 pub fn build_index(
     session: &Session<'_>,
     table: &Relation,
@@ -53,7 +53,7 @@ pub fn build_index(
     meta: Meta,
 ) -> Result<Index> {
     let IndexDraft { mut definition, keys, settings, .. } = draft;
-    let periods = table.table().into_iter().flat_map(|own| &own.periods);
+    let periods = table.table().into_iter().flat_map(|body| &body.periods);
     for key in keys {
         let value = match key.source {
             KeySource::Column(name)
@@ -64,7 +64,7 @@ pub fn build_index(
                 KeyValue::Column(period.name.clone())
             }
             KeySource::Column(name) => match name.column_of(table, CASE)? {
-                // The engine adds it to every unique key.
+                // The engine adds the row end column to every unique key.
                 column if column.traits().versioning == Versioning::RowEnd && definition.kind.is_unique() => {
                     continue;
                 }
@@ -81,19 +81,20 @@ pub fn build_index(
     Ok(Index { settings, ..Index::new(name, definition, meta) })
 }
 
-/// An implicit index gives way to any that starts with its columns. Of two implicit twins, the later stays.
+/// Drops each implicit index whose columns are a prefix of another index. Of two identical implicit indexes, the later
+/// is kept.
 pub fn drop_redundant_indexes(indexes: &mut Vec<Index>) {
     let mut position = 0;
     while let Some(index) = indexes.get(position) {
-        let own = &index.definition.keys;
+        let index_keys = &index.definition.keys;
         let serves = |(at, other): (usize, &Index)| {
             let keys = &other.definition.keys;
-            let is_preferred = !*other.implicit || keys.len() > own.len() || at > position;
-            let starts_alike = keys.len() >= own.len()
-                && own
+            let is_preferred = !*other.implicit || keys.len() > index_keys.len() || at > position;
+            let starts_alike = keys.len() >= index_keys.len()
+                && index_keys
                     .iter()
                     .zip(keys)
-                    .all(|(own, other)| own.value == other.value && other.prefix().is_none());
+                    .all(|(key, other)| key.value == other.value && other.prefix().is_none());
             at != position && is_preferred && starts_alike && other.definition.kind != IndexKind::FullText
         };
         if *index.implicit && indexes.iter().enumerate().any(serves) {
@@ -104,7 +105,8 @@ pub fn drop_redundant_indexes(indexes: &mut Vec<Index>) {
     }
 }
 
-/// A name that needs a number keeps only `stem_bytes` of its column's.
+/// Names each unnamed index after its first column. If a numeric suffix is needed, the column name is truncated to
+/// `stem_bytes`. Fails on a duplicate name.
 pub fn name_indexes(table: &mut Relation, stem_bytes: usize) -> Result<()> {
     for position in 0..table.indexes.len() {
         let (earlier, index) = (&table.indexes[..position], &table.indexes[position]);

@@ -1,4 +1,4 @@
-//! Adding indexes and constraints to a table, in the order in which the engine does.
+//! Adds indexes and constraints to a table, in the same order as the engine.
 
 use ddlplan_model::{Check, IndexKind, Item, Name, Named, Origin, Part, Period, Relation, Usage};
 use ddlplan_read::grammar::{CheckDraft, ConstraintBody, Placement};
@@ -12,14 +12,14 @@ use crate::mysql::{Feature, MySql};
 
 const SYSTEM_TIME: &str = "SYSTEM_TIME";
 
-/// The greatest numbers in the made-up names that a table had before the statement.
+/// The highest suffixes among a table's generated constraint names before the statement.
 #[derive(Default)]
-pub struct Numbers {
+pub struct NameCounters {
     pub foreign_key: u32,
     check: u32,
 }
 
-impl Numbers {
+impl NameCounters {
     pub fn of(table: &Relation) -> Self {
         let greatest = |infix: &str| {
             let prefix = format!("{}{infix}", table.name.name);
@@ -39,7 +39,7 @@ impl MySql {
         session: &mut Session<'_>,
         table: &mut Relation,
         mut additions: Vec<Addition<'_>>,
-        mut numbers: Numbers,
+        mut counters: NameCounters,
     ) -> Result<()> {
         if !self.has(Feature::InlineReferences) {
             for ignored in additions.extract_if(.., |addition| is_inline_reference(addition)) {
@@ -48,9 +48,10 @@ impl MySql {
             }
         }
         additions.retain(|addition| !(addition.header.if_not_exists && exists(table, addition)));
-        // A key may be on a period.
+        // Periods are added first, because a key may refer to one.
         additions.sort_by_key(|addition| !matches!(addition.body, ConstraintBody::Vendor(_)));
-        let stated: Vec<_> = additions.iter().filter_map(|addition| addition.header.name.clone()).collect();
+        let explicit_names: Vec<_> =
+            additions.iter().filter_map(|addition| addition.header.name.clone()).collect();
         for Addition { header, body } in additions {
             let origin = header.origin;
             let (name, meta) = header.into_parts();
@@ -59,7 +60,7 @@ impl MySql {
                     table.indexes.push(build_index(session, table, name, *draft, meta)?)
                 }
                 ConstraintBody::ForeignKey(draft) => {
-                    add_foreign_key(session, table, (name, meta), *draft, &mut numbers)?
+                    add_foreign_key(session, table, (name, meta), *draft, &mut counters)?
                 }
                 ConstraintBody::Check(..) if !self.has(Feature::Checks) => {
                     session.warn(
@@ -70,8 +71,9 @@ impl MySql {
                 }
                 ConstraintBody::Check(CheckDraft { condition, inheritable, validity }) => {
                     let condition = session.expression(&condition, Usage::Condition, Some(table))?;
-                    let name = name.unwrap_or_else(|| self.check_name(table, &stated, &mut numbers));
-                    claim(session, table, Part::Check, &name, origin)?;
+                    let name = name
+                        .unwrap_or_else(|| self.generate_check_name(table, &explicit_names, &mut counters));
+                    check_name_is_free(session, table, Part::Check, &name, origin)?;
                     table.checks.push(Named {
                         name,
                         definition: Check { condition, inheritable, validity },
@@ -81,10 +83,9 @@ impl MySql {
                 ConstraintBody::Vendor(bounds) => add_period(table, name.unwrap_or_default(), &bounds)?,
             }
         }
-        table
-            .indexes
-            .iter_mut()
-            .for_each(|index| self.fit_keys(index, &table.columns, table.storage.method.is_none()));
+        table.indexes.iter_mut().for_each(|index| {
+            self.normalize_key_lengths(index, &table.columns, table.storage.method.is_none())
+        });
         drop_redundant_indexes(&mut table.indexes);
         for options in table.indexes.iter_mut().map(|index| &mut index.settings.options) {
             if options.get("KEY_BLOCK_SIZE") == table.storage.options.get("KEY_BLOCK_SIZE") {
@@ -100,13 +101,18 @@ impl MySql {
         Ok(())
     }
 
-    fn check_name(&self, table: &Relation, stated: &[Name], numbers: &mut Numbers) -> Name {
+    fn generate_check_name(
+        &self,
+        table: &Relation,
+        explicit_names: &[Name],
+        counters: &mut NameCounters,
+    ) -> Name {
         if !self.has(Feature::ColumnChecks) {
-            numbers.check += 1;
-            return Name::new(format!("{}_chk_{}", table.name.name, numbers.check));
+            counters.check += 1;
+            return Name::new(format!("{}_chk_{}", table.name.name, counters.check));
         }
         let is_free =
-            |name: &Name| !table.constraint_names().chain(stated).any(|taken| CASE.same(taken, name));
+            |name: &Name| !table.constraint_names().chain(explicit_names).any(|taken| CASE.same(taken, name));
         (1..).map(|number| Name::new(format!("CONSTRAINT_{number}"))).find(is_free).unwrap_or_default()
     }
 }
@@ -129,14 +135,20 @@ fn exists(table: &Relation, addition: &Addition<'_>) -> bool {
     }
 }
 
-pub fn claim(session: &Session<'_>, table: &Relation, part: Part, name: &Name, origin: Origin) -> Result<()> {
+pub fn check_name_is_free(
+    session: &Session<'_>,
+    table: &Relation,
+    part: Part,
+    name: &Name,
+    origin: Origin,
+) -> Result<()> {
     let elsewhere =
         session.schema.namespace_wide_part(part, &table.name.sibling(name.clone())).and_then(Item::relation);
-    let is_own = match part {
+    let is_in_table = match part {
         Part::Check => table.checks.iter().any(|check| CASE.same(&check.name, name)),
         _ => table.foreign_keys.iter().any(|key| CASE.same(&key.name, name)),
     };
-    if is_own || elsewhere.is_some_and(|container| container.name != table.name) {
+    if is_in_table || elsewhere.is_some_and(|container| container.name != table.name) {
         Err(ReadError::duplicate("constraint", name, origin))
     } else {
         Ok(())
@@ -150,8 +162,8 @@ fn add_period(table: &mut Relation, name: Name, bounds: &PeriodBounds) -> Result
     for column in table.columns.iter_mut().filter(|column| !is_system && bounds.contains(&column.name)) {
         column.not_null.get_or_insert_default();
     }
-    table.table_mut().into_iter().for_each(|own| {
-        own.periods.push(Period {
+    table.table_mut().into_iter().for_each(|body| {
+        body.periods.push(Period {
             name: if is_system { SYSTEM_TIME.into() } else { name.clone() },
             bounds: bounds.clone(),
         })

@@ -31,7 +31,7 @@ use ddlplan_read::grammar::OnExisting;
 use ddlplan_read::{Cursor, Lexicon, ReadError, Result, Rewriter, Scope, Session, Syntax};
 
 pub(super) use self::options::{DIRECTORIES, TABLESPACE};
-pub(super) use self::sequence::USUAL_CACHE;
+pub(super) use self::sequence::DEFAULT_CACHE;
 pub(super) use self::view::{ALGORITHM, SECURITY};
 use super::{Feature, MySql};
 
@@ -64,7 +64,7 @@ impl Syntax for MySql {
             return Ok(true);
         }
         cursor.rewind(0);
-        script::refuse_pipes(session, cursor)?;
+        script::reject_pipes_as_concat(session, cursor)?;
         if cursor.eat("CREATE") {
             self.create(session, cursor)?;
         } else if cursor.eat("ALTER") {
@@ -76,7 +76,7 @@ impl Syntax for MySql {
         } else if cursor.eat_any(&["RENAME TABLE", "RENAME TABLES"]) {
             objects::rename_tables(session, cursor)?;
         } else if cursor.is("ROLLBACK") {
-            // The shared grammar explains it.
+            // The shared grammar reports the error for this statement.
             return Ok(false);
         } else {
             return Err(cursor.expected("a statement"));
@@ -111,22 +111,23 @@ impl Preamble {
 }
 
 /// The name in a `CREATE`, and what to do if it is taken.
-struct Claim {
+struct CreateTarget {
     name: QualifiedName,
     origin: Origin,
     if_not_exists: bool,
     on_existing: OnExisting,
 }
 
-impl Claim {
+impl CreateTarget {
     fn parse(session: &mut Session<'_>, cursor: &mut Cursor<'_>, on_existing: OnExisting) -> Result<Self> {
         let if_not_exists = cursor.eat("IF NOT EXISTS");
         let written = cursor.written_name()?;
         Ok(Self { name: session.define(&written), origin: written.origin, if_not_exists, on_existing })
     }
 
-    /// Whether the statement takes effect.
-    fn holds(&self, is_taken: bool, noun: &str) -> Result<bool> {
+    /// Returns whether the object should be created. Fails if the name is taken and there is no `OR REPLACE` or `IF NOT
+    /// EXISTS`.
+    fn should_create(&self, is_taken: bool, noun: &str) -> Result<bool> {
         match (is_taken, self.on_existing) {
             (false, _) | (_, OnExisting::Replace) => Ok(true),
             _ if self.if_not_exists => Ok(false),

@@ -1,4 +1,4 @@
-//! `DROP` and `RENAME TABLE`. Neither heeds the views and programs that use the object.
+//! `DROP` and `RENAME TABLE`. Both ignore the views and stored programs that use the object.
 
 use ddlplan_model::{
     Item, Kind, ObjectId, Part, QualifiedName, Rename, RenamePropagation, Signature, Target,
@@ -58,7 +58,7 @@ pub fn drop(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
                 return Err(ReadError::new(
                     written.origin,
                     format!("{other} is not a {kind}"),
-                    "name its kind",
+                    "use the DROP statement for its kind of object",
                 ));
             }
             Err(problem) => return Err(problem),
@@ -68,7 +68,8 @@ pub fn drop(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     Ok(())
 }
 
-/// A script may have turned the checks off, but a plan never does.
+/// In strict mode, fails if another table's foreign key references `target`. A script may have turned foreign key
+/// checks off, but a plan never does.
 fn check_unreferenced(session: &Session<'_>, target: &Target, written: &WrittenName) -> Result<()> {
     let users = if session.is_strict() { session.schema.dependents(&target.id) } else { Vec::new() };
     match users

@@ -3,22 +3,22 @@
 use ddlplan_model::{CollationSource, History, Incidental, Name, Relation};
 use ddlplan_read::{Cursor, Result, Session, TokenKind};
 
-use crate::mysql::collations::Stated;
+use crate::mysql::collations::CollationClauses;
 use crate::mysql::profile::FAMILY;
 use crate::mysql::{Feature, MySql, types};
 
-/// `ALTER TABLE` passes over these.
+/// The directory options, which `ALTER TABLE` ignores.
 pub const DIRECTORIES: [&str; 2] = ["DATA DIRECTORY", "INDEX DIRECTORY"];
 pub const TABLESPACE: &str = "TABLESPACE";
 
-/// Those of the engines that come with the server.
+/// The options defined by the storage engines that ship with the server.
 const ENGINE_OPTIONS: [&str; 5] =
     ["ENCRYPTED", "ENCRYPTION_KEY_ID", "IETF_QUOTES", "PAGE_COMPRESSED", "PAGE_COMPRESSION_LEVEL"];
 
-/// The options that one statement states.
+/// The table options written in one statement.
 #[derive(Default)]
 pub struct TableOptions {
-    pub collation: Stated,
+    pub collation: CollationClauses,
     engine: Option<Name>,
     comment: Option<String>,
     first_number: Option<u64>,
@@ -27,7 +27,7 @@ pub struct TableOptions {
 }
 
 impl MySql {
-    /// Takes one option, if one is next.
+    /// Parses one table option, if one is next.
     pub(super) fn table_option(&self, cursor: &mut Cursor<'_>, options: &mut TableOptions) -> Result<bool> {
         if options.collation.parse_one(cursor)? {
             return Ok(true);
@@ -91,7 +91,7 @@ impl MySql {
         if let Some(engine) = options.engine {
             storage.method = Some(engine).filter(|engine| engine != "InnoDB");
         }
-        // In a dump it is where the counter happens to stand.
+        // In a dump, `AUTO_INCREMENT` is just the counter's current value, so it is ignored.
         *storage.first_number =
             options.first_number.filter(|_| !session.settings.in_dump).or(*storage.first_number);
         for (name, value) in options.others {
@@ -100,7 +100,7 @@ impl MySql {
                 || value == "innodb_file_per_table";
             if is_reset { drop(storage.options.remove(&name)) } else { storage.options.set(name, value) }
         }
-        // Aria spells out its default.
+        // Aria prints this option even when it has its default value.
         if storage.method.as_deref() == Some("Aria")
             && storage.options.get("PAGE_CHECKSUM").is_some_and(|value| value == "1")
         {
@@ -109,8 +109,8 @@ impl MySql {
         if let Some(comment) = options.comment {
             table.meta.comment = Some(comment.into_boxed_str()).filter(|text| !text.is_empty());
         }
-        if let (Some(history), Some(own)) = (options.history, table.table_mut()) {
-            own.history = history;
+        if let (Some(history), Some(body)) = (options.history, table.table_mut()) {
+            body.history = history;
         }
     }
 }

@@ -9,11 +9,11 @@ use ddlplan_read::grammar::KeySource;
 use ddlplan_read::{Cursor, ReadError, Result, Session, WrittenName};
 use jiff::civil::{Date, date};
 
-use super::constant::{Literal, moment_fields};
+use super::constant::{Literal, datetime_fields};
 use super::options::{DIRECTORIES, TABLESPACE, option_value};
 use crate::mysql::types::Class;
 
-/// A scheme whose keys wait for the table's columns.
+/// A partition scheme whose keys are not yet resolved against the table's columns.
 pub struct SchemeDraft<'a> {
     scheme: PartitionScheme,
     keys: [Vec<KeySource<'a>>; 2],
@@ -22,9 +22,9 @@ pub struct SchemeDraft<'a> {
 pub enum PartitionEdit<'a> {
     Set(Box<SchemeDraft<'a>>),
     Remove,
-    /// Those named give way to the others, which go to the end if none is named.
+    /// Replaces the named partitions with the new ones, which are appended if no partition is named.
     Replace(Vec<WrittenName>, Vec<Partition>),
-    /// Changes the number of those that the engine makes up.
+    /// Changes the number of automatically generated partitions by this amount.
     Resize(i64),
 }
 
@@ -41,11 +41,11 @@ const METHODS: [(&str, SplitMethod); 8] = [
 const OPTIONS: [&str; 7] =
     ["COMMENT", "MAX_ROWS", "MIN_ROWS", "NODEGROUP", TABLESPACE, DIRECTORIES[0], DIRECTORIES[1]];
 const SECONDS_PER_DAY: i128 = 86_400;
-/// `TO_DAYS('1970-01-01')`.
+/// The value of `TO_DAYS('1970-01-01')`.
 const EPOCH_DAY: i128 = 719_528;
 
 impl<'a> PartitionEdit<'a> {
-    /// Takes a clause or an action on partitions, if one is next.
+    /// Parses a partition clause or action, if one is next.
     pub fn parse(session: &Session<'_>, cursor: &mut Cursor<'a>) -> Result<Option<Self>> {
         let list = |cursor: &mut Cursor<'a>| cursor.list(|cursor| partition(session, cursor, "PARTITION"));
         Ok(Some(if cursor.eat("PARTITION BY") {
@@ -72,15 +72,16 @@ impl<'a> PartitionEdit<'a> {
     pub fn apply(self, session: &Session<'_>, table: &mut Relation) -> Result<()> {
         let mut scheme = table.scheme().cloned();
         match (self, &mut scheme) {
-            (Self::Set(draft), _) => scheme = Some(draft.settle(session, table)?),
+            (Self::Set(draft), _) => scheme = Some(draft.resolve(session, table)?),
             (Self::Remove, _) | (_, None) => scheme = None,
-            (Self::Resize(change), Some(own)) => {
-                let count = i64::from(own.split.count.unwrap_or(1)).max(own.partitions.len() as i64) + change;
-                own.partitions.truncate(count.try_into().unwrap_or(0));
-                own.split.count = u32::try_from(count).ok().filter(|_| own.partitions.is_empty());
+            (Self::Resize(change), Some(current)) => {
+                let count =
+                    i64::from(current.split.count.unwrap_or(1)).max(current.partitions.len() as i64) + change;
+                current.partitions.truncate(count.try_into().unwrap_or(0));
+                current.split.count = u32::try_from(count).ok().filter(|_| current.partitions.is_empty());
             }
-            (Self::Replace(names, added), Some(own)) => {
-                let mut place = own.partitions.len();
+            (Self::Replace(names, added), Some(current)) => {
+                let mut place = current.partitions.len();
                 for written in names {
                     let missing = || {
                         ReadError::new(
@@ -89,24 +90,24 @@ impl<'a> PartitionEdit<'a> {
                             "correct the name",
                         )
                     };
-                    let position = own
+                    let position = current
                         .partitions
                         .iter()
-                        .position(|own| own.name.eq_ignore_ascii_case(&written.name))
+                        .position(|partition| partition.name.eq_ignore_ascii_case(&written.name))
                         .ok_or_else(missing)?;
-                    own.partitions.remove(position);
+                    current.partitions.remove(position);
                     place = place.min(position);
                 }
-                own.partitions.splice(place..place, added);
+                current.partitions.splice(place..place, added);
             }
         }
-        table.table_mut().into_iter().for_each(|own| own.scheme = scheme.take().map(Box::new));
+        table.table_mut().into_iter().for_each(|body| body.scheme = scheme.take().map(Box::new));
         Ok(())
     }
 }
 
 impl SchemeDraft<'_> {
-    fn settle(self, session: &Session<'_>, table: &Relation) -> Result<PartitionScheme> {
+    fn resolve(self, session: &Session<'_>, table: &Relation) -> Result<PartitionScheme> {
         let Self { mut scheme, keys } = self;
         for (split, sources) in [&mut scheme.split].into_iter().chain(&mut scheme.subsplit).zip(keys) {
             for source in sources {
@@ -129,16 +130,16 @@ impl SchemeDraft<'_> {
 }
 
 fn scheme<'a>(session: &Session<'_>, cursor: &mut Cursor<'a>) -> Result<SchemeDraft<'a>> {
-    let (mut own, keys) = split(session, cursor, "PARTITIONS")?;
+    let (mut top_split, keys) = split(session, cursor, "PARTITIONS")?;
     let (mut subsplit, subkeys) =
         cursor.after("SUBPARTITION BY", |cursor| split(session, cursor, "SUBPARTITIONS"))?.unzip();
     let partitions = cursor.optional_list(|cursor| partition(session, cursor, "PARTITION"))?;
     if let Some(first) = partitions.first() {
-        own.count = None;
+        top_split.count = None;
         subsplit.iter_mut().filter(|_| !first.subpartitions.is_empty()).for_each(|split| split.count = None);
     }
     Ok(SchemeDraft {
-        scheme: PartitionScheme { split: own, subsplit, partitions },
+        scheme: PartitionScheme { split: top_split, subsplit, partitions },
         keys: [keys, subkeys.unwrap_or_default()],
     })
 }
@@ -154,7 +155,7 @@ fn split<'a>(
             cursor.advance();
         }
         let text = cursor.since(start).text.into_owned();
-        // The server adds when the first interval starts.
+        // The server adds a `STARTS` clause, so the comparison ignores it.
         let normal = words(&text, session.syntax, |_, _| false)
             .split(r#""starts""#)
             .next()
@@ -198,7 +199,7 @@ fn partition(session: &Session<'_>, cursor: &mut Cursor<'_>, word: &str) -> Resu
     Ok(Partition { name, bound, options, subpartitions })
 }
 
-/// The normal form of a bound, or of a list of them. The server stores what each comes to.
+/// Parses a bound or a list of bounds and returns its normal form. The server stores each bound's evaluated value.
 fn value(session: &Session<'_>, cursor: &mut Cursor<'_>) -> Result<String> {
     let mut ahead = cursor.clone();
     let ends = |ahead: &Cursor<'_>| ahead.is_any(&[",", ")"]);
@@ -242,14 +243,14 @@ fn product(cursor: &mut Cursor<'_>) -> Option<i128> {
     Some(total)
 }
 
-/// A moment is taken to be in UTC.
+/// Evaluates a number, or a date function applied to a literal. Times are assumed to be in UTC.
 fn factor(cursor: &mut Cursor<'_>) -> Option<i128> {
     if let Ok(number) = cursor.clone().numeric() {
         return cursor.number().ok().map(|_| number);
     }
     let function = cursor.advance().to_ascii_lowercase();
     let [text] = &cursor.list(Cursor::string).ok()?[..] else { return None };
-    let (fields, _) = moment_fields(text, Class::DateTime)?;
+    let (fields, _) = datetime_fields(text, Class::DateTime)?;
     let day =
         Date::new(fields[0].try_into().ok()?, fields[1].try_into().ok()?, fields[2].try_into().ok()?).ok()?;
     let days = i128::from((day - date(1970, 1, 1)).get_days());

@@ -8,10 +8,10 @@ use ddlplan_read::{Cursor, Result, Session, Snippet, Statement};
 
 use crate::mysql::types;
 
-/// Only the names of tables are sensitive to case, and they come after these.
+/// The keywords that precede table names, which are the only case-sensitive names.
 const BEFORE_TABLE: [&str; 5] = ["FROM", "JOIN", "INTO", "UPDATE", "TABLE"];
 
-/// An account, as the SQL that names it. `None` for whoever runs the statement.
+/// Parses an account and returns it as quoted SQL, or `None` for the current user or role.
 pub fn account(cursor: &mut Cursor<'_>) -> Result<Option<Box<Role>>> {
     if cursor.eat_any(&["CURRENT_USER ( )", "CURRENT_USER", "CURRENT_ROLE"]) {
         return Ok(None);
@@ -22,7 +22,7 @@ pub fn account(cursor: &mut Cursor<'_>) -> Result<Option<Box<Role>>> {
     Ok(Some(Box::new(Role::Named(Name::new(quoted.join("@"))))))
 }
 
-/// The rest of the statement. `table` is the one whose rows are `OLD` and `NEW`.
+/// Parses the rest of the statement as a body. For a trigger, `table` is the table that `OLD` and `NEW` refer to.
 pub fn body(session: &Session<'_>, cursor: &mut Cursor<'_>, table: Option<&Relation>) -> Result<Program> {
     if cursor.at_end() {
         return Err(cursor.expected("a statement"));
@@ -42,7 +42,8 @@ pub fn body(session: &Session<'_>, cursor: &mut Cursor<'_>, table: Option<&Relat
     Ok(Program { code: analysis.into(), mentions: Incidental(mentions) })
 }
 
-/// These are the only names in a body that have to exist when it is created.
+/// Records the columns used through `OLD` and `NEW`. They are the only names in a body that must exist when it is
+/// created.
 fn note_row_columns(
     session: &Session<'_>,
     analysis: &mut Analysis,
@@ -59,7 +60,7 @@ fn note_row_columns(
         let column = table
             .find_column(&name, Case::Preserved)
             .ok_or_else(|| session.missing_part("column", &table.name, &name, origin));
-        // A dump shows a trigger as it was written, even if its column has gone since.
+        // A dump shows a trigger as it was written, even if the column has since been dropped.
         let Some(column) = (if session.settings.in_dump { column.ok() } else { Some(column?) }) else {
             continue;
         };

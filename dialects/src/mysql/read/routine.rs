@@ -8,7 +8,7 @@ use ddlplan_read::analysis::words;
 use ddlplan_read::{Cursor, ReadError, Result, Session};
 
 use super::program::body;
-use super::{Claim, Preamble, objects};
+use super::{CreateTarget, Preamble, objects};
 use crate::mysql::MySql;
 use crate::mysql::collations::character_set;
 use crate::shared::clauses::comment_text;
@@ -33,24 +33,24 @@ impl MySql {
         preamble: Preamble,
     ) -> Result<()> {
         let kind = cursor.expect_choice(&KINDS)?;
-        let claim = Claim::parse(session, cursor, preamble.on_existing)?;
+        let target = CreateTarget::parse(session, cursor, preamble.on_existing)?;
         let parameters = cursor.list_or_empty(|cursor| {
             let mode = cursor.choose(&MODES).unwrap_or(ParameterMode::In);
             Ok(Parameter {
                 mode,
                 name: Some(cursor.name()?),
-                data_type: self.routine_type(session, cursor, &claim.name)?,
+                data_type: self.routine_type(session, cursor, &target.name)?,
                 default: None,
             })
         })?;
         let returns = match kind {
             Kind::Function => Returns::Value(
-                cursor.expect("RETURNS").and_then(|()| self.routine_type(session, cursor, &claim.name))?,
+                cursor.expect("RETURNS").and_then(|()| self.routine_type(session, cursor, &target.name))?,
             ),
             _ => Returns::Nothing,
         };
         let mut traits = RoutineTraits { security_definer: true, ..RoutineTraits::default() };
-        let mut meta = Meta { owner: preamble.definer, ..Meta::at(claim.origin) };
+        let mut meta = Meta { owner: preamble.definer, ..Meta::at(target.origin) };
         while characteristic(cursor, &mut traits, &mut meta)? {}
         let definition = RoutineDefinition {
             parameters,
@@ -60,22 +60,22 @@ impl MySql {
             traits,
         };
 
-        let existing = objects::find(session, kind, &claim.name).map(|found| found.id());
-        if claim.holds(existing.is_some(), kind.noun())? {
+        let existing = objects::find(session, kind, &target.name).map(|found| found.id());
+        if target.should_create(existing.is_some(), kind.noun())? {
             existing.iter().for_each(|id| session.schema.remove(id));
-            session.mention_namespace(claim.name.namespace.as_ref());
+            session.mention_namespace(target.name.namespace.as_ref());
             session.schema.insert(Object::Routine(Routine {
-                name: claim.name.clone(),
+                name: target.name.clone(),
                 definition,
                 overloading: Overloading::None,
                 meta,
             }));
-            revisit_callers(session, &claim.name);
+            reanalyze_callers(session, &target.name);
         }
         Ok(())
     }
 
-    /// A type with its collation, which is one of its modifiers here.
+    /// Parses a parameter or return type. Its collation is stored as one of its modifiers.
     fn routine_type(
         &self,
         session: &Session<'_>,
@@ -89,7 +89,7 @@ impl MySql {
         }
         let draft = self.type_draft(cursor)?;
         let inherited = self.database_collation(&session.schema, routine.namespace.as_ref());
-        let (mut data_type, collation) = self.settle_type(&draft, &inherited);
+        let (mut data_type, collation) = self.resolve_type(&draft, &inherited);
         let mut text = cursor.since(start).text.into_owned();
         if let Some(collation) = collation {
             if draft.collation.character_set.is_none()
@@ -106,8 +106,9 @@ impl MySql {
     }
 }
 
-/// In a folder with a file per object, a view may call a function before it is defined.
-fn revisit_callers(session: &mut Session<'_>, routine: &QualifiedName) {
+/// Reanalyzes the views that call `routine`. In a folder with one file per object, a view may precede the function that
+/// it calls.
+fn reanalyze_callers(session: &mut Session<'_>, routine: &QualifiedName) {
     let users = session.schema.users_of_name(&routine.sibling(routine.name.lowercase())).map(Object::item);
     for view in
         users.filter(|user| user.kind() == Kind::View).map(|view| view.id()).collect::<Vec<ObjectId>>()

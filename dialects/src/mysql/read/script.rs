@@ -4,7 +4,7 @@ use ddlplan_model::{Name, ObjectId, RoutineBody};
 use ddlplan_read::{Cursor, Guard, Result, Session, TokenKind};
 
 use crate::mysql::MySql;
-use crate::mysql::collations::Stated;
+use crate::mysql::collations::CollationClauses;
 use crate::shared::scripts::inclusion;
 
 const NO_EFFECT: &[&str] = &[
@@ -34,7 +34,7 @@ const NO_EFFECT: &[&str] = &[
     "WITH",
     "(",
 ];
-/// These belong to the server rather than to one database, or may name a statement without running it.
+/// Statements that apply to the server rather than one database, or that may name a statement without running it.
 const ABOUT_SERVER: &[&str] = &[
     "GRANT",
     "REVOKE",
@@ -47,7 +47,7 @@ const ABOUT_SERVER: &[&str] = &[
     "CHANGE REPLICATION",
 ];
 const SERVER_OBJECTS: &[&str] = &["USER", "ROLE", "SERVER", "TABLESPACE", "LOGFILE GROUP"];
-/// What is set while `||` joins strings.
+/// The session variable that is set while `||` means concatenation.
 const PIPES_AS_CONCAT: &str = "PIPES_AS_CONCAT";
 
 impl MySql {
@@ -61,7 +61,7 @@ impl MySql {
         }
         if is_dynamic(session, cursor) {
             return Err(cursor.error(
-                "what this does to the schema can only be told by running it",
+                "this statement's effect on the schema is unknown until it runs",
                 "write out the DDL that it runs",
             ));
         }
@@ -69,7 +69,7 @@ impl MySql {
             set(session, cursor)?;
         } else if cursor.eat("USE") {
             use_database(session, cursor.name()?);
-            // The client needs no `;` after it.
+            // The client does not require a `;` after `USE`.
             if !cursor.at_end() {
                 let start = cursor.mark();
                 cursor.skip_rest();
@@ -95,12 +95,12 @@ impl MySql {
         Ok(true)
     }
 
-    /// Only the collation matters, which tables inherit.
+    /// Parses a database's options. Only the collation is kept, because tables inherit it.
     fn database_options(&self, session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
         cursor.eat("IF NOT EXISTS");
         let is_unnamed = cursor.is_any(&["DEFAULT", "CHARACTER", "CHARSET", "COLLATE"]);
         let name = if is_unnamed { current_database(session) } else { cursor.name()? };
-        let mut stated = Stated::default();
+        let mut stated = CollationClauses::default();
         while !cursor.at_end() {
             if !stated.parse_one(cursor)? {
                 cursor.eat("DEFAULT");
@@ -117,7 +117,8 @@ impl MySql {
     }
 }
 
-/// `CREATE FUNCTION name RETURNS type SONAME …`, which adds one to the server. The word is not reserved.
+/// Returns whether this is `CREATE FUNCTION name RETURNS type SONAME …`, which installs a loadable function. `SONAME`
+/// is not a reserved word, so its position is checked.
 fn loads_function(cursor: &Cursor<'_>) -> bool {
     let mut ahead = cursor.clone();
     if !ahead.eat_any(&["CREATE OR REPLACE", "CREATE"]) || !ahead.eat_any(&["AGGREGATE FUNCTION", "FUNCTION"])
@@ -132,7 +133,7 @@ fn current_database(session: &Session<'_>) -> Name {
     session.creation_namespace().or_else(|| session.schema.home.clone()).unwrap_or_default()
 }
 
-/// The first database to be used for anything is the one that plans run in.
+/// Switches to database `name`. The first database in which anything is created is the one that plans run in.
 fn use_database(session: &mut Session<'_>, name: Name) {
     let is_empty = session.schema.objects().next().is_none();
     if is_empty || session.schema.home.is_none() {
@@ -155,11 +156,11 @@ fn drop_database(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<(
     Ok(())
 }
 
-/// Whether the statement may run DDL that it does not spell out.
+/// Returns whether the statement may run DDL indirectly, through dynamic SQL or a procedure.
 fn is_dynamic(session: &Session<'_>, cursor: &Cursor<'_>) -> bool {
     let mut ahead = cursor.clone();
     if !ahead.eat("CALL") {
-        // A plan carries a sequence's counter over in this way.
+        // Plans use this statement to copy a sequence's current value.
         let sets_counter = ahead.eat("EXECUTE IMMEDIATE CONCAT (")
             && ahead.string().is_ok_and(|text| text.starts_with("DO SETVAL("));
         return cursor.is_any(&["PREPARE", "EXECUTE", "BEGIN NOT ATOMIC"]) && !sets_counter;
@@ -185,7 +186,7 @@ fn set(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
         session.run_next(cursor.statement_since(start), Guard::None);
         return Ok(());
     }
-    // Only a dump bothers with this.
+    // Only a dump sets these variables.
     if !session.settings.in_dump && cursor.is_any(&["@ saved_cs_client", "@ OLD_CHARACTER_SET_CLIENT"]) {
         session.settings.in_dump = true;
         session.schema.home = session.schema.home.take().or_else(|| dumped_database(cursor.file_text()));
@@ -203,14 +204,14 @@ fn set(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     cursor.skip_statement()
 }
 
-/// The database that a dump's header names, as some of its views may too.
+/// Returns the database named in a dump's header. The dump's views may qualify names with it.
 fn dumped_database(dump: &str) -> Option<Name> {
     let (_, name) =
         dump.lines().take(5).find(|line| line.starts_with("-- Host:"))?.split_once("Database: ")?;
     Some(Name::new(name.trim_end())).filter(|name| !name.is_empty())
 }
 
-/// A mode that is not spelled out is taken to restore the default.
+/// Applies an assignment to `sql_mode`. A value that is not a literal is assumed to restore the default.
 fn set_mode(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     let is_spelled =
         matches!(cursor.kind_at(0), Some(TokenKind::String | TokenKind::Word)) && cursor.text_at(1) != "(";
@@ -232,8 +233,8 @@ fn set_mode(session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Plans run under the default mode, where `||` would turn into `OR`.
-pub fn refuse_pipes(session: &Session<'_>, cursor: &Cursor<'_>) -> Result<()> {
+/// Fails if the statement uses `||` for concatenation. Plans run under the default mode, where it means `OR`.
+pub fn reject_pipes_as_concat(session: &Session<'_>, cursor: &Cursor<'_>) -> Result<()> {
     if session.settings.variables.get(PIPES_AS_CONCAT).is_some() && cursor.contains("||") {
         return Err(
             cursor.error("`||` joins strings here only because of the sql_mode", "write CONCAT() instead")

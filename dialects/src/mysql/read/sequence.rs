@@ -4,11 +4,11 @@ use ddlplan_model::{DataType, GrantClass, Kind, Object, Persistence, Sequence, S
 use ddlplan_read::grammar::{OnExisting, SequenceOption, SequenceOptions, SequenceSyntax};
 use ddlplan_read::{Cursor, Result, Session};
 
-use super::{Claim, objects};
+use super::{CreateTarget, objects};
 
-/// The outermost values of a `bigint` are kept for the engine's own use.
+/// The limits of a sequence. The engine reserves the smallest and largest `bigint`.
 const LIMITS: (i128, i128) = (i64::MIN as i128 + 1, i64::MAX as i128 - 1);
-pub const USUAL_CACHE: i128 = 1000;
+pub const DEFAULT_CACHE: i128 = 1000;
 
 const SYNTAX: SequenceSyntax = SequenceSyntax {
     synonyms: &[
@@ -29,18 +29,18 @@ fn options(cursor: &mut Cursor<'_>) -> Result<SequenceOptions> {
 }
 
 pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, on_existing: OnExisting) -> Result<()> {
-    let claim = Claim::parse(session, cursor, on_existing)?;
+    let target = CreateTarget::parse(session, cursor, on_existing)?;
     let options = options(cursor)?;
-    if !claim.holds(session.schema.has_relation_name(&claim.name), "table")? {
+    if !target.should_create(session.schema.has_relation_name(&target.name), "table")? {
         return Ok(());
     }
     let definition = options.define(SequenceDefinition {
-        cache: USUAL_CACHE,
+        cache: DEFAULT_CACHE,
         ..SequenceDefinition::new(DataType::builtin("bigint"), LIMITS)
     });
-    let meta = session.new_meta(GrantClass::Sequence, &claim.name, claim.origin, cursor.statement_hints());
+    let meta = session.new_meta(GrantClass::Sequence, &target.name, target.origin, cursor.statement_hints());
     session.create(Object::Sequence(Sequence {
-        name: claim.name,
+        name: target.name,
         definition,
         persistence: Persistence::Logged,
         owner: None,

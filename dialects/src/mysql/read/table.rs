@@ -6,9 +6,9 @@ use ddlplan_read::{Cursor, Result, Session, WrittenName};
 
 use super::constraint::{self, Addition};
 use super::edits::{Edits, check_table};
-use super::keys::Numbers;
+use super::keys::NameCounters;
 use super::partition::PartitionEdit;
-use super::{Claim, alter};
+use super::{CreateTarget, alter};
 use crate::mysql::MySql;
 use crate::shared::objects::keep_table;
 
@@ -19,12 +19,12 @@ impl MySql {
         cursor: &mut Cursor<'_>,
         on_existing: OnExisting,
     ) -> Result<()> {
-        let claim = Claim::parse(session, cursor, on_existing)?;
-        if !claim.holds(session.schema.has_relation_name(&claim.name), "table")? {
+        let target = CreateTarget::parse(session, cursor, on_existing)?;
+        if !target.should_create(session.schema.has_relation_name(&target.name), "table")? {
             cursor.skip_rest();
             return Ok(());
         }
-        let Claim { name, origin, .. } = claim;
+        let CreateTarget { name, origin, .. } = target;
         if cursor.is_any(&["LIKE", "( LIKE"]) {
             let meta = session.new_meta(GrantClass::Table, &name, origin, cursor.statement_hints());
             let is_enclosed = cursor.eat("(");
@@ -55,7 +55,7 @@ impl MySql {
         cursor.expect_end()?;
 
         let mut table = Relation::new(name, RelationBody::Table(Table::default()), meta);
-        self.apply_edits(session, &mut table, edits, Numbers::default())?;
+        self.apply_edits(session, &mut table, edits, NameCounters::default())?;
         check_table(&table, origin)?;
         session.create(Object::Relation(table));
         Ok(())
@@ -87,11 +87,11 @@ impl MySql {
     }
 
     pub(super) fn drop_index(&self, session: &mut Session<'_>, cursor: &mut Cursor<'_>) -> Result<()> {
-        let forgiving = cursor.eat("IF EXISTS") || !session.is_strict();
+        let may_be_missing = cursor.eat("IF EXISTS") || !session.is_strict();
         let name = cursor.column_name()?;
         cursor.expect("ON")?;
         let written = cursor.written_name()?;
-        while alter::manner(cursor) {}
+        while alter::skip_execution_clause(cursor) {}
         let found = session.find_relation(&written).and_then(|table| {
             Ok((table.name.clone(), alter::part(session, &table.name, Part::Index, &name)?))
         });
@@ -102,13 +102,13 @@ impl MySql {
                 Edits { removals: vec![id], ..Edits::default() },
                 name.origin,
             ),
-            Err(_) if forgiving => Ok(()),
+            Err(_) if may_be_missing => Ok(()),
             Err(problem) => Err(problem),
         }
     }
 }
 
-/// `LIKE` copies all but the foreign keys and triggers.
+/// Applies `LIKE`, which copies everything except foreign keys and triggers.
 fn copy_of(source: &Relation, mut table: Relation) -> Relation {
     table.meta.comment.clone_from(&source.meta.comment);
     (table.columns, table.indexes, table.checks) =

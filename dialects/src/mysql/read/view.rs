@@ -6,13 +6,13 @@ use ddlplan_model::{
 use ddlplan_read::grammar::{CHECK_OPTIONS, view_columns};
 use ddlplan_read::{Cursor, ReadError, Result, Session};
 
-use super::{Claim, Preamble};
+use super::{CreateTarget, Preamble};
 
 /// The options of a view.
 pub const ALGORITHM: &str = "ALGORITHM =";
 pub const SECURITY: &str = "SQL SECURITY";
 
-/// Takes one option, if one is next.
+/// Parses one view option, if one is next.
 pub fn option(cursor: &mut Cursor<'_>, options: &mut Options) -> Result<bool> {
     let (name, value) = if cursor.eat(ALGORITHM) {
         (
@@ -33,7 +33,7 @@ pub fn option(cursor: &mut Cursor<'_>, options: &mut Options) -> Result<bool> {
 }
 
 pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, preamble: Preamble) -> Result<()> {
-    let claim = Claim::parse(session, cursor, preamble.on_existing)?;
+    let target = CreateTarget::parse(session, cursor, preamble.on_existing)?;
     let stated: Vec<Name> = cursor.optional_list(Cursor::name)?;
     cursor.expect("AS")?;
     let mut options = preamble.view_options;
@@ -43,17 +43,17 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, preamble: Prea
     }
     let snippet = cursor.rest_before(&CHECK_OPTIONS.map(|(phrase, _)| phrase))?;
     let check_option = cursor.choose(&CHECK_OPTIONS);
-    let Claim { name, origin, .. } = &claim;
+    let CreateTarget { name, origin, .. } = &target;
     if session.schema.relation(name).is_some_and(|taken| taken.kind() != Kind::View) {
         return Err(ReadError::duplicate("table", name, *origin));
     }
-    if !claim.holds(session.schema.has_relation_name(name), "view")? {
+    if !target.should_create(session.schema.has_relation_name(name), "view")? {
         return Ok(());
     }
 
     let mut analyzed = session.analyze(&snippet, Usage::Query, None)?;
     session.warn_if_unparsed(&analyzed, snippet.origin);
-    // A plan runs in whichever database it is given, so the text must not name the source's own.
+    // A plan can run in any database, so the text must not name the source's database.
     if session.schema.home.as_ref().is_some_and(|home| snippet.text.contains(home.as_str())) {
         analyzed.expression.retarget(session.names(), |used| {
             matches!(used, Reference::Relation(_) | Reference::Routine(..)).then(|| used.clone())
@@ -77,7 +77,7 @@ pub fn create(session: &mut Session<'_>, cursor: &mut Cursor<'_>, preamble: Prea
     Ok(())
 }
 
-/// Whether each row of the query is a row of its tables. If not, the server forgets `ALGORITHM = MERGE`.
+/// Returns whether each row of the query is a row of its tables. If not, the server discards `ALGORITHM = MERGE`.
 fn can_be_merged(mut query: Cursor<'_>) -> bool {
     const OBSTACLES: [&str; 11] = [
         "DISTINCT",

@@ -1,21 +1,21 @@
-//! What the steps of a reshape come to, clause by clause.
+//! Groups the steps of a combined `ALTER TABLE` by the kind of clause that they need.
 
 use ddlplan_model::{Column, Item, Name, ObjectId, Pair, Part, Reference, Relation, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::mysql::INVISIBLE;
 
-/// Columns go by their new names.
+/// The changes to one table. Columns are identified by their new names.
 #[derive(Default)]
 pub struct Changes<'a> {
     pub old_names: FxHashMap<Name, Name>,
     pub dropped_columns: Vec<&'a Column>,
     pub added_columns: FxHashSet<&'a Name>,
-    pub restated_columns: FxHashSet<Name>,
-    /// Indexes and constraints.
+    pub redefined_columns: FxHashSet<Name>,
+    /// The dropped indexes and constraints.
     pub dropped: Vec<Item<'a>>,
     pub added: Vec<Item<'a>>,
-    /// By their new names.
+    /// The old and new name of each renamed index.
     pub renamed_indexes: Vec<Pair<Name>>,
     /// The indexes whose visibility changes.
     pub toggled: Vec<Item<'a>>,
@@ -43,32 +43,32 @@ impl<'a> Changes<'a> {
                 (
                     _,
                     Some(Item::Column(_, column) | Item::NotNull(_, column, _) | Item::Default(_, column, _)),
-                ) => changes.restated_columns.extend([column.name.clone()]),
+                ) => changes.redefined_columns.extend([column.name.clone()]),
                 (Step::Drop(bundle), _) => changes.dropped.push(bundle.head),
                 (Step::Create(bundle), _) => changes.added.push(bundle.head),
                 (Step::Alter(pair) | Step::Comment(pair), _) => changes.alter_index(*pair),
                 _ => {}
             }
         }
-        let redone: Vec<_> = changes
+        let recreated: Vec<_> = changes
             .added
             .iter()
             .filter(|item| matches!(item, Item::Index(..)))
             .filter_map(|item| item.part_name())
             .collect();
-        changes.renamed_indexes.retain(|names| !redone.contains(&&names.new));
+        changes.renamed_indexes.retain(|names| !recreated.contains(&&names.new));
         changes
     }
 
-    /// Only its visibility can change in place.
+    /// Records a change to an index. Only visibility can change in place, so any other change drops and recreates it.
     fn alter_index(&mut self, pair: Pair<Item<'a>>) {
         let Pair { old: Item::Index(_, old), new: Item::Index(_, new) } = pair else { return };
-        let is_redone = Pair::new(old, new).differs(|index| {
+        let is_recreated = Pair::new(old, new).differs(|index| {
             let mut options = index.settings.options.clone();
             options.remove(INVISIBLE);
             (&index.name, &index.meta.comment, options)
         });
-        if !is_redone {
+        if !is_recreated {
             self.toggled.push(pair.new);
         } else if self.added.iter().all(|added| added.id() != pair.new.id()) {
             self.dropped.push(pair.old);
@@ -80,7 +80,7 @@ impl<'a> Changes<'a> {
         self.old_names.get(name).unwrap_or(name)
     }
 
-    /// Both versions of each column that stays, in the new order.
+    /// Returns the old and new version of each column that is kept, in the new order.
     pub fn kept_columns<'t>(&self, tables: Pair<&'t Relation>) -> impl Iterator<Item = Pair<&'t Column>> {
         let kept = tables.new.columns.iter().filter(|column| !self.added_columns.contains(&column.name));
         kept.filter_map(move |new| Some(Pair::new(tables.old.column(self.old_name(&new.name))?, new)))
@@ -91,14 +91,14 @@ impl<'a> Changes<'a> {
     }
 }
 
-/// The fewest columns that have to move: all but the longest run that is already in order.
+/// Returns the fewest columns that must move: all except the longest subsequence that is already in order.
 pub fn moved_columns<'a>(tables: Pair<&'a Relation>, changes: &Changes<'_>) -> FxHashSet<&'a Name> {
     let old_positions: FxHashMap<_, _> = tables.old.column_names().zip(0_usize..).collect();
     let staying = tables.new.column_names().filter(|name| !changes.added_columns.contains(name));
     let kept: Vec<_> =
         staying.filter_map(|name| Some((name, *old_positions.get(changes.old_name(name))?))).collect();
 
-    // For each length, where the run of it with the least last position ends.
+    // For each length, `ends` holds the end of the increasing subsequence that has the smallest last position.
     let (mut ends, mut predecessors) = (Vec::<usize>::new(), Vec::with_capacity(kept.len()));
     for (at, (_, position)) in kept.iter().enumerate() {
         let length = ends.partition_point(|end| kept[*end].1 < *position);
@@ -112,23 +112,23 @@ pub fn moved_columns<'a>(tables: Pair<&'a Relation>, changes: &Changes<'_>) -> F
     moved
 }
 
-/// The drops that cannot share a statement with the rest, where the engine checks a column's drop
-/// against the generated columns of the old table.
+/// The drops that need separate statements, on engines that check a dropped column against the old table's generated
+/// columns.
 #[derive(Default)]
-pub struct DropsApart<'a> {
-    /// Generated from another dropped column. Each comes before those that it is made from.
+pub struct SeparateDrops<'a> {
+    /// Dropped columns that are generated from another dropped column. Each comes before the columns that it uses.
     pub early: Vec<&'a Column>,
-    /// The indexes on those.
+    /// The indexes on the `early` columns.
     pub early_indexes: Vec<Item<'a>>,
-    /// Used by a generated column that is only redefined.
+    /// Dropped columns that are used by a generated column which is redefined rather than dropped.
     pub late: Vec<&'a Column>,
 }
 
 impl<'a> Changes<'a> {
-    pub fn take_drops_apart(&mut self, old: &Relation) -> DropsApart<'a> {
+    pub fn take_separate_drops(&mut self, old: &Relation) -> SeparateDrops<'a> {
         let uses = |user: &Column, name: &Name| {
-            user.generated.as_ref().is_some_and(|own| {
-                own.expression.references().any(|used| *used == Reference::OwnColumn(name.clone()))
+            user.generated.as_ref().is_some_and(|generated| {
+                generated.expression.references().any(|used| *used == Reference::OwnColumn(name.clone()))
             })
         };
         let all = self.dropped_columns.clone();
@@ -149,6 +149,6 @@ impl<'a> Changes<'a> {
             !self.added_columns.contains(&column.name)
                 && redefined.iter().any(|user| uses(user, &column.name))
         };
-        DropsApart { late: self.dropped_columns.extract_if(.., is_late).collect(), early, early_indexes }
+        SeparateDrops { late: self.dropped_columns.extract_if(.., is_late).collect(), early, early_indexes }
     }
 }

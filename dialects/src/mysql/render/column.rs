@@ -17,26 +17,26 @@ impl MySql {
             }
             other => other,
         };
-        let collation = column.collation.as_ref().filter(|_| !is_json).and_then(|own| {
+        let collation = column.collation.as_ref().filter(|_| !is_json).and_then(|collation| {
             self.collation_clause(
                 "CHARACTER SET ",
                 "COLLATE ",
-                &own.name,
+                &collation.name,
                 *column.collation_source,
-                table.storage.collation.as_ref() == Some(&own.name),
+                table.storage.collation.as_ref() == Some(&collation.name),
             )
         });
         let generated = match (&column.generated, traits.versioning) {
-            (Some(own), _) => Some(format!(
+            (Some(generated), _) => Some(format!(
                 "({}) {}",
-                own.expression.text(),
-                if own.storage == GeneratedStorage::Stored { "STORED" } else { "VIRTUAL" }
+                generated.expression.text(),
+                if generated.storage == GeneratedStorage::Stored { "STORED" } else { "VIRTUAL" }
             )),
             (_, Versioning::RowStart) => Some("ROW START".to_owned()),
             (_, Versioning::RowEnd) => Some("ROW END".to_owned()),
             _ => None,
         };
-        // Whether a timestamp that says nothing can be null depends on the server's settings.
+        // The default nullability of a timestamp depends on the server's settings, so `NULL` is written explicitly.
         let says_null = types::name(&column.data_type) == "timestamp" && generated.is_none();
         let (compression, options): (Vec<_>, Vec<_>) =
             traits.options.iter().partition(|(_, value)| value.is_empty());
@@ -59,19 +59,19 @@ impl MySql {
             .end()
     }
 
-    /// Whether `JSON` alone gives the column its collation and its check.
+    /// Returns whether the type `JSON` alone implies the column's collation and check.
     fn is_plain_json(&self, column: &Column) -> bool {
-        let own = Reference::OwnColumn(column.name.clone());
+        let self_reference = Reference::OwnColumn(column.name.clone());
         self.has(Feature::JsonIsText)
             && column.data_type.to_string().eq_ignore_ascii_case("json")
             && column.collation.as_ref().is_some_and(|collation| collation.name == "utf8mb4_bin")
             && column.traits().check.as_ref().is_some_and(|check| {
                 check.text() == format!("json_valid({})", self.names.quote(&column.name))
-                    && check.references().any(|used| *used == own)
+                    && check.references().any(|used| *used == self_reference)
             })
     }
 
-    /// States as much of a collation as its author did, or as it takes to get it.
+    /// Returns the character set and collation clauses that the author wrote, or that are needed to get `collation`.
     pub(super) fn collation_clause(
         &self,
         set_word: &str,

@@ -1,4 +1,4 @@
-//! One `ALTER TABLE` for all that changes in a table.
+//! Renders all changes to a table as one `ALTER TABLE`.
 
 use ddlplan_model::{
     Column, CombinedAlter, Diagnostic, Expression, IndexKind, Item, Locking, Pair, Relation, Step,
@@ -6,7 +6,7 @@ use ddlplan_model::{
 use ddlplan_render::{Clauses, Result, Statements, Writer};
 use rustc_hash::FxHashSet;
 
-use super::changes::{Changes, DropsApart, moved_columns};
+use super::changes::{Changes, SeparateDrops, moved_columns};
 use super::partition::PartitionChange;
 use super::{partition, table};
 use crate::mysql::profile::FAMILY;
@@ -24,14 +24,14 @@ impl MySql {
         let rank = |item: &Item<'_>| (matches!(item, Item::Check(..)), matches!(item, Item::ForeignKey(..)));
         changes.added.sort_by_key(rank);
         changes.dropped.sort_by_key(|item| std::cmp::Reverse(rank(item)));
-        let apart = if self.has(Feature::GeneratedColumnsDropAtOnce) {
-            DropsApart::default()
+        let separate = if self.has(Feature::GeneratedColumnsDropAtOnce) {
+            SeparateDrops::default()
         } else {
-            changes.take_drops_apart(tables.old)
+            changes.take_separate_drops(tables.old)
         };
         let drop_column =
             |column: &&Column| format!("DROP COLUMN {}", writer.name(changes.old_name(&column.name)));
-        let periods = tables.map(|table| table.table().map_or(&[][..], |own| &own.periods));
+        let periods = tables.map(|table| table.table().map_or(&[][..], |body| &body.periods));
         let periods_change = changes.is_table_altered && periods.old != periods.new;
 
         let mut clauses: Vec<_> =
@@ -40,8 +40,8 @@ impl MySql {
             periods
                 .old
                 .iter()
-                .filter(|own| periods_change && !periods.new.contains(own))
-                .map(|own| format!("DROP PERIOD FOR {}", writer.name(&own.name))),
+                .filter(|period| periods_change && !periods.new.contains(period))
+                .map(|period| format!("DROP PERIOD FOR {}", writer.name(&period.name))),
         );
         clauses.extend(changes.dropped_columns.iter().map(drop_column));
         clauses.extend(self.column_clauses(writer, tables, &changes));
@@ -49,8 +49,8 @@ impl MySql {
             periods
                 .new
                 .iter()
-                .filter(|own| periods_change && !periods.old.contains(own))
-                .map(|own| format!("ADD {}", table::period(writer, own))),
+                .filter(|period| periods_change && !periods.old.contains(period))
+                .map(|period| format!("ADD {}", table::period(writer, period))),
         );
         clauses.extend(
             changes.renamed_indexes.iter().map(|names| {
@@ -93,18 +93,18 @@ impl MySql {
         };
         let main = (!clauses.is_empty() || repartitioning.is_some())
             .then(|| Clauses::new(body).maybe(repartitioning.map(|clause| format!("\n{clause}"))).end());
-        let by_itself = |clause: String| format!("{opening} {clause}");
-        let early = apart
+        let own_statement = |clause: String| format!("{opening} {clause}");
+        let early = separate
             .early_indexes
             .iter()
             .filter_map(|index| self.drop_clause(writer, *index))
-            .chain(apart.early.iter().map(drop_column));
-        let late = apart.late.iter().map(drop_column).chain(local_change);
-        let statements = early.map(by_itself).chain(main).chain(late.map(by_itself));
+            .chain(separate.early.iter().map(drop_column));
+        let late = separate.late.iter().map(drop_column).chain(local_change);
+        let statements = early.map(own_statement).chain(main).chain(late.map(own_statement));
         Ok(with_settings(statements.collect(), tables, &changes))
     }
 
-    /// In the order of the new table, which is what makes each `AFTER` come out right.
+    /// Returns the column clauses in the order of the new table, which makes each `AFTER` correct.
     fn column_clauses(
         &self,
         writer: &Writer<'_>,
@@ -131,18 +131,20 @@ impl MySql {
             });
             let uses_renamed =
                 |expression: &Expression| expression.references().any(|used| changes.is_renamed(used));
-            let mut expressions = (column.generated.iter().map(|own| &own.expression))
+            let mut expressions = (column.generated.iter().map(|generated| &generated.expression))
                 .chain(&column.traits().check)
                 .chain(&column.default);
-            let is_left_behind = !self.renames_reach_expressions(tables.old) && expressions.any(uses_renamed);
-            let is_restated = is_placed || is_left_behind || changes.restated_columns.contains(&column.name);
+            let has_stale_name =
+                !self.renames_update_expressions(tables.old) && expressions.any(uses_renamed);
+            let is_redefined =
+                is_placed || has_stale_name || changes.redefined_columns.contains(&column.name);
             let verb = match changes.old_names.get(&column.name).map(|old| writer.name(old)) {
                 _ if is_added(column) => "ADD COLUMN".to_owned(),
-                Some(old) if !is_restated && self.has(Feature::RenameColumn) => {
+                Some(old) if !is_redefined && self.has(Feature::RenameColumn) => {
                     return Some(format!("RENAME COLUMN {old} TO {}", writer.name(&column.name)));
                 }
                 Some(old) => format!("CHANGE COLUMN {old}"),
-                None if is_restated => "MODIFY COLUMN".to_owned(),
+                None if is_redefined => "MODIFY COLUMN".to_owned(),
                 None => return None,
             };
             Some(
@@ -209,15 +211,15 @@ impl MySql {
             _ => None,
         });
         let wanted = combined_alter.tables.new.scheme();
-        let mut is_left_behind = false;
+        let mut has_stale_name = false;
         wanted
             .iter()
             .flat_map(|scheme| scheme.keys())
-            .for_each(|key| key.references(&mut |used| is_left_behind |= changes.is_renamed(used)));
+            .for_each(|key| key.references(&mut |used| has_stale_name |= changes.is_renamed(used)));
         match altered.filter(|schemes| schemes.old != schemes.new) {
-            None if !is_left_behind => None,
+            None if !has_stale_name => None,
             Some(Pair { old: Some(old), new: Some(new) })
-                if !is_left_behind && let Some(change) = partition::local_change(Pair::new(old, new)) =>
+                if !has_stale_name && let Some(change) = partition::local_change(Pair::new(old, new)) =>
             {
                 Some(change)
             }
@@ -226,10 +228,11 @@ impl MySql {
     }
 }
 
-/// The settings hold only for these statements, since a trigger or routine keeps those that it was created under.
+/// Adds the session settings that the statements need. `sql_mode` is restored afterwards, because a trigger or routine
+/// keeps the mode that it was created under.
 fn with_settings(mut statements: Statements, tables: Pair<&Relation>, changes: &Changes<'_>) -> Statements {
     let pairs = || changes.kept_columns(tables);
-    // Outside strict mode, a value that does not fit is cut or replaced without an error.
+    // Outside strict mode, a value that does not fit is silently truncated or replaced.
     let converts = pairs().any(|Pair { old, new }| {
         old.needs_conversion_to(new) || (old.not_null.is_none() && new.not_null.is_some())
     });

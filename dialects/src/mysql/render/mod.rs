@@ -23,17 +23,21 @@ impl Render for MySql {
     fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>> {
         Ok(Some(match step {
             Step::CombinedAlter(combined_alter) => self.combined_alter(writer, combined_alter)?,
-            Step::Rename(own) => vec![rename(writer, own)],
-            Step::SyncSequence(Counter::Sequence(source), own) => {
-                sequence::carry_counter(writer, source, own)
+            Step::Rename(renaming) => vec![rename(writer, renaming)],
+            Step::SyncSequence(Counter::Sequence(source), target) => {
+                sequence::sync_counter(writer, source, target)
             }
-            // A comment or a definer is part of the definition, so any change to that has covered it.
+            // The comment and definer are part of the definition, so the step that changes the definition also sets
+            // them.
             Step::Comment(pair) | Step::Owner(pair) if !pair.old.same_definition(pair.new) => Vec::new(),
             Step::Comment(pair) | Step::Owner(pair) => self.alter(writer, *pair)?,
-            Step::Create(bundle) => self.create_whole(writer, bundle)?,
+            Step::Create(bundle) => self.create_object(writer, bundle)?,
             Step::Drop(Bundle { head, .. }) => match *head {
-                Item::Trigger(table, own) => {
-                    vec![format!("DROP TRIGGER {}", writer.qualified(&table.name.sibling(own.name.clone())))]
+                Item::Trigger(table, trigger) => {
+                    vec![format!(
+                        "DROP TRIGGER {}",
+                        writer.qualified(&table.name.sibling(trigger.name.clone()))
+                    )]
                 }
                 Item::Check(table, _) | Item::Index(table, _) | Item::ForeignKey(table, _) => self
                     .drop_clause(writer, *head)
@@ -48,31 +52,32 @@ impl Render for MySql {
 
     fn alter(&self, writer: &Writer<'_>, change: Pair<Item<'_>>) -> Result<Statements> {
         Ok(match (change.old, change.new) {
-            (Item::Relation(_), Item::Relation(own)) if let Some(view) = own.view() => {
-                vec![program::view(writer, "CREATE OR REPLACE", own, view, Some(change.old))]
+            (Item::Relation(_), Item::Relation(relation)) if let Some(view) = relation.view() => {
+                vec![program::view(writer, "CREATE OR REPLACE", relation, view, Some(change.old))]
             }
             (Item::Routine(old), Item::Routine(new)) => self.alter_routine(writer, Pair::new(old, new)),
             (Item::Event(old), Item::Event(new)) => {
                 sql_mode::as_strict_as_server(program::alter_event(writer, Pair::new(old, new)))
             }
             (Item::Sequence(old), Item::Sequence(new)) => vec![sequence::alter(writer, Pair::new(old, new))],
-            (Item::Trigger(table, own), Item::Trigger(..))
+            (Item::Trigger(table, trigger), Item::Trigger(..))
                 if table
                     .triggers
                     .iter()
-                    .filter(|other| other.definition.fires_with(&own.definition))
+                    .filter(|other| other.definition.fires_with(&trigger.definition))
                     .count()
                     == 1 =>
             {
                 let again = Bundle { counterpart: Some(change.old), ..Bundle::of(change.new) };
-                [writer.step(&Step::Drop(Bundle::of(change.old)))?, self.create_whole(writer, &again)?]
+                [writer.step(&Step::Drop(Bundle::of(change.old)))?, self.create_object(writer, &again)?]
                     .concat()
             }
             _ => return Err(unsupported("change", &change.new.target())),
         })
     }
 
-    /// A trigger would come back at the end of those that fire with it, and a part as a clause.
+    /// Dropping part of a table has no simple inverse: a trigger would be recreated last in its firing order, and other
+    /// parts need an `ALTER TABLE` clause.
     fn is_reversible(&self, step: &Step<'_>) -> bool {
         match step {
             Step::Drop(bundle) => bundle.head.container().is_none(),
@@ -109,13 +114,13 @@ impl Render for MySql {
     }
 
     fn default_action(&self) -> ReferentialAction {
-        self.usual_action()
+        self.implicit_action()
     }
 }
 
 impl MySql {
-    /// Comments and definers are clauses here, so a definition needs nothing after it.
-    fn create_whole(&self, writer: &Writer<'_>, bundle: &Bundle<'_>) -> Result<Statements> {
+    /// Creates an object. Comments and definers are clauses of its definition, so they need no further statements.
+    fn create_object(&self, writer: &Writer<'_>, bundle: &Bundle<'_>) -> Result<Statements> {
         let Bundle { head, counterpart, .. } = *bundle;
         let mut parts = Parts::new(&bundle.parts);
         let in_mode = |statement| match counterpart {
@@ -123,19 +128,19 @@ impl MySql {
             None => vec![statement],
         };
         let mut statements = match head {
-            Item::Relation(own) if let Some(view) = own.view() => {
-                vec![program::view(writer, "CREATE", own, view, counterpart)]
+            Item::Relation(relation) if let Some(view) = relation.view() => {
+                vec![program::view(writer, "CREATE", relation, view, counterpart)]
             }
-            Item::Relation(own) => vec![self.table_definition(writer, own, &mut parts)],
-            Item::Trigger(table, own) => in_mode(program::trigger(writer, table, own, counterpart)),
-            Item::Routine(own) => in_mode(program::routine(writer, "CREATE", own, counterpart)),
-            Item::Event(own) => in_mode(program::event(writer, own, counterpart)),
-            Item::Sequence(own) => vec![sequence::create(writer, own)],
+            Item::Relation(relation) => vec![self.table_definition(writer, relation, &mut parts)],
+            Item::Trigger(table, trigger) => in_mode(program::trigger(writer, table, trigger, counterpart)),
+            Item::Routine(routine) => in_mode(program::routine(writer, "CREATE", routine, counterpart)),
+            Item::Event(event) => in_mode(program::event(writer, event, counterpart)),
+            Item::Sequence(sequence) => vec![sequence::create(writer, sequence)],
 
             _ => return writer.definitions(bundle),
         };
         for trigger in parts.take_where(|part| part.kind() == Kind::Trigger) {
-            statements.extend(self.create_whole(
+            statements.extend(self.create_object(
                 writer,
                 &Bundle { counterpart: counterpart.map(|_| trigger), ..Bundle::of(trigger) },
             )?);

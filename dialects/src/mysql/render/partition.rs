@@ -5,14 +5,14 @@ use ddlplan_render::{Clauses, Writer, block, list};
 
 /// What `ALTER TABLE` does to the partitions of a table.
 pub enum PartitionChange<'a> {
-    /// Partitions the whole table again, or with `None` removes its partitioning.
+    /// Repartitions the whole table, or removes its partitioning if the scheme is `None`.
     Repartition(Option<&'a PartitionScheme>),
     Add(&'a [Partition]),
     Reorganize(Pair<&'a [Partition]>),
 }
 
 impl PartitionChange<'_> {
-    /// Whether the clause has to be the only one in its `ALTER TABLE`.
+    /// Returns whether the clause must be the only one in its `ALTER TABLE`.
     pub fn needs_own_statement(&self) -> bool {
         !matches!(self, Self::Repartition(_))
     }
@@ -37,7 +37,9 @@ impl PartitionChange<'_> {
 
 pub fn scheme(writer: &Writer<'_>, scheme: &PartitionScheme) -> String {
     Clauses::new(split(writer, &scheme.split, "PARTITION"))
-        .maybe(scheme.subsplit.as_ref().map(|own| format!("\n{}", split(writer, own, "SUBPARTITION"))))
+        .maybe(
+            scheme.subsplit.as_ref().map(|subsplit| format!("\n{}", split(writer, subsplit, "SUBPARTITION"))),
+        )
         .maybe((!scheme.partitions.is_empty()).then(|| definitions(writer, &scheme.partitions)))
         .end()
 }
@@ -62,14 +64,15 @@ fn split(writer: &Writer<'_>, split: &Split, word: &str) -> String {
 }
 
 fn definitions(writer: &Writer<'_>, partitions: &[Partition]) -> String {
-    block(&partitions.iter().map(|own| definition(writer, own, "PARTITION")).collect::<Vec<_>>())
+    block(&partitions.iter().map(|partition| definition(writer, partition, "PARTITION")).collect::<Vec<_>>())
 }
 
 fn definition(writer: &Writer<'_>, partition: &Partition, word: &str) -> String {
     let opening = Clauses::new(format!("{word} {}", writer.name(&partition.name)))
         .maybe(partition.bound.as_ref().map(|bound| bound.text.as_str()));
-    let subpartitions =
-        list(partition.subpartitions.iter().map(|own| definition(writer, own, "SUBPARTITION")));
+    let subpartitions = list(
+        partition.subpartitions.iter().map(|subpartition| definition(writer, subpartition, "SUBPARTITION")),
+    );
     let clauses = partition
         .options
         .iter()
@@ -77,9 +80,9 @@ fn definition(writer: &Writer<'_>, partition: &Partition, word: &str) -> String 
     clauses.maybe((!subpartitions.is_empty()).then(|| format!("({subpartitions})"))).end()
 }
 
-/// The action that touches only the partitions that differ, if there is a safe one.
+/// Returns an action that touches only the partitions that differ, if there is a safe one.
 ///
-/// There is none for a list that loses a value: `REORGANIZE` would drop its rows without a word.
+/// There is none when a list partition loses a value: `REORGANIZE` would silently drop its rows.
 pub fn local_change(schemes: Pair<&PartitionScheme>) -> Option<PartitionChange<'_>> {
     let Pair { old, new } = schemes.map(|scheme| &scheme.partitions[..]);
     let is_range = matches!(schemes.new.split.method, SplitMethod::Range | SplitMethod::RangeOfColumns);
@@ -96,7 +99,7 @@ pub fn local_change(schemes: Pair<&PartitionScheme>) -> Option<PartitionChange<'
 
     let first = old.iter().zip(new).take_while(|(old, new)| old == new).count();
     let Pair { mut old, mut new } = Pair::new(&old[first..], &new[first..]);
-    // Each side keeps at least one, and the two must go on ending at the same bound.
+    // Trim the common suffix. Each side must keep at least one partition, and both must still end at the same bound.
     while let ([.., old_end, old_last], [.., new_end, new_last]) = (old, new)
         && old_last == new_last
         && bound(old_end) == bound(new_end)

@@ -1,4 +1,4 @@
-//! What runs with a definer's rights: views, triggers, routines and events.
+//! Objects that run with a definer's privileges: views, triggers, routines and events.
 
 use ddlplan_model::{
     DataAccess, EventStatus, Item, Named, Pair, ParameterMode, Relation, Role, Routine, RoutineBody,
@@ -11,7 +11,7 @@ use crate::mysql::read::{ALGORITHM, SECURITY};
 use crate::mysql::types::string;
 use crate::mysql::{Feature, MySql};
 
-/// `counterpart` is what `item` takes the place of, whose definer it keeps.
+/// Returns the `DEFINER` clause of `item`. If `item` replaces `counterpart`, it keeps that object's definer.
 fn definer(writer: &Writer<'_>, item: Item<'_>, counterpart: Option<Item<'_>>) -> Option<String> {
     match *writer.owner_for(item, counterpart)? {
         Role::Named(account) => Some(format!("DEFINER = {account}")),
@@ -91,20 +91,24 @@ fn security(traits: &RoutineTraits) -> &'static str {
 }
 
 impl MySql {
-    /// Dropping a routine drops its grants, so that is the last resort.
+    /// Alters a routine. Dropping and recreating it is the last resort, because that drops its grants.
     pub(super) fn alter_routine(&self, writer: &Writer<'_>, routines: Pair<&Routine>) -> Statements {
         let (Pair { old, new }, items) = (routines, routines.map(Item::Routine));
         let target = writer.target(&items.new.target());
         let keeps_definer = writer.owner_for(items.new, Some(items.old)) == old.meta.owner;
         if keeps_definer && self.can_alter_routine(routines) {
             let traits = &new.definition.traits;
-            let clauses =
-                Clauses::new(format!("ALTER {target}"))
-                    .when(routines.differs(|own| own.definition.traits.data_access), data_access(traits))
-                    .when(routines.differs(|own| own.definition.traits.security_definer), security(traits))
-                    .maybe(routines.differs(|own| &own.meta.comment).then(|| {
+            let clauses = Clauses::new(format!("ALTER {target}"))
+                .when(routines.differs(|routine| routine.definition.traits.data_access), data_access(traits))
+                .when(
+                    routines.differs(|routine| routine.definition.traits.security_definer),
+                    security(traits),
+                )
+                .maybe(
+                    routines.differs(|routine| &routine.meta.comment).then(|| {
                         format!("COMMENT {}", string(new.meta.comment.as_deref().unwrap_or_default()))
-                    }));
+                    }),
+                );
             vec![clauses.end()]
         } else if self.has(Feature::ReplaceRoutines) {
             as_strict_as_server(routine(writer, "CREATE OR REPLACE", new, Some(items.old)))
@@ -117,7 +121,7 @@ impl MySql {
         }
     }
 
-    /// Whether `ALTER` can make the change, leaving the definer aside.
+    /// Returns whether `ALTER` can make the change, ignoring the definer.
     pub(in crate::mysql) fn can_alter_routine(&self, routines: Pair<&Routine>) -> bool {
         let is_redefined = routines.map(|routine| &routine.definition).differs(|routine| {
             (&routine.parameters, &routine.returns, &routine.body, routine.traits.volatility)
@@ -141,7 +145,7 @@ pub fn event(writer: &Writer<'_>, event: &ScheduledEvent, counterpart: Option<It
         .end()
 }
 
-/// Only what differs is stated: a schedule that is restated starts anew.
+/// Returns an `ALTER EVENT` that omits an unchanged schedule, because repeating the schedule would restart it.
 pub fn alter_event(writer: &Writer<'_>, events: Pair<&ScheduledEvent>) -> String {
     let Pair { old, new } = events;
     Clauses::new("ALTER")

@@ -3,14 +3,21 @@
 use ddlplan_model::{Pair, Sequence, SequenceDefinition};
 use ddlplan_render::{Clauses, Statements, Writer};
 
-use crate::mysql::read::USUAL_CACHE;
+use crate::mysql::read::DEFAULT_CACHE;
 use crate::mysql::types::string;
 
 pub fn create(writer: &Writer<'_>, sequence: &Sequence) -> String {
-    let own = &sequence.definition;
-    let (start, min, max) = (own.default_start(), own.default_min(), own.default_max());
-    let defaults =
-        SequenceDefinition { start, min, max, increment: 1, cache: USUAL_CACHE, cycle: false, ..own.clone() };
+    let definition = &sequence.definition;
+    let (start, min, max) = (definition.default_start(), definition.default_min(), definition.default_max());
+    let defaults = SequenceDefinition {
+        start,
+        min,
+        max,
+        increment: 1,
+        cache: DEFAULT_CACHE,
+        cycle: false,
+        ..definition.clone()
+    };
     statement(writer, "CREATE", sequence, &defaults)
 }
 
@@ -23,8 +30,9 @@ fn statement(writer: &Writer<'_>, verb: &str, sequence: &Sequence, from: &Sequen
     Clauses::new(format!("{verb} SEQUENCE {}", writer.qualified(&sequence.name))).then(options).end()
 }
 
-/// `SETVAL` takes only constants.
-pub fn carry_counter(writer: &Writer<'_>, source: &Sequence, sequence: &Sequence) -> Statements {
+/// Makes `sequence` continue from the next value of `source`. This needs dynamic SQL, because `SETVAL` accepts only
+/// constants.
+pub fn sync_counter(writer: &Writer<'_>, source: &Sequence, sequence: &Sequence) -> Statements {
     let opening = string(&format!("DO SETVAL({}, ", writer.qualified(&sequence.name)));
     vec![
         format!("SET @ddlplan_next = NEXTVAL({})", writer.qualified(&source.name)),

@@ -22,7 +22,8 @@ impl MySql {
             _ => 3,
         });
         let columns = table.columns.iter().map(|column| self.column_definition(writer, table, column));
-        let periods = table.table().into_iter().flat_map(|own| &own.periods).map(|own| period(writer, own));
+        let periods =
+            table.table().into_iter().flat_map(|body| &body.periods).map(|item| period(writer, item));
         let elements: Vec<_> = columns
             .chain(periods)
             .chain(parts.into_iter().filter_map(|part| self.element_definition(writer, part)))
@@ -60,7 +61,7 @@ impl MySql {
         )
     }
 
-    /// `None` unless `item` is an index or a constraint.
+    /// Returns the definition of an index or constraint, or `None` for any other item.
     pub(super) fn element_definition(&self, writer: &Writer<'_>, item: Item<'_>) -> Option<String> {
         match item {
             Item::Index(_, index) => Some(self.index_definition(writer, index)),
@@ -77,7 +78,7 @@ impl MySql {
             kind if kind.is_unique() => "UNIQUE KEY",
             _ => "KEY",
         };
-        let keys = Clauses::new(list(definition.keys.iter().map(|own| key(writer, own))))
+        let keys = Clauses::new(list(definition.keys.iter().map(|part| key(writer, part))))
             .when(definition.temporal, "WITHOUT OVERLAPS");
         let clauses = Clauses::new(opening)
             .maybe((definition.kind != IndexKind::PrimaryKey).then(|| writer.name(&index.name)))
@@ -99,7 +100,7 @@ impl MySql {
         }
     }
 
-    /// `None` unless `item` is an index or a constraint.
+    /// Returns the clause that drops an index or constraint, or `None` for any other item.
     pub(super) fn drop_clause(&self, writer: &Writer<'_>, item: Item<'_>) -> Option<String> {
         let kind = match item {
             Item::Index(_, index) if index.definition.kind == IndexKind::PrimaryKey => {

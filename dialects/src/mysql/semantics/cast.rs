@@ -1,4 +1,4 @@
-//! The type in a `CAST` or `CONVERT`, which has names of its own.
+//! The target type of a `CAST` or `CONVERT`, whose names differ from column types.
 
 use ddlplan_model::{DataType, Modifier};
 use ddlplan_read::{Cursor, Result};
@@ -10,7 +10,7 @@ pub fn target_type(cursor: &mut Cursor<'_>) -> Result<DataType> {
     let written = cursor.label()?.lowercase();
     cursor.eat_any(&["INTEGER", "INT"]);
     let mut sizes: Vec<i64> = cursor.optional_list(Cursor::numeric)?;
-    let mut stated = collations::Stated::default();
+    let mut stated = collations::CollationClauses::default();
     while stated.parse_one(cursor)? {}
     // A server adds the character set of the connection.
     let character_set = stated.character_set.filter(|name| !name.starts_with("utf8"));
@@ -18,7 +18,7 @@ pub fn target_type(cursor: &mut Cursor<'_>) -> Result<DataType> {
         (_, Some("binary")) => "binary",
         ("int" | "integer", _) => "signed",
         ("nchar" | "varchar", _) => "char",
-        (other, _) => FAMILY.types.aliases.get(other).map_or(other, |own| own),
+        (other, _) => FAMILY.types.aliases.get(other).map_or(other, |canonical| canonical),
     };
     if name == "decimal" {
         sizes.extend([10, 0].into_iter().skip(sizes.len()));

@@ -1,7 +1,7 @@
 //! How MySQL and MariaDB rewrite expressions.
 //!
-//! They store a tree, and a dump prints that. They give no types to it, but they do replace
-//! synonyms, push `NOT` inwards and flatten joins. Doing the same to both texts makes them equal.
+//! The servers store a parse tree, which a dump prints. They do not add types to it, but they do replace synonyms, push
+//! `NOT` inwards and flatten joins. Applying the same rewrites to both texts makes them compare equal.
 
 mod cast;
 mod rewrites;
@@ -60,7 +60,7 @@ impl Semantics for MySql {
     fn system_column(&self, name: &str) -> Option<DataType> {
         ["_rowid", "row_start", "row_end"]
             .iter()
-            .any(|own| own.eq_ignore_ascii_case(name))
+            .any(|column| column.eq_ignore_ascii_case(name))
             .then(DataType::unknown)
     }
 

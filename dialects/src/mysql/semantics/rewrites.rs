@@ -1,4 +1,4 @@
-//! The one form that a server keeps of several that mean the same.
+//! Rewrites equivalent expressions to the one form that the server stores.
 
 use ddlplan_model::{DataType, Incidental, Name, QualifiedName};
 use ddlplan_read::Scope;
@@ -8,7 +8,7 @@ use crate::mysql::profile::FAMILY;
 
 const OPPOSITES: [(&str, &str); 3] = [("=", "<>"), ("<", ">="), (">", "<=")];
 
-/// `term` has had its operands rewritten.
+/// Returns the stored form of `term`, whose operands have already been rewritten.
 pub fn rewrite(mut term: Term, scope: &Scope<'_>) -> Term {
     let mut operands = std::mem::take(&mut term.operands);
     match term.head {
@@ -20,10 +20,10 @@ pub fn rewrite(mut term: Term, scope: &Scope<'_>) -> Term {
             operator(if polarity == Polarity::Plain { "=" } else { "<>" }, operands)
         }
         Head::Operator(name) => operation(&name, operands),
-        Head::Call(own)
-            if scope.schema.overloads(&own.name).next().is_none() && own.name.namespace.is_none() =>
+        Head::Call(callee)
+            if scope.schema.overloads(&callee.name).next().is_none() && callee.name.namespace.is_none() =>
         {
-            let name = own.name.name.lowercase();
+            let name = callee.name.name.lowercase();
             function(FAMILY.synonyms.get(&name).unwrap_or(&name), operands)
         }
         Head::Is(ref test)
@@ -41,7 +41,7 @@ pub fn rewrite(mut term: Term, scope: &Scope<'_>) -> Term {
     }
 }
 
-/// Where a truth value is needed, any other is compared with zero.
+/// Returns `term` as a boolean condition. A non-boolean value is compared with zero.
 pub fn as_condition(term: Term) -> Term {
     let is_truth = match &term.head {
         Head::Operator(name) => opposite(name).is_some(),

@@ -1,4 +1,4 @@
-//! Hands MySQL's tokens to the parser, with each of its own forms turned into a call or an operator.
+//! Translates MySQL's tokens for the parser, turning each MySQL-specific form into a call or an operator.
 
 use ddlplan_model::Name;
 use ddlplan_read::analysis::TokenWriter;
@@ -38,18 +38,18 @@ const SEQUENCE_FORMS: [(&str, &str); 2] =
     [("NEXT VALUE FOR", "next value for"), ("PREVIOUS VALUE FOR", "previous value for")];
 const SEQUENCE_CALLS: [(&str, &str); 2] =
     [("NEXTVAL (", "next value for"), ("LASTVAL (", "previous value for")];
-/// What changes nothing that a view returns, or only restates a default.
-const NOISE: [&str; 6] =
+/// Clauses that do not affect a view's result, or only repeat a default.
+const IGNORED_CLAUSES: [&str; 6] =
     ["FROM DUAL", "SEPARATOR ','", "SQL_CACHE", "SQL_NO_CACHE", "IN NATURAL LANGUAGE MODE", "ESCAPE '\\\\'"];
 const SEARCH_MODES: [&str; 2] = ["IN BOOLEAN MODE", "WITH QUERY EXPANSION"];
 const AFTER_OUTPUTS: [&str; 10] =
     ["FROM", "WHERE", "GROUP BY", "HAVING", "ORDER BY", "LIMIT", "UNION", "EXCEPT", "INTERSECT", ")"];
 const MAX_NAME_LENGTH: usize = 64;
 
-/// What stands between a pair of brackets, or outside all.
+/// The state within one pair of parentheses, or at the top level.
 #[derive(Default)]
 struct Level {
-    /// The function that they belong to, in lower case.
+    /// The function that the parentheses belong to, in lower case.
     function: Name,
     open_intervals: usize,
     /// Where the current column of a select list starts, and how many came before it.
@@ -84,7 +84,7 @@ pub fn translate(writer: &mut TokenWriter<'_>) -> Result<()> {
     Ok(())
 }
 
-fn made_up(name: &str) -> Token {
+fn quoted_name(name: &str) -> Token {
     Token::make_word(name, Some('"'))
 }
 
@@ -114,7 +114,7 @@ impl<'a> Translator<'_, 'a> {
             return plain_grammar::word(self.writer);
         }
         let collation = collations::name(self.cursor())?;
-        self.writer.insert(made_up(&collation));
+        self.writer.insert(quoted_name(&collation));
         Ok(())
     }
 
@@ -128,7 +128,7 @@ impl<'a> Translator<'_, 'a> {
                 self.end_output();
                 self.level.output = next;
             }
-            // The server keeps only whether there is a row.
+            // The server stores `EXISTS (SELECT * …)` as `EXISTS (SELECT 1 …)`.
             "*" if self.level.function == "exists"
                 && self.writer.cursor.text_at(1).eq_ignore_ascii_case("FROM")
                 && !self.follows(&Token::Period) =>
@@ -181,7 +181,7 @@ impl<'a> Translator<'_, 'a> {
             while self.cursor().kind_at(0) == Some(TokenKind::String) {
                 value += &self.cursor().string()?;
             }
-            self.writer.insert(if is_alias { made_up(&value) } else { Token::SingleQuotedString(value) });
+            self.writer.insert(if is_alias { quoted_name(&value) } else { Token::SingleQuotedString(value) });
         }
         Ok(())
     }
@@ -189,14 +189,17 @@ impl<'a> Translator<'_, 'a> {
     fn word(&mut self) -> Result<()> {
         let word = self.writer.folded().lowercase();
         let is_called = self.cursor().text_at(1) == "(";
-        if word == "separator" && self.level.function == "group_concat" && !self.cursor().is_any(&NOISE) {
+        if word == "separator"
+            && self.level.function == "group_concat"
+            && !self.cursor().is_any(&IGNORED_CLAUSES)
+        {
             return self.infix(&word).map(drop);
         }
-        if self.cursor().eat_any(&NOISE) || (self.writer.follows_operand() && self.infix(&word)?) {
+        if self.cursor().eat_any(&IGNORED_CLAUSES) || (self.writer.follows_operand() && self.infix(&word)?) {
             return Ok(());
         }
         if let Some(form) = self.cursor().choose(&SEQUENCE_FORMS) {
-            self.insert([made_up(form), Token::LParen]);
+            self.insert([quoted_name(form), Token::LParen]);
             self.name()?;
             while self.cursor().is(".") {
                 self.symbol().and_then(|()| self.name())?;
@@ -205,7 +208,7 @@ impl<'a> Translator<'_, 'a> {
             return Ok(());
         }
         if let Some(form) = self.cursor().choose(&SEQUENCE_CALLS) {
-            self.insert([made_up(form), Token::LParen]);
+            self.insert([quoted_name(form), Token::LParen]);
             self.enter(Name::default());
             return Ok(());
         }
@@ -216,7 +219,7 @@ impl<'a> Translator<'_, 'a> {
             "interval" if !(is_called && self.has_comma_in_brackets()) => {
                 self.cursor().advance();
                 self.level.open_intervals += 1;
-                self.insert([made_up("interval"), Token::LParen]);
+                self.insert([quoted_name("interval"), Token::LParen]);
             }
             "date" | "time" | "timestamp" if is_before_literal => {
                 self.cursor().advance();
@@ -236,7 +239,7 @@ impl<'a> Translator<'_, 'a> {
         Ok(())
     }
 
-    /// Takes a word that follows a value, if it has a meaning there.
+    /// Translates a word that follows a value, if it has a special meaning there. Returns whether it did.
     fn infix(&mut self, word: &str) -> Result<bool> {
         let function = self.level.function.clone();
         if self.level.open_intervals > 0 && UNITS.contains(&word) {
@@ -270,7 +273,7 @@ impl<'a> Translator<'_, 'a> {
         Ok(true)
     }
 
-    /// Whether the brackets after the next word hold a list.
+    /// Returns whether the parentheses after the next word contain a comma-separated list.
     fn has_comma_in_brackets(&self) -> bool {
         let mut ahead = self.writer.cursor.clone();
         ahead.rewind(ahead.mark() + 2);
@@ -294,7 +297,8 @@ impl<'a> Translator<'_, 'a> {
         self.level.output = Some((self.writer.cursor.mark(), 0));
     }
 
-    /// A computed column without an alias is named by its own text, which a dump then spells out.
+    /// Ends a select list item. A computed column without an alias gets its own text as the alias, as it does in a
+    /// dump.
     fn end_output(&mut self) {
         let Some((start, earlier)) = self.level.output.take() else { return };
         let (end, mut item) = (self.writer.cursor.mark(), self.writer.cursor.clone());
@@ -322,12 +326,12 @@ impl<'a> Translator<'_, 'a> {
         let is_valid = (1..=MAX_NAME_LENGTH).contains(&name.chars().count()) && !name.ends_with(' ');
         self.insert([
             keyword("as"),
-            made_up(&if is_valid { name } else { format!("Name_exp_{}", earlier + 1) }),
+            quoted_name(&if is_valid { name } else { format!("Name_exp_{}", earlier + 1) }),
         ]);
     }
 }
 
-/// `_utf8mb4` before a string.
+/// Returns whether `word` is a character set introducer, such as `_utf8mb4` before a string.
 pub fn is_introducer(word: &str) -> bool {
     word.strip_prefix('_').is_some_and(|name| name == "utf8" || FAMILY.character_sets.contains_key(name))
 }

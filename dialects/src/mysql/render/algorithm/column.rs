@@ -11,7 +11,7 @@ use crate::mysql::types::{self, Class};
 use crate::mysql::{Feature, MySql};
 
 impl MySql {
-    /// A change to which columns a row has, or to their order.
+    /// Returns the cost of adding, dropping or moving a stored column, which `feature` can make instant.
     pub(super) fn rearrangement(&self, table: &Relation, feature: Feature) -> Cost {
         let options = &table.storage.options;
         let is_compressed = options.get("KEY_BLOCK_SIZE").is_some()
@@ -27,7 +27,7 @@ impl MySql {
         let mut later = tables.new.columns.iter().skip_while(|other| other.name != column.name);
         let is_last = later.all(|other| changes.added_columns.contains(&other.name));
         match &column.generated {
-            Some(own) if own.storage == GeneratedStorage::Stored => COPY,
+            Some(generated) if generated.storage == GeneratedStorage::Stored => COPY,
             Some(_) => INSTANT,
             None if column.traits().auto_increment => REBUILD.locked(),
             None if column.default.as_ref().is_some_and(is_computed) => COPY_AT_WORST,
@@ -54,16 +54,16 @@ impl MySql {
             column
                 .generated
                 .iter()
-                .any(|own| own.expression.references().any(|used| changes.is_renamed(used)))
+                .any(|generated| generated.expression.references().any(|used| changes.is_renamed(used)))
         };
         if follows_rename(new) {
-            return if self.renames_reach_expressions(tables.old) {
-                INSTANT.doubted()
+            return if self.renames_update_expressions(tables.old) {
+                INSTANT.uncertain()
             } else {
                 COPY_AT_WORST
             };
         }
-        if !is_renamed && !changes.restated_columns.contains(&new.name) {
+        if !is_renamed && !changes.redefined_columns.contains(&new.name) {
             return INSTANT;
         }
         let is_indexed =
@@ -81,14 +81,14 @@ impl MySql {
                 COPY_AT_WORST
             }),
             (old.not_null.is_some() && new.not_null.is_none()).then_some(if is_redundant {
-                REBUILD.doubted()
+                REBUILD.uncertain()
             } else {
                 REBUILD
             }),
             (!old.traits().auto_increment && new.traits().auto_increment).then_some(COPY),
             (old.traits().auto_increment && !new.traits().auto_increment).then_some(COPY_AT_WORST),
             (old.generated != new.generated).then_some(if is_virtual(new) {
-                INSTANT.doubted()
+                INSTANT.uncertain()
             } else {
                 COPY_AT_WORST
             }),
@@ -99,7 +99,7 @@ impl MySql {
         costs.into_iter().flatten().fold(INSTANT, Cost::and)
     }
 
-    /// The further cost of renaming a column to `name` if a foreign key references it.
+    /// Returns the extra cost of renaming a column to `name` if a foreign key references it.
     pub(super) fn parent_key_rename(&self, table: &Relation, name: &Name, schemas: Pair<&Schema>) -> Cost {
         let id = ObjectId::Part(table.name.clone(), Part::Column, name.clone());
         let is_referenced = |schema: &Schema| {
@@ -114,7 +114,7 @@ impl MySql {
             IN_PLACE
         } else if is_referenced(schemas.new) || schemas.old.item(&id).is_none() {
             // The key may be dropped, or the column renamed again, later in the plan.
-            INSTANT.doubted()
+            INSTANT.uncertain()
         } else {
             INSTANT
         }
@@ -122,7 +122,8 @@ impl MySql {
 
     fn retype(&self, columns: Pair<&Column>, is_indexed: bool) -> Cost {
         let types = columns.map(|column| &column.data_type);
-        let collations = columns.map(|column| column.collation.as_ref().map_or("binary", |own| &own.name));
+        let collations =
+            columns.map(|column| column.collation.as_ref().map_or("binary", |collation| &collation.name));
         let sets = collations.map(character_set);
         let keeps_encoding = sets.old == sets.new
             || (self.has(Feature::CollationsInPlace) && (sets.old, sets.new) == ("utf8mb3", "utf8mb4"));
@@ -152,21 +153,24 @@ impl MySql {
                 ))
             }
             (class @ (Class::Enum | Class::Set), _) => {
-                let labels = types.map(|own| own.labels().collect::<Vec<_>>());
-                let bytes = labels.as_ref().map(|own| {
-                    if class == Class::Enum { own.len() / 256 } else { own.len().div_ceil(8).min(5) }
+                let labels = types.map(|data_type| data_type.labels().collect::<Vec<_>>());
+                let bytes = labels.as_ref().map(|labels| {
+                    if class == Class::Enum { labels.len() / 256 } else { labels.len().div_ceil(8).min(5) }
                 });
                 if labels.new.starts_with(&labels.old) && bytes.old == bytes.new { INSTANT } else { COPY }
             }
-            (Class::Integer { .. }, _) if !types.differs(|own| types::has_word(own, types::UNSIGNED)) => {
-                INSTANT.doubted()
+            (Class::Integer { .. }, _)
+                if !types.differs(|data_type| types::has_word(data_type, types::UNSIGNED)) =>
+            {
+                INSTANT.uncertain()
             }
             _ => COPY,
         };
         recollation.and(resize)
     }
 
-    /// A row stores a length in one byte or two, and which it is must not change.
+    /// Returns the cost of changing a string's maximum byte length. It needs a copy if the string shrinks or its length
+    /// prefix changes between one byte and two.
     fn lengthening(&self, Pair { old, new }: Pair<i64>) -> Cost {
         let keeps_prefix =
             (old > 255) == (new > 255) || (old < 128 && self.has(Feature::InstantLongerStrings));
@@ -180,5 +184,5 @@ fn is_computed(default: &Expression) -> bool {
 }
 
 pub fn is_virtual(column: &Column) -> bool {
-    column.generated.as_ref().is_some_and(|own| own.storage == GeneratedStorage::Virtual)
+    column.generated.as_ref().is_some_and(|generated| generated.storage == GeneratedStorage::Virtual)
 }

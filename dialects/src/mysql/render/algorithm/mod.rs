@@ -1,4 +1,4 @@
-//! The cheapest way in which InnoDB can run an `ALTER TABLE`, and the lock that it then takes.
+//! The cheapest algorithm with which InnoDB can run an `ALTER TABLE`, and the lock that it takes.
 
 mod column;
 mod table;
@@ -10,13 +10,13 @@ use ddlplan_model::{
 use crate::mysql::render::changes::Changes;
 use crate::mysql::{Feature, MySql};
 
-/// Of two costs, a statement that has both has the greater of each field.
+/// The cost of a change. A statement with several changes has the worst value of each field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cost {
     work: Work,
     is_instant: bool,
     blocks_writes: bool,
-    /// If not, it is the worst that may happen, and the server is left to choose.
+    /// Whether the cost is known for sure. If not, it is the worst case, and the server chooses the algorithm.
     is_certain: bool,
 }
 
@@ -29,7 +29,7 @@ const COPY_AT_WORST: Cost = Cost { is_certain: false, ..COPY };
 
 impl Cost {
     fn and(self, other: Self) -> Self {
-        // Nothing is worse than a copy, so doubt about the rest does not matter.
+        // Nothing is worse than a copy, so uncertainty about the other changes does not matter.
         if self == COPY || other == COPY {
             return COPY;
         }
@@ -45,7 +45,7 @@ impl Cost {
         Self { blocks_writes: true, is_instant: false, ..self }
     }
 
-    fn doubted(self) -> Self {
+    fn uncertain(self) -> Self {
         Self { is_certain: false, ..self }
     }
 }
@@ -81,7 +81,8 @@ impl MySql {
         }
     }
 
-    /// With them the server fails at once, rather than do worse than the plan says.
+    /// Returns the `ALGORITHM` and `LOCK` clauses. They make the server fail at once rather than do more work or take a
+    /// stronger lock than the plan says.
     pub(super) fn algorithm_clauses(&self, cost: Cost) -> Option<String> {
         let algorithm = match cost.work {
             _ if !cost.is_certain => return None,

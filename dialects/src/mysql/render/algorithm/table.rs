@@ -35,19 +35,19 @@ impl MySql {
                     .then(|| self.instant_with(Feature::InstantIndexRenames)),
             )
             .chain(changes.is_table_altered.then(|| self.table_change(tables)));
-        let restates = moves || !changes.old_names.is_empty() || !changes.restated_columns.is_empty();
-        let recheck = (restates && self.checks_force_copy(new)).then_some(COPY_AT_WORST);
+        let redefines = moves || !changes.old_names.is_empty() || !changes.redefined_columns.is_empty();
+        let recheck = (redefines && self.checks_force_copy(new)).then_some(COPY_AT_WORST);
         let cost = costs.chain(recheck).fold(INSTANT, Cost::and);
-        // Stored columns come, go and move at once only if little else happens beside that.
+        // Adding, dropping or moving a stored column is instant only if the statement does little else.
         let mut rearranged = new
             .columns
             .iter()
             .filter(|column| changes.added_columns.contains(&column.name))
             .chain(changes.dropped_columns.iter().copied());
-        let has_company =
+        let has_other_work =
             cost.work == Work::IndexBuild || (!cost.is_instant && !self.has(Feature::NoCopyAlgorithm));
-        let rebuilds = has_company && (moves || rearranged.any(|column| !is_virtual(column)));
-        let cost = self.beside_special_indexes(if rebuilds { cost.and(REBUILD) } else { cost }, tables);
+        let rebuilds = has_other_work && (moves || rearranged.any(|column| !is_virtual(column)));
+        let cost = self.with_special_indexes(if rebuilds { cost.and(REBUILD) } else { cost }, tables);
         let has_virtual = [old, new].iter().any(|table| table.columns.iter().any(is_virtual));
         let changes_columns = moves
             || !changes.added_columns.is_empty()
@@ -59,15 +59,15 @@ impl MySql {
         match &new.storage.method {
             None if has_stored && shifts_columns => cost.and(COPY_AT_WORST),
             Some(_) if cost.work == Work::Catalog && !changes_columns && changes.dropped.is_empty() => {
-                cost.doubted()
+                cost.uncertain()
             }
             Some(_) => COPY_AT_WORST,
-            // The engines have many exceptions for these, which differ from release to release.
+            // The engines have many exceptions for system-versioned tables and virtual columns, which vary by release.
             None if cost != COPY
                 && (old.keeps_history()
                     || (has_virtual && (changes_columns || cost.work == Work::Rewrite))) =>
             {
-                cost.doubted()
+                cost.uncertain()
             }
             None => cost,
         }
@@ -82,16 +82,18 @@ impl MySql {
                 IndexKind::FullText | IndexKind::Spatial => INDEXING.locked(),
                 // The first unique key without nulls takes the place of a missing primary key.
                 IndexKind::Unique | IndexKind::UniqueConstraint if tables.new.primary_key().is_none() => {
-                    REBUILD.doubted()
+                    REBUILD.uncertain()
                 }
-                // The server only renames an index that comes back the same.
+                // If an index is recreated with the same keys, the server only renames it.
                 _ if tables.old.indexes.iter().any(|old| old.definition.keys == index.definition.keys) => {
-                    INDEXING.doubted()
+                    INDEXING.uncertain()
                 }
-                _ if index.definition.has_expressions() => INDEXING.doubted(),
+                _ if index.definition.has_expressions() => INDEXING.uncertain(),
                 _ => INDEXING,
             },
-            Item::Check(_, check) if check.definition.validity == Validity::NotEnforced => IN_PLACE.doubted(),
+            Item::Check(_, check) if check.definition.validity == Validity::NotEnforced => {
+                IN_PLACE.uncertain()
+            }
             _ => COPY,
         }
     }
@@ -121,16 +123,17 @@ impl MySql {
             tables
                 .differs(|table| &table.meta.comment)
                 .then(|| self.instant_with(Feature::InstantIndexRenames)),
-            tables.differs(|table| &table.storage.collation).then_some(IN_PLACE.doubted()),
+            tables.differs(|table| &table.storage.collation).then_some(IN_PLACE.uncertain()),
             tables
-                .differs(|table| (table.keeps_history(), table.table().map(|own| &own.periods)))
+                .differs(|table| (table.keeps_history(), table.table().map(|body| &body.periods)))
                 .then_some(COPY_AT_WORST),
         ];
         options.chain(others.into_iter().flatten()).fold(INSTANT, Cost::and)
     }
 
-    /// InnoDB cannot log changes for full-text and spatial indexes, nor build two of the former at once.
-    fn beside_special_indexes(&self, cost: Cost, tables: Pair<&Relation>) -> Cost {
+    /// Adjusts `cost` for full-text and spatial indexes. InnoDB cannot log concurrent changes for them, or build two
+    /// full-text indexes at once.
+    fn with_special_indexes(&self, cost: Cost, tables: Pair<&Relation>) -> Cost {
         let full_text = tables.map(|table| count(table, IndexKind::FullText));
         match cost.work {
             _ if full_text.new > full_text.old + 1 => COPY,
@@ -145,7 +148,7 @@ impl MySql {
     }
 }
 
-/// A unique key that is too long rests on a hidden column.
+/// Returns whether this is a long unique key, which the engine implements with a hidden hash column.
 fn is_hashed(table: &Relation, index: &Index) -> bool {
     let is_whole_blob = |key: &Key| {
         key.prefix().is_none()

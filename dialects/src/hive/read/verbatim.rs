@@ -6,7 +6,7 @@ use ddlplan_read::{Cursor, Result};
 use super::{Reader, object_name};
 use crate::shared::objects::full_name;
 
-/// Statements that are known only by their own text.
+/// Statements that have no object name, and are identified by their text.
 const NAMELESS: [&str; 8] = [
     "GRANT",
     "REVOKE",
@@ -19,7 +19,8 @@ const NAMELESS: [&str; 8] = [
 ];
 
 impl Reader<'_, '_> {
-    /// Takes the statement, if it is about a function, an index or a privilege.
+    /// Handles a statement that is not modelled, such as one on a function, index or privilege. Returns whether this
+    /// was one.
     pub(super) fn keep_unmodelled(&mut self, cursor: &mut Cursor<'_>) -> Result<bool> {
         if cursor.is("ALTER INDEX") && cursor.contains("REBUILD") {
             cursor.skip_statement()?;
@@ -38,7 +39,7 @@ impl Reader<'_, '_> {
         Ok(true)
     }
 
-    /// The identity of the function or index that is next, and the statement that drops it.
+    /// Parses the name of a function or index. Returns its identity and the statement that drops it.
     fn identify(&self, cursor: &mut Cursor<'_>, guard: &str) -> Result<(Name, String)> {
         let is_index = cursor.written(1..2).eq_ignore_ascii_case("INDEX");
         cursor.eat(guard);

@@ -1,6 +1,6 @@
-//! The condition that finds the values which a change of type would fail on or alter.
+//! Builds the SQL condition that finds the values which a type change would reject or alter.
 //!
-//! `CAST` in a query does not convert as `ALTER TABLE` does, so each condition states the rule that the latter follows.
+//! `CAST` does not convert values the way `ALTER TABLE` does, so each condition spells out the rule of `ALTER TABLE`.
 
 use ddlplan_model::{Column, DataType, Pair};
 use ddlplan_render::list;
@@ -12,14 +12,14 @@ use super::types::Class::{
 use super::types::{self, CSV, UNSIGNED, ZEROFILL};
 use super::{Feature, MySql};
 
-// The spellings that say no more than the value that is read from them. A leading zero or plus sign says more.
+// The text formats that convert without losing information. A leading zero or plus sign would be lost.
 const PLAIN_NUMBER: &str = "^ *-?((0|[1-9][0-9]*)([.][0-9]*)?|[.][0-9]+)([eE][-+]?[0-9]+)? *$";
 const ISO_DATE: &str = "[0-9]{4}-[0-9]{2}-[0-9]{2}";
-/// A number in a JSON document that neither a 64-bit integer nor a double is sure to hold.
+/// Matches a number in a JSON document that may not fit exactly in a 64-bit integer or a double.
 const LONG_JSON_NUMBER: &str =
     "(^|[^\"[:alnum:].-])-?([0-9]{20}|[0-9][.][0-9]+[eE][-+]?[0-9]{2}|[0-9]+[.][0-9]{16}|[0-9]{15}[.])";
 
-/// One value on its way between two types.
+/// The conversion of one value from the old type to the new one.
 struct Cast<'c> {
     value: &'c str,
     old: &'c DataType,
@@ -28,16 +28,16 @@ struct Cast<'c> {
     engine: &'c MySql,
 }
 
-pub fn misfit(engine: &MySql, value: &str, columns: Pair<&Column>) -> Option<String> {
+pub fn condition(engine: &MySql, value: &str, columns: Pair<&Column>) -> Option<String> {
     let Pair { old, new } = columns.map(|column| &column.data_type);
     let character_set = columns.new.collation.as_ref().map(|collation| character_set(&collation.name));
     let cast = Cast { value, old, new, character_set, engine };
-    let fault = match types::class(new) {
+    let condition = match types::class(new) {
         Float if types::has_word(new, CSV) && old.same_base(new) => Some(cast.differs(value, &cast.text())),
         Other if types::has_word(new, CSV) && old.same_base(new) => {
             Some(format!("CAST({} AS JSON) <> {value}", cast.text()))
         }
-        // No function tells whether bytes are a geometry without raising an error.
+        // No function can test whether bytes are a valid geometry without raising an error.
         Other if types::is_spatial(new) && matches!(types::class(old), Text | Binary) => return None,
         Integer { .. } | Decimal | Float | Bit | Year => cast.as_number(),
         Text | Binary => Some(cast.as_string()),
@@ -45,12 +45,12 @@ pub fn misfit(engine: &MySql, value: &str, columns: Pair<&Column>) -> Option<Str
         Date | DateTime | Time => cast.as_temporal(),
         Other => cast.as_other(),
     };
-    Some(fault.unwrap_or_else(|| format!("{value} IS NOT NULL")))
+    Some(condition.unwrap_or_else(|| format!("{value} IS NOT NULL")))
 }
 
-/// Each method gives `None` where no value survives.
+/// The `as_*` methods return the condition for one class of target type, or `None` if no value converts unchanged.
 impl Cast<'_> {
-    /// What the old value prints.
+    /// Returns the SQL for the old value as text.
     fn text(&self) -> String {
         let value = self.value;
         match types::class(self.old) {
@@ -71,62 +71,62 @@ impl Cast<'_> {
         let text =
             if is_json { format!("replace(replace({text}, 'true', '1'), 'false', '0')") } else { text };
         let not_plain = format!("{text} NOT REGEXP '{PLAIN_NUMBER}'");
-        let fault = match (types::class(self.old), types::class(self.new)) {
-            // A float with a scale stands for the decimal that it prints.
+        let condition = match (types::class(self.old), types::class(self.new)) {
+            // A float with a scale is treated as the decimal that it prints as.
             (Float, class)
                 if let Some(scale) = self.old.number(1)
                     && (class != Float || self.new.number(1).is_some()) =>
             {
                 let decimal = DataType::builtin("decimal");
                 let printed = format!("CAST({value} AS DECIMAL(65, {scale}))");
-                let fault = Cast { old: &decimal, ..*self }.number_misfit(&printed);
-                // More decimal places show digits that the old type hid. Without the sum, the optimizer takes
-                // two casts of one column for equal.
+                let condition = Cast { old: &decimal, ..*self }.number_condition(&printed);
+                // More decimal places reveal digits that the old type hid. Without the `+ 0e0`, the optimizer treats
+                // two casts of one column as equal.
                 let revealed = self.new.number(1).filter(|places| *places > scale);
                 let revealed = revealed
                     .map(|places| format!(" OR CAST({value} + 0e0 AS DECIMAL(65, {places})) <> {printed}"));
-                return Some(fault + &revealed.unwrap_or_default());
+                return Some(condition + &revealed.unwrap_or_default());
             }
-            (Integer { .. } | Decimal | Float, _) => return Some(self.number_misfit(value)),
-            (Bit | Year, _) => return Some(self.number_misfit(&format!("({value} + 0)"))),
+            (Integer { .. } | Decimal | Float, _) => return Some(self.number_condition(value)),
+            (Bit | Year, _) => return Some(self.number_condition(&format!("({value} + 0)"))),
             // The engine stores the label's position.
             (Enum | Set, _) => {
                 format!(
                     "{not_plain} OR {text} + 0 <> {value} + 0 OR {}",
-                    self.number_misfit(&format!("({value} + 0)"))
+                    self.number_condition(&format!("({value} + 0)"))
                 )
             }
             (Date | DateTime | Time, _) => return None,
             (_, Bit) => format!(
                 "{text} NOT REGEXP '^ *(0|[1-9][0-9]{{0,18}})([.]0*)? *$' OR CAST({text} AS UNSIGNED) > {} OR {}",
                 i64::MAX,
-                self.number_misfit(&text)
+                self.number_condition(&text)
             ),
             (_, Year) => format!(
                 "{text} NOT REGEXP '^ *(0000|[1-9][0-9]{{3}}([.]0*)?) *$' OR {}",
-                self.number_misfit(&text)
+                self.number_condition(&text)
             ),
-            (_, Float) => format!("{not_plain} OR {}", self.number_misfit(&text)),
+            (_, Float) => format!("{not_plain} OR {}", self.number_condition(&text)),
             _ => {
                 let exact = format!("CAST({text} AS DECIMAL(65, 30))");
                 format!(
                     "{not_plain} OR {} <> {} OR {}",
                     digits(&exact),
                     digits(&text),
-                    self.number_misfit(&exact)
+                    self.number_condition(&exact)
                 )
             }
         };
         // Leading zeros survive where the new type prints them.
         Some(match self.new.number(0).filter(|_| types::has_word(self.new, ZEROFILL) && self.is_string()) {
             Some(width) if matches!(types::class(self.old), Text | Binary) => {
-                format!("({fault}) AND {text} NOT REGEXP '^0[0-9]{{{}}}$'", width - 1)
+                format!("({condition}) AND {text} NOT REGEXP '^0[0-9]{{{}}}$'", width - 1)
             }
-            _ => fault,
+            _ => condition,
         })
     }
 
-    fn number_misfit(&self, number: &str) -> String {
+    fn number_condition(&self, number: &str) -> String {
         let (length, scale) = (self.new.number(0).unwrap_or(0), self.new.number(1));
         let (is_unsigned, is_float) = (types::has_word(self.new, UNSIGNED), types::class(self.old) == Float);
         let outside = |least: i128, most: i128| {
@@ -136,8 +136,8 @@ impl Cast<'_> {
             let has_fraction = !matches!(types::class(self.old), Integer { .. } | Bit | Year | Enum | Set);
             let fraction =
                 if has_fraction { format!(" OR {number} <> round({number})") } else { String::new() };
-            // The greatest integer is rounded up when it is compared with a float. MySQL gives the next one the
-            // right bits all the same.
+            // The largest integer is rounded up when compared with a float, so the next one is tested explicitly. MySQL
+            // still converts that one to the correct bits for a `bit` column.
             let wraps_exactly =
                 types::class(self.new) == Bit && !self.engine.has(Feature::FloatsBecomeSigned);
             let rounded = if is_float && !wraps_exactly {
@@ -147,7 +147,7 @@ impl Cast<'_> {
             };
             format!("{number} NOT BETWEEN {least} AND {most}{rounded}{fraction}")
         };
-        let fault = match types::class(self.new) {
+        let condition = match types::class(self.new) {
             Integer { bytes } => {
                 let span = 256_i128.pow(bytes);
                 return if is_unsigned { outside(0, span - 1) } else { outside(-span / 2, span / 2 - 1) };
@@ -157,22 +157,22 @@ impl Cast<'_> {
             Decimal => {
                 self.differs(number, &format!("CAST({number} AS DECIMAL({length}, {}))", scale.unwrap_or(0)))
             }
-            _ => self.float_misfit(number),
+            _ => self.float_condition(number),
         };
-        if is_unsigned { format!("{fault} OR {number} < 0") } else { fault }
+        if is_unsigned { format!("{condition} OR {number} < 0") } else { condition }
     }
 
-    fn float_misfit(&self, number: &str) -> String {
+    fn float_condition(&self, number: &str) -> String {
         let (is_single, is_from_float) = (types::name(self.new) == "float", types::class(self.old) == Float);
         let double = format!("({number} + 0e0)");
-        // The difference keeps the 24 bits of a float, by Veltkamp's splitting.
+        // Veltkamp's splitting rounds the double to the 24 significant bits of a float.
         let single = format!("({double} * 536870913 - ({double} * 536870913 - {double}))");
         let out_of_range = format!("abs(nullif({double}, 0)) NOT BETWEEN 1.2e-38 AND 3.4e38");
         match (self.new.number(0), self.new.number(1)) {
             (Some(length), Some(scale)) => {
-                let held =
+                let converted =
                     format!("CAST({} AS DECIMAL(65, {scale}))", if is_single { &single } else { &double });
-                format!("abs({number}) >= 1e{} OR {}", length - scale, self.differs(number, &held))
+                format!("abs({number}) >= 1e{} OR {}", length - scale, self.differs(number, &converted))
             }
             _ if is_from_float && (!is_single || types::name(self.old) == "float") => "false".to_owned(),
             _ if is_from_float && self.old.number(1).is_none() => {
@@ -186,12 +186,15 @@ impl Cast<'_> {
         }
     }
 
-    /// Whether the number `held` is another than `number`. A `float` survives in any digits that round back to it.
-    fn differs(&self, number: &str, held: &str) -> String {
+    /// Returns the condition that `held` differs from `number`. For a `float`, any digits that round back to the same
+    /// value count as equal.
+    fn differs(&self, number: &str, converted: &str) -> String {
         if types::name(self.old) == "float" {
-            format!("abs({held} - {number}) >= pow(2, floor(log2(greatest(abs({number}), 1.2e-38))) - 24)")
+            format!(
+                "abs({converted} - {number}) >= pow(2, floor(log2(greatest(abs({number}), 1.2e-38))) - 24)"
+            )
         } else {
-            format!("{number} <> {held}")
+            format!("{number} <> {converted}")
         }
     }
 
@@ -212,28 +215,29 @@ impl Cast<'_> {
         let is_raw = types::class(self.old) == Binary || types::is_spatial(self.old);
         let printed = if types::class(self.old) == Bit { self.text() } else { value.to_owned() };
         let counts_bytes = is_large || types::class(self.new) == Binary;
-        let held = match self.character_set {
+        let converted = match self.character_set {
             Some(set) if counts_bytes || is_raw => format!("CONVERT({printed} USING {set})"),
             _ => printed,
         };
         let length = if counts_bytes { "length" } else { "char_length" };
-        let mut fault = format!("{length}({held}) {} {limit}", if to == "binary" { "<>" } else { ">" });
+        let mut condition =
+            format!("{length}({converted}) {} {limit}", if to == "binary" { "<>" } else { ">" });
         if to == "char" && self.is_string() {
-            fault += &format!(" OR {held} LIKE '% '");
+            condition += &format!(" OR {converted} LIKE '% '");
         }
         if is_raw && self.character_set.is_some() {
-            fault += &format!(" OR {value} IS NOT NULL AND NOT hex({held}) <=> hex({value})");
+            condition += &format!(" OR {value} IS NOT NULL AND NOT hex({converted}) <=> hex({value})");
         }
         if types::name(self.old) == "float" && self.old.number(1).is_none() {
-            fault += &format!(" OR {}", self.differs(value, &self.text()));
+            condition += &format!(" OR {}", self.differs(value, &self.text()));
         }
-        fault
+        condition
     }
 
     fn as_labels(&self) -> String {
         let (value, text) = (self.value, self.text());
         let labels = || self.new.labels().map(|label| types::string(label));
-        // The engine takes a number for the position of a label, or for the bits of a set.
+        // The engine reads a number as the position of an enum label, or as the bit mask of a set.
         let is_number = matches!(types::class(self.old), Integer { .. } | Decimal | Float | Bit | Year);
         if is_number
             && (self.engine.has(Feature::NumbersArePositions)
@@ -241,15 +245,15 @@ impl Cast<'_> {
                 || types::class(self.old) == Bit)
         {
             let choose = if types::class(self.new) == Enum { "elt" } else { "make_set" };
-            let held = format!("{choose}({value} + 0, {})", list(labels()));
+            let converted = format!("{choose}({value} + 0, {})", list(labels()));
             return format!(
-                "{value} IS NOT NULL AND NOT coalesce({held} REGEXP '^[0-9]+$' AND {held} + 0 = {value} + 0, false)"
+                "{value} IS NOT NULL AND NOT coalesce({converted} REGEXP '^[0-9]+$' AND {converted} + 0 = {value} + 0, false)"
             );
         }
         let exact = format!("{text} COLLATE utf8mb4_bin");
         if types::class(self.new) == Enum {
             let bytes = if types::class(self.old) == Binary { value } else { &text };
-            // The empty string that stands for an invalid value stays what it is.
+            // The empty string that marks an invalid enum value is preserved.
             let valid =
                 if types::class(self.old) == Enum { format!(" AND {value} + 0 > 0") } else { String::new() };
             return format!("CAST({bytes} AS BINARY) NOT IN ({}){valid}", list(labels()));
@@ -272,25 +276,26 @@ impl Cast<'_> {
             Date => (format!("{ISO_DATE}([ T]00:00(:00([.]0*)?)?)?"), "date"),
             _ => (format!("{ISO_DATE}([ T][0-9]{{2}}{clock}([-+][0-9]{{2}}:[0-9]{{2}})?)?"), "timestamp"),
         };
-        let mut fault = format!("{text} NOT REGEXP '^{pattern}$'");
+        let mut condition = format!("{text} NOT REGEXP '^{pattern}$'");
         match types::class(self.old) {
             Text | Binary | Enum | Set => {
-                fault += &format!(" OR ({read}({text}) IS NULL AND {text} NOT LIKE '%-00%')")
+                condition += &format!(" OR ({read}({text}) IS NULL AND {text} NOT LIKE '%-00%')")
             }
             Date | DateTime | Time => {}
             _ => return None,
         }
         if types::name(self.new) == "timestamp" {
             let range = format!("from_unixtime(1) AND from_unixtime({}.999999)", i32::MAX);
-            fault += &format!(" OR {text} NOT LIKE '0000-00-00%' AND timestamp({value}) NOT BETWEEN {range}");
+            condition +=
+                &format!(" OR {text} NOT LIKE '0000-00-00%' AND timestamp({value}) NOT BETWEEN {range}");
         }
-        Some(fault)
+        Some(condition)
     }
 
     fn as_other(&self) -> Option<String> {
         let (value, text, to) = (self.value, self.text(), types::name(self.new));
         Some(match to {
-            // A repeated key is lost, and its colon with it.
+            // A duplicate key is dropped, which shows up as a missing colon.
             "json" => {
                 let colons = |text: &str| format!("length({text}) - length(replace({text}, ':', ''))");
                 let (before, after) = (colons(&text), colons(&format!("CAST({text} AS JSON)")));
@@ -303,7 +308,7 @@ impl Cast<'_> {
                      ELSE {before} <> {after} OR {text} REGEXP '{LONG_JSON_NUMBER}' END"
                 )
             }
-            // Bytes are taken for the binary form.
+            // A binary string is read as the type's binary representation.
             "uuid" | "inet4" | "inet6" if types::class(self.old) != Binary => {
                 format!("{value} IS NOT NULL AND CAST({text} AS {to}) IS NULL")
             }
@@ -319,7 +324,7 @@ impl Cast<'_> {
     }
 }
 
-/// The significant digits of a number, or of its text.
+/// Returns the SQL for the significant digits of a number or numeric string.
 fn digits(number: &str) -> String {
     format!(
         "trim(BOTH '0' FROM replace(replace(substring_index(lower(trim({number})), 'e', 1), '.', ''), '-', ''))"
