@@ -1,5 +1,4 @@
-//! Internal to ddlplan: what each engine reads, allows and needs. Each has a folder here and a line
-//! in [`REGISTRY`].
+//! Internal to ddlplan: the SQL dialects. Each has a folder here and an entry in [`REGISTRY`].
 
 mod ansi;
 mod db2;
@@ -44,30 +43,30 @@ pub const REGISTRY: &[Registration] = &[
     ansi::REGISTRATION,
 ];
 
-/// All that the stages need from an engine.
+/// Everything that the stages need from a dialect.
 pub trait Engine: Syntax + Capabilities + Render + Risks + Portability + Send {}
 
 impl<T: Syntax + Capabilities + Render + Risks + Portability + Send> Engine for T {}
 
-/// Either takes the version of a server.
+/// How a dialect's engine is built. Each function takes the server version.
 #[derive(Clone, Copy)]
 enum Build {
-    /// A plug-in can adjust it.
+    /// The dialect is written as code, and a plug-in can change only a few of its settings.
     Code(fn(Option<&str>, Adjustments) -> Built),
-    /// A plug-in can change all of it. Fails with the versions that are supported.
+    /// The dialect is a profile, and a plug-in can change all of it. The error lists the supported versions.
     Profile(fn(Option<&str>) -> Result<standard::Blueprint, String>),
 }
 
 pub struct Registration {
     pub name: &'static str,
     aliases: &'static [&'static str],
-    /// Tells from the start of a file whether it is unmistakably the engine's own dump.
+    /// Returns whether the start of a file shows that the engine's dump tool wrote it, and for which version.
     pub recognise_dump: fn(&str) -> Option<DumpedBy>,
     build: Build,
 }
 
 pub enum DumpedBy {
     AnyVersion,
-    /// One that has to be read in a way of its own.
+    /// The dump comes from this version, which has to be parsed differently from the others.
     Version(String),
 }

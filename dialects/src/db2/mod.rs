@@ -36,8 +36,8 @@ impl Vendor for Db2 {
 }
 
 impl Client for Db2 {
-    /// A script that is run with `-td@` does not say so, but nothing else ends a line with `@`. Scripts for
-    /// other clients have comments that start with `#`.
+    /// Also ends a statement at an `@` that ends a line, because a script meant for `-td@` does not declare that
+    /// terminator. Skips `#` comments, which scripts for other clients contain.
     fn extent(&self, lexer: &mut Lexer<'_>) -> Extent {
         let text = lexer.text();
         while let Some(Ok(comment)) =

@@ -1,8 +1,9 @@
-//! The file that `SCRIPT` writes: a statement to a line with no `;`, and `\uXXXX` for all but printable ASCII.
+//! Reads the output of `SCRIPT`, which has one statement per line, no `;`, and `\uXXXX` escapes for everything except
+//! printable ASCII.
 
 pub const HEADER: &str = "SET DATABASE UNIQUE NAME HSQLDB";
 
-/// `None` for any other script, or one whose statements have been given their `;`.
+/// Converts a dump to plain SQL. Returns `None` if `script` is not a dump, or already has semicolons.
 pub fn as_sql(script: &str) -> Option<String> {
     let first = script.lines().next()?;
     (first.starts_with(HEADER) && !first.contains(';'))

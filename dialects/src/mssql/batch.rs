@@ -1,4 +1,5 @@
-//! Where each statement of a batch ends. It needs no `;`, so it is the next one's first word that tells.
+//! Finds where each statement of a batch ends. The `;` is optional, so this looks for the next statement's first
+//! keyword.
 
 use ddlplan_read::Cursor;
 
@@ -9,7 +10,7 @@ const COMMANDS: &[&str] = &[
     "DECLARE", "IF", "ELSE", "WHILE", "BEGIN", "END", "COMMIT", "ROLLBACK", "SAVE", "PRINT", "USE", "TRUNCATE", "RAISERROR", "THROW",
     "DBCC", "RETURN", "ENABLE TRIGGER", "DISABLE TRIGGER", "EXEC", "EXECUTE",
 ];
-/// One of these may be part of another.
+/// The keywords of statements that can also appear inside another statement.
 const QUERIES: &[&str] = &["SELECT", "INSERT", "UPDATE", "DELETE", "MERGE", "SET"];
 const MODULES: &[&str] = &["TRIGGER", "PROCEDURE", "PROC", "FUNCTION"];
 
@@ -17,13 +18,13 @@ pub fn starts_statement(cursor: &Cursor<'_>) -> bool {
     [DEFINITIONS, COMMANDS, QUERIES].iter().any(|words| cursor.is_any(words))
 }
 
-/// Whether a module of one of `kinds` is defined here.
+/// Returns whether the next statement creates or alters a module of one of `kinds`.
 fn defines(cursor: &Cursor<'_>, kinds: &[&str]) -> bool {
     let mut ahead = cursor.clone();
     ahead.eat_any(&["CREATE OR ALTER", "CREATE", "ALTER"]) && ahead.is_any(kinds)
 }
 
-/// Goes to the end of the statement that starts here, but not past its `;`.
+/// Advances to the end of the current statement, stopping before its `;`.
 pub fn skip_statement(cursor: &mut Cursor<'_>) {
     if defines(cursor, MODULES) {
         return skip_module(cursor);
@@ -35,7 +36,7 @@ pub fn skip_statement(cursor: &mut Cursor<'_>) {
             cursor.skip_group();
         }
     } else if cursor.eat_any(&["ALTER TABLE", "ALTER INDEX", "ALTER DATABASE", "ALTER ROLE"]) {
-        // What follows the name is the action, whichever word that is.
+        // The word after the name is the action, even if it could also start a statement.
         let _ = cursor.path().and_then(|_| cursor.after("ON", Cursor::path));
     } else if cursor.eat("DROP") {
         cursor.advance();
@@ -71,8 +72,8 @@ pub fn skip_statement(cursor: &mut Cursor<'_>) {
     }
 }
 
-/// A module goes on to the end of its batch. Scripts for a runner that cuts statements itself have no `GO`, so there it
-/// ends before a definition that is outside its blocks.
+/// Skips a trigger, procedure or function, which extends to the end of its batch. Scripts for a runner that splits
+/// statements itself have no `GO`. In those, the module ends at the next definition outside its blocks.
 fn skip_module(cursor: &mut Cursor<'_>) {
     let mut end = cursor.clone();
     end.skip_rest();
@@ -101,7 +102,7 @@ fn skip_module(cursor: &mut Cursor<'_>) {
     }
 }
 
-/// Whether the `SELECT` here is into a table that is not temporary.
+/// Returns whether the next statement is a `SELECT INTO` that creates a permanent table.
 pub fn creates_table(cursor: &Cursor<'_>) -> bool {
     let mut ahead = cursor.clone();
     while !ahead.at_end() && !ahead.is_any(&["INTO", "FROM"]) {

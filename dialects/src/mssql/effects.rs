@@ -16,7 +16,7 @@ const NON_TRANSACTIONAL: &[&str] = &[
     "CREATE FULLTEXT INDEX", "ALTER FULLTEXT INDEX", "DROP FULLTEXT INDEX",
 ];
 
-/// The effects of all the statements of the batch together, in whichever branch they stand.
+/// Returns the combined effects of all statements in the batch, including those in conditional branches.
 pub fn of(mut cursor: Cursor<'_>) -> Effects {
     let (mut effects, mut depth) = (Effects::transactional(DatabaseEffect::None), 0_i32);
     let mut rolls_back = false;
@@ -45,7 +45,7 @@ pub fn of(mut cursor: Cursor<'_>) -> Effects {
             effects.database = effects.database.max(database_effect(&statement));
         }
     }
-    // A rollback beside other work is taken for the handler of an error.
+    // A rollback in a batch that also does other work is assumed to be an error handler.
     let is_rollback = rolls_back && effects.database == DatabaseEffect::None;
     match depth.cmp(&0) {
         Ordering::Greater if !rolls_back => effects.transaction = TransactionEffect::Begin,

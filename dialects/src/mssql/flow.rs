@@ -4,15 +4,15 @@ use ddlplan_read::{Cursor, Guard, Result, Session};
 
 use super::batch::{skip_statement, starts_statement};
 
-/// Deeper than any script, and shallow enough to recurse on.
+/// The nesting limit. It is more than any real script needs, and low enough not to overflow the stack.
 const MAX_DEPTH: usize = 100;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Branch {
     Taken(Guard),
-    /// It runs only after an error.
+    /// The branch is a `CATCH` block, which runs only after an error.
     NotTaken,
-    /// Only the server can tell.
+    /// The condition can only be evaluated on the server.
     Unknown,
 }
 
@@ -20,7 +20,7 @@ pub fn is_next(cursor: &Cursor<'_>) -> bool {
     cursor.is_any(&["IF", "WHILE", "BEGIN", ";"]) && !cursor.is_any(&["BEGIN TRAN", "BEGIN TRANSACTION"])
 }
 
-/// Has the next statement, or all of a block, run after the current batch.
+/// Queues the next statement, or every statement of the next block, to be applied after the current batch.
 pub fn queue(session: &mut Session<'_>, cursor: &mut Cursor<'_>, branch: Branch, depth: usize) -> Result<()> {
     if depth > MAX_DEPTH {
         return Err(
@@ -43,9 +43,9 @@ pub fn queue(session: &mut Session<'_>, cursor: &mut Cursor<'_>, branch: Branch,
             _ => {}
         }
     } else if cursor.eat_any(&["IF", "WHILE"]) {
-        let [then, otherwise] = branches(cursor).map(|own| match branch {
+        let [then, otherwise] = branches(cursor).map(|inner| match branch {
             Branch::Taken(_) if start.is("WHILE") => Branch::Unknown,
-            Branch::Taken(_) => own,
+            Branch::Taken(_) => inner,
             outer => outer,
         });
         queue(session, cursor, then, depth + 1)?;
@@ -67,7 +67,7 @@ pub fn queue(session: &mut Session<'_>, cursor: &mut Cursor<'_>, branch: Branch,
     Ok(())
 }
 
-/// Takes a condition, and gives what becomes of its two branches.
+/// Parses a condition, and returns whether its `THEN` and `ELSE` branches run.
 fn branches(cursor: &mut Cursor<'_>) -> [Branch; 2] {
     let start = cursor.mark();
     while !cursor.at_end() && !starts_statement(cursor) {

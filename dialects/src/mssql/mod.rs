@@ -33,7 +33,7 @@ impl Vendor for SqlServer {
         &sqlcmd::SqlCmd
     }
 
-    /// It is given a whole batch, and then again each statement of that.
+    /// Is called first with a whole batch, and then with each statement of that batch.
     fn statement(&self, reader: &mut Reader<'_, '_>, cursor: &mut Cursor<'_>) -> Result<bool> {
         if cursor.kind_at(0) == Some(TokenKind::ClientCommand) {
             return sqlcmd::command(cursor).map(|()| true);
@@ -51,7 +51,7 @@ impl Vendor for SqlServer {
             procedures::call(reader, cursor)?;
         } else if cursor.is("SELECT") && batch::creates_table(cursor) {
             return Err(cursor.error(
-                "the columns of a table that SELECT INTO makes cannot be told",
+                "cannot determine the columns of a table that SELECT INTO creates",
                 "write a CREATE TABLE",
             ));
         } else {
@@ -64,7 +64,7 @@ impl Vendor for SqlServer {
         effects::of(batch)
     }
 
-    /// A batch is compiled as a whole, so a statement sees the work of another only from a later one.
+    /// Appends `GO`. A batch is compiled as a whole, so a statement sees only the changes of earlier batches.
     fn for_client<'s>(&self, statement: &'s str) -> Cow<'s, str> {
         format!("{statement}\nGO").into()
     }

@@ -1,11 +1,11 @@
-//! The system procedures that change a schema. A call of any other is taken to change rows.
+//! The system procedures that change a schema. Any other procedure is assumed to change only rows.
 
 use ddlplan_model::{Kind, Name, ObjectId, Origin, Target};
 use ddlplan_read::{Cursor, ReadError, Requirement, Result, Statement, TokenKind, WrittenName};
 
 use crate::standard::read::{Condition, Reader};
 
-/// These are kept as written.
+/// The procedures whose calls are kept as written.
 const UNMODELLED: &[&str] =
     &["sp_bindefault", "sp_bindrule", "sp_indexoption", "sp_settriggerorder", "sp_tableoption"];
 const PROPERTY: [&str; 8] = [
@@ -18,10 +18,10 @@ const PROPERTY: [&str; 8] = [
     "@level2type",
     "@level2name",
 ];
-/// What the designers of Management Studio keep their layouts in.
+/// The prefixes of the extended properties in which Management Studio stores its diagram layouts.
 const LAYOUTS: [&str; 2] = ["MS_Diagram", "microsoft_database_tools_support"];
 
-/// The first statement of a batch may call one without `EXEC`.
+/// Returns whether a system procedure's name is next. The first statement of a batch may omit `EXEC`.
 pub fn is_next(cursor: &Cursor<'_>) -> bool {
     cursor.is("sys .") || cursor.text_at(0).to_ascii_lowercase().starts_with("sp_")
 }
@@ -70,7 +70,7 @@ pub fn call(reader: &mut Reader<'_, '_>, cursor: &mut Cursor<'_>) -> Result<()> 
     Ok(())
 }
 
-/// By position or by name. One that is null or left out is empty.
+/// Parses positional or named arguments. An argument that is null or omitted is returned as an empty string.
 fn arguments<const N: usize>(cursor: &mut Cursor<'_>, names: [&str; N]) -> Result<[String; N]> {
     let (mut values, mut position) = (names.map(|_| String::new()), 0);
     cursor.separated(|cursor| {
@@ -78,7 +78,7 @@ fn arguments<const N: usize>(cursor: &mut Cursor<'_>, names: [&str; N]) -> Resul
         let value = match cursor.kind_at(0) {
             _ if cursor.eat_any(&["NULL", "DEFAULT"]) => String::new(),
             Some(TokenKind::Word) if cursor.text_at(0).starts_with('@') => {
-                return Err(cursor.expected("a value that is spelled out"));
+                return Err(cursor.expected("a literal value"));
             }
             _ => cursor.setting_value()?,
         };
@@ -98,31 +98,31 @@ fn rename(reader: &mut Reader<'_, '_>, old: &str, new: &str, kind: &str, origin:
     let mut pop = |reader: &Reader<'_, '_>| {
         path.pop().map(|name| WrittenName {
             name,
-            namespace: path.last().map(|own| reader.namespace_spelling(own.clone())),
+            namespace: path.last().map(|namespace| reader.namespace_spelling(namespace.clone())),
             origin,
         })
     };
-    let (Some(own), container) = (pop(reader), pop(reader)) else { return Ok(()) };
-    let of_holder = |kind| reader.part_named(kind, &own, container.as_ref());
+    let (Some(object), container) = (pop(reader), pop(reader)) else { return Ok(()) };
+    let find_part = |kind| reader.part_named(kind, &object, container.as_ref());
     let id = match kind.to_ascii_uppercase().as_str() {
-        "COLUMN" => of_holder(Kind::Column)?,
-        "INDEX" => of_holder(Kind::Index)?,
-        _ => {
-            reader.session.find_relation_like("object", &own, Requirement::Definition).or_else(|problem| {
+        "COLUMN" => find_part(Kind::Column)?,
+        "INDEX" => find_part(Kind::Index)?,
+        _ => reader.session.find_relation_like("object", &object, Requirement::Definition).or_else(
+            |problem| {
                 let in_table = [Kind::Column, Kind::Index]
                     .into_iter()
                     .filter(|_| container.is_some())
-                    .find_map(|kind| of_holder(kind).ok());
-                in_table.or_else(|| reader.part_named(Kind::Constraint, &own, None).ok()).ok_or(problem)
-            })?
-        }
+                    .find_map(|kind| find_part(kind).ok());
+                in_table.or_else(|| reader.part_named(Kind::Constraint, &object, None).ok()).ok_or(problem)
+            },
+        )?,
     };
     let kind = reader.session.schema.item(&id).map_or(Kind::Constraint, |item| item.kind());
     let name = id.name().unwrap_or_default().sibling(Name::new(new));
     reader.rename(Target { kind, id }, name, origin)
 }
 
-/// A description is a comment, and any other property is kept as written.
+/// Applies an extended property. `MS_Description` becomes a comment, and other properties are kept as written.
 fn property(
     reader: &mut Reader<'_, '_>,
     cursor: &mut Cursor<'_>,
@@ -136,11 +136,11 @@ fn property(
     }
     let part_kind = [Kind::Column, Kind::Index, Kind::Constraint, Kind::Trigger]
         .into_iter()
-        .find(|own| own.noun().eq_ignore_ascii_case(part_kind));
-    let is_routine = ["FUNCTION", "PROCEDURE"].iter().any(|own| own.eq_ignore_ascii_case(kind));
+        .find(|known| known.noun().eq_ignore_ascii_case(part_kind));
+    let is_routine = ["FUNCTION", "PROCEDURE"].iter().any(|known| known.eq_ignore_ascii_case(kind));
     let is_modelled = object.is_empty()
         || is_routine
-        || ["TABLE", "VIEW", "SEQUENCE"].iter().any(|own| own.eq_ignore_ascii_case(kind));
+        || ["TABLE", "VIEW", "SEQUENCE"].iter().any(|known| known.eq_ignore_ascii_case(kind));
     if !name.eq_ignore_ascii_case("MS_Description")
         || namespace.is_empty()
         || !is_modelled

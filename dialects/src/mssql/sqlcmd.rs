@@ -1,4 +1,4 @@
-//! How `sqlcmd` cuts a script into batches, and fills in its variables.
+//! Splits a script into batches and substitutes its variables, as `sqlcmd` does.
 
 use ddlplan_read::{Client, Cursor, Extent, Lexer, Result, Token};
 
@@ -6,7 +6,7 @@ use crate::shared::scripts::{inclusion, peek, rest_of_line, starts_line, until};
 
 pub struct SqlCmd;
 
-/// On a line of its own, perhaps with a count.
+/// Returns whether `token` is a `GO` on a line of its own, with an optional repeat count.
 fn is_go(token: Token, text: &str) -> bool {
     token.is(text, "GO")
         && starts_line(token, text)

@@ -41,7 +41,7 @@ impl Vendor for NuoDb {
 }
 
 impl Client for NuoDb {
-    /// A body runs from `AS` to the word that ends its kind.
+    /// Ignores semicolons in a body, which runs from `AS` to `END_TRIGGER`, `END_PROCEDURE` or `END_FUNCTION`.
     fn extent(&self, lexer: &mut Lexer<'_>) -> Extent {
         let text = lexer.text();
         let Some(first) = peek(lexer) else { return until(lexer, |_, _, _| false) };

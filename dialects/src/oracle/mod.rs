@@ -52,7 +52,7 @@ impl Vendor for Oracle {
     fn for_client<'s>(&self, statement: &'s str) -> Cow<'s, str> {
         match statement.strip_suffix(';') {
             _ if !is_program(statement) && !sqlplus::is_type(statement) => statement.into(),
-            // A call is no block, and has no `;` of its own.
+            // A body that is only a call is not a PL/SQL block, so it must not end in `;`.
             Some(body) if !body.contains(';') && !sqlplus::is_type(statement) => format!("{body}\n/").into(),
             _ => format!("{statement}\n/").into(),
         }

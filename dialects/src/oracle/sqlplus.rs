@@ -1,4 +1,4 @@
-//! How SQL*Plus cuts a script.
+//! Splits a script into statements, as SQL*Plus does.
 
 use ddlplan_read::{Client, Extent, Lexer, Token};
 
@@ -6,7 +6,7 @@ use super::variables;
 use crate::shared::scripts::{is_any, peek, rest_of_line, starts_line, until};
 use crate::standard::blocks::Blocks;
 
-/// Each with the fewest letters that it may be cut down to.
+/// The SQL*Plus commands, each with the length of its shortest abbreviation.
 #[rustfmt::skip]
 const COMMANDS: &[(&str, usize)] = &[
     ("ACCEPT", 3), ("BREAK", 3), ("BTITLE", 3), ("CLEAR", 2), ("COLUMN", 3), ("COMPUTE", 4), ("CONNECT", 4), ("DEFINE", 3),
@@ -15,7 +15,7 @@ const COMMANDS: &[(&str, usize)] = &[
     ("UNDEFINE", 5), ("VARIABLE", 3), ("WHENEVER", 8),
 ];
 
-/// What can follow a subprogram inside a package, a type or a compound trigger.
+/// The keywords that can follow a subprogram inside a package, a type or a compound trigger.
 #[rustfmt::skip]
 const DECLARATIONS: &[&str] = &[
     "PROCEDURE", "FUNCTION", "BEGIN", "END", "CURSOR", "TYPE", "PRAGMA", "MEMBER", "STATIC", "CONSTRUCTOR", "MAP", "ORDER",
@@ -24,24 +24,31 @@ const DECLARATIONS: &[&str] = &[
 
 pub struct SqlPlus;
 
-/// The full name of the command that `line` starts with.
+/// Returns the full name of the command that `line` starts with.
 pub fn command(line: &str) -> Option<&'static str> {
     let word = line.split(|character: char| !character.is_ascii_alphanumeric() && character != '_').next()?;
-    let is_it = |(name, least): &&(&str, usize)| {
-        word.len() >= *least && name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+    let is_abbreviation = |(name, min_length): &&(&str, usize)| {
+        word.len() >= *min_length
+            && name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
     };
-    if line.starts_with('@') { Some("START") } else { COMMANDS.iter().find(is_it).map(|(name, _)| *name) }
+    if line.starts_with('@') {
+        Some("START")
+    } else {
+        COMMANDS.iter().find(is_abbreviation).map(|(name, _)| *name)
+    }
 }
 
 pub fn runs_script(line: &str) -> bool {
     command(line) == Some("START")
 }
 
-/// SQL*Plus takes a type for a program, whether or not it has a body.
+/// Returns whether `statement` creates a type. SQL*Plus treats that as PL/SQL, even without a body.
 pub fn is_type(statement: &str) -> bool {
     let opening = statement.split_whitespace().skip(1);
     let mut rest = opening.skip_while(|word| {
-        ["OR", "REPLACE", "EDITIONABLE", "NONEDITIONABLE"].iter().any(|own| own.eq_ignore_ascii_case(word))
+        ["OR", "REPLACE", "EDITIONABLE", "NONEDITIONABLE"]
+            .iter()
+            .any(|modifier| modifier.eq_ignore_ascii_case(word))
     });
     statement.get(..6).is_some_and(|verb| verb.eq_ignore_ascii_case("CREATE"))
         && rest.next().is_some_and(|kind| kind.eq_ignore_ascii_case("TYPE"))
@@ -52,12 +59,12 @@ fn is_slash(token: Token, text: &str) -> bool {
 }
 
 impl Client for SqlPlus {
-    /// A program ends at a `/`, or for scripts that lack it, at the `END` that nothing in a program can follow.
+    /// Ends a PL/SQL unit at a `/`. If that is missing, it ends at an outermost `END` that no declaration follows.
     fn extent(&self, lexer: &mut Lexer<'_>) -> Extent {
         let text = lexer.text();
         if let Some(first) = peek(lexer).filter(|first| command(&text[first.start..]).is_some()) {
             let mut line = lexer.take_line_of(first);
-            // A hyphen carries a command on to the next line.
+            // A trailing hyphen continues a command on the next line.
             while text[line.clone()].trim_end().ends_with(" -")
                 && command(&text[line.clone()]) != Some("REMARK")
                 && line.end < text.len()
@@ -70,8 +77,8 @@ impl Client for SqlPlus {
         until(lexer, |token, text, lexer| {
             let is_external = blocks.ends_at(token, text);
             has_declarations |= is_any(token, text, &["IS", "AS", "DECLARE", "COMPOUND"]);
-            let goes_on = || peek(lexer).is_some_and(|next| is_any(next, text, DECLARATIONS));
-            let is_whole = !blocks.is_program() || !has_declarations || (blocks.has_closed && !goes_on());
+            let continues = || peek(lexer).is_some_and(|next| is_any(next, text, DECLARATIONS));
+            let is_whole = !blocks.is_program() || !has_declarations || (blocks.has_closed && !continues());
             is_slash(token, text) || (is_external && is_whole)
         })
     }

@@ -1,10 +1,10 @@
-//! The substitution variables of SQL*Plus, which it fills in before it looks at a line.
+//! The substitution variables of SQL*Plus, which it replaces before it parses a line.
 
 use rustc_hash::FxHashMap;
 
 use super::sqlplus::command;
 
-/// One that has no value is left as it is, since in a string it is most likely just text.
+/// Replaces the defined variables. An undefined one is left alone, since it is most likely text in a string.
 pub fn substitute(script: &str) -> Option<String> {
     if !script.contains('&') {
         return None;
@@ -19,10 +19,10 @@ pub fn substitute(script: &str) -> Option<String> {
                 values.insert(name.trim().to_uppercase(), value.trim().trim_matches(['\'', '"']).to_owned());
             }
             (Some("UNDEFINE"), names) => {
-                values.retain(|own, _| !names.iter().any(|name| name.eq_ignore_ascii_case(own)))
+                values.retain(|defined, _| !names.iter().any(|name| name.eq_ignore_ascii_case(defined)))
             }
             (Some("SET"), [name, value])
-                if ["DEFINE", "DEF", "SCAN"].iter().any(|own| own.eq_ignore_ascii_case(name)) =>
+                if ["DEFINE", "DEF", "SCAN"].iter().any(|setting| setting.eq_ignore_ascii_case(name)) =>
             {
                 is_on = !value.eq_ignore_ascii_case("OFF");
             }
@@ -33,13 +33,13 @@ pub fn substitute(script: &str) -> Option<String> {
     Some(text)
 }
 
-/// `&name` and `&&name`. A `.` after the name ends it and goes with it.
+/// Replaces `&name` and `&&name` in one line. A `.` after the name ends it and is removed too.
 fn filled(mut line: &str, values: &FxHashMap<String, String>) -> String {
     let mut text = String::new();
     while let Some((before, after)) = line.split_once('&') {
         let named = after.strip_prefix('&').unwrap_or(after);
         let (name, rest) = named
-            .split_at(named.find(|own: char| !own.is_alphanumeric() && own != '_').unwrap_or(named.len()));
+            .split_at(named.find(|next: char| !next.is_alphanumeric() && next != '_').unwrap_or(named.len()));
         let (value, rest) = values
             .get(&name.to_uppercase())
             .map_or(("&", after), |value| (value.as_str(), rest.strip_prefix('.').unwrap_or(rest)));

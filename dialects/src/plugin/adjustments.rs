@@ -50,7 +50,8 @@ impl Adjustments {
         rules
     }
 
-    /// Checks a plug-in's `[portable]` against the dialect's own, which is otherwise read only when it is needed.
+    /// Merges a plug-in's `[portable]` table over the dialect's and validates the result. If the plug-in has none, the
+    /// dialect's table is parsed on first use.
     pub(crate) fn settle_portable(self, built_in: impl FnOnce() -> Table) -> Result<Self, Unbuilt> {
         #[derive(Deserialize)]
         struct Whole {
@@ -72,20 +73,20 @@ impl Adjustments {
         self.portable.get_or_init(|| built_in().try_into().expect("a built-in portable.toml is valid"))
     }
 
-    /// Gives `parse` the type at `cursor`, or the one that it is an alias of.
+    /// Calls `parse` on the type at `cursor`, after expanding it if it is an alias.
     pub(crate) fn read_type<T>(
         &self,
         cursor: &mut Cursor<'_>,
         syntax: &dyn Syntax,
         parse: impl FnOnce(&mut Cursor<'_>) -> Result<T>,
     ) -> Result<T> {
-        // Of two that start alike, the longer comes first.
+        // In reverse order, an alias is tried before any shorter alias that is its prefix.
         let aliases = self.settings.type_aliases.iter().rev();
         let Some((alias, meant)) = aliases.into_iter().find(|(alias, _)| cursor.is(alias)) else {
             return parse(cursor);
         };
         let no_type = cursor.error(
-            format!("the plug-in takes {alias} for `{meant}`, which is no type here"),
+            format!("the plug-in makes {alias} an alias of `{meant}`, which is not a type in this dialect"),
             "correct its `type-aliases`",
         );
         cursor.eat(alias);

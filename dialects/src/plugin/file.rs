@@ -1,4 +1,4 @@
-//! A plug-in's TOML file, and the place of a error in it.
+//! Parses a plug-in's TOML file, and locates errors in it.
 
 use std::sync::Arc;
 
@@ -8,13 +8,13 @@ use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Table};
 
 use super::Recipe;
-use super::phrasebook::Phrasebook;
+use super::rewrite_rules::RewriteRules;
 use crate::shared::layers::Layers;
 
 const FORMAT: u32 = 1;
 const SEE_MANUAL: &str = "the manual's page on plug-ins lists the settings";
 
-/// A limit on names has to leave room for a hash.
+/// The lowest allowed limit on name length. A shortened name needs room for a hash.
 const SHORTEST_LIMIT: i64 = 16;
 
 pub struct PluginFile {
@@ -29,7 +29,7 @@ pub(super) struct SettingError {
 }
 
 #[derive(Deserialize)]
-struct Stamp {
+struct FormatVersion {
     format: Option<u32>,
 }
 
@@ -38,7 +38,7 @@ struct Head {
     name: String,
     extends: String,
     #[serde(default)]
-    rewordings: Phrasebook,
+    rewordings: RewriteRules,
 }
 
 impl PluginFile {
@@ -47,15 +47,17 @@ impl PluginFile {
     }
 
     fn unlocated(text: &str) -> Result<Self, SettingError> {
-        // The number is read first: a newer format may hold anything else.
-        if let Some(found) = toml::from_str::<Stamp>(text)?.format.filter(|found| *found > FORMAT) {
+        // The format number is checked first, because the rest of a newer format may not parse.
+        if let Some(found) = toml::from_str::<FormatVersion>(text)?.format.filter(|found| *found > FORMAT) {
             let message = format!("this plug-in is in format {found}, and this ddlplan knows only {FORMAT}");
             return Err(SettingError::new(message, "upgrade ddlplan").at_key("format"));
         }
         let Head { name, extends, mut rewordings } = toml::from_str(text)?;
         if name.is_empty() || !name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c)) {
             let remedy = "use letters, digits, `.`, `-` and `_`";
-            return Err(SettingError::new(format!("`{name}` cannot name a dialect"), remedy).at_key("name"));
+            return Err(
+                SettingError::new(format!("`{name}` is not a valid dialect name"), remedy).at_key("name")
+            );
         }
 
         let mut recipe =
@@ -70,7 +72,7 @@ impl PluginFile {
     }
 }
 
-/// What is laid over the extended dialect. Its limit on names holds for a translation too.
+/// Returns the settings that override the extended dialect. A limit on name length also applies to translation.
 fn settings(mut file: Table) -> Result<Table, SettingError> {
     file.retain(|key, _| !["format", "name", "extends", "rewordings"].contains(&key));
     let limit = file.get("names").and_then(|names| names.get("max-bytes")?.as_integer());
@@ -95,7 +97,8 @@ impl SettingError {
         Self { keys: path.split('.').map(str::to_owned).collect(), ..self }
     }
 
-    /// Layers have lost their places when they are read, so `toml` can only name the key.
+    /// Builds an error from a `toml` message. Merged layers have no source positions, so the message only names the
+    /// key.
     pub(super) fn of_setting(message: &str) -> Self {
         let message = message.trim_end().replace('\n', " ");
         let (problem, path) = message.rsplit_once(" in `").unwrap_or((&message, ""));
@@ -110,7 +113,7 @@ impl SettingError {
         error
     }
 
-    /// At the last of its keys that `text` has.
+    /// Returns the diagnostic, positioned at the deepest key of its path that `text` contains.
     fn located_in(self, text: &str) -> Diagnostic {
         let mut offset = self.diagnostic.origin().map_or(0, |origin| origin.offset);
         let root = DeTable::parse(text).unwrap_or_else(|_| Spanned::new(0..0, DeTable::new()));

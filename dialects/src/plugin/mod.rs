@@ -1,8 +1,8 @@
-//! A dialect as a built-in one and all that plug-ins have laid over it.
+//! Builds a dialect from a built-in one and the overrides of any plug-ins.
 
 mod adjustments;
 mod file;
-mod phrasebook;
+mod rewrite_rules;
 
 use std::sync::Arc;
 
@@ -28,21 +28,21 @@ pub(crate) type Built = Result<Arc<dyn Engine>, Unbuilt>;
 /// Why an engine cannot be built.
 #[derive(Debug)]
 pub(crate) enum Unbuilt {
-    /// With the versions that are supported.
+    /// The version is not supported. Holds a description of the supported versions.
     Version(String),
-    /// As `toml` words it, with the setting's key last.
+    /// A setting is invalid. Holds the message from `toml`, which ends with the setting's key.
     Setting(String),
 }
 
 impl Recipe {
-    /// Takes `NAME` or `NAME:VERSION`.
+    /// Looks up a built-in dialect by `NAME` or `NAME:VERSION`.
     pub fn built_in(text: &str) -> Result<Self, Diagnostic> {
         let (name, version) =
             text.split_once(':').map_or((text, None), |(name, version)| (name, Some(version)));
-        let goes_by = |known: &&Registration| {
+        let has_name = |known: &&Registration| {
             known.aliases.iter().chain([&known.name]).any(|alias| alias.eq_ignore_ascii_case(name))
         };
-        let base = REGISTRY.iter().find(goes_by).ok_or_else(|| {
+        let base = REGISTRY.iter().find(has_name).ok_or_else(|| {
             let names: Vec<_> = REGISTRY.iter().map(|known| known.name).collect();
             Diagnostic::new(
                 format!("unknown dialect `{name}`"),
@@ -95,7 +95,7 @@ impl Recipe {
     }
 }
 
-/// A plug-in's code cannot be compared, so only the number of rewordings is.
+/// Rewriters are code and cannot be compared, so only their number is compared.
 impl PartialEq for Recipe {
     fn eq(&self, other: &Self) -> bool {
         (self.base.name, &self.version, &self.layers, self.rewriters.len())

@@ -1,16 +1,16 @@
-//! TOML tables that are laid over each other: a base, a dialect, its version, plug-ins.
+//! Merges layers of TOML, each overriding the last: the base, a dialect, its version, and plug-ins.
 
 use ddlplan_translate::Portable;
 use toml::{Table, Value};
 
-/// A list under a key with this before it is added to the one below, which it would otherwise replace.
+/// The key prefix that makes a list extend the list in the lower layers instead of replacing it.
 const MORE: &str = "more-";
 
 #[derive(Clone, Default)]
 pub struct Layers(Table);
 
 impl Layers {
-    /// Adds a built-in file but for its `[versions]`, and gives those.
+    /// Adds a built-in file without its `[versions]` table, and returns that table.
     pub fn add_built_in(&mut self, text: &str) -> Table {
         let mut layer: Table = text.parse().expect("a built-in file is valid TOML");
         let versions = layer.remove("versions");
@@ -19,7 +19,7 @@ impl Layers {
     }
 
     pub fn add(&mut self, layer: Table) {
-        lay_over(&mut self.0, layer);
+        merge(&mut self.0, layer);
     }
 
     pub fn into_table(self) -> Table {
@@ -27,7 +27,7 @@ impl Layers {
     }
 }
 
-/// What standard SQL has, under each of a dialect's `portable.toml` files and its table for `version`.
+/// Returns the standard portability settings, overridden by each of `files` and its table for `version`.
 pub fn portable(files: &[&str], version: Option<&str>) -> Table {
     let mut layers = Layers::default();
     for text in [Portable::STANDARD].iter().chain(files) {
@@ -39,13 +39,13 @@ pub fn portable(files: &[&str], version: Option<&str>) -> Table {
     layers.into_table()
 }
 
-/// `false` takes out an entry that is anything but a truth value.
-fn lay_over(below: &mut Table, layer: Table) {
+/// Merges `layer` into `below`. A value of `false` removes an entry, unless that entry is a boolean.
+fn merge(below: &mut Table, layer: Table) {
     for (key, value) in layer {
         let extended = key.strip_prefix(MORE);
         match (below.get_mut(extended.unwrap_or(&key)), value) {
             (Some(Value::Array(list)), Value::Array(more)) if extended.is_some() => list.extend(more),
-            (Some(Value::Table(below)), Value::Table(layer)) => lay_over(below, layer),
+            (Some(Value::Table(below)), Value::Table(layer)) => merge(below, layer),
             (Some(old), Value::Boolean(false)) if !old.is_bool() => drop(below.remove(&key)),
             (_, value) => drop(below.insert(key, value)),
         }

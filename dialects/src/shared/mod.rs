@@ -1,4 +1,4 @@
-//! What several dialects have in common, and no stage needs.
+//! Code that several dialects share and that no stage needs.
 
 pub mod clauses;
 pub mod effects;

@@ -3,7 +3,7 @@
 use ddlplan_model::{Item, Kind, Name, ObjectId, Origin, QualifiedName, Schema};
 use ddlplan_read::{Cursor, ReadError, Result, Session, WrittenName};
 
-/// A name without a database is in the current one.
+/// Qualifies a name, using the current database if it names none.
 pub fn full_name(session: &Session<'_>, written: &WrittenName) -> QualifiedName {
     let namespace = match &written.namespace {
         Some(database) => session.scope(None).namespace(database.clone()),
@@ -12,12 +12,12 @@ pub fn full_name(session: &Session<'_>, written: &WrittenName) -> QualifiedName 
     QualifiedName { namespace, name: written.name.clone() }
 }
 
-/// A table or view, or one that is kept as written.
+/// Finds a table or view, including one that is kept as written.
 pub fn find_relation<'s>(schema: &'s Schema, name: &QualifiedName) -> Option<Item<'s>> {
     schema.relation(name).map(Item::Relation).or_else(|| schema.verbatim_defining(name).map(Item::Verbatim))
 }
 
-/// Keeps the statement as written, for a table whose columns only a query or another table can tell.
+/// Keeps the statement as written. This is for a table that gets its columns from a query or another table.
 pub fn keep_table(session: &mut Session<'_>, cursor: &mut Cursor<'_>, name: QualifiedName) -> Result<()> {
     session.keep_object(cursor, Name::new(format!("table {name}")), Some(name), None)
 }
@@ -32,11 +32,12 @@ pub struct Dropping {
 impl Dropping {
     pub fn parse(session: &Session<'_>, cursor: &mut Cursor<'_>, kinds: &[(&str, Kind)]) -> Result<Self> {
         let kind = cursor.expect_choice(kinds)?;
-        // Scripts often begin by dropping what may not be there, and count on the client to carry on.
+        // Scripts often start by dropping objects that may not exist, and rely on the client to ignore the error.
         Ok(Self { kind, may_be_missing: cursor.eat("IF EXISTS") || !session.is_strict() })
     }
 
-    /// What to remove, given what was `found` under `name`.
+    /// Returns the object to drop, given what was `found` under `name`. Fails if it is of another kind, or is missing
+    /// but required.
     pub fn victim(
         self,
         found: Option<Item<'_>>,

@@ -1,4 +1,4 @@
-//! sqlparser, cut down to standard queries. A dialect hands it its own forms as calls and operators.
+//! A sqlparser dialect for standard queries only. Each dialect rewrites its own syntax as calls and operators.
 
 use ddlplan_read::analysis::TokenWriter;
 use ddlplan_read::analysis::operands::{self, Parsed, keyword_of, name_or_call, prefixed, unary};
@@ -9,7 +9,7 @@ use sqlparser::keywords::Keyword;
 use sqlparser::parser::Parser;
 use sqlparser::tokenizer::{Token, Word};
 
-/// How tightly `=`, `IN`, `LIKE` and `IS` bind. `AND` has 10, `+` 30 and `*` 40.
+/// The precedence of `=`, `IN`, `LIKE` and `IS`. For comparison, `AND` has 10, `+` 30 and `*` 40.
 pub const COMPARISON: u8 = 20;
 const PREFIX: u8 = 48;
 
@@ -27,7 +27,7 @@ const KEYWORDS: &[Keyword] = {
 
 #[derive(Debug)]
 pub struct Grammar {
-    /// How tightly each of the dialect's own binary operators binds, and any that binds unusually.
+    /// Returns the precedence of a binary operator that is specific to the dialect or has a non-standard precedence.
     pub precedence: fn(&Token) -> Option<u8>,
 }
 
@@ -107,16 +107,16 @@ impl Dialect for Grammar {
 /// Copies the next word or quoted name, as a keyword if it is one here.
 pub fn word(writer: &mut TokenWriter<'_>) -> Result<()> {
     let is_bare = writer.cursor.kind_at(0) == Some(TokenKind::Word);
-    let own = keyword_of(Some(&Token::make_word(writer.cursor.text_at(0), None)))
-        .filter(|own| is_bare && KEYWORDS.contains(own));
-    let is_name = match (writer.written(0), own) {
+    let known = keyword_of(Some(&Token::make_word(writer.cursor.text_at(0), None)))
+        .filter(|known| is_bare && KEYWORDS.contains(known));
+    let is_name = match (writer.written(0), known) {
         (Some(Token::Period), _) => true,
-        (last, Some(own)) if keyword_of(last) == Some(Keyword::AS) => own != Keyword::NOT,
+        (last, Some(known)) if keyword_of(last) == Some(Keyword::AS) => known != Keyword::NOT,
         (last, Some(Keyword::END)) => !writer.follows_operand() && last != Some(&Token::SemiColon),
         (_, Some(Keyword::FIRST | Keyword::LAST)) => keyword_of(writer.written(0)) != Some(Keyword::NULLS),
         _ => false,
     };
-    match own.filter(|_| !is_name) {
+    match known.filter(|_| !is_name) {
         Some(keyword) => writer.keyword(keyword),
         None => writer.word(Keyword::NoKeyword)?,
     }
@@ -145,29 +145,29 @@ pub fn keyword(word: &str) -> Token {
     Token::make_word(word, None)
 }
 
-/// A value that is compared by its text alone.
+/// Returns a token for a value that is compared only by its text.
 pub fn opaque(text: &str) -> Token {
     Token::Placeholder(text.to_ascii_lowercase())
 }
 
-/// Writes all tokens. `own` takes those that the dialect has its own way with, and says whether it has.
-/// `other_casts` are the words, other than keywords, that take a type as `CAST` does.
+/// Writes all tokens. `write_special` is offered each token first, and returns whether it handled it. `other_casts`
+/// lists the non-keyword functions that take a type as `CAST` does.
 pub fn each_token(
     writer: &mut TokenWriter<'_>,
     other_casts: &[&str],
-    mut own: impl FnMut(&mut TokenWriter<'_>, TokenKind, &str) -> Result<bool>,
+    mut write_special: impl FnMut(&mut TokenWriter<'_>, TokenKind, &str) -> Result<bool>,
 ) -> Result<()> {
     let is_cast = |word: &Word| {
-        word.keyword == Keyword::CAST || other_casts.iter().any(|own| own.eq_ignore_ascii_case(&word.value))
+        word.keyword == Keyword::CAST || other_casts.iter().any(|cast| cast.eq_ignore_ascii_case(&word.value))
     };
-    // For each open bracket, whether it is that of a cast.
+    // Records for each open parenthesis whether it belongs to a cast.
     let mut casts = Vec::new();
     while let Some(kind) = writer.cursor.kind_at(0) {
         let text = writer.cursor.text_at(0);
         if kind == TokenKind::Word && casts.last() == Some(&true) && writer.cursor.is("AS") {
             writer.keyword(Keyword::AS);
             writer.data_type()?;
-        } else if !own(writer, kind, text)? {
+        } else if !write_special(writer, kind, text)? {
             match text {
                 "(" => casts.push(matches!(writer.written(0), Some(Token::Word(word)) if is_cast(word))),
                 ")" => drop(casts.pop()),

@@ -1,17 +1,17 @@
-//! Finds, from the tokens of a body, the tables whose columns it pairs with other values by position.
+//! Scans the body of a routine or trigger for tables whose column order it depends on.
 //!
-//! The engine parses such a body only when it runs, so this errs on the side of naming a table. It does not look
-//! into strings of dynamic SQL.
+//! The engine parses such a body only when it runs, so this reports a table when in doubt. It does not look inside
+//! strings of dynamic SQL.
 
 use std::ops::Range;
 
 use ddlplan_model::{Name, QualifiedName, Relation, Schema};
 use ddlplan_read::{Cursor, Statement, Syntax, TokenKind};
 
-/// What the values of a select list are paired with.
+/// The target that the values of a select list are assigned to.
 #[derive(Clone, Copy)]
 pub enum Destination<'s> {
-    /// Fields that take the names of the values.
+    /// A record whose fields are named after the values, so that order does not matter.
     Names,
     /// A list of variables or of result columns.
     List,
@@ -21,19 +21,19 @@ pub enum Destination<'s> {
 
 pub struct Body<'b, 's> {
     pub text: &'b str,
-    /// Where its result goes.
+    /// The target of the body's result.
     pub result: Destination<'s>,
-    /// The tables whose rows it gets as `NEW`, `OLD` or a parameter.
+    /// The tables whose rows the body receives as `NEW`, `OLD` or a parameter.
     pub row_sources: Vec<&'s Relation>,
 }
 
 struct Token<'s> {
-    /// In lower case for a word, and empty for a string or a quoted name.
+    /// The token's text in lower case. It is empty for a string or a quoted name.
     text: String,
     name: Option<Name>,
     /// The table or view that the token, with any qualifier, names.
     relation: Option<&'s Relation>,
-    /// The position of the parenthesis that it is in.
+    /// The position of the enclosing opening parenthesis.
     parent: Option<usize>,
 }
 
@@ -94,7 +94,7 @@ impl<'s> Scan<'_, 's> {
         at > 0 && self.is(at - 1, words)
     }
 
-    /// The relation whose name starts at `at`, and the position after that name.
+    /// Returns the relation whose name starts at `at`, and the position after that name.
     fn relation_at(&self, at: usize) -> Option<(&'s Relation, usize)> {
         let last = if self.is(at + 1, &["."]) { at + 2 } else { at };
         Some((self.tokens.get(last)?.relation?, last + 1))
@@ -139,12 +139,12 @@ impl<'s> Scan<'_, 's> {
         }
     }
 
-    /// Whether the `INTO` at `at` belongs to `INSERT`, `INSERT OR IGNORE` and the like, or `REPLACE`.
+    /// Returns whether the `INTO` at `at` belongs to `INSERT`, a variant such as `INSERT OR IGNORE`, or `REPLACE`.
     fn is_insert(&self, at: usize) -> bool {
         self.follows(at, &["insert", "replace"]) || (at > 2 && self.is(at - 3, &["insert"]))
     }
 
-    /// `range` starts at the name of the target.
+    /// Records the tables that an `INSERT` uses by position. `range` starts at the name of its target.
     fn insert(&mut self, range: Range<usize>, stars: &[usize]) {
         let end = range.clone().find(|at| self.is(*at, &["returning"])).unwrap_or(range.end);
         let stars = stars.iter().filter(|star| (range.start..end).contains(star));
@@ -180,7 +180,7 @@ impl<'s> Scan<'_, 's> {
         }
     }
 
-    /// The destination that the variable at `at` is, or is the first of.
+    /// Returns the destination for the variable, or list of variables, that starts at `at`.
     fn variables(&self, at: usize) -> Destination<'s> {
         if self.is(at + 1, &[","]) {
             return Destination::List;
@@ -194,7 +194,7 @@ impl<'s> Scan<'_, 's> {
         declared.map_or(Destination::Names, |(table, _)| Destination::Row(table))
     }
 
-    /// Whether the statement's own select list, `RETURNING` list or row constructor has several values.
+    /// Returns whether the top-level select list, `RETURNING` list or row constructor has several values.
     fn has_list(&self, range: Range<usize>) -> bool {
         let is_row = |open: usize| {
             self.follows(open, &["row", "return", "next", ":=", "values"]) && !self.is(open + 1, &["select"])
@@ -209,7 +209,7 @@ impl<'s> Scan<'_, 's> {
         })
     }
 
-    /// Whether the columns of a `*` are matched with another list within its own statement.
+    /// Returns whether the columns of a `*` are matched by position with another list in the same statement.
     fn is_compared(&self, star: usize, mut statement: Range<usize>) -> bool {
         let is_matched = |open: usize| {
             self.follows(open, &["in", "=", "row"])
@@ -220,7 +220,7 @@ impl<'s> Scan<'_, 's> {
             || statement.any(|at| self.is(at, &["union", "intersect", "except"]) || is_ordinal(at))
     }
 
-    /// The relations that a `*` may stand for.
+    /// Returns the relations whose columns a `*` may expand to.
     fn sources_of(&self, star: usize, statement: Range<usize>) -> Vec<&'s Relation> {
         let qualifier = self.follows(star, &["."]).then(|| star.saturating_sub(2));
         let read = self.relations_read(star, statement);
@@ -236,7 +236,7 @@ impl<'s> Scan<'_, 's> {
         }
     }
 
-    /// The relations in the `FROM` clause that belongs to a `*`, or those that its `RETURNING` sees.
+    /// Returns the relations in the `FROM` clause of a `*`, or the relations in scope for `RETURNING *`.
     fn relations_read(&self, star: usize, statement: Range<usize>) -> Vec<&'s Relation> {
         let level = self.tokens[star].parent;
         let is_on_level = |at: usize| self.tokens[at].parent == level;

@@ -1,8 +1,8 @@
-//! For cutting a script as an engine's own client does.
+//! Helpers for splitting a script as an engine's command-line client does.
 
 use ddlplan_read::{Cursor, Extent, Lexer, ReadError, Token, TokenKind};
 
-/// Passes each token but comments to `ends`, with the script and the lexer after it, until one ends the statement.
+/// Consumes tokens up to the delimiter, or until `ends` returns true. `ends` is not called for comments.
 pub fn until<'t>(
     lexer: &mut Lexer<'t>,
     mut ends: impl FnMut(Token, &'t str, &mut Lexer<'t>) -> bool,
@@ -18,7 +18,7 @@ pub fn until<'t>(
     Extent::Sql(text.len())
 }
 
-/// The next token that is no comment.
+/// Returns the next token that is not a comment, without consuming it.
 pub fn peek(lexer: &Lexer<'_>) -> Option<Token> {
     lexer.clone().map_while(Result::ok).find(|token| token.kind != TokenKind::Comment)
 }
@@ -31,13 +31,13 @@ pub fn starts_line(token: Token, text: &str) -> bool {
     text[..token.start].trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|last| last == '\n')
 }
 
-/// What follows `token` on its line, less any comment.
+/// Returns the rest of the line after `token`, without any `--` comment.
 pub fn rest_of_line(token: Token, text: &str) -> &str {
     let line = text[token.end..].split('\n').next().unwrap_or_default();
     line.split("--").next().unwrap_or_default().trim()
 }
 
-/// For a command that brings in other SQL, so that skipping it would change the schema.
+/// Returns the error for a command that includes another file. Skipping it would leave the schema incomplete.
 pub fn inclusion(cursor: &Cursor<'_>, message: impl Into<String>) -> ReadError {
     cursor.error(message, "write the statements out, or put the files in one folder and pass that")
 }

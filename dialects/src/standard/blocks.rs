@@ -1,4 +1,4 @@
-//! Where a statement ends, in scripts whose procedural blocks hold a `;` after each statement of their own.
+//! Finds where a statement ends, in scripts whose procedural blocks contain semicolons.
 
 use ddlplan_read::{Client, Extent, Lexer, Token, TokenKind};
 
@@ -6,10 +6,10 @@ use crate::shared::scripts::{is_any, until};
 
 const PROGRAMS: &[&str] = &["TRIGGER", "PROCEDURE", "FUNCTION", "PACKAGE", "BODY", "MODULE"];
 const OTHERS: &[&str] = &["TABLE", "VIEW", "INDEX", "SEQUENCE", "SCHEMA", "SYNONYM", "("];
-/// Each ends in `END` and its own keyword, and opens no block.
+/// The control statements. Each ends in `END` and its keyword, as in `END IF`, and does not count as a block.
 const CONTROL: &[&str] = &["IF", "LOOP", "WHILE", "REPEAT", "FOR"];
 
-/// A `;` ends a statement unless it is inside a block.
+/// A client for which a `;` ends a statement unless it is inside a block.
 pub struct Semicolons;
 
 impl Client for Semicolons {
@@ -19,7 +19,7 @@ impl Client for Semicolons {
     }
 }
 
-/// Whether `statement` is a program or a block, whose client has to be told where it ends.
+/// Returns whether `statement` is procedural code, for which a client needs a special terminator.
 pub fn is_program(statement: &str) -> bool {
     let mut blocks = Blocks::default();
     let tokens = Lexer::new(statement, ddlplan_read::Lexicon::default()).map_while(Result::ok);
@@ -29,17 +29,17 @@ pub fn is_program(statement: &str) -> bool {
     blocks.is_program()
 }
 
-/// A program that holds a `;` of its own, less the one that ends it.
+/// Returns `statement` without its final `;`, if it is procedural code that contains other semicolons.
 pub fn compound_body(statement: &str) -> Option<&str> {
     statement.strip_suffix(';').filter(|body| is_program(body) && body.contains(';'))
 }
 
-/// Follows the blocks of one statement as its tokens go by.
+/// Tracks the block nesting of one statement, token by token.
 #[derive(Default)]
 pub struct Blocks {
     kind: Opening,
     depth: usize,
-    /// Whether an `END` has closed all that was open.
+    /// Whether an `END` has closed the outermost block.
     pub has_closed: bool,
     previous: Option<Token>,
 }
@@ -58,7 +58,7 @@ impl Blocks {
         self.kind == Opening::Program
     }
 
-    /// Whether `token` is a `;` outside all blocks.
+    /// Updates the nesting for `token`, and returns whether it is a `;` outside all blocks.
     pub fn ends_at(&mut self, token: Token, text: &str) -> bool {
         let is = |words: &[&str]| is_any(token, text, words);
         let previous = self.previous.replace(token);
@@ -72,7 +72,7 @@ impl Blocks {
             same => same,
         };
         if self.is_program() && !follows(&["."]) {
-            // An `END IF` gives back the block that its `END` seemed to close.
+            // In `END IF`, the `END` did not close a block, so the `IF` restores the depth.
             if is(&["BEGIN"]) || is(if follows(&["END"]) { CONTROL } else { &["CASE"] }) {
                 (self.depth, self.has_closed) = (self.depth + 1, false);
             } else if is(&["END"]) || (follows(&["BEGIN"]) && is(&[";", "TRANSACTION", "WORK"])) {

@@ -1,4 +1,4 @@
-//! What changes in place, and what has to make way for that.
+//! Which changes can be made in place, and which dependent objects must be dropped and recreated for them.
 
 use ddlplan_model::{
     Column, Event, Item, Kind, ObjectId, Pair, Relation, Rename, Schema, Side, Step, Verbatim,
@@ -6,10 +6,10 @@ use ddlplan_model::{
 use ddlplan_plan::{Capabilities, ChangeStrategy};
 
 use super::Standard;
-use super::constraints::{constraints, is_twin};
+use super::alter_method::AlterMethod;
+use super::constraints::{can_use_index, constraints};
 use super::forms::Form;
-use super::profile::Upkeep;
-use super::ways::Way;
+use super::profile::UnmodelledSupport;
 
 impl Capabilities for Standard {
     fn change_strategy(&self, change: Pair<Item<'_>>) -> ChangeStrategy {
@@ -21,23 +21,26 @@ impl Capabilities for Standard {
             (Item::Relation(old), new) => {
                 words.replace_view.is_some() && new.kind() == Kind::View && old.indexes.is_empty()
             }
-            (Item::Column(_, old), Item::Column(_, new)) => self.way(Pair::new(old, new)) != Way::Recompute,
-            // The old one may not suit the column's new type.
+            (Item::Column(_, old), Item::Column(_, new)) => {
+                self.alter_method(Pair::new(old, new)) != AlterMethod::Recompute
+            }
+            // The old default may not be valid for the column's new type.
             (Item::Default(table, old, _), Item::Default(_, new, _)) => {
                 !capabilities.names_defaults
                     && Item::Column(table, old).same_definition(Item::Column(table, new))
             }
             (Item::Sequence(old), Item::Sequence(new)) => {
                 let counters = Pair::new(&old.definition, &new.definition);
-                !counters.differs(|own| &own.data_type)
+                !counters.differs(|counter| &counter.data_type)
                     && self.profile.sequences.changes(counters, &words.negation).is_some()
             }
             (Item::Routine(old), Item::Routine(new)) => {
-                words.replace_program.is_some() && self.outcome(old) == self.outcome(new)
+                words.replace_program.is_some() && self.return_kind(old) == self.return_kind(new)
             }
             (_, Item::Trigger(..)) => words.replace_program.is_some(),
             (Item::Verbatim(old), Item::Verbatim(new)) => {
-                new.statements.starts_with(&old.statements) || self.upkeep(new) == Upkeep::Replace
+                new.statements.starts_with(&old.statements)
+                    || self.unmodelled_support(new) == UnmodelledSupport::Replace
             }
             _ => false,
         };
@@ -48,13 +51,13 @@ impl Capabilities for Standard {
         match (change.old, change.new) {
             (Item::Column(table, old), Item::Column(_, new)) if table.table().is_some() => {
                 let columns = Pair::new(old, new);
-                match self.way(columns) {
-                    Way::InPlace => {
-                        old.needs_conversion_to(new) && self.lifted_for_retype(columns).include(dependent)
+                match self.alter_method(columns) {
+                    AlterMethod::InPlace => {
+                        old.needs_conversion_to(new) && self.retype_blockers(columns).include(dependent)
                     }
-                    // The copy gets these itself.
-                    Way::Copy => !matches!(dependent, Item::NotNull(..) | Item::Default(..)),
-                    Way::Recompute | Way::RemakeTable => false,
+                    // Copying the column carries over its default and `NOT NULL`.
+                    AlterMethod::Copy => !matches!(dependent, Item::NotNull(..) | Item::Default(..)),
+                    AlterMethod::Recompute | AlterMethod::RebuildTable => false,
                 }
             }
             (Item::Relation(old), Item::Relation(new)) => {
@@ -80,7 +83,8 @@ impl Capabilities for Standard {
         part.kind() != Kind::Constraint || self.drop_form(part).is_some()
     }
 
-    /// A table or column without a statement for it is an error, where anything else is dropped and created.
+    /// Always allows renaming a table, a table's column or a namespace, so that a missing template is an error. Any
+    /// other object without a rename template is dropped and recreated.
     fn can_rename(&self, item: Item<'_>) -> bool {
         let has = |form| self.profile.statements.has(form);
         match item.kind() {
@@ -96,14 +100,14 @@ impl Capabilities for Standard {
     }
 
     fn blocks_rename(&self, rename: &Rename, dependent: Item<'_>, _: &Schema) -> bool {
-        let lifted = &self.profile.lifted;
+        let blockers = &self.profile.blockers;
         let is_own_part =
             dependent.container().is_some_and(|_| dependent.id().top_level() == rename.ids.old.top_level());
         match rename.kind {
             _ if rename.changes_only_case() && !self.profile.names.naming.others.matters() => false,
-            Kind::Column => lifted.for_column_rename.include(dependent),
+            Kind::Column => blockers.for_column_rename.include(dependent),
             Kind::Table | Kind::View => {
-                lifted.for_table_rename.include(dependent)
+                blockers.for_table_rename.include(dependent)
                     && (is_own_part || !matches!(dependent, Item::Check(..)))
             }
             Kind::Sequence => dependent.id().top_level() != rename.ids.old,
@@ -115,7 +119,7 @@ impl Capabilities for Standard {
         &self,
         tables: Pair<&'a Relation>,
         schemas: Pair<&'a Schema>,
-        is_redone: &dyn Fn(Side, Item<'_>) -> bool,
+        is_dropped_or_created: &dyn Fn(Side, Item<'_>) -> bool,
     ) -> Vec<Item<'a>> {
         if tables.old.table().is_none() || tables.new.table().is_none() {
             return Vec::new();
@@ -123,50 +127,55 @@ impl Capabilities for Standard {
         let columns = || {
             tables.old.columns.iter().filter_map(|old| Some(Pair::new(old, tables.new.column(&old.name)?)))
         };
-        let is_stuck = |constraint| {
-            is_redone(Side::Old, constraint)
+        let is_undroppable = |constraint| {
+            is_dropped_or_created(Side::Old, constraint)
                 && self.drop_form(constraint).is_none()
-                && !self.goes_with_column(constraint, schemas)
+                && !self.is_dropped_with_column(constraint, schemas)
         };
-        if self.lacks_statement(tables, is_redone)
-            || constraints(tables.old).any(is_stuck)
-            || columns().any(|pair| pair.old != pair.new && self.way(pair) == Way::RemakeTable)
+        if self.lacks_statement(tables, is_dropped_or_created)
+            || constraints(tables.old).any(is_undroppable)
+            || columns()
+                .any(|pair| pair.old != pair.new && self.alter_method(pair) == AlterMethod::RebuildTable)
         {
             return vec![Item::Relation(tables.old)];
         }
 
-        let lifted = &self.profile.lifted;
+        let blockers = &self.profile.blockers;
         let required = columns().filter(|pair| pair.differs(|column: &Column| column.not_null.is_some()));
-        let mut displaced: Vec<_> = required
+        let mut to_recreate: Vec<_> = required
             .flat_map(|pair| schemas.old.dependents(&ObjectId::column(&tables.old.name, &pair.old.name)))
             .collect();
-        displaced.retain(|user| lifted.for_nullability.include(*user));
-        if self.profile.capabilities.indexes_hold_tables && alters_columns(tables, is_redone) {
+        to_recreate.retain(|user| blockers.for_nullability.include(*user));
+        if self.profile.capabilities.indexes_hold_tables && alters_columns(tables, is_dropped_or_created) {
             let indexes = tables.old.indexes.iter().map(|index| Item::Index(tables.old, index));
-            displaced.extend(indexes.filter(|index| index.kind() == Kind::Index));
+            to_recreate.extend(indexes.filter(|index| index.kind() == Kind::Index));
         }
-        // The update that fills a column's copy would fire them for every row.
-        if columns().any(|pair| pair.old != pair.new && self.way(pair) == Way::Copy) {
-            let fired =
-                tables.old.triggers.iter().filter(|own| own.definition.events.contains(&Event::Update));
-            displaced.extend(fired.map(|trigger| Item::Trigger(tables.old, trigger)));
+        // The `UPDATE` that fills the new column would fire the update triggers for every row.
+        if columns().any(|pair| pair.old != pair.new && self.alter_method(pair) == AlterMethod::Copy) {
+            let fired = tables
+                .old
+                .triggers
+                .iter()
+                .filter(|trigger| trigger.definition.events.contains(&Event::Update));
+            to_recreate.extend(fired.map(|trigger| Item::Trigger(tables.old, trigger)));
         }
         for (side, kinds) in
-            [(Side::Old, &lifted.for_dropped_twin_index), (Side::New, &lifted.for_new_twin_index)]
+            [(Side::Old, &blockers.for_dropped_twin_index), (Side::New, &blockers.for_new_twin_index)]
         {
             let table = tables.on(side);
             for index in table
                 .indexes
                 .iter()
                 .map(|index| Item::Index(table, index))
-                .filter(|index| is_redone(side, *index))
+                .filter(|index| is_dropped_or_created(side, *index))
             {
-                displaced.extend(
-                    constraints(tables.old).filter(|own| kinds.include(*own) && is_twin(*own, index)),
-                );
+                to_recreate
+                    .extend(constraints(tables.old).filter(|constraint| {
+                        kinds.include(*constraint) && can_use_index(*constraint, index)
+                    }));
             }
         }
-        displaced
+        to_recreate
     }
 
     fn ordering_constraints(&self, steps: &[&Step<'_>]) -> Vec<(usize, usize)> {
@@ -174,15 +183,22 @@ impl Capabilities for Standard {
     }
 
     fn can_redefine(&self, change: Pair<&Verbatim>) -> bool {
-        matches!(self.upkeep(change.new), Upkeep::Remake | Upkeep::Replace)
+        matches!(
+            self.unmodelled_support(change.new),
+            UnmodelledSupport::Recreate | UnmodelledSupport::Replace
+        )
     }
 }
 
-type IsRedone<'f> = &'f dyn Fn(Side, Item<'_>) -> bool;
+type IsDroppedOrCreated<'f> = &'f dyn Fn(Side, Item<'_>) -> bool;
 
 impl Standard {
-    /// Whether the table gains something that it can only be created with.
-    fn lacks_statement(&self, tables: Pair<&Relation>, is_redone: IsRedone<'_>) -> bool {
+    /// Returns whether the table gains a column or constraint that no `ALTER TABLE` of this dialect can add.
+    fn lacks_statement(
+        &self,
+        tables: Pair<&Relation>,
+        is_dropped_or_created: IsDroppedOrCreated<'_>,
+    ) -> bool {
         let capabilities = &self.profile.capabilities;
         let cannot_add = |column: &Column| {
             (!capabilities.adds_identities
@@ -190,16 +206,17 @@ impl Standard {
                 && tables.old.column(&column.name).is_none())
                 || (!capabilities.adds_generated_columns
                     && column.generated.is_some()
-                    && is_redone(Side::New, Item::Column(tables.new, column)))
+                    && is_dropped_or_created(Side::New, Item::Column(tables.new, column)))
         };
         tables.new.columns.iter().any(cannot_add)
             || (!self.profile.statements.has(Form::AddConstraint)
-                && constraints(tables.new).any(|constraint| is_redone(Side::New, constraint)))
+                && constraints(tables.new).any(|constraint| is_dropped_or_created(Side::New, constraint)))
     }
 }
 
-/// Whether a column goes, or changes in more than its default. A new one that is required has to be made that.
-fn alters_columns(tables: Pair<&Relation>, is_redone: IsRedone<'_>) -> bool {
+/// Returns whether a column is dropped, or changes in more than its default. A new `NOT NULL` column counts, because it
+/// is altered after it is added.
+fn alters_columns(tables: Pair<&Relation>, is_dropped_or_created: IsDroppedOrCreated<'_>) -> bool {
     let is_altered = |new: &Column| match tables.old.column(&new.name) {
         Some(old) => {
             old.needs_conversion_to(new)
@@ -208,6 +225,6 @@ fn alters_columns(tables: Pair<&Relation>, is_redone: IsRedone<'_>) -> bool {
         }
         None => new.not_null.is_some(),
     };
-    tables.old.columns.iter().any(|old| is_redone(Side::Old, Item::Column(tables.old, old)))
+    tables.old.columns.iter().any(|old| is_dropped_or_created(Side::Old, Item::Column(tables.old, old)))
         || tables.new.columns.iter().any(is_altered)
 }

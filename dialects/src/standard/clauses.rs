@@ -1,4 +1,4 @@
-//! The engine's own clauses, such as those on storage. They are kept as written, each under a key.
+//! Vendor clauses, such as storage options. Each is kept as text under a key.
 
 use std::collections::BTreeMap;
 
@@ -7,13 +7,13 @@ use ddlplan_read::{Cursor, Lexicon, TokenKind};
 use serde::Deserialize;
 
 use super::forms::NAMES;
-use super::template::{Extent, Hole, Template};
+use super::template::{Extent, Placeholder, Template};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Clauses {
     pub table: ClauseSet,
-    /// Of keys too.
+    /// The clauses of indexes, primary keys and unique constraints.
     pub index: ClauseSet,
     pub column: ClauseSet,
     pub constraint: ClauseSet,
@@ -25,16 +25,16 @@ pub struct ClauseSet(BTreeMap<Name, Clause>);
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub struct Clause {
-    /// The first that fits is taken.
+    /// The templates that recognise the clause. The first match is used.
     forms: Vec<Template>,
-    /// The spellings that say what holds anyway. One that ends in `*` covers all that start so.
+    /// The spellings that only state the default. A final `*` matches any remaining text.
     #[serde(default)]
     usual: Vec<String>,
     #[serde(default)]
     shape: Shape,
-    /// Without this, a change makes the table or column anew.
+    /// The statement that sets the clause. Without it, a change rebuilds the table or column.
     pub set: Option<Template>,
-    /// Takes it away.
+    /// The statement that removes the clause.
     pub reset: Option<Template>,
 }
 
@@ -44,7 +44,7 @@ enum Shape {
     #[default]
     Single,
     Repeated,
-    /// It ends in a list of settings, each of which may be `usual`.
+    /// The clause ends in a list of settings, each of which is compared with `usual`.
     List,
 }
 
@@ -52,13 +52,22 @@ impl Clauses {
     pub fn prepare(&mut self, lexicon: Lexicon) -> Result<(), String> {
         for set in [&mut self.table, &mut self.index, &mut self.column, &mut self.constraint] {
             for (key, clause) in &mut set.0 {
-                let at = |fault| format!("{fault} in the clause `{key}`");
+                let at = |problem| format!("{problem} in the clause `{key}`");
                 for form in &mut clause.forms {
-                    form.prepare(lexicon, &[Hole::Name, Hole::Number, Hole::Group, Hole::Rest, Hole::Text])
-                        .map_err(at)?;
+                    form.prepare(
+                        lexicon,
+                        &[
+                            Placeholder::Name,
+                            Placeholder::Number,
+                            Placeholder::Group,
+                            Placeholder::Rest,
+                            Placeholder::Text,
+                        ],
+                    )
+                    .map_err(at)?;
                 }
                 for set in clause.set.iter_mut().chain(&mut clause.reset) {
-                    set.prepare(lexicon, &[NAMES, &[Hole::Clause]].concat()).map_err(at)?;
+                    set.prepare(lexicon, &[NAMES, &[Placeholder::Clause]].concat()).map_err(at)?;
                 }
             }
         }
@@ -75,7 +84,7 @@ impl ClauseSet {
         self.0.iter().filter_map(|(key, clause)| Some((key, clause.reset.as_ref()?)))
     }
 
-    /// Takes one clause into `options`, if one is next.
+    /// Parses one clause into `options`, and returns whether one was next.
     pub fn take(
         &self,
         cursor: &mut Cursor<'_>,
@@ -84,13 +93,13 @@ impl ClauseSet {
         options: &mut Options,
     ) -> bool {
         let start = cursor.mark();
-        let fits = |clause: &Clause, cursor: &mut Cursor<'_>| {
+        let matches = |clause: &Clause, cursor: &mut Cursor<'_>| {
             clause.forms.iter().any(|form| form.take(cursor, extent).is_some())
         };
-        let Some((key, clause)) = self.0.iter().find(|(_, clause)| fits(clause, cursor)) else {
+        let Some((key, clause)) = self.0.iter().find(|(_, clause)| matches(clause, cursor)) else {
             return false;
         };
-        let stated = clause.unusual(cursor.within(start..cursor.mark()), names);
+        let stated = clause.without_defaults(cursor.within(start..cursor.mark()), names);
         let earlier = options.remove(key).filter(|_| clause.shape == Shape::Repeated);
         let all: Vec<_> = earlier.iter().map(Name::as_str).chain(stated.as_deref()).collect();
         if !all.is_empty() {
@@ -99,35 +108,36 @@ impl ClauseSet {
         true
     }
 
-    /// The keys under which the two differ.
+    /// Returns the keys whose values differ between `old` and `new`.
     pub fn changed<'o>(old: &'o Options, new: &'o Options) -> impl Iterator<Item = &'o Name> {
         let removed = old.iter().filter(|(key, _)| new.get(key).is_none());
         new.iter().filter(|(key, value)| old.get(key) != Some(value)).chain(removed).map(|(key, _)| key)
     }
 
-    /// Whether statements can take an object from the one set of clauses to the other.
+    /// Returns whether every clause that differs has a statement that changes it.
     pub fn can_change(&self, old: &Options, new: &Options) -> bool {
         let can_set = |key: &Name| {
-            self.get(key)
-                .is_some_and(|own| own.set.is_some() && (new.get(key).is_some() || own.reset.is_some()))
+            self.get(key).is_some_and(|clause| {
+                clause.set.is_some() && (new.get(key).is_some() || clause.reset.is_some())
+            })
         };
         Self::changed(old, new).all(can_set)
     }
 }
 
 impl Clause {
-    fn is_usual(&self, text: &str) -> bool {
+    fn is_default(&self, text: &str) -> bool {
         let covers = |usual: &String| match usual.strip_suffix('*') {
-            Some(start) => text.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start)),
+            Some(start) => text.get(..start.len()).is_some_and(|prefix| prefix.eq_ignore_ascii_case(start)),
             None => text.eq_ignore_ascii_case(usual),
         };
         self.usual.iter().any(covers)
     }
 
-    /// What is left of the clause in `cursor` without all that is usual.
-    fn unusual(&self, mut cursor: Cursor<'_>, names: &NameRules) -> Option<String> {
+    /// Returns the clause in `cursor` without its default settings, or `None` if it has only defaults.
+    fn without_defaults(&self, mut cursor: Cursor<'_>, names: &NameRules) -> Option<String> {
         if self.shape != Shape::List {
-            return Some(spelled(cursor, names)).filter(|text| !self.is_usual(text));
+            return Some(normalized_text(cursor, names)).filter(|text| !self.is_default(text));
         }
         let mut pieces = Vec::new();
         while !cursor.at_end() {
@@ -136,19 +146,19 @@ impl Clause {
             while !cursor.at_end() && !cursor.is_any(stop) {
                 cursor.skip_group();
             }
-            pieces.push(spelled(cursor.within(start..cursor.mark()), names));
+            pieces.push(normalized_text(cursor.within(start..cursor.mark()), names));
             cursor.advance();
         }
         let (opening, settings) = pieces.split_first()?;
         let mut settings: Vec<_> =
-            settings.iter().map(String::as_str).filter(|setting| !self.is_usual(setting)).collect();
+            settings.iter().map(String::as_str).filter(|setting| !self.is_default(setting)).collect();
         settings.sort_unstable();
         (!settings.is_empty()).then(|| format!("{opening} ({})", settings.join(", ")))
     }
 }
 
-/// The remaining tokens in one spelling, whatever their author's layout, case and quotes.
-pub fn spelled(mut cursor: Cursor<'_>, names: &NameRules) -> String {
+/// Returns the remaining tokens with normalised spacing, case and quotes.
+pub fn normalized_text(mut cursor: Cursor<'_>, names: &NameRules) -> String {
     let (mut text, mut previous) = (String::new(), ("(", None));
     while let Some(kind) = cursor.kind_at(0) {
         let written = cursor.text_at(0);

@@ -1,4 +1,4 @@
-//! Finding constraints, also those without a name, and the statement that drops each.
+//! Finds constraints, including unnamed ones, and the statement that drops each.
 
 use ddlplan_model::{IndexKind, Item, Name, Pair, Relation, Schema};
 
@@ -6,12 +6,12 @@ use super::Standard;
 use super::forms::Form;
 
 impl Standard {
-    /// Whether a constraint that no statement can drop is on one column alone, which is dropped and takes it along.
-    pub(super) fn goes_with_column(&self, constraint: Item<'_>, schemas: Pair<&Schema>) -> bool {
+    /// Returns whether a constraint that no statement can drop will be dropped along with its only column.
+    pub(super) fn is_dropped_with_column(&self, constraint: Item<'_>, schemas: Pair<&Schema>) -> bool {
         let (Some(table), [column]) = (constraint.relation(), &constraint.own_columns()[..]) else {
             return false;
         };
-        // That is late, so what it rests on has to stay as it is.
+        // Columns are dropped late in a plan, so the referenced table must be a different one that does not change.
         let can_wait = match constraint {
             Item::ForeignKey(_, key) => {
                 key.definition.table != table.name
@@ -25,7 +25,7 @@ impl Standard {
             && schemas.new.relation(&table.name).is_some_and(|new| new.column(column).is_none())
     }
 
-    /// The statement that drops a constraint. `None` for one whose name no statement can find out.
+    /// Returns the statement that drops a constraint, or `None` if no statement can identify it.
     pub(super) fn drop_form(&self, constraint: Item<'_>) -> Option<Form> {
         let (forms, is_key) = (&self.profile.statements, matches!(constraint, Item::Index(..)));
         if !constraint.is_anonymous() || constraint.meta().is_some_and(|meta| meta.alias.is_some()) {
@@ -60,7 +60,7 @@ pub fn constraints(table: &Relation) -> impl Iterator<Item = Item<'_>> {
         .chain(table.foreign_keys.iter().map(|key| Item::ForeignKey(table, key)))
 }
 
-/// Its own columns, and those of its own table that it references.
+/// Returns a constraint's columns, and for a self-referencing foreign key also the referenced columns.
 pub fn used_columns(constraint: Item<'_>) -> Vec<Name> {
     let mut columns = constraint.own_columns();
     if let Item::ForeignKey(table, key) = constraint
@@ -73,7 +73,8 @@ pub fn used_columns(constraint: Item<'_>) -> Vec<Name> {
     columns
 }
 
-/// The anonymous constraints that `form` finds when it is given `columns`, and holds them against `columns_of` each.
+/// Returns the unnamed constraints of the kind that `form` drops, for which `columns_of` returns `columns` in any
+/// order.
 pub fn anonymous<'t>(
     table: &'t Relation,
     form: Form,
@@ -81,20 +82,20 @@ pub fn anonymous<'t>(
     columns_of: fn(Item<'t>) -> Vec<Name>,
 ) -> impl Iterator<Item = Item<'t>> {
     constraints(table).filter(move |item| {
-        let own = columns_of(*item);
+        let found = columns_of(*item);
         item.is_anonymous()
             && unnamed_form(*item) == Some(form)
-            && own.len() == columns.len()
-            && own.iter().all(|name| columns.contains(name))
+            && found.len() == columns.len()
+            && found.iter().all(|name| columns.contains(name))
     })
 }
 
-/// Whether `constraint` could use `index` in place of one of its own.
-pub fn is_twin(constraint: Item<'_>, index: Item<'_>) -> bool {
-    let (Item::Index(..) | Item::ForeignKey(..), Item::Index(_, own)) = (constraint, index) else {
+/// Returns whether `index` is on the same columns as `constraint`, and so could serve as its backing index.
+pub fn can_use_index(constraint: Item<'_>, index: Item<'_>) -> bool {
+    let (Item::Index(..) | Item::ForeignKey(..), Item::Index(_, candidate)) = (constraint, index) else {
         return false;
     };
-    !own.definition.kind.is_constraint()
-        && !own.definition.has_expressions()
+    !candidate.definition.kind.is_constraint()
+        && !candidate.definition.has_expressions()
         && constraint.own_columns() == index.own_columns()
 }

@@ -10,18 +10,18 @@ pub const UNCACHED: i128 = 1;
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub struct CounterRules {
-    /// For a sequence that states none.
+    /// The data type of a sequence that declares none.
     #[serde(rename = "type")]
     pub data_type: String,
-    /// Where the limit does not follow from the type.
+    /// The maximum number of digits, on engines where the data type does not set the limit.
     pub digits: Option<u32>,
     start: Start,
     floor: Floor,
     cache: i64,
     separator: String,
-    /// The options that change without a new counter.
+    /// The options that can be altered in place.
     alterable: Vec<Setting>,
-    /// What stands before each option of an `ALTER`.
+    /// The text that precedes each option in an `ALTER`.
     setter: String,
 }
 
@@ -33,12 +33,12 @@ enum Start {
     AtFloor,
 }
 
-/// The bound that a counter moves away from, unless one is stated.
+/// The default for the bound that a counter moves away from: `MINVALUE` if it ascends, `MAXVALUE` if it descends.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 enum Floor {
     One,
-    /// One, or the start if that lies beyond it.
+    /// The bound is 1, or the start value if that is lower. For a descending counter this is mirrored.
     OneOrStart,
     Start,
     OfType,
@@ -56,7 +56,7 @@ enum Setting {
 }
 
 impl CounterRules {
-    /// A new counter of a type with these `limits`.
+    /// Returns the definition of a new counter, using the engine's defaults for options that are not `stated`.
     pub fn define(
         &self,
         data_type: DataType,
@@ -84,7 +84,7 @@ impl CounterRules {
         SequenceDefinition { data_type, limits, start, increment, min, max, cache, cycle }
     }
 
-    pub fn amend(&self, counter: &mut SequenceDefinition, stated: &SequenceOptions) {
+    pub fn apply_options(&self, counter: &mut SequenceDefinition, stated: &SequenceOptions) {
         stated.alter_with(counter, |counter| {
             let default = self.with(
                 counter,
@@ -98,7 +98,7 @@ impl CounterRules {
         self.define(counter.data_type.clone(), counter.limits, stated)
     }
 
-    /// The fewest options that give `counter`.
+    /// Returns the SQL options that define `counter`, omitting the defaults.
     pub fn options(&self, counter: &SequenceDefinition, negation: &str) -> String {
         let mut stated = SequenceOptions {
             increment: Some(counter.increment).filter(|increment| *increment != 1),
@@ -106,7 +106,7 @@ impl CounterRules {
             cycle: counter.cycle.then_some(true),
             ..SequenceOptions::default()
         };
-        // A start and a bound may each be the other's default.
+        // Two passes are needed, because the defaults of the start and the bounds depend on each other.
         for _ in 0..2 {
             stated.start = stated
                 .start
@@ -118,8 +118,9 @@ impl CounterRules {
         spell(&stated, negation).join(&self.separator)
     }
 
-    /// The options of the `ALTER` between two counters, which is needless if they are empty. `None` if it takes a
-    /// new counter. One that is in use has left its start behind, so that counts only where it can be altered.
+    /// Returns the `ALTER` options that turn the old counter into the new, which are empty if nothing changes. Returns
+    /// `None` if the counter must be recreated. A changed start value is ignored if it cannot be altered, since a
+    /// counter in use has already moved past it.
     pub fn changes(&self, counters: Pair<&SequenceDefinition>, negation: &str) -> Option<String> {
         let mut is_possible = true;
         let mut changed = |setting, value: fn(&SequenceDefinition) -> i128| {
@@ -129,17 +130,19 @@ impl CounterRules {
         };
         let follows_type = |bound: fn(&SequenceDefinition) -> (i128, i128)| {
             !self.alterable.contains(&Setting::Max)
-                && [counters.old, counters.new].into_iter().all(|own| bound(own).0 == bound(own).1)
+                && [counters.old, counters.new]
+                    .into_iter()
+                    .all(|counter| bound(counter).0 == bound(counter).1)
         };
         let stated = SequenceOptions {
             start: changed(Setting::Start, |counter| counter.start),
             increment: changed(Setting::Increment, |counter| counter.increment),
-            min: (!follows_type(|own| (own.min, own.limits.0)))
-                .then(|| changed(Setting::Min, |own| own.min))
+            min: (!follows_type(|counter| (counter.min, counter.limits.0)))
+                .then(|| changed(Setting::Min, |counter| counter.min))
                 .flatten()
                 .map(Limit::At),
-            max: (!follows_type(|own| (own.max, own.limits.1)))
-                .then(|| changed(Setting::Max, |own| own.max))
+            max: (!follows_type(|counter| (counter.max, counter.limits.1)))
+                .then(|| changed(Setting::Max, |counter| counter.max))
                 .flatten()
                 .map(Limit::At),
             cache: changed(Setting::Cache, |counter| counter.cache),
@@ -151,7 +154,7 @@ impl CounterRules {
         is_possible.then(|| options.join(" "))
     }
 
-    /// What the engine does to an identity's counter when the column gets a type with other limits.
+    /// Updates an identity's counter as the engine does when the column's type changes.
     pub fn follow_type(&self, counter: &mut SequenceDefinition, data_type: DataType, limits: (i128, i128)) {
         if self.alterable.contains(&Setting::Max) {
             (counter.data_type, counter.limits) = (data_type, limits);

@@ -1,11 +1,11 @@
-//! The statements whose wording a profile chooses.
+//! The kinds of statement for which a profile provides templates.
 
 use std::collections::BTreeMap;
 
 use ddlplan_read::Lexicon;
 use serde::{Deserialize, Serialize};
 
-use super::template::{Hole, Template};
+use super::template::{Placeholder, Template};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -88,10 +88,10 @@ impl Form {
         toml::Value::try_from(self).ok().and_then(|name| name.as_str().map(str::to_owned)).unwrap_or_default()
     }
 
-    /// The placeholders that it may use.
-    fn holes(self) -> Vec<Hole> {
-        use Hole::*;
-        let own: &[Hole] = match self {
+    /// Returns the placeholders that this statement's templates may use.
+    fn placeholders(self) -> Vec<Placeholder> {
+        use Placeholder::*;
+        let specific: &[Placeholder] = match self {
             Self::AddColumn | Self::AddGeneratedColumn => &[Definition],
             Self::RetypeColumn | Self::SetNotNull | Self::DropNotNull => &[Type, Nullability, Constraint],
             Self::SetDefault | Self::SetOnUpdate => &[Value, Constraint],
@@ -118,21 +118,21 @@ impl Form {
             }
             _ => &[],
         };
-        [own, NAMES].concat()
+        [specific, NAMES].concat()
     }
 }
 
-/// Every statement may name what it is about in any of these ways.
-pub const NAMES: &[Hole] = &[
-    Hole::Table,
-    Hole::TableName,
-    Hole::Column,
-    Hole::ColumnName,
-    Hole::Name,
-    Hole::OwnName,
-    Hole::QualifiedName,
-    Hole::Schema,
-    Hole::SchemaName,
+/// The placeholders for names, which every template may use.
+pub const NAMES: &[Placeholder] = &[
+    Placeholder::Table,
+    Placeholder::TableName,
+    Placeholder::Column,
+    Placeholder::ColumnName,
+    Placeholder::Name,
+    Placeholder::OwnName,
+    Placeholder::QualifiedName,
+    Placeholder::Schema,
+    Placeholder::SchemaName,
 ];
 
 impl Statements {
@@ -156,8 +156,8 @@ impl Forms {
         for (form, statements) in &mut self.0 {
             for template in statements.all_mut() {
                 template
-                    .prepare(lexicon, &form.holes())
-                    .map_err(|fault| format!("{fault} in `statements.{}`", form.name()))?;
+                    .prepare(lexicon, &form.placeholders())
+                    .map_err(|problem| format!("{problem} in `statements.{}`", form.name()))?;
             }
         }
         Ok(())

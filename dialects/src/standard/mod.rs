@@ -1,5 +1,5 @@
-//! One engine for every dialect that stays near the standard. A [`Profile`] says as data where each
-//! departs from it, and a [`Vendor`] adds the little that takes code.
+//! One implementation for all dialects that are close to standard SQL. A [`Profile`] describes a dialect's differences
+//! as data, and a [`Vendor`] adds the few that need code.
 
 pub mod blocks;
 mod capabilities;
@@ -9,6 +9,7 @@ mod counters;
 mod forms;
 mod order;
 
+mod alter_method;
 mod portability;
 mod profile;
 pub mod read;
@@ -17,7 +18,6 @@ mod risks;
 mod semantics;
 mod template;
 mod types;
-mod ways;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -29,7 +29,7 @@ use toml::{Table, Value};
 pub(crate) use self::forms::Statements;
 use self::profile::Profile;
 use self::read::Reader;
-pub(crate) use self::template::{Capture, Extent, Hole, Template};
+pub(crate) use self::template::{Capture, Extent, Placeholder, Template};
 use crate::Engine;
 use crate::shared::layers::{self, Layers};
 
@@ -40,33 +40,34 @@ pub struct Standard {
 }
 
 pub trait Vendor: Send + Sync {
-    /// How its scripts are cut into statements.
+    /// Returns the client that splits this dialect's scripts into statements.
     fn client(&self) -> &dyn Client {
         &blocks::Semicolons
     }
 
-    /// A whole statement. It is tried before the profile's templates and the shared grammar.
+    /// Applies a vendor-specific statement, and returns whether it was one. This is tried before the profile's
+    /// templates and the shared grammar.
     fn statement(&self, _reader: &mut Reader<'_, '_>, _cursor: &mut Cursor<'_>) -> Result<bool> {
         Ok(false)
     }
 
-    /// What running the statement does to the database, the session and the transaction.
+    /// Returns what running the statement does to the database, the session and the transaction.
     fn effects(&self, _statement: Cursor<'_>) -> Effects {
         Effects::unknown()
     }
 
-    /// A statement with its `;`, as its client has to be given it.
+    /// Formats a statement, which ends in `;`, for the engine's command-line client.
     fn for_client<'s>(&self, statement: &'s str) -> Cow<'s, str> {
         Cow::Borrowed(statement)
     }
 }
 
-/// For a dialect that is all data.
+/// The vendor for a dialect that needs no code.
 pub struct Plain;
 
 impl Vendor for Plain {}
 
-/// What a dialect is made from, and another can be made on top of.
+/// The profile layers and vendor code of a dialect. Plug-ins add layers before it is built.
 #[derive(Clone)]
 pub struct Blueprint {
     pub layers: Layers,
@@ -74,7 +75,7 @@ pub struct Blueprint {
 }
 
 impl Blueprint {
-    /// Fails with the versions that `profile` has, if `version` is not among them.
+    /// Loads a built-in profile. Fails with the list of supported versions if `version` is not one of them.
     pub fn built_in(
         profile: &str,
         portable: &str,
@@ -92,21 +93,21 @@ impl Blueprint {
         Ok(Self { layers, vendor: Arc::new(vendor) })
     }
 
-    /// Fails with what is wrong in the profile.
+    /// Builds the engine. Fails with a message if the profile is invalid.
     pub fn build(self, rewriters: Vec<Arc<dyn Rewriter>>) -> Result<Arc<dyn Engine>, String> {
         Ok(Arc::new(Standard { profile: Profile::new(self.layers)?, vendor: self.vendor, rewriters }))
     }
 }
 
-/// Each entry of `versions` has the numbers that it is for as its key, with spaces between them.
+/// Returns the overrides for version `major`. Each key of `versions` is a space-separated list of major versions.
 fn changes_for(major: &str, versions: &Table) -> Result<Table, String> {
-    let is_meant = |numbers: &str| numbers.split(' ').any(|number| number == major);
-    if let Some((_, Value::Table(changes))) = versions.iter().find(|(numbers, _)| is_meant(numbers)) {
+    let is_selected = |numbers: &str| numbers.split(' ').any(|number| number == major);
+    if let Some((_, Value::Table(changes))) = versions.iter().find(|(numbers, _)| is_selected(numbers)) {
         return Ok(changes.clone());
     }
     let mut known: Vec<_> = versions.keys().flat_map(|numbers| numbers.split(' ')).collect();
     known.sort_by_key(|number| (number.len(), *number));
-    Err(if known.is_empty() { "not told apart".to_owned() } else { known.join(", ") })
+    Err(if known.is_empty() { "not distinguished".to_owned() } else { known.join(", ") })
 }
 
 impl Identifiers for Standard {

@@ -5,25 +5,25 @@ use ddlplan_model::{Item, Kind, Name, Pair, Step};
 use super::Standard;
 
 impl Standard {
-    /// Within a table, what goes comes first, then the changes to columns, then what is new.
+    /// Returns (earlier, later) index pairs that order one table's steps: drops, then column changes, then additions.
     pub(super) fn order_within_table(&self, steps: &[&Step<'_>]) -> Vec<(usize, usize)> {
-        let turns: Vec<_> = steps.iter().map(|step| Turn::of(step)).collect();
+        let ranks: Vec<_> = steps.iter().map(|step| StepRank::of(step)).collect();
         let columns: Vec<_> =
             steps.iter().map(|step| step.item().map(columns_of).unwrap_or_default()).collect();
         let mut pairs = Vec::new();
         for (first, second) in
             (0..steps.len()).flat_map(|first| (0..steps.len()).map(move |second| (first, second)))
         {
-            if self.profile.capabilities.indexes_hold_tables && makes_way(steps[first], steps[second]) {
+            if self.profile.capabilities.indexes_hold_tables && must_precede(steps[first], steps[second]) {
                 pairs.push((first, second));
                 continue;
             }
-            let (Some(earlier), Some(later)) = (turns[first], turns[second]) else { continue };
+            let (Some(earlier), Some(later)) = (ranks[first], ranks[second]) else { continue };
             let compete = matches!(
                 (earlier, later),
-                (Turn::DropTrigger, Turn::Alter) | (Turn::Alter, Turn::AddTrigger)
-            ) || ((Turn::DropForeignKey..=Turn::DropIndex).contains(&earlier)
-                && (Turn::AddIndex..=Turn::AddForeignKey).contains(&later));
+                (StepRank::DropTrigger, StepRank::Alter) | (StepRank::Alter, StepRank::AddTrigger)
+            ) || ((StepRank::DropForeignKey..=StepRank::DropIndex).contains(&earlier)
+                && (StepRank::AddIndex..=StepRank::AddForeignKey).contains(&later));
             if earlier < later
                 && (compete || columns[first].iter().any(|name| columns[second].contains(name)))
             {
@@ -34,23 +34,23 @@ impl Standard {
     }
 }
 
-/// Whether `first` has to come before `second` where any index stops a change to any column.
-fn makes_way(first: &Step<'_>, second: &Step<'_>) -> bool {
+/// Returns whether `first` must precede `second` on an engine where any index blocks changes to any column.
+fn must_precede(first: &Step<'_>, second: &Step<'_>) -> bool {
     let is_index = |step: &Step<'_>| step.item().is_some_and(|item| item.kind() == Kind::Index);
     let is_column = |step: &Step<'_>| matches!(step.item(), Some(Item::Column(..) | Item::NotNull(..)));
     (matches!(first, Step::Drop(_)) && is_index(first) && is_column(second))
         || (is_column(first) && matches!(second, Step::Create(_)) && is_index(second))
 }
 
-/// The order of the steps that touch one column. Statements that restate a column's type or nullability count on it.
+/// The order of the steps that affect one column. Statements that restate a column's type or nullability rely on it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Turn {
+enum StepRank {
     DropTrigger,
     DropForeignKey,
     DropKey,
     DropIndex,
     DropRule,
-    /// An identity keeps its column from taking nulls.
+    /// An identity must be dropped before its column can become nullable.
     DropIdentity,
     DropNotNull,
     Alter,
@@ -61,7 +61,7 @@ enum Turn {
     AddTrigger,
 }
 
-impl Turn {
+impl StepRank {
     fn of(step: &Step<'_>) -> Option<Self> {
         let either = |dropped, created| Some(if matches!(step, Step::Drop(_)) { dropped } else { created });
         match (step, step.item()?) {

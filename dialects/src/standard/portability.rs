@@ -1,4 +1,4 @@
-//! A dialect's `portable.toml` is the table `portable` of its profile, so a plug-in can lay its own over it.
+//! A dialect's `portable.toml` becomes the `portable` table of its profile, so a plug-in can override it.
 
 use ddlplan_model::{DataType, ValueType};
 use ddlplan_translate::{Portability, Portable};

@@ -1,4 +1,4 @@
-//! What a dialect is, as data. `base.toml` explains each setting.
+//! The settings that describe a dialect. `base.toml` explains each one.
 
 use std::collections::BTreeMap;
 
@@ -22,14 +22,15 @@ pub struct Profile {
     pub script: ScriptRules,
     #[serde(rename = "abilities")]
     pub capabilities: Capabilities,
-    pub lifted: Lifted,
+    #[serde(rename = "lifted")]
+    pub blockers: Blockers,
     pub types: BTreeMap<String, TypeRule>,
     pub type_aliases: BTreeMap<String, String>,
     pub conversions: Vec<ConversionRule>,
     pub sequences: CounterRules,
     pub identities: CounterRules,
     pub privileges: Privileges,
-    pub unmodelled: BTreeMap<String, Upkeep>,
+    pub unmodelled: BTreeMap<String, UnmodelledSupport>,
     pub clauses: Clauses,
     pub statements: Forms,
     pub portable: Portable,
@@ -81,7 +82,7 @@ pub enum TableAlias {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "kebab-case", deny_unknown_fields, expecting = "struct Script")]
+#[serde(rename_all = "kebab-case", deny_unknown_fields, expecting = "a [script] table")]
 pub struct ScriptRules {
     pub skipped: Vec<String>,
     pub refused: Vec<String>,
@@ -91,7 +92,7 @@ pub struct ScriptRules {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "kebab-case", deny_unknown_fields, expecting = "struct Abilities")]
+#[serde(rename_all = "kebab-case", deny_unknown_fields, expecting = "an [abilities] table")]
 pub struct Capabilities {
     pub retypes: Retypes,
     pub retypes_identities: bool,
@@ -131,9 +132,9 @@ pub enum AddsRequired {
 #[serde(rename_all = "kebab-case")]
 pub enum Retypes {
     Any,
-    /// From number to number, text to text and so on, but not into or out of a large object.
+    /// Changes within a type family, such as number to number, but not to or from a large object.
     WithinFamily,
-    /// Of those, the ones that keep every value, and any change to the length of a string.
+    /// Changes to the size of a type that preserve every value, and any change to the length of a string.
     Widening,
     LongerStrings,
     None,
@@ -143,7 +144,7 @@ pub enum Retypes {
 #[serde(rename_all = "kebab-case")]
 pub enum KeyColumns {
     BecomeNotNull,
-    /// They take nulls again once the key is gone, unless they are declared `NOT NULL`.
+    /// Key columns become nullable again when the key is dropped, unless they are declared `NOT NULL`.
     NotNullMeanwhile,
 }
 
@@ -178,10 +179,10 @@ impl Commented {
     }
 }
 
-/// What has to be taken down around each kind of change.
+/// The dependent objects that must be dropped before each kind of change, and recreated after it.
 #[derive(Deserialize)]
-#[serde(rename_all = "kebab-case", deny_unknown_fields)]
-pub struct Lifted {
+#[serde(rename_all = "kebab-case", deny_unknown_fields, expecting = "a [lifted] table")]
+pub struct Blockers {
     pub for_retype: Dependents,
     pub for_longer_string: Dependents,
     pub for_nullability: Dependents,
@@ -198,7 +199,7 @@ pub struct Dependents(Vec<Dependent>);
 #[serde(rename_all = "kebab-case")]
 enum Dependent {
     Index,
-    /// One on an expression, or with a filter.
+    /// An expression index or a partial index.
     ComputedIndex,
     Key,
     ForeignKey,
@@ -251,11 +252,12 @@ pub struct Privileges {
 /// What a plan can do with an object that is not modelled.
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Upkeep {
+pub enum UnmodelledSupport {
     Create,
     Drop,
-    /// Also change it, by dropping and creating it.
-    Remake,
-    /// Also change it, by `CREATE OR REPLACE`.
+    /// A plan can create and drop the object, and change it by dropping and recreating it.
+    #[serde(rename = "remake")]
+    Recreate,
+    /// A plan can create and drop the object, and change it with `CREATE OR REPLACE`.
     Replace,
 }

@@ -1,4 +1,4 @@
-//! What the hazard rules ask of an engine.
+//! Provides the locks, conversions and queries that the hazard rules need.
 
 use ddlplan_model::{
     Blocked, Column, Conversion, Impact, Item, Lock, Pair, Phase, Schema, Step, Validity, ValueType, Work,
@@ -8,11 +8,11 @@ use ddlplan_render::list;
 use ddlplan_review::Risks;
 
 use super::Standard;
+use super::alter_method::AlterMethod;
 use super::forms::Form;
 use super::profile::{Retypes, TableAlias};
-use super::template::Hole;
+use super::template::Placeholder;
 use super::types::Family;
-use super::ways::Way;
 
 impl Risks for Standard {
     fn conversion(&self, columns: Pair<&Column>, _: Pair<&Schema>) -> Conversion {
@@ -82,9 +82,9 @@ impl Risks for Standard {
                 let tried = self.profile.statements.get(Form::FailedCast)?.first()?;
                 let cast = self.converted(value, types);
                 Some(tried.fill(&[
-                    (Hole::Value, value.to_owned()),
-                    (Hole::Type, types.new.to_string()),
-                    (Hole::Definition, cast),
+                    (Placeholder::Value, value.to_owned()),
+                    (Placeholder::Type, types.new.to_string()),
+                    (Placeholder::Definition, cast),
                 ]))
             }
         }
@@ -123,11 +123,13 @@ impl Risks for Standard {
 impl Standard {
     fn column_work(&self, columns: Pair<&Column>) -> Work {
         let types = columns.map(|column| &column.data_type);
-        match self.way(columns) {
-            Way::InPlace if !columns.old.needs_conversion_to(columns.new) || self.is_longer(types) => {
+        match self.alter_method(columns) {
+            AlterMethod::InPlace
+                if !columns.old.needs_conversion_to(columns.new) || self.is_longer(types) =>
+            {
                 Work::Catalog
             }
-            Way::InPlace if self.profile.capabilities.retypes == Retypes::Widening => {
+            AlterMethod::InPlace if self.profile.capabilities.retypes == Retypes::Widening => {
                 if self.effect(types) == Conversion::Safe { Work::Catalog } else { Work::Scan }
             }
             _ => Work::Rewrite,

@@ -1,4 +1,4 @@
-//! What expressions mean. These engines keep them much as written, so there is little to normalise.
+//! Normalises expressions. These engines store them almost as written, so there is little to do.
 
 use ddlplan_model::{DataType, Name, QualifiedName, ValueType};
 use ddlplan_read::analysis::operands::keyword_of;
@@ -35,7 +35,7 @@ impl Semantics for Standard {
                 (TokenKind::String, text) => {
                     writer.replace(Token::Placeholder(text[..1].to_ascii_uppercase() + &text[1..]))
                 }
-                // Oracle's mark of an outer join.
+                // This is Oracle's outer join operator.
                 _ if writer.cursor.eat("( + )") => {
                     writer.insert(plain_grammar::operator("(+)"));
                     writer.insert(opaque("outer"));
@@ -49,13 +49,13 @@ impl Semantics for Standard {
         })
     }
 
-    /// Some servers store `IN` and `BETWEEN` as the comparisons that they stand for, and in an order of their own.
+    /// Expands `IN` and `BETWEEN` into comparisons, because some servers store them that way and reorder them.
     fn resolve(&self, mut term: Term, scope: &Scope<'_>) -> Term {
         let compare = |operator: &str, value: &Term, other| {
             Term::new(Head::Operator(operator.into()), vec![value.clone(), other])
         };
         let is_list = term.operands.len() > 1
-            && term.operands.iter().all(|own| !matches!(own.head, Head::Subquery(..)));
+            && term.operands.iter().all(|operand| !matches!(operand.head, Head::Subquery(..)));
         let is_simple = is_list && term.operands[0].as_column().is_some();
         match &mut term.head {
             Head::In(polarity, _) if is_simple => {
@@ -75,9 +75,9 @@ impl Semantics for Standard {
                 )
             }
             Head::Operator(name) if ["=", "<>", "<", "<=", ">", ">="].contains(&name.as_str()) => {
-                // A server may spell out the type that it gives to a number in a comparison.
-                if term.operands.iter().any(|own| own.as_column().is_some()) {
-                    term.operands.iter_mut().for_each(|own| own.update(plain_number));
+                // A server may add an explicit cast to a number in a comparison.
+                if term.operands.iter().any(|operand| operand.as_column().is_some()) {
+                    term.operands.iter_mut().for_each(|operand| operand.update(plain_number));
                 }
                 term
             }
@@ -99,19 +99,22 @@ impl Semantics for Standard {
 
     fn system_relation(&self, namespace: Option<&Name>, name: &Name) -> Option<Vec<(Name, DataType)>> {
         let words = &self.profile.words;
-        let is_own = match namespace {
-            Some(namespace) => words.system_namespaces.iter().any(|own| own.eq_ignore_ascii_case(namespace)),
-            None => words.system_relations.iter().any(|pattern| fits(pattern, name)),
+        let is_system = match namespace {
+            Some(namespace) => {
+                words.system_namespaces.iter().any(|system| system.eq_ignore_ascii_case(namespace))
+            }
+            None => words.system_relations.iter().any(|pattern| matches_pattern(pattern, name)),
         };
-        is_own.then(Vec::new)
+        is_system.then(Vec::new)
     }
 }
 
-/// Whether `name` is `pattern` in any case, where a `*` at its end stands for more, and a `#` for digits or hex digits.
-pub fn fits(pattern: &str, name: &str) -> bool {
+/// Returns whether `name` matches `pattern`, ignoring case. A final `*` matches one or more characters, and a final `#`
+/// one or more hex digits.
+pub fn matches_pattern(pattern: &str, name: &str) -> bool {
     let start = pattern.trim_end_matches(['*', '#']);
-    let Some((own, rest)) = name.split_at_checked(start.len()) else { return false };
-    own.eq_ignore_ascii_case(start)
+    let Some((prefix, rest)) = name.split_at_checked(start.len()) else { return false };
+    prefix.eq_ignore_ascii_case(start)
         && match &pattern[start.len()..] {
             "*" => !rest.is_empty(),
             "#" => !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_hexdigit()),
@@ -119,7 +122,7 @@ pub fn fits(pattern: &str, name: &str) -> bool {
         }
 }
 
-/// A number without its casts, and without zeros at the end of its fraction.
+/// Removes the casts and trailing fractional zeros from a number. Other terms are returned unchanged.
 fn plain_number(term: Term) -> Term {
     match &term.uncast().head {
         Head::Number(digits) if digits.contains('.') && !digits.contains(['e', 'E']) => {
@@ -130,7 +133,7 @@ fn plain_number(term: Term) -> Term {
     }
 }
 
-/// Flattened, and with alternatives that are constants in order.
+/// Builds a flattened `AND` or `OR`. An `OR` of comparisons with constants is sorted by those constants.
 fn junction(head: Head, terms: impl Iterator<Item = Term>) -> Term {
     let mut operands: Vec<_> =
         terms.flat_map(|term| if term.head == head { term.operands } else { vec![term] }).collect();
@@ -151,7 +154,7 @@ impl Standard {
         let (start, last) = (writer.cursor.mark(), writer.written(0).cloned());
         let is_first_argument = matches!(
             (writer.written(1), &last),
-            (Some(Token::Word(callee)), Some(Token::LParen)) if words.take_a_keyword.iter().any(|own| own.eq_ignore_ascii_case(&callee.value))
+            (Some(Token::Word(callee)), Some(Token::LParen)) if words.take_a_keyword.iter().any(|function| function.eq_ignore_ascii_case(&callee.value))
         );
         let cursor = &mut writer.cursor;
         let is_alias = last == Some(Token::Period) || keyword_of(last.as_ref()) == Some(Keyword::AS);
@@ -162,7 +165,7 @@ impl Standard {
             meaning.clone()
         } else if let Some(value) = words.values.iter().find(|value| cursor.eat(value)) {
             value.clone() + &cursor.optional_list(Cursor::number).unwrap_or_default().concat()
-        } else if let Some(sequence) = drawn_sequence(cursor) {
+        } else if let Some(sequence) = next_value_sequence(cursor) {
             format!(
                 "next value for {}",
                 writer.scope.relation_name(sequence.namespace.as_ref(), &sequence.name)
@@ -173,12 +176,12 @@ impl Standard {
             while !cursor.at_end() && !cursor.is_any(&[",", ")", "FROM"]) {
                 cursor.skip_group();
             }
-            super::clauses::spelled(cursor.within(start..cursor.mark()), &self.profile.names)
+            super::clauses::normalized_text(cursor.within(start..cursor.mark()), &self.profile.names)
         } else if matches!(keyword_of(last.as_ref()), Some(Keyword::FROM | Keyword::JOIN))
             && cursor.text_at(1) == "."
             && cursor.text_at(3) == "."
         {
-            // A table of another database, which is given a namespace that no schema has.
+            // This is a table in another database, so it gets a namespace that matches no schema.
             let namespace = [cursor.advance(), cursor.advance(), cursor.advance()].concat();
             writer.insert(Token::make_word(&namespace, Some('"')));
             return Ok(());
@@ -190,8 +193,8 @@ impl Standard {
     }
 }
 
-/// Takes `NEXT VALUE FOR s` or `s.NEXTVAL`.
-pub fn drawn_sequence(cursor: &mut Cursor<'_>) -> Option<QualifiedName> {
+/// Parses `NEXT VALUE FOR s` or `s.NEXTVAL`, and returns the sequence's name.
+pub fn next_value_sequence(cursor: &mut Cursor<'_>) -> Option<QualifiedName> {
     let mut ahead = cursor.clone();
     let is_standard = ahead.eat_any(&["NEXT VALUE FOR", "NEXTVAL FOR"]);
     let mut path = ahead.path().ok()?;

@@ -1,33 +1,33 @@
-//! What each type holds, and how a value gets from one to another.
+//! Classifies data types, and converts values between them.
 
 use ddlplan_model::{DataType, Padding, Pair, ValueType, Zone};
 use ddlplan_read::{Lexicon, Result};
 use serde::Deserialize;
 
 use super::Standard;
-use super::template::{Hole, Template};
+use super::template::{Placeholder, Template};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub struct TypeRule {
-    pub holds: Holds,
-    /// Those that it has unless others are stated.
+    pub holds: ValueKind,
+    /// The default length, precision or scale.
     #[serde(default)]
     pub sizes: Vec<i64>,
-    /// Whether it is a large object, which keys and most casts do not take.
+    /// Whether this is a large object type, which cannot be used in keys or in most casts.
     #[serde(default)]
     large: bool,
-    /// Whether only the engine can give it a value.
+    /// Whether only the engine can assign values of this type.
     #[serde(default)]
     automatic: bool,
-    /// The type that it stands for, by the most bits of precision that each is chosen for.
+    /// The types that this one resolves to, each with the highest precision in bits for which it is chosen.
     #[serde(default)]
     pub by_precision: Vec<(i64, String)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Holds {
+pub enum ValueKind {
     Boolean,
     Int8,
     Uint8,
@@ -69,7 +69,7 @@ pub enum Family {
     Other,
 }
 
-/// How a value is copied between two families, where a cast will not do.
+/// The expression that converts a value between two type families when a plain cast does not work.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ConversionRule {
@@ -81,8 +81,8 @@ pub struct ConversionRule {
 impl ConversionRule {
     pub fn prepare(&mut self, lexicon: Lexicon) -> Result<(), String> {
         self.value
-            .prepare(lexicon, &[Hole::Value, Hole::Type])
-            .map_err(|fault| format!("{fault} in `conversions`"))
+            .prepare(lexicon, &[Placeholder::Value, Placeholder::Type])
+            .map_err(|problem| format!("{problem} in `conversions`"))
     }
 }
 
@@ -105,29 +105,29 @@ impl Standard {
         let length = data_type.number(0).and_then(|length| u64::try_from(length).ok());
         let digits = size(0).unwrap_or(0);
         Some(match self.type_rule(data_type)?.holds {
-            Holds::Boolean => ValueType::Boolean,
-            Holds::Int8 => ValueType::signed(8),
-            Holds::Uint8 => ValueType::unsigned(8),
-            Holds::Int16 => ValueType::signed(16),
-            Holds::Int32 => ValueType::signed(32),
-            Holds::Int64 => ValueType::signed(64),
-            Holds::Decimal => ValueType::Decimal { precision: size(0), scale: size(1).unwrap_or(0) },
-            Holds::Float32 => ValueType::Float { bits: 32 },
-            Holds::Float64 => ValueType::Float { bits: 64 },
-            Holds::Text => ValueType::Text { length, padding: Padding::None },
-            Holds::PaddedText => ValueType::Text { length, padding: Padding::ToLength },
-            Holds::Binary => ValueType::Binary { length, padding: Padding::None },
-            Holds::PaddedBinary => ValueType::Binary { length, padding: Padding::ToLength },
-            Holds::Date => ValueType::Date,
-            Holds::Time => ValueType::Time { digits, zone: Zone::Without },
-            Holds::ZonedTime => ValueType::Time { digits, zone: Zone::With },
-            Holds::Timestamp => ValueType::Timestamp { digits, zone: Zone::Without },
-            Holds::ZonedTimestamp => ValueType::Timestamp { digits, zone: Zone::With },
-            Holds::Interval => ValueType::Interval,
-            Holds::Uuid => ValueType::Uuid,
-            Holds::Json => ValueType::Json,
-            Holds::Xml => ValueType::Xml,
-            Holds::Other => return None,
+            ValueKind::Boolean => ValueType::Boolean,
+            ValueKind::Int8 => ValueType::signed(8),
+            ValueKind::Uint8 => ValueType::unsigned(8),
+            ValueKind::Int16 => ValueType::signed(16),
+            ValueKind::Int32 => ValueType::signed(32),
+            ValueKind::Int64 => ValueType::signed(64),
+            ValueKind::Decimal => ValueType::Decimal { precision: size(0), scale: size(1).unwrap_or(0) },
+            ValueKind::Float32 => ValueType::Float { bits: 32 },
+            ValueKind::Float64 => ValueType::Float { bits: 64 },
+            ValueKind::Text => ValueType::Text { length, padding: Padding::None },
+            ValueKind::PaddedText => ValueType::Text { length, padding: Padding::ToLength },
+            ValueKind::Binary => ValueType::Binary { length, padding: Padding::None },
+            ValueKind::PaddedBinary => ValueType::Binary { length, padding: Padding::ToLength },
+            ValueKind::Date => ValueType::Date,
+            ValueKind::Time => ValueType::Time { digits, zone: Zone::Without },
+            ValueKind::ZonedTime => ValueType::Time { digits, zone: Zone::With },
+            ValueKind::Timestamp => ValueType::Timestamp { digits, zone: Zone::Without },
+            ValueKind::ZonedTimestamp => ValueType::Timestamp { digits, zone: Zone::With },
+            ValueKind::Interval => ValueType::Interval,
+            ValueKind::Uuid => ValueType::Uuid,
+            ValueKind::Json => ValueType::Json,
+            ValueKind::Xml => ValueType::Xml,
+            ValueKind::Other => return None,
         })
     }
 
@@ -150,15 +150,16 @@ impl Standard {
         }
     }
 
-    /// `value` as it is assigned to a column of the new type. A cast to a string would cut it short without an error.
+    /// Returns the expression that assigns `value` to a column of the new type. It avoids casting to a string type,
+    /// which would truncate silently.
     pub(super) fn converted(&self, value: &str, types: Pair<&DataType>) -> String {
         let families = types.map(|data_type| self.family(data_type));
         let mut rules = self.profile.conversions.iter();
         match rules.find(|rule| rule.from.contains(&families.old) && rule.to.contains(&families.new)) {
             _ if types.old.same_base(types.new) || !types.old.is_known() => value.to_owned(),
-            Some(rule) => {
-                rule.value.fill(&[(Hole::Value, value.to_owned()), (Hole::Type, types.new.to_string())])
-            }
+            Some(rule) => rule
+                .value
+                .fill(&[(Placeholder::Value, value.to_owned()), (Placeholder::Type, types.new.to_string())]),
             None if families.old == families.new
                 || matches!(families.new, Family::Text | Family::Binary | Family::LargeBinary) =>
             {

@@ -1,4 +1,4 @@
-//! The parts of working out a statement's effects that are alike in every dialect.
+//! Helpers that all dialects share for working out a statement's effects.
 
 use ddlplan_model::{Chain, DatabaseEffect, Effects, Name, SessionValue, TransactionEffect};
 use ddlplan_read::{Cursor, TokenKind};
@@ -17,14 +17,14 @@ const STABLE_CALLS: &[&str] = &[
     "set_config", "string_agg", "substring", "sum", "trim", "upper", "version",
 ];
 
-/// Built-in functions that change no rows, but give another result later.
+/// Built-in functions that change no rows, but may return a different result on each call.
 #[rustfmt::skip]
 const VOLATILE_CALLS: &[&str] = &[
     "changes", "curdate", "currval", "found_rows", "gen_random_uuid", "last_insert_id", "last_insert_rowid", "lastval",
     "now", "pg_sleep", "rand", "random", "row_count", "sleep", "to_regclass", "unix_timestamp", "utc_timestamp", "uuid",
 ];
 
-/// A cursor at each token of the rest of the statement.
+/// Returns a cursor at each remaining token of the statement.
 pub fn positions<'a>(cursor: &Cursor<'a>) -> impl Iterator<Item = Cursor<'a>> + use<'a> {
     let next = |current: &Cursor<'a>| {
         let mut next = current.clone();
@@ -34,7 +34,7 @@ pub fn positions<'a>(cursor: &Cursor<'a>) -> impl Iterator<Item = Cursor<'a>> + 
     std::iter::successors(Some(cursor.clone()), next).take_while(|position| !position.at_end())
 }
 
-/// A cursor over each item of the list that the rest of the statement is.
+/// Splits the rest of the statement at top-level commas, and returns a cursor over each item.
 pub fn list_items<'a>(cursor: &Cursor<'a>) -> Vec<Cursor<'a>> {
     let (mut ahead, mut items) = (cursor.clone(), Vec::new());
     while !ahead.at_end() {
@@ -48,12 +48,12 @@ pub fn list_items<'a>(cursor: &Cursor<'a>) -> Vec<Cursor<'a>> {
     items
 }
 
-/// The last part of the dotted name that is next, in lower case.
+/// Parses a qualified name, and returns its last part in lower case.
 pub fn last_name(cursor: &mut Cursor<'_>) -> Name {
     cursor.path().ok().and_then(|mut parts| parts.pop()).unwrap_or_default().lowercase()
 }
 
-/// What evaluating the rest of the statement does, which is a query or an expression.
+/// Returns the effect of evaluating the rest of the statement as a query or an expression.
 pub fn evaluation(cursor: &Cursor<'_>) -> DatabaseEffect {
     let effect = |position: Cursor<'_>| {
         let is_call = position.text_at(1) == "("
@@ -73,7 +73,7 @@ pub fn evaluation(cursor: &Cursor<'_>) -> DatabaseEffect {
     positions(cursor).map(effect).max().unwrap_or(DatabaseEffect::None)
 }
 
-/// Notes that an insert generates a key, and that a call of one of `functions` reads it.
+/// Records that an insert sets the last inserted key, and that a call of one of `functions` reads it.
 pub fn note_last_insert(effects: &mut Effects, statement: &Cursor<'_>, functions: &[&str]) {
     if positions(statement).any(|position| position.text_at(1) == "(" && position.is_any(functions)) {
         effects.reads.push(SessionValue::LastInsertId);
@@ -84,7 +84,7 @@ pub fn note_last_insert(effects: &mut Effects, statement: &Cursor<'_>, functions
     }
 }
 
-/// The effects of `COMMIT`, of `ROLLBACK`, and of `END` and `ABORT`, which some engines take for those.
+/// Returns the effects of `COMMIT` or `ROLLBACK`, or of their synonyms `END` and `ABORT`.
 pub fn end_of_transaction(statement: &Cursor<'_>) -> Option<Effects> {
     let chain = if statement.contains("AND CHAIN") { Chain::Yes } else { Chain::No };
     let effect = match statement.clone().choose(&[
@@ -100,7 +100,7 @@ pub fn end_of_transaction(statement: &Cursor<'_>) -> Option<Effects> {
     Some(Effects::transaction_control(effect))
 }
 
-/// The effects of creating a temporary table, with `cursor` after the word `TABLE`.
+/// Returns the effects of creating a temporary table. `cursor` must be after the word `TABLE`.
 pub fn temporary_table(cursor: &mut Cursor<'_>) -> Effects {
     cursor.eat("IF NOT EXISTS");
     let name = last_name(cursor);
@@ -112,8 +112,8 @@ pub fn temporary_table(cursor: &mut Cursor<'_>) -> Effects {
         .setting(SessionValue::TemporaryTable(name))
 }
 
-/// Whether the actions of an `ALTER TABLE` give a column the name that another loses. Such a statement can run twice,
-/// and then drops or swaps other values than it did the first time.
+/// Returns whether an `ALTER TABLE` frees a column name and reuses it. Such a statement succeeds if it is run again,
+/// but then drops or swaps different data.
 pub fn reuses_column_name(actions: &Cursor<'_>) -> bool {
     let (mut freed, mut taken) = (Vec::new(), Vec::new());
     let name = |action: &mut Cursor<'_>| {

@@ -1,4 +1,4 @@
-//! Each dialect's account of its statements. The live tests hold the same accounts against real servers.
+//! Tests the effects that each dialect reports for its statements. The live tests check them on real servers.
 
 use ddlplan_model::DatabaseEffect::{self, IndexBuild, Maintenance, Read, Rows, Schema};
 use ddlplan_model::TransactionEffect::{
@@ -12,7 +12,7 @@ use crate::plugin::Recipe;
 
 const NOTHING: DatabaseEffect = DatabaseEffect::None;
 
-/// The effects of the last statement of `script`.
+/// Returns the effects of the last statement of `script`.
 fn effects(dialect: &str, script: &str) -> Effects {
     let engine = Recipe::built_in(dialect).and_then(|recipe| recipe.build()).ok().unwrap();
     let (file, _) = SourceFile::decode(0, "script.sql", script.as_bytes());
@@ -117,7 +117,7 @@ fn sql_server() {
 }
 
 #[test]
-fn what_is_left_in_the_session_and_taken_from_it() {
+fn session_values_that_are_set_and_read() {
     for (dialect, script, sets, reads) in [
         ("postgres", "SET SCHEMA 'app'", "the setting search_path", ""),
         ("postgres", "SET LOCAL search_path = app", "", ""),

@@ -14,7 +14,7 @@ impl Reader<'_, '_> {
         draft: ConstraintDraft<'_, VendorConstraint<'_>>,
     ) -> Result<()> {
         let condition = Condition::of(&draft.header);
-        condition.forgive(self.add_new_constraint(table, draft))?;
+        condition.tolerate(self.add_new_constraint(table, draft))?;
         table.name_anonymous();
         Ok(())
     }
@@ -38,7 +38,7 @@ impl Reader<'_, '_> {
                 origin,
             ));
         }
-        if name.as_ref().is_none_or(|name| self.is_servers(name)) && !is_index {
+        if name.as_ref().is_none_or(|name| self.is_generated_name(name)) && !is_index {
             (meta.named_by, *meta.alias) = (NamedBy::Server, name.clone().map(Box::new));
         }
         let name = name.unwrap_or_default();
@@ -71,7 +71,8 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// The referenced table may be defined later, in which case its columns are resolved after the last statement.
+    /// Builds a foreign key. If the referenced table is defined later, its columns are resolved after the last
+    /// statement.
     fn foreign_key(&self, table: &Relation, draft: ReferenceDraft) -> Result<ForeignKey> {
         let (written, origin) = (&draft.table, draft.table.origin);
         let mut parent =
@@ -85,10 +86,10 @@ impl Reader<'_, '_> {
         let columns =
             draft.columns.iter().map(|column| self.column_in(table, column)).collect::<Result<_>>()?;
         let mut key = draft.into_key(columns, parent);
-        let is_own = key.table.namespace == table.name.namespace
+        let is_self_referencing = key.table.namespace == table.name.namespace
             && self.session.names().naming.relations.same(&key.table.name, &table.name.name);
-        match if is_own { Some(table) } else { self.session.schema.relation(&key.table) } {
-            Some(parent) => self.point_at(&mut key, parent),
+        match if is_self_referencing { Some(table) } else { self.session.schema.relation(&key.table) } {
+            Some(parent) => self.resolve_reference(&mut key, parent),
             None if self.session.is_strict() && !self.session.is_external(&key.table) => {
                 return Err(ReadError::new(
                     origin,
@@ -101,8 +102,8 @@ impl Reader<'_, '_> {
         Ok(key)
     }
 
-    /// Makes `key` spell the referenced table and columns as `parent` does.
-    pub(super) fn point_at(&self, key: &mut ForeignKey, parent: &Relation) {
+    /// Resolves the referenced table and columns of `key` to the names that `parent` declares.
+    pub(super) fn resolve_reference(&self, key: &mut ForeignKey, parent: &Relation) {
         key.table = parent.name.clone();
         if key.referenced.is_empty() {
             key.referenced = parent

@@ -8,7 +8,7 @@ use ddlplan_read::grammar::{IndexDraft, KeyDraft, KeySource};
 use ddlplan_read::{ReadError, Result};
 
 use super::Reader;
-use crate::standard::constraints::{constraints, is_twin};
+use crate::standard::constraints::{can_use_index, constraints};
 use crate::standard::profile::KeyColumns;
 
 const CLUSTERED: &str = "CLUSTERED";
@@ -29,12 +29,12 @@ impl Reader<'_, '_> {
             include.iter().map(|column| self.column_in(table, column)).collect::<Result<_>>()?;
         definition.predicate =
             predicate.map(|text| self.expression(&text, Usage::Condition, table)).transpose()?;
-        definition.method = self.settled_method(table, &definition);
+        definition.method = self.stored_method(table, &definition);
         let mut index = Index { settings, ..Index::new(name, definition, meta) };
         if index.name.is_empty() && !index.definition.kind.is_constraint() {
             index.name =
                 Name::new(format!("{}_{}", table.name.name, index.definition.column_words().join("_")));
-            let remedy = "give it a name, or a plan cannot drop one that this script has made";
+            let remedy = "name the index, or a plan cannot drop it from a database that this script created";
             self.session.warn(
                 origin,
                 format!("this index has no name, so plans call it {}", index.name),
@@ -44,9 +44,11 @@ impl Reader<'_, '_> {
 
         if index.definition.kind.is_constraint() {
             self.prepare_for_key(table, &mut index, origin)?;
-        } else if let Some(twin) = self.twin_that_stands_in(table, &index) {
-            let message =
-                format!("the engine does not make index {}, since {twin} is on the same columns", index.name);
+        } else if let Some(equivalent) = self.equivalent_index(table, &index) {
+            let message = format!(
+                "the engine does not create index {}, since {equivalent} is on the same columns",
+                index.name
+            );
             self.session.warn(origin, message, "remove it, or create it before the other");
             return Ok(());
         }
@@ -73,10 +75,10 @@ impl Reader<'_, '_> {
         let value = match source {
             KeySource::Column(column) => KeyValue::Column(self.column_in(table, &column)?),
             KeySource::Expression(text) => match self.expression(&text, Usage::Key, table)? {
-                ref own if let Some(Reference::OwnColumn(name)) = own.sole_reference() => {
+                ref expression if let Some(Reference::OwnColumn(name)) = expression.sole_reference() => {
                     KeyValue::Column(name.clone())
                 }
-                own => KeyValue::Expression(own, Incidental(None)),
+                expression => KeyValue::Expression(expression, Incidental(None)),
             },
         };
         let direction = if self.engine.profile.capabilities.keeps_index_direction {
@@ -87,15 +89,17 @@ impl Reader<'_, '_> {
         Ok(Key { value, direction, nulls, detail })
     }
 
-    /// A primary key is clustered unless it or another index says otherwise, and no other index is.
-    fn settled_method(
+    /// Returns the index method to store. Where the engine clusters primary keys by default, one is `CLUSTERED` unless
+    /// it states a method or another index is clustered. `NONCLUSTERED` is never stored.
+    fn stored_method(
         &self,
         table: &Relation,
         IndexDefinition { kind, method, .. }: &IndexDefinition,
     ) -> Option<Name> {
         let mut method: Vec<_> = method.iter().flat_map(|words| words.split(' ')).collect();
-        let is_clustered =
-            |index: &Index| index.definition.method.as_ref().is_some_and(|own| own.starts_with(CLUSTERED));
+        let is_clustered = |index: &Index| {
+            index.definition.method.as_ref().is_some_and(|method| method.starts_with(CLUSTERED))
+        };
         let clusters =
             self.engine.profile.capabilities.clusters_primary_key && *kind == IndexKind::PrimaryKey;
         if clusters && method.is_empty() && !table.indexes.iter().any(is_clustered) {
@@ -118,33 +122,33 @@ impl Reader<'_, '_> {
                     .map(|column| column.not_null.get_or_insert(NotNull { implied, ..NotNull::default() }));
             }
         }
-        // The key takes over an index that was made for it.
-        let is_its_own = |index: &Index| {
+        // The key takes over an existing unique index with the same name and columns.
+        let is_backing_index = |index: &Index| {
             index.name == key.name
                 && index.definition.kind == IndexKind::Unique
                 && index.definition.keys == key.definition.keys
         };
-        if let Some(position) = table.indexes.iter().position(is_its_own) {
+        if let Some(position) = table.indexes.iter().position(is_backing_index) {
             key.settings.options.extend(table.indexes.remove(position).settings.options);
         }
         Ok(())
     }
 
-    /// The index or constraint because of which the engine would not make `index`.
-    fn twin_that_stands_in(&self, table: &Relation, index: &Index) -> Option<Target> {
-        let (kinds, wanted) = (&self.engine.profile.lifted.for_new_twin_index, Item::Index(table, index));
-        // A constraint lets nulls repeat, and so has a plain index unless there can be none.
-        let is_unique = |own: &Index| match own.definition.kind {
-            IndexKind::UniqueConstraint => own
+    /// Returns the existing index or constraint that makes the engine skip creating `index` as a duplicate.
+    fn equivalent_index(&self, table: &Relation, index: &Index) -> Option<Target> {
+        let (kinds, wanted) = (&self.engine.profile.blockers.for_new_twin_index, Item::Index(table, index));
+        // A unique constraint allows duplicate nulls, so its index is unique only if all its columns are `NOT NULL`.
+        let is_unique = |existing: &Index| match existing.definition.kind {
+            IndexKind::UniqueConstraint => existing
                 .definition
                 .columns()
                 .all(|name| table.column(name).is_some_and(|column| column.not_null.is_some())),
             kind => kind.is_unique(),
         };
         let is_as_strong = |other: &Item<'_>| match other {
-            Item::Index(_, own) => {
-                own.definition.keys == index.definition.keys
-                    && (is_unique(own) || !index.definition.kind.is_unique())
+            Item::Index(_, existing) => {
+                existing.definition.keys == index.definition.keys
+                    && (is_unique(existing) || !index.definition.kind.is_unique())
             }
             _ => {
                 !index.definition.kind.is_unique()
@@ -154,12 +158,12 @@ impl Reader<'_, '_> {
         let indexes = table
             .indexes
             .iter()
-            .filter(|own| !own.definition.kind.is_constraint())
-            .map(|own| Item::Index(table, own));
+            .filter(|existing| !existing.definition.kind.is_constraint())
+            .map(|existing| Item::Index(table, existing));
         let is_plain = index.definition.include.is_empty() && index.definition.method.is_none();
-        let mut twins = constraints(table)
+        let mut candidates = constraints(table)
             .chain(indexes)
-            .filter(|other| is_plain && kinds.include(*other) && is_twin(*other, wanted));
-        twins.find(is_as_strong).map(Item::target)
+            .filter(|other| is_plain && kinds.include(*other) && can_use_index(*other, wanted));
+        candidates.find(is_as_strong).map(Item::target)
     }
 }

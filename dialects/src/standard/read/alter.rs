@@ -12,7 +12,7 @@ use crate::standard::constraints::anonymous;
 use crate::standard::forms::Form;
 use crate::standard::template::Extent;
 
-/// After a comma, an action may leave out the words that it shares with the one before.
+/// The keywords of an action. After a comma, an action may omit them to repeat those of the previous action.
 #[derive(Clone, Copy)]
 enum Verb {
     Add,
@@ -52,12 +52,12 @@ impl Reader<'_, '_> {
             Ok(target) => target,
             Err(problem) => {
                 cursor.skip_rest();
-                return condition.forgive(Err(problem));
+                return condition.tolerate(Err(problem));
             }
         };
         match &target.id {
             _ if cursor.eat("RENAME TO") => self.rename_to(cursor, target)?,
-            // These change nothing that is stored.
+            // These actions do not change the schema.
             _ if cursor.is_any(&["COMPILE", "RECOMPILE", "REBUILD", "REORGANIZE", "COALESCE"]) => {
                 cursor.skip_statement()?
             }
@@ -125,7 +125,7 @@ impl Reader<'_, '_> {
         } else {
             elements.parse_one(self, cursor)?;
         }
-        // The place of a column does not count.
+        // Column position is ignored.
         if !cursor.eat("FIRST") && cursor.eat_any(&["BEFORE", "AFTER"]) {
             cursor.label()?;
         }
@@ -133,21 +133,21 @@ impl Reader<'_, '_> {
             let validities = elements.constraints.iter_mut().filter_map(|draft| draft.body.validity_mut());
             validities.for_each(|validity| *validity = Validity::NotValid);
         }
-        condition.forgive(self.extend_table(table, origin, elements))
+        condition.tolerate(self.extend_table(table, origin, elements))
     }
 
     fn drop_columns(&mut self, cursor: &mut Cursor<'_>, table: &QualifiedName) -> Result<()> {
         let condition = Condition::parse(cursor);
         let columns = if cursor.is("(") { cursor.list(local)? } else { vec![local(cursor)?] };
         let behavior = behavior(cursor);
-        columns.iter().try_for_each(|column| condition.forgive(self.drop_column(table, column, behavior)))
+        columns.iter().try_for_each(|column| condition.tolerate(self.drop_column(table, column, behavior)))
     }
 
     fn drop_constraint(&mut self, cursor: &mut Cursor<'_>, table: &QualifiedName) -> Result<()> {
         let (condition, name) = (Condition::parse(cursor), cursor.written_label()?);
         let behavior = behavior(cursor);
         let found = self.constraint_in(self.session.relation(table, name.origin)?, &name);
-        condition.forgive(found.and_then(|id| self.remove(id, behavior, name.origin)))
+        condition.tolerate(found.and_then(|id| self.remove(id, behavior, name.origin)))
     }
 
     fn other_action(
@@ -181,8 +181,8 @@ impl Reader<'_, '_> {
             let firing = cursor.expect_choice(FIRINGS)?;
             cursor.advance();
             let triggers = if cursor.eat("ALL") {
-                let own = self.session.relation(table, origin)?;
-                own.triggers.iter().map(|trigger| Item::Trigger(own, trigger).id()).collect()
+                let relation = self.session.relation(table, origin)?;
+                relation.triggers.iter().map(|trigger| Item::Trigger(relation, trigger).id()).collect()
             } else {
                 vec![self.part_in(table, Kind::Trigger, &cursor.written_label()?)?]
             };
@@ -194,27 +194,28 @@ impl Reader<'_, '_> {
     }
 
     fn drop_key(&mut self, cursor: &mut Cursor<'_>, table: &QualifiedName) -> Result<()> {
-        let (origin, own) = (cursor.origin(), self.session.relation(table, cursor.origin())?);
+        let (origin, relation) = (cursor.origin(), self.session.relation(table, cursor.origin())?);
         let found = if cursor.eat("DROP PRIMARY KEY") {
-            own.primary_key().map(|key| Item::Index(own, key).id())
+            relation.primary_key().map(|key| Item::Index(relation, key).id())
         } else if cursor.eat("DROP UNIQUE") && cursor.is("(") {
-            let columns = cursor.list(|cursor| self.column_in(own, &local(cursor)?))?;
-            let named = own
+            let columns = cursor.list(|cursor| self.column_in(relation, &local(cursor)?))?;
+            let named = relation
                 .indexes
                 .iter()
                 .find(|key| key.definition.kind.is_constraint() && key.definition.is_key_for(&columns));
-            anonymous(own, Form::DropUnnamedUnique, &columns, Item::own_columns)
+            anonymous(relation, Form::DropUnnamedUnique, &columns, Item::own_columns)
                 .next()
-                .or(named.map(|key| Item::Index(own, key)))
+                .or(named.map(|key| Item::Index(relation, key)))
                 .map(Item::id)
         } else {
-            Some(self.constraint_in(own, &local(cursor)?)?)
+            Some(self.constraint_in(relation, &local(cursor)?)?)
         };
         let id = found.ok_or_else(|| self.session.missing_part("such", table, &"key".into(), origin))?;
         self.remove(id, behavior(cursor), origin)
     }
 
-    /// Turns a constraint on or off. One that is turned on without a look at the rows is not known to hold.
+    /// Parses an action that enables or disables a constraint. One that is enabled without checking the existing rows
+    /// becomes `NotValid`.
     fn state_action(
         &mut self,
         cursor: &mut Cursor<'_>,

@@ -9,17 +9,18 @@ use super::names::local;
 use super::sequence::{identity_options, sequence_option};
 use super::{Condition, Reader};
 
-/// What a definition in an `ALTER` does to that which it leaves out.
+/// What happens to a column's `NOT NULL` when an `ALTER` restates the column without it.
 #[derive(Clone, Copy, PartialEq)]
 enum Omitted {
     Stays,
-    /// A column that is not said to be `NOT NULL` takes nulls.
-    TakesNulls,
+    /// The column becomes nullable.
+    BecomesNullable,
 }
 
 impl Reader<'_, '_> {
     pub(super) fn alter_columns(&mut self, cursor: &mut Cursor<'_>, table: &QualifiedName) -> Result<()> {
-        let omitted = cursor.expect_choice(&[("ALTER", Omitted::TakesNulls), ("MODIFY", Omitted::Stays)])?;
+        let omitted =
+            cursor.expect_choice(&[("ALTER", Omitted::BecomesNullable), ("MODIFY", Omitted::Stays)])?;
         cursor.eat("COLUMN");
         let condition = Condition::parse(cursor);
         let outcome = if cursor.is("(") {
@@ -27,7 +28,7 @@ impl Reader<'_, '_> {
         } else {
             self.alter_column(cursor, table, omitted)
         };
-        condition.forgive(outcome.inspect_err(|_| cursor.skip_rest()))
+        condition.tolerate(outcome.inspect_err(|_| cursor.skip_rest()))
     }
 
     fn alter_column(
@@ -73,7 +74,7 @@ impl Reader<'_, '_> {
             }
             column.edit_traits(|traits| traits.options.extend(stated.traits().options.clone()));
             let is_left_nullable = is_retyped
-                && omitted == Omitted::TakesNulls
+                && omitted == Omitted::BecomesNullable
                 && matches!(draft.clauses.nullability, Nullability::Unspecified)
                 && !column.is_auto_numbered();
             if matches!(draft.clauses.nullability, Nullability::Null) || is_left_nullable {
@@ -86,20 +87,20 @@ impl Reader<'_, '_> {
         if elements.constraints.is_empty() { Ok(()) } else { self.extend_table(table, name.origin, elements) }
     }
 
-    /// Takes one change, if one is next.
+    /// Parses and applies one change to a column, and returns whether one was next.
     fn column_change(&self, cursor: &mut Cursor<'_>, table: &Relation, column: &mut Column) -> Result<bool> {
         if cursor.eat_any(&["SET DATA TYPE", "TYPE"]) {
             self.retype(column, self.engine.parse_type(cursor, &self.session.scope(None))?);
             column.collation = cursor
                 .after("COLLATE", Cursor::written_label)?
-                .map(|own| Box::new(QualifiedName::bare(own.name)));
+                .map(|collation| Box::new(QualifiedName::bare(collation.name)));
             cursor.after("USING", value)?;
         } else if cursor.eat_any(&["SET DEFAULT", "SET WITH DEFAULT"]) {
             column.default = self.stored_default(&value(cursor)?, &column.data_type)?;
         } else if cursor.eat("DROP DEFAULT") {
             column.default = None;
         } else if cursor.eat("SET NOT NULL") {
-            Self::require(column, None);
+            Self::add_not_null(column, None);
         } else if cursor.eat_any(&["DROP NOT NULL", "SET NULL"]) {
             Self::allow_nulls(table, column);
         } else if cursor.eat("SET ON UPDATE") {
@@ -126,23 +127,23 @@ impl Reader<'_, '_> {
             return Ok(false);
         }
         *cursor = ahead;
-        self.renumber(column, generation, &stated);
+        self.alter_identity(column, generation, &stated);
         Ok(true)
     }
 
-    fn renumber(
+    fn alter_identity(
         &self,
         column: &mut Column,
         generation: Option<IdentityGeneration>,
         stated: &SequenceOptions,
     ) {
         if let Some(generation) = generation.filter(|_| !column.is_auto_numbered()) {
-            return self.number(column, generation, stated);
+            return self.add_identity(column, generation, stated);
         }
         column.edit_traits(|traits| {
-            if let Some(own) = &mut traits.numbering {
-                own.generation = generation.unwrap_or(own.generation);
-                self.engine.profile.identities.amend(&mut own.counter, stated);
+            if let Some(numbering) = &mut traits.numbering {
+                numbering.generation = generation.unwrap_or(numbering.generation);
+                self.engine.profile.identities.apply_options(&mut numbering.counter, stated);
             }
         });
     }

@@ -13,7 +13,7 @@ use super::Reader;
 use super::constraint::VendorConstraint;
 use super::sequence::identity_options;
 use super::table::TableElements;
-use crate::standard::clauses::spelled;
+use crate::standard::clauses::normalized_text;
 use crate::standard::counters::CounterRules;
 use crate::standard::forms::Form;
 use crate::standard::template::Extent;
@@ -31,7 +31,7 @@ pub const GENERATIONS: &[(&str, IdentityGeneration)] = &[
     ("GENERATED", IdentityGeneration::Always),
 ];
 
-/// What ends the expression of a default or a computed column.
+/// The keywords that end the expression of a default or a computed column.
 const AFTER_VALUE: &[&str] = &[
     "NOT",
     "NULL",
@@ -127,7 +127,7 @@ impl ColumnHooks for Reader<'_, '_> {
                 draft.column.data_type = DataType::builtin("BIGINT");
             }
             if self.engine.profile.capabilities.identity_is_key {
-                // This key gives way to a primary key that is stated.
+                // An explicit primary key takes precedence over this implied one.
                 let mut key = ConstraintDraft::key_on(IndexKind::PrimaryKey, draft.name());
                 key.header.if_not_exists = true;
                 constraints.push(key);
@@ -157,7 +157,7 @@ impl ColumnHooks for Reader<'_, '_> {
     fn not_null_suffix(&self, cursor: &mut Cursor<'_>, not_null: &mut NotNull) -> Result<()> {
         not_null
             .name
-            .take_if(|name| !self.engine.profile.capabilities.names_not_null || self.is_servers(name));
+            .take_if(|name| !self.engine.profile.capabilities.names_not_null || self.is_generated_name(name));
         cursor.eat_any(&["ENABLE VALIDATE", "ENABLE"]);
         Ok(())
     }
@@ -168,13 +168,14 @@ impl ColumnHooks for Reader<'_, '_> {
         constraint_name: Option<Name>,
         draft: &mut ColumnDraft<'a, VendorColumn<'a>>,
     ) -> Result<Snippet<'a>> {
-        // Without a value, the default is the one that the engine has for the type.
+        // Without a value, the engine uses its default for the type.
         let default = if cursor.at_end() || cursor.is_any(&[",", ")", "NOT NULL"]) {
-            Snippet { text: self.zero(&draft.column).into(), origin: draft.clauses.origin }
+            Snippet { text: self.implicit_default(&draft.column).into(), origin: draft.clauses.origin }
         } else {
             value(cursor)?
         };
-        let is_kept = |name: &Name| self.engine.profile.capabilities.names_defaults && !self.is_servers(name);
+        let is_kept =
+            |name: &Name| self.engine.profile.capabilities.names_defaults && !self.is_generated_name(name);
         draft.column.default_name = constraint_name.filter(is_kept).map(Box::new);
         cursor.eat("WITH VALUES");
         Ok(default)
@@ -195,7 +196,7 @@ impl ColumnHooks for Reader<'_, '_> {
         let (start, origin) = (cursor.mark(), cursor.origin());
         if cursor.eat_any(&["PERIOD FOR SYSTEM_TIME", "PERIOD SYSTEM_TIME"]) {
             cursor.skip_group();
-            let text = Name::new(spelled(cursor.within(start..cursor.mark()), self.session.names()));
+            let text = Name::new(normalized_text(cursor.within(start..cursor.mark()), self.session.names()));
             elements.constraints.push(ConstraintDraft::vendor(VendorConstraint::Period(text), origin));
             return Ok(true);
         }
@@ -210,7 +211,7 @@ impl Reader<'_, '_> {
         self.engine.profile.clauses.column.take(cursor, Extent::ElementClause, self.session.names(), options)
     }
 
-    fn zero(&self, column: &Column) -> &'static str {
+    fn implicit_default(&self, column: &Column) -> &'static str {
         match self.engine.value_type(&column.data_type) {
             Some(ValueType::Date) => "CURRENT_DATE",
             Some(ValueType::Time { .. }) => "CURRENT_TIME",
@@ -221,7 +222,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// Gives `column`, which is in `table`, what `draft` says of it.
+    /// Applies a draft's clauses to `column`, which belongs to `table`, and returns the result.
     pub(super) fn complete(
         &self,
         table: &Relation,
@@ -254,7 +255,7 @@ impl Reader<'_, '_> {
             column.not_null = clauses.nullability.into_not_null();
         }
         if let Some(Counter::Identity(generation, options)) = clauses.counter {
-            self.number(&mut column, generation, &options);
+            self.add_identity(&mut column, generation, &options);
         } else if clauses.default.is_some_and(|value| {
             value.text.get(..7).is_some_and(|start| start.eq_ignore_ascii_case("ON NULL"))
         }) {
@@ -263,7 +264,7 @@ impl Reader<'_, '_> {
         Ok(column)
     }
 
-    pub(super) fn number(
+    pub(super) fn add_identity(
         &self,
         column: &mut Column,
         generation: IdentityGeneration,

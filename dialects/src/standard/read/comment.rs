@@ -17,7 +17,7 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// An empty one is none.
+    /// Sets an object's comment, or removes it if `text` is empty. Warns if comments on such objects are not managed.
     pub fn set_comment(&mut self, id: &ObjectId, text: &str, origin: Origin) {
         let kind = self
             .session

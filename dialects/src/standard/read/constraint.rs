@@ -10,7 +10,7 @@ use ddlplan_read::{Cursor, ReadError, Result, Snippet, WrittenName};
 use super::column::value;
 use super::names::local;
 use super::{Condition, Reader};
-use crate::standard::semantics::fits;
+use crate::standard::semantics::matches_pattern;
 use crate::standard::template::Extent;
 
 pub enum VendorConstraint<'a> {
@@ -34,7 +34,7 @@ const COLUMN_KEYS: &[(&str, IndexKind)] = &[
     ("INDEX", IndexKind::Plain),
 ];
 
-/// The words that say how far a constraint holds.
+/// Parses a constraint state, such as `ENABLE NOVALIDATE`.
 pub fn state(cursor: &mut Cursor<'_>) -> Option<Validity> {
     cursor.choose(&[
         ("ENABLE NOVALIDATE", Validity::NotValid),
@@ -176,9 +176,9 @@ impl ConstraintHooks for Reader<'_, '_> {
 }
 
 impl Reader<'_, '_> {
-    /// Whether a server made up `name`, so that it says nothing of what its author wants.
-    pub(super) fn is_servers(&self, name: &str) -> bool {
-        self.engine.profile.words.server_names.iter().any(|pattern| fits(pattern, name))
+    /// Returns whether `name` looks like a constraint name that the server generated.
+    pub(super) fn is_generated_name(&self, name: &str) -> bool {
+        self.engine.profile.words.server_names.iter().any(|pattern| matches_pattern(pattern, name))
     }
 
     fn is_type_at(&self, cursor: &Cursor<'_>, position: usize) -> bool {

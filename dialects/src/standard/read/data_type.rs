@@ -1,19 +1,19 @@
-//! The grammar of types, by a profile's table of them.
+//! Parses data types, using the profile's table of types.
 
 use ddlplan_model::{BaseType, DataType, Incidental, Modifier, Name};
 use ddlplan_read::{Cursor, Result, Scope, Statement, TokenKind};
 
 use crate::standard::Standard;
-use crate::standard::types::{Holds, TypeRule};
+use crate::standard::types::{TypeRule, ValueKind};
 
-/// A plug-in may define two aliases by each other.
+/// The limit on nested aliases, since a plug-in may define aliases that form a cycle.
 const MAX_ALIAS_DEPTH: usize = 8;
 
 impl Standard {
     pub(super) fn parse_type(&self, cursor: &mut Cursor<'_>, scope: &Scope<'_>) -> Result<DataType> {
         let start = cursor.mark();
         let mut data_type = match self.built_in_type(cursor, 0)? {
-            Some(own) => own,
+            Some(built_in) => built_in,
             None if cursor.is_any(&["NOT", "NULL", "DEFAULT", "PRIMARY", "CONSTRAINT"]) => {
                 return Err(cursor.expected("a type"));
             }
@@ -30,7 +30,7 @@ impl Standard {
             cursor.expect("]")?;
         }
         let written = cursor.since(start).text;
-        // A script that was saved by a tool has `[int]`, which no person would write.
+        // Tools write built-in types in brackets, as in `[int]`. The brackets are removed for readability.
         let is_bracketed = data_type.named().is_none() && written.starts_with('[');
         data_type.written = Incidental(Some(if is_bracketed {
             written.replace(['[', ']'], "").into()
@@ -40,7 +40,7 @@ impl Standard {
         Ok(data_type)
     }
 
-    /// The longest name that the profile knows. Sizes may follow any of its words.
+    /// Parses the longest type name that the profile knows. A size may follow any word of the name.
     fn built_in_type(&self, cursor: &mut Cursor<'_>, depth: usize) -> Result<Option<DataType>> {
         let (types, aliases) = (&self.profile.types, &self.profile.type_aliases);
         let (mut ahead, mut phrase, mut sizes, mut longest) =
@@ -82,7 +82,7 @@ impl Standard {
                 .flatten();
             let found = found.ok_or_else(|| {
                 cursor.error(
-                    format!("{name} stands for {meant}, which is no type"),
+                    format!("{name} is an alias of {meant}, which is not a type"),
                     "correct the dialect's `type-aliases`",
                 )
             })?;
@@ -99,7 +99,7 @@ impl Standard {
 
 fn complete(sizes: &mut Vec<Modifier>, rule: Option<&TypeRule>) {
     let Some(rule) = rule else { return };
-    if rule.holds == Holds::Decimal && sizes.len() == 1 {
+    if rule.holds == ValueKind::Decimal && sizes.len() == 1 {
         sizes.push(Modifier::Number(0));
     } else if sizes.iter().all(|size| matches!(size, Modifier::Number(_))) {
         sizes.extend(rule.sizes.iter().skip(sizes.len()).copied().map(Modifier::Number));
@@ -115,7 +115,7 @@ fn modifiers(cursor: &mut Cursor<'_>) -> Result<Vec<Modifier>> {
                 Some(TokenKind::Word | TokenKind::QuotedName) => {
                     Modifier::Word(Name::new(cursor.path()?.join(".").to_ascii_uppercase()))
                 }
-                // Any precision, which is as much as there is.
+                // `*` means the maximum precision.
                 _ if cursor.eat("*") => Modifier::Number(38),
                 _ => {
                     let size: i64 = cursor.numeric()?;

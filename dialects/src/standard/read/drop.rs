@@ -27,8 +27,8 @@ impl Reader<'_, '_> {
             return cursor.skip_statement();
         }
         let (kind, origin) = (self.kind(cursor)?, cursor.origin());
-        // Scripts often begin by dropping what may not be there, and count on the client to carry on.
-        let is_forgiving = Condition::parse(cursor) == Condition::IfPossible || !self.session.is_strict();
+        // Scripts often start by dropping objects that may not exist, and rely on the client to ignore the error.
+        let may_be_missing = Condition::parse(cursor) == Condition::IfPossible || !self.session.is_strict();
         let ids = cursor.separated(|cursor| {
             let written = cursor.clone().written_label()?;
             let name = self.session.scope(None).relation_name(written.namespace.as_ref(), &written.name);
@@ -38,7 +38,7 @@ impl Reader<'_, '_> {
                 Err(_) if let Some(kept) = self.session.schema.verbatim_defining(&name) => {
                     Ok(Some(Item::Verbatim(kept).id()))
                 }
-                Err(problem) if is_forgiving && problem.is_missing() => Ok(None),
+                Err(problem) if may_be_missing && problem.is_missing() => Ok(None),
                 Err(problem) => Err(problem),
             }
         })?;

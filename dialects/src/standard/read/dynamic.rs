@@ -1,11 +1,11 @@
-//! Blocks that run once, and the SQL that they make up as they run.
+//! Anonymous blocks and dynamic SQL.
 
 use ddlplan_read::{Cursor, Result, TokenKind};
 
 use super::{Condition, Reader};
 
 impl Reader<'_, '_> {
-    /// Runs each statement that a block spells out in one string, unless it finds nothing to drop or its name taken.
+    /// Applies each `EXECUTE IMMEDIATE` in a block, ignoring errors about missing or duplicate objects.
     pub(super) fn dynamic(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         while !cursor.at_end() {
             if cursor.eat("EXECUTE IMMEDIATE") {
@@ -17,14 +17,15 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Takes the expression that gives a statement's text. One that is put together is followed only if it starts
-    /// with what changes rows, or drops things before the script has made any.
+    /// Parses the SQL text of a dynamic statement, and applies it if it is one string literal. SQL that is built at run
+    /// time is an error, unless it starts with DML, or with `DROP` while the schema has no tables or views. Those are
+    /// skipped.
     pub fn execute(&mut self, cursor: &mut Cursor<'_>, condition: Condition) -> Result<()> {
         let (start, mut ahead) = (cursor.clone(), cursor.clone());
         let text = ahead.string().ok();
         if let Some(text) = text.as_ref().filter(|_| ahead.kind_at(0) != Some(TokenKind::Operator)) {
             *cursor = ahead;
-            return condition.forgive(self.session.run_text(text, start.origin()));
+            return condition.tolerate(self.session.run_text(text, start.origin()));
         }
         let verb = text
             .as_deref()
@@ -38,7 +39,7 @@ impl Reader<'_, '_> {
             return cursor.expression(&[]).map(drop);
         }
         Err(start.error(
-            "this runs SQL that is put together at run time, so its effect cannot be told",
+            "this runs SQL that is built at run time, so its effect cannot be determined",
             "write the statements out",
         ))
     }

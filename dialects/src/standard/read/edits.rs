@@ -1,4 +1,4 @@
-//! The changes that statements make to a table, however they are worded.
+//! Edits to a table, shared by the different syntaxes that request them.
 
 use ddlplan_model::{
     Column, DataType, Firing, Incidental, IndexKind, Item, Kind, Name, NotNull, Object, ObjectId, Origin,
@@ -10,7 +10,7 @@ use super::Reader;
 use super::table::TableElements;
 
 impl Reader<'_, '_> {
-    /// Changes nothing if `change` fails.
+    /// Applies `change` to a table. The table is left unchanged if `change` fails.
     pub(super) fn edit(
         &mut self,
         name: &QualifiedName,
@@ -56,16 +56,16 @@ impl Reader<'_, '_> {
             traits
                 .numbering
                 .iter_mut()
-                .for_each(|own| rules.follow_type(&mut own.counter, data_type.clone(), limits))
+                .for_each(|numbering| rules.follow_type(&mut numbering.counter, data_type.clone(), limits))
         });
         column.data_type = data_type;
     }
 
-    pub(super) fn require(column: &mut Column, name: Option<Name>) {
+    pub(super) fn add_not_null(column: &mut Column, name: Option<Name>) {
         column.not_null = Some(NotNull { name, ..NotNull::default() });
     }
 
-    /// The columns of a primary key go on refusing nulls.
+    /// Makes a column nullable. A primary key column keeps an implied `NOT NULL`.
     pub(super) fn allow_nulls(table: &Relation, column: &mut Column) {
         let is_in_key =
             table.primary_key().is_some_and(|key| key.definition.columns().any(|name| *name == column.name));
@@ -82,10 +82,11 @@ impl Reader<'_, '_> {
         self.remove(ObjectId::column(table, &column), behavior, written.origin)
     }
 
-    /// A script's own drops are not held to what depends on them, which many of these engines only mark as invalid.
+    /// Drops an object. Outside strict mode, dependent objects do not prevent this, because many of these engines only
+    /// mark them as invalid.
     pub(super) fn remove(&mut self, id: ObjectId, behavior: Behavior, origin: Origin) -> Result<()> {
         let freed = match self.session.schema.item(&id) {
-            Some(key @ Item::Index(_, own)) if own.definition.kind == IndexKind::PrimaryKey => {
+            Some(key @ Item::Index(_, index)) if index.definition.kind == IndexKind::PrimaryKey => {
                 key.own_columns()
             }
             _ => Vec::new(),
@@ -97,7 +98,7 @@ impl Reader<'_, '_> {
         if let ObjectId::Part(table, ..) = &id {
             self.session.schema.edit_relation(table, |table| {
                 for column in table.columns.iter_mut().filter(|column| freed.contains(&column.name)) {
-                    column.not_null.take_if(|own| *own.implied);
+                    column.not_null.take_if(|not_null| *not_null.implied);
                 }
                 table.name_anonymous();
             });
@@ -105,15 +106,16 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Keys and checks follow a new name. Views and programs keep their text.
+    /// Renames an object. Keys and checks are updated to the new name, but views, routines and triggers keep their
+    /// text.
     pub fn rename(&mut self, target: Target, to: QualifiedName, origin: Origin) -> Result<()> {
         let rename = Rename::new(target, to);
         match &rename.ids.old {
             ObjectId::Part(table, part @ (Part::NotNull | Part::Default), column) => {
-                let name = rename.ids.new.name().map(|own| own.name);
+                let name = rename.ids.new.name().map(|qualified| qualified.name);
                 self.session.schema.edit_relation(table, |table| match (table.column_mut(column), part) {
-                    (Some(own), Part::Default) => own.default_name = name.map(Box::new),
-                    (Some(own), _) => Self::require(own, name),
+                    (Some(stored), Part::Default) => stored.default_name = name.map(Box::new),
+                    (Some(stored), _) => Self::add_not_null(stored, name),
                     (None, _) => {}
                 });
                 return Ok(());
@@ -140,7 +142,7 @@ impl Reader<'_, '_> {
     ) -> Result<()> {
         let only =
             name.map(|name| self.constraint_in(self.session.relation(table, origin)?, name)).transpose()?;
-        let is_meant =
+        let is_selected =
             |part, name: &Name| only.as_ref().is_none_or(|only| *only == ObjectId::part(table, part, name));
         if matches!(only, Some(ObjectId::Part(_, Part::Index, _)))
             && change(Validity::Valid) != Validity::Valid
@@ -155,13 +157,13 @@ impl Reader<'_, '_> {
             let checks = table
                 .checks
                 .iter_mut()
-                .filter(|own| is_meant(Part::Check, &own.name))
-                .map(|own| &mut own.definition.validity);
+                .filter(|check| is_selected(Part::Check, &check.name))
+                .map(|check| &mut check.definition.validity);
             let keys = table
                 .foreign_keys
                 .iter_mut()
-                .filter(|own| is_meant(Part::ForeignKey, &own.name))
-                .map(|own| &mut own.definition.validity);
+                .filter(|key| is_selected(Part::ForeignKey, &key.name))
+                .map(|key| &mut key.definition.validity);
             checks.chain(keys).for_each(|validity| *validity = change(*validity));
         });
         Ok(())
@@ -173,8 +175,8 @@ impl Reader<'_, '_> {
             table
                 .triggers
                 .iter_mut()
-                .filter(|own| own.name == *name)
-                .for_each(|own| own.definition.firing = firing);
+                .filter(|stored| stored.name == *name)
+                .for_each(|stored| stored.definition.firing = firing);
         });
     }
 }

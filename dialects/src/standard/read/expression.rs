@@ -5,20 +5,21 @@ use ddlplan_read::analysis::{Analyzed, Fidelity, analyze_leniently, offset_in_te
 use ddlplan_read::{Cursor, Result, Snippet, Statement, TokenKind};
 
 use super::Reader;
-use crate::standard::semantics::drawn_sequence;
+use crate::standard::semantics::next_value_sequence;
 
 impl Reader<'_, '_> {
-    /// A name that means nothing is an error only in a table's own expressions, where all names are known.
+    /// Analyses an expression or query. An unresolved name is an error only in an expression of `table`, where all
+    /// names are known.
     pub(super) fn analyze(
         &self,
         snippet: &Snippet<'_>,
         usage: Usage<'_>,
-        own: Option<&Relation>,
+        table: Option<&Relation>,
     ) -> Result<Analyzed> {
-        let (mut analyzed, invalid) = analyze_leniently(&snippet.text, usage, &self.session.scope(own))
+        let (mut analyzed, invalid) = analyze_leniently(&snippet.text, usage, &self.session.scope(table))
             .map_err(|invalid| snippet.error(invalid))?;
         if let Some(invalid) =
-            invalid.filter(|invalid| own.is_some() && offset_in_text(invalid) < snippet.text.len())
+            invalid.filter(|invalid| table.is_some() && offset_in_text(invalid) < snippet.text.len())
         {
             return Err(snippet.error(invalid));
         }
@@ -35,12 +36,12 @@ impl Reader<'_, '_> {
         &self,
         snippet: &Snippet<'_>,
         usage: Usage<'_>,
-        own: &Relation,
+        table: &Relation,
     ) -> Result<Expression> {
-        Ok(self.analyze(snippet, usage, Some(own))?.expression)
+        Ok(self.analyze(snippet, usage, Some(table))?.expression)
     }
 
-    /// `None` for a null, where the engine takes that for no default.
+    /// Returns the default as the engine stores it. `DEFAULT NULL` is `None` if the engine treats it as no default.
     pub(super) fn stored_default(
         &self,
         snippet: &Snippet<'_>,
@@ -52,8 +53,8 @@ impl Reader<'_, '_> {
         Ok((!is_null || self.engine.profile.capabilities.keeps_null_default).then_some(expression))
     }
 
-    /// Code that is compared word by word.
-    pub(super) fn worded(&self, text: &str) -> Expression {
+    /// Returns `text` as an unparsed expression that is compared token by token.
+    pub(super) fn unparsed(&self, text: &str) -> Expression {
         let is_quoted = |_: &str, cursor: &Cursor<'_>| {
             self.session.names().naming.others.matters() && cursor.text_at(0).starts_with('"')
         };
@@ -78,7 +79,7 @@ impl Reader<'_, '_> {
         let (mut cursor, mut found) = (Cursor::new(&statement, self.engine), Vec::new());
         while let Some(kind) = cursor.kind_at(0) {
             match matches!(kind, TokenKind::Word | TokenKind::QuotedName)
-                .then(|| drawn_sequence(&mut cursor))
+                .then(|| next_value_sequence(&mut cursor))
                 .flatten()
             {
                 Some(name) => found.push(Reference::Relation(

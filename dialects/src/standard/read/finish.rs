@@ -1,4 +1,4 @@
-//! What can only be settled once every statement is in.
+//! Resolves the references that can only be resolved after the last statement.
 
 use ddlplan_model::{
     Analysis, Item, Object, ObjectId, Origin, Program, QualifiedName, Reference, Relation, RelationBody,
@@ -12,10 +12,11 @@ use super::view::keep_attachments;
 impl Reader<'_, '_> {
     pub(super) fn finish(&mut self) -> Result<()> {
         let has_code = |object: &Object| match object {
-            Object::Relation(own) => {
-                !own.triggers.is_empty()
-                    || own.has_more_columns()
-                    || (own.view().is_some() && self.engine.profile.capabilities.views_block_column_drops)
+            Object::Relation(relation) => {
+                !relation.triggers.is_empty()
+                    || relation.has_more_columns()
+                    || (relation.view().is_some()
+                        && self.engine.profile.capabilities.views_block_column_drops)
             }
             other => matches!(other, Object::Routine(_)),
         };
@@ -23,7 +24,7 @@ impl Reader<'_, '_> {
         for id in &with_code.map(|(id, _)| id.clone()).collect::<Vec<_>>() {
             let Some(mut object) = self.session.schema.object(id).cloned() else { continue };
             match &mut object {
-                Object::Relation(relation) => self.settle(relation),
+                Object::Relation(relation) => self.resolve_relation(relation),
                 Object::Routine(Routine {
                     definition: RoutineDefinition { body: RoutineBody::Program(program), .. },
                     ..
@@ -34,7 +35,7 @@ impl Reader<'_, '_> {
         }
         let children = self.session.schema.relations().filter(|table| !table.foreign_keys.is_empty());
         for child in children.map(|table| table.name.clone()).collect::<Vec<_>>() {
-            self.settle_foreign_keys(&child)?;
+            self.resolve_foreign_keys(&child)?;
         }
         if !self.session.is_strict() {
             self.warn_of_unknown_types();
@@ -42,9 +43,9 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    fn settle(&mut self, relation: &mut Relation) {
+    fn resolve_relation(&mut self, relation: &mut Relation) {
         let earlier = relation.clone();
-        // A query that could not be parsed depends on whatever it names, which may have come later.
+        // An unparsed query depends on every object that it names, and those may have been defined after it.
         if let (RelationBody::View(view), Some(origin)) = (&mut relation.body, *earlier.meta.origin)
             && view.query.has_more_columns()
         {
@@ -56,7 +57,7 @@ impl Reader<'_, '_> {
                 let presumed = earlier
                     .columns
                     .iter()
-                    .filter(|own| !*own.local && columns.iter().all(|known| known.name != own.name));
+                    .filter(|column| !*column.local && columns.iter().all(|known| known.name != column.name));
                 relation.columns = columns.iter().chain(presumed).cloned().collect();
                 keep_attachments(relation, &earlier);
             }
@@ -80,9 +81,9 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn settle_foreign_keys(&mut self, child: &QualifiedName) -> Result<()> {
+    fn resolve_foreign_keys(&mut self, child: &QualifiedName) -> Result<()> {
         let mut keys =
-            self.session.schema.relation(child).map(|own| own.foreign_keys.clone()).unwrap_or_default();
+            self.session.schema.relation(child).map(|table| table.foreign_keys.clone()).unwrap_or_default();
         for key in &mut keys {
             let (name, key, origin) =
                 (&key.name, &mut key.definition, key.meta.origin.unwrap_or(Origin { file: 0, offset: 0 }));
@@ -101,7 +102,7 @@ impl Reader<'_, '_> {
                     "create it, or correct the name",
                 ));
             };
-            self.point_at(key, parent);
+            self.resolve_reference(key, parent);
             if let Some(column) = key.referenced.iter().find(|column| parent.column(column).is_none()) {
                 return Err(ReadError::new(
                     origin,
@@ -119,15 +120,16 @@ impl Reader<'_, '_> {
                 );
             }
         }
-        // Most are as they were, and a table that is not edited stays shared with the schema that a plan starts from.
-        if self.session.schema.relation(child).is_some_and(|own| own.foreign_keys != keys) {
-            self.session.schema.edit_relation(child, |own| own.foreign_keys = keys);
+        // Most keys are unchanged. Skipping the edit keeps the table shared with the schema that a plan starts from.
+        if self.session.schema.relation(child).is_some_and(|table| table.foreign_keys != keys) {
+            self.session.schema.edit_relation(child, |table| table.foreign_keys = keys);
         }
         Ok(())
     }
 
-    /// Notes what a body names. Where the engine tracks that, it is a dependency, and otherwise a guide to the order.
-    fn bind(&self, program: &mut Program, own: Option<&Relation>, container: &ObjectId) {
+    /// Records the objects that a body names. They are dependencies if the engine tracks them, and otherwise only hints
+    /// for ordering.
+    fn bind(&self, program: &mut Program, trigger_table: Option<&Relation>, container: &ObjectId) {
         let Some(statement) = Statement::whole(program.code.text(), self.engine.profile.lexicon) else {
             return;
         };
@@ -159,7 +161,7 @@ impl Reader<'_, '_> {
 
         let case = self.session.names().naming.others;
         let mut used = Vec::new();
-        for table in names.iter().filter_map(|name| schema.relation(name)).chain(own) {
+        for table in names.iter().filter_map(|name| schema.relation(name)).chain(trigger_table) {
             let columns = table
                 .column_names()
                 .filter(|name| takes_all || words.iter().flatten().any(|word| case.same(word, name)));
@@ -174,8 +176,12 @@ impl Reader<'_, '_> {
                     .map(|routine| Reference::Routine(name.clone(), routine.inputs().count())),
             );
         }
-        let columns = used.iter().filter_map(|own| {
-            if let Reference::Column(_, name) = own { Some(QualifiedName::bare(name.clone())) } else { None }
+        let columns = used.iter().filter_map(|reference| {
+            if let Reference::Column(_, name) = reference {
+                Some(QualifiedName::bare(name.clone()))
+            } else {
+                None
+            }
         });
         *program.mentions = names.into_iter().chain(columns).collect();
         if is_tracked {
@@ -185,7 +191,8 @@ impl Reader<'_, '_> {
 
     fn warn_of_unknown_types(&mut self) {
         let schema = &self.session.schema;
-        let columns = schema.relations().filter(|own| own.table().is_some()).flat_map(|table| &table.columns);
+        let columns =
+            schema.relations().filter(|relation| relation.table().is_some()).flat_map(|table| &table.columns);
         let unknown =
             columns.filter_map(|column| Some((column.data_type.named()?.clone(), (*column.meta.origin)?)));
         for (name, origin) in

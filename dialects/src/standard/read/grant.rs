@@ -7,9 +7,9 @@ use ddlplan_read::{Cursor, Requirement, Result};
 use super::Reader;
 
 impl Reader<'_, '_> {
-    /// One that is not on a modelled object, or not of its usual privileges, is kept as written.
+    /// Applies a `GRANT` or `REVOKE`. It is kept as written if its object or privileges are not modelled.
     pub(super) fn grant(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        // Roles and their rights in general belong to the server.
+        // Role memberships and system privileges belong to the server, not the schema.
         if !cursor.contains("ON") || cursor.contains("ON DOMAIN INFORMATION_SCHEMA") {
             cursor.skip_rest();
             return Ok(());

@@ -11,7 +11,7 @@ use super::names::local;
 use super::{Condition, Reader};
 use crate::standard::template::Extent;
 
-/// The key among a key's options of the words that say how far it holds.
+/// The option under which the state of a key constraint, such as `ENABLE NOVALIDATE`, is stored.
 pub const STATE: &str = "state";
 
 impl IndexHooks for Reader<'_, '_> {
@@ -67,7 +67,7 @@ impl IndexHooks for Reader<'_, '_> {
             &mut index.settings.options,
         ) {
         } else if cursor.eat("USING INDEX") {
-            self.own_index(cursor);
+            self.skip_using_index(cursor);
         } else if cursor.eat("INCLUDE") {
             index.include = cursor.list(local)?;
         } else if cursor.eat("WHERE") {
@@ -102,7 +102,7 @@ impl Reader<'_, '_> {
         index.columns().for_each(|column| self.session.presume_column(&table, &column.name));
         let (condition, origin) = (Condition::of(&header), header.origin);
         let (name, meta) = header.into_parts();
-        condition.forgive(self.edit(&table, origin, |reader, table| {
+        condition.tolerate(self.edit(&table, origin, |reader, table| {
             reader.add_index(table, name.unwrap_or_default(), index, meta)
         }))
     }
@@ -133,8 +133,8 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// A key may name the index that it uses, which is the one on its columns anyway.
-    fn own_index(&self, cursor: &mut Cursor<'_>) {
+    /// Skips the index after `USING INDEX`. It adds no information, since it is the index on the key's columns.
+    fn skip_using_index(&self, cursor: &mut Cursor<'_>) {
         let mut ahead = cursor.clone();
         if cursor.is("( CREATE") {
             cursor.skip_group();

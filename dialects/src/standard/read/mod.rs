@@ -1,5 +1,5 @@
-//! The statements that these dialects share. The grammar is their union: it is the engine that
-//! refuses a spelling which it lacks.
+//! Parses the statements that these dialects share. The grammar accepts the syntax of all of them, and leaves it to the
+//! engine to reject syntax that it lacks.
 
 mod add_constraint;
 mod add_index;
@@ -59,7 +59,7 @@ impl Condition {
         if header.if_not_exists { Self::IfPossible } else { Self::Always }
     }
 
-    fn forgive(self, outcome: Result<()>) -> Result<()> {
+    fn tolerate(self, outcome: Result<()>) -> Result<()> {
         match outcome {
             Err(problem) if self == Self::IfPossible && (problem.is_missing() || problem.is_duplicate()) => {
                 Ok(())
@@ -120,7 +120,7 @@ impl Syntax for Standard {
 }
 
 impl Reader<'_, '_> {
-    /// `false` for one that the grammar of every engine covers.
+    /// Applies one statement. Returns `false` to leave it to the grammar that all engines share.
     fn statement(&mut self, cursor: &mut Cursor<'_>) -> Result<bool> {
         let engine = self.engine;
         if engine.vendor.statement(self, cursor)? || self.templated(cursor)? {
@@ -201,7 +201,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// What is defined by a query or a program, and so can be given a new one.
+    /// Parses the definition of a view, trigger or routine, which may replace an existing one.
     fn create_from_text(&mut self, cursor: &mut Cursor<'_>, on_existing: OnExisting) -> Result<()> {
         if cursor.is_any(&["VIEW", "MATERIALIZED VIEW"]) {
             self.create_view(cursor, on_existing)

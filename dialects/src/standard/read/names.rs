@@ -1,4 +1,4 @@
-//! Names, and the objects that they find.
+//! Parses names and resolves them to objects.
 
 use ddlplan_model::{
     DiagnosticExt, GrantClass, Item, Kind, Name, Namespace, Object, ObjectId, Origin, Part, QualifiedName,
@@ -10,13 +10,13 @@ use ddlplan_read::{Cursor, ReadError, Requirement, Result, TokenKind, WrittenNam
 use super::{Condition, Reader};
 use crate::standard::constraints::constraints;
 
-/// A name without a namespace. A reserved word will do, since which are reserved depends on the server's version and mode.
+/// Parses an unqualified name. Reserved words are accepted, since they vary with the server's version and mode.
 pub fn local(cursor: &mut Cursor<'_>) -> Result<WrittenName> {
     Ok(WrittenName { origin: cursor.origin(), namespace: None, name: cursor.label()? })
 }
 
 impl Reader<'_, '_> {
-    /// These engines refuse a long name, where others cut it short.
+    /// Fails if a name is too long. These engines reject such names instead of truncating them.
     pub(super) fn check_lengths(&self, cursor: &Cursor<'_>) -> Result<()> {
         let (mut ahead, limit) = (cursor.clone(), self.session.names().max_bytes);
         while let Some(kind) = ahead.kind_at(0) {
@@ -31,7 +31,7 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// With its namespace as that was declared.
+    /// Parses a qualified name, and spells its namespace as it was declared.
     pub fn name(&self, cursor: &mut Cursor<'_>) -> Result<WrittenName> {
         let mut written = cursor.written_label()?;
         written.namespace = written.namespace.map(|namespace| self.namespace_spelling(namespace));
@@ -57,50 +57,53 @@ impl Reader<'_, '_> {
         Ok(self.session.find_relation(written)?.name.clone())
     }
 
-    /// As the table spells it. A statement that is held back may yet add it.
+    /// Returns a column's name as the table declares it. The error for a missing column allows a retry, since a
+    /// deferred statement may still add it.
     pub fn column_in(&self, table: &Relation, written: &WrittenName) -> Result<Name> {
         match written.column_of(table, self.session.names().naming.others) {
             Ok(column) => Ok(column.name.clone()),
             Err(problem) if self.session.schema.relation(&table.name).is_none() => Err(problem),
             Err(problem) => {
                 let awaited = self.session.missing_part("column", &table.name, &written.name, written.origin);
-                Err(awaited.map(|it| it.with_remedy(problem.diagnostic.remedy().unwrap_or_default())))
+                Err(awaited.map(|diagnostic| {
+                    diagnostic.with_remedy(problem.diagnostic.remedy().unwrap_or_default())
+                }))
             }
         }
     }
 
     pub fn constraint_in(&self, table: &Relation, written: &WrittenName) -> Result<ObjectId> {
         let case = self.session.names().naming.others;
-        let is_it = |name: &Name| case.same(name, &written.name);
-        let goes_by = |item: &Item<'_>| {
-            item.part_name().is_some_and(is_it)
-                || item.meta().is_some_and(|meta| meta.alias.as_deref().is_some_and(is_it))
+        let is_wanted = |name: &Name| case.same(name, &written.name);
+        let has_name = |item: &Item<'_>| {
+            item.part_name().is_some_and(is_wanted)
+                || item.meta().is_some_and(|meta| meta.alias.as_deref().is_some_and(is_wanted))
         };
         let of_column = table.columns.iter().find_map(|column| {
             let not_null = column
                 .not_null
                 .as_ref()
-                .and_then(|own| own.name.as_ref())
-                .filter(|name| is_it(name))
+                .and_then(|not_null| not_null.name.as_ref())
+                .filter(|name| is_wanted(name))
                 .map(|_| Part::NotNull);
             let part = not_null.or(column
                 .default_name
                 .as_deref()
-                .filter(|name| is_it(name))
+                .filter(|name| is_wanted(name))
                 .map(|_| Part::Default))?;
             Some(ObjectId::part(&table.name, part, &column.name))
         });
-        (constraints(table).find(goes_by).map(Item::id).or(of_column)).ok_or_else(|| {
+        (constraints(table).find(has_name).map(Item::id).or(of_column)).ok_or_else(|| {
             self.session.missing_part("constraint", &table.name, &written.name, written.origin)
         })
     }
 
-    /// A column, constraint, index or trigger of `table`.
+    /// Finds a column, constraint, index or trigger of `table`.
     pub fn part_in(&self, table: &QualifiedName, kind: Kind, written: &WrittenName) -> Result<ObjectId> {
-        let own = self.session.relation(table, written.origin)?;
+        let relation = self.session.relation(table, written.origin)?;
         let part = match kind {
-            Kind::Column => return Ok(ObjectId::column(table, &self.column_in(own, written)?)),
-            Kind::Constraint => return self.constraint_in(own, written),
+            Kind::Column => return Ok(ObjectId::column(table, &self.column_in(relation, written)?)),
+            Kind::Constraint => return self.constraint_in(relation, written),
             Kind::Index => Part::Index,
             _ => Part::Trigger,
         };
@@ -110,7 +113,7 @@ impl Reader<'_, '_> {
             .ok_or_else(|| self.session.missing_part(kind.noun(), table, &written.name, written.origin))
     }
 
-    /// An index, constraint or trigger. `table` may be left out unless its name is unique only there.
+    /// Finds an index, constraint or trigger. `table` is needed only if such names are unique per table.
     pub fn part_named(
         &self,
         kind: Kind,
@@ -145,7 +148,7 @@ impl Reader<'_, '_> {
         kind.ok_or_else(|| cursor.expected("a kind of object, such as `TABLE`"))
     }
 
-    /// Parses the whole name of an object of this kind, even where it then fails to find it.
+    /// Parses the name of an object of this kind and finds the object. The name is consumed even if it is not found.
     pub fn target(&mut self, cursor: &mut Cursor<'_>, kind: Kind) -> Result<Target> {
         let id = match kind {
             Kind::Index | Kind::Trigger => {
@@ -183,8 +186,8 @@ impl Reader<'_, '_> {
         Ok(Target { kind: self.session.schema.item(&id).map_or(kind, Item::kind), id })
     }
 
-    /// Fails if a table, view or sequence goes by `name`. Indexes have names of their own.
-    pub(super) fn claim(&self, name: &QualifiedName, origin: Origin) -> Result<()> {
+    /// Fails if a table, view or sequence is already called `name`. Indexes have a separate namespace.
+    pub(super) fn check_name_is_free(&self, name: &QualifiedName, origin: Origin) -> Result<()> {
         let (schema, name) = (&self.session.schema, &self.session.schema.relation_spelling(name.clone()));
         let taken = schema.relation(name).map(|_| "table").or(schema.sequence(name).map(|_| "sequence"));
         taken.map_or(Ok(()), |noun| Err(ReadError::duplicate(noun, name, origin)))
@@ -202,9 +205,9 @@ impl Reader<'_, '_> {
         match self.session.schema.object(&ObjectId::Namespace(name.clone())) {
             _ if self.session.names().namespace(name.clone()).is_none() => return Ok(()),
             Some(Object::Namespace(existing)) if *existing.declared => {
-                return condition.forgive(Err(ReadError::duplicate("schema", &name, origin)));
+                return condition.tolerate(Err(ReadError::duplicate("schema", &name, origin)));
             }
-            existing => meta.comment = existing.and_then(|own| own.item().meta()?.comment.clone()),
+            existing => meta.comment = existing.and_then(|object| object.item().meta()?.comment.clone()),
         }
         self.session.create(Object::Namespace(Namespace::new(name, meta)));
         Ok(())

@@ -25,17 +25,17 @@ const EVENTS: &[(&str, Event)] = &[
 ];
 
 impl Reader<'_, '_> {
-    /// The rest of the statement.
+    /// Parses the rest of the statement as a body.
     fn program(&self, cursor: &mut Cursor<'_>) -> Result<Program> {
         let start = cursor.mark();
         if cursor.at_end() {
             return Err(cursor.expected("a body"));
         }
         cursor.skip_rest();
-        Ok(Program { code: self.worded(&cursor.since(start).text), mentions: Incidental::default() })
+        Ok(Program { code: self.unparsed(&cursor.since(start).text), mentions: Incidental::default() })
     }
 
-    /// When it fires stands before its table, or else at the start of its body.
+    /// Parses `CREATE TRIGGER`. The timing and events come either before the table or at the start of the body.
     pub(super) fn create_trigger(&mut self, cursor: &mut Cursor<'_>, on_existing: OnExisting) -> Result<()> {
         let (condition, written) = (Condition::parse(cursor), self.name(cursor)?);
         let mut head = cursor.clone();
@@ -67,9 +67,12 @@ impl Reader<'_, '_> {
         let body = self.program(cursor)?;
 
         let table = self.table_named(&table)?;
-        let own = self.session.relation(&table, written.origin)?;
+        let relation = self.session.relation(&table, written.origin)?;
         let definition = Trigger {
-            update_of: columns.iter().map(|column| self.column_in(own, column)).collect::<Result<_>>()?,
+            update_of: columns
+                .iter()
+                .map(|column| self.column_in(relation, column))
+                .collect::<Result<_>>()?,
             events,
             level,
             omitted_clauses: OmittedClauses { timing: timing.is_none() && !is_table_first, level: false },
@@ -79,13 +82,13 @@ impl Reader<'_, '_> {
         let namesake = WrittenName { namespace: table.namespace.clone(), ..written.clone() };
         if let Ok(earlier) = self.part_named(Kind::Trigger, &namesake, None) {
             if on_existing == OnExisting::Fail {
-                return condition.forgive(Err(ReadError::duplicate(
+                return condition.tolerate(Err(ReadError::duplicate(
                     "trigger",
                     &written.name,
                     written.origin,
                 )));
             }
-            meta.comment = self.session.schema.item(&earlier).and_then(|own| own.meta()?.comment.clone());
+            meta.comment = self.session.schema.item(&earlier).and_then(|item| item.meta()?.comment.clone());
             self.remove(earlier, Behavior::Restrict, written.origin)?;
         }
         self.session.schema.edit_relation(&table, |table| {
@@ -94,7 +97,7 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Its body is all that follows its name.
+    /// Parses `CREATE FUNCTION` or `CREATE PROCEDURE`. Everything after the name is kept as the body.
     pub(super) fn create_routine(&mut self, cursor: &mut Cursor<'_>, on_existing: OnExisting) -> Result<()> {
         let returns = if cursor.advance().eq_ignore_ascii_case("FUNCTION") {
             Returns::Value(DataType::unknown())
@@ -122,9 +125,9 @@ impl Reader<'_, '_> {
                 Overloading::None
             },
         };
-        if let Some(earlier) = self.session.schema.item(&routine.id()).and_then(|own| own.meta()) {
+        if let Some(earlier) = self.session.schema.item(&routine.id()).and_then(|item| item.meta()) {
             if on_existing == OnExisting::Fail {
-                return condition.forgive(Err(ReadError::duplicate(
+                return condition.tolerate(Err(ReadError::duplicate(
                     routine.kind().noun(),
                     &routine.name,
                     written.origin,
@@ -136,26 +139,27 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Only what tells a call's routine: how many there are, which have defaults, and the types where those count.
+    /// Parses a parameter list, keeping only what resolves a call: the number of parameters, which have defaults, and
+    /// their types if the engine has overloading.
     pub(super) fn parameters(&self, cursor: &mut Cursor<'_>) -> Result<Vec<Parameter>> {
         cursor.list_or_empty(|cursor| {
             let start = cursor.mark();
             cursor.expression(&[])?;
-            let mut own = cursor.within(start..cursor.mark());
+            let mut parameter = cursor.within(start..cursor.mark());
             let default =
-                ["DEFAULT", ":=", "="].iter().any(|word| own.contains(word)).then(|| self.worded(""));
-            own.eat_any(&["IN OUT", "INOUT", "IN", "OUT"]);
+                ["DEFAULT", ":=", "="].iter().any(|word| parameter.contains(word)).then(|| self.unparsed(""));
+            parameter.eat_any(&["IN OUT", "INOUT", "IN", "OUT"]);
             let parse = |mut cursor: Cursor<'_>| {
                 self.engine
                     .parse_type(&mut cursor, &self.session.scope(None))
-                    .map(|own| (own, cursor.at_end()))
+                    .map(|data_type| (data_type, cursor.at_end()))
             };
-            let data_type = match parse(own.clone()) {
+            let data_type = match parse(parameter.clone()) {
                 _ if !self.engine.profile.capabilities.overloads_routines => DataType::unknown(),
                 Ok((nameless, true)) => nameless,
                 _ => {
-                    own.advance();
-                    parse(own)?.0
+                    parameter.advance();
+                    parse(parameter)?.0
                 }
             };
             Ok(Parameter {

@@ -64,8 +64,9 @@ impl Reader<'_, '_> {
             .take()
             .or_else(|| self.session.scope(None).parse_type(&rules.data_type))
             .unwrap_or_else(DataType::unknown);
-        if let (Err(taken), OnExisting::Fail) = (self.claim(&name, written.origin), on_existing) {
-            return condition.forgive(Err(taken));
+        if let (Err(taken), OnExisting::Fail) = (self.check_name_is_free(&name, written.origin), on_existing)
+        {
+            return condition.tolerate(Err(taken));
         }
         let definition = rules.define(data_type.clone(), self.limits(rules, &data_type), &stated);
         let meta =
@@ -86,7 +87,7 @@ impl Reader<'_, '_> {
             return Err(start.expected("a change to the sequence"));
         }
         self.session.schema.edit_sequence(name, |sequence| {
-            self.engine.profile.sequences.amend(&mut sequence.definition, &stated)
+            self.engine.profile.sequences.apply_options(&mut sequence.definition, &stated)
         });
         Ok(())
     }

@@ -10,8 +10,9 @@ use super::{Condition, Reader};
 use crate::shared::objects::keep_table;
 use crate::standard::template::Extent;
 
-/// The keys among a table's options of the words before `TABLE`, and of its period.
+/// The table option that stores the words between `CREATE` and `TABLE`.
 pub const KIND: &str = "kind";
+/// The table option that stores the `PERIOD` clause.
 pub const PERIOD: &str = "period";
 
 /// The columns and constraints that one statement adds.
@@ -27,9 +28,9 @@ impl Reader<'_, '_> {
             return Ok(());
         }
         let (name, origin) = (self.session.define(&written), written.origin);
-        if let Err(taken) = self.claim(&name, origin) {
+        if let Err(taken) = self.check_name_is_free(&name, origin) {
             cursor.skip_rest();
-            return condition.forgive(Err(taken));
+            return condition.tolerate(Err(taken));
         }
         let comment = cursor.after("COMMENT", Cursor::string)?;
         if is_derived(cursor.clone()) {
@@ -66,7 +67,7 @@ impl Reader<'_, '_> {
         for (position, draft) in (first..).zip(columns) {
             table.columns[position] = self.complete(table, table.columns[position].clone(), draft)?;
         }
-        // Keys come before the foreign keys that may rest on them, and stated keys before implied ones.
+        // Keys come before the foreign keys that may reference them, and explicit keys before implied ones.
         constraints.sort_by_key(|draft| match draft.body {
             ConstraintBody::Index(_) => u8::from(draft.header.if_not_exists),
             _ => 2,
@@ -75,7 +76,7 @@ impl Reader<'_, '_> {
     }
 }
 
-/// Whether the table gets its columns from a query, a type or another table.
+/// Returns whether the table gets its columns from a query, a type or another table.
 fn is_derived(mut cursor: Cursor<'_>) -> bool {
     if cursor.is_any(&["LIKE", "( LIKE", "OF"]) {
         return true;

@@ -1,4 +1,4 @@
-//! The kinds of object that the profile lists as kept whole.
+//! Objects that are not modelled, and whose statements are kept as written. The profile lists their kinds.
 
 use ddlplan_model::{Name, Object, ObjectId, QualifiedName, Verbatim};
 use ddlplan_read::{Cursor, Result, WrittenName};
@@ -6,22 +6,24 @@ use ddlplan_read::{Cursor, Result, WrittenName};
 use super::drop::behavior;
 use super::{Condition, Reader};
 use crate::standard::Standard;
-use crate::standard::profile::Upkeep;
+use crate::standard::profile::UnmodelledSupport;
 
 fn identity(kind: &str, name: &QualifiedName) -> Name {
     Name::new(format!("{} {name}", kind.to_lowercase()))
 }
 
 impl Standard {
-    pub(in crate::standard) fn upkeep(&self, verbatim: &Verbatim) -> Upkeep {
-        let is_its_kind = |kind: &String| verbatim.identity.starts_with(&format!("{} ", kind.to_lowercase()));
+    pub(in crate::standard) fn unmodelled_support(&self, verbatim: &Verbatim) -> UnmodelledSupport {
+        let matches_kind =
+            |kind: &String| verbatim.identity.starts_with(&format!("{} ", kind.to_lowercase()));
         let mut kinds = self.profile.unmodelled.iter().rev();
-        kinds.find(|(kind, _)| is_its_kind(kind)).map_or(Upkeep::Create, |(_, upkeep)| *upkeep)
+        kinds.find(|(kind, _)| matches_kind(kind)).map_or(UnmodelledSupport::Create, |(_, support)| *support)
     }
 }
 
 impl<'r> Reader<'r, '_> {
-    /// The longest that is next. Triggers on anything but a table are told by what follows their name.
+    /// Parses the longest matching kind. `TRIGGER` is excluded, because only triggers that are not on a table are
+    /// unmodelled, and that shows after the name.
     fn unmodelled_kind(&self, cursor: &mut Cursor<'_>) -> Option<&'r String> {
         self.engine.profile.unmodelled.keys().rev().find(|kind| *kind != "TRIGGER" && cursor.eat(kind))
     }
@@ -40,8 +42,12 @@ impl<'r> Reader<'r, '_> {
         written: &WrittenName,
     ) -> Result<()> {
         let name = self.session.define(written);
-        let can_drop =
-            self.engine.profile.unmodelled.get(kind).is_some_and(|upkeep| *upkeep != Upkeep::Create);
+        let can_drop = self
+            .engine
+            .profile
+            .unmodelled
+            .get(kind)
+            .is_some_and(|support| *support != UnmodelledSupport::Create);
         let ending = self
             .engine
             .profile
@@ -52,7 +58,8 @@ impl<'r> Reader<'r, '_> {
             .unwrap_or_default();
         let removal =
             can_drop.then(|| format!("DROP {kind} {}{ending}", self.session.names().quote_qualified(&name)));
-        // A body or a log goes by the name of what it belongs to.
+        // A package body, type body or log has the name of the object that it belongs to, so it does not define that
+        // name.
         let defines = (!kind.ends_with("BODY") && !kind.ends_with(" ON")).then(|| name.clone());
         self.session.keep_object(cursor, identity(kind, &name), defines, removal)?;
         self.session.schema.edit(&ObjectId::Verbatim(identity(kind, &name)), |object| {
@@ -60,7 +67,7 @@ impl<'r> Reader<'r, '_> {
                 && let Some(first) = statements.first_mut()
                 && let Some(start) = first.normal.to_uppercase().find(kind.split(' ').next().unwrap_or(kind))
             {
-                // `OR REPLACE` and the like say nothing of the object.
+                // Modifiers such as `OR REPLACE` are not part of the object's definition.
                 first.normal = first.normal.get(start..).unwrap_or_default().to_owned();
             }
         });

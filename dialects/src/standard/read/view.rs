@@ -8,10 +8,11 @@ use ddlplan_read::grammar::{CHECK_OPTIONS, OnExisting, view_columns};
 use ddlplan_read::{Cursor, Requirement, Result, Snippet, WrittenName};
 
 use super::{Condition, Reader};
-use crate::standard::clauses::spelled;
+use crate::standard::clauses::normalized_text;
 
-/// The keys among a view's options of what stands before its query, and after it.
+/// The view option that stores the clauses before `AS`.
 pub const HEAD: &str = "head";
+/// The view option that stores `WITH READ ONLY`.
 pub const TAIL: &str = "tail";
 const READ_ONLY: &str = "WITH READ ONLY";
 
@@ -32,7 +33,7 @@ impl Reader<'_, '_> {
         if cursor.mark() > start {
             options.set(
                 HEAD.into(),
-                Name::new(spelled(cursor.within(start..cursor.mark()), self.session.names())),
+                Name::new(normalized_text(cursor.within(start..cursor.mark()), self.session.names())),
             );
         }
         cursor.expect("AS")?;
@@ -46,9 +47,9 @@ impl Reader<'_, '_> {
             .session
             .schema
             .relation(&name)
-            .filter(|own| own.view().is_some() && on_existing == OnExisting::Replace);
-        if let (None, Err(taken)) = (earlier, self.claim(&name, origin)) {
-            return condition.forgive(Err(taken));
+            .filter(|relation| relation.view().is_some() && on_existing == OnExisting::Replace);
+        if let (None, Err(taken)) = (earlier, self.check_name_is_free(&name, origin)) {
+            return condition.tolerate(Err(taken));
         }
 
         let (query, columns) = self.query(&query, &stated)?;
@@ -95,7 +96,7 @@ impl Reader<'_, '_> {
     }
 }
 
-/// What is attached to a view outlives its query.
+/// Copies comments, grants and triggers from the `earlier` definition of a view, since they survive a replacement.
 pub fn keep_attachments(view: &mut Relation, earlier: &Relation) {
     for column in &mut view.columns {
         earlier.column(&column.name).into_iter().for_each(|old| column.meta = old.meta.clone());

@@ -5,16 +5,16 @@ use ddlplan_model::{
 };
 use ddlplan_render::{Clauses, Parts, Result, Statements};
 
-use super::{Scribe, Values};
+use super::{Renderer, Values};
+use crate::standard::alter_method::AlterMethod;
 use crate::standard::clauses::ClauseSet;
 use crate::standard::constraints::constraints;
 use crate::standard::forms::Form;
 use crate::standard::profile::AddsRequired;
-use crate::standard::template::Hole;
-use crate::standard::ways::Way;
+use crate::standard::template::Placeholder;
 
-impl Scribe<'_> {
-    /// A column with those of its `parts` that can be declared along with it.
+impl Renderer<'_> {
+    /// Returns a column's definition, taking from `parts` the default and `NOT NULL` that are declared inline.
     pub(super) fn definition(
         self,
         table: &Relation,
@@ -27,19 +27,23 @@ impl Scribe<'_> {
             column.not_null.as_ref().filter(|_| take(Part::NotNull)),
         );
         let (id, traits) = (ObjectId::column(&table.name, &column.name), column.traits());
-        let generated = column.generated.as_ref().map(|own| {
-            let form = if own.storage == GeneratedStorage::Stored && self.has(Form::StoredColumn) {
+        let generated = column.generated.as_ref().map(|generated| {
+            let form = if generated.storage == GeneratedStorage::Stored && self.has(Form::StoredColumn) {
                 Form::StoredColumn
             } else {
                 Form::VirtualColumn
             };
-            self.fill(form, &id, vec![(Hole::Value, own.expression.text().to_owned())])
+            self.fill(form, &id, vec![(Placeholder::Value, generated.expression.text().to_owned())])
         });
-        let identity =
-            traits.numbering.as_ref().map(|own| self.fill(Form::Identity, &id, self.identity(own)));
+        let identity = traits
+            .numbering
+            .as_ref()
+            .map(|numbering| self.fill(Form::Identity, &id, self.identity(numbering)));
         let nullability = match not_null {
-            Some(own) if *own.implied => None,
-            Some(own) => Some(self.writer.constraint_name(own.name.as_ref()).then("NOT NULL").end()),
+            Some(not_null) if *not_null.implied => None,
+            Some(not_null) => {
+                Some(self.writer.constraint_name(not_null.name.as_ref()).then("NOT NULL").end())
+            }
             None => (self.engine.profile.capabilities.states_null && column.generated.is_none())
                 .then(|| "NULL".to_owned()),
         };
@@ -62,7 +66,7 @@ impl Scribe<'_> {
             .end())
     }
 
-    /// Its type and collation. A computed column may have neither.
+    /// Returns a column's type and collation. A computed column may have neither.
     pub(super) fn typed(self, column: &Column) -> String {
         let data_type = column.data_type.is_known().then(|| self.writer.data_type(&column.data_type));
         Clauses::default().maybe(data_type).maybe(self.writer.collation(column.collation.as_deref())).end()
@@ -71,11 +75,11 @@ impl Scribe<'_> {
     pub(super) fn identity(self, Numbering { generation, counter }: &Numbering) -> Values {
         let options = self.engine.profile.identities.options(counter, &self.engine.profile.words.negation);
         vec![
-            (Hole::Generation, self.writer.generation(*generation).to_owned()),
-            (Hole::Options, if options.is_empty() { options } else { format!("({options})") }),
-            (Hole::Start, counter.start.to_string()),
-            (Hole::Increment, counter.increment.to_string()),
-            (Hole::Extreme, if counter.increment < 0 { "MIN" } else { "MAX" }.to_owned()),
+            (Placeholder::Generation, self.writer.generation(*generation).to_owned()),
+            (Placeholder::Options, if options.is_empty() { options } else { format!("({options})") }),
+            (Placeholder::Start, counter.start.to_string()),
+            (Placeholder::Increment, counter.increment.to_string()),
+            (Placeholder::Extreme, if counter.increment < 0 { "MIN" } else { "MAX" }.to_owned()),
         ]
     }
 
@@ -86,7 +90,7 @@ impl Scribe<'_> {
         column: &Column,
         mut values: Values,
     ) -> Result<Statements> {
-        values.push((Hole::Type, self.typed(column)));
+        values.push((Placeholder::Type, self.typed(column)));
         self.fill(form, &ObjectId::column(&table.name, &column.name), values)
     }
 
@@ -113,7 +117,7 @@ impl Scribe<'_> {
             form,
             table,
             column,
-            vec![(Hole::Definition, self.definition(table, column, parts)?)],
+            vec![(Placeholder::Definition, self.definition(table, column, parts)?)],
         )?;
         if later.is_some() {
             statements.extend(self.set_not_null(table, column)?);
@@ -121,16 +125,20 @@ impl Scribe<'_> {
         Ok(statements)
     }
 
-    /// A default that is a constraint has to go first.
+    /// Drops a column. If defaults are named constraints, the default is dropped first.
     pub(super) fn drop_column(self, table: &Relation, column: &Column) -> Result<Statements> {
-        let is_held = column.default.is_some() && self.engine.profile.capabilities.names_defaults;
-        let default = if is_held { self.drop_default(table, column)? } else { Vec::new() };
-        let takes_along = |constraint: Item<'_>| {
-            self.engine.goes_with_column(constraint, self.writer.schemas)
+        let has_default_constraint =
+            column.default.is_some() && self.engine.profile.capabilities.names_defaults;
+        let default = if has_default_constraint { self.drop_default(table, column)? } else { Vec::new() };
+        let is_dropped_too = |constraint: Item<'_>| {
+            self.engine.is_dropped_with_column(constraint, self.writer.schemas)
                 && constraint.own_columns().contains(&column.name)
         };
-        let form =
-            if constraints(table).any(takes_along) { Form::DropConstrainedColumn } else { Form::DropColumn };
+        let form = if constraints(table).any(is_dropped_too) {
+            Form::DropConstrainedColumn
+        } else {
+            Form::DropColumn
+        };
         Ok([
             default,
             self.on_column(form, table, column, Vec::new())?,
@@ -139,23 +147,26 @@ impl Scribe<'_> {
         .concat())
     }
 
-    /// One that only follows from the primary key comes and goes with that.
+    /// Adds `NOT NULL`, unless it is only implied, as by a primary key.
     pub(super) fn set_not_null(self, table: &Relation, column: &Column) -> Result<Statements> {
         match &column.not_null {
-            Some(own) if !*own.implied => self.require(table, column),
+            Some(not_null) if !*not_null.implied => self.add_not_null(table, column),
             _ => Ok(Vec::new()),
         }
     }
 
-    pub(super) fn require(self, table: &Relation, column: &Column) -> Result<Statements> {
-        let name =
-            self.writer.constraint_name(column.not_null.as_ref().and_then(|own| own.name.as_ref())).end();
-        let statements = self.on_column(Form::SetNotNull, table, column, vec![(Hole::Constraint, name)])?;
+    pub(super) fn add_not_null(self, table: &Relation, column: &Column) -> Result<Statements> {
+        let name = self
+            .writer
+            .constraint_name(column.not_null.as_ref().and_then(|not_null| not_null.name.as_ref()))
+            .end();
+        let statements =
+            self.on_column(Form::SetNotNull, table, column, vec![(Placeholder::Constraint, name)])?;
         Ok([statements, self.reorganize(&Item::Relation(table).id())].concat())
     }
 
     pub(super) fn drop_not_null(self, table: &Relation, column: &Column) -> Result<Statements> {
-        if column.not_null.as_ref().is_some_and(|own| *own.implied) {
+        if column.not_null.as_ref().is_some_and(|not_null| *not_null.implied) {
             Ok(Vec::new())
         } else {
             self.allow_nulls(table, column)
@@ -173,7 +184,12 @@ impl Scribe<'_> {
     pub(super) fn set_default(self, table: &Relation, column: &Column) -> Result<Statements> {
         let value = column.default.as_ref().map(|value| value.text().to_owned()).unwrap_or_default();
         let name = self.writer.constraint_name(column.default_name.as_deref()).end();
-        self.on_column(Form::SetDefault, table, column, vec![(Hole::Value, value), (Hole::Constraint, name)])
+        self.on_column(
+            Form::SetDefault,
+            table,
+            column,
+            vec![(Placeholder::Value, value), (Placeholder::Constraint, name)],
+        )
     }
 
     pub(super) fn drop_default(self, table: &Relation, column: &Column) -> Result<Statements> {
@@ -187,7 +203,7 @@ impl Scribe<'_> {
 
     pub(super) fn alter_column(self, table: &Relation, columns: Pair<&Column>) -> Result<Statements> {
         let Pair { old, new } = columns;
-        if self.engine.way(columns) != Way::InPlace {
+        if self.engine.alter_method(columns) != AlterMethod::InPlace {
             return self.copy_column(table, columns);
         }
         let on_column = |form, values| self.on_column(form, table, new, values);
@@ -197,21 +213,22 @@ impl Scribe<'_> {
             statements.extend(on_column(Form::DropIdentity, Vec::new())?);
         }
         if old.needs_conversion_to(new) {
-            // By now it has lost a `NOT NULL` that goes, and has yet to get one that comes.
+            // At this point a removed `NOT NULL` is already dropped, and a new one is not yet added.
             let nullability =
                 if old.not_null.is_some() && new.not_null.is_some() { "NOT NULL" } else { "NULL" };
-            statements
-                .extend(on_column(Form::RetypeColumn, vec![(Hole::Nullability, nullability.to_owned())])?);
+            statements.extend(on_column(
+                Form::RetypeColumn,
+                vec![(Placeholder::Nullability, nullability.to_owned())],
+            )?);
             if self.engine.retyping_reorganizes(columns) {
                 statements.extend(self.reorganize(&Item::Relation(table).id()));
             }
         }
-        statements.extend(self.renumber(table, new, numberings)?);
+        statements.extend(self.alter_identity(table, new, numberings)?);
         match &new.traits().on_update {
             same if *same == old.traits().on_update => {}
-            Some(value) => {
-                statements.extend(on_column(Form::SetOnUpdate, vec![(Hole::Value, value.text().to_owned())])?)
-            }
+            Some(value) => statements
+                .extend(on_column(Form::SetOnUpdate, vec![(Placeholder::Value, value.text().to_owned())])?),
             None => statements.extend(on_column(Form::DropOnUpdate, Vec::new())?),
         }
         let options = columns.map(|column| &column.traits().options);
@@ -223,7 +240,7 @@ impl Scribe<'_> {
         Ok(statements)
     }
 
-    fn renumber(
+    fn alter_identity(
         self,
         table: &Relation,
         column: &Column,
@@ -240,7 +257,7 @@ impl Scribe<'_> {
         if let Some(options) =
             self.engine.identity_changes(Pair::new(old, new)).filter(|options| !options.is_empty())
         {
-            let values = [vec![(Hole::Options, options)], self.identity(new)].concat();
+            let values = [vec![(Placeholder::Options, options)], self.identity(new)].concat();
             statements.extend(self.on_column(Form::AlterIdentity, table, column, values)?);
         }
         Ok(statements)
@@ -254,14 +271,14 @@ impl Scribe<'_> {
     ) -> Statements {
         let statement = |key: &Name| {
             let clause = clauses.get(key)?;
-            let text = options.new.get(key).map(|text| (Hole::Clause, text.to_string()));
+            let text = options.new.get(key).map(|text| (Placeholder::Clause, text.to_string()));
             let template = if text.is_some() { &clause.set } else { &clause.reset };
             Some(template.as_ref()?.fill(&[Vec::from_iter(text), self.names_of(id)].concat()))
         };
         ClauseSet::changed(options.old, options.new).filter_map(statement).collect()
     }
 
-    pub(super) fn spare_name(self, name: &Name, suffix: &str, is_taken: impl Fn(&Name) -> bool) -> Name {
+    pub(super) fn unused_name(self, name: &Name, suffix: &str, is_taken: impl Fn(&Name) -> bool) -> Name {
         let names = &self.engine.profile.names;
         let numbers = std::iter::once(String::new()).chain((2..).map(|number: u32| number.to_string()));
         let mut candidates =

@@ -3,11 +3,11 @@
 use ddlplan_model::{Item, Kind, ObjectId, Pair, Part, string_literal};
 use ddlplan_render::{Result, Statements, list};
 
-use super::Scribe;
+use super::Renderer;
 use crate::standard::forms::Form;
-use crate::standard::template::Hole;
+use crate::standard::template::Placeholder;
 
-impl Scribe<'_> {
+impl Renderer<'_> {
     pub(super) fn comment(self, item: Item<'_>, texts: Pair<Option<&str>>) -> Result<Statements> {
         let form = match texts {
             Pair { old: None, new: None } => return Ok(Vec::new()),
@@ -32,8 +32,8 @@ impl Scribe<'_> {
             (ObjectId::Part(table, _, name), _) => self.writer.qualified(&table.sibling(name.clone())),
             _ => self.writer.qualified(&id.name().unwrap_or_default()),
         };
-        let mut levels: Vec<_> = std::iter::successors(Some(item), |own| own.container())
-            .map(|own| (kind(own), own.id().name().unwrap_or_default().name))
+        let mut levels: Vec<_> = std::iter::successors(Some(item), |level| level.container())
+            .map(|level| (kind(level), level.id().name().unwrap_or_default().name))
             .collect();
         let namespace = id
             .qualified_name()
@@ -42,10 +42,10 @@ impl Scribe<'_> {
         let levels =
             list(levels.iter().rev().map(|(kind, name)| format!("'{kind}', N{}", string_literal(name))));
         let values = vec![
-            (Hole::Kind, kind(item)),
-            (Hole::Object, object),
-            (Hole::Levels, levels),
-            (Hole::Text, texts.new.unwrap_or_default().to_owned()),
+            (Placeholder::Kind, kind(item)),
+            (Placeholder::Object, object),
+            (Placeholder::Levels, levels),
+            (Placeholder::Text, texts.new.unwrap_or_default().to_owned()),
         ];
         self.fill(form, &id, values)
     }

@@ -6,17 +6,17 @@ use ddlplan_model::{
 };
 use ddlplan_render::{Clauses, Result, Statements, deferral, list};
 
-use super::Scribe;
+use super::Renderer;
 use crate::standard::constraints::used_columns;
 use crate::standard::forms::Form;
 use crate::standard::read::STATE;
-use crate::standard::template::Hole;
+use crate::standard::template::Placeholder;
 
 fn with_options(clauses: Clauses, options: &Options) -> Clauses {
     options.iter().fold(clauses, |all, (_, clause)| all.then(&**clause))
 }
 
-/// The name that a statement has for it, if any.
+/// Returns the name by which a statement can refer to the constraint, if there is one.
 fn stated_name(constraint: Item<'_>) -> Option<&Name> {
     if constraint.is_anonymous() { constraint.meta()?.alias.as_deref() } else { constraint.part_name() }
 }
@@ -29,14 +29,14 @@ pub fn validity(constraint: Item<'_>) -> Validity {
     }
 }
 
-impl Scribe<'_> {
-    /// Without the words on how far it holds.
+impl Renderer<'_> {
+    /// Returns a constraint's definition. The validation state of a check or foreign key is left out.
     pub(super) fn constraint(self, item: Item<'_>) -> String {
         let body = match item {
             Item::Check(_, check) => Clauses::new(format!("CHECK ({})", check.definition.condition.text())),
             Item::ForeignKey(table, key) => {
                 let mut valid = ForeignKey { validity: Validity::Valid, ..key.definition.clone() };
-                // H2 and HSQLDB look for a bare name in the schema of the key's own table.
+                // H2 and HSQLDB resolve an unqualified name in the schema of the referencing table.
                 if table.name.namespace.is_some() && valid.table.namespace.is_none() {
                     valid.table.namespace.clone_from(&self.engine.profile.names.default_namespace);
                 }
@@ -109,11 +109,11 @@ impl Scribe<'_> {
             Validity::NotValid => Form::AddUncheckedConstraint,
             Validity::NotEnforced => Form::AddUnenforcedConstraint,
         };
-        self.fill(form, &item.id(), vec![(Hole::Constraint, self.constraint(item))])
+        self.fill(form, &item.id(), vec![(Placeholder::Constraint, self.constraint(item))])
     }
 
     pub(super) fn drop_constraint(self, item: Item<'_>) -> Result<Statements> {
-        if self.engine.goes_with_column(item, self.writer.schemas) {
+        if self.engine.is_dropped_with_column(item, self.writer.schemas) {
             return Ok(Vec::new());
         }
         let form = self.engine.drop_form(item).ok_or_else(|| {
@@ -125,28 +125,28 @@ impl Scribe<'_> {
         let (id, columns) = (item.id(), item.own_columns());
         let id = stated_name(item).map_or(id.clone(), |name| id.with_name(QualifiedName::bare(name.clone())));
         let values = vec![
-            (Hole::Columns, self.writer.names(&columns)),
-            (Hole::ColumnNames, list(columns.iter().map(|name| string_literal(name)))),
-            (Hole::Count, columns.len().to_string()),
-            (Hole::UsedNames, list(used_columns(item).iter().map(|name| string_literal(name)))),
-            (Hole::UsedCount, used_columns(item).len().to_string()),
+            (Placeholder::Columns, self.writer.names(&columns)),
+            (Placeholder::ColumnNames, list(columns.iter().map(|name| string_literal(name)))),
+            (Placeholder::Count, columns.len().to_string()),
+            (Placeholder::UsedNames, list(used_columns(item).iter().map(|name| string_literal(name)))),
+            (Placeholder::UsedCount, used_columns(item).len().to_string()),
         ];
         let mut statements = self.fill(form, &id, values)?;
         for (table, column) in self.declared_not_null(item, self.writer.schemas.new) {
-            statements.extend(self.require(table, column)?);
+            statements.extend(self.add_not_null(table, column)?);
         }
         Ok(statements)
     }
 
-    /// The columns that refuse nulls only because of the primary key `item`, and that the `other` schema declares so.
+    /// Returns the columns whose `NOT NULL` is only implied by the primary key `item`, but is explicit in `other`.
     fn declared_not_null<'o>(self, item: Item<'_>, other: &'o Schema) -> Vec<(&'o Relation, &'o Column)> {
         let Item::Index(table, Index { definition, .. }) = item else { return Vec::new() };
-        let is_implied = |column: &Column| column.not_null.as_ref().map(|own| *own.implied);
+        let is_implied = |column: &Column| column.not_null.as_ref().map(|not_null| *not_null.implied);
         let declared =
             definition.columns().filter(|_| definition.kind == IndexKind::PrimaryKey).filter_map(|name| {
-                let (own, container) = (table.column(name)?, other.relation(&table.name)?);
+                let (column, container) = (table.column(name)?, other.relation(&table.name)?);
                 let counterpart = container.column(name)?;
-                (is_implied(own) == Some(true) && is_implied(counterpart) == Some(false))
+                (is_implied(column) == Some(true) && is_implied(counterpart) == Some(false))
                     .then_some((container, counterpart))
             });
         declared.collect()

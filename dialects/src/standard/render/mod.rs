@@ -1,11 +1,11 @@
-//! The statements of each step, from the profile's templates.
+//! Renders the statements of each step from the profile's templates.
 
 mod column;
 mod comment;
 mod constraint;
 mod copy_column;
 mod objects;
-mod remake;
+mod rebuild;
 mod rename;
 mod table;
 
@@ -19,28 +19,30 @@ use ddlplan_read::Syntax;
 use ddlplan_render::{Frame, Parts, Render, Result, Statements, Writer, unsupported};
 
 use super::Standard;
+use super::alter_method::AlterMethod;
 use super::constraints::constraints;
 use super::forms::Form;
-use super::template::Hole;
-use super::ways::Way;
+use super::template::Placeholder;
 
 /// A writer, with the dialect that it writes.
 #[derive(Clone, Copy)]
-struct Scribe<'s> {
+struct Renderer<'s> {
     engine: &'s Standard,
     writer: &'s Writer<'s>,
 }
 
-type Values = Vec<(Hole, String)>;
+type Values = Vec<(Placeholder, String)>;
 
 impl Render for Standard {
     fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>> {
-        let scribe = Scribe { engine: self, writer };
+        let renderer = Renderer { engine: self, writer };
         Ok(Some(match step {
-            Step::Drop(bundle) if step.rebuilt_table().is_some() => scribe.set_rows_aside(bundle.head)?,
-            Step::Drop(bundle) => scribe.drop(bundle.head)?,
-            Step::Rename(rename) => scribe.rename(rename)?,
-            Step::Comment(items) => scribe
+            Step::Drop(bundle) if step.rebuilt_table().is_some() => {
+                renderer.save_rows_and_drop(bundle.head)?
+            }
+            Step::Drop(bundle) => renderer.drop(bundle.head)?,
+            Step::Rename(rename) => renderer.rename(rename)?,
+            Step::Comment(items) => renderer
                 .comment(items.new, items.map(|item| item.meta().and_then(|meta| meta.comment.as_deref())))?,
             Step::Owner(_) => Vec::new(),
             _ => return Ok(None),
@@ -55,27 +57,28 @@ impl Render for Standard {
     ) -> Result<Option<Statements>> {
         match bundle.head {
             Item::Verbatim(_) => Ok(None),
-            _ => Scribe { engine: self, writer }.create(bundle, parts).map(Some),
+            _ => Renderer { engine: self, writer }.create(bundle, parts).map(Some),
         }
     }
 
     fn new_comment(&self, writer: &Writer<'_>, item: Item<'_>, text: &str) -> Option<String> {
-        Scribe { engine: self, writer }.comment(item, Pair::new(None, Some(text))).ok()?.pop()
+        Renderer { engine: self, writer }.comment(item, Pair::new(None, Some(text))).ok()?.pop()
     }
 
     fn alter(&self, writer: &Writer<'_>, change: Pair<Item<'_>>) -> Result<Statements> {
-        Scribe { engine: self, writer }.alter(change)
+        Renderer { engine: self, writer }.alter(change)
     }
 
-    /// The way back from a change of a column need not be made in the same way.
+    /// Returns whether the opposite step undoes `step`. Reverting a column change may need a different method.
     fn is_reversible(&self, step: &Step<'_>) -> bool {
         match step {
             Step::Alter(Pair { old: Item::Column(_, old), new: Item::Column(_, new) }) => {
                 let columns = Pair::new(*old, *new);
-                self.way(columns) == Way::InPlace && self.way(columns.reversed()) == Way::InPlace
+                self.alter_method(columns) == AlterMethod::InPlace
+                    && self.alter_method(columns.reversed()) == AlterMethod::InPlace
             }
             Step::Drop(Bundle { head: Item::Column(table, _), .. }) => {
-                constraints(table).all(|own| self.drop_form(own).is_some())
+                constraints(table).all(|constraint| self.drop_form(constraint).is_some())
             }
             Step::Create(bundle) => {
                 bundle.head.kind() != Kind::Constraint || self.drop_form(bundle.head).is_some()
@@ -106,7 +109,7 @@ impl Render for Standard {
             }
             Step::Alter(Pair { old: Item::Column(_, old), new: Item::Column(_, new) }) => {
                 let columns = Pair::new(*old, *new);
-                self.way(columns) == Way::InPlace && self.retyping_reorganizes(columns)
+                self.alter_method(columns) == AlterMethod::InPlace && self.retyping_reorganizes(columns)
             }
             _ => false,
         };
@@ -116,7 +119,7 @@ impl Render for Standard {
     fn frame(&self, _: &Writer<'_>, _: &[Step<'_>]) -> Frame {
         let settings = self.profile.script.before.clone();
         match self.profile.script.begin {
-            // Within the transaction, they leave a migration runner free to use its own.
+            // With the settings inside the transaction, a migration runner can use its own transaction instead.
             Some(_) => Frame { setup: settings, ..Frame::default() },
             None => Frame { before: settings, ..Frame::default() },
         }
@@ -131,7 +134,12 @@ impl Render for Standard {
     }
 
     fn revoke_ending(&self, class: GrantClass) -> Option<&str> {
-        self.profile.privileges.restricted.iter().any(|own| own == class.plural()).then_some("RESTRICT")
+        self.profile
+            .privileges
+            .restricted
+            .iter()
+            .any(|restricted| restricted == class.plural())
+            .then_some("RESTRICT")
     }
 
     fn abbreviates_privileges(&self) -> bool {
@@ -144,64 +152,70 @@ impl Render for Standard {
 }
 
 impl Standard {
-    /// Whether a change of type in place alters the format of the rows. A longer string does not.
+    /// Returns whether an in-place type change alters the row format. Lengthening a string does not.
     fn retyping_reorganizes(&self, columns: Pair<&Column>) -> bool {
         columns.old.needs_conversion_to(columns.new)
             && !self.is_longer(columns.map(|column| &column.data_type))
     }
 
-    /// A template that is part of a statement, and takes only a value.
+    /// Fills in a template for part of a statement, whose only placeholder is `{value}`.
     pub(super) fn fragment(&self, form: Form, value: String) -> Option<String> {
-        Some(self.profile.statements.get(form)?.first()?.fill(&[(Hole::Value, value)]))
+        Some(self.profile.statements.get(form)?.first()?.fill(&[(Placeholder::Value, value)]))
     }
 }
 
-impl Scribe<'_> {
+impl Renderer<'_> {
     fn has(self, form: Form) -> bool {
         self.engine.profile.statements.has(form)
     }
 
-    fn fill(self, form: Form, id: &ObjectId, own: Values) -> Result<Statements> {
+    fn fill(self, form: Form, id: &ObjectId, specific: Values) -> Result<Statements> {
         let Some(templates) = self.engine.profile.statements.get(form) else {
             return Err(Diagnostic::new(
                 format!("{id} needs `{}`, for which this dialect has no statement", form.name()),
                 "make this change by hand, and in both versions",
             ));
         };
-        let values = [own, self.names_of(id)].concat();
+        let values = [specific, self.names_of(id)].concat();
         Ok(templates.iter().map(|template| template.fill(&values)).collect())
     }
 
-    /// What the placeholders for names stand for in a statement about `id`.
+    /// Returns the values of the name placeholders for a statement about `id`.
     fn names_of(self, id: &ObjectId) -> Values {
-        let (writer, own) = (self.writer, id.name().unwrap_or_default().name);
+        let (writer, object_name) = (self.writer, id.name().unwrap_or_default().name);
         let container = id.qualified_name().cloned().unwrap_or_default();
         let namespace = container.namespace.as_ref();
         let mut values = vec![
-            (Hole::Table, writer.qualified(&container)),
-            (Hole::TableName, container.name.to_string()),
-            (Hole::QualifiedName, writer.qualified(&container.sibling(own.clone()))),
+            (Placeholder::Table, writer.qualified(&container)),
+            (Placeholder::TableName, container.name.to_string()),
+            (Placeholder::QualifiedName, writer.qualified(&container.sibling(object_name.clone()))),
             (
-                Hole::Schema,
+                Placeholder::Schema,
                 namespace.map_or_else(
                     || self.engine.profile.words.current_schema.clone(),
                     |name| string_literal(name),
                 ),
             ),
             (
-                Hole::SchemaName,
+                Placeholder::SchemaName,
                 namespace
                     .or(self.engine.profile.names.default_namespace.as_ref())
                     .map(Name::to_string)
                     .unwrap_or_default(),
             ),
         ];
-        values.extend([Hole::Column, Hole::Name].map(|hole| (hole, writer.name(&own).into_owned())));
-        values.extend([Hole::ColumnName, Hole::OwnName].map(|hole| (hole, own.to_string())));
+        values.extend(
+            [Placeholder::Column, Placeholder::Name]
+                .map(|placeholder| (placeholder, writer.name(&object_name).into_owned())),
+        );
+        values.extend(
+            [Placeholder::ColumnName, Placeholder::OwnName]
+                .map(|placeholder| (placeholder, object_name.to_string())),
+        );
         values
     }
 
-    /// What brings a table back into use after a change to the form of its rows.
+    /// Returns the statements, such as Db2's `REORG`, that make a table usable after its row format changes.
     fn reorganize(self, id: &ObjectId) -> Statements {
         self.fill(Form::Reorganize, id, Vec::new()).unwrap_or_default()
     }
@@ -209,8 +223,10 @@ impl Scribe<'_> {
     fn create<'a>(self, bundle: &Bundle<'a>, parts: &mut Parts<'a>) -> Result<Statements> {
         let id = bundle.head.id();
         match bundle.head {
-            Item::Relation(own) if own.table().is_some() => self.create_table(own, bundle, parts),
-            Item::Relation(own) => Ok(self.view("CREATE", own).into_iter().collect()),
+            Item::Relation(relation) if relation.table().is_some() => {
+                self.create_table(relation, bundle, parts)
+            }
+            Item::Relation(relation) => Ok(self.view("CREATE", relation).into_iter().collect()),
             Item::Column(container, _) if container.view().is_some() => Ok(Vec::new()),
             Item::Column(table, column) => self.add_column(table, column, parts),
             Item::NotNull(table, column, _) => self.set_not_null(table, column),
@@ -222,7 +238,9 @@ impl Scribe<'_> {
             Item::Trigger(_, trigger) => self.trigger("CREATE", &id, &trigger.definition),
             Item::Routine(routine) => Ok(self.routine("CREATE", routine).into_iter().collect()),
             Item::Sequence(sequence) => self.create_sequence(sequence),
-            Item::Namespace(own) if *own.declared => self.fill(Form::CreateSchema, &id, Vec::new()),
+            Item::Namespace(namespace) if *namespace.declared => {
+                self.fill(Form::CreateSchema, &id, Vec::new())
+            }
             Item::Namespace(_) => Ok(self.fill(Form::EnsureSchema, &id, Vec::new()).unwrap_or_default()),
 
             other => Err(unsupported("create", &other.target())),

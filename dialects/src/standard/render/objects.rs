@@ -6,12 +6,12 @@ use ddlplan_model::{
 };
 use ddlplan_render::{Clauses, Result, Statements, list, unsupported};
 
-use super::Scribe;
+use super::Renderer;
 use crate::standard::forms::Form;
 use crate::standard::read::{HEAD, TAIL};
-use crate::standard::template::Hole;
+use crate::standard::template::Placeholder;
 
-impl Scribe<'_> {
+impl Renderer<'_> {
     pub(super) fn alter(self, change: Pair<Item<'_>>) -> Result<Statements> {
         let (profile, id) = (&self.engine.profile, change.new.id());
         let (view_verb, program_verb) =
@@ -33,10 +33,10 @@ impl Scribe<'_> {
                 Ok(self.routine(verb, routine).into_iter().collect())
             }
             (Item::Trigger(_, old), Item::Trigger(_, new)) if let Some(verb) = program_verb => {
-                let is_revived =
+                let is_reenabled =
                     old.definition.firing == Firing::Disabled && new.definition.firing == Firing::Enabled;
                 let enabling =
-                    if is_revived { self.fill(Form::EnableTrigger, &id, Vec::new())? } else { Vec::new() };
+                    if is_reenabled { self.fill(Form::EnableTrigger, &id, Vec::new())? } else { Vec::new() };
                 Ok([self.trigger(verb, &id, &new.definition)?, enabling].concat())
             }
             (Item::Sequence(old), Item::Sequence(new)) => {
@@ -45,7 +45,7 @@ impl Scribe<'_> {
                     .changes(Pair::new(&old.definition, &new.definition), &profile.words.negation);
                 let options = options.filter(|options| !options.is_empty());
                 options.map_or(Ok(Vec::new()), |options| {
-                    self.fill(Form::AlterSequence, &id, vec![(Hole::Options, options)])
+                    self.fill(Form::AlterSequence, &id, vec![(Placeholder::Options, options)])
                 })
             }
             (Item::Verbatim(old), Item::Verbatim(new)) => Ok(restated(Pair::new(old, new))),
@@ -56,8 +56,8 @@ impl Scribe<'_> {
     pub(super) fn view(self, verb: &str, relation: &Relation) -> Option<String> {
         let (view, options) = (relation.view()?, &relation.storage.options);
         let columns = list(relation.local_columns().map(|column| self.writer.name(&column.name)));
-        let check_option = view.check_option.map(|own| {
-            if own == CheckOption::Local { "\nWITH LOCAL CHECK OPTION" } else { "\nWITH CHECK OPTION" }
+        let check_option = view.check_option.map(|option| {
+            if option == CheckOption::Local { "\nWITH LOCAL CHECK OPTION" } else { "\nWITH CHECK OPTION" }
         });
         let statement = Clauses::new(verb)
             .then(self.writer.target(&Item::Relation(relation).target()))
@@ -85,9 +85,9 @@ impl Scribe<'_> {
         };
         let events = self.writer.events(trigger, &self.engine.profile.words.between_events);
         let values = vec![
-            (Hole::Verb, verb.to_owned()),
-            (Hole::Moment, format!("{timing} {events}")),
-            (Hole::Body, trigger.body().map(|body| body.code.text().to_owned()).unwrap_or_default()),
+            (Placeholder::Verb, verb.to_owned()),
+            (Placeholder::Moment, format!("{timing} {events}")),
+            (Placeholder::Body, trigger.body().map(|body| body.code.text().to_owned()).unwrap_or_default()),
         ];
         let disabling = if trigger.firing == Firing::Disabled {
             self.fill(Form::DisableTrigger, id, Vec::new())?
@@ -99,15 +99,19 @@ impl Scribe<'_> {
 
     pub(super) fn create_sequence(self, sequence: &Sequence) -> Result<Statements> {
         let (rules, counter) = (&self.engine.profile.sequences, &sequence.definition);
-        let is_usual = counter.data_type.to_string().eq_ignore_ascii_case(&rules.data_type);
+        let is_default = counter.data_type.to_string().eq_ignore_ascii_case(&rules.data_type);
         let options = Clauses::default()
-            .maybe((!is_usual).then(|| format!("AS {}", counter.data_type)))
+            .maybe((!is_default).then(|| format!("AS {}", counter.data_type)))
             .then(rules.options(counter, &self.engine.profile.words.negation));
-        self.fill(Form::CreateSequence, &Item::Sequence(sequence).id(), vec![(Hole::Options, options.end())])
+        self.fill(
+            Form::CreateSequence,
+            &Item::Sequence(sequence).id(),
+            vec![(Placeholder::Options, options.end())],
+        )
     }
 }
 
-/// The statements that were added, or else all of them over the old.
+/// Returns the appended statements if nothing else changed. Otherwise returns all of them, with `OR REPLACE`.
 fn restated(Pair { old, new }: Pair<&Verbatim>) -> Statements {
     let texts = |from| new.statements.iter().skip(from).map(|statement| statement.text.0.clone());
     if new.statements.starts_with(&old.statements) {

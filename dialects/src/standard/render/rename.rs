@@ -3,11 +3,11 @@
 use ddlplan_model::{Kind, Rename};
 use ddlplan_render::{Result, Statements};
 
-use super::Scribe;
+use super::Renderer;
 use crate::standard::forms::Form;
-use crate::standard::template::Hole;
+use crate::standard::template::Placeholder;
 
-impl Scribe<'_> {
+impl Renderer<'_> {
     pub(super) fn rename(self, rename: &Rename) -> Result<Statements> {
         let names = rename.ids.clone().map(|id| id.name().unwrap_or_default());
         if rename.changes_only_case() && !self.engine.profile.names.naming.others.matters() {
@@ -23,7 +23,10 @@ impl Scribe<'_> {
             _ => Form::RenameSchema,
         };
         let to = |name: &str| {
-            vec![(Hole::New, self.writer.name(name).into_owned()), (Hole::NewName, name.to_owned())]
+            vec![
+                (Placeholder::New, self.writer.name(name).into_owned()),
+                (Placeholder::NewName, name.to_owned()),
+            ]
         };
         let mut statements = if names.old.name == names.new.name {
             Vec::new()

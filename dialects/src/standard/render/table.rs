@@ -3,13 +3,14 @@
 use ddlplan_model::{Bundle, Item, Kind, Relation, Step, Validity};
 use ddlplan_render::{Clauses, Parts, Result, Statements, block};
 
-use super::Scribe;
+use super::Renderer;
 use super::constraint::validity;
-use crate::standard::constraints::is_twin;
+use crate::standard::constraints::can_use_index;
 use crate::standard::read::{KIND, PERIOD};
 
-impl Scribe<'_> {
-    /// With its rows, if they wait in a copy, and then with its indexes and the constraints that have to follow those.
+impl Renderer<'_> {
+    /// Creates a table, restores its rows if it is being rebuilt, and then adds its indexes and the constraints that
+    /// cannot be declared inline.
     pub(super) fn create_table<'a>(
         self,
         table: &'a Relation,
@@ -25,17 +26,18 @@ impl Scribe<'_> {
         }
         let rebuilt_table = Step::Create(bundle.clone()).rebuilt_table();
         let indexes = parts.take_where(|part| part.kind() == Kind::Index);
-        let has_twin = |item| {
-            self.engine.profile.lifted.for_new_twin_index.include(item)
-                && indexes.iter().any(|index| is_twin(item, *index))
+        let shares_index = |item| {
+            self.engine.profile.blockers.for_new_twin_index.include(item)
+                && indexes.iter().any(|index| can_use_index(item, *index))
         };
-        // It may rest on a key that comes later, and rows may have to come in any order.
-        let is_to_itself =
+        // A self-referencing foreign key may need an index that is created later, and rows may be restored in any
+        // order.
+        let is_self_referencing =
             |item| matches!(item, Item::ForeignKey(_, key) if key.definition.table == table.name);
         let is_late = |item| {
             validity(item) != Validity::Valid
-                || has_twin(item)
-                || (is_to_itself(item) && (rebuilt_table.is_some() || !indexes.is_empty()))
+                || shares_index(item)
+                || (is_self_referencing(item) && (rebuilt_table.is_some() || !indexes.is_empty()))
         };
         let mut constraints = parts.take_where(|part| part.kind() == Kind::Constraint);
         constraints
@@ -54,7 +56,7 @@ impl Scribe<'_> {
             vec![clauses.fold(opening.then(block(&elements)), |all, (_, clause)| all.then(&**clause)).end()];
 
         if let Some(tables) = rebuilt_table {
-            statements.extend(self.bring_rows_back(tables, &columns)?);
+            statements.extend(self.restore_rows(tables, &columns)?);
         }
         for part in indexes.into_iter().chain(late) {
             statements.extend(match part {
@@ -64,7 +66,7 @@ impl Scribe<'_> {
                 _ => self.add_to_new_table(part)?,
             });
         }
-        // Only now is it certain that the new table takes every row.
+        // The copy is dropped last, once every row has passed the new table's constraints.
         if let Some(tables) = rebuilt_table {
             statements.extend(self.drop_copy(tables.old)?);
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ddlplan_model::Origin;
 use ddlplan_read::{Cursor, TokenKind};
 
-use super::{Hole, Piece, Template};
+use super::{Piece, Placeholder, Template};
 
 /// The types whose arguments stand in angle brackets, as in `MAP<STRING, INT>`.
 const GENERIC_TYPES: &[&str] = &["ARRAY", "MAP", "STRUCT", "UNIONTYPE"];
@@ -21,9 +21,9 @@ pub enum Extent {
     TrailingClause,
 }
 
-/// What stood in the holes of a template.
+/// The text that each placeholder of a template matched.
 #[derive(Default)]
-pub struct Captures(Vec<(Hole, Capture)>);
+pub struct Captures(Vec<(Placeholder, Capture)>);
 
 pub enum Capture {
     Tokens(Range<usize>),
@@ -31,9 +31,9 @@ pub enum Capture {
 }
 
 impl Captures {
-    /// Returns what stood in the first occurrence of `hole`.
-    pub fn get(&self, hole: Hole) -> Option<&Capture> {
-        self.0.iter().find(|(captured, _)| *captured == hole).map(|(_, capture)| capture)
+    /// Returns what the first occurrence of `placeholder` matched.
+    pub fn get(&self, placeholder: Placeholder) -> Option<&Capture> {
+        self.0.iter().find(|(captured, _)| *captured == placeholder).map(|(_, capture)| capture)
     }
 }
 
@@ -59,43 +59,50 @@ impl Matcher<'_> {
             match piece {
                 Piece::Token(text) => cursor.advance().eq_ignore_ascii_case(text).then_some(())?,
                 Piece::String(parts, ending) => self.match_string(parts, ending, &mut cursor)?,
-                Piece::Hole(hole) => return self.match_hole(*hole, position, cursor),
+                Piece::Placeholder(placeholder) => {
+                    return self.match_placeholder(*placeholder, position, cursor);
+                }
             }
         }
         (self.extent != Extent::Statement || cursor.at_end()).then_some(cursor)
     }
 
     /// Tries the shortest match first. A name has to be whole, unless the template goes on with a dot.
-    fn match_hole<'a>(&mut self, hole: Hole, position: usize, mut cursor: Cursor<'a>) -> Option<Cursor<'a>> {
+    fn match_placeholder<'a>(
+        &mut self,
+        placeholder: Placeholder,
+        position: usize,
+        mut cursor: Cursor<'a>,
+    ) -> Option<Cursor<'a>> {
         let (start, earlier) = (cursor.mark(), self.captures.0.len());
         let wants_dot = self.is_token(position + 1, ".");
-        let terminators = self.terminators(hole, position);
+        let terminators = self.terminators(placeholder, position);
         for taken in 0.. {
             let at_terminator = cursor.at_end() || cursor.is_any(terminators);
-            let is_complete = match hole {
-                Hole::Nullability => true,
-                Hole::Rest => taken > 0 && at_terminator,
+            let is_complete = match placeholder {
+                Placeholder::Nullability => true,
+                Placeholder::Rest => taken > 0 && at_terminator,
                 _ => taken > 0 && (wants_dot || !cursor.is(".")),
             };
             if is_complete {
-                self.captures.0.push((hole, Capture::Tokens(start..cursor.mark())));
+                self.captures.0.push((placeholder, Capture::Tokens(start..cursor.mark())));
                 if let Some(end) = self.match_from(position + 1, cursor.clone()) {
                     return Some(end);
                 }
                 self.captures.0.truncate(earlier);
             }
-            (!at_terminator && hole.accepts(&cursor, taken)).then(|| skip_term(&mut cursor))?;
+            (!at_terminator && placeholder.accepts(&cursor, taken)).then(|| skip_term(&mut cursor))?;
         }
         None
     }
 
-    /// Returns the tokens that the hole at `position` cannot match across.
-    fn terminators(&self, hole: Hole, position: usize) -> &'static [&'static str] {
+    /// Returns the tokens that the placeholder at `position` cannot match across.
+    fn terminators(&self, placeholder: Placeholder, position: usize) -> &'static [&'static str] {
         let fills_parentheses =
             position > 0 && self.is_token(position - 1, "(") && self.is_token(position + 1, ")");
         match self.extent {
-            Extent::Statement if matches!(hole, Hole::Body | Hole::Rest) => &[")", "]"],
-            Extent::Statement if hole.is_list() => &[")", "]", ";"],
+            Extent::Statement if matches!(placeholder, Placeholder::Body | Placeholder::Rest) => &[")", "]"],
+            Extent::Statement if placeholder.is_list() => &[")", "]", ";"],
             Extent::Statement | Extent::ElementClause if !fills_parentheses => &[")", "]", ";", ","],
             _ => &[")", "]", ";"],
         }
@@ -107,32 +114,32 @@ impl Matcher<'_> {
 
     fn match_string(
         &mut self,
-        parts: &[(String, Hole)],
+        parts: &[(String, Placeholder)],
         ending: &str,
         cursor: &mut Cursor<'_>,
     ) -> Option<()> {
         let (origin, value) = (cursor.origin(), cursor.string().ok()?);
         let mut rest = value.strip_prefix(parts.first()?.0.as_str())?.strip_suffix(ending)?;
-        for (position, (_, hole)) in parts.iter().enumerate() {
+        for (position, (_, placeholder)) in parts.iter().enumerate() {
             let (text, after) = match parts.get(position + 1) {
                 Some((next, _)) => rest.split_once(next.as_str())?,
                 None => (rest, ""),
             };
-            self.captures.0.push((*hole, Capture::InString(text.to_owned(), origin)));
+            self.captures.0.push((*placeholder, Capture::InString(text.to_owned(), origin)));
             rest = after;
         }
         Some(())
     }
 }
 
-impl Hole {
-    /// Whether this placeholder stands for text that has commas between its parts.
+impl Placeholder {
+    /// Returns whether this placeholder matches a comma-separated list.
     fn is_list(self) -> bool {
-        use Hole::*;
+        use Placeholder::*;
         matches!(self, Columns | ColumnNames | UsedNames | Values | Options | Levels | Moment)
     }
 
-    /// Whether the token or group at `cursor` can come next in this hole, which has `taken` of those so far.
+    /// Returns whether this placeholder, having matched `taken` tokens or groups, can also match the one at `cursor`.
     fn accepts(self, cursor: &Cursor<'_>, taken: usize) -> bool {
         let is_name = matches!(cursor.kind_at(0), Some(TokenKind::Word | TokenKind::QuotedName));
         match self {
@@ -171,14 +178,14 @@ mod tests {
     use super::*;
     use crate::standard::{Blueprint, Plain};
 
-    /// Returns the text that `hole` matches, if `sql` starts with a match of `template`.
-    fn captured(template: &str, extent: Extent, sql: &str, hole: Hole) -> Option<String> {
+    /// Returns the text that `placeholder` matches, if `sql` starts with a match of `template`.
+    fn captured(template: &str, extent: Extent, sql: &str, placeholder: Placeholder) -> Option<String> {
         let dialect = Blueprint::built_in("", "", None, Plain).unwrap().build(Vec::new()).unwrap();
         let mut template = Template::from(template.to_owned());
-        template.prepare(dialect.lexicon(), &[hole, Hole::Table, Hole::Column]).unwrap();
+        template.prepare(dialect.lexicon(), &[placeholder, Placeholder::Table, Placeholder::Column]).unwrap();
         let statement = Statement::whole(sql, dialect.lexicon()).unwrap();
         let mut cursor = Cursor::new(&statement, &*dialect);
-        match template.take(&mut cursor, extent)?.get(hole)? {
+        match template.take(&mut cursor, extent)?.get(placeholder)? {
             Capture::Tokens(range) => Some(cursor.written(range.clone()).to_owned()),
             Capture::InString(text, _) => Some(text.clone()),
         }
@@ -186,7 +193,7 @@ mod tests {
 
     #[test]
     fn a_clause_of_a_column_ends_at_a_comma_or_bracket() {
-        let text = |sql| captured("CODEC {text} FAST", Extent::ElementClause, sql, Hole::Text);
+        let text = |sql| captured("CODEC {text} FAST", Extent::ElementClause, sql, Placeholder::Text);
         assert_eq!(text("CODEC lz(1, 2) FAST, b int").as_deref(), Some("lz(1, 2)"));
         assert_eq!(text("CODEC lz, b int CODEC lz FAST"), None);
         assert_eq!(text("CODEC lz) FAST"), None);
@@ -194,7 +201,7 @@ mod tests {
 
     #[test]
     fn the_rest_of_a_clause_ends_with_its_element() {
-        let rest = |extent, sql| captured("TTL {rest}", extent, sql, Hole::Rest);
+        let rest = |extent, sql| captured("TTL {rest}", extent, sql, Placeholder::Rest);
         for sql in ["TTL a + 1", "TTL a + 1, ADD b int", "TTL a + 1) STRICT"] {
             assert_eq!(rest(Extent::ElementClause, sql).as_deref(), Some("a + 1"), "{sql}");
         }
@@ -204,7 +211,7 @@ mod tests {
     #[test]
     fn a_statement_with_one_action_does_not_match_two() {
         let template = "ALTER TABLE {table} ALTER {column} TYPE {type} NOW";
-        let data_type = |sql| captured(template, Extent::Statement, sql, Hole::Type);
+        let data_type = |sql| captured(template, Extent::Statement, sql, Placeholder::Type);
         assert_eq!(data_type("ALTER TABLE t ALTER a TYPE int, ALTER b TYPE text NOW"), None);
         assert_eq!(data_type("ALTER TABLE t ALTER a TYPE dec(9, 2) NOW").as_deref(), Some("dec(9, 2)"));
         let nested = data_type("ALTER TABLE t ALTER a TYPE map<int, array<int>> NOW");
@@ -212,10 +219,10 @@ mod tests {
     }
 
     #[test]
-    fn a_list_or_a_hole_that_fills_its_parentheses_takes_commas() {
-        let list = captured("SORT {columns} NOW", Extent::Statement, "SORT a, b NOW", Hole::Columns);
+    fn a_list_or_a_placeholder_that_fills_its_parentheses_takes_commas() {
+        let list = captured("SORT {columns} NOW", Extent::Statement, "SORT a, b NOW", Placeholder::Columns);
         assert_eq!(list.as_deref(), Some("a, b"));
-        let text = |template, sql| captured(template, Extent::ElementClause, sql, Hole::Text);
+        let text = |template, sql| captured(template, Extent::ElementClause, sql, Placeholder::Text);
         assert_eq!(text("CODEC ({text})", "CODEC (a, b)").as_deref(), Some("a, b"));
         assert_eq!(text("CODEC ({text} FAST)", "CODEC (a, b FAST)"), None);
     }

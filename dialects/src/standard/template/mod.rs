@@ -1,4 +1,4 @@
-//! SQL with holes, which serves both to write a statement and to recognise it.
+//! SQL templates with placeholders, used both to write a statement and to recognise it.
 
 mod matching;
 
@@ -12,13 +12,13 @@ pub use self::matching::{Capture, Extent};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Hole {
+pub enum Placeholder {
     Table,
     Column,
     Name,
     QualifiedName,
     New,
-    /// The names without quotes or namespace, for the inside of a string.
+    /// The table's name without quotes or namespace, for use inside a string literal.
     TableName,
     ColumnName,
     OwnName,
@@ -28,7 +28,7 @@ pub enum Hole {
     Columns,
     ColumnNames,
     Count,
-    /// As the two above, with the columns that a foreign key to its own table references.
+    /// Like `ColumnNames`, but also lists the columns that a self-referencing foreign key references.
     UsedNames,
     UsedCount,
     Type,
@@ -66,9 +66,9 @@ pub struct Template {
 #[derive(Clone)]
 enum Piece {
     Token(String),
-    Hole(Hole),
-    /// Each hole with the text before it, then the text after the last.
-    String(Vec<(String, Hole)>, String),
+    Placeholder(Placeholder),
+    /// A string literal. Holds each placeholder with the text before it, and the text after the last one.
+    String(Vec<(String, Placeholder)>, String),
 }
 
 impl From<String> for Template {
@@ -77,14 +77,14 @@ impl From<String> for Template {
     }
 }
 
-impl fmt::Display for Hole {
+impl fmt::Display for Placeholder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = toml::Value::try_from(self).map_err(|_| fmt::Error)?;
         write!(f, "{{{}}}", name.as_str().unwrap_or_default())
     }
 }
 
-impl Hole {
+impl Placeholder {
     fn named(name: &str) -> Result<Self, String> {
         let text = serde::de::value::StrDeserializer::<serde::de::value::Error>::new(name);
         Self::deserialize(text).map_err(|_| format!("there is no placeholder {{{name}}}"))
@@ -92,11 +92,11 @@ impl Hole {
 }
 
 impl Template {
-    /// Fails for a hole that is not among those `offered`.
-    pub fn prepare(&mut self, lexicon: Lexicon, offered: &[Hole]) -> Result<(), String> {
-        let hole = |name: &str| {
-            let found = Hole::named(name)?;
-            offered.contains(&found).then_some(found).ok_or_else(|| format!("{{{name}}} means nothing here"))
+    /// Tokenises the template. Fails if it has a placeholder that is not in `offered`.
+    pub fn prepare(&mut self, lexicon: Lexicon, offered: &[Placeholder]) -> Result<(), String> {
+        let placeholder = |name: &str| {
+            let found = Placeholder::named(name)?;
+            offered.contains(&found).then_some(found).ok_or_else(|| format!("{{{name}}} is not allowed here"))
         };
         let tokens = Lexer::new(&self.text, lexicon).collect::<Result<Vec<_>, _>>();
         let tokens = tokens.map_err(|unclosed| format!("a {} is never closed", unclosed.what))?;
@@ -105,7 +105,7 @@ impl Template {
             self.pieces.push(match token.text(&self.text) {
                 "{" => match (tokens.next(), tokens.next()) {
                     (Some(name), Some(end)) if end.is(&self.text, "}") => {
-                        Piece::Hole(hole(name.text(&self.text))?)
+                        Piece::Placeholder(placeholder(name.text(&self.text))?)
                     }
                     _ => return Err("a { is never closed".to_owned()),
                 },
@@ -114,7 +114,7 @@ impl Template {
                     let (mut parts, mut rest) = (Vec::new(), inside.unwrap_or_default());
                     while let Some((before, after)) = rest.split_once('{') {
                         let (name, after) = after.split_once('}').ok_or("a { is never closed")?;
-                        parts.push((before.replace("''", "'"), hole(name)?));
+                        parts.push((before.replace("''", "'"), placeholder(name)?));
                         rest = after;
                     }
                     Piece::String(parts, rest.replace("''", "'"))
@@ -125,23 +125,26 @@ impl Template {
         Ok(())
     }
 
-    pub fn has(&self, hole: Hole) -> bool {
+    pub fn has(&self, placeholder: Placeholder) -> bool {
         self.pieces.iter().any(|piece| match piece {
             Piece::Token(_) => false,
-            Piece::Hole(own) => *own == hole,
-            Piece::String(parts, _) => parts.iter().any(|(_, own)| *own == hole),
+            Piece::Placeholder(used) => *used == placeholder,
+            Piece::String(parts, _) => parts.iter().any(|(_, used)| *used == placeholder),
         })
     }
 
-    /// A hole that is left empty takes the space before it along.
-    pub fn fill(&self, values: &[(Hole, String)]) -> String {
+    /// Substitutes `values` for the placeholders. Outside a string, an empty value also removes the spaces before it.
+    pub fn fill(&self, values: &[(Placeholder, String)]) -> String {
         let (mut sql, mut rest, mut in_string) = (String::new(), self.text.as_str(), false);
         while let Some((before, after)) = rest.split_once('{')
             && let Some((name, after)) = after.split_once('}')
         {
             in_string ^= before.matches('\'').count() % 2 == 1;
-            let wanted = Hole::named(name).ok();
-            let value = values.iter().find(|(hole, _)| Some(*hole) == wanted).map_or("", |(_, value)| value);
+            let wanted = Placeholder::named(name).ok();
+            let value = values
+                .iter()
+                .find(|(placeholder, _)| Some(*placeholder) == wanted)
+                .map_or("", |(_, value)| value);
             sql += if value.is_empty() && !in_string { before.trim_end_matches(' ') } else { before };
             sql += &if in_string { value.replace('\'', "''") } else { value.to_owned() };
             rest = after;
@@ -156,18 +159,21 @@ mod tests {
 
     fn prepared(text: &str) -> Result<Template, String> {
         let mut template = Template::from(text.to_owned());
-        template.prepare(Lexicon::default(), &[Hole::Table, Hole::Options]).map(|()| template)
+        template.prepare(Lexicon::default(), &[Placeholder::Table, Placeholder::Options]).map(|()| template)
     }
 
     #[test]
     fn a_value_is_escaped_only_inside_a_string() {
         let template = prepared("CALL f('{table}', {table} {options})").unwrap();
-        assert_eq!(template.fill(&[(Hole::Table, "\"it's\"".to_owned())]), "CALL f('\"it''s\"', \"it's\")");
+        assert_eq!(
+            template.fill(&[(Placeholder::Table, "\"it's\"".to_owned())]),
+            "CALL f('\"it''s\"', \"it's\")"
+        );
     }
 
     #[test]
     fn a_wrong_placeholder_is_named() {
         assert_eq!(prepared("DROP {tabel}").err().unwrap(), "there is no placeholder {tabel}");
-        assert_eq!(prepared("DROP '{column}'").err().unwrap(), "{column} means nothing here");
+        assert_eq!(prepared("DROP '{column}'").err().unwrap(), "{column} is not allowed here");
     }
 }

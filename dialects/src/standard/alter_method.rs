@@ -1,4 +1,4 @@
-//! How a column or a routine is changed, given what the profile has statements for.
+//! Chooses how to change a column or routine, given the statements that the profile has.
 
 use ddlplan_model::{
     Column, Conversion, DataType, Kind, Numbering, Padding, Pair, Routine, RoutineBody, ValueType,
@@ -10,21 +10,21 @@ use super::forms::Form;
 use super::profile::{Dependents, Retypes};
 use super::types::Family;
 
-/// From the least work to the most.
+/// The methods of changing a column, from the cheapest to the most expensive.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Way {
+pub enum AlterMethod {
     InPlace,
     /// Add a column, copy the values, drop the old one and rename the new.
     Copy,
-    /// Drop it and add it: the engine computes its values.
+    /// Drop the generated column and add it again. The engine recomputes its values.
     Recompute,
-    /// Keep the table's rows in a copy while it is dropped and created.
-    RemakeTable,
+    /// Copy the rows out, drop and recreate the table, and copy them back.
+    RebuildTable,
 }
 
-/// What a routine gives. No engine replaces one with a routine that gives another of these.
+/// The kind of result that a routine returns. No engine can change this by replacing the routine in place.
 #[derive(PartialEq)]
-pub enum Outcome {
+pub enum ReturnKind {
     Nothing,
     Value,
     Query,
@@ -32,7 +32,7 @@ pub enum Outcome {
 }
 
 impl Standard {
-    pub(super) fn outcome(&self, routine: &Routine) -> Option<Outcome> {
+    pub(super) fn return_kind(&self, routine: &Routine) -> Option<ReturnKind> {
         let RoutineBody::Program(program) = &routine.definition.body else { return None };
         let statement = Statement::whole(program.code.text(), self.profile.lexicon)?;
         let mut cursor = Cursor::new(&statement, self);
@@ -40,41 +40,43 @@ impl Standard {
             cursor.skip_group();
         }
         Some(match cursor.eat("RETURNS") {
-            _ if routine.kind() == Kind::Procedure => Outcome::Nothing,
-            true if cursor.is("TABLE") => Outcome::Query,
-            true if cursor.text_at(0).starts_with('@') => Outcome::FilledTable,
-            _ => Outcome::Value,
+            _ if routine.kind() == Kind::Procedure => ReturnKind::Nothing,
+            true if cursor.is("TABLE") => ReturnKind::Query,
+            true if cursor.text_at(0).starts_with('@') => ReturnKind::FilledTable,
+            _ => ReturnKind::Value,
         })
     }
 
-    pub(super) fn way(&self, columns: Pair<&Column>) -> Way {
+    pub(super) fn alter_method(&self, columns: Pair<&Column>) -> AlterMethod {
         let Pair { old, new } = columns;
         let (forms, capabilities) = (&self.profile.statements, &self.profile.capabilities);
-        let or_copy = |is_possible| if is_possible { Way::InPlace } else { Way::Copy };
+        let or_copy = |is_possible| if is_possible { AlterMethod::InPlace } else { AlterMethod::Copy };
         let is_retyped = old.needs_conversion_to(new);
         if new.generated.is_some()
             && (is_retyped || old.generated != new.generated || old.traits != new.traits)
         {
-            return Way::Recompute;
+            return AlterMethod::Recompute;
         }
         let is_numbered = old.is_auto_numbered() && new.is_auto_numbered();
         let on_update = if new.traits().on_update.is_some() { Form::SetOnUpdate } else { Form::DropOnUpdate };
-        let ways = [
+        let methods = [
             or_copy(old.generated == new.generated),
             or_copy(
                 !is_retyped || (self.retypes(columns) && (capabilities.retypes_identities || !is_numbered)),
             ),
             or_copy(old.traits().on_update == new.traits().on_update || forms.has(on_update)),
             or_copy(self.profile.clauses.column.can_change(&old.traits().options, &new.traits().options)),
-            self.numbering_way(columns.map(|column| column.traits().numbering.as_deref())),
+            self.identity_alter_method(columns.map(|column| column.traits().numbering.as_deref())),
         ];
-        match ways.into_iter().max().unwrap_or(Way::InPlace) {
-            Way::Copy if new.is_auto_numbered() || !capabilities.copies_columns => Way::RemakeTable,
-            way => way,
+        match methods.into_iter().max().unwrap_or(AlterMethod::InPlace) {
+            AlterMethod::Copy if new.is_auto_numbered() || !capabilities.copies_columns => {
+                AlterMethod::RebuildTable
+            }
+            method => method,
         }
     }
 
-    fn numbering_way(&self, numberings: Pair<Option<&Numbering>>) -> Way {
+    fn identity_alter_method(&self, numberings: Pair<Option<&Numbering>>) -> AlterMethod {
         let has = |form| self.profile.statements.has(form);
         let is_possible = match numberings {
             Pair { old: None, new: None } => true,
@@ -85,11 +87,13 @@ impl Standard {
                     && (old.generation == new.generation || has(Form::SetGeneration))
             }
         };
-        if is_possible { Way::InPlace } else { Way::Copy }
+        if is_possible { AlterMethod::InPlace } else { AlterMethod::Copy }
     }
 
     pub(super) fn identity_changes(&self, numberings: Pair<&Numbering>) -> Option<String> {
-        self.profile.identities.changes(numberings.map(|own| &own.counter), &self.profile.words.negation)
+        self.profile
+            .identities
+            .changes(numberings.map(|numbering| &numbering.counter), &self.profile.words.negation)
     }
 
     fn retypes(&self, columns: Pair<&Column>) -> bool {
@@ -115,7 +119,7 @@ impl Standard {
             }
     }
 
-    /// Whether a string of varying length only gets a higher limit.
+    /// Returns whether the only change is a higher maximum length for a variable-length string.
     pub(super) fn is_longer(&self, types: Pair<&DataType>) -> bool {
         let varies = matches!(
             self.value_type(types.new),
@@ -141,10 +145,10 @@ impl Standard {
         }
     }
 
-    /// What has to be taken down while a column is retyped in place.
-    pub(super) fn lifted_for_retype(&self, columns: Pair<&Column>) -> &Dependents {
+    /// Returns the dependent objects to drop and recreate when a column's type changes in place.
+    pub(super) fn retype_blockers(&self, columns: Pair<&Column>) -> &Dependents {
         let only_grows = self.is_longer(columns.map(|column| &column.data_type))
             && !columns.differs(|column| &column.collation);
-        if only_grows { &self.profile.lifted.for_longer_string } else { &self.profile.lifted.for_retype }
+        if only_grows { &self.profile.blockers.for_longer_string } else { &self.profile.blockers.for_retype }
     }
 }

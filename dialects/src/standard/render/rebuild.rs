@@ -1,17 +1,17 @@
-//! A table that no `ALTER` can change is dropped and created, while its rows wait in a copy. A copy, unlike a
-//! renamed table, frees every name at once and is within every engine's reach.
+//! Rebuilds a table that no `ALTER` can change: copies its rows out, drops and recreates it, and copies them back.
+//! Unlike renaming the table, this frees all its names at once and works on every engine.
 
 use ddlplan_model::{
     Column, Diagnostic, IdentityGeneration, Item, Name, ObjectId, Pair, QualifiedName, Relation,
 };
 use ddlplan_render::{Result, Statements, block, list};
 
-use super::Scribe;
+use super::Renderer;
 use crate::standard::forms::Form;
 use crate::standard::read::PERIOD;
-use crate::standard::template::Hole;
+use crate::standard::template::Placeholder;
 
-impl Scribe<'_> {
+impl Renderer<'_> {
     fn copy_name(self, table: &Relation) -> QualifiedName {
         let schemas = [self.writer.schemas.old, self.writer.schemas.new];
         let is_taken = |name: &Name| {
@@ -19,19 +19,19 @@ impl Scribe<'_> {
                 schema.has_relation_name(&schema.relation_spelling(table.name.sibling(name.clone())))
             })
         };
-        table.name.sibling(self.spare_name(&table.name.name, "_rows", is_taken))
+        table.name.sibling(self.unused_name(&table.name.name, "_rows", is_taken))
     }
 
-    /// Whether the values of `column` can be read into the copy and written back.
-    fn is_carried(self, column: &Column) -> bool {
+    /// Returns whether the values of `column` can be copied out and inserted again.
+    fn is_copyable(self, column: &Column) -> bool {
         column.data_type.is_known() && !self.engine.is_automatic(&column.data_type)
     }
 
-    pub(super) fn set_rows_aside(self, item: Item<'_>) -> Result<Statements> {
+    pub(super) fn save_rows_and_drop(self, item: Item<'_>) -> Result<Statements> {
         let Some(table) = item.relation() else { return Ok(Vec::new()) };
         if table.storage.options.get(PERIOD).is_some() {
             return Err(Diagnostic::new(
-                format!("table {} would have to be made anew, which would lose its history", table.name),
+                format!("table {} would have to be rebuilt, which would lose its history", table.name),
                 "make this change by hand, and in both versions",
             ));
         }
@@ -61,13 +61,13 @@ impl Scribe<'_> {
             .collect();
         let names = list(columns.iter().map(|column| self.writer.name(&column.name)));
         let values = vec![
-            (Hole::Columns, names.clone()),
-            (Hole::Values, names),
-            (Hole::Source, self.writer.qualified(&table.name)),
+            (Placeholder::Columns, names.clone()),
+            (Placeholder::Values, names),
+            (Placeholder::Source, self.writer.qualified(&table.name)),
         ];
         Ok([
             vec![format!("CREATE TABLE {} {}", self.writer.qualified(&copy), block(&definitions))],
-            // A row that was written after the copy would be dropped with the table.
+            // Writes are blocked, because a row written after the copy would be lost with the table.
             self.fill(Form::BlockWrites, &item.id(), Vec::new()).unwrap_or_default(),
             self.fill(Form::CopyRows, &ObjectId::Relation(copy), values)?,
             self.fill(
@@ -79,9 +79,9 @@ impl Scribe<'_> {
         .concat())
     }
 
-    /// `columns` are those that the new table is created with.
-    pub(super) fn bring_rows_back(self, tables: Pair<&Relation>, columns: &[&Column]) -> Result<Statements> {
-        let stored = columns.iter().filter(|new| new.generated.is_none() && self.is_carried(new));
+    /// Copies the saved rows into the rebuilt table. `columns` are the columns that it was created with.
+    pub(super) fn restore_rows(self, tables: Pair<&Relation>, columns: &[&Column]) -> Result<Statements> {
+        let stored = columns.iter().filter(|new| new.generated.is_none() && self.is_copyable(new));
         let pairs: Vec<_> =
             stored.filter_map(|new| Some(Pair::new(tables.old.column(&new.name)?, *new))).collect();
         if pairs.is_empty() {
@@ -91,9 +91,9 @@ impl Scribe<'_> {
             self.engine.converted(&self.writer.name(&pair.old.name), pair.map(|column| &column.data_type))
         };
         let mut values = vec![
-            (Hole::Columns, list(pairs.iter().map(|pair| self.writer.name(&pair.new.name)))),
-            (Hole::Values, list(pairs.iter().map(value))),
-            (Hole::Source, self.writer.qualified(&self.copy_name(tables.old))),
+            (Placeholder::Columns, list(pairs.iter().map(|pair| self.writer.name(&pair.new.name)))),
+            (Placeholder::Values, list(pairs.iter().map(value))),
+            (Placeholder::Source, self.writer.qualified(&self.copy_name(tables.old))),
         ];
         let Some((column, numbering)) =
             pairs.iter().find_map(|pair| Some((pair.new, pair.new.traits().numbering.as_ref()?)))
