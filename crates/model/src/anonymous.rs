@@ -7,7 +7,7 @@ impl Item<'_> {
         self.meta().is_some_and(|meta| meta.named_by == NamedBy::Server)
     }
 
-    /// The columns of its own table that it uses, in the order in which it first does.
+    /// Returns the columns of the item's own table that it uses, in order of first use.
     pub fn own_columns(self) -> Vec<Name> {
         let mut names = Vec::new();
         self.references(&mut |used| {
@@ -22,7 +22,8 @@ impl Item<'_> {
 }
 
 impl Relation {
-    /// Names each anonymous constraint and index by its kind and its columns, so that two versions pair it by those.
+    /// Names each anonymous constraint and index after its kind and columns, so that two versions can be matched by
+    /// name.
     pub fn name_anonymous(&mut self) {
         let mut taken = Vec::new();
         let mut describe = |item: Item<'_>, kind: &str| {

@@ -1,4 +1,4 @@
-//! What a relation does when its rows are read or written: triggers, rules and policies.
+//! Triggers, rules and policies, which act when a relation's rows are read or written.
 
 use crate::{Deferral, Expression, Name, Program, QualifiedName, Role};
 
@@ -25,7 +25,7 @@ impl Event {
     }
 }
 
-/// In which sessions a trigger or rule fires.
+/// The sessions in which a trigger or rule fires.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Firing {
     #[default]
@@ -38,7 +38,7 @@ pub enum Firing {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Trigger {
     pub timing: Timing,
-    /// Sorted.
+    /// The events that fire the trigger, sorted.
     pub events: Vec<Event>,
     pub update_of: Vec<Name>,
     pub level: TriggerLevel,
@@ -49,11 +49,11 @@ pub struct Trigger {
     pub action: TriggerAction,
     pub omitted_clauses: OmittedClauses,
     pub firing: Firing,
-    /// Set on a partition's copy of its parent's trigger, which is listed only if it fires differently.
+    /// Whether this is a partition's copy of its parent's trigger. A copy is listed only if its `firing` differs.
     pub inherited: bool,
 }
 
-/// The clauses that the author left to their defaults, where the engine stores the text.
+/// The clauses that the author omitted. They matter on engines that store a trigger's text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct OmittedClauses {
     pub timing: bool,
@@ -67,7 +67,7 @@ pub enum TriggerAction {
 }
 
 impl Trigger {
-    /// A trigger for each row, with a body of its own.
+    /// Creates a row-level trigger with an inline body.
     pub fn running(timing: Timing, event: Event, body: Program) -> Self {
         Self {
             timing,
@@ -133,7 +133,7 @@ pub struct Rule {
     pub event: Event,
     pub condition: Option<Expression>,
     pub instead: bool,
-    /// `None` for `NOTHING`.
+    /// The rule's statements, or `None` for `DO NOTHING`.
     pub actions: Option<Expression>,
     pub firing: Firing,
 }
@@ -141,9 +141,9 @@ pub struct Rule {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Policy {
     pub restrictive: bool,
-    /// `None` for all.
+    /// The command that the policy applies to, or `None` for `ALL`.
     pub command: Option<Event>,
-    /// Sorted.
+    /// The roles that the policy applies to, sorted.
     pub roles: Vec<Role>,
     pub using: Option<Expression>,
     pub check: Option<Expression>,

@@ -1,4 +1,4 @@
-//! What reaches a routine through any number of calls, including those that the engine does not track.
+//! Finds the direct and indirect callers of a routine, including those that the engine does not track.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,12 +10,12 @@ use crate::{
 pub struct Call<'s> {
     pub caller: Item<'s>,
     pub callee: ObjectId,
-    /// One of the routines that the search started from, which `callee` is or reaches.
+    /// The routine that the search started from. `callee` is that routine, or calls it directly or indirectly.
     pub origin: ObjectId,
 }
 
 impl RoutineDefinition {
-    /// Whether a call may give another result under `other`.
+    /// Returns whether a call may have a different result if the definition is changed to `other`.
     pub fn may_differ_in_result(&self, other: &Self) -> bool {
         Pair::new(self, other).differs(|routine| {
             let Self { parameters, returns, language, body, traits } = routine;
@@ -26,7 +26,7 @@ impl RoutineDefinition {
 }
 
 impl<'s> Item<'s> {
-    /// The names that occur in text of this item's that the engine does not track.
+    /// Returns the names that occur in the item's body, where the engine does not track them as dependencies.
     pub fn mentions(self) -> &'s [QualifiedName] {
         match self {
             Self::Verbatim(verbatim) => &verbatim.mentions,
@@ -47,7 +47,7 @@ impl<'s> Item<'s> {
         }
     }
 
-    /// Whether it is evaluated each time that it is used, and so passes a new result on to its users.
+    /// Returns whether the item is evaluated on every use, so that a changed result also affects its dependents.
     fn is_evaluated_on_use(self) -> bool {
         match self {
             Self::Routine(_) => true,
@@ -67,7 +67,7 @@ impl<'s> Item<'s> {
     }
 }
 
-/// The routines that both schemas have, and whose results may differ.
+/// Returns the routines that exist in both schemas and whose results may differ.
 pub fn changed_routines(schemas: Pair<&Schema>) -> Vec<ObjectId> {
     let changed = schemas.old.differing_objects(schemas.new).filter_map(|(id, old, new)| {
         let (Item::Routine(old), Item::Routine(new)) = (old.item(), new?.item()) else { return None };
@@ -77,7 +77,8 @@ pub fn changed_routines(schemas: Pair<&Schema>) -> Vec<ObjectId> {
 }
 
 impl Schema {
-    /// Every call of one of `routines`, or of a routine, view or virtual column that reaches one of them.
+    /// Returns every call of one of `routines`, and every use of a routine, view or virtual column that calls one of
+    /// them directly or indirectly.
     pub fn transitive_calls_to(&self, routines: &[ObjectId]) -> Vec<Call<'_>> {
         if routines.is_empty() {
             return Vec::new();

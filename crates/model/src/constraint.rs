@@ -10,12 +10,12 @@ pub struct Named<T> {
     pub meta: Meta,
 }
 
-/// How far a constraint is known to hold.
+/// Whether a constraint is enforced, and whether existing rows have been validated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Validity {
     #[default]
     Valid,
-    /// Enforced for new rows; older ones were never checked.
+    /// The constraint is enforced for new rows, but existing rows were never checked.
     NotValid,
     NotEnforced,
 }
@@ -39,7 +39,8 @@ pub struct Check {
 pub struct ForeignKey {
     pub columns: Vec<Name>,
     pub table: QualifiedName,
-    /// Empty only for the primary key of a table that the schema does not hold.
+    /// The referenced columns. The list is empty only if the key refers to the primary key of a table outside the
+    /// schema.
     pub referenced: Vec<Name>,
     /// Whether the last column is a period that must be covered rather than matched.
     pub temporal: bool,
@@ -48,7 +49,7 @@ pub struct ForeignKey {
     pub on_delete: ReferentialAction,
     pub deferral: Deferral,
     pub validity: Validity,
-    /// The engine's own clauses.
+    /// Engine-specific clauses.
     pub options: Options,
 }
 
@@ -65,12 +66,12 @@ pub enum ReferentialAction {
     NoAction,
     Restrict,
     Cascade,
-    /// Of these columns, or of all where the list is empty.
+    /// Sets the listed columns to null, or all of the key's columns if the list is empty.
     SetNull(Vec<Name>),
     SetDefault(Vec<Name>),
 }
 
-/// What a statement does with a row that breaks a constraint.
+/// What a statement does with a row that violates a constraint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OnConflict {
     Rollback,

@@ -10,11 +10,11 @@ use crate::{Incidental, Name, QualifiedName, string_literal};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum BaseType {
-    /// One of the engine's own, under the one name that its profile gives it.
+    /// A built-in type, under the canonical name from the dialect's profile.
     Builtin(Name),
-    /// Defined in the schema, or by an extension.
+    /// A type that is defined in the schema or by an extension.
     Named(QualifiedName),
-    /// Cannot be told from the text, as for some columns of views.
+    /// The type cannot be inferred from the SQL, as for some view columns.
     Unknown,
 }
 
@@ -23,11 +23,11 @@ pub enum BaseType {
 pub enum Modifier {
     Number(i64),
     Word(Name),
-    /// One of the values that the type lists.
+    /// A string in the type, such as a value of an inline `ENUM` or the name of a struct field.
     Label(Name),
 }
 
-/// Clones share one [`TypeParts`] until either is edited, since a schema has many columns and few types.
+/// A data type. Clones share one [`TypeParts`] until one is edited, since a schema has many columns and few types.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DataType(Arc<TypeParts>);
 
@@ -36,7 +36,7 @@ pub struct TypeParts {
     pub base: BaseType,
     pub modifiers: Box<[Modifier]>,
     pub array: bool,
-    /// The author's spelling, for as long as it is valid.
+    /// The type as the author wrote it. It is cleared when it no longer matches the other fields.
     pub written: Incidental<Option<SmolStr>>,
 }
 
@@ -90,7 +90,7 @@ impl DataType {
         self.base != BaseType::Unknown
     }
 
-    /// The type's name, if it is built in and not an array.
+    /// Returns the type's name, if it is built in and not an array.
     pub fn scalar(&self) -> Option<&str> {
         let BaseType::Builtin(name) = &self.base else { return None };
         (!self.array).then_some(name)
@@ -108,12 +108,12 @@ impl DataType {
         }
     }
 
-    /// The type of this array's elements, or else this type.
+    /// Returns the element type of an array, or the type itself if it is not an array.
     pub fn element(&self) -> Self {
         self.clone().with_array(false).written_as(None)
     }
 
-    /// Whether the two differ at most in their modifiers.
+    /// Returns whether the two types are equal apart from their modifiers.
     pub fn same_base(&self, other: &Self) -> bool {
         self.base == other.base && self.array == other.array
     }
@@ -124,7 +124,7 @@ impl DataType {
             .filter_map(|modifier| if let Modifier::Label(label) = modifier { Some(label) } else { None })
     }
 
-    /// The modifier at `position`, if it is a number.
+    /// Returns the modifier at `position`, if it is a number.
     pub fn number(&self, position: usize) -> Option<i64> {
         match self.modifiers.get(position) {
             Some(Modifier::Number(number)) => Some(*number),
@@ -143,7 +143,7 @@ impl fmt::Display for Modifier {
     }
 }
 
-/// For messages; SQL is the renderer's job.
+/// Formats the type for messages. The renderer writes it as SQL.
 impl fmt::Display for DataType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(written) = &*self.written {
@@ -162,7 +162,7 @@ impl fmt::Display for DataType {
     }
 }
 
-/// What converting a value from one type to another can do to it, from the least harm to the most.
+/// What a type conversion can do to values, ordered from the least harmful to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Conversion {
     /// Every value is kept.
@@ -171,10 +171,10 @@ pub enum Conversion {
     Risky,
     /// A value that does not fit makes the statement fail.
     Narrowing,
-    /// A value that does not fit fails, but trailing spaces are cut off without an error.
+    /// A value that does not fit makes the statement fail, but trailing spaces are trimmed without an error.
     TrimsSpaces,
-    /// Some values are read as others, without an error.
+    /// Some values silently change their meaning.
     Altering,
-    /// Values may be rounded or lose a part, without an error.
+    /// Values may be silently rounded or truncated.
     Lossy,
 }

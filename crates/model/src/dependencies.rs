@@ -1,4 +1,4 @@
-//! What each item needs in order to exist, and what needs it.
+//! The dependencies and the dependents of each item.
 
 use rustc_hash::FxHashMap;
 
@@ -8,9 +8,9 @@ use crate::{
 };
 
 impl Item<'_> {
-    /// Visits the names that this item uses, leaving aside its parts and its container.
+    /// Visits the names that this item refers to. The references of its parts and its container are not included.
     pub fn references(self, visit: &mut dyn FnMut(&Reference)) {
-        let mut names = Names(visit);
+        let mut names = ReferenceVisitor(visit);
         match self {
             Self::Type(user_type) => {
                 user_type.domain().into_iter().for_each(|domain| names.data_type(&domain.base))
@@ -31,7 +31,7 @@ impl Item<'_> {
                 keys.chain(scheme).for_each(|key| key.references(names.0));
                 names.expressions(relation.module().map(|module| &module.arguments));
             }
-            Self::Column(holder, column) if holder.table().is_some() => {
+            Self::Column(container, column) if container.table().is_some() => {
                 names.data_type(&column.data_type);
                 names.expressions(column.generated.as_ref().map(|generated| &generated.expression));
                 names.expressions(column.traits.iter().flat_map(|traits| &traits.check));
@@ -41,7 +41,9 @@ impl Item<'_> {
                 names.own_columns(&index.definition.include);
                 names.expressions(&index.definition.predicate);
             }
-            Self::Parents(holder, _) => holder.parents().iter().for_each(|parent| names.relation(parent)),
+            Self::Parents(container, _) => {
+                container.parents().iter().for_each(|parent| names.relation(parent))
+            }
             Self::ForeignKey(_, key) => {
                 let key = &key.definition;
                 names.own_columns(&key.columns);
@@ -78,8 +80,8 @@ impl Item<'_> {
         }
     }
 
-    /// Whether it is part of, or uses, a column of this name in any table.
-    fn has_to_do_with_column(self, name: &Name) -> bool {
+    /// Returns whether the item belongs to, or refers to, a column of this name in any table.
+    fn involves_column(self, name: &Name) -> bool {
         let mut found = matches!(self.container(), Some(Self::Column(_, column)) if column.name == *name);
         self.references(&mut |reference| {
             found |=
@@ -90,23 +92,23 @@ impl Item<'_> {
 }
 
 impl Column {
-    /// False only where [`Item::references`] would visit nothing, which is so for most columns.
+    /// Returns false only if [`Item::references`] would visit nothing, which is the case for most columns.
     #[inline]
     pub fn may_have_references(&self) -> bool {
         self.data_type.named().is_some() || self.generated.is_some() || self.traits.is_some()
     }
 
-    /// Whether neither it nor its default uses a name.
+    /// Returns whether neither the column nor its default refers to another object.
     #[inline]
     pub fn is_self_contained(&self) -> bool {
         !self.may_have_references()
-            && self.default.as_ref().is_none_or(|own| own.references().next().is_none())
+            && self.default.as_ref().is_none_or(|default| default.references().next().is_none())
     }
 }
 
-struct Names<'v>(&'v mut dyn FnMut(&Reference));
+struct ReferenceVisitor<'v>(&'v mut dyn FnMut(&Reference));
 
-impl Names<'_> {
+impl ReferenceVisitor<'_> {
     fn add(&mut self, reference: Reference) {
         (self.0)(&reference);
     }
@@ -159,13 +161,13 @@ impl Names<'_> {
 }
 
 impl Schema {
-    /// Visits the items of this schema that must exist for as long as `item` does, with repeats.
+    /// Visits the items of this schema that `item` depends on. An item may be visited more than once.
     pub fn dependencies(&self, item: Item<'_>, visit: &mut dyn FnMut(ObjectId)) {
         if let Some(container) = item.container() {
             visit(container.id());
         }
-        let own = item.relation().map(|relation| &relation.name);
-        item.references(&mut |reference| self.resolve(reference, own, visit));
+        let from_relation = item.relation().map(|relation| &relation.name);
+        item.references(&mut |reference| self.resolve(reference, from_relation, visit));
         let namespace = match item {
             Item::Type(user_type) => &user_type.name.namespace,
             Item::Sequence(sequence) => &sequence.name.namespace,
@@ -197,25 +199,25 @@ impl Schema {
         namespace.iter().for_each(|namespace| visit(ObjectId::Namespace(namespace.clone())));
     }
 
-    /// The dependencies that no name in the item's definition spells out.
+    /// Visits the dependencies that the item's definition does not name explicitly.
     fn structural_dependencies(&self, item: Item<'_>, visit: &mut dyn FnMut(ObjectId)) {
         match item {
-            Item::Identity(holder, column, _) => {
-                visit(ObjectId::part(&holder.name, Part::NotNull, &column.name))
+            Item::Identity(container, column, _) => {
+                visit(ObjectId::part(&container.name, Part::NotNull, &column.name))
             }
-            Item::Index(holder, index)
+            Item::Index(container, index)
                 if index.definition.kind == IndexKind::PrimaryKey || index.settings.replica_identity =>
             {
                 for name in index.definition.columns() {
-                    visit(ObjectId::part(&holder.name, Part::NotNull, name));
+                    visit(ObjectId::part(&container.name, Part::NotNull, name));
                 }
             }
-            Item::IndexAttachment(holder, index) => {
-                visit(ObjectId::part(&holder.name, Part::Parents, &Name::default()));
-                self.parent_index(holder, index).into_iter().for_each(|parent| visit(parent.id()));
+            Item::IndexAttachment(container, index) => {
+                visit(ObjectId::part(&container.name, Part::Parents, &Name::default()));
+                self.parent_index(container, index).into_iter().for_each(|parent| visit(parent.id()));
             }
-            Item::Trigger(holder, trigger) if trigger.definition.inherited => {
-                self.inherited_trigger(holder, &trigger.name)
+            Item::Trigger(container, trigger) if trigger.definition.inherited => {
+                self.inherited_trigger(container, &trigger.name)
                     .into_iter()
                     .for_each(|original| visit(original.id()));
             }
@@ -236,21 +238,23 @@ impl Schema {
         }
     }
 
-    /// Visits what `reference` may mean in this schema. `own` is the relation that it is made from.
+    /// Visits the objects that `reference` may resolve to. `from_relation` is the relation that contains the reference.
     pub fn resolve(
         &self,
         reference: &Reference,
-        own: Option<&QualifiedName>,
+        from_relation: Option<&QualifiedName>,
         visit: &mut dyn FnMut(ObjectId),
     ) {
-        let mut column = |holder: &QualifiedName, name: &Name| match self.relation(holder) {
-            Some(relation) if relation.table().is_some() => visit(ObjectId::column(holder, name)),
-            Some(_) => visit(ObjectId::Relation(holder.clone())),
+        let mut column = |container: &QualifiedName, name: &Name| match self.relation(container) {
+            Some(relation) if relation.table().is_some() => visit(ObjectId::column(container, name)),
+            Some(_) => visit(ObjectId::Relation(container.clone())),
             None => {}
         };
         match reference {
-            Reference::Column(holder, name) => column(holder, name),
-            Reference::OwnColumn(name) => own.into_iter().for_each(|holder| column(holder, name)),
+            Reference::Column(container, name) => column(container, name),
+            Reference::OwnColumn(name) => {
+                from_relation.into_iter().for_each(|container| column(container, name))
+            }
             Reference::Relation(name) => self.first_of(name, [ObjectId::Relation, ObjectId::Sequence], visit),
             Reference::Type(name) | Reference::Label(name, _) => {
                 self.first_of(name, [ObjectId::Type, ObjectId::Relation], visit);
@@ -279,15 +283,15 @@ impl Schema {
         modelled.or_else(verbatim).into_iter().for_each(visit);
     }
 
-    /// The domain that `data_type` is, if it is one.
+    /// Returns the definition of `data_type`, if it is a domain.
     pub fn domain_of(&self, data_type: &DataType) -> Option<&Domain> {
         self.user_type(data_type.named().filter(|_| !data_type.array)?)?.domain()
     }
 
-    /// The type that values of `data_type` are stored as, through any domains.
+    /// Returns the base type of `data_type` after resolving all domains.
     pub fn underlying_type(&self, data_type: &DataType) -> DataType {
         let mut found = data_type.clone();
-        // Counted, because a source may define two domains over each other.
+        // The loop is bounded because a source may define two domains in terms of each other.
         for _ in 0..64 {
             let Some(domain) = found.named().and_then(|name| self.user_type(name)?.domain()) else { break };
             found = domain.base.clone().with_array(found.array || domain.base.array).written_as(None);
@@ -295,7 +299,7 @@ impl Schema {
         found
     }
 
-    /// The sequence that a column draws its values from.
+    /// Returns the sequence that a column takes its values from.
     pub fn sequence_of(&self, column: &Column) -> Option<&Sequence> {
         let drawn = column.default.iter().flat_map(Expression::references).filter_map(|reference| {
             if let Reference::Relation(name) = reference { Some(name) } else { None }
@@ -308,7 +312,7 @@ impl Schema {
             .find_map(|name| self.sequence(name))
     }
 
-    /// Visits every object that goes by `name`, whatever its kind.
+    /// Visits every object named `name`, whatever its kind.
     pub fn objects_named(&self, name: &QualifiedName, visit: &mut dyn FnMut(ObjectId)) {
         let ids = [ObjectId::Relation, ObjectId::Sequence, ObjectId::Type].map(|id| id(name.clone()));
         ids.into_iter().filter(|id| self.object(id).is_some()).for_each(&mut *visit);
@@ -316,12 +320,12 @@ impl Schema {
         self.verbatim_defining(name).into_iter().for_each(|verbatim| visit(Item::Verbatim(verbatim).id()));
     }
 
-    /// For the top-level object `holder` and each of its parts, the items that depend on it directly.
-    pub fn dependents_within(&self, holder: &ObjectId) -> FxHashMap<ObjectId, Vec<Item<'_>>> {
+    /// Returns the direct dependents of the top-level object `container` and of each of its parts.
+    pub fn dependents_within(&self, container: &ObjectId) -> FxHashMap<ObjectId, Vec<Item<'_>>> {
         let mut found: FxHashMap<ObjectId, Vec<Item<'_>>> = FxHashMap::default();
-        self.each_possible_dependent(holder, None, &mut |item| {
+        self.each_possible_dependent(container, None, &mut |item| {
             self.dependencies(item, &mut |dependency| {
-                if dependency.top_level() == *holder {
+                if dependency.top_level() == *container {
                     let dependents = found.entry(dependency).or_default();
                     if dependents.last().is_none_or(|last| last.id() != item.id()) {
                         dependents.push(item);
@@ -332,12 +336,12 @@ impl Schema {
         found
     }
 
-    /// The items that depend directly on `id`.
+    /// Returns the items that depend directly on `id`.
     pub fn dependents(&self, id: &ObjectId) -> Vec<Item<'_>> {
         let mut found: Vec<Item<'_>> = Vec::new();
         let column = id.column_name();
         self.each_possible_dependent(&id.top_level(), column, &mut |item| {
-            if column.is_none_or(|name| item.has_to_do_with_column(name)) {
+            if column.is_none_or(|name| item.involves_column(name)) {
                 let mut depends = false;
                 self.dependencies(item, &mut |dependency| depends |= dependency == *id);
                 found.extend(depends.then_some(item));
@@ -346,19 +350,21 @@ impl Schema {
         found
     }
 
-    /// Of `holder` and its parts, or of just one `column` of it.
+    /// Visits the items that may depend on `container` and its parts, or only on its `column` if one is given.
     fn each_possible_dependent<'s>(
         &'s self,
-        holder: &ObjectId,
+        container: &ObjectId,
         column: Option<&Name>,
         visit: &mut dyn FnMut(Item<'s>),
     ) {
-        let is_asked_for = |own: &Column| column.is_none_or(|name| own.name == *name);
-        if let Some(own) = self.object(holder) {
-            own.item().walk_where(|own| !own.is_self_contained() || is_asked_for(own), visit);
+        let is_requested = |candidate: &Column| column.is_none_or(|name| candidate.name == *name);
+        if let Some(object) = self.object(container) {
+            object
+                .item()
+                .walk_where(|candidate| !candidate.is_self_contained() || is_requested(candidate), visit);
         }
-        for other in self.referrers(holder).into_iter().filter(|object| object.id() != *holder) {
-            other.item().walk_where(|own| !own.is_self_contained(), visit);
+        for other in self.referrers(container).into_iter().filter(|object| object.id() != *container) {
+            other.item().walk_where(|candidate| !candidate.is_self_contained(), visit);
         }
     }
 }

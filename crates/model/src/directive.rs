@@ -1,4 +1,4 @@
-//! A comment that is addressed to ddlplan, with the code that it stands beside.
+//! A comment that is addressed to ddlplan, with the code that it applies to.
 
 use std::ops::Range;
 
@@ -7,14 +7,14 @@ use crate::Origin;
 #[derive(Clone, Debug)]
 pub struct Directive {
     pub origin: Origin,
-    /// The rest of its line, after the marker.
+    /// The rest of the comment's line, after the marker.
     pub text: String,
-    /// The code before it on its line, or else the next line of code.
+    /// The byte range of the code before the comment on its line or, if there is none, of the next line of code.
     pub line: Range<usize>,
-    /// The words on that line, unquoted and in lower case.
+    /// The words of `line`, unquoted and in lower case.
     pub line_words: Vec<String>,
-    /// The same for the opening of that line's statement, which names what the statement is about.
+    /// The opening words of the statement, which name its object, unquoted and in lower case.
     pub opening_words: Vec<String>,
-    /// Whether it stands above the statement, on its first line or after its end, rather than within it.
+    /// Whether the comment is above the statement, on its first line or after its end, rather than inside it.
     pub is_on_statement: bool,
 }

@@ -4,18 +4,18 @@ use std::fmt;
 
 use crate::Name;
 
-/// A dialect's account of one statement. Where its text does not tell, this holds the most that it may do.
+/// The effects of one statement. If they cannot be determined from its text, the worst case is assumed.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Effects {
     pub database: DatabaseEffect,
     pub transaction: TransactionEffect,
-    /// What it leaves in the session for later statements.
+    /// The session state that the statement sets for later statements.
     pub sets: Vec<SessionValue>,
-    /// What it needs from earlier statements of the session, besides their settings.
+    /// The session state that the statement needs from earlier statements, apart from settings.
     pub reads: Vec<SessionValue>,
 }
 
-/// What a statement does to the stored schema and rows, from the least to the most.
+/// What a statement does to the stored schema and rows, ordered from the least effect to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum DatabaseEffect {
     None,
@@ -25,16 +25,16 @@ pub enum DatabaseEffect {
     Maintenance,
     /// It builds an index outside a transaction, and leaves an invalid one if it is interrupted.
     IndexBuild,
-    /// It changes definitions, and does nothing to rows that those do not show.
+    /// It changes definitions, and affects rows only in ways that the definitions show.
     Schema,
-    /// It may change, move or remove rows, or move a counter.
+    /// It may change, move or delete rows, or advance a counter.
     Rows,
 }
 
-/// How a statement stands to the transaction around it.
+/// How a statement interacts with the enclosing transaction.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum TransactionEffect {
-    /// It runs within a transaction, and leaves that open.
+    /// It runs inside a transaction and leaves the transaction open.
     Transactional,
     /// The engine refuses or ignores it within a transaction.
     NonTransactional,
@@ -45,15 +45,15 @@ pub enum TransactionEffect {
     Begin,
     Commit(Chain),
     Rollback(Chain),
-    /// A savepoint that starts a transaction if none is open.
+    /// It sets a savepoint, and starts a transaction if none is open.
     Savepoint(Name),
-    /// It commits if that savepoint started the transaction.
+    /// It releases a savepoint, and commits if that savepoint started the transaction.
     Release(Name),
-    /// It sets the characteristics of the transaction that is open, or else of the next one.
+    /// It sets the characteristics of the open transaction, or of the next one if none is open.
     Configure,
     AutocommitOn,
     AutocommitOff,
-    /// It commits, and then the session can use only these tables, which are given as the statement lists them.
+    /// It commits, and restricts the session to the locked tables. The string is the statement's list of tables.
     LockTables(String),
     UnlockTables,
     /// It is a step of a two-phase commit, whose transaction outlives the session.
@@ -67,10 +67,10 @@ pub enum Chain {
     Yes,
 }
 
-/// Something that lasts only as long as the session.
+/// A piece of session state.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum SessionValue {
-    /// Any later statement may depend on it, as on the search path.
+    /// A setting, such as the search path, which any later statement may depend on.
     Setting(Name),
     Variable(Name),
     PreparedStatement(Name),
@@ -88,12 +88,12 @@ impl Effects {
         Self::new(database, TransactionEffect::Transactional)
     }
 
-    /// The effects of a statement that acts on the transaction alone.
+    /// Returns the effects of a statement that only controls the transaction.
     pub fn transaction_control(transaction: TransactionEffect) -> Self {
         Self::new(DatabaseEffect::None, transaction)
     }
 
-    /// The effects of a statement about which nothing is known.
+    /// Returns the worst-case effects, for a statement about which nothing is known.
     pub fn unknown() -> Self {
         Self::new(DatabaseEffect::Rows, TransactionEffect::MayCommit)
     }
@@ -110,12 +110,12 @@ impl Effects {
         self
     }
 
-    /// Whether the statement may leave something that outlasts the session.
+    /// Returns whether the statement may make a change that outlasts the session.
     pub fn changes_database(&self) -> bool {
         self.database > DatabaseEffect::Read
     }
 
-    /// Whether a failure may leave part of its work on rows, even where every table has transactions.
+    /// Returns whether a failure may leave rows partly changed, even if every table is transactional.
     pub fn may_fail_halfway(&self) -> bool {
         self.database == DatabaseEffect::Rows && self.transaction != TransactionEffect::Transactional
     }

@@ -1,4 +1,4 @@
-//! An object as a schema holds it.
+//! The wrapper in which a schema stores each object.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -6,19 +6,21 @@ use std::sync::{Arc, OnceLock};
 
 use crate::Object;
 
-/// A plan and its check ask several times whether an object is the same on both sides. Most are, so that is remembered.
+/// An object with a cached equality result. Planning and the self-check compare the same objects several times, and
+/// most are equal.
 #[derive(Debug)]
 pub(crate) struct Entry {
     object: Arc<Object>,
-    /// New after each edit, and shared only by clones. Drawn when first needed, since all threads draw from one counter.
-    edition: OnceLock<u64>,
-    /// An edition that this one has been found to equal, or 0.
-    twin: AtomicU64,
+    /// Identifies this state of the object. An edit resets it, and only clones share it. It is assigned lazily, since
+    /// all threads use one counter.
+    revision: OnceLock<u64>,
+    /// A revision that this one is known to equal, or 0.
+    equal_revision: AtomicU64,
 }
 
 impl Entry {
     pub fn new(object: Object) -> Self {
-        Self { object: Arc::new(object), edition: OnceLock::new(), twin: AtomicU64::default() }
+        Self { object: Arc::new(object), revision: OnceLock::new(), equal_revision: AtomicU64::default() }
     }
 
     pub fn object(&self) -> &Arc<Object> {
@@ -26,23 +28,25 @@ impl Entry {
     }
 
     pub fn object_mut(&mut self) -> &mut Object {
-        (self.edition, self.twin) = Default::default();
+        (self.revision, self.equal_revision) = Default::default();
         Arc::make_mut(&mut self.object)
     }
 
     pub fn equals(&self, other: &Self) -> bool {
-        let (own, others) = (self.edition(), other.edition());
-        let is_known = own == others || self.twin.load(Relaxed) == others || other.twin.load(Relaxed) == own;
+        let (revision, other_revision) = (self.revision(), other.revision());
+        let is_known = revision == other_revision
+            || self.equal_revision.load(Relaxed) == other_revision
+            || other.equal_revision.load(Relaxed) == revision;
         let is_equal = is_known || self.object == other.object;
         if is_equal {
-            self.twin.store(others, Relaxed);
+            self.equal_revision.store(other_revision, Relaxed);
         }
         is_equal
     }
 
-    fn edition(&self) -> u64 {
+    fn revision(&self) -> u64 {
         static NEXT: AtomicU64 = AtomicU64::new(1);
-        *self.edition.get_or_init(|| NEXT.fetch_add(1, Relaxed))
+        *self.revision.get_or_init(|| NEXT.fetch_add(1, Relaxed))
     }
 }
 
@@ -50,8 +54,8 @@ impl Clone for Entry {
     fn clone(&self) -> Self {
         Self {
             object: Arc::clone(&self.object),
-            edition: self.edition().into(),
-            twin: self.twin.load(Relaxed).into(),
+            revision: self.revision().into(),
+            equal_revision: self.equal_revision.load(Relaxed).into(),
         }
     }
 }
@@ -65,7 +69,7 @@ mod tests {
     fn an_edit_on_either_side_ends_a_known_equality() {
         let table =
             Relation::new(QualifiedName::bare("t"), RelationBody::Table(Table::default()), Meta::default());
-        let [old, new] = [table.clone(), table].map(|own| Entry::new(Object::Relation(own)));
+        let [old, new] = [table.clone(), table].map(|relation| Entry::new(Object::Relation(relation)));
         assert!(old.equals(&new) && new.equals(&old));
         for (kept, mut edited) in [(&old, new.clone()), (&new, old.clone())] {
             edited.object_mut().meta_mut().comment = Some("edited".into());

@@ -31,7 +31,7 @@ struct Parts {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// An argument, an option or a URL is malformed, or does not fit the others.
+    /// An argument, an option or a URL is malformed, or conflicts with the others.
     InvalidArgument,
     /// `ddlplan.toml`, a plug-in or another file that ddlplan stores has a mistake, or is in a newer format.
     InvalidConfig,
@@ -45,7 +45,7 @@ pub enum ErrorKind {
     AlreadyExists,
     /// The operating system has refused to read or write a file, or to start a thread or a program.
     Io,
-    /// Git cannot give the revision or the file that was asked for.
+    /// Git cannot provide the requested revision or file.
     Git,
     /// A hazard of the plan blocks it, and is not allowed.
     HazardBlocked,
@@ -65,7 +65,7 @@ pub enum ErrorKind {
     InvalidValue,
     /// The server cannot run a statement inside a transaction.
     NonTransactional,
-    /// The server has refused a statement for any other reason, which [`Error::sqlstate`] may tell.
+    /// The server has refused a statement for any other reason. See [`Error::sqlstate`] for the cause.
     Statement,
     /// A cancel token has interrupted a running statement.
     Cancelled,
@@ -81,7 +81,7 @@ impl Error {
         Self::of(kind, Diagnostic::new(message, remedy))
     }
 
-    /// Returns the category of the error. If there are several diagnostics, it is that of the first.
+    /// Returns the category of the error. If there are several diagnostics, the first one decides the category.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }
@@ -93,8 +93,8 @@ impl Error {
 
     /// Returns whether a check has stopped the operation and left the database unchanged.
     ///
-    /// That is so when a hazard blocks, when rows would violate the new schema, when a plan fails on a scratch
-    /// database, and when the history table does not match the migrations. The command then exits with 1.
+    /// This is the case when a hazard blocks the plan, when rows would violate the new schema, when a plan fails on a
+    /// scratch database, and when the history table does not match the migrations. The command then exits with 1.
     pub fn is_finding(&self) -> bool {
         self.0.is_finding
     }

@@ -6,7 +6,7 @@ use crate::{Incidental, Meta, Name, Program, QualifiedName};
 pub struct ScheduledEvent {
     pub name: QualifiedName,
     pub schedule: Schedule,
-    /// Whether it stays once it has run for the last time.
+    /// Whether the event is kept after its last run (`ON COMPLETION PRESERVE`).
     pub preserved: bool,
     pub status: EventStatus,
     pub body: Program,
@@ -21,7 +21,7 @@ pub enum Schedule {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interval {
-    /// In one spelling.
+    /// The interval in normalized form.
     pub length: Name,
     pub text: Incidental<String>,
 }
@@ -36,9 +36,9 @@ pub struct Moment {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MomentSource {
     Constant,
-    /// It depends on when the event is created.
+    /// The time depends on when the event is created.
     Computed,
-    /// A dump has a constant, whatever the author wrote or left out.
+    /// The time comes from a dump, which always shows a constant, whatever the author wrote or omitted.
     Dump,
 }
 
@@ -57,10 +57,10 @@ impl ScheduledEvent {
 }
 
 impl Schedule {
-    /// Whether the two are the same, as far as their sources tell.
+    /// Returns whether the two schedules are equal, as far as their sources can show.
     pub fn agrees_with(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::At(own), Self::At(other)) => agree(Some(own), Some(other)),
+            (Self::At(moment), Self::At(other)) => agree(Some(moment), Some(other)),
             (
                 Self::Every { interval, starts, ends },
                 Self::Every { interval: other, starts: from, ends: to },

@@ -7,11 +7,11 @@ use rustc_hash::FxHashSet;
 
 use crate::{DataType, Name, NameRules, Parameter, QualifiedName, string_literal};
 
-/// Stands in a normal form for the next entry of [`Analysis::references`]. Keeping names out of
-/// the normal form lets a rename update it without parsing again.
+/// Marks the position in a normal form of the next entry of [`Analysis::references`]. Keeping names out of the normal
+/// form lets a rename update it without parsing again.
 pub const PLACEHOLDER: char = '\0';
 
-/// Something that an expression names. It need not be in the schema: most functions are the engine's.
+/// An object that an expression refers to. It need not be in the schema: most functions are built in.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Reference {
     /// A table, view or sequence.
@@ -19,7 +19,7 @@ pub enum Reference {
     Column(QualifiedName, Name),
     /// A column of the relation that the expression belongs to.
     OwnColumn(Name),
-    /// The key that lets a grouped query select columns that it does not group by.
+    /// The primary key that lets a grouped query select columns that it does not group by.
     PrimaryKey(QualifiedName),
     Type(QualifiedName),
     /// One label of an enum.
@@ -29,7 +29,7 @@ pub enum Reference {
 }
 
 impl Reference {
-    /// The top-level name that this refers to, or to a part of.
+    /// Returns the name of the top-level object that is referred to, or that contains the part referred to.
     pub fn subject(&self) -> Option<&QualifiedName> {
         match self {
             Self::OwnColumn(_) => None,
@@ -42,7 +42,7 @@ impl Reference {
         }
     }
 
-    fn spell(&self, rules: &NameRules) -> String {
+    fn to_sql(&self, rules: &NameRules) -> String {
         match self {
             Self::Column(_, name) | Self::OwnColumn(name) => rules.quote(name).into_owned(),
             Self::Label(_, label) => label.to_string(),
@@ -52,7 +52,7 @@ impl Reference {
         }
     }
 
-    fn own_name(&self) -> &Name {
+    fn unqualified_name(&self) -> &Name {
         match self {
             Self::Column(_, name) | Self::OwnColumn(name) | Self::Label(_, name) => name,
             Self::Relation(name) | Self::PrimaryKey(name) | Self::Type(name) | Self::Routine(name, _) => {
@@ -62,10 +62,10 @@ impl Reference {
     }
 }
 
-/// A stretch of an expression's text that has to follow when what it names is renamed.
+/// A range of an expression's text that must be rewritten when the object that it names is renamed.
 #[derive(Clone, Debug)]
 pub struct Mention {
-    /// For a column its last identifier, for anything else its whole qualified name or its string.
+    /// The range covers the last identifier of a column, and the whole qualified name or string of anything else.
     pub range: Range<usize>,
     pub form: MentionForm,
 }
@@ -73,12 +73,12 @@ pub struct Mention {
 #[derive(Clone, Debug)]
 pub enum MentionForm {
     Name(Reference),
-    /// A name that also serves as an alias, which a rename must keep: a bare column in a select
-    /// list, or a relation without an alias.
+    /// A name that also serves as an alias, which a rename must keep: an unaliased column in a select list, or an
+    /// unaliased relation.
     NameAndAlias(Reference),
     /// A string that holds a label or a relation's name.
     String(Reference),
-    /// A list of columns that the text leaves implicit, as it was when the text was read.
+    /// An implicit column list, with the columns that it stood for when the text was read.
     Wildcard(Vec<WildcardColumn>, WildcardPlace),
 }
 
@@ -88,16 +88,16 @@ pub enum WildcardPlace {
     SelectList,
     /// `t.*` in a row constructor or in `VALUES`.
     Row,
-    /// The empty place after the table of an `INSERT` that lists no columns.
+    /// The position after the table name in an `INSERT` that has no column list.
     InsertTarget,
 }
 
-/// The columns of a table that a routine returns in the table's own order, as its row type demands.
+/// The columns of a table that a routine returns, in the table's order as its row type requires.
 #[derive(Clone, Debug)]
 pub struct ResultRow {
-    /// Their place among [`Analysis::references`].
+    /// The range of these columns in [`Analysis::references`].
     pub references: Range<usize>,
-    /// Whether they are written as `*`, which is right in whatever order the table has them.
+    /// Whether the columns are written as `*`, which is correct for any column order.
     pub is_wildcard: bool,
 }
 
@@ -105,11 +105,11 @@ pub struct ResultRow {
 pub struct WildcardColumn {
     pub qualifier: Option<Name>,
     pub name: Name,
-    /// `None` for a column of a subquery or function.
+    /// The column that is referred to, or `None` for a column of a subquery or function.
     pub source: Option<Reference>,
 }
 
-/// Where an expression stands, which decides how it is parsed and what its names can mean.
+/// The context of an expression, which decides how it is parsed and how its names are resolved.
 #[derive(Clone, Copy, Debug)]
 pub enum Usage<'a> {
     /// A value that is converted to this type: a default or a generated column.
@@ -124,7 +124,7 @@ pub enum Usage<'a> {
     DomainCondition(&'a DataType),
     /// A condition on `OLD` and `NEW`.
     RowCondition,
-    /// The query of a view. The names of its outermost columns are no part of its normal form.
+    /// The query of a view. The names of its output columns are not part of its normal form.
     Query,
     /// The actions of a rule, which see `OLD` and `NEW`: one statement, or several in parentheses.
     RuleActions,
@@ -137,17 +137,17 @@ pub enum Usage<'a> {
 /// All that is known about one expression.
 #[derive(Clone, Debug, Default)]
 pub struct Analysis {
-    /// Valid under the default search path.
+    /// The SQL text, which is valid under the default search path.
     pub text: String,
-    /// Equal for two texts only if they mean the same, given equal `references`.
+    /// The normal form. Two texts with equal normal forms and equal `references` have the same meaning.
     pub normal: String,
-    /// One for each [`PLACEHOLDER`] in `normal`, in order.
+    /// The reference for each [`PLACEHOLDER`] in `normal`, in order.
     pub references: Vec<Reference>,
-    /// What the expression depends on besides; not compared.
+    /// Further dependencies of the expression. They are ignored in comparisons.
     pub implied: Vec<Reference>,
-    /// In the order of the text, never overlapping.
+    /// The names in `text`, in order. They never overlap.
     pub mentions: Vec<Mention>,
-    /// Whether a query may have more columns than were found, as under a `*` over an unknown relation.
+    /// Whether a query may have more columns than were found, as with `*` on an unknown relation.
     pub has_more_columns: bool,
     pub result_row: Option<Box<ResultRow>>,
 }
@@ -190,24 +190,24 @@ impl Expression {
         self.0.has_more_columns
     }
 
-    /// Everything that the expression depends on, with repeats.
+    /// Returns everything that the expression depends on, possibly with duplicates.
     #[inline]
     pub fn references(&self) -> impl Iterator<Item = &Reference> {
         self.0.references.iter().chain(&self.0.implied)
     }
 
-    /// The one thing that the expression names, if it consists of nothing else.
+    /// Returns the expression's reference, if the expression consists of that one name and nothing else.
     pub fn sole_reference(&self) -> Option<&Reference> {
         self.0.normal.chars().eq([PLACEHOLDER]).then(|| self.0.references.first()).flatten()
     }
 
-    /// Points each reference at what `retarget` gives for it, and rewrites the text to match.
+    /// Replaces each reference for which `retarget` returns a new one, and rewrites the text to match.
     pub fn retarget(&mut self, rules: &NameRules, retarget: impl Fn(&Reference) -> Option<Reference>) {
         if !self.references().any(|reference| retarget(reference).is_some()) {
             return;
         }
         self.expand_wildcards(rules, |source| {
-            retarget(source).is_some_and(|new| new.own_name() != source.own_name())
+            retarget(source).is_some_and(|new| new.unqualified_name() != source.unqualified_name())
         });
         let analysis = Arc::make_mut(&mut self.0);
         let wildcard_sources = analysis.mentions.iter_mut().flat_map(|mention| {
@@ -229,12 +229,12 @@ impl Expression {
                 return out.push(written, form);
             };
             let Some(new) = retarget(old) else { return out.push(written, form) };
-            let spelled = new.spell(rules);
+            let spelled = new.to_sql(rules);
             match &form {
                 MentionForm::String(_) => out.push(&string_literal(&spelled), MentionForm::String(new)),
-                MentionForm::NameAndAlias(old) if old.own_name() != new.own_name() => {
+                MentionForm::NameAndAlias(old) if old.unqualified_name() != new.unqualified_name() => {
                     out.push(&spelled, MentionForm::Name(new));
-                    out.text.push_str(&format!(" AS {}", rules.quote(old.own_name())));
+                    out.text.push_str(&format!(" AS {}", rules.quote(old.unqualified_name())));
                 }
                 MentionForm::NameAndAlias(_) => out.push(&spelled, MentionForm::NameAndAlias(new)),
                 MentionForm::Name(_) | MentionForm::Wildcard(..) => {
@@ -244,8 +244,7 @@ impl Expression {
         });
     }
 
-    /// Spells out each wildcard that covers a `stale` column, so that it keeps its meaning when the
-    /// columns under it change.
+    /// Expands each wildcard that covers a `stale` column, so that it keeps its meaning when the columns change.
     pub fn expand_wildcards(&mut self, rules: &NameRules, stale: impl Fn(&Reference) -> bool) {
         let is_stale =
             |columns: &[WildcardColumn]| columns.iter().filter_map(|c| c.source.as_ref()).any(&stale);
@@ -281,7 +280,7 @@ impl Expression {
         });
     }
 
-    /// Writes out the namespace of each name that is found only through a search path.
+    /// Adds the namespace to each name that is found only through a search path.
     pub fn qualify(&mut self, rules: &NameRules) {
         let elsewhere = |reference: &Reference| {
             matches!(reference, Reference::Relation(name) | Reference::Type(name) | Reference::Routine(name, _)
@@ -315,13 +314,13 @@ impl Rewritten {
 }
 
 impl Analysis {
-    /// The references before `row`, those in it without their order, and those after it.
+    /// Returns the references before `row`, the set of those in it, and those after it.
     fn references_around(&self, row: &ResultRow) -> (&[Reference], FxHashSet<&Reference>, &[Reference]) {
         let Range { start, end } = row.references;
         (&self.references[..start], self.references[start..end].iter().collect(), &self.references[end..])
     }
 
-    /// Builds the text anew, leaving each mention to `write`.
+    /// Rebuilds the text, calling `write` to write each mention.
     fn rewrite(&mut self, mut write: impl FnMut(MentionForm, &str, &mut Rewritten)) {
         let mut out = Rewritten::default();
         let mut copied = 0;

@@ -1,21 +1,21 @@
-//! Tables whose rows are files in a folder, which a change to the table never rewrites.
+//! Tables whose rows are stored as files in a folder. Altering such a table never rewrites the files.
 
 use crate::{Clause, Direction, Incidental, Name, Options};
 
-/// The names of columns in it are in lower case, and follow no rename.
+/// How a table's files are stored. The column names in it are in lower case, and renames do not update them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct FileLayout {
     pub ownership: FileOwnership,
     pub location: StorageLocation,
-    /// `None` for a view, which has only partitions.
+    /// The file format. It is `None` for a view, which has only partitions.
     pub format: Option<FileFormat>,
-    /// Whether the author chose the format, rather than leave it to the server.
+    /// Whether the author specified the format, rather than leaving it to the server.
     pub states_format: Incidental<bool>,
-    /// What the code that reads and writes the files is told.
+    /// The options for the code that reads and writes the files.
     pub format_options: Options,
     /// The columns whose values are in the names of folders, outermost first.
     pub partition_columns: Vec<Name>,
-    /// In their place, partitions by values that are computed from columns.
+    /// Partitioning by values that are computed from columns, used instead of `partition_columns`.
     pub partition_transforms: Option<Clause>,
     pub buckets: Option<Buckets>,
     pub skew: Option<Skew>,
@@ -23,7 +23,7 @@ pub struct FileLayout {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum FileOwnership {
-    /// The files go with the table.
+    /// The files are deleted when the table is dropped.
     #[default]
     Managed,
     External,
@@ -31,25 +31,25 @@ pub enum FileOwnership {
 
 #[derive(Clone, Debug, Default)]
 pub enum StorageLocation {
-    /// The engine chooses.
+    /// The engine chooses the location.
     #[default]
     Unspecified,
-    /// The engine's own choice, as a dump spells it out.
+    /// The engine's default location, as a dump shows it.
     Usual(Name),
     Chosen(Name),
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum FileFormat {
-    /// The classes that turn rows into records, and that read and write files of those.
+    /// The SerDe class, and the input and output format classes.
     Classes { serde: Name, input: Name, output: Name },
-    /// Code that takes all of the storage over, with the kind of file that it is asked to write.
+    /// A storage handler, with the file format that it is asked to write.
     Handler { name: Name, stored_as: Option<Name> },
-    /// A data source, by its name.
+    /// The name of a data source.
     Source(Name),
 }
 
-/// Rows go to one of `count` files by the hash of some columns.
+/// Bucketing, which distributes rows over `count` files by the hash of some columns.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Buckets {
     pub columns: Vec<Name>,
@@ -61,23 +61,23 @@ pub struct Buckets {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Skew {
     pub columns: Vec<Name>,
-    /// Each has one value for each column.
+    /// The frequent tuples, each with one value per column.
     pub values: Vec<Vec<Name>>,
     pub in_own_folders: bool,
 }
 
 impl FileLayout {
     pub fn is_partition_column(&self, name: &str) -> bool {
-        self.partition_columns.iter().any(|own| own.eq_ignore_ascii_case(name))
+        self.partition_columns.iter().any(|column| column.eq_ignore_ascii_case(name))
     }
 
-    /// Whether the values of a column decide which file a row is in, or where in it.
+    /// Returns whether the column is used for partitioning, bucketing, sorting or skew.
     pub fn places_rows_by(&self, name: &str) -> bool {
         let sorted = self.buckets.iter().flat_map(|buckets| &buckets.sorted_by).map(|(column, _)| column);
         (self.partition_columns.iter().chain(sorted))
             .chain(self.buckets.iter().flat_map(|buckets| &buckets.columns))
             .chain(self.skew.iter().flat_map(|skew| &skew.columns))
-            .any(|own| own.eq_ignore_ascii_case(name))
+            .any(|column| column.eq_ignore_ascii_case(name))
     }
 }
 
@@ -90,21 +90,22 @@ impl StorageLocation {
     }
 }
 
-/// The engine completes a path with its own scheme and host, so those count only where both state them.
+/// The engine adds its default scheme and host to a path, so these are compared only if both sides specify them.
 impl PartialEq for StorageLocation {
     fn eq(&self, other: &Self) -> bool {
         if !matches!(self, Self::Chosen(_)) && !matches!(other, Self::Chosen(_)) {
             return true;
         }
-        let (Some(own), Some(others)) = (self.uri(), other.uri()) else { return false };
+        let (Some(uri), Some(other_uri)) = (self.uri(), other.uri()) else { return false };
         let agree = |(a, b): (&str, &str)| a.is_empty() || b.is_empty() || a.eq_ignore_ascii_case(b);
-        let ([scheme, host, path], [other_scheme, other_host, other_path]) = (parts(own), parts(others));
+        let ([scheme, host, path], [other_scheme, other_host, other_path]) =
+            (split_uri(uri), split_uri(other_uri));
         path == other_path && [(scheme, other_scheme), (host, other_host)].into_iter().all(agree)
     }
 }
 
-/// The scheme, the host and the path.
-fn parts(uri: &str) -> [&str; 3] {
+/// Splits a URI into its scheme, host and path.
+fn split_uri(uri: &str) -> [&str; 3] {
     let (scheme, rest) = uri.split_once(':').filter(|(scheme, _)| !scheme.contains('/')).unwrap_or(("", uri));
     let (host, path) = match rest.strip_prefix("//") {
         Some(rest) => rest.split_at(rest.find('/').unwrap_or(rest.len())),

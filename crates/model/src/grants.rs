@@ -7,7 +7,7 @@ use crate::{Incidental, Meta, Name};
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Role {
     Public,
-    /// Whoever runs the script.
+    /// The role that runs the script.
     Current,
     Named(Name),
 }
@@ -15,13 +15,13 @@ pub enum Role {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Grant {
     pub grantee: Role,
-    /// In upper case. `ALL` is always spelled out.
+    /// The privilege in upper case. `ALL` is always expanded into single privileges.
     pub privilege: Name,
     pub grantable: bool,
 }
 
-/// The privileges on one object, besides its owner's. They keep the order in which they were
-/// granted, and compare as a set.
+/// The privileges on one object, apart from its owner's. They keep the order in which they were granted, and compare as
+/// a set.
 #[derive(Clone, Debug, Default)]
 pub struct Grants(ThinVec<Grant>);
 
@@ -49,7 +49,7 @@ impl Grants {
         }
     }
 
-    /// Takes back the privilege or, where `grant` is grantable, only the right to pass it on.
+    /// Revokes the privilege, or only its grant option if `grant` is grantable.
     pub fn revoke(&mut self, grant: &Grant) {
         self.0.retain_mut(|held| {
             let matches = held.grantee == grant.grantee && held.privilege == grant.privilege;
@@ -92,7 +92,7 @@ pub enum GrantClass {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct GrantScope {
     pub creator: Role,
-    /// `None` for every namespace.
+    /// The namespace that the privileges apply in, or `None` for every namespace.
     pub namespace: Option<Name>,
     pub class: GrantClass,
 }
@@ -101,7 +101,7 @@ pub struct GrantScope {
 #[derive(Clone, Debug, PartialEq)]
 pub struct DefaultGrants {
     pub scope: GrantScope,
-    /// The role that the author named, where it stands for [`Role::Current`].
+    /// The role name that the author wrote, if it was normalized to [`Role::Current`].
     pub written_creator: Incidental<Option<Name>>,
     pub meta: Meta,
 }

@@ -17,13 +17,13 @@ pub enum ObjectId {
     Event(QualifiedName),
     Relation(QualifiedName),
     DefaultGrants(GrantScope),
-    /// Identified by [`Verbatim::identity`](crate::Verbatim::identity).
+    /// Unmodelled DDL, identified by [`Verbatim::identity`](crate::Verbatim::identity).
     Verbatim(Name),
     /// Something inside a relation, type or sequence.
     Part(QualifiedName, Part, Name),
 }
 
-/// What its name identifies hashes as that name does, so that it can be looked up without building an id.
+/// An id that consists of one name hashes like that name, so an object can be looked up without building an id.
 impl Hash for ObjectId {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self {
@@ -38,17 +38,16 @@ impl Hash for ObjectId {
     }
 }
 
-/// What tells a routine from others of its name.
+/// What distinguishes a routine from others with the same name.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Signature {
     Inputs(Box<[DataType]>),
-    /// Where nothing is overloaded, but a function and a procedure can share a name.
+    /// The function of that name, on engines without overloading. A procedure can have the same name.
     Function,
     Procedure,
 }
 
-/// The parts that have a step of their own. Those without a name of their own go by their column's,
-/// or by none.
+/// The kinds of part that can have their own step. An unnamed part uses its column's name, or an empty name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Part {
@@ -80,7 +79,7 @@ impl ObjectId {
         Self::part(relation, Part::Column, name)
     }
 
-    /// The top-level object that this is, or is a part of.
+    /// Returns the id of the top-level object that contains this part, or this id if it is top-level.
     pub fn top_level(&self) -> Self {
         let Self::Part(name, part, _) = self else { return self.clone() };
         match part {
@@ -103,7 +102,7 @@ impl ObjectId {
         }
     }
 
-    /// The name of the top-level object, if it lives in a namespace.
+    /// Returns the name of the top-level object, if it is in a namespace.
     pub fn qualified_name(&self) -> Option<&QualifiedName> {
         match self {
             Self::Type(name) | Self::Sequence(name) | Self::Routine(name, _) | Self::Relation(name) => {
@@ -114,7 +113,7 @@ impl ObjectId {
         }
     }
 
-    /// The name of the column that this is, or is a part of.
+    /// Returns the column's name, if this is a column or a part of one.
     pub fn column_name(&self) -> Option<&Name> {
         let Self::Part(_, Part::Column | Part::NotNull | Part::Default | Part::Identity, name) = self else {
             return None;
@@ -122,7 +121,7 @@ impl ObjectId {
         Some(name)
     }
 
-    /// The name that a rename would replace.
+    /// Returns the name that a rename would replace.
     pub fn name(&self) -> Option<QualifiedName> {
         match self {
             Self::Namespace(name) | Self::Part(_, _, name) => Some(QualifiedName::bare(name.clone())),
@@ -135,7 +134,7 @@ impl ObjectId {
         }
     }
 
-    /// This object under another name. Only top-level objects can change their namespace.
+    /// Returns this id with another name. Only top-level objects can change their namespace.
     pub fn with_name(&self, name: QualifiedName) -> Self {
         match self {
             Self::Namespace(_) => Self::Namespace(name.name),
@@ -185,7 +184,7 @@ impl GrantClass {
     }
 }
 
-/// What SQL, and a user, would call an object.
+/// The kind of an object, as SQL and users name it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
     Namespace,
@@ -219,7 +218,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// In lower case. Where SQL has a word for the kind, this is it.
+    /// Returns the kind's name in lower case, which is the SQL term if there is one.
     pub fn noun(self) -> &'static str {
         match self {
             Self::Namespace => "schema",
@@ -275,7 +274,7 @@ impl fmt::Display for Kind {
     }
 }
 
-/// Enough to name an object in a statement or a message.
+/// An object's kind and id, which are enough to name it in a statement or a message.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Target {
     pub kind: Kind,

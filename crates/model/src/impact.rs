@@ -1,8 +1,8 @@
-//! What a step does to the traffic on a table.
+//! How a step affects concurrent queries on a table.
 
 use crate::QualifiedName;
 
-/// It covers the table's partitions and heirs too.
+/// The lock that a step takes on a table and the work that it does there, including on partitions and child tables.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Impact {
     pub table: QualifiedName,
@@ -10,11 +10,11 @@ pub struct Impact {
     pub work: Work,
 }
 
-/// Of two locks, the stronger is the greater.
+/// A table lock. A stronger lock compares greater than a weaker one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Lock {
     pub blocks: Blocked,
-    /// As the engine's manual has it.
+    /// The name of the lock mode in the engine's manual.
     pub mode: &'static str,
 }
 
@@ -25,10 +25,10 @@ pub enum Blocked {
     ReadsAndWrites,
 }
 
-/// What happens while the lock is held, from the least to the most.
+/// The work that is done while the lock is held, ordered from the least to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Work {
-    /// The size of the table does not matter.
+    /// Only the catalog changes, so the size of the table does not matter.
     Catalog,
     Scan,
     IndexBuild,

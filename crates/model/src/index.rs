@@ -1,4 +1,4 @@
-//! Indexes, including those that stand behind a primary key, unique or exclusion constraint.
+//! Indexes, including those that back a primary key, unique or exclusion constraint.
 
 use crate::{Deferral, Expression, Incidental, Meta, Name, OnConflict, Options, QualifiedName, Reference};
 
@@ -7,18 +7,18 @@ pub struct Index {
     pub name: Name,
     pub definition: IndexDefinition,
     pub settings: IndexSettings,
-    /// Whether this is a partition's share of an index on its parent: the one with the same definition.
+    /// Whether this index of a partition is attached to the parent's index that has the same definition.
     pub attached: bool,
-    /// Whether the engine made it for a foreign key, and drops it once another index will do.
+    /// Whether the engine created the index for a foreign key, and drops it once another index can serve that key.
     pub implicit: Incidental<bool>,
     pub meta: Meta,
 }
 
-/// What cannot change without building the index again.
+/// The properties of an index that cannot change without rebuilding it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct IndexDefinition {
     pub kind: IndexKind,
-    /// `None` for the engine's default.
+    /// The access method, or `None` for the engine's default.
     pub method: Option<Name>,
     pub keys: Vec<Key>,
     pub include: Vec<Name>,
@@ -30,7 +30,7 @@ pub struct IndexDefinition {
     pub on_conflict: Option<OnConflict>,
 }
 
-/// What can change in place.
+/// The properties of an index that can change in place.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct IndexSettings {
     pub options: Options,
@@ -39,7 +39,7 @@ pub struct IndexSettings {
     pub replica_identity: bool,
     /// Statistics targets of expression keys, by position from 1.
     pub statistics: Vec<(i64, i64)>,
-    /// The comment on a constraint's index, which is not the constraint's.
+    /// The comment on a constraint's index, which is separate from the comment on the constraint.
     pub index_comment: Option<Box<str>>,
 }
 
@@ -68,7 +68,7 @@ impl Index {
 }
 
 impl IndexSettings {
-    /// What an index made after this one takes over.
+    /// Returns the settings that are passed on to a copy of the index.
     pub fn inherited(&self) -> Self {
         Self { options: self.options.clone(), tablespace: self.tablespace.clone(), ..Self::default() }
     }
@@ -89,7 +89,7 @@ impl IndexKind {
 pub struct Key {
     pub value: KeyValue,
     pub direction: Direction,
-    /// `None` where nulls sort as the direction has them by default.
+    /// The position of nulls, or `None` if it is the default for the direction.
     pub nulls: Option<Nulls>,
     pub detail: Option<Box<KeyDetail>>,
 }
@@ -97,7 +97,7 @@ pub struct Key {
 #[derive(Clone, Debug, PartialEq)]
 pub enum KeyValue {
     Column(Name),
-    /// With the word that the engine uses for it in a made-up name.
+    /// An expression, with the word that the engine uses for it in a generated index name.
     Expression(Expression, Incidental<Option<Name>>),
 }
 
@@ -168,7 +168,7 @@ impl IndexDefinition {
         self.keys.iter().filter_map(Key::column)
     }
 
-    /// Whether a foreign key to `columns` can rest on this index.
+    /// Returns whether a foreign key that references `columns` can use this index.
     pub fn is_key_for(&self, columns: &[Name]) -> bool {
         self.kind.is_unique()
             && self.predicate.is_none()
@@ -176,7 +176,7 @@ impl IndexDefinition {
             && self.keys.iter().all(|key| key.column().is_some_and(|name| columns.contains(name)))
     }
 
-    /// One word for each column of the index, empty where the engine can think of none.
+    /// Returns the word that each column contributes to a generated index name. It is empty if the engine has none.
     pub fn column_words(&self) -> Vec<Name> {
         let word = |key: &Key| match &key.value {
             KeyValue::Column(name) => name.clone(),

@@ -1,4 +1,4 @@
-//! What a table has from its parents.
+//! What a table inherits from its parents.
 
 use crate::{
     Check, Column, ForeignKey, Incidental, Index, Item, Meta, Name, Named, QualifiedName, Relation, Schema,
@@ -10,27 +10,30 @@ impl Schema {
         child.parents().iter().filter_map(|parent| self.relation(parent))
     }
 
-    /// Parents, their parents and so on, nearest first.
+    /// Returns the table's parents, their parents and so on, nearest first.
     pub fn ancestors<'s>(&'s self, child: &'s Relation) -> Vec<&'s Relation> {
-        closure(self.parents(child).collect(), |relation| self.parents(relation).collect())
+        transitive_closure(self.parents(child).collect(), |relation| self.parents(relation).collect())
     }
 
-    /// Children, their children and so on, nearest first.
+    /// Returns the table's children, their children and so on, nearest first.
     pub fn descendants(&self, parent: &QualifiedName) -> Vec<&Relation> {
-        closure(self.children(parent).collect(), |relation| self.children(&relation.name).collect())
+        transitive_closure(self.children(parent).collect(), |relation| {
+            self.children(&relation.name).collect()
+        })
     }
 
-    /// The column of a parent that `child` has the column `name` from.
+    /// Returns the parent's column from which `child` inherits the column `name`.
     pub fn parent_column<'s>(&'s self, child: &'s Relation, name: &Name) -> Option<&'s Column> {
         self.parents(child).find_map(|parent| parent.column(name))
     }
 
-    /// The index on the parent that a partition's `index` is attached to.
+    /// Returns the parent's index that a partition's `index` is attached to.
     pub fn parent_index<'s>(&'s self, partition: &Relation, index: &Index) -> Option<Item<'s>> {
         let parent = self.relation(partition.parents().first().filter(|_| index.attached)?)?;
-        let position =
-            twins(partition, index).filter(|twin| twin.attached).position(|twin| twin.name == index.name)?;
-        twins(parent, index).nth(position).map(|found| Item::Index(parent, found))
+        let position = indexes_with_same_definition(partition, index)
+            .filter(|candidate| candidate.attached)
+            .position(|candidate| candidate.name == index.name)?;
+        indexes_with_same_definition(parent, index).nth(position).map(|found| Item::Index(parent, found))
     }
 
     pub fn inherited_checks<'s>(&'s self, child: &'s Relation) -> impl Iterator<Item = &'s Named<Check>> {
@@ -47,7 +50,7 @@ impl Schema {
         self.partitioned_ancestors(child).flat_map(|ancestor| &ancestor.foreign_keys)
     }
 
-    /// The trigger of this name that a partition has from its parents, as the nearest of them has it.
+    /// Returns the trigger of this name that a partition inherits, from the nearest ancestor that has it.
     pub fn inherited_trigger<'s>(&'s self, child: &'s Relation, name: &Name) -> Option<Item<'s>> {
         self.partitioned_ancestors(child).find_map(|ancestor| {
             let trigger = ancestor
@@ -62,7 +65,7 @@ impl Schema {
         self.ancestors(child).into_iter().filter(|ancestor| ancestor.partitioning().is_some())
     }
 
-    /// The foreign keys that reach `partition` by way of a table that it is a partition of.
+    /// Returns the foreign keys that reference `partition` through one of its partitioned ancestors.
     pub fn foreign_keys_via_ancestors<'s>(&'s self, partition: &'s Relation) -> Vec<Item<'s>> {
         let mut keys = Vec::new();
         for ancestor in self.partitioned_ancestors(partition) {
@@ -74,14 +77,14 @@ impl Schema {
         keys
     }
 
-    /// Cuts a table off from its parents. What it inherited becomes its own.
+    /// Detaches a table from its parents. Its inherited columns and constraints become local.
     pub fn detach(&mut self, name: &QualifiedName) {
         let Some(child) = self.relation(name) else { return };
         let checks: Vec<_> = self.inherited_checks(child).map(without_meta).collect();
         let foreign_keys: Vec<_> = self.inherited_foreign_keys(child).map(without_meta).collect();
         self.edit_relation(name, |child| {
             for check in checks {
-                if child.checks.iter().all(|own| own.name != check.name) {
+                if child.checks.iter().all(|local| local.name != check.name) {
                     child.checks.push(check);
                 }
             }
@@ -98,18 +101,21 @@ fn without_meta<T: Clone>(part: &Named<T>) -> Named<T> {
     Named { name: part.name.clone(), definition: part.definition.clone(), meta: Meta::default() }
 }
 
-fn twins<'r>(relation: &'r Relation, index: &Index) -> impl Iterator<Item = &'r Index> {
-    relation.indexes.iter().filter(|twin| twin.definition == index.definition)
+fn indexes_with_same_definition<'r>(
+    relation: &'r Relation,
+    index: &Index,
+) -> impl Iterator<Item = &'r Index> {
+    relation.indexes.iter().filter(|candidate| candidate.definition == index.definition)
 }
 
-fn closure<'s>(
+fn transitive_closure<'s>(
     mut found: Vec<&'s Relation>,
     next: impl Fn(&'s Relation) -> Vec<&'s Relation>,
 ) -> Vec<&'s Relation> {
     let mut visited = 0;
     while let Some(&relation) = found.get(visited) {
         for further in next(relation) {
-            // Only multiple inheritance leads to a table twice.
+            // Only multiple inheritance can reach a table twice.
             if further.is_partition() || found.iter().all(|known| known.name != further.name) {
                 found.push(further);
             }

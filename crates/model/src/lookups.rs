@@ -7,69 +7,69 @@ use crate::part_names::PartNames;
 use crate::{Case, Column, Item, Name, Naming, Object, ObjectId, Part, QualifiedName};
 
 type Set<T> = IndexSet<T, FxBuildHasher>;
-/// For what has an entry for most tables: it is denser than a hash map, and grows without hashing again.
-pub(crate) type Dense<K, V> = IndexMap<K, V, FxBuildHasher>;
+/// A map for look-ups with an entry for most tables. It is denser than a hash map, and grows without rehashing.
+pub(crate) type DenseMap<K, V> = IndexMap<K, V, FxBuildHasher>;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lookups {
     pub naming: Naming,
-    /// Where case is ignored: from a name in lower case to the way it was last declared.
-    pub spellings: Dense<(Named, QualifiedName), Name>,
-    /// The table that has a part whose name is unique in its namespace.
-    pub part_holders: Dense<(Part, QualifiedName), Name>,
-    /// The routines and unmodelled objects that go by a name.
-    pub namesakes: FxHashMap<QualifiedName, Vec<ObjectId>>,
+    /// Maps a lower-case name to its most recently declared spelling, on engines that ignore case.
+    pub spellings: DenseMap<(NameKind, QualifiedName), Name>,
+    /// Maps each part whose name is unique in its namespace to the name of its table.
+    pub part_tables: DenseMap<(Part, QualifiedName), Name>,
+    /// Maps a name to the routines and unmodelled objects that have it.
+    pub objects_by_name: FxHashMap<QualifiedName, Vec<ObjectId>>,
     pub part_names: PartNames,
     pub children: FxHashMap<QualifiedName, Set<QualifiedName>>,
-    /// The objects that use a name, or once did: entries are never taken out.
-    pub referrers: Dense<QualifiedName, Set<ObjectId>>,
+    /// Maps a name to the objects that refer to it, or once did: entries are never removed.
+    pub referrers: DenseMap<QualifiedName, Set<ObjectId>>,
     pub has_seen_renames: bool,
 }
 
-/// The sets of top-level names.
+/// The kinds of top-level name whose spellings are recorded separately.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Named {
+pub(crate) enum NameKind {
     Relation,
     Routine,
 }
 
 impl Lookups {
-    pub fn learn(&mut self, id: &ObjectId, object: &Object) {
+    pub fn register(&mut self, id: &ObjectId, object: &Object) {
         if let Some(name) = shared_name(object) {
-            self.namesakes.entry(name.clone()).or_default().push(id.clone());
+            self.objects_by_name.entry(name.clone()).or_default().push(id.clone());
         }
-        self.learn_items(id, object.item());
+        self.register_items(id, object.item());
     }
 
-    /// `item` with its parts. It is the object `id`, or a part of that.
-    pub fn learn_items(&mut self, id: &ObjectId, item: Item<'_>) {
-        item.walk_where(is_of_note, &mut |item| self.learn_item(id, item));
+    /// Registers `item` and its parts. `item` is the object `id` or a part of it.
+    pub fn register_items(&mut self, id: &ObjectId, item: Item<'_>) {
+        item.walk_where(needs_lookup_entry, &mut |item| self.register_item(id, item));
     }
 
-    fn learn_item(&mut self, id: &ObjectId, item: Item<'_>) {
+    fn register_item(&mut self, id: &ObjectId, item: Item<'_>) {
         self.has_seen_renames |= item.meta().is_some_and(|meta| !meta.former_names.is_empty());
-        self.part_names.learn_constraint(item);
+        self.part_names.register_constraint(item);
         if let Some((key, container)) = namespace_wide_part(item, self.naming) {
-            self.part_holders.insert(key, container.clone());
+            self.part_tables.insert(key, container.clone());
         }
         if let Item::ForeignKey(_, key) = item {
-            self.note_use(&key.definition.table, id);
+            self.record_reference(&key.definition.table, id);
         } else {
             item.references(&mut |reference| {
-                reference.subject().into_iter().for_each(|name| self.note_use(name, id))
+                reference.subject().into_iter().for_each(|name| self.record_reference(name, id))
             });
         }
         match item {
             Item::Sequence(sequence) => {
-                sequence.owner.iter().for_each(|owner| self.note_use(&owner.table, id))
+                sequence.owner.iter().for_each(|owner| self.record_reference(&owner.table, id))
             }
-            Item::Identity(.., identity) => self.note_use(&identity.sequence, id),
+            Item::Identity(.., identity) => self.record_reference(&identity.sequence, id),
             Item::Routine(routine) if self.naming.others != Case::Significant => {
-                self.spell(Named::Routine, &routine.name)
+                self.record_spelling(NameKind::Routine, &routine.name)
             }
             Item::Relation(relation) => {
                 if self.naming.relations != Case::Significant {
-                    self.spell(Named::Relation, &relation.name);
+                    self.record_spelling(NameKind::Relation, &relation.name);
                 }
                 for parent in relation.parents() {
                     self.children.entry(parent.clone()).or_default().insert(relation.name.clone());
@@ -77,9 +77,9 @@ impl Lookups {
             }
             Item::Index(table, index) if !self.naming.local_indexes => {
                 if self.naming.relations != Case::Significant {
-                    self.spell(Named::Relation, &table.name.sibling(index.name.clone()));
+                    self.record_spelling(NameKind::Relation, &table.name.sibling(index.name.clone()));
                 }
-                self.part_names.learn_index(item);
+                self.part_names.register_index(item);
             }
             Item::Namespace(_) | Item::Extension(_) | Item::DefaultGrants(_) | Item::Verbatim(_) => {}
             Item::Type(_) | Item::Routine(_) | Item::Event(_) => {}
@@ -91,32 +91,32 @@ impl Lookups {
         }
     }
 
-    fn note_use(&mut self, name: &QualifiedName, user: &ObjectId) {
+    fn record_reference(&mut self, name: &QualifiedName, user: &ObjectId) {
         let referrers = self.referrers.entry(name.clone()).or_default();
         if !referrers.contains(user) {
             referrers.insert(user.clone());
         }
     }
 
-    fn spell(&mut self, named: Named, name: &QualifiedName) {
-        self.spellings.insert((named, name.sibling(name.name.lowercase())), name.name.clone());
+    fn record_spelling(&mut self, kind: NameKind, name: &QualifiedName) {
+        self.spellings.insert((kind, name.sibling(name.name.lowercase())), name.name.clone());
     }
 
-    pub fn forget(&mut self, id: &ObjectId, object: &Object) {
-        if let Some(namesakes) = shared_name(object).and_then(|name| self.namesakes.get_mut(name)) {
-            namesakes.retain(|namesake| namesake != id);
+    pub fn unregister(&mut self, id: &ObjectId, object: &Object) {
+        if let Some(ids) = shared_name(object).and_then(|name| self.objects_by_name.get_mut(name)) {
+            ids.retain(|other_id| other_id != id);
         }
-        self.forget_items(object.item());
+        self.unregister_items(object.item());
     }
 
-    pub fn forget_items(&mut self, item: Item<'_>) {
-        item.walk_where(is_of_note, &mut |item| self.forget_item(item));
+    pub fn unregister_items(&mut self, item: Item<'_>) {
+        item.walk_where(needs_lookup_entry, &mut |item| self.unregister_item(item));
     }
 
-    fn forget_item(&mut self, item: Item<'_>) {
-        self.part_names.forget(item);
+    fn unregister_item(&mut self, item: Item<'_>) {
+        self.part_names.unregister(item);
         if let Some((key, _)) = namespace_wide_part(item, self.naming) {
-            self.part_holders.swap_remove(&key);
+            self.part_tables.swap_remove(&key);
         }
         if let Item::Relation(relation) = item {
             for parent in relation.parents() {
@@ -126,14 +126,14 @@ impl Lookups {
     }
 }
 
-/// Whether any look-up may have something to say of it. Few columns are.
-fn is_of_note(column: &Column) -> bool {
+/// Returns whether any look-up may need an entry for the column. Few columns need one.
+fn needs_lookup_entry(column: &Column) -> bool {
     let has_named_part =
-        column.identity.is_some() || column.not_null.as_ref().is_some_and(|own| own.name.is_some());
+        column.identity.is_some() || column.not_null.as_ref().is_some_and(|not_null| not_null.name.is_some());
     has_named_part || !column.is_self_contained() || !column.meta.former_names.is_empty()
 }
 
-/// The name of an object that its name alone does not identify.
+/// Returns the object's name, if other objects can have the same name.
 fn shared_name(object: &Object) -> Option<&QualifiedName> {
     match object {
         Object::Routine(routine) => Some(&routine.name),
@@ -148,13 +148,13 @@ fn shared_name(object: &Object) -> Option<&QualifiedName> {
     }
 }
 
-/// The key of a part in [`Lookups::part_holders`].
+/// Returns the key of a part in [`Lookups::part_tables`].
 pub(crate) fn part_key(naming: Naming, part: Part, name: &QualifiedName) -> (Part, QualifiedName) {
     let case = if part == Part::Trigger { naming.relations } else { naming.others };
     (part, name.sibling(case.key(&name.name)))
 }
 
-/// Its key, and the name of its table.
+/// Returns the look-up key and the table name of a part whose name is unique in its namespace.
 fn namespace_wide_part(item: Item<'_>, naming: Naming) -> Option<((Part, QualifiedName), &Name)> {
     let (part, table, name) = match item {
         Item::Trigger(table, trigger) => (Part::Trigger, table, &trigger.name),

@@ -1,4 +1,4 @@
-//! What is attached to an object without being part of its definition.
+//! Metadata, which is attached to an object without being part of its definition.
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
@@ -8,7 +8,7 @@ use thin_vec::ThinVec;
 
 use crate::{Grants, Name, QualifiedName, Role};
 
-/// A value that never counts as a difference.
+/// A value that always compares equal, so it never counts as a difference.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Incidental<T>(pub T);
 
@@ -55,14 +55,14 @@ impl<T> DerefMut for Incidental<T> {
 pub struct Origin {
     /// The file's position in reading order.
     pub file: usize,
-    /// Bytes from the start of the decoded text.
+    /// The byte offset in the decoded text.
     pub offset: usize,
 }
 
 /// Names declared by a rename hint or left behind by a `RENAME`, oldest first.
 pub type FormerNames = ThinVec<QualifiedName>;
 
-/// Every column has one and most are blank, so each field is kept narrow.
+/// The metadata of an object or part. Every column has one and most are empty, so each field is kept small.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Meta {
     pub comment: Option<Box<str>>,
@@ -70,17 +70,17 @@ pub struct Meta {
     pub owner: Option<Box<Role>>,
     pub former_names: Incidental<FormerNames>,
     pub origin: Incidental<Option<Origin>>,
-    /// The author's name for a constraint that the engine knows by none, and that goes by its definition.
+    /// The author's name for a constraint that the engine leaves unnamed, and that is identified by its definition.
     pub alias: Incidental<Option<Box<Name>>>,
     pub named_by: NamedBy,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum NamedBy {
-    /// Or the engine, by a rule that can be followed.
+    /// The author chose the name, or the engine generated it by a predictable rule.
     #[default]
     Author,
-    /// Each database has another name for it, so the model's only [describes it](crate::Relation::name_anonymous).
+    /// The name differs in each database, so the model holds only [a description](crate::Relation::name_anonymous).
     Server,
 }
 
@@ -125,7 +125,7 @@ impl<T> Pair<T> {
         Self { old: self.new, new: self.old }
     }
 
-    /// Whether the two sides differ in the aspect that `f` picks.
+    /// Returns whether `f` returns different values for the two sides.
     pub fn differs<U: PartialEq>(self, f: impl FnMut(T) -> U) -> bool {
         let picked = self.map(f);
         picked.old != picked.new

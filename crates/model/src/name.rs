@@ -79,7 +79,7 @@ impl fmt::Debug for Name {
 /// A name within a namespace.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct QualifiedName {
-    /// `None` for the default namespace however it was written, and for the engine's own.
+    /// The namespace. It is `None` for the default namespace, however it was written, and for the system namespace.
     pub namespace: Option<Name>,
     pub name: Name,
 }
@@ -89,7 +89,7 @@ impl QualifiedName {
         Self { namespace: None, name: name.into() }
     }
 
-    /// Another name in the same namespace.
+    /// Returns another name in the same namespace.
     #[inline]
     pub fn sibling(&self, name: Name) -> Self {
         Self { namespace: self.namespace.clone(), name }
@@ -124,26 +124,26 @@ pub trait Identifiers: Sync {
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub struct NameRules {
     pub folding: Folding,
-    /// Longer names are cut to this many bytes.
+    /// Longer names are truncated to this many bytes.
     pub max_bytes: usize,
     /// The opening and the closing quote.
     pub quotes: (char, char),
     pub default_namespace: Option<Name>,
-    /// Where the engine's own types and functions live.
+    /// The namespace of the built-in types and functions.
     pub system_namespace: Option<Name>,
     /// Words, in lower case, that cannot name a table or column without quotes.
     pub reserved: FxHashSet<Name>,
-    /// Words that are quoted on output although some places accept them bare.
+    /// Words that are quoted on output, although some contexts accept them unquoted.
     pub also_quoted: FxHashSet<Name>,
     #[serde(default)]
     pub naming: Naming,
-    /// A constraint that is named by its table, one of these and anything more follows the table's renames.
+    /// A constraint whose name starts with its table's name and one of these infixes is renamed along with the table.
     #[serde(default)]
     pub infixes_after_table: Vec<Name>,
 }
 
 impl NameRules {
-    /// The name that a word without quotes stands for.
+    /// Returns the name that an unquoted word stands for.
     #[inline]
     pub fn unquoted(&self, word: &str) -> Name {
         let word = self.truncate(word);
@@ -154,7 +154,7 @@ impl NameRules {
         })
     }
 
-    /// The name that the text between a pair of quotes stands for.
+    /// Returns the name that the text between a pair of quotes stands for.
     pub fn quoted(&self, text: &str) -> Name {
         Name::new(self.truncate(text))
     }
@@ -164,21 +164,21 @@ impl NameRules {
         if text.len() <= self.max_bytes { text } else { &text[..text.floor_char_boundary(self.max_bytes)] }
     }
 
-    /// `name` with `suffix` appended, shortened so that the suffix survives truncation.
+    /// Appends `suffix` to `name`, which is shortened if necessary so that the suffix survives truncation.
     pub fn suffixed(&self, name: &str, suffix: &str) -> Name {
         let kept = name.floor_char_boundary(self.max_bytes.saturating_sub(suffix.len()));
         Name::new(format!("{}{suffix}", &name[..kept]))
     }
 
-    /// The form in which [`QualifiedName`] holds a written namespace.
+    /// Converts a written namespace to the form that [`QualifiedName`] stores.
     pub fn namespace(&self, written: Name) -> Option<Name> {
         let mut implied = self.default_namespace.iter().chain(&self.system_namespace);
         (!implied.any(|name| self.naming.relations.same(name, &written))).then_some(written)
     }
 
-    /// `name` as SQL, in quotes only where it needs them.
+    /// Returns `name` as SQL, quoted only if necessary.
     pub fn quote<'n>(&self, name: &'n str) -> Cow<'n, str> {
-        if self.stands_bare(name) {
+        if self.is_valid_unquoted(name) {
             return Cow::Borrowed(name);
         }
         let (open, close) = self.quotes;
@@ -200,7 +200,8 @@ impl NameRules {
         }
     }
 
-    /// The same for what [`Self::unquoted`] gave.
+    /// Returns whether `name` is reserved. It is faster than [`Self::is_reserved`], but `name` must come from
+    /// [`Self::unquoted`].
     #[inline]
     pub fn is_reserved_name(&self, name: &Name) -> bool {
         if self.folding == Folding::Lower {
@@ -210,14 +211,14 @@ impl NameRules {
         }
     }
 
-    fn stands_bare(&self, name: &str) -> bool {
+    fn is_valid_unquoted(&self, name: &str) -> bool {
         let keeps_case = |byte: u8| match self.folding {
             Folding::Lower => byte.is_ascii_lowercase(),
             Folding::Upper => byte.is_ascii_uppercase(),
             Folding::Keep => byte.is_ascii_alphabetic(),
         };
         let lower = lowercase(name);
-        // The engines that fold to upper case keep to the standard, in which a name starts with a letter.
+        // The engines that fold to upper case follow the standard, in which a name starts with a letter.
         let can_start =
             |first: u8| first.is_ascii_alphabetic() || (first == b'_' && self.folding != Folding::Upper);
         name.bytes().next().is_some_and(can_start)
@@ -238,7 +239,7 @@ fn lowercase(text: &str) -> SmolStr {
     if has_capitals(text) { text.to_ascii_lowercase_smolstr() } else { SmolStr::new(text) }
 }
 
-/// `text` as a standard SQL string.
+/// Returns `text` as a standard SQL string literal.
 pub fn string_literal(text: &str) -> String {
     format!("'{}'", text.replace('\'', "''"))
 }

@@ -1,4 +1,4 @@
-//! Which names an engine takes for the same, and where each has to be unique.
+//! Which names an engine treats as equal, and the scope in which each must be unique.
 
 use serde::Deserialize;
 
@@ -8,31 +8,31 @@ use crate::{Name, ObjectId, Part};
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(default, rename_all = "kebab-case", deny_unknown_fields)]
 pub struct Naming {
-    /// Of tables, views, sequences and triggers, and of aliases in `FROM`.
+    /// The case sensitivity of the names of tables, views, sequences and triggers, and of aliases in `FROM`.
     pub relations: Case,
-    /// Of columns, indexes, constraints, routines and events.
+    /// The case sensitivity of the names of columns, indexes, constraints, routines and events.
     pub others: Case,
-    /// Whether an index has a name only within its table. If not, it competes with the relations.
+    /// Whether index names are local to their table. If not, indexes and relations share one set of names.
     pub local_indexes: bool,
-    /// Whether the engine has no use for the names of constraints, which then go by their definitions.
+    /// Whether the engine ignores constraint names, so that constraints are identified by their definitions.
     pub nameless_constraints: bool,
-    /// The parts whose names are unique in a whole namespace, indexes aside.
+    /// The kinds of part, other than indexes, whose names are unique in a whole namespace.
     pub namespace_wide: PartSet,
 }
 
-/// What the case of a name counts for, once it is folded.
+/// Whether the case of a name matters after folding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Case {
     #[default]
     Significant,
-    /// Any spelling finds the name, but declaring it in another is a change.
+    /// Look-ups ignore case, but declaring the name in a different case is a change.
     Preserved,
     Ignored,
 }
 
 impl Case {
-    /// The same for all spellings of `name`.
+    /// Returns a key that is equal for all equivalent spellings of `name`.
     pub fn key(self, name: &Name) -> Name {
         if self != Self::Significant { name.lowercase() } else { name.clone() }
     }

@@ -21,7 +21,7 @@ pub enum Object {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Namespace {
     pub name: Name,
-    /// False for one that the source puts objects in without creating it. Plans never drop those.
+    /// Whether the source creates the namespace, rather than only putting objects in it. Plans drop only declared ones.
     pub declared: Incidental<bool>,
     pub settings: NamespaceSettings,
     pub meta: Meta,
@@ -29,13 +29,13 @@ pub struct Namespace {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct NamespaceSettings {
-    /// The folder in which its tables get theirs.
+    /// The folder that contains the folders of the namespace's tables.
     pub location: StorageLocation,
     pub properties: Options,
 }
 
 impl Namespace {
-    /// One that a statement creates.
+    /// Creates a namespace that the source declares.
     pub fn new(name: Name, meta: Meta) -> Self {
         Self { name, declared: Incidental(true), settings: NamespaceSettings::default(), meta }
     }
@@ -46,27 +46,28 @@ pub struct Extension {
     pub name: Name,
     pub namespace: Option<Name>,
     pub version: Option<String>,
-    /// Whether to install what it requires as well.
+    /// Whether to install the extensions that it requires as well.
     pub cascade: Incidental<bool>,
-    /// A dump restates the comment that an extension comes with, so lacking that one is no difference.
+    /// Whether the comment comes from a dump. A dump repeats an extension's built-in comment, so its absence on the
+    /// other side is not a difference.
     pub comment_is_dumped: Incidental<bool>,
     pub meta: Meta,
 }
 
-/// DDL that is not modelled, and so is kept whole.
+/// DDL that is not modelled, and so is kept as written.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Verbatim {
-    /// Its kind and name where the statement gives them, or else its normal form.
+    /// The object's kind and name if the statement has them, and otherwise the statement's normal form.
     pub identity: Name,
-    /// The name by which other objects may use it.
+    /// The name by which other objects may refer to the object.
     pub defines: Option<QualifiedName>,
-    /// The statement that creates it, then those that amend it.
+    /// The statement that creates the object, followed by those that alter it.
     pub statements: Vec<VerbatimStatement>,
-    /// The statement that drops it, for kinds that hold no data.
+    /// The statement that drops the object, for kinds that hold no data.
     pub removal: Incidental<Option<String>>,
-    /// Names that occur in it.
+    /// The names that occur in the statements.
     pub mentions: Incidental<Vec<QualifiedName>>,
-    /// Whether it stands before every table, which may then need what it does.
+    /// Whether the DDL comes before every table in the source, in which case the tables may depend on it.
     pub precedes_tables: Incidental<bool>,
     pub meta: Meta,
 }
@@ -75,7 +76,7 @@ pub struct Verbatim {
 pub struct VerbatimStatement {
     pub text: Incidental<String>,
     pub normal: String,
-    /// The search path that it was written under, unless that is the default.
+    /// The search path in effect for the statement, or an empty list for the default path.
     pub search_path: Vec<Option<Name>>,
 }
 
@@ -112,7 +113,7 @@ impl Object {
         }
     }
 
-    /// Returns the name and the attachments of a part, if that kind of part has a name.
+    /// Returns the name and the metadata of a part, if that kind of part has a name.
     pub fn part_mut(&mut self, part: Part, name: &Name) -> Option<(&mut Name, &mut Meta)> {
         macro_rules! find {
             ($parts:expr) => {
@@ -138,7 +139,7 @@ impl Object {
         }
     }
 
-    /// Removes one part, and nothing that depends on it. Returns `None` if this object cannot lose such a part.
+    /// Removes one part, but not its dependents. Returns `None` if such a part cannot be removed from this object.
     pub fn remove_part(&mut self, part: Part, name: &Name) -> Option<()> {
         match part {
             Part::Column => self.relation_mut()?.columns.retain(|column| column.name != *name),

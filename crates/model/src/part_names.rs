@@ -1,50 +1,51 @@
-//! The names of indexes and constraints. They are the largest look-ups, and a source that names every part
-//! hardly asks for them, so each is built when it first has to answer and kept current from then on.
+//! Look-ups for the names of indexes and constraints. They are the largest look-ups, and a source that names every part
+//! rarely needs them, so each is built on first use and kept current from then on.
 
 use std::hash::BuildHasher;
 use std::sync::OnceLock;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::lookups::Dense;
+use crate::lookups::DenseMap;
 use crate::{Item, Name, NamedBy, QualifiedName, Schema};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct PartNames {
-    /// Of every name that an index has had. Most questions are whether a new name is free, which this can tell.
+    /// The hash of every name that an index has had. Most queries ask whether a new name is free, and this answers
+    /// them.
     index_hashes: FxHashSet<u64>,
-    index_holders: OnceLock<Dense<QualifiedName, Name>>,
-    /// How many constraints of a namespace go by a name.
-    constraint_counts: OnceLock<Dense<QualifiedName, u32>>,
+    index_relations: OnceLock<DenseMap<QualifiedName, Name>>,
+    /// The number of constraints in a namespace that have each name.
+    constraint_counts: OnceLock<DenseMap<QualifiedName, u32>>,
 }
 
 impl PartNames {
-    /// The name of the relation that has this index.
+    /// Returns the name of the relation that has this index.
     pub fn relation_of_index(&self, schema: &Schema, index: &QualifiedName) -> Option<&Name> {
         if !self.index_hashes.contains(&FxBuildHasher.hash_one(index)) {
             return None;
         }
-        self.index_holders.get_or_init(|| gather(schema, note_index)).get(index)
+        self.index_relations.get_or_init(|| build_lookup(schema, record_index)).get(index)
     }
 
     pub fn has_constraint(&self, schema: &Schema, name: &QualifiedName) -> bool {
-        self.constraint_counts.get_or_init(|| gather(schema, count_constraint)).contains_key(name)
+        self.constraint_counts.get_or_init(|| build_lookup(schema, count_constraint)).contains_key(name)
     }
 
-    pub fn learn_index(&mut self, item: Item<'_>) {
+    pub fn register_index(&mut self, item: Item<'_>) {
         self.index_hashes.extend(index_name(item).map(|(name, _)| FxBuildHasher.hash_one(name)));
-        self.index_holders.get_mut().into_iter().for_each(|holders| note_index(holders, item));
+        self.index_relations.get_mut().into_iter().for_each(|relations| record_index(relations, item));
     }
 
-    pub fn learn_constraint(&mut self, item: Item<'_>) {
+    pub fn register_constraint(&mut self, item: Item<'_>) {
         self.constraint_counts.get_mut().into_iter().for_each(|counts| count_constraint(counts, item));
     }
 
-    pub fn forget(&mut self, item: Item<'_>) {
-        if let Some(holders) = self.index_holders.get_mut()
+    pub fn unregister(&mut self, item: Item<'_>) {
+        if let Some(relations) = self.index_relations.get_mut()
             && let Some((name, _)) = index_name(item)
         {
-            holders.swap_remove(&name);
+            relations.swap_remove(&name);
         }
         if let Some(counts) = self.constraint_counts.get_mut()
             && let Some(name) = constraint_name(item)
@@ -57,25 +58,25 @@ impl PartNames {
     }
 }
 
-fn gather<T: Default>(schema: &Schema, note: fn(&mut T, Item<'_>)) -> T {
+fn build_lookup<T: Default>(schema: &Schema, record: fn(&mut T, Item<'_>)) -> T {
     let mut all = T::default();
     for (_, object) in schema.objects() {
-        object.item().walk(&mut |item| note(&mut all, item));
+        object.item().walk(&mut |item| record(&mut all, item));
     }
     all
 }
 
-fn note_index(holders: &mut Dense<QualifiedName, Name>, item: Item<'_>) {
-    holders.extend(index_name(item).map(|(name, container)| (name, container.clone())));
+fn record_index(relations: &mut DenseMap<QualifiedName, Name>, item: Item<'_>) {
+    relations.extend(index_name(item).map(|(name, container)| (name, container.clone())));
 }
 
-fn count_constraint(counts: &mut Dense<QualifiedName, u32>, item: Item<'_>) {
+fn count_constraint(counts: &mut DenseMap<QualifiedName, u32>, item: Item<'_>) {
     if let Some(name) = constraint_name(item) {
         *counts.entry(name).or_default() += 1;
     }
 }
 
-/// With the name of its relation.
+/// Returns the qualified name of an index and the name of its relation, unless the index is anonymous.
 fn index_name(item: Item<'_>) -> Option<(QualifiedName, &Name)> {
     let Item::Index(table, index) = item else { return None };
     (index.meta.named_by == NamedBy::Author)

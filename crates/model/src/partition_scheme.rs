@@ -5,9 +5,9 @@ use crate::{Incidental, Key, Name, Options};
 #[derive(Clone, Debug, PartialEq)]
 pub struct PartitionScheme {
     pub split: Split,
-    /// How each partition is split again.
+    /// How each partition is subpartitioned.
     pub subsplit: Option<Split>,
-    /// Empty where the engine makes them up.
+    /// The listed partitions. The list is empty if the engine generates them.
     pub partitions: Vec<Partition>,
 }
 
@@ -15,7 +15,7 @@ pub struct PartitionScheme {
 pub struct Split {
     pub method: SplitMethod,
     pub keys: Vec<Key>,
-    /// How many parts the engine makes up, where they are not listed.
+    /// The number of partitions that the engine generates, if they are not listed.
     pub count: Option<u32>,
 }
 
@@ -29,20 +29,20 @@ pub enum SplitMethod {
     LinearHash,
     Key,
     LinearKey,
-    /// Past rows apart from current ones, with the clause that says when a new partition begins.
+    /// Separates historical rows from current ones. The clause says when a new partition begins.
     SystemTime(Clause),
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Partition {
     pub name: Name,
-    /// Which rows it takes. `None` where a hash decides.
+    /// The bound that selects the partition's rows, or `None` for a hash partition.
     pub bound: Option<Clause>,
     pub options: Options,
     pub subpartitions: Vec<Partition>,
 }
 
-/// SQL that names nothing in the schema.
+/// SQL that refers to nothing in the schema.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Clause {
     pub normal: String,

@@ -1,4 +1,4 @@
-//! The shares in which an online plan takes a step, so that the slow ones hold no strong lock.
+//! The phases into which an online plan splits a step, so that the slow work holds no strong lock.
 
 use std::time::Duration;
 
@@ -6,35 +6,35 @@ use crate::{Index, Relation};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Locking {
-    /// As few statements and transactions as will do.
+    /// The plan uses as few statements and transactions as possible.
     #[default]
     Plain,
-    /// The weakest locks, and none waited for longer than this.
+    /// The plan takes the weakest possible locks, and waits at most `timeout` for each.
     Online { timeout: Duration },
 }
 
-/// How much of a step runs at one place in a plan.
+/// The part of a step that runs at one position in a plan.
 #[derive(Clone, Copy, Debug)]
 pub enum Phase<'a> {
     Whole,
-    /// Builds one index beside the traffic.
+    /// Builds one index without blocking writes.
     BuildConcurrently(&'a Relation, &'a Index),
-    /// Holds new rows to a constraint, without looking at the old ones.
+    /// Enforces a constraint for new rows, without checking existing rows.
     AddNotValid,
-    /// Checks the old rows beside the traffic.
+    /// Checks the existing rows without blocking writes.
     Validate,
-    /// Puts in place what was built or proven.
+    /// Completes the step with the index that was built or the constraint that was validated.
     Attach,
-    /// Drops an index beside the traffic.
+    /// Drops an index without blocking reads or writes.
     DropConcurrently,
 }
 
-/// Which transaction a share runs in.
+/// Which transaction a phase runs in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TransactionMode {
-    /// With its neighbours.
+    /// The phase shares a transaction with the neighbouring steps.
     Shared,
-    /// Only with others that hold no strong lock.
+    /// The phase shares a transaction only with other phases that hold no strong lock.
     Separate,
     None,
 }

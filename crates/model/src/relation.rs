@@ -12,9 +12,9 @@ pub struct Relation {
     pub name: QualifiedName,
     pub body: RelationBody,
     pub storage: Storage,
-    /// Inherited ones included.
+    /// The columns, including inherited ones.
     pub columns: Vec<Column>,
-    /// Inherited ones left out, as for foreign keys and triggers.
+    /// The check constraints. Like `foreign_keys` and `triggers`, this list omits inherited ones.
     pub checks: Vec<Named<Check>>,
     pub indexes: Vec<Index>,
     pub foreign_keys: Vec<Named<ForeignKey>>,
@@ -34,12 +34,12 @@ pub enum RelationBody {
 pub struct Storage {
     pub options: Options,
     pub tablespace: Option<Name>,
-    /// `None` for the engine's default.
+    /// The access method, or `None` for the engine's default.
     pub method: Option<Name>,
-    /// The one that new columns get.
+    /// The default collation for new columns.
     pub collation: Option<Name>,
     pub collation_source: Incidental<CollationSource>,
-    /// Where the author has the table's counter start.
+    /// The start value that the author specified for the table's auto-increment counter.
     pub first_number: Incidental<Option<u64>>,
     pub files: Option<Box<FileLayout>>,
 }
@@ -57,11 +57,11 @@ pub struct Table {
     pub periods: Vec<Period>,
 }
 
-/// The code that stores a virtual table.
+/// The module that implements a virtual table.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Module {
     pub name: Name,
-    /// With their parentheses. They refer to the table that the module only indexes, if there is one.
+    /// The arguments, with their parentheses. They refer to the external content table, if the module has one.
     pub arguments: Expression,
 }
 
@@ -69,11 +69,11 @@ pub struct Module {
 pub enum History {
     #[default]
     Discarded,
-    /// System versioning.
+    /// The table is system-versioned.
     Kept,
 }
 
-/// Two columns between which a row holds.
+/// A pair of columns that hold the start and the end of a row's validity.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Period {
     pub name: Name,
@@ -93,7 +93,8 @@ pub struct RowSecurity {
     pub forced: bool,
 }
 
-/// An index with [`replica_identity`](crate::IndexSettings::replica_identity) set overrides the default.
+/// A table's replica identity. An index with [`replica_identity`](crate::IndexSettings::replica_identity) set overrides
+/// the default.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum ReplicaIdentity {
     #[default]
@@ -115,7 +116,7 @@ pub enum PartitionStrategy {
     Hash,
 }
 
-/// How a table descends from others.
+/// A table's link to its parents, by inheritance or as a partition.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Lineage {
     Inherits(Vec<QualifiedName>),
@@ -141,7 +142,7 @@ pub enum BoundValue {
 pub struct View {
     pub query: Expression,
     pub materialization: Option<Materialization>,
-    /// Whether the columns have other names than the query gives them.
+    /// Whether the view's column names differ from those of its query.
     pub names_columns: Incidental<bool>,
     pub check_option: Option<CheckOption>,
 }
@@ -158,14 +159,14 @@ pub enum CheckOption {
 }
 
 impl CheckOption {
-    /// Takes out the option by which some engines let this be stated as well.
+    /// Removes and returns the `check_option` option, which some engines accept in place of the clause.
     pub fn take_from(options: &mut Options) -> Option<Self> {
         let value = options.remove("check_option")?;
         Some(if value.eq_ignore_ascii_case("local") { Self::Local } else { Self::Cascaded })
     }
 }
 
-/// Settings whose names and values only the engine knows, in the order written.
+/// Engine-specific settings as names and values, in the order written.
 #[derive(Clone, Debug, Default)]
 pub struct Options(ThinVec<(Name, Name)>);
 
@@ -261,12 +262,12 @@ impl Relation {
         self.columns.iter_mut().find(|column| column.name == *name)
     }
 
-    /// Whether this is a view or virtual table whose columns cannot all be told from its definition.
+    /// Returns whether this is a view or virtual table whose columns cannot all be inferred from its definition.
     pub fn has_more_columns(&self) -> bool {
         self.module().is_some() || self.view().is_some_and(|view| view.query.has_more_columns())
     }
 
-    /// The columns that the definition itself gives, as opposed to those inherited or presumed.
+    /// Returns the columns that the definition itself declares, without the inherited or presumed ones.
     pub fn local_columns(&self) -> impl Iterator<Item = &Column> {
         self.columns.iter().filter(|column| *column.local)
     }

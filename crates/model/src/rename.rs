@@ -1,4 +1,4 @@
-//! Renaming an object, and with it every use of its name, as the engine would.
+//! Renames an object and updates the references to it, as the engine would.
 
 use crate::{
     BaseType, Incidental, Item, Kind, Name, NameRules, Object, ObjectId, Pair, Part, QualifiedName,
@@ -12,13 +12,13 @@ pub struct Rename {
     pub propagation: RenamePropagation,
 }
 
-/// Which uses of a name follow its renaming.
+/// Which references a rename updates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RenamePropagation {
     Everywhere,
-    /// Keys and the other parts of tables do. Views and triggers keep their text.
+    /// References in keys and other parts of tables are updated. Views and triggers keep their text.
     Tables,
-    /// Whatever used the name goes on using it, and will mean the next object to have it.
+    /// No reference is updated, so each will resolve to the next object that has the old name.
     Nowhere,
 }
 
@@ -32,23 +32,26 @@ impl Rename {
         Self { ids: self.ids.clone().reversed(), ..*self }
     }
 
-    /// Whether the two names differ only in case.
+    /// Returns whether the two names differ only in case.
     pub fn changes_only_case(&self) -> bool {
         !self.ids.clone().differs(|id| id.name().map(|name| name.sibling(name.name.lowercase())))
     }
 
-    /// What `reference`, made from the relation `own`, has to become.
-    fn follow(&self, reference: &Reference, own: Option<&QualifiedName>) -> Option<Reference> {
+    /// Returns the updated form of `reference`, if the rename affects it. `from_relation` contains the reference.
+    fn follow(&self, reference: &Reference, from_relation: Option<&QualifiedName>) -> Option<Reference> {
         let renamed = |container: &QualifiedName, part: Part, name: &Name| {
-            let Pair { old: ObjectId::Part(in_holder, of, old), new: ObjectId::Part(.., new) } = &self.ids
+            let Pair { old: ObjectId::Part(old_container, of, old), new: ObjectId::Part(.., new) } =
+                &self.ids
             else {
                 return None;
             };
-            (in_holder == container && *of == part && old == name).then(|| new.clone())
+            (old_container == container && *of == part && old == name).then(|| new.clone())
         };
         let moved = |name: &QualifiedName| self.moved(name, reference);
         match reference {
-            Reference::OwnColumn(name) => renamed(own?, Part::Column, name).map(Reference::OwnColumn),
+            Reference::OwnColumn(name) => {
+                renamed(from_relation?, Part::Column, name).map(Reference::OwnColumn)
+            }
             Reference::Column(container, name) => match renamed(container, Part::Column, name) {
                 Some(name) => Some(Reference::Column(container.clone(), name)),
                 None => Some(Reference::Column(moved(container)?, name.clone())),
@@ -64,7 +67,7 @@ impl Rename {
         }
     }
 
-    /// The new form of the top-level `name` in `reference`.
+    /// Returns the new form of the top-level `name` in `reference`, if the rename affects it.
     fn moved(&self, name: &QualifiedName, reference: &Reference) -> Option<QualifiedName> {
         let applies = match &self.ids.old {
             ObjectId::Namespace(_) => return self.moved_namespace(name),
@@ -87,11 +90,11 @@ impl Rename {
             .then(|| QualifiedName { namespace: Some(new.clone()), name: name.name.clone() })
     }
 
-    /// Points at the new name whatever in `object` is within reach, but for the references that are `kept`.
+    /// Updates the references in `object` that the rename propagates to, except those in `kept`.
     fn retarget(&self, object: &mut Object, rules: &NameRules, kept: &[Reference]) {
         let follow = |object: &mut Object| {
-            object.retarget(rules, |reference, own| {
-                self.follow(reference, own).filter(|_| !kept.contains(reference))
+            object.retarget(rules, |reference, from_relation| {
+                self.follow(reference, from_relation).filter(|_| !kept.contains(reference))
             });
         };
         match (self.propagation, &mut *object) {
@@ -107,7 +110,7 @@ impl Rename {
         }
     }
 
-    /// Gives `object` its new name, or that of its namespace.
+    /// Sets the new name on `object`, on its renamed part or on its namespace.
     fn rename_object(&self, object: &mut Object) {
         if let Pair { old: ObjectId::Part(_, part, old), new: ObjectId::Part(.., new) } = &self.ids {
             object.part_mut(*part, old).into_iter().for_each(|(name, _)| *name = new.clone());
@@ -144,15 +147,15 @@ impl Rename {
 }
 
 impl Schema {
-    /// Carries out a rename whose old name exists and whose new name is free.
+    /// Applies a rename. The old name must exist and the new name must be free.
     pub fn rename(&mut self, rename: &Rename, rules: &NameRules) {
         let container = rename.ids.old.top_level();
-        let followers = self.followers(rename, rules);
+        let implied_renames = self.implied_renames(rename, rules);
         let stays = |reference: &Reference| {
             let (Reference::Routine(name, arguments), ObjectId::Routine(..)) = (reference, &container) else {
                 return false;
             };
-            // A call that another overload can take may never have meant this one.
+            // A call that another overload accepts may never have referred to this one.
             self.overloads(name).any(|routine| routine.accepts(*arguments) && routine.id() != container)
                 || !self.overloads(name).any(|routine| routine.accepts(*arguments))
         };
@@ -175,11 +178,11 @@ impl Schema {
                 }
             });
         }
-        followers.iter().for_each(|follower| self.rename(follower, rules));
+        implied_renames.iter().for_each(|implied_rename| self.rename(implied_rename, rules));
     }
 
-    /// The renames that the engine makes along with `rename`.
-    fn followers(&self, rename: &Rename, rules: &NameRules) -> Vec<Rename> {
+    /// Returns the renames that the engine makes automatically along with `rename`.
+    fn implied_renames(&self, rename: &Rename, rules: &NameRules) -> Vec<Rename> {
         match &rename.ids {
             Pair { old: ObjectId::Part(table, Part::Column, old), new: ObjectId::Part(.., new) } => self
                 .children(table)
@@ -204,7 +207,7 @@ impl Schema {
             Pair { old: old_id @ ObjectId::Relation(old), new: ObjectId::Relation(new) }
                 if !rules.infixes_after_table.is_empty() =>
             {
-                let follower = |item: Item<'_>| {
+                let implied_rename = |item: Item<'_>| {
                     let (Item::ForeignKey(..) | Item::Check(..), ObjectId::Part(_, part, name)) =
                         (item, item.id())
                     else {
@@ -215,13 +218,13 @@ impl Schema {
                     let target = Target { kind: item.kind(), id: ObjectId::part(new, part, &name) };
                     Some(Rename::new(target, QualifiedName::bare(Name::new(format!("{}{rest}", new.name)))))
                 };
-                self.item(old_id).into_iter().flat_map(Item::flatten).filter_map(follower).collect()
+                self.item(old_id).into_iter().flat_map(Item::flatten).filter_map(implied_rename).collect()
             }
             _ => Vec::new(),
         }
     }
 
-    /// Spells out every `*` over `relation`, ahead of a change to its list of columns.
+    /// Expands every `*` on `relation`, in preparation for a change to its columns.
     pub fn expand_wildcards(&mut self, relation: &QualifiedName, rules: &NameRules) {
         let stale = |source: &Reference| source.subject().is_none_or(|subject| subject == relation);
         let container = ObjectId::Relation(relation.clone());
@@ -247,14 +250,15 @@ impl Schema {
 }
 
 impl Object {
-    /// Points each name that this object uses at what `follow` gives for it and the object's own name.
+    /// Replaces each reference in this object for which `replace` returns a new one. The second argument of `replace`
+    /// is the object's name, if it is a relation.
     pub fn retarget(
         &mut self,
         rules: &NameRules,
-        follow: impl Fn(&Reference, Option<&QualifiedName>) -> Option<Reference>,
+        replace: impl Fn(&Reference, Option<&QualifiedName>) -> Option<Reference>,
     ) {
-        let own = self.item().relation().map(|relation| relation.name.clone());
-        let follow = |reference: &Reference| follow(reference, own.as_ref());
+        let from_relation = self.item().relation().map(|relation| relation.name.clone());
+        let follow = |reference: &Reference| replace(reference, from_relation.as_ref());
         let subject = |reference: Reference| follow(&reference)?.subject().cloned();
         self.visit_slots(&mut |slot| match slot {
             Slot::Expression(expression, _) | Slot::Bound(expression, _) => {

@@ -45,7 +45,7 @@ pub enum ParameterMode {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Returns {
-    /// A procedure, or an aggregate, whose result follows from its functions.
+    /// The routine is a procedure, or an aggregate, whose result type follows from its functions.
     Nothing,
     Value(DataType),
     Set(DataType),
@@ -54,17 +54,17 @@ pub enum Returns {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum RoutineBody {
-    /// Source that the engine stores as a string, and so compares byte for byte.
+    /// Source code that the engine stores as a string, and that is therefore compared byte for byte.
     Source {
         text: String,
-        /// Names that occur in it. The engine does not track them, so they only guide the order.
+        /// The names that occur in the text. The engine does not track them, so they only guide the order of steps.
         mentions: Incidental<Vec<QualifiedName>>,
     },
     Linked {
         library: String,
         symbol: String,
     },
-    /// SQL that the engine parses, tracking what it depends on.
+    /// SQL that the engine parses and whose dependencies it tracks.
     Parsed(Expression),
     /// Procedural code that is compared word by word.
     Program(Program),
@@ -75,13 +75,13 @@ pub enum RoutineBody {
 pub struct Aggregate {
     /// For an ordered-set aggregate, how many parameters come before `ORDER BY`.
     pub direct_parameters: Option<usize>,
-    /// Sorted by name, defaults left out.
+    /// The attributes, sorted by name. Those that have their default value are omitted.
     pub attributes: Vec<(Name, AggregateValue)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum AggregateValue {
-    /// With the number of arguments that it is called with.
+    /// A function, with the number of arguments that it is called with.
     Function(QualifiedName, usize),
     Type(DataType),
     String(String),
@@ -98,14 +98,14 @@ pub struct RoutineTraits {
     pub security_definer: bool,
     pub leakproof: bool,
     pub window: bool,
-    /// `None` for the engine's default, as for `rows`.
+    /// The estimated cost, or `None` for the engine's default. `rows` uses `None` in the same way.
     pub cost: Option<f64>,
     pub rows: Option<f64>,
     pub support: Option<QualifiedName>,
     pub transforms: Vec<DataType>,
-    /// Each value is the SQL that sets it.
+    /// The routine's `SET` clauses. Each value is the SQL that sets the parameter.
     pub settings: Options,
-    /// What the routine declares that it does with data, unless that is the default.
+    /// The routine's declared data access, or `None` for the default.
     pub data_access: Option<DataAccess>,
 }
 
@@ -120,7 +120,7 @@ pub enum DataAccess {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     pub code: Expression,
-    /// Names that occur in it. They only guide the order.
+    /// The names that occur in the code. They only guide the order of steps.
     pub mentions: Incidental<Vec<QualifiedName>>,
 }
 
@@ -151,7 +151,7 @@ impl Parameter {
 }
 
 impl Returns {
-    /// The type of each value returned, unless that is a row of several.
+    /// Returns the type of each returned value, or `None` if the routine returns nothing or a `TABLE`.
     pub fn data_type(&self) -> Option<&DataType> {
         match self {
             Self::Value(data_type) | Self::Set(data_type) => Some(data_type),
@@ -161,7 +161,8 @@ impl Returns {
 }
 
 impl Routine {
-    /// The table whose whole rows its parsed body returns. The engine checks that body against the table's columns.
+    /// Returns the table whose row type the parsed body returns. The engine checks the body against that table's
+    /// columns.
     pub fn returned_table(&self) -> Option<&QualifiedName> {
         let RoutineBody::Parsed(body) = &self.definition.body else { return None };
         body.analysis().result_row.as_ref().and(self.definition.returns.data_type()?.named())
@@ -190,7 +191,7 @@ impl Routine {
         self.definition.parameters.iter().filter(|parameter| parameter.is_input())
     }
 
-    /// Whether a call with this many arguments can mean this routine.
+    /// Returns whether this routine can be called with this many arguments.
     pub fn accepts(&self, arguments: usize) -> bool {
         let required = if let RoutineBody::Aggregate(Aggregate { direct_parameters: Some(direct), .. }) =
             &self.definition.body

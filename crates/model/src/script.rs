@@ -40,7 +40,7 @@ pub enum Instruction {
 #[non_exhaustive]
 pub struct Statement {
     sql: String,
-    /// This is `None` where the client takes the statement as it is.
+    /// The text for the engine's own client, or `None` if it is the same as `sql`.
     for_client: Option<String>,
     effects: Box<Effects>,
     origin: Option<Origin>,

@@ -1,4 +1,4 @@
-//! Sequences, free or behind a column.
+//! Sequences, standalone or owned by a column.
 
 use crate::{DataType, Meta, Name, Persistence, QualifiedName};
 
@@ -11,7 +11,7 @@ pub struct Sequence {
     pub meta: Meta,
 }
 
-/// Every option filled in, so that a default left out equals one spelled out.
+/// The options of a sequence. All are filled in, so that an omitted default equals an explicit one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SequenceDefinition {
     pub data_type: DataType,
@@ -66,7 +66,7 @@ pub struct SequenceOwner {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SequenceOwnership {
     OwnedBy,
-    /// The sequence is the column's identity, and comes and goes with it.
+    /// The sequence backs the column's identity, and is created and dropped with it.
     Identity,
 }
 

@@ -21,7 +21,7 @@ pub enum Slot<'a> {
 type Visit<'v> = &'v mut dyn FnMut(Slot<'_>);
 
 impl Object {
-    /// Columns are visited before the name of their table, and types before values of them.
+    /// Visits every slot. Column names come before the name of their table, and types before values of those types.
     pub fn visit_slots(&mut self, visit: Visit<'_>) {
         match self {
             Self::Relation(found) => relation(found, visit),

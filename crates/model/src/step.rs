@@ -15,21 +15,21 @@ pub enum Step<'a> {
     Owner(Pair<Item<'a>>),
     Rename(Rename),
     AddLabels(&'a LabelAddition),
-    /// Cuts a table off from its parents.
+    /// Detaches a table from its parents.
     Detach(&'a QualifiedName, &'a Lineage),
-    /// Makes a new sequence go on where the column's values left off.
+    /// Sets a new sequence to continue from the old sequence or from the column's values.
     SyncSequence(Counter<'a>, &'a Sequence),
-    /// Fills a rebuilt table from the one that was set aside.
+    /// Copies the rows into a rebuilt table from the old table, which has a temporary name.
     CopyRows(Pair<&'a Relation>),
     CombinedAlter(CombinedAlter<'a>),
 }
 
-/// Changes to one table that the engine makes at once.
+/// Changes to one table that the engine makes in a single statement.
 #[derive(Clone, Debug)]
 pub struct CombinedAlter<'a> {
-    /// The old one has its columns under the names that they have before this step.
+    /// The table before and after. In the old version, the columns have the names that they have before this step.
     pub tables: Pair<&'a Relation>,
-    /// Where the columns change places, these hold an [`Step::Alter`] of the table.
+    /// The individual changes. If columns are reordered, these include a [`Step::Alter`] of the table.
     pub steps: Vec<Step<'a>>,
 }
 
@@ -37,20 +37,20 @@ pub struct CombinedAlter<'a> {
 #[derive(Clone, Debug)]
 pub struct Bundle<'a> {
     pub head: Item<'a>,
-    /// Each container before its parts.
+    /// The parts of the head, with each container before its own parts.
     pub parts: Vec<Item<'a>>,
-    /// What the engine does by itself to child tables, so that no statement spells it out.
+    /// The items of child tables that the engine changes automatically, so they need no statement.
     pub cascaded: Vec<Item<'a>>,
-    /// The other side's version of the head, where the item is only taken down to be put up again.
+    /// The head's version in the other schema, if the item is dropped and recreated.
     pub counterpart: Option<Item<'a>>,
     pub rows: Rows,
 }
 
-/// What becomes of the rows of a table that has a counterpart.
+/// What happens to the rows of a table that is dropped and recreated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rows {
     HeldInCopy,
-    /// As when a drop is undone.
+    /// The rows are lost, as when a drop is undone.
     Gone,
 }
 
@@ -59,7 +59,7 @@ impl<'a> Bundle<'a> {
         Self { head, parts: Vec::new(), cascaded: Vec::new(), counterpart: None, rows: Rows::HeldInCopy }
     }
 
-    /// The head and its parts.
+    /// Returns the head and its parts.
     pub fn items(&self) -> impl Iterator<Item = Item<'a>> + use<'a, '_> {
         std::iter::once(self.head).chain(self.parts.iter().copied())
     }
@@ -75,12 +75,12 @@ pub struct LabelAddition {
 #[derive(Clone, Copy, Debug)]
 pub enum Counter<'a> {
     Sequence(&'a Sequence),
-    /// The furthest value in a column that had no sequence.
+    /// The last value in a column that had no sequence.
     Column(&'a Relation, &'a Column),
 }
 
 impl<'a> Step<'a> {
-    /// The item that the step is about: the new version, unless it is dropped.
+    /// Returns the item that the step acts on: the old version for a drop, and otherwise the new version.
     pub fn item(&self) -> Option<Item<'a>> {
         match self {
             Self::Create(bundle) | Self::Drop(bundle) => Some(bundle.head),
@@ -113,7 +113,7 @@ impl<'a> Step<'a> {
         }
     }
 
-    /// The steps that this one is made of, or else itself.
+    /// Returns the steps of a combined `ALTER`, or just this step for any other kind.
     pub fn members(&self) -> &[Self] {
         if let Self::CombinedAlter(combined_alter) = self {
             &combined_alter.steps
@@ -126,15 +126,17 @@ impl<'a> Step<'a> {
         if let Self::Create(bundle) | Self::Drop(bundle) = self { Some(bundle) } else { None }
     }
 
-    /// Both versions of a table that this step drops, or creates again, while its rows wait in a copy.
+    /// Returns both versions of the table, if this step drops or recreates it while its rows are held in a copy.
     pub fn rebuilt_table(&self) -> Option<Pair<&'a Relation>> {
         let bundle = self.bundle().filter(|bundle| bundle.rows == Rows::HeldInCopy)?;
-        let table = |item| if let Item::Relation(own) = item { own.table().and(Some(own)) } else { None };
+        let table = |item| {
+            if let Item::Relation(relation) = item { relation.table().and(Some(relation)) } else { None }
+        };
         let tables = Pair::new(table(bundle.head)?, table(bundle.counterpart?)?);
         Some(if matches!(self, Self::Drop(_)) { tables } else { tables.reversed() })
     }
 
-    /// The table that this step reads rows from, and the one that it fills with them.
+    /// Returns the table that this step copies rows from and the table that it copies them to.
     pub fn transfer(&self) -> Option<Pair<&'a Relation>> {
         match self {
             Self::CopyRows(tables) => Some(*tables),
@@ -152,12 +154,12 @@ impl<'a> Step<'a> {
         }
     }
 
-    /// Whether the step drops something that does not come back.
+    /// Returns whether the step drops something that is not recreated.
     pub fn drops_permanently(&self) -> bool {
         matches!(self, Self::Drop(bundle) if bundle.counterpart.is_none())
     }
 
-    /// The items whose rows, values or counter this step destroys.
+    /// Returns the items whose rows, values or counter this step destroys.
     pub fn destroyed(&self) -> Vec<Item<'a>> {
         let bundle = match self {
             Self::Drop(bundle) if self.rebuilt_table().is_none() => bundle,

@@ -1,8 +1,8 @@
-//! What a type holds, in terms that no one engine owns.
+//! An engine-independent description of the values that a type holds.
 
 use crate::Conversion;
 
-/// `None` stands for no limit, or one too large to matter.
+/// The values that a type holds. A length or precision of `None` means no limit, or one too large to matter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ValueType {
     Boolean,
@@ -10,7 +10,7 @@ pub enum ValueType {
         min: i128,
         max: i128,
     },
-    /// Without a precision, the point floats.
+    /// An exact decimal number. Without a precision, its scale is not fixed.
     Decimal {
         precision: Option<u32>,
         scale: u32,
@@ -27,7 +27,7 @@ pub enum ValueType {
         padding: Padding,
     },
     Date,
-    /// With this many digits after the seconds.
+    /// A time of day with `digits` digits of fractional seconds.
     Time {
         digits: u32,
         zone: Zone,
@@ -63,7 +63,7 @@ impl ValueType {
         Self::Integer { min: 0, max: (1 << bits) - 1 }
     }
 
-    /// The least and the greatest whole part of an exact number.
+    /// Returns the minimum and the maximum of the integer part of an exact number.
     pub fn bounds(self) -> Option<(i128, i128)> {
         match self {
             Self::Integer { min, max } => Some((min, max)),
@@ -86,7 +86,7 @@ impl ValueType {
         }
     }
 
-    /// The digits that it keeps after the point, or after the seconds.
+    /// Returns the number of fractional digits of a number or of the seconds, if that number is fixed.
     pub fn fraction(self) -> Option<u32> {
         match self {
             Self::Integer { .. } => Some(0),
@@ -109,7 +109,7 @@ impl ValueType {
         matches!(self, Self::Integer { .. } | Self::Decimal { .. } | Self::Float { .. })
     }
 
-    /// What can become of a value that is stored as `new`, by an engine that refuses what is too long.
+    /// Returns what converting a value to `new` can do to it, on an engine that rejects values that are too long.
     pub fn conversion_to(self, new: Self) -> Conversion {
         let fits = |fits: bool| if fits { Conversion::Safe } else { Conversion::Narrowing };
         let is_within =
@@ -148,7 +148,7 @@ impl ValueType {
         }
     }
 
-    /// Enough characters for any value.
+    /// Returns a number of characters that is enough to print any value of the type.
     fn printed_length(self) -> Option<u64> {
         match self {
             Self::Boolean => Some(5),

@@ -1,8 +1,8 @@
 //! Internal to ddlplan: works out the steps from one schema to another, and their order.
 //!
-//! 1. [`prepare`] finds what has to come first (renames, new enum labels, things set aside) and
+//! 1. [`prepare`] finds what has to come first (renames, new enum labels, temporary names for rebuilds) and
 //!    applies it to a copy of the old schema. From then on, equal names mean the same object.
-//! 2. `changes` compares the two schemas, and adds whatever hangs on a change.
+//! 2. `changes` compares the two schemas, and adds the dependent objects of each change.
 //! 3. `order` gathers the changes into steps, and sorts those on a graph.
 //! 4. `schedule` moves the slow phases of an online plan out of its transactions.
 
@@ -23,13 +23,13 @@ use crate::changes::Changes;
 
 /// What the planner needs from an engine.
 pub trait Capabilities: Identifiers {
-    /// How an item gets from its old definition to its new one.
+    /// Returns how an item is changed from its old definition to its new one.
     fn change_strategy(&self, change: Pair<Item<'_>>) -> ChangeStrategy;
 
-    /// Whether `dependent` has to be taken down while `change` is made in place.
+    /// Returns whether `dependent` has to be dropped and recreated so that `change` can be made in place.
     fn blocks_alter(&self, change: Pair<Item<'_>>, dependent: Item<'_>) -> bool;
 
-    /// Whether declaring `column` can make just this `sequence` along with it.
+    /// Returns whether declaring `column` can implicitly create exactly this `sequence`.
     fn implies_sequence(&self, _table: &Relation, _column: &Column, _sequence: &Sequence) -> bool {
         false
     }
@@ -38,78 +38,78 @@ pub trait Capabilities: Identifiers {
         TableChanges::OneByOne
     }
 
-    /// Whether no `ALTER` can take a table from the one definition to the other, so that it has to
-    /// be rebuilt. Asked under [`TableChanges::MostlyRebuilt`].
+    /// Returns whether the table has to be rebuilt because no `ALTER` can make the change. This is called only for
+    /// [`TableChanges::MostlyRebuilt`].
     fn needs_rebuild(&self, _tables: Pair<&Relation>, _schemas: Pair<&Schema>) -> bool {
         false
     }
 
-    /// The new column that a new constraint has to be declared with, if it cannot be added by itself.
+    /// Returns the new column that a new constraint has to be declared with, if it cannot be added separately.
     fn declared_with<'a>(&self, _constraint: Item<'a>) -> Option<Item<'a>> {
         None
     }
 
-    /// Whether the engine insists that what `item` refers to exists.
+    /// Returns whether the engine requires that the objects referenced by `item` exist.
     fn enforces_references(&self, _item: Item<'_>) -> bool {
         true
     }
 
-    /// Whether a view keeps every column of its tables from being dropped.
+    /// Returns whether a view prevents dropping any column of the tables that it reads.
     fn views_block_column_drops(&self) -> bool {
         false
     }
 
-    /// Whether a part can be dropped ahead of its table.
+    /// Returns whether a part can be dropped without dropping its table.
     fn can_drop_separately(&self, _part: Item<'_>) -> bool {
         true
     }
 
-    /// Whether the engine can rename `item` in place.
+    /// Returns whether the engine can rename `item` in place.
     fn can_rename(&self, _item: Item<'_>) -> bool {
         true
     }
 
-    /// Whether `dependent` would make `rename` fail or be broken by it, and so has to go first.
+    /// Returns whether `dependent` has to be dropped first, because it would make `rename` fail or be broken by it.
     fn blocks_rename(&self, _rename: &Rename, _dependent: Item<'_>, _schema: &Schema) -> bool {
         false
     }
 
-    /// The items of the old schema that the changes to a table would harm in passing, and that
-    /// are therefore taken down and put up again. `is_redone` tells which old items the plan drops, and which new ones it creates. A table may be
-    /// among them, if the engine keeps its rows in a copy meanwhile.
+    /// Returns the old items that have to be dropped and recreated because the changes to a table would damage them as
+    /// a side effect. The result may include a table, if the engine keeps its rows in a copy meanwhile.
+    /// `is_dropped_or_created` reports which old items the plan drops, and which new items it creates.
     fn items_to_recreate<'a>(
         &self,
         _tables: Pair<&'a Relation>,
         _schemas: Pair<&'a Schema>,
-        _is_redone: &dyn Fn(Side, Item<'_>) -> bool,
+        _is_dropped_or_created: &dyn Fn(Side, Item<'_>) -> bool,
     ) -> Vec<Item<'a>> {
         Vec::new()
     }
 
-    /// Of the steps on the parts of one table, which have to run before which, by their positions,
-    /// although neither names what the other changes.
+    /// Returns extra ordering constraints between the steps on one table's parts, as (earlier, later) indexes into
+    /// `steps`. They cover the cases where neither step refers to what the other changes.
     fn ordering_constraints(&self, _steps: &[&Step<'_>]) -> Vec<(usize, usize)> {
         Vec::new()
     }
 
-    /// Whether DDL that is not modelled can be given a new text without loss.
+    /// Returns whether unmodelled DDL can be replaced with a new definition without losing anything.
     fn can_redefine(&self, _change: Pair<&Verbatim>) -> bool {
         false
     }
 
-    /// How an online plan takes a step on the keys, indexes or constraints of a table that is in use.
-    /// `None` for any other step, which stays where a plain plan has it.
+    /// Returns the phases in which an online plan runs a step on the keys, indexes or constraints of an existing table.
+    /// Returns `None` for any other step, which keeps the position that it has in a plain plan.
     fn online_phases<'a>(&self, _step: &Step<'a>, _schemas: Pair<&Schema>) -> Option<StepPhases<'a>> {
         None
     }
 }
 
-/// The shares of one step.
+/// The phases of one step in an online plan.
 pub struct StepPhases<'a> {
-    /// Between two transactions, before the step's turn.
+    /// The phases that run between two transactions, before `main`.
     pub before: Vec<Phase<'a>>,
     pub main: Phase<'a>,
-    /// Between two transactions, after it.
+    /// The phase that runs between two transactions, after `main`.
     pub after: Option<Phase<'a>>,
 }
 
@@ -117,18 +117,19 @@ pub struct StepPhases<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TableChanges {
     OneByOne,
-    /// All in one statement, which can also put the columns in order.
+    /// All changes go into one statement, which can also reorder the columns.
     AtOnce,
-    /// One by one where it can. Otherwise the table is set aside, with nothing following its name.
+    /// Changes are made one by one if possible. Otherwise the table is renamed to a temporary name, without updating
+    /// the references to it, and rebuilt.
     MostlyRebuilt,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ChangeStrategy {
     InPlace,
-    /// Drop it and create it again: it holds nothing that would be lost.
+    /// The item is dropped and recreated, since it holds nothing that would be lost.
     Replace,
-    /// Set its top-level object aside under another name, create the new one, and move over what it holds.
+    /// The item's top-level object is renamed to a temporary name, the new one is created, and the data is moved over.
     Rebuild,
 }
 
@@ -160,7 +161,7 @@ pub struct Options {
 pub enum Direction {
     #[default]
     Forward,
-    /// It takes a change back, and with it the renames that the old schema declares.
+    /// The plan reverts a change, including the renames that the old schema declares.
     Back,
 }
 
@@ -171,13 +172,13 @@ fn refusal(side: Side, item: Item<'_>, message: String, remedy: &str) -> Diagnos
 
 pub struct PlannedSteps<'a> {
     pub steps: Vec<Step<'a>>,
-    /// The order in which to run them: the position of a step, and how much of it.
+    /// The order in which to run the steps, as (index into `steps`, phase) pairs.
     pub schedule: Vec<(usize, Phase<'a>)>,
-    /// What [`ExtraObjects::Keep`] left in place.
+    /// The objects that [`ExtraObjects::Keep`] left in place.
     pub kept: Vec<Target>,
 }
 
-/// The steps from the old schema to the new one, in the order to run them.
+/// Returns the steps from the old schema to the new one, and the order in which to run them.
 pub fn plan<'a>(
     prepared: &'a Prepared,
     capabilities: &dyn Capabilities,

@@ -20,14 +20,14 @@ impl<'a> Parts<'a> {
         self.0.get_mut(id)?.take()
     }
 
-    /// Takes the parts that `wanted` picks, in order.
+    /// Removes and returns the parts that `wanted` accepts, in order.
     pub fn take_where(&mut self, mut wanted: impl FnMut(Item<'a>) -> bool) -> Vec<Item<'a>> {
         self.0.values_mut().filter_map(|part| part.take_if(|part| wanted(*part))).collect()
     }
 }
 
 impl Writer<'_> {
-    /// A column with those of its `parts` that can be declared along with it.
+    /// Returns a column's definition, including those of its `parts` that can be declared inline.
     pub(crate) fn column_definition(
         &self,
         table: &Relation,
@@ -96,13 +96,13 @@ impl Writer<'_> {
         }
     }
 
-    /// `ALTER TABLE t ALTER COLUMN c`.
+    /// Returns `ALTER TABLE t ALTER COLUMN c`.
     pub fn alter_column(&self, table: &Relation, column: &Column) -> String {
         format!("{} ALTER COLUMN {}", self.alter_relation(table), self.name(&column.name))
     }
 }
 
-/// Inside a definition, a default with a keyword operator needs parentheses that `SET DEFAULT` does not.
+/// Returns the `DEFAULT` clause of a column definition. Unlike in `SET DEFAULT`, a keyword operator needs parentheses.
 pub fn default_clause(text: &str) -> String {
     const OPERATORS: [&str; 11] =
         ["and", "or", "not", "is", "in", "like", "ilike", "between", "at", "collate", "similar"];

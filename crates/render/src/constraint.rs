@@ -8,7 +8,7 @@ use ddlplan_model::{
 use crate::{Clauses, Writer};
 
 impl Writer<'_> {
-    /// `CONSTRAINT name …`, if `item` is a constraint.
+    /// Returns `CONSTRAINT name …`, if `item` is a constraint.
     pub fn constraint(&self, item: Item<'_>) -> Option<String> {
         let body = match item {
             Item::Check(_, check) | Item::DomainCheck(_, check) => check_body(check),
@@ -31,12 +31,12 @@ impl Writer<'_> {
         }
     }
 
-    /// The start of a constraint, which is empty for one without a name.
+    /// Returns `CONSTRAINT name`, or nothing for an unnamed constraint.
     pub fn constraint_name(&self, name: Option<&Name>) -> Clauses {
         Clauses::default().maybe(name.map(|name| format!("CONSTRAINT {}", self.name(name))))
     }
 
-    /// A foreign key from `REFERENCES` on.
+    /// Returns the `REFERENCES` clause of a foreign key and the clauses that follow it.
     pub fn references(&self, key: &ForeignKey) -> Clauses {
         Clauses::new(format!("REFERENCES {}", self.qualified(&key.table)))
             .maybe((!key.referenced.is_empty()).then(|| self.key_columns(key, &key.referenced)))
@@ -86,7 +86,7 @@ impl Writer<'_> {
         )
     }
 
-    /// The statement that adds an index or key constraint to `on`, which names `table` in SQL.
+    /// Returns the statement that adds an index or key constraint to `table`. `on` is the SQL that names the table.
     pub fn add_index(&self, table: &Relation, index: &Index, on: &str) -> String {
         if let Some(constraint) = self.constraint(Item::Index(table, index)) {
             return format!("ALTER TABLE {on} ADD {constraint}");
@@ -94,7 +94,7 @@ impl Writer<'_> {
         self.create_index(index, &format!("{} ON {on}", self.name(&index.name)))
     }
 
-    /// `heading` is all between `INDEX` and the index's method.
+    /// Returns a `CREATE INDEX` statement. `heading` is the text between `INDEX` and the index's method.
     pub fn create_index(&self, index: &Index, heading: &str) -> String {
         Clauses::new("CREATE")
             .when(index.definition.kind == IndexKind::Unique, "UNIQUE")

@@ -4,17 +4,17 @@ use ddlplan_model::{Grant, GrantClass, GrantScope, Grants, Item, Kind, Name, Pai
 
 use crate::{Clauses, Statements, Writer, list};
 
-/// What a set of grants is on.
+/// The object that privileges are granted on.
 struct Subject<'a> {
     class: GrantClass,
-    /// What comes before `GRANT`, and what comes after `ON`.
+    /// The text before `GRANT` or `REVOKE`.
     prefix: String,
     object: String,
     column: Option<&'a Name>,
 }
 
 impl Writer<'_> {
-    /// The grants that `item` has the moment it is created.
+    /// Returns the grants that `item` has when it is created.
     pub(crate) fn initial_grants(&self, item: Item<'_>) -> Grants {
         match (item, item.kind().grant_class()) {
             (Item::DefaultGrants(defaults), _) if defaults.scope.namespace.is_none() => {
@@ -32,7 +32,7 @@ impl Writer<'_> {
         }
     }
 
-    /// The statements that take the grants on `item` from one set to another.
+    /// Returns the statements that change the grants on `item` from one set to another.
     pub fn change_grants(&self, item: Item<'_>, grants: Pair<&Grants>) -> Statements {
         self.grant_statements(item, grants).into_iter().map(|(_, sql)| sql).collect()
     }
@@ -47,28 +47,28 @@ impl Writer<'_> {
         }
         let mut change =
             GrantChange { writer: self, subject, held: grants.old.clone(), statements: Vec::new() };
-        let mut follows_newcomer = false;
+        let mut follows_new_grantee = false;
         for grantee in grantees {
             let held = grants.map(|grants| {
                 grants.iter().filter(|grant| grant.grantee == *grantee).cloned().collect::<Grants>()
             });
-            // Engines list roles in the order in which they were first granted something. A role whose
-            // privileges change anyway goes to its wanted place, unless others may hold grants from it.
-            if follows_newcomer
+            // Engines list roles in the order in which they were first granted something. A role whose privileges
+            // change anyway is moved to its wanted position, unless other roles may hold grants from it.
+            if follows_new_grantee
                 && held.old != held.new
                 && !held.old.is_empty()
                 && held.old.iter().all(|grant| !grant.grantable)
             {
-                change.settle(grantee, &Grants::default());
+                change.change_to(grantee, &Grants::default());
             }
-            follows_newcomer |= held.old.is_empty();
-            change.settle(grantee, grants.new);
+            follows_new_grantee |= held.old.is_empty();
+            change.change_to(grantee, grants.new);
         }
         change.statements
     }
 
-    /// As [`Self::change_grants`], for an item that stays. What a table's `REVOKE` takes from its
-    /// columns is granted again.
+    /// Works like [`Self::change_grants`] for an existing item. It also restores the column privileges that a `REVOKE`
+    /// on their table removes.
     pub(crate) fn regrant(&self, items: Pair<Item<'_>>) -> Statements {
         let (Some(old), Some(new)) = (items.old.meta(), items.new.meta()) else { return Vec::new() };
         let changes = self.grant_statements(items.new, Pair::new(&old.grants, &new.grants));
@@ -102,7 +102,7 @@ impl Writer<'_> {
         }
         let class = item.kind().grant_class()?;
         let object = match (class, item.kind()) {
-            _ if let Some(own) = self.dialect.granted_object(self, item) => own,
+            _ if let Some(object) = self.dialect.granted_object(self, item) => object,
             (GrantClass::Table | GrantClass::Column, _) => {
                 format!("TABLE {}", self.qualified(&item.relation()?.name))
             }
@@ -143,9 +143,9 @@ impl Level {
 }
 
 impl GrantChange<'_> {
-    fn settle(&mut self, grantee: &Role, wanted: &Grants) {
+    fn change_to(&mut self, grantee: &Role, wanted: &Grants) {
         let every = self.writer.dialect.every_privilege(self.subject.class);
-        // A privilege that cannot be named is moved with all the others, which are then moved back.
+        // A privilege that cannot be named is changed through `ALL`, and the other privileges are then corrected.
         for privilege in every.iter().filter(|privilege| self.writer.dialect.is_only_in_all(privilege)) {
             let levels = Pair::new(&self.held, wanted).map(|grants| Level::of(grants, grantee, privilege));
             if levels.old != levels.new {
@@ -153,7 +153,7 @@ impl GrantChange<'_> {
                 self.write(command, grantee, every.iter().collect(), levels.new);
             }
         }
-        // Granting first keeps the role's place in the engine's list.
+        // Granting first keeps the role's position in the engine's list.
         for (command, level) in [
             (Command::Grant, Level::Held),
             (Command::Grant, Level::Grantable),

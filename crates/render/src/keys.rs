@@ -7,7 +7,7 @@ use ddlplan_model::{Direction, Key, KeyValue, Nulls};
 use crate::{Clauses, Writer, list};
 
 impl Writer<'_> {
-    /// With each expression in parentheses.
+    /// Returns the list of keys, with each expression in parentheses.
     pub fn keys(&self, keys: &[Key]) -> String {
         list(keys.iter().map(|key| match &key.value {
             KeyValue::Column(name) => self.key(key, self.name(name)),
@@ -15,7 +15,7 @@ impl Writer<'_> {
         }))
     }
 
-    /// With each expression as it stands.
+    /// Returns the list of keys, without adding parentheses around expressions.
     pub fn bare_keys(&self, keys: &[Key]) -> String {
         list(keys.iter().map(|key| match &key.value {
             KeyValue::Column(name) => self.key(key, self.name(name)),

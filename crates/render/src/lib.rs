@@ -1,6 +1,6 @@
 //! Internal to ddlplan: writes steps as SQL.
 //!
-//! [`Writer`] has the standard form of each statement. An engine departs from it through [`Render`].
+//! [`Writer`] writes the standard form of each statement. A dialect overrides it through [`Render`].
 
 mod column;
 mod constraint;
@@ -33,11 +33,11 @@ pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
 /// What the renderer needs from an engine.
 pub trait Render: Identifiers {
-    /// The statements of a step, where the standard ones will not do.
+    /// Returns the dialect's statements for a step, or `None` to use the standard ones.
     fn step(&self, writer: &Writer<'_>, step: &Step<'_>) -> Result<Option<Statements>>;
 
-    /// The statements that create the head of `bundle`, where the standard ones will not do. The
-    /// parts that they cover are taken out of `parts`.
+    /// Returns the dialect's statements that create the head of `bundle`, or `None` to use the standard ones. The parts
+    /// that they cover are removed from `parts`.
     fn create<'a>(
         &self,
         _writer: &Writer<'_>,
@@ -47,75 +47,75 @@ pub trait Render: Identifiers {
         Ok(None)
     }
 
-    /// The statements of one of the shares into which the engine's own pace cuts a step.
+    /// Returns the statements for one of the phases into which the dialect splits a step of an online plan.
     fn phase(&self, _writer: &Writer<'_>, step: &Step<'_>, _phase: Phase<'_>) -> Result<Statements> {
         Err(unsupported("change online", &step.target()))
     }
 
-    /// The settings of a new item that its `CREATE` has no clause for.
+    /// Returns the statements for the settings of a new item that its `CREATE` has no clause for.
     fn post_create_statements(&self, _writer: &Writer<'_>, _item: Item<'_>) -> Statements {
         Vec::new()
     }
 
-    /// The statement that gives a new item its comment, where the standard one will not do.
+    /// Returns the dialect's statement that sets a new item's comment, or `None` to use the standard one.
     fn new_comment(&self, _writer: &Writer<'_>, _item: Item<'_>, _text: &str) -> Option<String> {
         None
     }
 
     fn alter(&self, writer: &Writer<'_>, change: Pair<Item<'_>>) -> Result<Statements>;
 
-    /// Whether the opposite step is the whole undo of this one.
+    /// Returns whether the opposite step completely undoes this one.
     fn is_reversible(&self, _step: &Step<'_>) -> bool {
         true
     }
 
-    /// Whether later steps can use what this one does only once it is committed.
+    /// Returns whether this step has to be committed before later steps can use its result.
     fn commits(&self, _step: &Step<'_>) -> bool {
         false
     }
 
-    /// Whether the engine can take DDL back. If not, a plan has no `BEGIN` and `COMMIT`.
+    /// Returns whether the engine can roll back DDL. If not, a plan has no `BEGIN` and `COMMIT`.
     fn is_transactional(&self) -> bool {
         true
     }
 
-    /// The statement that starts a transaction.
+    /// Returns the statement that starts a transaction.
     fn begin(&self) -> &str {
         "BEGIN;"
     }
 
-    /// The commands that the engine's own client has to be given first.
+    /// Returns the commands that the engine's own client needs at the start of a script.
     fn client_preamble(&self) -> &[String] {
         &[]
     }
 
-    /// The table that `step` changes and then reorganizes, if reorganizing takes one statement.
-    /// Consecutive steps that do nothing else to that table can share that statement.
+    /// Returns the table that `step` changes and then reorganizes, if reorganizing takes one statement. Consecutive
+    /// steps that do nothing else to that table can share that statement.
     fn reorganized_table<'a>(&self, _step: &Step<'a>) -> Option<&'a QualifiedName> {
         None
     }
 
-    /// What goes around these steps.
+    /// Returns the statements that run before and after these steps.
     fn frame(&self, writer: &Writer<'_>, steps: &[Step<'_>]) -> Frame;
 
     /// Delimits a statement, which ends in `;`, so that the engine's own client sends it whole.
     ///
-    /// This goes by the text, as the client does: the statement may be the user's, or reworded by a plug-in.
+    /// This looks only at the text, as the client does: the statement may be the user's, or rewritten by a plug-in.
     fn for_client<'s>(&self, statement: &'s str) -> Cow<'s, str> {
         Cow::Borrowed(statement)
     }
 
-    /// The option of a sequence that does not wrap around.
+    /// Returns the option for a sequence that does not wrap around.
     fn no_cycle(&self) -> &str {
         "NO CYCLE"
     }
 
-    /// The type that declares `column` together with its sequence.
+    /// Returns the type that declares `column` together with its sequence.
     fn serial_type(&self, column: &Column) -> String {
         column.data_type.to_string()
     }
 
-    /// The clause that names an identity's sequence, unless the engine would choose that name.
+    /// Returns the clause that names an identity's sequence, unless the engine would generate that name.
     fn identity_name(
         &self,
         _writer: &Writer<'_>,
@@ -126,7 +126,7 @@ pub trait Render: Identifiers {
         None
     }
 
-    /// The name of a column's `NOT NULL`, unless the engine would choose that name.
+    /// Returns the name of a column's `NOT NULL`, unless the engine would generate that name.
     fn not_null_name<'c>(
         &self,
         _writer: &Writer<'_>,
@@ -136,62 +136,63 @@ pub trait Render: Identifiers {
         None
     }
 
-    /// What follows the columns of a table or the name of a view.
+    /// Returns the clauses that follow the columns of a table or the name of a view.
     fn relation_clauses(&self, _writer: &Writer<'_>, _relation: &Relation) -> Clauses {
         Clauses::default()
     }
 
-    /// What follows the keys of an index or key constraint.
+    /// Returns the clauses that follow the keys of an index or key constraint.
     fn index_clauses(&self, _writer: &Writer<'_>, _index: &Index) -> Clauses {
         Clauses::default()
     }
 
-    /// What a foreign key does unless it says otherwise.
+    /// Returns the referential action of a foreign key that does not specify one.
     fn default_action(&self) -> ReferentialAction {
         ReferentialAction::NoAction
     }
 
-    /// What follows `ON` in a grant, where the standard's words will not do.
+    /// Returns the dialect's text after `ON` in a grant, or `None` to use the standard text.
     fn granted_object(&self, _writer: &Writer<'_>, _item: Item<'_>) -> Option<String> {
         None
     }
 
-    /// What ends a `REVOKE`.
+    /// Returns the clause that ends a `REVOKE`, if the dialect needs one.
     fn revoke_ending(&self, _class: GrantClass) -> Option<&str> {
         None
     }
 
-    /// Whether `ALL` may stand for [`Self::every_privilege`].
+    /// Returns whether `ALL` may be written for [`Self::every_privilege`].
     fn abbreviates_privileges(&self) -> bool {
         true
     }
 
-    /// What `ALL PRIVILEGES` stands for.
+    /// Returns the privileges that `ALL PRIVILEGES` stands for.
     fn every_privilege(&self, _class: GrantClass) -> &[Name] {
         &[]
     }
 
-    /// Whether not every version of the engine knows this privilege by name.
+    /// Returns whether some versions of the engine do not know this privilege by name, so it is granted only through
+    /// `ALL`.
     fn is_only_in_all(&self, _privilege: &Name) -> bool {
         false
     }
 
-    /// The grants that every new object of this class starts with.
+    /// Returns the grants that every new object of this class starts with.
     fn starting_grants(&self, _class: GrantClass) -> Grants {
         Grants::default()
     }
 }
 
-/// The statements around the steps of a plan. They suit its undo as well.
+/// The statements around the steps of a plan. They are valid for its down script too.
 #[derive(Clone, Debug, Default)]
 pub struct Frame {
-    /// Outside any transaction, like `after`.
+    /// The statements that run first. Like `after`, they run outside any transaction.
     pub before: Statements,
-    /// At the start of each transaction.
+    /// The statements that run at the start of each transaction.
     pub setup: Statements,
-    /// At the end of each transaction.
+    /// The statements that run at the end of each transaction.
     pub checks: Statements,
     pub after: Statements,
-    /// Settings for the steps that are outside any transaction, which work without them too.
+    /// The settings for the steps that run outside a transaction. Those steps also work without them.
     pub session_setup: Statements,
 }

@@ -18,7 +18,7 @@ impl Writer<'_> {
             .end()
     }
 
-    /// The options that differ from their defaults, the type aside.
+    /// Returns the options that differ from their defaults, except the type.
     pub(crate) fn sequence_options(&self, definition: &SequenceDefinition) -> Clauses {
         let (start, min, max) =
             (definition.default_start(), definition.default_min(), definition.default_max());
@@ -34,7 +34,7 @@ impl Writer<'_> {
         self.changed_sequence_options(Pair::new(&defaults, definition))
     }
 
-    /// The options that differ between two definitions, the type aside.
+    /// Returns the options that differ between two definitions, except the type.
     pub fn changed_sequence_options(&self, definitions: Pair<&SequenceDefinition>) -> Clauses {
         let option = |keyword: &str, value: fn(&SequenceDefinition) -> i128| {
             definitions.differs(value).then(|| format!("{keyword} {}", value(definitions.new)))

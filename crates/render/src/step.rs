@@ -9,8 +9,8 @@ use crate::{Parts, Result, Statements, Writer};
 
 impl Writer<'_> {
     pub fn step(&self, step: &Step<'_>) -> Result<Statements> {
-        if let Some(own) = self.dialect.step(self, step)? {
-            return Ok(own);
+        if let Some(statements) = self.dialect.step(self, step)? {
+            return Ok(statements);
         }
         match step {
             Step::Create(bundle) => self.create(bundle),
@@ -41,17 +41,18 @@ impl Writer<'_> {
         Ok([self.definitions(bundle)?, self.annotations(bundle)].concat())
     }
 
-    /// What follows the definitions: settings, then comments and grants.
+    /// Returns the statements that follow the definitions: settings, the owner, comments and grants.
     pub fn annotations(&self, bundle: &Bundle<'_>) -> Statements {
         let items = || bundle.items().chain(bundle.cascaded.iter().copied());
         let mut statements: Statements =
             items().flat_map(|item| self.dialect.post_create_statements(self, item)).collect();
         statements.extend(self.restored_owner(bundle));
         for (item, meta) in items().filter_map(|item| Some((item, item.meta()?))) {
-            let own = |text| self.dialect.new_comment(self, item, text);
+            let from_dialect = |text| self.dialect.new_comment(self, item, text);
             let standard = |text| self.comment(&item.target(), Some(text));
-            statements
-                .extend(meta.comment.as_deref().map(|text| own(text).unwrap_or_else(|| standard(text))));
+            statements.extend(
+                meta.comment.as_deref().map(|text| from_dialect(text).unwrap_or_else(|| standard(text))),
+            );
         }
         for (item, meta) in items().filter_map(|item| Some((item, item.meta()?))) {
             statements.extend(self.change_grants(item, Pair::new(&self.initial_grants(item), &meta.grants)));
@@ -59,11 +60,11 @@ impl Writer<'_> {
         statements
     }
 
-    /// The statement for the head, and one for each part that it does not cover.
+    /// Returns the statement that creates the head, and one for each part that this statement does not cover.
     pub fn definitions(&self, bundle: &Bundle<'_>) -> Result<Statements> {
         let mut parts = Parts::new(&bundle.parts);
         let mut statements = match self.dialect.create(self, bundle, &mut parts)? {
-            Some(own) => own,
+            Some(statements) => statements,
             None if let Item::Verbatim(verbatim) = bundle.head => {
                 verbatim.statements.iter().map(|statement| statement.text.0.clone()).collect()
             }
@@ -75,7 +76,7 @@ impl Writer<'_> {
         Ok(statements)
     }
 
-    /// `None` for what exists as soon as its container does.
+    /// Returns the standard statement that creates the head, or `None` if it needs no statement of its own.
     fn standard_definition<'a>(&self, bundle: &Bundle<'a>, parts: &mut Parts<'a>) -> Result<Option<String>> {
         Ok(Some(match bundle.head {
             Item::Namespace(namespace) if *namespace.declared => {
@@ -86,7 +87,7 @@ impl Writer<'_> {
             }
             Item::Sequence(sequence) => self.create_sequence(sequence),
             Item::Relation(relation) => match relation.view() {
-                // One that is only rebuilt had rows before, whatever a dump says.
+                // A view that is only being recreated had rows before, even if a dump says `WITH NO DATA`.
                 Some(view) => {
                     let stays_empty = view.materialization.is_some_and(|state| !*state.populated)
                         && bundle.counterpart.is_none();
@@ -119,7 +120,8 @@ impl Writer<'_> {
         }))
     }
 
-    /// What is recreated goes back to its owner, whose rights a view or routine runs with.
+    /// Returns the owner to set on a new item. A recreated item keeps its owner, since a view or routine can run with
+    /// its owner's privileges.
     pub fn owner_for(&self, item: Item<'_>, counterpart: Option<Item<'_>>) -> Option<Box<Role>> {
         let owner_of = |item: Item<'_>| item.meta()?.owner.clone();
         let former = || self.former_owners?.get(&item.id()).cloned().map(Box::new);
@@ -152,7 +154,7 @@ impl Writer<'_> {
         };
         let name = || self.name(item.part_name().map_or("", |name| name));
         Ok(vec![match item {
-            // It is still there, but no statement speaks of it any more.
+            // The view's column still exists. Only its comment and grants are removed.
             Item::Column(view, column) if view.view().is_some() => {
                 let revoked = self.change_grants(item, Pair::new(&column.meta.grants, &Grants::default()));
                 return Ok(column

@@ -5,7 +5,7 @@ use ddlplan_model::{IndexDefinition, IndexKind, Item, Persistence, Relation, Val
 use crate::{Clauses, Parts, Writer, block};
 
 impl Writer<'_> {
-    /// `CREATE TABLE t`.
+    /// Returns `CREATE TABLE t`.
     pub fn table_opening(&self, table: &Relation) -> Clauses {
         let unlogged = table.table().is_some_and(|table| table.persistence == Persistence::Unlogged);
         Clauses::new("CREATE")
@@ -21,7 +21,8 @@ impl Writer<'_> {
             .end()
     }
 
-    /// The columns and constraints among `parts` that are `wanted` and can go in a table's own list.
+    /// Takes the `wanted` columns and constraints that can go inside `CREATE TABLE` from `parts`, and returns their
+    /// SQL.
     pub fn table_elements<'a>(
         &self,
         parts: &mut Parts<'a>,
@@ -33,13 +34,13 @@ impl Writer<'_> {
                 elements.push(self.column_definition(table, column, parts));
             }
         }
-        // In the list, a repeated key would be merged and a constraint that is not valid would be validated.
+        // Inside `CREATE TABLE`, a duplicate key would be merged and a `NOT VALID` constraint would be validated.
         let mut keys: Vec<IndexDefinition> = Vec::new();
         let mut constraints = parts.take_where(|part| match part {
             _ if !wanted(part) => false,
             Item::Check(_, check) => check.definition.validity != Validity::NotValid,
             Item::ForeignKey(table, key) => {
-                key.definition.validity != Validity::NotValid && has_own_key(table, part)
+                key.definition.validity != Validity::NotValid && can_declare_inline(table, part)
             }
             Item::Index(_, index) if index.definition.kind.is_constraint() => {
                 keys.push(IndexDefinition { kind: IndexKind::Unique, ..index.definition.clone() });
@@ -52,14 +53,15 @@ impl Writer<'_> {
         elements
     }
 
-    /// `ALTER TABLE t`, or the same for a view.
+    /// Returns `ALTER TABLE t`, or `ALTER VIEW v` for a view.
     pub fn alter_relation(&self, relation: &Relation) -> String {
         format!("ALTER {}", self.target(&Item::Relation(relation).target()))
     }
 }
 
-/// A foreign key to its own table has to wait if the key that it rests on is an index, which comes later.
-fn has_own_key(table: &Relation, part: Item<'_>) -> bool {
+/// Returns whether a foreign key can be declared in `CREATE TABLE`. A self-referencing key cannot if it uses a unique
+/// index, since that is created later.
+fn can_declare_inline(table: &Relation, part: Item<'_>) -> bool {
     let Item::ForeignKey(_, key) = part else { return false };
     let keys =
         || table.indexes.iter().filter(|index| index.definition.is_key_for(&key.definition.referenced));

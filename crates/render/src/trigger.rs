@@ -1,11 +1,11 @@
-//! What the triggers of all engines share.
+//! The trigger clauses that all engines share.
 
 use ddlplan_model::{Event, Trigger};
 
 use crate::Writer;
 
 impl Writer<'_> {
-    /// What fires `trigger`, with `separator` between two events.
+    /// Returns the events that fire `trigger`, joined by `separator`.
     pub fn events(&self, trigger: &Trigger, separator: &str) -> String {
         let event = |event: &Event| match event {
             Event::Update if !trigger.update_of.is_empty() => {

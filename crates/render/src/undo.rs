@@ -1,4 +1,4 @@
-//! The way back from each step.
+//! The undo of each step.
 
 use ddlplan_model::{Bundle, Counter, Item, Phase, Rows, Step};
 
@@ -7,16 +7,16 @@ use crate::{Result, Statements, Writer};
 #[derive(Clone, Debug)]
 pub enum Undo {
     Statements(Statements),
-    /// No one statement takes the step back. Its undo is the plan from the schema after it to the one before.
+    /// No single statement reverts the step. Its undo is the plan from the schema after it to the schema before it.
     Plan,
     /// The step is DDL that is not modelled.
     Unknown,
 }
 
 impl Writer<'_> {
-    /// The undo of `step`, to be run after those of the steps that follow it.
+    /// Returns the undo of `step`, which runs after the undos of the later steps.
     pub fn undo(&self, step: &Step<'_>, phase: Phase<'_>) -> Result<Undo> {
-        let back = Self { schemas: self.schemas.reversed(), ..*self };
+        let undo_writer = Self { schemas: self.schemas.reversed(), ..*self };
         let opposite = match step {
             _ if !matches!(phase, Phase::Whole) => return Ok(Undo::Plan),
             Step::Create(Bundle { head: Item::Verbatim(verbatim), .. }) if verbatim.removal.is_none() => {
@@ -26,11 +26,13 @@ impl Writer<'_> {
                 return Ok(Undo::Statements(Vec::new()));
             }
             Step::Alter(pair) if matches!(pair.new, Item::Verbatim(_)) => return Ok(Undo::Unknown),
-            // Its old name comes back only with a later undo.
+            // The item's old name is restored only by a later undo.
             Step::Alter(pair) | Step::Comment(pair) if pair.differs(Item::part_name) => {
                 return Ok(Undo::Plan);
             }
-            _ if self.reaches_family(step) || !self.dialect.is_reversible(step) => return Ok(Undo::Plan),
+            _ if self.changes_inherited_column(step) || !self.dialect.is_reversible(step) => {
+                return Ok(Undo::Plan);
+            }
             Step::Create(bundle) => Step::Drop(bundle.clone()),
             Step::Drop(bundle) if step.rebuilt_table().is_some() => Step::Create(bundle.clone()),
             Step::Drop(bundle) => {
@@ -48,11 +50,12 @@ impl Writer<'_> {
             Step::SyncSequence(Counter::Column(..), _) => return Ok(Undo::Statements(Vec::new())),
             Step::AddLabels(_) | Step::Detach(..) | Step::CombinedAlter(_) => return Ok(Undo::Plan),
         };
-        back.step(&opposite).map(Undo::Statements)
+        undo_writer.step(&opposite).map(Undo::Statements)
     }
 
-    /// Whether the step is on a column that tables share, each of which may have had it another way.
-    fn reaches_family(&self, step: &Step<'_>) -> bool {
+    /// Returns whether the step changes a column in an inheritance hierarchy, where each table may have defined it
+    /// differently.
+    fn changes_inherited_column(&self, step: &Step<'_>) -> bool {
         let Some(Item::Column(table, _) | Item::Default(table, ..) | Item::NotNull(table, ..)) = step.item()
         else {
             return false;

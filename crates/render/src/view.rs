@@ -5,7 +5,7 @@ use ddlplan_model::{CheckOption, Item, Relation, View};
 use crate::{Clauses, Writer, list};
 
 impl Writer<'_> {
-    /// `verb` is `CREATE` or `CREATE OR REPLACE`.
+    /// Returns the statement that defines a view. `verb` is `CREATE` or `CREATE OR REPLACE`.
     pub fn view_definition(&self, verb: &str, relation: &Relation, view: &View) -> Clauses {
         let columns = view
             .names_columns

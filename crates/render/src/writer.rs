@@ -14,9 +14,9 @@ use crate::Render;
 #[derive(Clone, Copy)]
 pub struct Writer<'a> {
     pub dialect: &'a dyn Render,
-    /// What is dropped belongs to the old one, and what is created to the new. An undo swaps them.
+    /// The two schemas. Dropped items belong to the old one, and created items to the new. An undo swaps them.
     pub schemas: Pair<&'a Schema>,
-    /// The schema whose default privileges hold while objects are created.
+    /// The schema whose default privileges apply while objects are created.
     pub(crate) start: &'a Schema,
     pub(crate) sets_owners: bool,
     pub(crate) former_owners: Option<&'a FxHashMap<ObjectId, Role>>,
@@ -35,12 +35,12 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Has new objects handed to the owner that their source states.
+    /// Makes the writer give new objects the owner that their source specifies.
     pub fn setting_owners(self) -> Self {
         Self { sets_owners: true, ..self }
     }
 
-    /// Has each of these objects, which take the place of one that is set aside, handed to that one's owner.
+    /// Makes the writer give each rebuilt object the owner of the object that it replaces.
     pub fn keeping_owners(self, former_owners: &'a FxHashMap<ObjectId, Role>) -> Self {
         Self { former_owners: Some(former_owners), ..self }
     }
@@ -61,7 +61,7 @@ impl<'a> Writer<'a> {
         list(names.iter().map(|name| self.name(name)))
     }
 
-    /// The name of one of the schema's own objects.
+    /// Returns the SQL name of an object that the schema defines.
     pub fn qualified(&self, name: &QualifiedName) -> String {
         let rules = self.dialect.names();
         let spells_default =
@@ -72,11 +72,11 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// The name of something that may be the engine's own or an extension's.
+    /// Returns the SQL name of an object that may be built in or belong to an extension.
     pub fn search_path_name(&self, name: &QualifiedName) -> String {
-        let mut is_own = false;
-        self.schemas.map(|schema| schema.objects_named(name, &mut |_| is_own = true));
-        if is_own { self.qualified(name) } else { self.dialect.names().quote_qualified(name) }
+        let mut is_in_schema = false;
+        self.schemas.map(|schema| schema.objects_named(name, &mut |_| is_in_schema = true));
+        if is_in_schema { self.qualified(name) } else { self.dialect.names().quote_qualified(name) }
     }
 
     pub fn data_type(&self, data_type: &DataType) -> String {
@@ -102,12 +102,12 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// A name with dots in it, such as a setting's.
+    /// Quotes each part of a name that has dots in it, such as a setting's.
     pub fn dotted(&self, name: &str) -> String {
         name.split('.').map(|part| self.name(part)).collect::<Vec<_>>().join(".")
     }
 
-    /// `(name = value, …)`.
+    /// Returns `(name = value, …)`.
     pub fn options(&self, options: &Options) -> String {
         let is_plain = |value: &str| {
             matches!(value, "true" | "false" | "on" | "off")
@@ -120,7 +120,7 @@ impl<'a> Writer<'a> {
         )
     }
 
-    /// The kind and name of an object, as `ALTER`, `DROP` and `COMMENT ON` take them.
+    /// Returns the kind and name of an object, as `ALTER`, `DROP` and `COMMENT ON` take them.
     pub fn target(&self, Target { kind, id }: &Target) -> String {
         let name = match id {
             ObjectId::Namespace(name) | ObjectId::Extension(name) => self.name(name).into_owned(),
@@ -156,7 +156,7 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// Items with commas between them.
+/// Joins items with commas.
 pub fn list<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
 }
@@ -198,7 +198,7 @@ impl AsRef<str> for Clauses {
     }
 }
 
-/// Items in parentheses, one to a line.
+/// Returns the items in parentheses, one per line.
 pub fn block(items: &[String]) -> String {
     if items.is_empty() { "()".to_owned() } else { format!("(\n    {}\n)", items.join(",\n    ")) }
 }

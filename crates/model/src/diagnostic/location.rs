@@ -6,7 +6,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::redact::redact_line;
 
-/// A longer line is cut to about this many columns around the position.
+/// A longer line is truncated to about this many columns around the position.
 const SNIPPET_WIDTH: usize = 160;
 
 /// A position in a source file. It displays as `file:line:column`.
@@ -67,7 +67,7 @@ impl Location {
 
     /// Draws the line with a caret under the column.
     pub(super) fn snippet(&self) -> String {
-        // Passwords are masked before the line is cut, since a cut could part one from what marks it as a password.
+        // Passwords are masked first, since truncation could remove the keyword that identifies one.
         let (text, column) = redact_line(&self.text, self.column);
         let shown: String = (text.chars().skip(column.saturating_sub(2 * SNIPPET_WIDTH)))
             .take(4 * SNIPPET_WIDTH)

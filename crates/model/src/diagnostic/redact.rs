@@ -1,6 +1,6 @@
 //! Hides the passwords in connection strings and in SQL, whether or not those are well formed.
 //!
-//! Only messages pass through here, never plans. So when in doubt it hides too much.
+//! Only messages are redacted, never plans, so it is safe to hide too much when in doubt.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -8,22 +8,22 @@ use std::sync::LazyLock;
 
 use regex::{Regex, RegexBuilder};
 
-/// What stands in place of a password.
+/// The text that replaces a password.
 const MASK: &str = "***";
 const QUOTES: [char; 3] = ['"', '\'', '`'];
 
-/// A message that has none of these has no password setting or clause, and is spared the cost of the patterns.
+/// A message without any of these words has no password setting or clause, so the patterns are not run on it.
 const KEYWORDS: [&str; 3] = ["pass", "pwd", "identified"];
 const KEY: &str = r"(?:password|passwd|pwd|\bpass)";
 const QUOTED: &str = r#"[en]?'(?:[^'\\\n]|\\.|'')*'?|"(?:[^"\\\n]|\\.|"")*"?"#;
 
-/// In each, the one group is the password.
+/// The patterns for passwords in a message. The only capture group of each is the password.
 static IN_MESSAGE: LazyLock<Vec<Regex>> = LazyLock::new(|| {
     compile(&[
-        // ADO, JDBC, ODBC, libpq and the query of a URL. Without quotes there is no telling where the value ends.
+        // These two match ADO, JDBC, ODBC, libpq and URL queries. The end of an unquoted value cannot be known.
         format!(r"{KEY}=(.+)"),
         format!(r#"{KEY}["']?[ \t]*=[ \t]*({QUOTED}|[^;\n]+;|\S+)"#),
-        // SQL, JSON and YAML.
+        // These two match SQL, JSON and YAML.
         format!(r#"{KEY}(?:["']?[ \t]*[:(][ \t]*|[ \t]+)({QUOTED})"#),
         format!(r"identified\s+(?:with\s+\S+\s+)?(?:by|as)\s+(?:password\s+|values\s+)?({QUOTED}|\S+)"),
     ])
@@ -42,12 +42,15 @@ pub fn redact_message(message: &str) -> Cow<'_, str> {
     masked(message, &passwords_in_message(message))
 }
 
-/// Hides the passwords in a line of a file, and gives the new place of the character in `column` (from 1).
+/// Returns the line with its passwords masked, and the new position of the character at `column` (counted from 1).
 pub fn redact_line(line: &str, column: usize) -> (Cow<'_, str>, usize) {
     let passwords = passwords_in_message(line);
     let offset = line.char_indices().nth(column - 1).map_or(line.len(), |(offset, _)| offset);
-    let earlier: Vec<_> =
-        passwords.iter().filter(|it| it.start < offset).map(|it| it.start..it.end.min(offset)).collect();
+    let earlier: Vec<_> = passwords
+        .iter()
+        .filter(|range| range.start < offset)
+        .map(|range| range.start..range.end.min(offset))
+        .collect();
     let (length, masked_length) =
         (line[..offset].chars().count(), masked(&line[..offset], &earlier).chars().count());
     (masked(line, &passwords), column + masked_length - length)
@@ -75,7 +78,7 @@ fn passwords_in_message(message: &str) -> Vec<Range<usize>> {
     add_logins(char::is_whitespace, |_| true);
     // A connection string that is quoted as a whole may have spaces in its password.
     add_logins(|c| QUOTES.contains(&c) || c == '\n', is_quoted_connection_string);
-    // What is masked already must not take the rest of its line along, and `PASSWORD` is a placeholder in remedies.
+    // Masked text must not hide the rest of its line again, and `PASSWORD` is a placeholder in remedies.
     passwords.retain(|range| {
         let (before, text) = (&message[..range.start], &message[range.clone()]);
         !(text.starts_with(MASK) || (text == "PASSWORD" && before.ends_with("USER:")))
@@ -101,12 +104,12 @@ fn settings(text: &str, patterns: &LazyLock<Vec<Regex>>) -> Vec<Range<usize>> {
     matches.filter_map(|groups| Some(groups.get(1)?.range())).collect()
 }
 
-/// The password in `[SCHEME://]USER:PASSWORD@HOST`, or in Oracle's `USER/PASSWORD@HOST`.
+/// Finds the password in `[SCHEME://]USER:PASSWORD@HOST`, or in Oracle's `USER/PASSWORD@HOST`.
 fn login_password(text: &str) -> Option<Range<usize>> {
     let (login, host) = text.rsplit_once('@')?;
     let user = login.find("://").map_or(0, |scheme| scheme + "://".len());
     let is_file = [".sql", ".toml", ".xml", ".java"].iter().any(|extension| host.contains(extension));
-    // The second is a git revision, such as `HEAD@{1}`.
+    // `@{` marks a git revision, such as `HEAD@{1}`.
     let is_source = login.starts_with("sqlite:") || host.starts_with('{');
     let separator = match login[user..].find(':') {
         _ if user == 0 && (is_file || is_source) => None,
@@ -143,7 +146,7 @@ mod tests {
             ("url = \"mysql://ann:a b@host\"", "url = \"mysql://ann:***@host\""),
             ("ann:secret@tcp(host:3306)/db", "ann:***@tcp(host:3306)/db"),
             ("scott/tiger@//host/db", "scott/***@//host/db"),
-            ("Server=x;Pwd={a;b c};Uid=y\nhelp: mend it", "Server=x;Pwd=***\nhelp: mend it"),
+            ("Server=x;Pwd={a;b c};Uid=y\nhelp: fix it", "Server=x;Pwd=***\nhelp: fix it"),
             ("Password = a b; Server = x", "Password = *** Server = x"),
             ("CREATE ROLE ann PASSWORD 'it''s' LOGIN", "CREATE ROLE ann PASSWORD *** LOGIN"),
             ("USER a IDENTIFIED WITH p BY 'x y';", "USER a IDENTIFIED WITH p BY ***;"),

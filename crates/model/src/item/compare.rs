@@ -3,7 +3,7 @@
 use crate::{Column, Item, Relation, RelationBody, TypeBody};
 
 impl Item<'_> {
-    /// Whether the two items have the same comment, as far as their sources tell.
+    /// Returns whether the two items have the same comment, as far as their sources can show.
     pub fn same_comment(self, other: Item<'_>) -> bool {
         let is_dumped =
             |item: Item<'_>| matches!(item, Item::Extension(extension) if *extension.comment_is_dumped);
@@ -17,7 +17,7 @@ impl Item<'_> {
         }
     }
 
-    /// Whether the two items mean the same, leaving aside their names, their parts and their [`Meta`](crate::Meta).
+    /// Returns whether the two items have the same definition, ignoring their names, parts and [`Meta`](crate::Meta).
     pub fn same_definition(self, other: Item<'_>) -> bool {
         match self {
             Self::Namespace(a) => matches!(other, Item::Namespace(b) if a.settings == b.settings),
@@ -85,7 +85,7 @@ fn same_type_body(old: &TypeBody, new: &TypeBody) -> bool {
     }
 }
 
-/// Whether `new` is what is left of `old`, in order, followed by what is added.
+/// Returns whether `new` consists of the remaining columns of `old` in their order, followed by the added ones.
 fn keeps_order(old: &[Column], new: &[Column]) -> bool {
     let kept = old.iter().filter(|old| new.iter().any(|new| new.name == old.name));
     kept.zip(new).all(|(old, new)| old.name == new.name)

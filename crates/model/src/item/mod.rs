@@ -1,4 +1,4 @@
-//! A uniform view of objects and their parts, at the grain at which plans change them.
+//! A uniform view of objects and their parts, at the granularity at which plans change them.
 
 mod compare;
 
@@ -109,7 +109,7 @@ impl<'a> Item<'a> {
         Target { kind: self.kind(), id: self.id() }
     }
 
-    /// `None` for parts that cannot have a comment or grants of their own.
+    /// Returns the item's metadata, or `None` for a part that cannot have its own comment or grants.
     pub fn meta(self) -> Option<&'a Meta> {
         match self {
             Self::Namespace(Namespace { meta, .. })
@@ -141,12 +141,12 @@ impl<'a> Item<'a> {
         }
     }
 
-    /// Where this item, or else the nearest thing around it, was written.
+    /// Returns where this item was written or, if that is unknown, where its nearest container was.
     pub fn origin(self) -> Option<Origin> {
         self.meta().and_then(|meta| *meta.origin).or_else(|| self.container()?.origin())
     }
 
-    /// The item that this one is directly a part of.
+    /// Returns the item that directly contains this one.
     pub fn container(self) -> Option<Self> {
         match self {
             Self::Label(container, _)
@@ -171,7 +171,7 @@ impl<'a> Item<'a> {
         }
     }
 
-    /// The relation that this item is, or is a part of.
+    /// Returns the relation that contains this item, or the item itself if it is a relation.
     pub fn relation(self) -> Option<&'a Relation> {
         if let Self::Relation(relation) = self { Some(relation) } else { self.container()?.relation() }
     }
@@ -181,7 +181,7 @@ impl<'a> Item<'a> {
         self.walk_where(|_| true, visit);
     }
 
-    /// The same, less the columns of a relation that are not `wanted`, and their parts.
+    /// Works like [`Self::walk`], but skips the columns that `wanted` rejects, and their parts.
     pub fn walk_where(self, wanted: impl Fn(&Column) -> bool, visit: &mut dyn FnMut(Self)) {
         visit(self);
         match self {
@@ -235,7 +235,7 @@ impl<'a> Item<'a> {
         }
     }
 
-    /// The name of a part that has one of its own.
+    /// Returns the item's name, if it is a part that has its own name.
     pub fn part_name(self) -> Option<&'a Name> {
         match self {
             Self::Label(_, Label { name, .. })
@@ -255,7 +255,7 @@ impl<'a> Item<'a> {
         }
     }
 
-    /// This item and everything inside it.
+    /// Returns this item and everything inside it.
     pub fn flatten(self) -> Vec<Self> {
         let mut items = Vec::new();
         self.walk(&mut |item| items.push(item));

@@ -1,4 +1,4 @@
-//! The changes to a schema. Each keeps its look-ups current.
+//! The methods that change a schema. Each keeps the schema's look-ups current.
 
 use std::sync::Arc;
 
@@ -15,33 +15,33 @@ pub enum Addition {
 }
 
 impl Schema {
-    /// Adds `object`, in place of any with the same identity.
+    /// Adds `object`, replacing any object with the same id.
     pub fn insert(&mut self, object: Object) {
         let (id, lookups) = (object.id(), Arc::make_mut(&mut self.lookups));
         if let Some(replaced) = self.objects.get(&id) {
-            lookups.forget(&id, replaced.object());
+            lookups.unregister(&id, replaced.object());
         }
-        lookups.learn(&id, &object);
+        lookups.register(&id, &object);
         Arc::make_mut(&mut self.objects).insert(id, Entry::new(object));
     }
 
-    /// Takes out a top-level object or a part of one, and nothing that depends on it.
+    /// Removes a top-level object or a part of one, but not its dependents.
     pub fn remove(&mut self, id: &ObjectId) {
         if let ObjectId::Part(_, part, name) = id {
             self.edit(&id.top_level(), |object| object.remove_part(*part, name));
         } else if let Some(entry) = Arc::make_mut(&mut self.objects).swap_remove(id) {
-            Arc::make_mut(&mut self.lookups).forget(id, entry.object());
+            Arc::make_mut(&mut self.lookups).unregister(id, entry.object());
         }
     }
 
-    /// Changes a top-level object, and if need be its identity. `None` if there is no such object.
+    /// Edits a top-level object, which may change its id. Returns `None` if there is no such object.
     pub fn edit<R>(&mut self, id: &ObjectId, change: impl FnOnce(&mut Object) -> R) -> Option<R> {
         let (objects, lookups) = (Arc::make_mut(&mut self.objects), Arc::make_mut(&mut self.lookups));
         let object = objects.get_mut(id)?.object_mut();
-        lookups.forget(id, object);
+        lookups.unregister(id, object);
         let result = change(object);
         let new_id = object.id();
-        lookups.learn(&new_id, object);
+        lookups.register(&new_id, object);
         if new_id != *id {
             let moved = objects.swap_remove(id)?;
             objects.insert(new_id, moved);
@@ -49,7 +49,8 @@ impl Schema {
         Some(result)
     }
 
-    /// Unlike an edit of its table, it goes over no other part. `None` if there is no such column.
+    /// Edits a column without visiting the rest of its table, unlike [`Self::edit`]. Returns `None` if there is no such
+    /// column.
     pub fn edit_column<R>(
         &mut self,
         table: &QualifiedName,
@@ -60,17 +61,17 @@ impl Schema {
         let Object::Relation(table) = Arc::make_mut(&mut self.objects).get_mut(&id)?.object_mut() else {
             return None;
         };
-        let position = table.column_names().position(|own| own == name)?;
+        let position = table.column_names().position(|column| column == name)?;
         let lookups = Arc::make_mut(&mut self.lookups);
-        lookups.forget_items(Item::Column(table, &table.columns[position]));
+        lookups.unregister_items(Item::Column(table, &table.columns[position]));
         let result = change(&mut table.columns[position]);
-        lookups.learn_items(&id, Item::Column(table, &table.columns[position]));
+        lookups.register_items(&id, Item::Column(table, &table.columns[position]));
         Some(result)
     }
 
-    /// Unlike an edit, it takes no longer for a table that has many parts already.
+    /// Adds a part to a table. Unlike [`Self::edit`], its cost does not grow with the number of existing parts.
     pub fn add_to(&mut self, table: &QualifiedName, addition: Addition) {
-        /// Most tables have one or two of each kind, and these are large.
+        /// Pushes `part` without over-allocating, since parts are large and most tables have one or two of each kind.
         fn push<T>(parts: &mut Vec<T>, part: T) -> usize {
             parts.reserve_exact(usize::from(parts.len() < 4));
             parts.push(part);
@@ -98,22 +99,22 @@ impl Schema {
                 Item::Index(table, &table.indexes[position])
             }
         };
-        Arc::make_mut(&mut self.lookups).learn_items(&id, part);
+        Arc::make_mut(&mut self.lookups).register_items(&id, part);
     }
 
     pub fn without_renames(&self) -> Self {
-        let mut settled = self.clone();
+        let mut cleared = self.clone();
         for (_, object) in self.objects().filter(|_| self.may_have_renames()) {
             object.item().walk(&mut |item| {
                 if item.meta().is_some_and(|meta| !meta.former_names.is_empty()) {
-                    settled.edit_meta(&item.id(), |meta| meta.former_names.clear());
+                    cleared.edit_meta(&item.id(), |meta| meta.former_names.clear());
                 }
             });
         }
-        settled
+        cleared
     }
 
-    /// Changes the comment, grants or owner of an object or part. `None` if there is none such.
+    /// Changes the comment, grants or owner of an object or part. Returns `None` if it does not exist.
     pub fn edit_meta<R>(&mut self, id: &ObjectId, change: impl FnOnce(&mut Meta) -> R) -> Option<R> {
         let object = Arc::make_mut(&mut self.objects).get_mut(&id.top_level())?.object_mut();
         let meta = if let ObjectId::Part(_, part, name) = id {

@@ -11,38 +11,38 @@ use rustc_hash::FxBuildHasher;
 
 pub use self::edit::Addition;
 use crate::entry::Entry;
-use crate::lookups::{Lookups, Named, part_key};
+use crate::lookups::{Lookups, NameKind, part_key};
 use crate::{
     Case, GrantScope, Grants, Item, Name, Naming, Object, ObjectId, Part, QualifiedName, Relation, Routine,
     Sequence, UserType, Verbatim,
 };
 
-/// Clones share all that neither has edited.
+/// A database schema. Clones share every object that neither of them has edited.
 #[derive(Clone, Debug, Default)]
 pub struct Schema {
     objects: Arc<IndexMap<ObjectId, Entry, FxBuildHasher>>,
     lookups: Arc<Lookups>,
-    /// Whether the author writes the default namespace out, so that plans should too.
+    /// Whether the author qualifies names in the default namespace, in which case plans do too.
     pub qualifies_default_namespace: bool,
-    /// Namespaces that the source had on its search path and whose contents it does not spell out,
-    /// such as an extension's. Names in the author's text may need them.
+    /// Namespaces on the source's search path whose contents it does not define, such as an extension's. Names in the
+    /// author's SQL may resolve to them.
     pub external_namespaces: Vec<Name>,
-    /// The name by which the source knows the default namespace, where the engine has none for it.
+    /// The source's name for the default namespace, on engines where it has no fixed name.
     pub home: Option<Name>,
-    /// Whether an expression names something that does not exist, which some engines let pass.
+    /// Whether an expression refers to something that does not exist, which some engines allow.
     pub has_dangling_names: bool,
-    /// The collations that tables get, for the namespaces whose source states one.
+    /// The default collation for tables in each namespace for which the source specifies one.
     pub default_collations: Vec<(Name, Name)>,
     pub provenance: Provenance,
 }
 
-/// Where a schema comes from, which says what the absence of a rename hint means.
+/// Where a schema comes from, which determines what a missing rename hint means.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Provenance {
-    /// Written by its author. A hint that it lacks was added in a later version.
+    /// The schema was written by its author. A hint that it lacks was added in a later version.
     #[default]
     Declared,
-    /// Read from a database, a dump or a history of migrations. It may be past a rename and show no sign of it.
+    /// The schema was read from a database, a dump or a migration history, so an applied rename may have left no trace.
     Observed,
 }
 
@@ -70,20 +70,22 @@ impl Schema {
         self.lookups.naming
     }
 
-    /// `name` as the relation or index that it means spells it.
+    /// Returns `name` in the spelling with which the relation or index was declared.
     pub fn relation_spelling(&self, name: QualifiedName) -> QualifiedName {
-        self.spelling(Named::Relation, self.naming().relations, name, |found| self.has_relation_name(found))
+        self.spelling(NameKind::Relation, self.naming().relations, name, |found| {
+            self.has_relation_name(found)
+        })
     }
 
     pub fn routine_spelling(&self, name: QualifiedName) -> QualifiedName {
-        self.spelling(Named::Routine, self.naming().others, name, |found| {
+        self.spelling(NameKind::Routine, self.naming().others, name, |found| {
             self.overloads(found).next().is_some()
         })
     }
 
     fn spelling(
         &self,
-        named: Named,
+        kind: NameKind,
         case: Case,
         name: QualifiedName,
         exists: impl Fn(&QualifiedName) -> bool,
@@ -91,17 +93,17 @@ impl Schema {
         if case == Case::Significant {
             return name;
         }
-        let declared = self.lookups.spellings.get(&(named, name.sibling(name.name.lowercase())));
+        let declared = self.lookups.spellings.get(&(kind, name.sibling(name.name.lowercase())));
         declared.map(|declared| name.sibling(declared.clone())).filter(exists).unwrap_or(name)
     }
 
-    /// The part that goes by `name`, of a kind whose names are unique in a namespace.
+    /// Finds a part by name, for the kinds of part whose names are unique in a namespace.
     pub fn namespace_wide_part(&self, part: Part, name: &QualifiedName) -> Option<Item<'_>> {
-        let container = self.lookups.part_holders.get(&part_key(self.naming(), part, name))?;
+        let container = self.lookups.part_tables.get(&part_key(self.naming(), part, name))?;
         self.item_in_any_case(&ObjectId::part(&name.sibling(container.clone()), part, &name.name))
     }
 
-    /// As [`Self::item`], under any spelling of its own name that the engine takes for the same.
+    /// Works like [`Self::item`], but ignores the case of the item's name if the engine does.
     pub fn item_in_any_case(&self, id: &ObjectId) -> Option<Item<'_>> {
         let found = self.item(id);
         let case = self.naming().case_of(id);
@@ -109,21 +111,21 @@ impl Schema {
             return found;
         }
         let name = id.name()?;
-        let is_it = |item: &Item<'_>| {
+        let is_match = |item: &Item<'_>| {
             let other = item.id();
-            other.name().is_some_and(|own| {
-                case.same(&own.name, &name.name) && other == id.with_name(name.sibling(own.name))
+            other.name().is_some_and(|declared| {
+                case.same(&declared.name, &name.name) && other == id.with_name(name.sibling(declared.name))
             })
         };
         match id {
             ObjectId::Relation(_) => self.item(&id.with_name(self.relation_spelling(name.clone()))),
             ObjectId::Routine(..) => self.item(&id.with_name(self.routine_spelling(name.clone()))),
-            ObjectId::Part(..) => self.object(&id.top_level())?.item().flatten().into_iter().find(is_it),
+            ObjectId::Part(..) => self.object(&id.top_level())?.item().flatten().into_iter().find(is_match),
             ObjectId::Event(_) => self
                 .objects()
                 .map(|(_, object)| object.item())
                 .filter(|item| matches!(item, Item::Event(_)))
-                .find(is_it),
+                .find(is_match),
             ObjectId::Namespace(_)
             | ObjectId::Extension(_)
             | ObjectId::Type(_)
@@ -133,29 +135,29 @@ impl Schema {
         }
     }
 
-    /// The object as it is now, whatever becomes of the schema.
+    /// Returns a snapshot of the object, which later edits of the schema do not affect.
     pub fn snapshot(&self, id: &ObjectId) -> Option<Arc<Object>> {
         self.objects.get(id).map(|entry| Arc::clone(entry.object()))
     }
 
-    /// In an order that depends only on the statements read.
+    /// Returns the objects in an order that depends only on the statements that were read.
     pub fn objects(&self) -> impl Iterator<Item = (&ObjectId, &Object)> {
         self.objects.iter().map(|(id, entry)| (id, &**entry.object()))
     }
 
-    /// Those that `other` lacks or has in another form, each with that form.
+    /// Returns the objects that are missing or different in `other`, each with its version in `other`.
     pub fn differing_objects<'s>(
         &'s self,
         other: &'s Self,
     ) -> impl DoubleEndedIterator<Item = (&'s ObjectId, &'s Object, Option<&'s Object>)> {
-        self.objects.iter().filter_map(|(id, own)| {
+        self.objects.iter().filter_map(|(id, entry)| {
             let counterpart = other.objects.get(id);
-            let is_same = counterpart.is_some_and(|other| own.equals(other));
-            (!is_same).then(|| (id, &**own.object(), counterpart.map(|other| &**other.object())))
+            let is_same = counterpart.is_some_and(|other| entry.equals(other));
+            (!is_same).then(|| (id, &**entry.object(), counterpart.map(|other| &**other.object())))
         })
     }
 
-    /// False only if nothing in it has a former name.
+    /// Returns false only if nothing in the schema has a former name.
     pub fn may_have_renames(&self) -> bool {
         self.lookups.has_seen_renames
     }
@@ -168,14 +170,14 @@ impl Schema {
         self.objects.get(id).map(|entry| &**entry.object())
     }
 
-    /// The object that `name` alone identifies among those of some kinds.
+    /// Finds the object named `name` among the kinds that `is_wanted` accepts, which must be identified by name alone.
     fn named(&self, name: &QualifiedName, is_wanted: impl Fn(&ObjectId) -> bool) -> Option<&Object> {
-        let is_it = |id: &ObjectId| is_wanted(id) && id.qualified_name() == Some(name);
-        let (_, entry) = self.objects.raw_entry_v1().from_hash(FxBuildHasher.hash_one(name), is_it)?;
+        let is_match = |id: &ObjectId| is_wanted(id) && id.qualified_name() == Some(name);
+        let (_, entry) = self.objects.raw_entry_v1().from_hash(FxBuildHasher.hash_one(name), is_match)?;
         Some(entry.object())
     }
 
-    /// A top-level object or a part of one.
+    /// Finds a top-level object or a part of one.
     pub fn item(&self, id: &ObjectId) -> Option<Item<'_>> {
         let ObjectId::Part(container, part, name) = id else { return self.object(id).map(Object::item) };
         let scope = match part {
@@ -210,41 +212,41 @@ impl Schema {
     typed_access!(user_type, edit_type, Type, UserType);
 
     pub fn overloads<'s>(&'s self, name: &QualifiedName) -> impl Iterator<Item = &'s Routine> + use<'s> {
-        self.namesakes(name)
+        self.objects_by_name(name)
             .filter_map(|object| if let Object::Routine(routine) = object { Some(routine) } else { None })
     }
 
     pub fn verbatim_defining(&self, name: &QualifiedName) -> Option<&Verbatim> {
-        self.namesakes(name)
+        self.objects_by_name(name)
             .find_map(|object| if let Object::Verbatim(verbatim) = object { Some(verbatim) } else { None })
     }
 
-    fn namesakes<'s>(&'s self, name: &QualifiedName) -> impl Iterator<Item = &'s Object> + use<'s> {
-        self.lookups.namesakes.get(name).into_iter().flatten().filter_map(|id| self.object(id))
+    fn objects_by_name<'s>(&'s self, name: &QualifiedName) -> impl Iterator<Item = &'s Object> + use<'s> {
+        self.lookups.objects_by_name.get(name).into_iter().flatten().filter_map(|id| self.object(id))
     }
 
-    /// The relation that has an index of this name.
+    /// Returns the relation that has an index of this name.
     pub fn relation_of_index(&self, index: &QualifiedName) -> Option<&Relation> {
         self.relation(&index.sibling(self.lookups.part_names.relation_of_index(self, index)?.clone()))
     }
 
-    /// Whether a relation, sequence or index goes by `name`.
+    /// Returns whether a relation, sequence or index has this name.
     pub fn has_relation_name(&self, name: &QualifiedName) -> bool {
         self.lookups.part_names.relation_of_index(self, name).is_some()
             || self.named(name, |id| matches!(id, ObjectId::Relation(_) | ObjectId::Sequence(_))).is_some()
     }
 
-    /// Whether any constraint in the namespace goes by `name`.
+    /// Returns whether any constraint in the namespace has this name.
     pub fn has_constraint_name(&self, name: &QualifiedName) -> bool {
         self.lookups.part_names.has_constraint(self, name)
     }
 
-    /// The partitions of a table, or the tables that inherit from it.
+    /// Returns the partitions of a table, or the tables that inherit from it.
     pub fn children<'s>(&'s self, parent: &QualifiedName) -> impl Iterator<Item = &'s Relation> + use<'s> {
         self.lookups.children.get(parent).into_iter().flatten().filter_map(|child| self.relation(child))
     }
 
-    /// At least the objects that use the top-level object `id` or a part of it.
+    /// Returns a superset of the objects that refer to the top-level object `id` or to a part of it.
     pub fn referrers(&self, id: &ObjectId) -> Vec<&Object> {
         let name = match self.object(id) {
             Some(Object::Namespace(_)) => return self.objects().map(|(_, object)| object).collect(),
@@ -263,12 +265,12 @@ impl Schema {
         name.into_iter().flat_map(|name| self.users_of_name(name)).collect()
     }
 
-    /// At least the objects that use `name`, whether or not anything goes by it.
+    /// Returns a superset of the objects that refer to `name`, whether or not an object of that name exists.
     pub fn users_of_name<'s>(&'s self, name: &QualifiedName) -> impl Iterator<Item = &'s Object> + use<'s> {
         self.lookups.referrers.get(name).into_iter().flatten().filter_map(|id| self.object(id))
     }
 
-    /// The sequences that are dropped with a column of `table`.
+    /// Returns the sequences that are owned by a column of `table`.
     pub fn owned_sequences<'s>(&'s self, table: &'s QualifiedName) -> impl Iterator<Item = &'s Sequence> {
         let sequences = self
             .lookups
@@ -280,7 +282,7 @@ impl Schema {
         sequences.filter(move |sequence| sequence.owner.as_ref().is_some_and(|owner| owner.table == *table))
     }
 
-    /// The grants that an object gets when it is created, given those that the engine hands out itself.
+    /// Returns the grants that an object gets when it is created. `built_in` are the engine's default grants.
     pub fn initial_grants(&self, scope: &GrantScope, built_in: Grants) -> Grants {
         let stated = |namespace: Option<&Name>| {
             let scope = GrantScope { namespace: namespace.cloned(), ..scope.clone() };

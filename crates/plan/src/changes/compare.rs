@@ -1,4 +1,4 @@
-//! Pairs the items of the two schemas.
+//! Matches the items of the two schemas.
 
 use ddlplan_model::{Item, Name, Object, ObjectId, Pair, Part};
 use rustc_hash::FxHashSet;
@@ -23,25 +23,25 @@ impl<'a> Changes<'a, '_> {
         }
     }
 
-    /// The columns that are the same, and in the same place, on both sides. Most are, and no step is about them.
-    fn settled_columns(&self, holders: Pair<Item<'a>>) -> FxHashSet<&'a Name> {
-        let Pair { old: Item::Relation(old), new: Item::Relation(new) } = holders else {
+    /// Returns the columns that are equal and in the same position on both sides. Most are, and they need no step.
+    fn unchanged_columns(&self, containers: Pair<Item<'a>>) -> FxHashSet<&'a Name> {
+        let Pair { old: Item::Relation(old), new: Item::Relation(new) } = containers else {
             return FxHashSet::default();
         };
         let pairs = old.columns.iter().zip(&new.columns);
         pairs.filter(|(old, new)| old == new).map(|(old, _)| &old.name).collect()
     }
 
-    fn compare_parts(&mut self, holders: Pair<Item<'a>>) {
-        let settled = self.settled_columns(holders);
-        let Pair { mut old, mut new } = holders.map(|container| {
+    fn compare_parts(&mut self, containers: Pair<Item<'a>>) {
+        let unchanged = self.unchanged_columns(containers);
+        let Pair { mut old, mut new } = containers.map(|container| {
             let mut items = ById::default();
-            container.walk_where(|column| !settled.contains(&column.name), &mut |item| {
+            container.walk_where(|column| !unchanged.contains(&column.name), &mut |item| {
                 items.extend(has_steps(item).then(|| (item.id(), item)));
             });
             items
         });
-        for pair in renamed_twins(&old, &new, self.capabilities) {
+        for pair in match_renamed(&old, &new, self.capabilities) {
             let mut pairs = vec![pair];
             if let Pair { old: Item::Index(a, from), new: Item::Index(b, to) } = pair
                 && from.attached
@@ -65,45 +65,48 @@ impl<'a> Changes<'a, '_> {
     }
 }
 
-/// Labels change only with their type.
+/// Returns whether the item can have its own step. Labels change only with their type.
 fn has_steps(item: Item<'_>) -> bool {
     !matches!(item, Item::Label(..))
 }
 
-/// `holder` and the parts in it that have steps.
+/// Returns `container` and those of its parts that can have steps, each with its id.
 pub(super) fn by_id(container: Item<'_>) -> impl Iterator<Item = (ObjectId, Item<'_>)> {
     container.flatten().into_iter().filter(|item| has_steps(*item)).map(|item| (item.id(), item))
 }
 
-/// Indexes and constraints that differ only in their name. They hold nothing of their own, so
-/// renaming one is no guess: it gives just what dropping and adding it would, without the work.
-fn renamed_twins<'a>(
+/// Matches the indexes and constraints that differ only in name. They hold no data, so renaming one needs no hint: it
+/// has the same result as dropping and adding it, without the work.
+fn match_renamed<'a>(
     old: &ById<Item<'a>>,
     new: &ById<Item<'a>>,
     capabilities: &dyn Capabilities,
 ) -> Vec<Pair<Item<'a>>> {
-    let unmatched = |own: &ById<Item<'a>>, other: &ById<Item<'a>>| -> Vec<Item<'a>> {
+    let unmatched = |items: &ById<Item<'a>>, other: &ById<Item<'a>>| -> Vec<Item<'a>> {
         let can_be_renamed = |id: &ObjectId| {
             matches!(
                 id,
                 ObjectId::Part(_, Part::Index | Part::Check | Part::ForeignKey | Part::DomainCheck, _)
             )
         };
-        let items = own.iter().filter(|(id, item)| {
+        let renamable = items.iter().filter(|(id, item)| {
             can_be_renamed(id)
                 && !item.is_anonymous()
                 && capabilities.can_rename(**item)
-                && !other.get(*id).is_some_and(|other| are_twins(**item, *other))
+                && !other.get(*id).is_some_and(|other| differ_only_in_name(**item, *other))
         });
-        items.map(|(_, item)| *item).collect()
+        renamable.map(|(_, item)| *item).collect()
     };
     let mut wanted = unmatched(new, old);
     let mut candidates: Vec<_> = (unmatched(old, new).into_iter())
         .filter_map(|item| {
-            Some(Pair::new(item, wanted.remove(wanted.iter().position(|other| are_twins(item, *other))?)))
+            Some(Pair::new(
+                item,
+                wanted.remove(wanted.iter().position(|other| differ_only_in_name(item, *other))?),
+            ))
         })
         .collect();
-    // Two cannot swap names, so take only those whose new name comes free.
+    // Two items cannot swap names, so accept only the renames whose new name becomes free.
     let mut accepted = Vec::new();
     loop {
         let held: FxHashSet<_> = candidates.iter().map(|pair| pair.old.part_name()).collect();
@@ -115,7 +118,7 @@ fn renamed_twins<'a>(
     }
 }
 
-fn are_twins(a: Item<'_>, b: Item<'_>) -> bool {
+fn differ_only_in_name(a: Item<'_>, b: Item<'_>) -> bool {
     if let (Item::Index(_, a), Item::Index(_, b)) = (a, b) {
         a.definition == b.definition
     } else {

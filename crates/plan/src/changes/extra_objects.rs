@@ -1,4 +1,4 @@
-//! A plan that only adds and changes leaves in place whatever the new schema no longer has.
+//! Keeps the objects that only the old schema has, for a plan that only adds and changes.
 
 use ddlplan_model::{IndexKind, Item, ObjectId};
 
@@ -12,10 +12,10 @@ impl<'a> Changes<'a, '_> {
             for part in item.flatten() {
                 let id = part.id();
                 if self.dropped.contains_key(&id)
-                    && !self.is_set_aside(&id)
+                    && !self.has_temporary_name(&id)
                     && self.retained.insert(id, part).is_none()
                 {
-                    // What it needs stays with it.
+                    // The dependencies of a retained item are retained too.
                     self.schemas.old.dependencies(part, &mut |needed| {
                         pending.extend(
                             self.dropped.get(&needed).filter(|_| !self.retained.contains_key(&needed)),
@@ -27,11 +27,11 @@ impl<'a> Changes<'a, '_> {
         self.dropped.retain(|id, _| !self.retained.contains_key(id));
     }
 
-    fn is_set_aside(&self, id: &ObjectId) -> bool {
-        self.prepared.set_aside.contains(&id.top_level())
+    fn has_temporary_name(&self, id: &ObjectId) -> bool {
+        self.prepared.temporary_ids.contains(&id.top_level())
     }
 
-    /// Whether dropping `item` takes something away, rather than being part of a change.
+    /// Returns whether dropping `item` is a removal, rather than part of a change to something that remains.
     fn is_extra(&self, item: Item<'a>) -> bool {
         let new = self.schemas.new;
         let wanted = item.relation().and_then(|container| new.relation(&container.name));
@@ -54,7 +54,7 @@ impl<'a> Changes<'a, '_> {
                 let mut uses_replaced_type = false;
                 self.schemas
                     .old
-                    .dependencies(item, &mut |needed| uses_replaced_type |= self.is_set_aside(&needed));
+                    .dependencies(item, &mut |needed| uses_replaced_type |= self.has_temporary_name(&needed));
                 !uses_replaced_type
             }
             Item::Index(table, index) => {

@@ -1,8 +1,8 @@
-//! What differs between two schemas, item by item, with everything that has to be redone because of it.
+//! The differences between two schemas, item by item, with the dependent objects that have to be recreated.
 
 mod compare;
 mod extra_objects;
-mod spread;
+mod propagate;
 
 use ddlplan_model::{
     Diagnostic, Index, Item, Lineage, Locking, ObjectId, Pair, Schema, Side, Step, Target, changed_routines,
@@ -19,20 +19,20 @@ pub(crate) struct Changes<'a, 'e> {
     pub schemas: Pair<&'a Schema>,
     pub capabilities: &'e dyn Capabilities,
     pub options: Options,
-    /// Items of the old schema that go, for good or to come back.
+    /// The items of the old schema that are dropped, permanently or to be recreated.
     pub dropped: ById<Item<'a>>,
     pub created: ById<Item<'a>>,
-    /// By their old identity: the items on both sides, within the objects and columns that differ at all.
-    /// Those that are also `dropped` are taken down and put up again.
+    /// The items that exist on both sides, by their old id. Unchanged objects and columns are omitted. An item that is
+    /// also in `dropped` is dropped and recreated.
     pub matched: ById<Pair<Item<'a>>>,
-    /// The items that only the old schema has and that stay all the same.
+    /// The items that only the old schema has, but that are not dropped.
     pub retained: ById<Item<'a>>,
-    /// An old item, and a change in place that has to wait until that item is out of the way.
-    pub obstacles: Vec<(ObjectId, ObjectId)>,
+    /// Pairs of an old item and an in-place change that has to wait until that item is dropped or altered.
+    pub blockers: Vec<(ObjectId, ObjectId)>,
     /// The routines whose results may differ afterwards.
     pub changed_routines: Vec<ObjectId>,
-    /// Dropped items whose dependents have not been looked at yet.
-    unspread: Vec<Item<'a>>,
+    /// The dropped items whose dependents have not been examined yet.
+    unpropagated: Vec<Item<'a>>,
     dependents: FxHashMap<ObjectId, FxHashMap<ObjectId, Vec<Item<'a>>>>,
 }
 
@@ -51,64 +51,64 @@ impl<'a, 'e> Changes<'a, 'e> {
             created: ById::default(),
             matched: ById::default(),
             retained: ById::default(),
-            obstacles: Vec::new(),
+            blockers: Vec::new(),
             changed_routines: changed_routines(prepared.schemas.as_ref()),
-            unspread: Vec::new(),
+            unpropagated: Vec::new(),
             dependents: FxHashMap::default(),
         };
         changes.compare();
         if options.extra_objects == ExtraObjects::Keep {
             changes.retain_extra_objects();
         }
-        changes.choose_approaches()?;
-        changes.take_down_stale();
-        changes.spread()?;
+        changes.choose_strategies()?;
+        changes.recreate_indirect_callers();
+        changes.propagate()?;
         changes.check_new_partitions()?;
         Ok(changes)
     }
 
-    /// A table gets a share of every index on its parent as it joins, wanted or not.
+    /// Fails if a new partition lacks an index for one of its parent's. The engine adds those to every new partition.
     fn check_new_partitions(&self) -> Result<(), Diagnostic> {
         for item in self.created.values() {
             let Item::Parents(partition, Lineage::PartitionOf(parent, _)) = *item else { continue };
-            let has_phase = |whole: &&Index| {
-                partition.indexes.iter().any(|own| own.attached && own.definition == whole.definition)
+            let has_attached_index = |parent_index: &&Index| {
+                partition
+                    .indexes
+                    .iter()
+                    .any(|index| index.attached && index.definition == parent_index.definition)
             };
-            if let Some(whole) = self
-                .schemas
-                .new
-                .relation(parent)
-                .and_then(|parent| parent.indexes.iter().find(|whole| !has_phase(whole)))
-            {
+            if let Some(parent_index) = self.schemas.new.relation(parent).and_then(|parent| {
+                parent.indexes.iter().find(|parent_index| !has_attached_index(parent_index))
+            }) {
                 let message = format!(
-                    "the new partition {} has no index attached to {}, which would leave that invalid",
-                    partition.name, whole.name
+                    "the new partition {} has no index attached to {}, which would leave that index invalid",
+                    partition.name, parent_index.name
                 );
                 return Err(refusal(
                     Side::New,
                     *item,
                     message,
-                    "create that index without ONLY, or attach one of the partition's to it",
+                    "create that index without ONLY, or attach one of the partition's indexes to it",
                 ));
             }
         }
         Ok(())
     }
 
-    /// The pairs that are the same item before and after, without having been dropped in between.
+    /// Returns the matched items that are not dropped and recreated.
     pub fn surviving(&self) -> impl Iterator<Item = Pair<Item<'a>>> + use<'a, '_> {
         self.matched.iter().filter(|(id, _)| !self.dropped.contains_key(*id)).map(|(_, pair)| *pair)
     }
 
-    /// The surviving items whose definition changes.
+    /// Returns the surviving items whose definition changes.
     pub fn altered(&self) -> impl Iterator<Item = Pair<Item<'a>>> + use<'a, '_> {
         self.surviving().filter(|pair| !pair.old.same_definition(pair.new))
     }
 
-    /// What an old item becomes, if anything.
+    /// Returns the version of an old item that exists after the plan, if there is one.
     pub fn successor(&self, old: Item<'a>) -> Option<Item<'a>> {
         let id = old.id();
-        // Only an index or a constraint can lose its name to another.
+        // Only an index or a constraint can have its name taken over by another item.
         let keeps_its_name = id.column_name().is_some();
         let unchanged = || {
             self.schemas

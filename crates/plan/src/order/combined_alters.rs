@@ -1,26 +1,27 @@
 //! Merges the steps on one table into one, for engines that may copy a table for each statement.
 //!
-//! A foreign key that cannot be part of it goes into a step before or after, with the table's others.
+//! A foreign key that cannot be part of the merged step goes into a step before or after it, together with the table's
+//! other such keys.
 
 use ddlplan_model::{CombinedAlter, Item, ObjectId, Pair, Part, QualifiedName, Relation, Side, Step};
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::Key;
+use super::ChangeKey;
 use super::nodes::Nodes;
 use crate::changes::Changes;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Turn {
+enum Placement {
     Before,
     Main,
     After,
 }
 
 impl<'a> Nodes<'a> {
-    pub(super) fn merge_by_table(&mut self, changes: &Changes<'a, '_>, split: &FxHashSet<Key>) {
+    pub(super) fn merge_by_table(&mut self, changes: &Changes<'a, '_>, split: &FxHashSet<ChangeKey>) {
         self.add_moves_and_renames(changes);
-        let restored: FxHashSet<_> = self
+        let altered_tables: FxHashSet<_> = self
             .steps
             .iter()
             .filter_map(|step| {
@@ -31,17 +32,18 @@ impl<'a> Nodes<'a> {
                 }
             })
             .collect();
-        let turns: Vec<_> = self.steps.iter().map(|step| turn(step, changes, split, &restored)).collect();
+        let placements: Vec<_> =
+            self.steps.iter().map(|step| placement(step, changes, split, &altered_tables)).collect();
 
-        let mut merged: IndexMap<(QualifiedName, Turn), usize> = IndexMap::new();
+        let mut merged: IndexMap<(QualifiedName, Placement), usize> = IndexMap::new();
         let mut new_positions = Vec::with_capacity(self.steps.len());
-        for (step, turn) in std::mem::take(&mut self.steps).into_iter().zip(turns) {
-            let Some((tables, turn)) = turn else {
+        for (step, placement) in std::mem::take(&mut self.steps).into_iter().zip(placements) {
+            let Some((tables, placement)) = placement else {
                 new_positions.push(self.steps.len());
                 self.steps.push(step);
                 continue;
             };
-            let position = *merged.entry((tables.new.name.clone(), turn)).or_insert_with(|| {
+            let position = *merged.entry((tables.new.name.clone(), placement)).or_insert_with(|| {
                 self.steps.push(Step::CombinedAlter(CombinedAlter { tables, steps: Vec::new() }));
                 self.steps.len() - 1
             });
@@ -53,8 +55,8 @@ impl<'a> Nodes<'a> {
         for position in self.step_of.values_mut().chain(self.renamed.values_mut()) {
             *position = new_positions[*position];
         }
-        let main = merged.into_iter().filter(|((_, turn), _)| *turn == Turn::Main);
-        self.reshaped = main.map(|((table, _), position)| (table, position)).collect();
+        let main = merged.into_iter().filter(|((_, placement), _)| *placement == Placement::Main);
+        self.main_alters = main.map(|((table, _), position)| (table, position)).collect();
     }
 
     fn add_moves_and_renames(&mut self, changes: &Changes<'a, '_>) {
@@ -80,13 +82,14 @@ fn moves_columns(tables: Pair<&Relation>) -> bool {
     !old.eq(tables.new.column_names().filter(|name| names.old.contains(name)))
 }
 
-/// The table that `step` changes, and when. `restored` are those that are stored in a new way.
-fn turn<'a>(
+/// Returns the table that `step` changes, and which of its combined steps it belongs in. `altered_tables` are the
+/// tables that have a table-level change.
+fn placement<'a>(
     step: &Step<'a>,
     changes: &Changes<'a, '_>,
-    split: &FxHashSet<Key>,
-    restored: &FxHashSet<&QualifiedName>,
-) -> Option<(Pair<&'a Relation>, Turn)> {
+    split: &FxHashSet<ChangeKey>,
+    altered_tables: &FxHashSet<&QualifiedName>,
+) -> Option<(Pair<&'a Relation>, Placement)> {
     let id = step.target().id;
     let (name, part) = match &id {
         ObjectId::Part(table, part, _) if *part != Part::Trigger => (table, Some(*part)),
@@ -105,7 +108,7 @@ fn turn<'a>(
     let Pair { old, new } =
         changes.schemas.map(|schema| schema.relation(name).filter(|table| table.table().is_some()));
     let side = if matches!(step, Step::Drop(_)) { Side::Old } else { Side::New };
-    let is_apart = |key: Item<'_>| {
+    let needs_separate_step = |key: Item<'_>| {
         let mut refers_to_itself = false;
         key.references(&mut |used| refers_to_itself |= used.subject() == Some(name));
         // One statement cannot both drop a key and add another of its name.
@@ -122,21 +125,21 @@ fn turn<'a>(
             || new.is_none()
             || is_replaced
             || refers_to_itself
-            || restored.contains(name)
+            || altered_tables.contains(name)
             || split.contains(&(side, id.clone()))
     };
-    let turn = match (part, step.item(), side) {
-        (Some(Part::ForeignKey), Some(key), Side::Old) if is_apart(key) => Turn::Before,
-        (Some(Part::ForeignKey), Some(key), Side::New) if is_apart(key) => Turn::After,
-        _ => Turn::Main,
+    let placement = match (part, step.item(), side) {
+        (Some(Part::ForeignKey), Some(key), Side::Old) if needs_separate_step(key) => Placement::Before,
+        (Some(Part::ForeignKey), Some(key), Side::New) if needs_separate_step(key) => Placement::After,
+        _ => Placement::Main,
     };
-    let tables = match turn {
-        Turn::Before => Pair::new(old?, old?),
-        Turn::After => Pair::new(new?, new?),
-        Turn::Main => Pair::new(
+    let tables = match placement {
+        Placement::Before => Pair::new(old?, old?),
+        Placement::After => Pair::new(new?, new?),
+        Placement::Main => Pair::new(
             changes.prepared.late_renames.get(name).and_then(|columns| columns.table()).or(old)?,
             new?,
         ),
     };
-    Some((tables, turn))
+    Some((tables, placement))
 }

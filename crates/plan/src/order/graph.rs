@@ -1,4 +1,4 @@
-//! The graph of steps: finding its cycles, and sorting it once it has none.
+//! The graph of steps, with cycle detection and topological sorting.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,24 +10,24 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashSet;
 
-use super::Key;
+use super::ChangeKey;
 use super::rank::{Rank, Stage};
 
-/// The first nodes are the steps. The others are milestones, which spare many steps that all wait
-/// for many others an edge for each pair.
+/// The first nodes are the steps, and the rest are milestones. When many steps wait for many others, a milestone avoids
+/// an edge for each pair.
 pub(super) struct Graph {
     graph: DiGraph<(), Edge>,
     ranks: Vec<Rank>,
 }
 
-/// A step, and the part of it that an edge is due to if that part could get a step of its own.
+/// The step at one end of an edge, with the part that causes the edge if that part could get its own step.
 #[derive(Clone)]
-pub(super) struct Actor {
+pub(super) struct Endpoint {
     pub step: usize,
-    pub part: Option<Key>,
+    pub part: Option<ChangeKey>,
 }
 
-impl Actor {
+impl Endpoint {
     pub fn whole(step: usize) -> Self {
         Self { step, part: None }
     }
@@ -39,14 +39,14 @@ impl Actor {
 
 enum Edge {
     Required,
-    /// Required because of this part, and gone if the part gets a step of its own.
-    Through(Box<Key>),
-    /// Followed unless that closes a cycle.
+    /// The edge is required because of this part, and disappears if the part gets its own step.
+    Through(Box<ChangeKey>),
+    /// The edge is followed unless it is part of a cycle.
     Preferred,
 }
 
-pub(super) struct Cut {
-    pub part: Key,
+pub(super) struct SplitCandidate {
+    pub part: ChangeKey,
     /// Whether the edge goes against the order of the ranks.
     pub backward: bool,
 }
@@ -64,12 +64,12 @@ impl Graph {
         self.graph.add_node(()).index()
     }
 
-    pub fn run_before(&mut self, actor: &Actor, later: usize) {
-        self.add_edge(actor.step, later, || actor.edge());
+    pub fn run_before(&mut self, endpoint: &Endpoint, later: usize) {
+        self.add_edge(endpoint.step, later, || endpoint.edge());
     }
 
-    pub fn run_after(&mut self, actor: &Actor, earlier: usize) {
-        self.add_edge(earlier, actor.step, || actor.edge());
+    pub fn run_after(&mut self, endpoint: &Endpoint, earlier: usize) {
+        self.add_edge(earlier, endpoint.step, || endpoint.edge());
     }
 
     /// Orders two steps, if both exist, unless that closes a cycle.
@@ -85,7 +85,7 @@ impl Graph {
         }
     }
 
-    /// The groups of nodes that wait for each other, once preferences have given way.
+    /// Removes the preferred edges that are part of a cycle, and returns the nodes of each remaining cycle.
     pub fn cycles(&mut self) -> Vec<Vec<usize>> {
         let components = kosaraju_scc(&self.graph);
         if components.len() == self.graph.node_count() {
@@ -105,25 +105,24 @@ impl Graph {
         cycles.map(|component| component.into_iter().map(NodeIndex::index).collect()).collect()
     }
 
-    pub fn cuts_within(&self, cycle: &[usize]) -> Vec<Cut> {
+    pub fn split_candidates(&self, cycle: &[usize]) -> Vec<SplitCandidate> {
         let members: FxHashSet<_> = cycle.iter().copied().collect();
         let edges = cycle.iter().flat_map(|node| self.graph.edges(NodeIndex::new(*node)));
-        let cuts =
-            edges.filter(|edge| members.contains(&edge.target().index())).filter_map(|edge| {
-                match edge.weight() {
-                    Edge::Through(part) => {
-                        let backward =
-                            self.ranks.get(edge.source().index()) > self.ranks.get(edge.target().index());
-                        Some(Cut { part: (**part).clone(), backward })
-                    }
-                    Edge::Required | Edge::Preferred => None,
+        let candidates = edges.filter(|edge| members.contains(&edge.target().index())).filter_map(|edge| {
+            match edge.weight() {
+                Edge::Through(part) => {
+                    let backward =
+                        self.ranks.get(edge.source().index()) > self.ranks.get(edge.target().index());
+                    Some(SplitCandidate { part: (**part).clone(), backward })
                 }
-            });
-        cuts.collect()
+                Edge::Required | Edge::Preferred => None,
+            }
+        });
+        candidates.collect()
     }
 
-    /// The parts because of which data would be destroyed earlier than it has to be.
-    pub fn cuts_that_delay_loss(&self, steps: &[Step<'_>]) -> Vec<Key> {
+    /// Returns the parts that would force data to be destroyed earlier than necessary, unless they get their own steps.
+    pub fn splits_that_delay_data_loss(&self, steps: &[Step<'_>]) -> Vec<ChangeKey> {
         let is_final = |node: NodeIndex| {
             steps.get(node.index()).is_some_and(|step| {
                 step.drops_permanently()
@@ -141,11 +140,11 @@ impl Graph {
         parts.filter(|(side, _)| *side == Side::Old).cloned().collect()
     }
 
-    /// The steps in order: of those whose predecessors have run, always the one with the least rank.
+    /// Returns the steps in topological order. Among the steps that are ready, the lowest rank goes first.
     pub fn sorted(&self) -> Vec<usize> {
-        let blocks_progress = self.blockers_of_progress();
-        // Milestones have no rank, and so pass at once.
-        // A loss that others wait for goes before one that none does.
+        let blocks_progress = self.precedes_constructive_step();
+        // Milestones have no rank, so they are taken first. A destructive step that other steps wait for goes before
+        // one that nothing waits for.
         let priority = |node: NodeIndex| {
             let rank = self.ranks.get(node.index());
             Reverse((
@@ -171,15 +170,15 @@ impl Graph {
         order
     }
 
-    /// For each node, whether it is, or comes before, a step that builds something.
-    fn blockers_of_progress(&self) -> Vec<bool> {
-        let builds = |node: &NodeIndex| {
+    /// Returns, for each node, whether it is or must precede a step that creates or changes something.
+    fn precedes_constructive_step(&self) -> Vec<bool> {
+        let is_constructive = |node: &NodeIndex| {
             self.ranks
                 .get(node.index())
-                .is_some_and(|rank| rank.stage < Stage::Unused && rank.deferred.is_none())
+                .is_some_and(|rank| rank.stage < Stage::UnusedDrops && rank.deferred.is_none())
         };
         let mut found = vec![false; self.graph.node_count()];
-        let mut pending: Vec<_> = self.graph.node_indices().filter(builds).collect();
+        let mut pending: Vec<_> = self.graph.node_indices().filter(is_constructive).collect();
         while let Some(node) = pending.pop() {
             if !std::mem::replace(&mut found[node.index()], true) {
                 pending.extend(self.graph.neighbors_directed(node, Incoming));

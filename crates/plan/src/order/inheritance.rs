@@ -1,30 +1,30 @@
-//! A statement on a parent table also reaches its children. This tells which of the children's
-//! changes are such echoes, and which need a statement of their own after the parent's.
+//! A statement on a parent table also affects its children. This module decides which of the children's changes cascade
+//! from the parent's, and which need their own statement.
 
 use ddlplan_model::{Item, Name, ObjectId, Pair, Part, QualifiedName, Relation, Side};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Key;
+use super::ChangeKey;
 use crate::changes::{ById, Changes};
 
 #[derive(Default)]
 pub(super) struct CascadedItems {
-    /// Each change that needs no statement, and the change that brings it about.
-    pub sources: FxHashMap<Key, Key>,
-    /// Pairs of changes that need their own steps, in this order.
-    pub sequences: Vec<(Key, Key)>,
+    /// Maps each change that needs no statement to the change that it cascades from.
+    pub sources: FxHashMap<ChangeKey, ChangeKey>,
+    /// Pairs of changes that need their own steps, and must run in this order.
+    pub ordered_pairs: Vec<(ChangeKey, ChangeKey)>,
 }
 
-/// The changes to plan: those found, and those that put a child right after its parent's statement.
-pub(super) struct Work<'a> {
+/// The changes to plan: those from the comparison, plus those that correct a child after its parent's statement.
+pub(super) struct PendingChanges<'a> {
     pub dropped: ById<Item<'a>>,
     pub created: ById<Item<'a>>,
-    /// By their new identity.
+    /// The items that change in place, by their new id.
     pub altered: ById<Pair<Item<'a>>>,
 }
 
-impl<'a> Work<'a> {
-    pub fn item(&self, (side, id): &Key) -> Option<Item<'a>> {
+impl<'a> PendingChanges<'a> {
+    pub fn item(&self, (side, id): &ChangeKey) -> Option<Item<'a>> {
         match side {
             Side::Old => self.dropped.get(id).copied(),
             Side::New => self.created.get(id).copied().or_else(|| self.altered.get(id).map(|pair| pair.new)),
@@ -36,7 +36,7 @@ impl<'a> Work<'a> {
     }
 }
 
-pub(super) fn find<'a>(changes: &Changes<'a, '_>, work: &mut Work<'a>) -> CascadedItems {
+pub(super) fn find<'a>(changes: &Changes<'a, '_>, work: &mut PendingChanges<'a>) -> CascadedItems {
     let mut finder = Finder { changes, work, cascaded: CascadedItems::default() };
     finder.columns();
     finder.indexes();
@@ -45,13 +45,13 @@ pub(super) fn find<'a>(changes: &Changes<'a, '_>, work: &mut Work<'a>) -> Cascad
 
 struct Finder<'a, 'c> {
     changes: &'c Changes<'a, 'c>,
-    work: &'c mut Work<'a>,
+    work: &'c mut PendingChanges<'a>,
     cascaded: CascadedItems,
 }
 
 impl<'a> Finder<'a, '_> {
-    /// Both versions of each table that is a child of `parent` throughout the plan.
-    fn lasting_children(&self, parent: &QualifiedName) -> Vec<Pair<&'a Relation>> {
+    /// Returns both versions of each table that is a child of `parent` throughout the plan.
+    fn surviving_children(&self, parent: &QualifiedName) -> Vec<Pair<&'a Relation>> {
         let Pair { old, new } = self.changes.schemas;
         old.children(parent).filter_map(|child| Some(Pair::new(child, new.relation(&child.name)?))).collect()
     }
@@ -70,15 +70,15 @@ impl<'a> Finder<'a, '_> {
         let mut seen = FxHashSet::default();
         while let Some(change) = pending.pop() {
             let (table, part, name) = &change;
-            let children = self.lasting_children(table);
+            let children = self.surviving_children(table);
             if seen.insert(change.clone()) {
                 for child in &children {
                     let ids = Pair::new(table, &child.new.name)
                         .map(|container| ObjectId::part(container, *part, name));
-                    let (parent, own) = (ids.old, ids.new);
+                    let (parent, child_change) = (ids.old, ids.new);
                     if *part == Part::Column {
-                        self.column(parent, own, *child, &children, name);
-                    } else if self.attribute(parent, own, child.new) {
+                        self.column(parent, child_change, *child, &children, name);
+                    } else if self.attribute(parent, child_change, child.new) {
                         pending.push((child.new.name.clone(), *part, name.clone()));
                     }
                 }
@@ -89,39 +89,39 @@ impl<'a> Finder<'a, '_> {
     fn column(
         &mut self,
         parent: ObjectId,
-        own: ObjectId,
+        child_change: ObjectId,
         child: Pair<&Relation>,
         siblings: &[Pair<&Relation>],
         name: &Name,
     ) {
         let is_local = |table: &Relation| table.column(name).is_some_and(|column| *column.local);
-        let keys = |side| ((side, parent.clone()), (side, own.clone()));
-        if self.work.dropped.contains_key(&parent) && self.work.dropped.contains_key(&own) {
-            // If any child keeps the column, the parent's statement must reach none of them.
+        let keys = |side| ((side, parent.clone()), (side, child_change.clone()));
+        if self.work.dropped.contains_key(&parent) && self.work.dropped.contains_key(&child_change) {
+            // If any child keeps the column, the parent's statement must not cascade to any child.
             let all_drop = siblings.iter().all(|table| {
                 is_local(table.old) || self.work.has(Side::Old, &ObjectId::column(&table.old.name, name))
             });
             self.record(keys(Side::Old), all_drop && !is_local(child.old));
         }
         if self.work.created.contains_key(&parent)
-            && self.work.created.contains_key(&own)
+            && self.work.created.contains_key(&child_change)
             && is_local(child.new)
         {
-            // Declared first, it stays the child's own when the parent's merges with it.
-            let (parent, own) = keys(Side::New);
-            self.cascaded.sequences.push((own, parent));
-        } else if self.work.has(Side::New, &parent) && self.work.has(Side::New, &own) {
+            // The child's column is added first, so that it stays local when the parent's is merged with it.
+            let (parent, child_change) = keys(Side::New);
+            self.cascaded.ordered_pairs.push((child_change, parent));
+        } else if self.work.has(Side::New, &parent) && self.work.has(Side::New, &child_change) {
             self.record(
                 keys(Side::New),
-                self.work.created.contains_key(&parent) && self.work.created.contains_key(&own),
+                self.work.created.contains_key(&parent) && self.work.created.contains_key(&child_change),
             );
         }
     }
 
-    /// Handles a default or `NOT NULL`, and tells whether the child now has a change to pass on.
-    fn attribute(&mut self, parent: ObjectId, own: ObjectId, child: &'a Relation) -> bool {
+    /// Handles a default or `NOT NULL`. Returns whether the child now has a change to pass on to its own children.
+    fn attribute(&mut self, parent: ObjectId, child_change: ObjectId, child: &'a Relation) -> bool {
         let new = self.changes.schemas.new;
-        let (passed_down, wanted) = (new.item(&parent), new.item(&own));
+        let (passed_down, wanted) = (new.item(&parent), new.item(&child_change));
         let agrees = match (passed_down, wanted) {
             (Some(a), Some(b)) => a.same_definition(b),
             (a, b) => a.is_none() && b.is_none(),
@@ -130,37 +130,37 @@ impl<'a> Finder<'a, '_> {
         match (wanted, passed_down) {
             _ if agrees => {
                 for side in [Side::Old, Side::New] {
-                    if self.work.has(side, &own) && self.work.has(side, &parent) {
-                        self.record(((side, parent.clone()), (side, own.clone())), true);
+                    if self.work.has(side, &child_change) && self.work.has(side, &parent) {
+                        self.record(((side, parent.clone()), (side, child_change.clone())), true);
                     }
                 }
-                return self.work.has(Side::New, &own) || self.work.has(Side::Old, &own);
+                return self.work.has(Side::New, &child_change) || self.work.has(Side::Old, &child_change);
             }
             (Some(wanted), _) => {
-                if !self.work.has(Side::New, &own) {
-                    self.work.created.insert(own.clone(), wanted);
+                if !self.work.has(Side::New, &child_change) {
+                    self.work.created.insert(child_change.clone(), wanted);
                 }
-                self.record((last, (Side::New, own)), false);
+                self.record((last, (Side::New, child_change)), false);
             }
             (None, Some(Item::Default(_, column, value))) => {
-                self.work.dropped.entry(own.clone()).or_insert(Item::Default(child, column, value));
-                self.record((last, (Side::Old, own)), false);
+                self.work.dropped.entry(child_change.clone()).or_insert(Item::Default(child, column, value));
+                self.record((last, (Side::Old, child_change)), false);
             }
             (None, _) => return false,
         }
         true
     }
 
-    fn record(&mut self, (parent, own): (Key, Key), is_cascaded: bool) {
+    fn record(&mut self, (parent, child_change): (ChangeKey, ChangeKey), is_cascaded: bool) {
         if is_cascaded {
-            self.cascaded.sources.insert(own, parent);
+            self.cascaded.sources.insert(child_change, parent);
         } else {
-            self.cascaded.sequences.push((parent, own));
+            self.cascaded.ordered_pairs.push((parent, child_change));
         }
     }
 
-    /// A partition's share of an index comes and goes with the whole, or else with the
-    /// partition's tie to its parent.
+    /// Marks a partition's index attachment as cascading from the attachment or detachment of the partition, or
+    /// otherwise from the parent's index.
     fn indexes(&mut self) {
         let Pair { old, new } = self.changes.schemas;
         for (side, schema, items) in
@@ -168,17 +168,20 @@ impl<'a> Finder<'a, '_> {
         {
             for (id, item) in items {
                 let Item::IndexAttachment(partition, index) = *item else { continue };
-                let tie = ObjectId::part(&partition.name, Part::Parents, &Name::default());
-                let whole = schema
+                let parent_link = ObjectId::part(&partition.name, Part::Parents, &Name::default());
+                let parent_index = schema
                     .parent_index(partition, index)
                     .map(Item::id)
-                    .filter(|whole| items.contains_key(whole));
-                let share = Item::Index(partition, index).id();
-                if items.contains_key(&tie) {
-                    self.cascaded.sources.insert((side, id.clone()), (side, tie));
-                } else if let Some(whole) = whole {
-                    let cascaded = [id.clone(), share].into_iter().filter(|id| items.contains_key(id));
-                    self.cascaded.sources.extend(cascaded.map(|id| ((side, id), (side, whole.clone()))));
+                    .filter(|parent_index| items.contains_key(parent_index));
+                let partition_index = Item::Index(partition, index).id();
+                if items.contains_key(&parent_link) {
+                    self.cascaded.sources.insert((side, id.clone()), (side, parent_link));
+                } else if let Some(parent_index) = parent_index {
+                    let cascaded =
+                        [id.clone(), partition_index].into_iter().filter(|id| items.contains_key(id));
+                    self.cascaded
+                        .sources
+                        .extend(cascaded.map(|id| ((side, id), (side, parent_index.clone()))));
                 }
             }
         }

@@ -1,41 +1,44 @@
-//! Points in a plan that some steps bring about and others wait for.
+//! Milestones are conditions in a plan that some steps establish and other steps wait for.
 
 use ddlplan_model::{Case, IndexKind, Item, Kind, Name, Naming, ObjectId, Part, QualifiedName, Signature};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::graph::{Actor, Graph};
+use super::graph::{Endpoint, Graph};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Milestone {
     /// No relation, index or type has this name any more.
     NameFree(QualifiedName),
     ConstraintNameFree(QualifiedName, Name),
-    /// For the parts whose names are unique in a namespace.
+    /// No part of this kind has this name any more, for the kinds whose names are unique in a namespace.
     PartNameFree(Part, QualifiedName),
     ProgramNameFree(QualifiedName),
-    /// The column has neither its old default, identity nor expression.
+    /// The column no longer has its old default, identity or generation expression.
     ValueSourceFree(QualifiedName, Name),
-    PrimaryKeyGone(QualifiedName),
-    /// The overloads that go are gone, so that nothing new can come to rest on them.
-    OverloadsGone(QualifiedName),
-    /// The same for the unique keys of a table, and for its columns.
-    KeysGone(QualifiedName),
-    ColumnsGone(QualifiedName),
-    /// The children of a table that go are gone.
-    ChildrenGone(QualifiedName),
+    PrimaryKeyDropped(QualifiedName),
+    /// The removed overloads of this routine have been dropped, so that no new object can bind to them.
+    OverloadsDropped(QualifiedName),
+    /// The removed unique keys of this table have been dropped.
+    KeysDropped(QualifiedName),
+    /// The removed columns of this table have been dropped.
+    ColumnsDropped(QualifiedName),
+    /// The removed children of this table have been dropped.
+    ChildrenDropped(QualifiedName),
     /// The table has the columns, checks and indexes that its children must match.
-    Shaped(QualifiedName),
+    StructureFinal(QualifiedName),
     /// A rebuilt table has its rows.
-    Filled(QualifiedName),
+    RowsCopied(QualifiedName),
 }
 
 impl Milestone {
-    /// What dropping `item` frees, and so what creating it has to wait for.
-    pub fn vacated_by(item: Item<'_>, naming: Naming) -> Vec<Self> {
-        let mut milestones = Self::vacated_nearby(item);
+    /// Returns the milestones that dropping `item` reaches, which are also those that creating it has to wait for.
+    pub fn freed_by(item: Item<'_>, naming: Naming) -> Vec<Self> {
+        let mut milestones = Self::freed_locally(item);
         match item.id() {
-            _ if item.is_anonymous() => milestones.retain(|own| matches!(own, Self::PrimaryKeyGone(_))),
+            _ if item.is_anonymous() => {
+                milestones.retain(|milestone| matches!(milestone, Self::PrimaryKeyDropped(_)))
+            }
             ObjectId::Part(table, part, name) if naming.namespace_wide.contains(part) => {
                 milestones.push(Self::PartNameFree(part, table.sibling(name)));
             }
@@ -70,7 +73,7 @@ impl Milestone {
         milestones
     }
 
-    fn vacated_nearby(item: Item<'_>) -> Vec<Self> {
+    fn freed_locally(item: Item<'_>) -> Vec<Self> {
         let constraint = |container: &QualifiedName, name: &Name| {
             Self::ConstraintNameFree(container.clone(), name.clone())
         };
@@ -87,7 +90,7 @@ impl Milestone {
                 let is_primary = index.definition.kind == IndexKind::PrimaryKey;
                 names
                     .into_iter()
-                    .chain(is_primary.then(|| Self::PrimaryKeyGone(table.name.clone())))
+                    .chain(is_primary.then(|| Self::PrimaryKeyDropped(table.name.clone())))
                     .collect()
             }
             Item::Check(table, check) => vec![constraint(&table.name, &check.name)],
@@ -114,24 +117,24 @@ impl Milestone {
 
 #[derive(Default)]
 pub(super) struct Milestones {
-    reached_by: FxHashMap<Milestone, Vec<Actor>>,
-    awaited_by: IndexMap<Milestone, Vec<Actor>, FxBuildHasher>,
+    reached_by: FxHashMap<Milestone, Vec<Endpoint>>,
+    awaited_by: IndexMap<Milestone, Vec<Endpoint>, FxBuildHasher>,
 }
 
 impl Milestones {
-    pub fn reach(&mut self, actor: &Actor, milestone: Milestone) {
-        self.reached_by.entry(milestone).or_default().push(actor.clone());
+    pub fn reach(&mut self, endpoint: &Endpoint, milestone: Milestone) {
+        self.reached_by.entry(milestone).or_default().push(endpoint.clone());
     }
 
-    pub fn wait(&mut self, actor: &Actor, milestone: Milestone) {
-        self.awaited_by.entry(milestone).or_default().push(actor.clone());
+    pub fn wait(&mut self, endpoint: &Endpoint, milestone: Milestone) {
+        self.awaited_by.entry(milestone).or_default().push(endpoint.clone());
     }
 
-    /// As [`Self::wait`], once every step that may reach the milestone is known. Most are never
-    /// reached, so this keeps a large plan from recording them.
-    pub fn wait_if_reached(&mut self, actor: &Actor, milestone: Milestone) {
+    /// Works like [`Self::wait`], but must be called after every step that reaches the milestone is known. Most
+    /// milestones are never reached, so this saves a large plan from recording them.
+    pub fn wait_if_reached(&mut self, endpoint: &Endpoint, milestone: Milestone) {
         if self.reached_by.contains_key(&milestone) {
-            self.wait(actor, milestone);
+            self.wait(endpoint, milestone);
         }
     }
 

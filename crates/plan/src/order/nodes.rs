@@ -6,27 +6,28 @@ use ddlplan_model::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Key;
-use super::inheritance::{self, CascadedItems, Work};
+use super::ChangeKey;
+use super::inheritance::{self, CascadedItems, PendingChanges};
 use crate::changes::Changes;
 use crate::{Owners, Prepared, TableChanges};
 
 pub(super) struct Nodes<'a> {
     pub steps: Vec<Step<'a>>,
-    pub work: Work<'a>,
+    pub work: PendingChanges<'a>,
     pub cascaded: CascadedItems,
-    /// The step that makes each change.
-    pub step_of: FxHashMap<Key, usize>,
-    /// The step that gives an item its new name, by that name.
+    /// The index of the step that makes each change.
+    pub step_of: FxHashMap<ChangeKey, usize>,
+    /// The index of the step that renames an item, by the item's new id.
     pub renamed: FxHashMap<ObjectId, usize>,
-    /// The step that makes a table's changes at once, those to foreign keys that were split out aside.
-    pub reshaped: FxHashMap<QualifiedName, usize>,
+    /// The index of each table's main combined `ALTER`, which has all its changes except split-out foreign keys.
+    pub main_alters: FxHashMap<QualifiedName, usize>,
 }
 
 impl<'a> Nodes<'a> {
-    pub fn gather(changes: &Changes<'a, '_>, split: &FxHashSet<Key>) -> Self {
+    pub fn gather(changes: &Changes<'a, '_>, split: &FxHashSet<ChangeKey>) -> Self {
         let altered = changes.altered().map(|pair| (pair.new.id(), pair)).collect();
-        let mut work = Work { dropped: changes.dropped.clone(), created: changes.created.clone(), altered };
+        let mut work =
+            PendingChanges { dropped: changes.dropped.clone(), created: changes.created.clone(), altered };
         let cascaded = inheritance::find(changes, &mut work);
         let mut nodes = Self {
             steps: Vec::new(),
@@ -34,7 +35,7 @@ impl<'a> Nodes<'a> {
             cascaded,
             step_of: FxHashMap::default(),
             renamed: FxHashMap::default(),
-            reshaped: FxHashMap::default(),
+            main_alters: FxHashMap::default(),
         };
         nodes.add_definitions(changes, split);
         changes.surviving().for_each(|pair| nodes.add_annotations(pair, changes.options.owners));
@@ -45,27 +46,28 @@ impl<'a> Nodes<'a> {
         nodes
     }
 
-    fn add_definitions(&mut self, changes: &Changes<'a, '_>, split: &FxHashSet<Key>) {
-        let sequenced = self.cascaded.sequences.iter().flat_map(|(first, second)| [first, second]);
-        let in_child = |(_, id): &&Key| {
+    fn add_definitions(&mut self, changes: &Changes<'a, '_>, split: &FxHashSet<ChangeKey>) {
+        let sequenced = self.cascaded.ordered_pairs.iter().flat_map(|(first, second)| [first, second]);
+        let in_child = |(_, id): &&ChangeKey| {
             id.qualified_name()
                 .and_then(|name| changes.schemas.new.relation(name))
                 .is_some_and(|table| table.lineage().is_some())
         };
-        let apart: FxHashSet<_> = sequenced.filter(in_child).chain(split).cloned().collect();
+        let separate: FxHashSet<_> = sequenced.filter(in_child).chain(split).cloned().collect();
         let keys =
             |side, ids: Vec<&ObjectId>| ids.into_iter().map(|id| (side, id.clone())).collect::<Vec<_>>();
         let mut all = keys(Side::Old, self.work.dropped.keys().collect());
         all.extend(keys(Side::New, self.work.created.keys().chain(self.work.altered.keys()).collect()));
 
-        let mut guests = Vec::new();
+        let mut bundled = Vec::new();
         for key in all {
             let Some(item) = self.work.item(&key) else { continue };
-            let hosts = std::iter::successors(self.host(changes, &key, &apart), |host| {
-                self.host(changes, host, &apart)
-            });
-            if let Some(outermost) = hosts.last() {
-                guests.push((key, item, outermost));
+            let bundle_parents =
+                std::iter::successors(self.bundle_parent(changes, &key, &separate), |bundle_parent| {
+                    self.bundle_parent(changes, bundle_parent, &separate)
+                });
+            if let Some(outermost) = bundle_parents.last() {
+                bundled.push((key, item, outermost));
                 continue;
             }
             self.steps.push(match (key.0, self.work.altered.get(&key.1)) {
@@ -81,8 +83,8 @@ impl<'a> Nodes<'a> {
             });
             self.step_of.insert(key, self.steps.len() - 1);
         }
-        for (key, item, host) in guests {
-            let node = self.step_of[&host];
+        for (key, item, bundle_parent) in bundled {
+            let node = self.step_of[&bundle_parent];
             if let Step::Create(bundle) | Step::Drop(bundle) = &mut self.steps[node] {
                 if self.cascaded.sources.contains_key(&key) {
                     &mut bundle.cascaded
@@ -100,8 +102,13 @@ impl<'a> Nodes<'a> {
         }
     }
 
-    /// The change whose step also makes this one.
-    fn host(&self, changes: &Changes<'a, '_>, key: &Key, apart: &FxHashSet<Key>) -> Option<Key> {
+    /// Returns the change whose step also makes this change.
+    fn bundle_parent(
+        &self,
+        changes: &Changes<'a, '_>,
+        key: &ChangeKey,
+        separate: &FxHashSet<ChangeKey>,
+    ) -> Option<ChangeKey> {
         if let Some(source) = self.cascaded.sources.get(key) {
             return Some(source.clone());
         }
@@ -109,19 +116,18 @@ impl<'a> Nodes<'a> {
             Side::Old => (&self.work.dropped, changes.schemas.old),
             Side::New => (&self.work.created, changes.schemas.new),
         };
-        let item = *items.get(&key.1).filter(|_| !apart.contains(key))?;
-        let host = match item {
-            Item::Sequence(_) | Item::SequenceOwner(..) => {
-                counter_host(changes, schema, item).filter(|_| items.contains_key(&key.1.top_level()))?
-            }
-            // Nothing may fire on rows that are only being copied, there or back.
+        let item = *items.get(&key.1).filter(|_| !separate.contains(key))?;
+        let bundle_parent = match item {
+            Item::Sequence(_) | Item::SequenceOwner(..) => sequence_container(changes, schema, item)
+                .filter(|_| items.contains_key(&key.1.top_level()))?,
+            // No trigger or rule may fire while rows are being copied, in the plan or in its undo.
             Item::Trigger(table, _) | Item::Rule(table, _) if is_rebuilt(changes, table) => return None,
-            Item::Trigger(..) if key.0 == Side::Old && has_bare_rebuild(changes) => return None,
-            // Its name may be wanted before the rows have been copied.
+            Item::Trigger(..) if key.0 == Side::Old && has_unpropagated_rename(changes) => return None,
+            // The index's name may be needed again before the rows have been copied.
             Item::Index(table, index)
                 if key.0 == Side::Old
                     && !index.definition.kind.is_constraint()
-                    && has_bare_rebuild(changes)
+                    && has_unpropagated_rename(changes)
                     && is_rebuilt(changes, table) =>
             {
                 return None;
@@ -159,8 +165,9 @@ impl<'a> Nodes<'a> {
                 })
                 .or(item.container())?,
         };
-        let host = (key.0, host.id());
-        (items.contains_key(&host.1) && !self.cascaded.sources.contains_key(&host)).then_some(host)
+        let bundle_parent = (key.0, bundle_parent.id());
+        (items.contains_key(&bundle_parent.1) && !self.cascaded.sources.contains_key(&bundle_parent))
+            .then_some(bundle_parent)
     }
 
     fn add_annotations(&mut self, pair: Pair<Item<'a>>, owners: Owners) {
@@ -175,19 +182,19 @@ impl<'a> Nodes<'a> {
         let (Some(old), Some(new)) = (pair.old.meta(), pair.new.meta()) else { return };
         self.steps.extend((!pair.old.same_comment(pair.new)).then_some(Step::Comment(pair)));
         self.steps.extend((old.grants != new.grants).then_some(Step::Grants(pair)));
-        let changes_hands = owners == Owners::Manage && new.owner.is_some() && old.owner != new.owner;
-        // A column's sequence changes hands with its table.
+        let changes_owner = owners == Owners::Manage && new.owner.is_some() && old.owner != new.owner;
+        // A column's sequence changes owner together with its table.
         let follows_table = matches!(pair.new, Item::Sequence(sequence) if sequence.owner.is_some());
-        self.steps.extend((changes_hands && !follows_table).then_some(Step::Owner(pair)));
+        self.steps.extend((changes_owner && !follows_table).then_some(Step::Owner(pair)));
     }
 
-    /// The steps that move rows and counters from what is dropped to what takes its place.
+    /// Adds the steps that move rows and sequence values from dropped objects to their replacements.
     fn add_transfers(&mut self, changes: &Changes<'a, '_>) {
         let Pair { old, new } = changes.schemas;
         let predecessors = &changes.prepared.predecessors;
         let copies = predecessors
             .iter()
-            .filter_map(|(table, aside)| Some(Pair::new(old.relation(aside)?, new.relation(table)?)));
+            .filter_map(|(table, temporary)| Some(Pair::new(old.relation(temporary)?, new.relation(table)?)));
         self.steps.extend(copies.map(Step::CopyRows));
 
         let mut carried = FxHashSet::default();
@@ -211,22 +218,22 @@ impl<'a> Nodes<'a> {
     }
 }
 
-/// Whether rows are copied into or out of `table`, or a table that it is a partition of.
+/// Returns whether rows are copied into or out of `table`, or a table that it is a partition of.
 fn is_rebuilt(changes: &Changes<'_, '_>, table: &Relation) -> bool {
-    let Prepared { predecessors, set_aside, .. } = changes.prepared;
+    let Prepared { predecessors, temporary_ids, .. } = changes.prepared;
     let mut lineage = changes.schemas.new.ancestors(table).into_iter().chain([table]);
-    set_aside.contains(&Item::Relation(table).id())
+    temporary_ids.contains(&Item::Relation(table).id())
         || lineage.any(|table| predecessors.contains_key(&table.name))
 }
 
-/// Whether the plan sets a table aside with nothing following its name.
-fn has_bare_rebuild(changes: &Changes<'_, '_>) -> bool {
+/// Returns whether the plan renames a table to a temporary name without updating the references to it.
+fn has_unpropagated_rename(changes: &Changes<'_, '_>) -> bool {
     changes.capabilities.table_changes() == TableChanges::MostlyRebuilt
         && !changes.prepared.predecessors.is_empty()
 }
 
-/// The identity or the serial column that a sequence comes and goes with.
-fn counter_host<'a>(changes: &Changes<'a, '_>, schema: &'a Schema, item: Item<'a>) -> Option<Item<'a>> {
+/// Returns the identity or the serial column that a sequence is created and dropped with.
+fn sequence_container<'a>(changes: &Changes<'a, '_>, schema: &'a Schema, item: Item<'a>) -> Option<Item<'a>> {
     let (Item::Sequence(sequence) | Item::SequenceOwner(sequence, _)) = item else { return None };
     let owner = sequence.owner.as_ref()?;
     let table = schema.relation(&owner.table)?;
@@ -240,7 +247,7 @@ fn counter_host<'a>(changes: &Changes<'a, '_>, schema: &'a Schema, item: Item<'a
     }
 }
 
-/// Parts are found in whatever order changes spread, and should be written in the author's.
+/// Sorts the parts into the author's order. They were collected in the order in which changes propagated.
 fn put_in_declared_order(bundle: &mut Bundle<'_>) {
     if bundle.parts.len() > 1 {
         let positions: FxHashMap<_, _> = bundle.head.flatten().into_iter().map(Item::id).zip(0..).collect();

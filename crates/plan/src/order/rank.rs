@@ -4,13 +4,13 @@ use std::cmp::Reverse;
 
 use ddlplan_model::{Item, ObjectId, Origin, Part, QualifiedName, Step};
 
-/// Read from top to bottom, this is the outline of a plan.
+/// The stages of a plan, in the order in which they run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Stage {
     Namespaces,
     Extensions,
-    Clearing,
-    /// Operators, collations and the like, whose users cannot all be told.
+    EarlyDrops,
+    /// Operators, collations and the like, whose dependents cannot all be found.
     UnmodelledDefinitions,
     Types,
     Sequences,
@@ -22,14 +22,14 @@ pub(super) enum Stage {
     Behaviour,
     Annotations,
     UnmodelledStatements,
-    Unused,
-    /// These three are for an online plan, which leaves the slow work until all else is in place.
+    UnusedDrops,
+    /// This stage and the next two are for an online plan, which leaves the slow work until all else is in place.
     ReplacedConstraints,
     NewConstraints,
     DroppedConstraints,
     DataLoss,
     DroppedUnmodelled,
-    /// After every creation, so that what a new object is granted is known.
+    /// Default privileges change after every creation, so that the initial grants of each new object are known.
     DefaultGrants,
     DroppedExtensions,
     DroppedNamespaces,
@@ -38,14 +38,15 @@ pub(super) enum Stage {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Rank {
     pub stage: Stage,
-    /// The stage that it has instead, unless something is waiting for it.
+    /// A later stage that the step moves to, unless another step is waiting for it.
     pub deferred: Option<Stage>,
-    /// Where the author's order is the only guide to what needs what.
+    /// The source position of an extension or unmodelled DDL, where the author's order is the only guide to
+    /// dependencies.
     written: Option<Origin>,
-    /// The same for drops, which go the other way.
+    /// The source position of a dropped extension or unmodelled DDL. These are dropped in reverse order.
     written_last: Option<Reverse<Origin>>,
     container: Option<QualifiedName>,
-    /// The place of a column in its table.
+    /// The position of a column in its table.
     position: Option<usize>,
     id: ObjectId,
 }
@@ -61,9 +62,9 @@ impl Rank {
     }
 }
 
-/// Whether the step is one of those that create and change things, rather than clear up after them.
-pub(crate) fn builds(step: &Step<'_>) -> bool {
-    stage(step) < Stage::Unused
+/// Returns whether the step belongs to the stages that create and change objects, rather than to the final clean-up.
+pub(crate) fn is_constructive(step: &Step<'_>) -> bool {
+    stage(step) < Stage::UnusedDrops
 }
 
 pub(super) fn of(step: &Step<'_>) -> Rank {
@@ -75,7 +76,7 @@ pub(super) fn of(step: &Step<'_>) -> Rank {
         (
             ObjectId::Part(_, Part::Column | Part::NotNull | Part::Default | Part::Identity, name),
             Some(item),
-        ) => item.relation().and_then(|container| container.column_names().position(|own| own == name)),
+        ) => item.relation().and_then(|container| container.column_names().position(|column| column == name)),
         (_, Some(Item::Trigger(table, trigger))) if trigger.definition.body().is_some() => {
             table.triggers.element_offset(trigger)
         }
@@ -116,27 +117,29 @@ fn stage(step: &Step<'_>) -> Stage {
             Item::Namespace(_) => Stage::DroppedNamespaces,
             Item::Extension(_) => Stage::DroppedExtensions,
             Item::Verbatim(_) => Stage::DroppedUnmodelled,
-            Item::Routine(_) | Item::Type(_) if bundle.counterpart.is_none() => Stage::Unused,
+            Item::Routine(_) | Item::Type(_) if bundle.counterpart.is_none() => Stage::UnusedDrops,
             Item::Column(table, _) if table.table().is_some() && bundle.counterpart.is_none() => {
-                Stage::Unused
+                Stage::UnusedDrops
             }
-            Item::DefaultGrants(_) => Stage::Clearing,
+            Item::DefaultGrants(_) => Stage::EarlyDrops,
             Item::Relation(_) | Item::Type(_) | Item::Sequence(_) | Item::Routine(_) | Item::Event(_) => {
-                Stage::Clearing
+                Stage::EarlyDrops
             }
             Item::Label(..) | Item::Attribute(..) | Item::DomainDefault(..) | Item::DomainCheck(..) => {
-                Stage::Clearing
+                Stage::EarlyDrops
             }
-            Item::Column(..) | Item::NotNull(..) | Item::Default(..) | Item::Identity(..) => Stage::Clearing,
+            Item::Column(..) | Item::NotNull(..) | Item::Default(..) | Item::Identity(..) => {
+                Stage::EarlyDrops
+            }
             Item::Check(..) | Item::Index(..) | Item::IndexAttachment(..) | Item::ForeignKey(..) => {
-                Stage::Clearing
+                Stage::EarlyDrops
             }
-            Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) => Stage::Clearing,
-            Item::SequenceOwner(..) | Item::Parents(..) => Stage::Clearing,
+            Item::Trigger(..) | Item::Rule(..) | Item::Policy(..) => Stage::EarlyDrops,
+            Item::SequenceOwner(..) | Item::Parents(..) => Stage::EarlyDrops,
         },
         (Step::Comment(_) | Step::Grants(_) | Step::Owner(_), _) => Stage::Annotations,
         (Step::SyncSequence(..) | Step::CopyRows(_), _) => Stage::Tables,
-        (_, None) => Stage::Clearing,
+        (_, None) => Stage::EarlyDrops,
         (_, Some(item)) => match item {
             Item::Namespace(_) => Stage::Namespaces,
             Item::Extension(_) => Stage::Extensions,

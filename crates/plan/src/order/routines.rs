@@ -1,9 +1,9 @@
-//! The order around a routine that no direct dependency implies.
+//! The ordering constraints around routines that do not follow from direct dependencies.
 
 use ddlplan_model::{Call, Item, ObjectId, Side};
 use rustc_hash::FxHashMap;
 
-use super::graph::{Actor, Graph};
+use super::graph::{Endpoint, Graph};
 use super::nodes::Nodes;
 use crate::changes::Changes;
 
@@ -12,7 +12,7 @@ pub(super) fn add(changes: &Changes<'_, '_>, nodes: &Nodes<'_>, graph: &mut Grap
     surround_column_changes(changes, nodes, graph);
 }
 
-/// Whatever is computed from the rows waits for every changed routine that it reaches.
+/// Orders everything that is computed from rows after each changed routine that it calls, directly or indirectly.
 fn follow_changed_routines(changes: &Changes<'_, '_>, nodes: &Nodes<'_>, graph: &mut Graph) {
     let step = |id: &ObjectId| nodes.step_of.get(&(Side::New, id.clone())).copied();
     // A milestone for each callee mirrors the call graph, which keeps the number of edges linear.
@@ -31,8 +31,8 @@ fn follow_changed_routines(changes: &Changes<'_, '_>, nodes: &Nodes<'_>, graph: 
     }
 }
 
-/// A routine that returns whole rows is only valid with all of its table's columns and no others. So it is dropped
-/// before any column is added, and created after any is dropped.
+/// A routine that returns a table's row type is valid only with exactly that table's columns. So it is dropped before
+/// any column is added, and created after any column is dropped.
 fn surround_column_changes(changes: &Changes<'_, '_>, nodes: &Nodes<'_>, graph: &mut Graph) {
     let step = |side, id| nodes.step_of.get(&(side, id)).copied();
     for (side, items) in [(Side::Old, &nodes.work.dropped), (Side::New, &nodes.work.created)] {
@@ -40,15 +40,15 @@ fn surround_column_changes(changes: &Changes<'_, '_>, nodes: &Nodes<'_>, graph: 
         for (id, item) in items {
             let Item::Routine(routine) = item else { continue };
             let table = routine.returned_table().and_then(|name| changes.schemas.on(other).relation(name));
-            let (Some(table), Some(actor)) = (table, step(side, id.clone()).map(Actor::whole)) else {
+            let (Some(table), Some(endpoint)) = (table, step(side, id.clone()).map(Endpoint::whole)) else {
                 continue;
             };
             for column in
                 table.column_names().filter_map(|name| step(other, ObjectId::column(&table.name, name)))
             {
                 match side {
-                    Side::Old => graph.run_before(&actor, column),
-                    Side::New => graph.run_after(&actor, column),
+                    Side::Old => graph.run_before(&endpoint, column),
+                    Side::New => graph.run_after(&endpoint, column),
                 }
             }
         }

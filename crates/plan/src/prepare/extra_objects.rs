@@ -1,4 +1,4 @@
-//! Where a statement spells out a whole table, what a plan leaves in place has to be part of the new one.
+//! Copies the retained parts of a table into the new schema, for engines whose statements restate the whole table.
 
 use ddlplan_model::{IndexKind, Item, Object, ObjectId, Relation, Rename};
 
@@ -15,16 +15,16 @@ impl Prepared {
         }
     }
 
-    /// Keeps those of `hindrances` that the new schema lacks, in the form that `rename` gives them.
+    /// Keeps the `blockers` that the new schema lacks, in the form that they have after `rename`.
     pub(super) fn keep_through(
         &mut self,
         rename: &Rename,
-        hindrances: &[ObjectId],
+        blockers: &[ObjectId],
         capabilities: &dyn Capabilities,
     ) {
         let mut renamed = self.schemas.old.clone();
         renamed.rename(rename, capabilities.names());
-        hindrances.iter().filter_map(|id| renamed.item(id)).for_each(|item| self.keep(item));
+        blockers.iter().filter_map(|id| renamed.item(id)).for_each(|item| self.keep(item));
     }
 
     fn keep(&mut self, item: Item<'_>) {
@@ -43,7 +43,7 @@ impl Prepared {
     }
 }
 
-/// Adds a part, unless something new takes its place.
+/// Adds a part to `table`, unless a new part replaces it. Returns whether it was added.
 fn add(table: &mut Relation, item: Item<'_>) -> bool {
     let alias = |item: Item<'_>| item.meta().and_then(|meta| meta.alias.0.clone());
     let succeeds = |other: Item<'_>| match (item, other) {

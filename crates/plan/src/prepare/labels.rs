@@ -36,7 +36,7 @@ impl Prepared {
                 additions.push(Preparation::AddLabels(LabelAddition { user_type: name, labels }));
             }
         }
-        // As little as possible is committed with them: only the renames that their statements rely on.
+        // Commit as little as possible with the labels: only the renames that their statements rely on.
         let names_enum = |earlier: &Preparation| {
             let Preparation::Rename(rename) = earlier else { return false };
             matches!(rename.kind, Kind::Namespace | Kind::Type | Kind::Label)
@@ -46,7 +46,7 @@ impl Prepared {
     }
 }
 
-/// Puts each label that `new` lacks back after the one that it followed.
+/// Reinserts each label that `new` lacks, after the label that it followed in `old`.
 fn keep_removed(old: &[Label], new: &mut Vec<Label>) {
     let mut next = 0;
     for label in old {

@@ -1,10 +1,10 @@
 //! The steps that come before all others, because they decide which object is which.
 
-mod aside;
+mod blockers;
 mod extra_objects;
 mod hints;
 mod labels;
-mod remake;
+mod rebuild;
 mod renames;
 
 use std::sync::Arc;
@@ -20,40 +20,42 @@ use self::renames::ColumnRenames;
 use crate::{Capabilities, ExtraObjects, Options, TableChanges};
 
 pub struct Prepared {
-    /// The old one is as the preparations leave it.
+    /// The two schemas. The preparations have already been applied to the old one.
     pub schemas: Pair<Schema>,
     preparations: Vec<Preparation>,
-    /// What was renamed to make way for its successor, under its new name.
-    pub(crate) set_aside: FxHashSet<ObjectId>,
-    /// For each table that is rebuilt, the one set aside that has its rows.
+    /// The temporary ids of the objects that were renamed so that their replacements can be created.
+    pub(crate) temporary_ids: FxHashSet<ObjectId>,
+    /// Maps each rebuilt table to the temporary name of the old table, which has its rows.
     pub(crate) predecessors: FxHashMap<QualifiedName, QualifiedName>,
-    /// The owner of each object that is set aside, under the id of its successor.
+    /// The previous owner of each rebuilt object, by the id of its replacement.
     pub former_owners: FxHashMap<ObjectId, Role>,
     /// The columns that are renamed in the same statement as their table's other changes.
     pub(crate) late_renames: FxHashMap<QualifiedName, ColumnRenames>,
-    /// What only the old schema had, and was put into the new one so that it stays.
+    /// The objects that only the old schema had, and that were copied into the new one so that they are not dropped.
     pub(crate) kept: Vec<Target>,
     extra_objects: ExtraObjects,
-    /// Set if a hint can be read in two ways, of which one would lose data.
+    /// The error for an ambiguous hint, if one of its two readings would lose data.
     pub(crate) refusal: Option<Diagnostic>,
-    /// About the hints that are not followed, or may be out of date.
+    /// The warnings about hints that are not followed, or may be out of date.
     pub warnings: Vec<Diagnostic>,
 }
 
 enum Preparation {
-    /// For something that is about to move there.
+    /// Creates a namespace that an object is about to move to.
     CreateNamespace(Namespace),
     Rename(Rename),
     AddLabels(LabelAddition),
     Detach(QualifiedName, Lineage),
     RenameColumns(ColumnRenames, Arc<Object>),
-    /// An item of this object that is in the way. The comparison adds it again if it is still wanted.
+    /// Drops an item of this object that blocks a rename or a detach. The comparison recreates it if it is still
+    /// wanted.
     Drop(Arc<Object>, ObjectId),
-    /// A table is made anew without parts that are in the way and cannot be dropped.
-    Remake(Pair<Arc<Object>>),
+    /// Rebuilds a table without the parts that block a rename and cannot be dropped separately.
+    RebuildTable(Pair<Arc<Object>>),
 }
 
-/// `between` are the versions passed on the way, whose rename hints count too.
+/// Finds the steps that come before all others, and applies them to a copy of the old schema. `between` are the
+/// intermediate versions, whose rename hints count too.
 pub fn prepare(
     schemas: Pair<&Schema>,
     between: &[&Schema],
@@ -63,7 +65,7 @@ pub fn prepare(
     let mut prepared = Prepared {
         schemas: schemas.map(Schema::clone),
         preparations: Vec::new(),
-        set_aside: FxHashSet::default(),
+        temporary_ids: FxHashSet::default(),
         predecessors: FxHashMap::default(),
         former_owners: FxHashMap::default(),
         late_renames: FxHashMap::default(),
@@ -85,10 +87,10 @@ pub fn prepare(
     prepared.postpone_column_renames();
     prepared.add_labels(options.extra_objects);
     prepared.detach_where(|lineages| lineages.differs(|table| (table.parents(), table.is_partition())));
-    prepared.set_aside_rebuilt(capabilities);
+    prepared.rename_rebuilt_objects(capabilities);
     prepared.detach_where(|lineages| lineages.differs(|table| table.lineage()));
     prepared.rename_owned_sequences(capabilities);
-    prepared.spell_out_wildcards(capabilities);
+    prepared.expand_wildcards(capabilities);
     prepared
 }
 
@@ -96,11 +98,11 @@ impl Prepared {
     pub(crate) fn steps<'p>(&'p self) -> Vec<Step<'p>> {
         let steps = self.preparations.iter().filter_map(|preparation| {
             Some(vec![match preparation {
-                Preparation::Remake(tables) => {
-                    let bundle = |own: Item<'p>, other| Bundle {
-                        parts: own.flatten().split_off(1),
+                Preparation::RebuildTable(tables) => {
+                    let bundle = |table: Item<'p>, other| Bundle {
+                        parts: table.flatten().split_off(1),
                         counterpart: Some(other),
-                        ..Bundle::of(own)
+                        ..Bundle::of(table)
                     };
                     let Pair { old, new } = tables.as_ref().map(|table| table.item());
                     return Some(vec![Step::Drop(bundle(old, new)), Step::Create(bundle(new, old))]);
@@ -126,7 +128,7 @@ impl Prepared {
         steps.flatten().collect()
     }
 
-    /// Both versions of each relation that both schemas have, in different forms.
+    /// Returns both versions of each relation that exists in both schemas and differs.
     fn changed_relations(&self) -> impl Iterator<Item = Pair<&Relation>> {
         let Pair { old, new } = &self.schemas;
         new.differing_objects(old)
@@ -167,12 +169,12 @@ impl Prepared {
         names.iter().for_each(|name| self.detach(name));
     }
 
-    /// A `*` means the columns that its table has when the statement runs. In the middle of a plan,
-    /// and with new columns always at the end, those are not the ones that its author saw.
-    fn spell_out_wildcards(&mut self, capabilities: &dyn Capabilities) {
-        let reshaped =
+    /// Expands `*` on the tables whose columns change. A `*` means the columns that exist when the statement runs. In
+    /// the middle of a plan, and with new columns always at the end, those are not the columns that its author saw.
+    fn expand_wildcards(&mut self, capabilities: &dyn Capabilities) {
+        let changed =
             self.changed_relations().filter(|pair| !pair.old.column_names().eq(pair.new.column_names()));
-        for name in reshaped.map(|pair| pair.new.name.clone()).collect::<Vec<_>>() {
+        for name in changed.map(|pair| pair.new.name.clone()).collect::<Vec<_>>() {
             self.schemas.old.expand_wildcards(&name, capabilities.names());
             self.schemas.new.expand_wildcards(&name, capabilities.names());
         }

@@ -1,4 +1,4 @@
-//! Carrying out a rename on the old schema, with whatever has to make way for it.
+//! Applies a rename to the old schema, after dropping the items that block it.
 
 use std::sync::Arc;
 
@@ -8,16 +8,16 @@ use indexmap::IndexSet;
 use super::{Preparation, Prepared};
 use crate::{Capabilities, ExtraObjects, TableChanges};
 
-/// Renames of one table's columns that the engine makes at once.
+/// Renames of one table's columns that the engine makes in one statement.
 pub(crate) struct ColumnRenames {
     before: Arc<Object>,
     renames: Vec<Rename>,
-    /// Whether a foreign key is on the columns, which rules out a statement that copies the table.
-    are_keyed: bool,
+    /// Whether a foreign key uses the columns, which rules out a statement that copies the table.
+    has_foreign_key: bool,
 }
 
 impl ColumnRenames {
-    /// As it is before them.
+    /// Returns the table as it is before the renames.
     pub fn table(&self) -> Option<&Relation> {
         self.before.item().relation()
     }
@@ -26,7 +26,7 @@ impl ColumnRenames {
         self.renames.iter().cloned().map(Step::Rename)
     }
 
-    fn concern(&self, table: &ObjectId) -> bool {
+    fn are_on(&self, table: &ObjectId) -> bool {
         self.before.id() == *table
     }
 }
@@ -34,20 +34,20 @@ impl ColumnRenames {
 impl Prepared {
     pub(super) fn rename(&mut self, rename: Rename, capabilities: &dyn Capabilities) {
         self.create_destination(&rename);
-        let hindrances = hindrances(&self.schemas.old, &rename, capabilities);
-        if self.extra_objects == ExtraObjects::Keep && !hindrances.is_empty() {
-            self.keep_through(&rename, &hindrances, capabilities);
+        let blockers = blockers(&self.schemas.old, &rename, capabilities);
+        if self.extra_objects == ExtraObjects::Keep && !blockers.is_empty() {
+            self.keep_through(&rename, &blockers, capabilities);
         }
-        // They go ahead of the table's earlier renames, so that this one can join those.
+        // The blockers are dropped before the table's earlier renames, so that this rename can be merged with those.
         let container = rename.ids.old.top_level();
         let earlier = self.preparations.pop_if(
-            |last| matches!(last, Preparation::RenameColumns(earlier, _) if earlier.concern(&container)),
+            |last| matches!(last, Preparation::RenameColumns(earlier, _) if earlier.are_on(&container)),
         );
-        hindrances.iter().for_each(|id| self.clear_first(id, capabilities, &mut Vec::new()));
+        blockers.iter().for_each(|id| self.drop_blocker(id, capabilities, &mut Vec::new()));
         self.preparations.extend(earlier);
 
         let before = self.schemas.old.snapshot(&container);
-        let are_keyed = is_keyed(&self.schemas.old, &rename.ids.old);
+        let has_foreign_key = is_in_foreign_key(&self.schemas.old, &rename.ids.old);
         self.schemas.old.rename(&rename, capabilities.names());
         let is_combined_alter =
             rename.kind == Kind::Column && capabilities.table_changes() == TableChanges::AtOnce;
@@ -58,15 +58,15 @@ impl Prepared {
         };
         match self.preparations.last_mut() {
             Some(Preparation::RenameColumns(earlier, result))
-                if earlier.concern(&container)
-                    && earlier.are_keyed == are_keyed
+                if earlier.are_on(&container)
+                    && earlier.has_foreign_key == has_foreign_key
                     && earlier.renames.iter().all(|first| first.ids.new != rename.ids.old) =>
             {
                 earlier.renames.push(rename);
                 *result = after;
             }
             _ => self.preparations.push(Preparation::RenameColumns(
-                ColumnRenames { before, renames: vec![rename], are_keyed },
+                ColumnRenames { before, renames: vec![rename], has_foreign_key },
                 after,
             )),
         }
@@ -84,7 +84,7 @@ impl Prepared {
         }
     }
 
-    /// Where the engine ignores case, a name in another case is the same thing.
+    /// Renames the objects whose names differ only in case, on engines that treat such names as equal.
     pub(super) fn match_spellings(&mut self, capabilities: &dyn Capabilities) {
         if self.schemas.new.naming().others == Case::Significant {
             return;
@@ -99,34 +99,37 @@ impl Prepared {
                     && item.meta().is_some()
                     && (new.naming().others == Case::Ignored || capabilities.can_rename(*item))
             });
-            let respellings = named.filter_map(|wanted| {
+            let case_changes = named.filter_map(|wanted| {
                 let found = old.item_in_any_case(&wanted.id()).filter(|found| found.id() != wanted.id())?;
                 (found.kind() == wanted.kind())
                     .then(|| Some(Rename::new(found.target(), wanted.id().name()?)))?
             });
-            for rename in respellings.collect::<Vec<_>>() {
+            for rename in case_changes.collect::<Vec<_>>() {
                 self.rename(rename, capabilities);
             }
         }
     }
 
-    /// A column's rename can wait for its table's other changes unless a foreign key is on it, a later
-    /// preparation already goes by its new name, or a new column takes its old name. In one statement, the server would
-    /// move its indexes to that new column.
+    /// Postpones column renames so that they join the statement with their table's other changes. A rename is not
+    /// postponed if a foreign key uses the column, a later preparation uses its new name, or a new column takes its old
+    /// name. In that last case, a single statement would make the server move the indexes to the new column.
     pub(super) fn postpone_column_renames(&mut self) {
-        let mut spoken_of = IndexSet::new();
+        let mut referenced_later = IndexSet::new();
         for position in (0..self.preparations.len()).rev() {
             match &self.preparations[position] {
                 Preparation::RenameColumns(columns, after) => {
-                    let can_wait = spoken_of.insert(after.id())
+                    let can_wait = referenced_later.insert(after.id())
                         && self
                             .schemas
                             .new
                             .item(&after.id())
                             .is_some_and(|table| table.kind() == Kind::Table)
-                        && !columns.are_keyed
+                        && !columns.has_foreign_key
                         && !columns.renames.iter().any(|rename| self.is_added(&rename.ids.old))
-                        && !columns.renames.iter().any(|rename| is_keyed(&self.schemas.new, &rename.ids.new));
+                        && !columns
+                            .renames
+                            .iter()
+                            .any(|rename| is_in_foreign_key(&self.schemas.new, &rename.ids.new));
                     if can_wait
                         && let Preparation::RenameColumns(columns, after) = self.preparations.remove(position)
                         && let ObjectId::Relation(table) = after.id()
@@ -134,19 +137,19 @@ impl Prepared {
                         self.late_renames.insert(table, columns);
                     }
                 }
-                Preparation::Rename(rename) => spoken_of.extend([rename.ids.old.top_level()]),
+                Preparation::Rename(rename) => referenced_later.extend([rename.ids.old.top_level()]),
                 Preparation::Drop(container, _) => {
-                    spoken_of.insert(container.id());
+                    referenced_later.insert(container.id());
                     container.item().walk(&mut |item| {
                         item.references(&mut |used| {
-                            spoken_of.extend(used.subject().cloned().map(ObjectId::Relation))
+                            referenced_later.extend(used.subject().cloned().map(ObjectId::Relation))
                         });
                     });
                 }
                 Preparation::CreateNamespace(_)
                 | Preparation::AddLabels(_)
                 | Preparation::Detach(..)
-                | Preparation::Remake(_) => {}
+                | Preparation::RebuildTable(_) => {}
             }
         }
     }
@@ -156,13 +159,13 @@ impl Prepared {
     }
 }
 
-fn is_keyed(schema: &Schema, column: &ObjectId) -> bool {
+fn is_in_foreign_key(schema: &Schema, column: &ObjectId) -> bool {
     matches!(column, ObjectId::Part(_, Part::Column, _))
         && schema.dependents(column).iter().any(|user| matches!(user, Item::ForeignKey(..)))
 }
 
-/// What has to go before `rename`, each before what it depends on.
-fn hindrances(schema: &Schema, rename: &Rename, capabilities: &dyn Capabilities) -> Vec<ObjectId> {
+/// Returns the items that have to be dropped before `rename`, with dependents before their dependencies.
+fn blockers(schema: &Schema, rename: &Rename, capabilities: &dyn Capabilities) -> Vec<ObjectId> {
     let mut users = schema.dependents_within(&rename.ids.old.top_level());
     let direct = match &rename.ids.old {
         part @ ObjectId::Part(_, Part::Column, _) => users.remove(part).unwrap_or_default(),

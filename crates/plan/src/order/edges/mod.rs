@@ -1,4 +1,4 @@
-//! Says which step has to run before which.
+//! Adds the edges of the graph, which say which step has to run before which.
 
 mod creates;
 mod drops;
@@ -9,7 +9,7 @@ use ddlplan_model::{
 };
 use indexmap::IndexMap;
 
-use super::graph::{Actor, Graph};
+use super::graph::{Endpoint, Graph};
 use super::milestones::{Milestone, Milestones};
 use super::nodes::Nodes;
 use super::routines;
@@ -28,7 +28,7 @@ struct Edges<'a, 'c> {
 pub(super) fn add<'a>(changes: &Changes<'a, '_>, nodes: &Nodes<'a>, graph: &mut Graph) {
     let Pair { old, new } = changes.schemas;
     let mut edges = Edges { changes, nodes, old, new, graph, milestones: Milestones::default() };
-    // Creations come last, when all that is freed for them is known.
+    // Creations come last, because they wait only for the milestones that other steps are known to reach.
     for (id, item) in &nodes.work.dropped {
         edges.dropped(id, *item);
     }
@@ -36,20 +36,20 @@ pub(super) fn add<'a>(changes: &Changes<'a, '_>, nodes: &Nodes<'a>, graph: &mut 
         edges.altered(id, *pair);
     }
     for (position, step) in nodes.steps.iter().enumerate() {
-        step.members().iter().for_each(|member| edges.other(&Actor::whole(position), member));
+        step.members().iter().for_each(|member| edges.other(&Endpoint::whole(position), member));
     }
     for (id, item) in &nodes.work.created {
         edges.created(id, *item);
     }
-    for (obstacle, change) in &changes.obstacles {
-        edges.obstacle(obstacle, change);
+    for (blocker, change) in &changes.blockers {
+        edges.blocker(blocker, change);
     }
     edges.milestones.add_to(graph);
     add_ordering_constraints(changes, &nodes.steps, graph);
     routines::add(changes, nodes, graph);
-    for (first, second) in &nodes.cascaded.sequences {
+    for (first, second) in &nodes.cascaded.ordered_pairs {
         if let (Some(first), Some(second)) = (nodes.step_of.get(first), nodes.step_of.get(second)) {
-            graph.run_before(&Actor::whole(*first), *second);
+            graph.run_before(&Endpoint::whole(*first), *second);
         }
     }
 }
@@ -62,9 +62,9 @@ fn add_ordering_constraints(changes: &Changes<'_, '_>, steps: &[Step<'_>], graph
         }
     }
     for positions in by_table.values() {
-        let own: Vec<_> = positions.iter().map(|position| &steps[*position]).collect();
-        for (first, second) in changes.capabilities.ordering_constraints(&own) {
-            graph.run_before(&Actor::whole(positions[first]), positions[second]);
+        let table_steps: Vec<_> = positions.iter().map(|position| &steps[*position]).collect();
+        for (first, second) in changes.capabilities.ordering_constraints(&table_steps) {
+            graph.run_before(&Endpoint::whole(positions[first]), positions[second]);
         }
     }
 }
@@ -78,19 +78,19 @@ impl<'a> Edges<'a, '_> {
         self.nodes.steps[step].bundle().is_none_or(|bundle| bundle.head.id() == *id)
     }
 
-    fn actor(&self, side: Side, id: &ObjectId, item: Item<'a>) -> Actor {
+    fn endpoint(&self, side: Side, id: &ObjectId, item: Item<'a>) -> Endpoint {
         let key = (side, id.clone());
         let step = self.nodes.step_of[&key];
         let is_separable = if let Step::CombinedAlter(combined_alter) = &self.nodes.steps[step] {
             matches!(item, Item::ForeignKey(..))
-                && self.nodes.reshaped.get(&combined_alter.tables.new.name) == Some(&step)
+                && self.nodes.main_alters.get(&combined_alter.tables.new.name) == Some(&step)
         } else {
             self.can_stand_alone(item)
                 && (side == Side::New || self.changes.capabilities.can_drop_separately(item))
                 && !self.is_head(step, id)
                 && !self.nodes.cascaded.sources.contains_key(&key)
         };
-        Actor { step, part: is_separable.then_some(key) }
+        Endpoint { step, part: is_separable.then_some(key) }
     }
 
     fn can_stand_alone(&self, item: Item<'_>) -> bool {
@@ -101,79 +101,80 @@ impl<'a> Edges<'a, '_> {
         }
     }
 
-    /// The steps that reshape the tables at either end of a foreign key. It may rest on any index of theirs.
+    /// Returns the combined `ALTER` steps of the two tables of a foreign key, which may use any of their indexes.
     fn combined_alters_around(&self, table: &Relation, key: &ForeignKey) -> Vec<usize> {
         [&table.name, &key.table]
             .into_iter()
-            .filter_map(|name| self.nodes.reshaped.get(name).copied())
+            .filter_map(|name| self.nodes.main_alters.get(name).copied())
             .collect()
     }
 
-    /// Has the step wait until `id` exists in its new form.
-    fn needs(&mut self, actor: &Actor, id: ObjectId) {
+    /// Orders the step after the steps that rename, create or alter `id`.
+    fn run_after_creating(&mut self, endpoint: &Endpoint, id: ObjectId) {
         for provider in [self.nodes.renamed.get(&id).copied(), self.step(Side::New, id)].into_iter().flatten()
         {
-            self.graph.run_after(actor, provider);
+            self.graph.run_after(endpoint, provider);
         }
     }
 
-    /// Has `id` stay until the step has run.
-    fn holds(&mut self, actor: &Actor, id: ObjectId) {
+    /// Orders the step before the step that drops `id`.
+    fn run_before_dropping(&mut self, endpoint: &Endpoint, id: ObjectId) {
         if let Some(dropper) = self.step(Side::Old, id) {
-            self.graph.run_before(actor, dropper);
+            self.graph.run_before(endpoint, dropper);
         }
     }
 
-    fn vacates(&mut self, actor: &Actor, item: Item<'a>) {
-        for milestone in Milestone::vacated_by(item, self.new.naming()) {
-            self.milestones.reach(actor, milestone);
+    fn frees_names(&mut self, endpoint: &Endpoint, item: Item<'a>) {
+        for milestone in Milestone::freed_by(item, self.new.naming()) {
+            self.milestones.reach(endpoint, milestone);
         }
     }
 
     fn altered(&mut self, id: &ObjectId, pair: Pair<Item<'a>>) {
-        let (actor, old) = (&Actor::whole(self.nodes.step_of[&(Side::New, id.clone())]), self.old);
-        old.dependencies(pair.old, &mut |needed| self.holds(actor, needed));
-        self.needs(actor, id.clone());
-        self.takes_effect(actor, pair.new);
+        let (endpoint, old) = (&Endpoint::whole(self.nodes.step_of[&(Side::New, id.clone())]), self.old);
+        old.dependencies(pair.old, &mut |needed| self.run_before_dropping(endpoint, needed));
+        self.run_after_creating(endpoint, id.clone());
+        self.created_or_altered(endpoint, pair.new);
         if let Item::Column(table, column) = pair.old
             && column.generated.is_some()
         {
-            self.milestones.reach(actor, Milestone::ValueSourceFree(table.name.clone(), column.name.clone()));
+            self.milestones
+                .reach(endpoint, Milestone::ValueSourceFree(table.name.clone(), column.name.clone()));
         }
         if matches!(pair.old, Item::NotNull(..)) {
-            self.vacates(actor, pair.old);
+            self.frees_names(endpoint, pair.old);
         }
-        // Retyping an identity column retypes its sequence, and may move its bounds.
+        // Changing the type of an identity column changes the type of its sequence, and may change its bounds.
         if let Item::Sequence(sequence) = pair.new
             && let Some(owner) = sequence.owner.as_ref().filter(|_| sequence.is_identity())
         {
-            self.needs(actor, ObjectId::column(&owner.table, &owner.column));
+            self.run_after_creating(endpoint, ObjectId::column(&owner.table, &owner.column));
         }
     }
 
-    /// What creating an item and changing it have in common.
-    fn takes_effect(&mut self, actor: &Actor, item: Item<'a>) {
+    /// Adds the edges that creating an item and altering it have in common.
+    fn created_or_altered(&mut self, endpoint: &Endpoint, item: Item<'a>) {
         let new = self.new;
         if !self.changes.capabilities.enforces_references(item) {
             return new.dependencies(item, &mut |needed| {
-                self.graph.prefer(self.nodes.step_of.get(&(Side::New, needed)).copied(), Some(actor.step))
+                self.graph.prefer(self.nodes.step_of.get(&(Side::New, needed)).copied(), Some(endpoint.step))
             });
         }
-        new.dependencies(item, &mut |needed| self.needs(actor, needed));
+        new.dependencies(item, &mut |needed| self.run_after_creating(endpoint, needed));
         for used in mentioned(new, item) {
-            self.graph.prefer(self.step(Side::New, used), Some(actor.step));
+            self.graph.prefer(self.step(Side::New, used), Some(endpoint.step));
         }
-        self.combined_alters(actor, item);
+        self.order_against_children(endpoint, item);
         let reads_rows = matches!(item, Item::Relation(_) | Item::ForeignKey(..));
-        let is_other = |name: &QualifiedName| item.relation().is_none_or(|own| own.name != *name);
+        let is_other = |name: &QualifiedName| item.relation().is_none_or(|relation| relation.name != *name);
         item.references(&mut |reference| match reference {
             Reference::Routine(name, _) => {
-                self.milestones.wait_if_reached(actor, Milestone::OverloadsGone(name.clone()))
+                self.milestones.wait_if_reached(endpoint, Milestone::OverloadsDropped(name.clone()))
             }
             Reference::Relation(name)
                 if reads_rows && self.changes.prepared.predecessors.contains_key(name) && is_other(name) =>
             {
-                self.milestones.wait(actor, Milestone::Filled(name.clone()));
+                self.milestones.wait(endpoint, Milestone::RowsCopied(name.clone()));
             }
             Reference::Relation(_)
             | Reference::Column(..)
@@ -184,14 +185,14 @@ impl<'a> Edges<'a, '_> {
         });
     }
 
-    /// Children are dropped before their parent changes shape, and are added after.
-    fn combined_alters(&mut self, actor: &Actor, item: Item<'a>) {
+    /// Orders a change to a parent table after the drops of its children, and before new children are added.
+    fn order_against_children(&mut self, endpoint: &Endpoint, item: Item<'a>) {
         let counts = match item {
             Item::Column(..) | Item::NotNull(..) | Item::Default(..) | Item::Check(..) | Item::Index(..) => {
                 true
             }
-            // A key that a joining table still had would be taken for its share of its parent's.
-            Item::ForeignKey(..) => matches!(self.nodes.steps[actor.step], Step::Drop(_)),
+            // A foreign key that a table still had when it was attached would be treated as its copy of the parent's.
+            Item::ForeignKey(..) => matches!(self.nodes.steps[endpoint.step], Step::Drop(_)),
             Item::Namespace(_) | Item::Extension(_) | Item::DefaultGrants(_) | Item::Verbatim(_) => false,
             Item::Relation(_) | Item::Type(_) | Item::Sequence(_) | Item::Routine(_) | Item::Event(_) => {
                 false
@@ -204,44 +205,44 @@ impl<'a> Edges<'a, '_> {
         let Some(name) = item.relation().filter(|_| counts).map(|table| &table.name) else { return };
         let Some(wanted) = self.new.relation(name) else { return };
         if wanted.lineage().is_some() || self.new.children(name).next().is_some() {
-            self.milestones.reach(actor, Milestone::Shaped(name.clone()));
+            self.milestones.reach(endpoint, Milestone::StructureFinal(name.clone()));
         }
         if self.old.children(name).next().is_some() && !matches!(item, Item::ForeignKey(..)) {
-            self.milestones.wait(actor, Milestone::ChildrenGone(name.clone()));
+            self.milestones.wait(endpoint, Milestone::ChildrenDropped(name.clone()));
         }
     }
 
-    /// The steps that neither create, alter nor drop.
-    fn other(&mut self, actor: &Actor, step: &Step<'a>) {
+    /// Adds the edges of a step that is not a create, an alter or a drop.
+    fn other(&mut self, endpoint: &Endpoint, step: &Step<'a>) {
         match *step {
             Step::Rename(ref rename) => {
                 let (Some(old), Some(new)) = (self.old.item(&rename.ids.old), self.new.item(&rename.ids.new))
                 else {
                     return;
                 };
-                self.vacates(actor, old);
-                for milestone in Milestone::vacated_by(new, self.new.naming()) {
-                    self.milestones.wait(actor, milestone);
+                self.frees_names(endpoint, old);
+                for milestone in Milestone::freed_by(new, self.new.naming()) {
+                    self.milestones.wait(endpoint, milestone);
                 }
-                self.combined_alters(actor, old);
+                self.order_against_children(endpoint, old);
             }
-            Step::Comment(pair) | Step::Owner(pair) => self.needs(actor, pair.new.id()),
-            // Revoking from a table revokes from its columns, whose grants are then given again.
+            Step::Comment(pair) | Step::Owner(pair) => self.run_after_creating(endpoint, pair.new.id()),
+            // Revoking on a table also revokes on its columns, whose grants are then restored.
             Step::Grants(pair) => pair.new.walk(&mut |item| {
                 if item.meta().is_some_and(|meta| !meta.grants.is_empty()) {
-                    self.needs(actor, item.id());
+                    self.run_after_creating(endpoint, item.id());
                 }
             }),
             Step::SyncSequence(Counter::Sequence(source), sequence) => {
-                self.needs(actor, Item::Sequence(sequence).id());
-                self.holds(actor, Item::Sequence(source).id());
+                self.run_after_creating(endpoint, Item::Sequence(sequence).id());
+                self.run_before_dropping(endpoint, Item::Sequence(source).id());
             }
             Step::SyncSequence(Counter::Column(table, column), sequence) => {
-                self.needs(actor, Item::Sequence(sequence).id());
-                self.needs(actor, Item::Column(table, column).id());
-                self.milestones.wait(actor, Milestone::Filled(table.name.clone()));
+                self.run_after_creating(endpoint, Item::Sequence(sequence).id());
+                self.run_after_creating(endpoint, Item::Column(table, column).id());
+                self.milestones.wait(endpoint, Milestone::RowsCopied(table.name.clone()));
             }
-            Step::CopyRows(tables) => self.copies(actor, tables),
+            Step::CopyRows(tables) => self.copies(endpoint, tables),
             Step::Create(_)
             | Step::Drop(_)
             | Step::Alter(_)
@@ -251,29 +252,30 @@ impl<'a> Edges<'a, '_> {
         }
     }
 
-    fn copies(&mut self, actor: &Actor, tables: Pair<&'a Relation>) {
+    fn copies(&mut self, endpoint: &Endpoint, tables: Pair<&'a Relation>) {
         let tree = |schema: &'a Schema, root: &'a Relation| {
             schema.descendants(&root.name).into_iter().chain([root]).map(Item::Relation)
         };
         for item in tree(self.new, tables.new).flat_map(Item::flatten) {
-            // An index that the rows break then stops the copy, rather than go missing after it.
+            // Indexes are created first so that violating rows stop the copy, instead of leaving an index missing.
             let is_early = matches!(item, Item::Index(..))
                 && self.changes.capabilities.table_changes() == TableChanges::MostlyRebuilt;
             if is_early || matches!(item, Item::Relation(_) | Item::Column(..) | Item::Parents(..)) {
-                self.needs(actor, item.id());
+                self.run_after_creating(endpoint, item.id());
             }
         }
         for table in tree(self.old, tables.old) {
-            self.holds(actor, table.id());
+            self.run_before_dropping(endpoint, table.id());
         }
-        self.milestones.reach(actor, Milestone::Filled(tables.new.name.clone()));
+        self.milestones.reach(endpoint, Milestone::RowsCopied(tables.new.name.clone()));
     }
 
-    /// A change in place waits for what stands in its way, and so does the parent's change that makes it.
-    fn obstacle(&mut self, obstacle: &ObjectId, change: &ObjectId) {
+    /// Orders an in-place change after the step that removes `blocker`. The same applies to the change of a parent's
+    /// column that cascades to it.
+    fn blocker(&mut self, blocker: &ObjectId, change: &ObjectId) {
         let dropper =
-            self.nodes.work.dropped.get(obstacle).map(|item| self.actor(Side::Old, obstacle, *item));
-        let Some(clearer) = dropper.or_else(|| self.step(Side::New, obstacle.clone()).map(Actor::whole))
+            self.nodes.work.dropped.get(blocker).map(|item| self.endpoint(Side::Old, blocker, *item));
+        let Some(remover) = dropper.or_else(|| self.step(Side::New, blocker.clone()).map(Endpoint::whole))
         else {
             return;
         };
@@ -289,18 +291,18 @@ impl<'a> Edges<'a, '_> {
             if self.nodes.work.altered.contains_key(&id)
                 && let Some(waiter) = self.step(Side::New, id)
             {
-                self.graph.run_before(&clearer, waiter);
+                self.graph.run_before(&remover, waiter);
             }
         }
     }
 }
 
-/// Whether a part can be created after its container, or dropped before it.
+/// Returns whether a part can be created after its container, or dropped before it.
 fn can_stand_alone(item: Item<'_>) -> bool {
     match item {
         Item::Column(table, column) => table.table().is_some() && column.generated.is_some(),
         Item::Index(_, index) => !index.attached,
-        // One that draws on a sequence may be part of a `serial`.
+        // A default that uses a sequence may be part of a `serial`.
         Item::Default(_, _, default) => {
             !default.references().any(|used| matches!(used, Reference::Relation(_)))
         }
@@ -313,7 +315,7 @@ fn can_stand_alone(item: Item<'_>) -> bool {
     }
 }
 
-/// The objects, and their columns, that text which the engine does not track seems to use.
+/// Returns the objects and columns that the item's body seems to use, where the engine does not track dependencies.
 fn mentioned(schema: &Schema, item: Item<'_>) -> Vec<ObjectId> {
     let names = item.mentions();
     let mut ids = Vec::new();

@@ -3,17 +3,17 @@
 use ddlplan_model::Rename;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// `a → b, b → c`. Never empty.
+/// A sequence of renames such as `a → b, b → c`. It is never empty.
 pub struct Chain(Vec<Rename>);
 
 impl Chain {
-    /// Of several renames from one name or to one name, the first counts.
+    /// Groups renames into chains. Of several renames from one name or to one name, only the first is kept.
     pub fn all(mut renames: Vec<Rename>) -> Vec<Self> {
         let (mut sources, mut targets) = (FxHashSet::default(), FxHashSet::default());
         renames.retain(|Rename { ids, .. }| {
             !targets.contains(&ids.new) && sources.insert(ids.old.clone()) && targets.insert(ids.new.clone())
         });
-        // Cycles have no first link, so they are what is left once the others are taken.
+        // A cycle has no first link, so cycles are sorted last and built from the renames that remain.
         renames.sort_by_key(|rename| targets.contains(&rename.ids.old));
         let mut by_source: FxHashMap<_, _> = renames.iter().map(|rename| (&rename.ids.old, rename)).collect();
         let chains = renames.iter().map(|first| {

@@ -12,21 +12,21 @@ mod status;
 use ddlplan_model::{Item, ObjectId, Pair, Part, Rename, Schema, Side};
 
 use self::chain::Chain;
-use self::names::{Moves, occupant};
+use self::names::{AppliedRenames, occupant};
 use super::Prepared;
 use crate::{Capabilities, Direction};
 
 const LEVELS: std::ops::RangeInclusive<u8> = 0..=4;
 
-/// Renames in the old schema what was renamed between two neighbouring versions.
+/// Applies to the old schema the renames between two consecutive versions.
 pub(super) struct HintFollower<'a> {
     prepared: &'a mut Prepared,
     versions: Pair<&'a Schema>,
     capabilities: &'a dyn Capabilities,
     direction: Direction,
-    /// Each in the direction of the plan, with the version that declares it.
+    /// The hinted renames in the direction of the plan, each with the version that declares it.
     hints: Vec<(Rename, Side)>,
-    moves: Moves,
+    moves: AppliedRenames,
 }
 
 impl<'a> HintFollower<'a> {
@@ -38,20 +38,20 @@ impl<'a> HintFollower<'a> {
     ) -> Self {
         let mut hints: Vec<_> =
             declared(versions.new).into_iter().map(|rename| (rename, Side::New)).collect();
-        // Going down, these were made before the change. One whose old name is in use again is long over.
+        // In a down plan, these hints predate the change. One whose old name is in use again is obsolete.
         hints.retain(|(rename, _)| {
             direction == Direction::Forward || versions.new.item(&rename.ids.old).is_none()
         });
         hints.extend(declared(versions.old).iter().map(|rename| (rename.reversed(), Side::Old)));
         hints.sort_by_cached_key(|(rename, side)| rename.ids.as_ref().on(*side).clone());
-        Self { prepared, versions, capabilities, direction, hints, moves: Moves::default() }
+        Self { prepared, versions, capabilities, direction, hints, moves: AppliedRenames::default() }
     }
 
     pub fn follow(mut self) {
         if self.hints.is_empty() {
             return;
         }
-        // A rename can free the name that another one takes, so go round until none applies.
+        // A rename can free the name that another one needs, so repeat until none applies.
         let mut progressed = true;
         while std::mem::take(&mut progressed) {
             for level in LEVELS {
@@ -86,8 +86,8 @@ impl<'a> HintFollower<'a> {
         applied
     }
 
-    /// The old version's hints that the plan takes back. If the new version keeps an object under the name that a
-    /// hint gave it, that object stays where it is, and what has the earlier name is another one.
+    /// Returns the old version's hints that the plan reverts. If the new version still has an object under the hinted
+    /// name, that object keeps its name, and the object with the earlier name is a different one.
     fn reversible(&self, level: u8) -> Vec<Rename> {
         let candidates = self.candidates(level, Side::Old);
         let (mut renames, kept): (Vec<_>, Vec<_>) =
@@ -102,12 +102,12 @@ impl<'a> HintFollower<'a> {
         renames
     }
 
-    /// Whether the new version has nothing of that kind under the name that `rename` starts from.
+    /// Returns whether the new version has no object of that kind under the old name of `rename`.
     fn gives_up_name(&self, rename: &Rename) -> bool {
         self.versions.new.item_in_any_case(&rename.ids.old).is_none_or(|item| item.kind() != rename.kind)
     }
 
-    /// The hints of one version and level, in the names that their objects have by now.
+    /// Returns the hints of one version and level, using the current names of their objects.
     fn hints_of(&self, level: u8, side: Side) -> impl Iterator<Item = Rename> {
         let hints =
             self.hints.iter().filter(move |hint| hint.1 == side && level_of(&hint.0.ids.old) == level);
@@ -117,7 +117,7 @@ impl<'a> HintFollower<'a> {
                 .ids
                 .clone()
                 .map(|id| if side == Side::Old { self.moves.in_new_container(id) } else { id });
-            // It may spell a name in any case that the engine takes for the same.
+            // A hint may spell a name in any case that the engine treats as equal.
             let spell = |schema: &Schema, id: ObjectId| schema.item_in_any_case(&id).map_or(id, Item::id);
             Rename {
                 ids: Pair::new(spell(self.current(), ids.old), spell(self.versions.new, ids.new)),
@@ -126,7 +126,7 @@ impl<'a> HintFollower<'a> {
         })
     }
 
-    /// The hints of one version and level that would apply if their new name were free.
+    /// Returns the hints of one version and level that would apply if their new name were free.
     fn candidates(&self, level: u8, side: Side) -> Vec<Rename> {
         self.hints_of(level, side).filter(|rename| self.is_possible(rename)).collect()
     }
@@ -137,8 +137,8 @@ impl<'a> HintFollower<'a> {
             return false;
         };
         from != to
-            && !self.moves.has_arrived(from)
-            && !self.moves.has_arrived(to)
+            && !self.moves.was_renamed(from)
+            && !self.moves.was_renamed(to)
             && !is_inherited(item, current)
             && self.capabilities.can_rename(item)
             && item.kind() == rename.kind
@@ -150,7 +150,7 @@ fn is_inherited(item: Item<'_>, schema: &Schema) -> bool {
     matches!(item, Item::Column(table, column) if schema.parent_column(table, &column.name).is_some())
 }
 
-/// An object's latest former name comes first.
+/// Returns the renames that a schema declares. An object's most recent former name comes first.
 fn declared(schema: &Schema) -> Vec<Rename> {
     let mut renames = Vec::new();
     for (_, object) in schema.objects().filter(|_| schema.may_have_renames()) {
@@ -162,7 +162,7 @@ fn declared(schema: &Schema) -> Vec<Rename> {
     renames
 }
 
-/// Containers are renamed before what is in them.
+/// Returns the pass in which an object is renamed. Containers are renamed before their contents.
 fn level_of(id: &ObjectId) -> u8 {
     match id {
         ObjectId::Namespace(_) => 0,

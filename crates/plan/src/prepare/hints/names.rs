@@ -1,39 +1,39 @@
-//! Which object has which name while renames are applied.
+//! Tracks which object has which name while renames are applied.
 
 use ddlplan_model::{Item, ObjectId, Part, QualifiedName, Rename, Schema};
 use rustc_hash::FxHashMap;
 
 /// The renames that have been applied between two versions.
 #[derive(Default)]
-pub struct Moves {
+pub struct AppliedRenames {
     new_names: FxHashMap<ObjectId, ObjectId>,
     old_names: FxHashMap<ObjectId, ObjectId>,
-    /// The old names of the objects that have a temporary name for now.
-    parked: FxHashMap<ObjectId, ObjectId>,
+    /// Maps the temporary name of an object to its old name.
+    temporary_names: FxHashMap<ObjectId, ObjectId>,
 }
 
-impl Moves {
+impl AppliedRenames {
     pub fn record(&mut self, Rename { ids, .. }: &Rename) {
-        let old = self.parked.remove(&ids.old).unwrap_or_else(|| ids.old.clone());
+        let old = self.temporary_names.remove(&ids.old).unwrap_or_else(|| ids.old.clone());
         self.new_names.insert(old.clone(), ids.new.clone());
         self.old_names.insert(ids.new.clone(), old);
     }
 
     pub fn record_temporary(&mut self, Rename { ids, .. }: &Rename) {
-        self.parked.insert(ids.new.clone(), ids.old.clone());
+        self.temporary_names.insert(ids.new.clone(), ids.old.clone());
     }
 
-    /// Whether the object of that name got it by a rename, and so must keep it.
-    pub fn has_arrived(&self, id: &ObjectId) -> bool {
+    /// Returns whether the object got this name from a rename, and so must keep it.
+    pub fn was_renamed(&self, id: &ObjectId) -> bool {
         self.old_names.contains_key(id)
     }
 
     pub fn in_new_container(&self, id: ObjectId) -> ObjectId {
-        with_holder(with_namespace(id, &self.new_names), &self.new_names)
+        with_container(with_namespace(id, &self.new_names), &self.new_names)
     }
 
     pub fn in_old_container(&self, id: ObjectId) -> ObjectId {
-        with_namespace(with_holder(id, &self.old_names), &self.old_names)
+        with_namespace(with_container(id, &self.old_names), &self.old_names)
     }
 }
 
@@ -52,14 +52,15 @@ fn with_namespace(mut id: ObjectId, names: &FxHashMap<ObjectId, ObjectId>) -> Ob
     id
 }
 
-fn with_holder(id: ObjectId, names: &FxHashMap<ObjectId, ObjectId>) -> ObjectId {
+fn with_container(id: ObjectId, names: &FxHashMap<ObjectId, ObjectId>) -> ObjectId {
     match (names.get(&id.top_level()).and_then(ObjectId::qualified_name), id) {
         (Some(container), ObjectId::Part(_, part, name)) => ObjectId::Part(container.clone(), part, name),
         (_, id) => id,
     }
 }
 
-/// The object that has the name of `id`. Tables, views, sequences, types and often indexes share their names.
+/// Returns the object that has the name of `id`. Tables, views, sequences, types and often indexes share one set of
+/// names.
 pub fn occupant<'s>(schema: &'s Schema, id: &ObjectId) -> Option<Item<'s>> {
     let as_type = |name: &QualifiedName| schema.item(&ObjectId::Type(name.clone()));
     match id {

@@ -8,14 +8,14 @@ use super::{HintFollower, is_inherited};
 use crate::ExtraObjects;
 
 impl HintFollower<'_> {
-    /// Refuses the plan, or warns, for each hint on an object with data that may have been meant and is not followed.
+    /// Records an error or a warning for each unfollowed hint that may still be intended, on an object that holds data.
     pub(super) fn report_unfollowed(&mut self, level: u8) {
         let chains = Chain::all(self.candidates(level, Side::New));
         let (mut refusals, mut warnings) = (Vec::new(), Vec::new());
         for chain in chains.iter().filter(|chain| holds_data(chain.first().kind)) {
             let (first, Some(evidence)) = (chain.first(), self.evidence(chain.renames())) else { continue };
             match self.status(chain) {
-                Status::Unknown if chain.is_cycle() && evidence.fits_unrenamed => {
+                Status::Unknown if chain.is_cycle() && evidence.matches_unrenamed => {
                     warnings.push(self.unknown_swap(chain))
                 }
                 Status::Unknown if chain.is_cycle() => refusals.push(self.unknown_swap(chain)),
@@ -35,12 +35,12 @@ impl HintFollower<'_> {
             item.is_some_and(|item| {
                 holds_data(item.kind()) && self.gives_up_name(&Rename { kind: item.kind(), ..rename.clone() })
             }) && self.earlier(&rename.ids.old).is_some()
-                && !self.moves.has_arrived(&rename.ids.old)
+                && !self.moves.was_renamed(&rename.ids.old)
         };
         for rename in self.hints_of(level, Side::New).filter(is_left_to_drop) {
             let reason = if self.is_possible(&rename) {
                 "the old schema has the new name already"
-            } else if self.moves.has_arrived(&rename.ids.new) {
+            } else if self.moves.was_renamed(&rename.ids.new) {
                 "another hint gives that name to something else"
             } else {
                 "this engine cannot make that rename"
@@ -51,12 +51,13 @@ impl HintFollower<'_> {
         self.prepared.warnings.extend(warnings);
     }
 
-    /// A file without the hints may be a snapshot from after the swap, which nothing in it would show.
+    /// Warns of a swap that may have been applied already. A file without the hints may be a snapshot from after the
+    /// swap, and nothing in it would show that.
     pub(super) fn warn_of_unconfirmed_swap(&mut self, chain: &Chain, side: Side) {
         let is_unconfirmed = side == Side::New
             && chain.is_cycle()
             && holds_data(chain.first().kind)
-            && self.evidence(chain.renames()).is_some_and(|evidence| evidence.fits_unrenamed);
+            && self.evidence(chain.renames()).is_some_and(|evidence| evidence.matches_unrenamed);
         if is_unconfirmed {
             self.prepared.warnings.push(self.at_hint(
                 chain.first(),

@@ -1,7 +1,8 @@
-//! Tells whether renames onto names that are taken are still to be made.
+//! Decides whether renames onto names that are taken are still pending.
 //!
-//! A swap leaves the same names behind. So does a replacement, once the old name is in use again. Names alone
-//! cannot tell before from after, and a wrong answer would swap back or drop the column that was kept.
+//! The same names exist before and after a swap. That is also true of a replacement, once the old name is reused. So
+//! names alone cannot show whether a rename was applied, and a wrong answer would swap back or drop the column that was
+//! kept.
 
 use ddlplan_model::{Item, Kind, Name, ObjectId, Pair, Provenance, Rename, Schema};
 
@@ -15,15 +16,16 @@ pub enum Status {
 /// What two versions show about a chain of renames that the later one declares.
 pub struct Evidence {
     pub provenance: Provenance,
-    /// The earlier version has the same hints, or made the same renames.
+    /// Whether the earlier version has the same hints, or made the same renames.
     pub is_declared_before: bool,
-    /// Each object looks like the one that the hints say it becomes.
-    pub fits_renamed: bool,
-    /// Each object looks like the one of the same name.
-    pub fits_unrenamed: bool,
+    /// Whether each object looks like the one that the hints say it becomes.
+    pub matches_renamed: bool,
+    /// Whether each object looks like the one with the same name in the later version.
+    pub matches_unrenamed: bool,
 }
 
-/// One rename: the object and the one that has its new name, both in the earlier version, and what it is to become.
+/// One rename of a chain. `source` is the renamed object and `occupant` has its new name, both in the earlier version.
+/// `wanted` is the object with the new name in the later version.
 pub struct Link<'s> {
     pub source: Item<'s>,
     pub occupant: Item<'s>,
@@ -31,38 +33,40 @@ pub struct Link<'s> {
 }
 
 impl Evidence {
-    /// `versions` are the earlier and the later.
+    /// Collects the evidence for `links`. `versions` are the earlier and the later schema.
     pub fn of(links: &[Link<'_>], versions: Pair<&Schema>) -> Self {
-        let fits = |earlier, link: &Link<'_>| look_alike(Pair::new(earlier, link.wanted), versions);
+        let matches_wanted = |earlier, link: &Link<'_>| look_alike(Pair::new(earlier, link.wanted), versions);
         Self {
             provenance: versions.old.provenance,
             is_declared_before: links.iter().all(|link| was_named(link.occupant, &link.source.id())),
-            fits_renamed: links.iter().all(|link| fits(link.source, link)),
-            fits_unrenamed: links.iter().all(|link| fits(link.occupant, link)),
+            matches_renamed: links.iter().all(|link| matches_wanted(link.source, link)),
+            matches_unrenamed: links.iter().all(|link| matches_wanted(link.occupant, link)),
         }
     }
 
-    pub fn only_fits_renamed(&self) -> bool {
-        self.fits_renamed && !self.fits_unrenamed
+    pub fn only_matches_renamed(&self) -> bool {
+        self.matches_renamed && !self.matches_unrenamed
     }
 
-    /// A swap loses nothing, so the objects' types may decide.
+    /// Returns the status of a swap. A swap loses no data, so it is safe to decide by the objects' types.
     pub fn of_swap(&self) -> Status {
-        let only_fits_unrenamed = self.fits_unrenamed && !self.fits_renamed;
+        let only_matches_unrenamed = self.matches_unrenamed && !self.matches_renamed;
         match self.provenance {
-            Provenance::Observed if self.only_fits_renamed() => Status::Pending,
+            Provenance::Observed if self.only_matches_renamed() => Status::Pending,
             _ if self.is_declared_before => Status::Applied,
-            Provenance::Observed if only_fits_unrenamed => Status::Applied,
-            Provenance::Declared if !only_fits_unrenamed => Status::Pending,
+            Provenance::Observed if only_matches_unrenamed => Status::Applied,
+            Provenance::Declared if !only_matches_unrenamed => Status::Pending,
             Provenance::Declared | Provenance::Observed => Status::Unknown,
         }
     }
 
-    /// A replacement drops one of two objects either way. Where only the one that the hint names has the wanted
-    /// definition, a spent hint would mean dropping that one and converting the other.
+    /// Returns the status of a replacement, which drops one of two objects either way. If only the hinted object has
+    /// the wanted definition, treating the hint as applied would drop that object and convert the other.
     pub fn of_replacement(&self) -> Status {
         match self.provenance {
-            Provenance::Observed if self.only_fits_renamed() && !self.is_declared_before => Status::Pending,
+            Provenance::Observed if self.only_matches_renamed() && !self.is_declared_before => {
+                Status::Pending
+            }
             Provenance::Observed => Status::Unknown,
             Provenance::Declared if self.is_declared_before => Status::Applied,
             Provenance::Declared => Status::Pending,
@@ -70,25 +74,25 @@ impl Evidence {
     }
 }
 
-/// Whether a hint or a `RENAME` says that `item` once had the name of `id`.
+/// Returns whether a hint or a `RENAME` says that `item` once had the name of `id`.
 pub fn was_named(item: Item<'_>, id: &ObjectId) -> bool {
     let name = id.name().unwrap_or_default().name.lowercase();
     item.meta().is_some_and(|meta| meta.former_names.iter().any(|former| former.name.lowercase() == name))
 }
 
-/// Anything else ends up the same whether it is renamed or created again.
+/// Returns whether objects of this kind hold data. For other kinds, renaming and recreating have the same result.
 pub fn holds_data(kind: Kind) -> bool {
     use Kind::*;
     matches!(kind, Namespace | Table | Column | Sequence | Type | Domain | Label | Attribute)
 }
 
-/// A hint on the first line of a `CREATE TABLE` counts for the table and for a column there. This is whether the
-/// other of the two readings fits, so that `rename` was not meant.
+/// Returns whether the hint behind `rename` was meant for another object. A hint on the first line of a `CREATE TABLE`
+/// applies both to the table and to a column on that line, and the other reading may be the one that matches.
 pub fn is_meant_for_another(
     rename: &Rename,
     occupant: Item<'_>,
     wanted: Item<'_>,
-    old_holder: &ObjectId,
+    old_container: &ObjectId,
 ) -> bool {
     let from = &rename.ids.old;
     match (occupant, wanted) {
@@ -99,7 +103,7 @@ pub fn is_meant_for_another(
         }
         (_, Item::Column(table, _)) => {
             let table = Item::Relation(table);
-            *old_holder != table.id() && was_named(table, from) && was_named(wanted, old_holder)
+            *old_container != table.id() && was_named(table, from) && was_named(wanted, old_container)
         }
         _ => false,
     }
@@ -112,10 +116,9 @@ fn look_alike(items: Pair<Item<'_>>, schemas: Pair<&Schema>) -> bool {
         }
         (Item::Relation(old), Item::Relation(new)) => {
             old.columns.len() == new.columns.len()
-                && old
-                    .columns
-                    .iter()
-                    .all(|column| new.column(&column.name).is_some_and(|it| !column.needs_conversion_to(it)))
+                && old.columns.iter().all(|column| {
+                    new.column(&column.name).is_some_and(|other| !column.needs_conversion_to(other))
+                })
         }
         (Item::Namespace(old), Item::Namespace(new)) => {
             relation_names(schemas.old, &old.name) == relation_names(schemas.new, &new.name)

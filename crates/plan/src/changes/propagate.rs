@@ -1,4 +1,4 @@
-//! What hangs on a change: whatever depends on something dropped or disturbed is taken down and put up again.
+//! Propagates changes: whatever depends on a dropped item, or blocks an in-place change, is dropped and recreated.
 
 use ddlplan_model::{Call, Diagnostic, Item, ObjectId, Pair, Side};
 use indexmap::IndexSet;
@@ -8,7 +8,7 @@ use super::compare::by_id;
 use crate::{ChangeStrategy, TableChanges, refusal};
 
 impl<'a> Changes<'a, '_> {
-    pub(super) fn choose_approaches(&mut self) -> Result<(), Diagnostic> {
+    pub(super) fn choose_strategies(&mut self) -> Result<(), Diagnostic> {
         for item in self.dropped.values() {
             if matches!(item, Item::Verbatim(verbatim) if verbatim.removal.is_none()) {
                 let message = format!("{} is not modelled, so no plan can remove it", item.target());
@@ -20,7 +20,7 @@ impl<'a> Changes<'a, '_> {
                 ));
             }
         }
-        self.unspread.extend(self.dropped.values());
+        self.unpropagated.extend(self.dropped.values());
         for pair in self.altered().collect::<Vec<_>>() {
             match pair {
                 Pair { old: Item::Verbatim(old), new: Item::Verbatim(new) }
@@ -35,20 +35,20 @@ impl<'a> Changes<'a, '_> {
                         "keep its statements as they were, and add an ALTER after them",
                     ));
                 }
-                // What holds data has been set aside by now.
+                // Objects that hold data have already been renamed to temporary names.
                 _ if pair.old.kind() != pair.new.kind()
                     || self.capabilities.change_strategy(pair) != ChangeStrategy::InPlace =>
                 {
                     let is_rebuild = pair.old.kind() == pair.new.kind()
                         && self.capabilities.change_strategy(pair) == ChangeStrategy::Rebuild;
-                    self.take_down(pair.old.container().filter(|_| is_rebuild).unwrap_or(pair.old));
+                    self.recreate(pair.old.container().filter(|_| is_rebuild).unwrap_or(pair.old));
                 }
                 _ => {}
             }
         }
         for pair in self.altered().collect::<Vec<_>>() {
             let id = pair.old.id();
-            // Asking about one column is much quicker than working out all that hangs on its table.
+            // Finding the dependents of one column is much faster than finding those of its whole table.
             let dependents = if matches!(pair.old, Item::Column(..)) {
                 self.schemas.old.dependents(&id)
             } else {
@@ -56,16 +56,16 @@ impl<'a> Changes<'a, '_> {
             };
             for dependent in dependents {
                 if self.capabilities.blocks_alter(pair, dependent) {
-                    self.obstacles.push((dependent.id(), id.clone()));
-                    self.clear_away(dependent, pair.old)?;
+                    self.blockers.push((dependent.id(), id.clone()));
+                    self.remove_dependency(dependent, pair.old)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// Takes down what reaches a changed routine through other routines, if a direct call would have to go too.
-    pub(super) fn take_down_stale(&mut self) {
+    /// Recreates the indirect callers of a changed routine, in the cases where a direct caller would be recreated.
+    pub(super) fn recreate_indirect_callers(&mut self) {
         let Pair { old, new } = self.schemas;
         for Call { caller, origin, .. } in old.transitive_calls_to(&self.changed_routines) {
             let Pair { old: Some(before), new: Some(after) } =
@@ -73,54 +73,55 @@ impl<'a> Changes<'a, '_> {
             else {
                 continue;
             };
-            if self.capabilities.blocks_alter(Pair::new(before, after), caller) && self.can_take_down(caller)
-            {
-                self.obstacles.push((caller.id(), origin));
-                self.take_down(caller);
+            if self.capabilities.blocks_alter(Pair::new(before, after), caller) && self.can_recreate(caller) {
+                self.blockers.push((caller.id(), origin));
+                self.recreate(caller);
             }
         }
     }
 
-    pub fn spread(&mut self) -> Result<(), Diagnostic> {
+    pub fn propagate(&mut self) -> Result<(), Diagnostic> {
         loop {
-            self.spread_to_dependents()?;
-            self.take_down_displaced();
-            if self.unspread.is_empty() {
+            self.propagate_to_dependents()?;
+            self.recreate_affected_items();
+            if self.unpropagated.is_empty() {
                 return Ok(());
             }
         }
     }
 
-    fn take_down_displaced(&mut self) {
+    fn recreate_affected_items(&mut self) {
         let Pair { old, new } = self.schemas;
         let touched = self.matched.keys().chain(self.created.keys()).filter_map(ObjectId::qualified_name);
         let tables = touched
             .collect::<IndexSet<_>>()
             .into_iter()
             .filter_map(|name| Some(Pair::new(old.relation(name)?, new.relation(name)?)));
-        let is_redone =
+        let is_dropped_or_created =
             |side, item: Item<'_>| Pair::new(&self.dropped, &self.created).on(side).contains_key(&item.id());
-        let displaced: Vec<_> = tables
-            .flat_map(|tables| self.capabilities.items_to_recreate(tables, self.schemas, &is_redone))
+        let affected: Vec<_> = tables
+            .flat_map(|tables| {
+                self.capabilities.items_to_recreate(tables, self.schemas, &is_dropped_or_created)
+            })
             .collect();
-        displaced.into_iter().for_each(|item| self.take_down(item));
+        affected.into_iter().for_each(|item| self.recreate(item));
     }
 
-    fn spread_to_dependents(&mut self) -> Result<(), Diagnostic> {
-        while let Some(item) = self.unspread.pop() {
+    fn propagate_to_dependents(&mut self) -> Result<(), Diagnostic> {
+        while let Some(item) = self.unpropagated.pop() {
             for dependent in self.dependents_of(&item.id()) {
-                self.clear_away(dependent, item)?;
+                self.remove_dependency(dependent, item)?;
             }
-            // A partition's share of an index can only go with the whole.
+            // A partition's attached index can be dropped only by dropping the parent's index.
             if let Item::IndexAttachment(partition, index) = item
                 && !self.dropped.contains_key(&Item::Relation(partition).id())
             {
-                self.take_down(Item::Index(partition, index));
+                self.recreate(Item::Index(partition, index));
                 self.schemas
                     .old
                     .parent_index(partition, index)
                     .into_iter()
-                    .for_each(|whole| self.take_down(whole));
+                    .for_each(|parent_index| self.recreate(parent_index));
             }
         }
         Ok(())
@@ -135,13 +136,14 @@ impl<'a> Changes<'a, '_> {
         within.get(id).cloned().unwrap_or_default()
     }
 
-    /// Gets `dependent` off `cause`: by its own change if that does it, or else by dropping it for now.
-    fn clear_away(&mut self, dependent: Item<'a>, cause: Item<'a>) -> Result<(), Diagnostic> {
+    /// Removes the dependency of `dependent` on `cause`. Unless its own change does that, it is dropped and recreated.
+    /// Fails if that would lose data.
+    fn remove_dependency(&mut self, dependent: Item<'a>, cause: Item<'a>) -> Result<(), Diagnostic> {
         let (id, cause_id) = (dependent.id(), cause.id());
         if self.dropped.contains_key(&id) || !self.capabilities.enforces_references(dependent) {
             return Ok(());
         }
-        // No change in place moves a foreign key onto another key.
+        // No in-place change can point a foreign key at another unique key.
         let is_altered = |pair: &&Pair<Item<'a>>| {
             !pair.old.same_definition(pair.new) && !matches!(pair.old, Item::ForeignKey(..))
         };
@@ -152,14 +154,14 @@ impl<'a> Changes<'a, '_> {
                 return Ok(());
             }
         }
-        if self.capabilities.table_changes() == TableChanges::AtOnce && is_restated(dependent, cause) {
+        if self.capabilities.table_changes() == TableChanges::AtOnce && is_redefined_with(dependent, cause) {
             return Ok(());
         }
         let is_stranded =
-            self.retained.contains_key(&id) && self.prepared.set_aside.contains(&cause_id.top_level());
-        if is_stranded || !self.can_take_down(dependent) {
+            self.retained.contains_key(&id) && self.prepared.temporary_ids.contains(&cause_id.top_level());
+        if is_stranded || !self.can_recreate(dependent) {
             let message = format!(
-                "{} has to be replaced, but {} depends on it and cannot follow",
+                "{} has to be replaced, but {} depends on it and cannot be recreated",
                 cause.target(),
                 dependent.target()
             );
@@ -170,12 +172,12 @@ impl<'a> Changes<'a, '_> {
                 "make the change in two versions: first remove that dependency",
             ));
         }
-        self.take_down(dependent);
+        self.recreate(dependent);
         Ok(())
     }
 
-    /// Whether dropping `item` and creating it again loses nothing.
-    pub fn can_take_down(&self, item: Item<'a>) -> bool {
+    /// Returns whether `item` can be dropped and recreated without losing anything.
+    pub fn can_recreate(&self, item: Item<'a>) -> bool {
         match item {
             Item::Relation(relation) => relation.view().is_some(),
             Item::Column(..) => {
@@ -195,8 +197,8 @@ impl<'a> Changes<'a, '_> {
         }
     }
 
-    /// Drops an old item with its parts, and creates whatever succeeds them.
-    pub fn take_down(&mut self, item: Item<'a>) {
+    /// Marks an old item and its parts as dropped, and their new versions as created.
+    pub fn recreate(&mut self, item: Item<'a>) {
         if self.dropped.contains_key(&item.id()) {
             return;
         }
@@ -206,17 +208,17 @@ impl<'a> Changes<'a, '_> {
                 self.created.insert(id.clone(), part);
             }
             if self.dropped.insert(id, part).is_none() {
-                self.unspread.push(part);
+                self.unpropagated.push(part);
             }
         }
         self.created.extend(wanted.into_iter().flat_map(by_id));
     }
 }
 
-/// Whether `dependent` is a table or stored column that the statement which drops `cause` defines anew.
-fn is_restated(dependent: Item<'_>, cause: Item<'_>) -> bool {
-    let holders = Pair::new(dependent, cause).map(|item| item.relation().map(|table| &table.name));
+/// Returns whether `dependent` is a table or stored column that is redefined by the statement that drops `cause`.
+fn is_redefined_with(dependent: Item<'_>, cause: Item<'_>) -> bool {
+    let tables = Pair::new(dependent, cause).map(|item| item.relation().map(|table| &table.name));
     let holds_data = matches!(dependent, Item::Relation(_))
         || matches!(dependent, Item::Column(_, column) if column.generated.is_none());
-    holds_data && holders.old == holders.new
+    holds_data && tables.old == tables.new
 }

@@ -1,5 +1,5 @@
-//! Things that hold data and cannot change in place are renamed out of the way. The comparison then
-//! sees one object to create, one to drop, and users to move from the one to the other.
+//! Renames objects that hold data and cannot change in place to temporary names. The comparison then sees one object to
+//! create, one to drop, and dependents to move from the old object to the new.
 
 use ddlplan_model::{
     Index, Item, Lineage, Object, ObjectId, Pair, PartitionBound, QualifiedName, Relation, Rename,
@@ -11,11 +11,11 @@ use super::Prepared;
 use crate::{Capabilities, ChangeStrategy, TableChanges};
 
 impl Prepared {
-    pub(super) fn set_aside_rebuilt(&mut self, capabilities: &dyn Capabilities) {
+    pub(super) fn rename_rebuilt_objects(&mut self, capabilities: &dyn Capabilities) {
         let changed = self.schemas.old.differing_objects(&self.schemas.new);
         let mut candidates: Vec<_> = changed.filter_map(|(id, _, new)| new.map(|_| id.clone())).collect();
         candidates.extend(candidates.iter().filter_map(|id| self.rehashed_parent(id)).collect::<Vec<_>>());
-        // Setting one aside changes those that use it, which may then have to follow.
+        // Renaming one object changes its dependents, which may then need a rebuild too.
         while !candidates.is_empty() {
             candidates.sort();
             candidates.dedup();
@@ -27,7 +27,7 @@ impl Prepared {
         }
     }
 
-    /// Rows cannot stay in a partition whose share of the hash values changes.
+    /// Returns the parent of a hash partition whose bounds change. Its rows have to be redistributed.
     fn rehashed_parent(&self, id: &ObjectId) -> Option<ObjectId> {
         let lineages =
             Pair::new(self.schemas.old.item(id)?.relation()?, self.schemas.new.item(id)?.relation()?)
@@ -88,11 +88,11 @@ impl Prepared {
         }
     }
 
-    /// Sets an object aside, and gives the objects that now differ from what is wanted for that.
+    /// Renames an object to a temporary name, and returns its dependents, which now differ from the new schema.
     fn rebuild(&mut self, id: &ObjectId, capabilities: &dyn Capabilities) -> Vec<ObjectId> {
         let mut members = vec![id.clone()];
         if let ObjectId::Relation(table) = id {
-            // Its rows are read through it, so its partitions go where it goes.
+            // The rows are read through the table, so its partitions are renamed with it.
             self.detach(table);
             members.extend(
                 self.schemas
@@ -106,18 +106,18 @@ impl Prepared {
             members.iter().flat_map(|member| self.schemas.old.referrers(member)).map(Object::id).collect();
         self.remember_owners(id, &members);
         for member in &members {
-            for index in self.contested_indexes(member, capabilities) {
-                self.put_aside(&index, capabilities);
+            for index in self.indexes_with_reused_names(member, capabilities) {
+                self.rename_to_temporary(&index, capabilities);
             }
-            let aside = self.put_aside(member, capabilities);
-            if let (ObjectId::Relation(table), Some(aside), true) = (id, aside, member == id) {
-                self.predecessors.insert(table.clone(), aside);
+            let temporary = self.rename_to_temporary(member, capabilities);
+            if let (ObjectId::Relation(table), Some(temporary), true) = (id, temporary, member == id) {
+                self.predecessors.insert(table.clone(), temporary);
             }
         }
         users
     }
 
-    /// A partition that is new takes rows from the table that is set aside, so it gets that table's owner.
+    /// Records the owners of the rebuilt objects. A new partition gets the owner of the table whose rows it takes.
     fn remember_owners(&mut self, rebuilt: &ObjectId, members: &[ObjectId]) {
         let Pair { old, new } = &self.schemas;
         let owner_of = |id: &ObjectId| old.item(id)?.meta()?.owner.as_deref().cloned();
@@ -129,7 +129,11 @@ impl Prepared {
         self.former_owners.extend(owners.filter_map(|(id, owner)| Some((id, owner?))));
     }
 
-    fn put_aside(&mut self, id: &ObjectId, capabilities: &dyn Capabilities) -> Option<QualifiedName> {
+    fn rename_to_temporary(
+        &mut self,
+        id: &ObjectId,
+        capabilities: &dyn Capabilities,
+    ) -> Option<QualifiedName> {
         let Pair { old, new } = &self.schemas;
         let item = old.item(id)?;
         let name = if let Item::Index(table, index) = item {
@@ -144,28 +148,28 @@ impl Prepared {
                 .all(|schema| !schema.has_relation_name(name) && schema.user_type(name).is_none())
         };
         let (propagation, suffix) = match capabilities.table_changes() {
-            // A client that carries on after an error must not take someone's own copy for the one set aside.
+            // A client that continues after an error must not mistake a user's own copy for the renamed table.
             TableChanges::MostlyRebuilt => (RenamePropagation::Nowhere, "_before_rebuild"),
             TableChanges::OneByOne | TableChanges::AtOnce => (RenamePropagation::Everywhere, "_old"),
         };
         let suffixes =
             std::iter::once(suffix.to_owned()).chain((2..).map(|number| format!("{suffix}{number}")));
-        let aside = suffixes
+        let temporary = suffixes
             .map(|suffix| name.sibling(capabilities.names().suffixed(&name.name, &suffix)))
             .find(is_free)?;
-        let rename = Rename { propagation, ..Rename::new(target, aside.clone()) };
-        self.set_aside.insert(rename.ids.new.clone());
+        let rename = Rename { propagation, ..Rename::new(target, temporary.clone()) };
+        self.temporary_ids.insert(rename.ids.new.clone());
         self.rename(rename, capabilities);
-        Some(aside)
+        Some(temporary)
     }
 
-    /// The indexes of a table whose names are wanted again.
-    fn contested_indexes(&self, table: &ObjectId, capabilities: &dyn Capabilities) -> Vec<ObjectId> {
+    /// Returns the indexes of a table whose names the new schema uses too.
+    fn indexes_with_reused_names(&self, table: &ObjectId, capabilities: &dyn Capabilities) -> Vec<ObjectId> {
         let Some(Item::Relation(table)) = self.schemas.old.item(table) else { return Vec::new() };
         let is_wanted =
             |index: &&Index| self.schemas.new.has_relation_name(&table.name.sibling(index.name.clone()));
-        let contested = table.indexes.iter().filter(is_wanted).map(|index| Item::Index(table, index));
-        contested
+        let reused = table.indexes.iter().filter(is_wanted).map(|index| Item::Index(table, index));
+        reused
             .filter(|index| {
                 capabilities.table_changes() == TableChanges::OneByOne && capabilities.can_rename(*index)
             })
@@ -173,31 +177,32 @@ impl Prepared {
             .collect()
     }
 
-    /// A column's own sequence stays the same sequence when its name changes, as it does with the column's.
+    /// Renames the sequences that columns own. Such a sequence keeps its value when it is renamed with its column.
     pub(super) fn rename_owned_sequences(&mut self, capabilities: &dyn Capabilities) {
         let mut wanted: Vec<Sequence> = (self.schemas.new.objects())
             .filter_map(
                 |(_, object)| if let Object::Sequence(sequence) = object { Some(sequence) } else { None },
             )
-            .filter(|sequence| self.misnamed(sequence).is_some())
+            .filter(|sequence| self.sequence_to_rename(sequence).is_some())
             .cloned()
             .collect();
         wanted.sort_by(|a, b| a.name.cmp(&b.name));
         for sequence in &wanted {
-            // Another sequence may have to make way. It gets its own new name in its turn.
-            self.put_aside(&Item::Sequence(sequence).id(), capabilities);
-            if let Some(current) =
-                self.misnamed(sequence).filter(|_| !self.schemas.old.has_relation_name(&sequence.name))
+            // Another sequence may have this name. It gets a temporary name now, and its own new name in its iteration.
+            self.rename_to_temporary(&Item::Sequence(sequence).id(), capabilities);
+            if let Some(current) = self
+                .sequence_to_rename(sequence)
+                .filter(|_| !self.schemas.old.has_relation_name(&sequence.name))
             {
                 let rename = Rename::new(Item::Sequence(current).target(), sequence.name.clone());
-                self.set_aside.remove(&rename.ids.old);
+                self.temporary_ids.remove(&rename.ids.old);
                 self.rename(rename, capabilities);
             }
         }
     }
 
-    /// The old sequence that is `wanted` under another name.
-    fn misnamed<'p>(&'p self, wanted: &'p Sequence) -> Option<&'p Sequence> {
+    /// Returns the old sequence that corresponds to `wanted` but has another name.
+    fn sequence_to_rename<'p>(&'p self, wanted: &'p Sequence) -> Option<&'p Sequence> {
         let Pair { old, new } = &self.schemas;
         let owner = wanted.owner.as_ref()?;
         if old
@@ -214,7 +219,7 @@ impl Prepared {
     }
 }
 
-/// Whether a column, or another type, is of this type.
+/// Returns whether a column or another type uses this type.
 fn is_stored(schema: &Schema, id: &ObjectId) -> bool {
     schema
         .dependents(id)
