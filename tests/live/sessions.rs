@@ -15,6 +15,7 @@ crate::scenarios![
     a_lock_timeout_names_the_holder on WITH_HOLDERS,
     a_check_that_times_out_does_not_blame_the_rows on LATEST_POSTGRES,
     an_invalid_index_is_dropped_only_if_it_is_in_the_way on POSTGRES,
+    an_invalid_index_gives_up_the_name_of_an_online_build on LATEST_POSTGRES,
     a_failed_concurrent_drop_can_be_run_again on LATEST_POSTGRES,
     a_transaction_pooler_is_refused_and_left_as_it_was on LATEST_POSTGRES,
     a_session_pooler_works on LATEST_POSTGRES,
@@ -66,6 +67,22 @@ fn an_invalid_index_is_dropped_only_if_it_is_in_the_way(site: &Site) {
         site.run("apply new.sql --to URL --yes").exits(0, &["now has the schema"]);
         assert_eq!(site.rows(INVALID), left);
     }
+}
+
+fn an_invalid_index_gives_up_the_name_of_an_online_build(site: &Site) {
+    site.execute(&[
+        "CREATE TABLE a (x int, y int)",
+        "CREATE INDEX by_x ON a (x)",
+        "INSERT INTO a VALUES (1, 1), (1, 1)",
+    ]);
+    // The second is named like a column that the plan mentions, and is not in the way.
+    for name in ["by_x_new", "y"] {
+        site.session().execute(&format!("CREATE UNIQUE INDEX CONCURRENTLY {name} ON a (x)")).unwrap_err();
+    }
+    site.write("new.sql", &["CREATE TABLE a (x int, y int)", "CREATE INDEX by_x ON a (x, y)"]);
+    site.run("apply new.sql --to URL --yes --online")
+        .exits(0, &["CONCURRENTLY by_x_new", "now has the schema"]);
+    assert_eq!(site.rows("SELECT indexrelid::regclass::text FROM pg_index WHERE NOT indisvalid"), ["y"]);
 }
 
 fn a_failed_concurrent_drop_can_be_run_again(site: &Site) {

@@ -2,8 +2,8 @@
 
 use ddlplan_dialects::Engine;
 use ddlplan_model::{
-    Diagnostic, DiagnosticExt, ObjectId, Origin, Pair, Phase, QualifiedName, Schema as Model, Side, Step,
-    Target, TransactionMode,
+    Diagnostic, DiagnosticExt, Item, Name, ObjectId, Origin, Pair, Phase, QualifiedName, Schema as Model,
+    Side, Step, Target, TransactionMode,
 };
 use ddlplan_plan::{Options, Owners};
 use ddlplan_read::apply_plugin_rewrites;
@@ -33,6 +33,8 @@ pub struct RenderedStep {
     /// The number of the step's transaction, counted from 1, or `None` if it runs outside a transaction.
     pub transaction: Option<usize>,
     pub sql: Vec<String>,
+    /// The names that the step gives to tables, views, indexes, sequences and types, without their schemas.
+    pub new_names: Vec<Name>,
     pub assessment: Assessment,
     pub dropped_data: Vec<DroppedData>,
     /// The step's undo. It is [`Undo::Unknown`] unless undos were requested.
@@ -108,6 +110,7 @@ impl Draft {
             reorganized.push(engine.reorganized_table(step).filter(|_| sql.len() == 2));
             steps.push(RenderedStep {
                 action: Action::of(step),
+                new_names: new_names(&writer, step, phase),
                 target: step.target(),
                 place,
                 transaction,
@@ -204,5 +207,24 @@ fn place_of(step: &Step<'_>, new: &Model) -> Option<(Side, Origin)> {
                 .or_else(|| new.item(&step.target().id))?
                 .origin()?,
         )),
+    }
+}
+
+fn new_names(writer: &Writer<'_>, step: &Step<'_>, phase: Phase<'_>) -> Vec<Name> {
+    let name_of = |item: Item<'_>| match item {
+        Item::Index(_, index) => Some(index.name.clone()),
+        Item::Verbatim(verbatim) => Some(verbatim.defines.as_ref()?.name.clone()),
+        Item::Relation(_) | Item::Sequence(_) | Item::Type(_) => Some(item.id().name()?.name),
+        _ => None,
+    };
+    match (phase, step) {
+        (Phase::BuildConcurrently(table, index), _) => {
+            vec![writer.dialect.concurrent_build_name(writer, table, index)]
+        }
+        (_, Step::Create(bundle)) => {
+            bundle.items().chain(bundle.cascaded.iter().copied()).filter_map(name_of).collect()
+        }
+        (_, Step::Rename(rename)) => Vec::from_iter(rename.ids.new.name().map(|name| name.name)),
+        _ => Vec::new(),
     }
 }

@@ -2,7 +2,6 @@
 
 use ddlplan_core::{Plan, Step, StepExt};
 use ddlplan_model::{Impact, Kind, Target, Work};
-use ddlplan_read::mentions;
 
 use crate::driver::InvalidIndex;
 use crate::{Database, Result};
@@ -11,7 +10,7 @@ impl Database {
     /// Drops the invalid indexes whose names `plan` uses, or that depend on something that it changes. Returns the rest.
     pub(super) fn drop_invalid_indexes_for(&mut self, plan: &Plan) -> Result<Vec<InvalidIndex>> {
         let is_in_the_way = |index: &InvalidIndex, step: &Step| {
-            step.sql().iter().any(|sql| mentions(sql, &index.name))
+            step.rendered().new_names.iter().any(|name| name == index.name.as_str())
                 || is_built_on(index, &step.rendered().target)
                 || step.rendered().assessment.impacts.iter().any(|impact| is_rebuilt_by(index, impact))
         };

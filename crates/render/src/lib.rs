@@ -52,6 +52,11 @@ pub trait Render: Identifiers {
         Err(unsupported("change online", &step.target()))
     }
 
+    /// Returns the name under which an online plan builds `index`, which may be a temporary one.
+    fn concurrent_build_name(&self, _writer: &Writer<'_>, _table: &Relation, index: &Index) -> Name {
+        index.name.clone()
+    }
+
     /// Returns the statements for the settings of a new item that its `CREATE` has no clause for.
     fn post_create_statements(&self, _writer: &Writer<'_>, _item: Item<'_>) -> Statements {
         Vec::new()

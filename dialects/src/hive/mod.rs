@@ -19,7 +19,7 @@ use ddlplan_read::Lexicon;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-use crate::plugin::{Adjustments, Built, Unbuilt};
+use crate::plugin::{Adjustments, BuildError, Built};
 use crate::{Build, Registration};
 
 /// The option that marks a key which the optimiser may rely on.
@@ -60,7 +60,7 @@ pub const REGISTRATION: Registration = Registration {
     recognise_dump: |_| None,
     build: Build::Code(|version, adjustments| match version.map(|text| text.split('.').next()) {
         None | Some(Some("2" | "3" | "4")) => Flavour::Hive.engine(adjustments),
-        _ => Err(Unbuilt::Version("2 to 4".to_owned())),
+        _ => Err(BuildError::Version("2 to 4".to_owned())),
     }),
 };
 

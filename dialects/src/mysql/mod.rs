@@ -19,7 +19,7 @@ use ddlplan_read::{ConditionalComments, Lexicon};
 
 pub(crate) use self::profile::Profile;
 use self::profile::{FAMILY, Feature};
-use crate::plugin::{Adjustments, Unbuilt};
+use crate::plugin::{Adjustments, BuildError};
 use crate::{Build, DumpedBy, Engine, Registration};
 
 const PRIMARY: &str = "PRIMARY";
@@ -49,7 +49,7 @@ pub const REGISTRATION: Registration = Registration {
     },
     build: Build::Code(|version, adjustments| {
         PROFILE.engine(
-            PROFILE.version(version).ok_or_else(|| Unbuilt::Version("5.7 to 9".to_owned()))?,
+            PROFILE.version(version).ok_or_else(|| BuildError::Version("5.7 to 9".to_owned()))?,
             "",
             adjustments,
         )
@@ -74,7 +74,7 @@ impl Profile {
         version: u32,
         portable_overrides: &'static str,
         adjustments: Adjustments,
-    ) -> Result<Arc<dyn Engine>, Unbuilt> {
+    ) -> Result<Arc<dyn Engine>, BuildError> {
         let conditional_comments = ConditionalComments {
             server_version: version,
             own_mark: self.own_comment_mark.and_then(|mark| mark.try_into().ok()),

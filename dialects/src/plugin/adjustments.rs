@@ -9,7 +9,7 @@ use ddlplan_translate::Portable;
 use serde::Deserialize;
 use toml::Table;
 
-use super::Unbuilt;
+use super::BuildError;
 use crate::shared::layers::Layers;
 
 #[derive(Default)]
@@ -36,7 +36,7 @@ struct NameChanges {
 }
 
 impl Adjustments {
-    pub(super) fn new(layers: &[Table], rewriters: Vec<Arc<dyn Rewriter>>) -> Result<Self, Unbuilt> {
+    pub(super) fn new(layers: &[Table], rewriters: Vec<Arc<dyn Rewriter>>) -> Result<Self, BuildError> {
         let mut all = Layers::default();
         layers.iter().for_each(|layer| all.add(layer.clone()));
         Ok(Self { settings: all.into_table().try_into()?, portable: OnceLock::new(), rewriters })
@@ -52,7 +52,7 @@ impl Adjustments {
 
     /// Merges a plug-in's `[portable]` table over the dialect's and validates the result. If the plug-in has none, the
     /// dialect's table is parsed on first use.
-    pub(crate) fn settle_portable(self, built_in: impl FnOnce() -> Table) -> Result<Self, Unbuilt> {
+    pub(crate) fn settle_portable(self, built_in: impl FnOnce() -> Table) -> Result<Self, BuildError> {
         #[derive(Deserialize)]
         struct Whole {
             portable: Portable,

@@ -23,11 +23,11 @@ pub struct Recipe {
     rewriters: Vec<Arc<dyn Rewriter>>,
 }
 
-pub(crate) type Built = Result<Arc<dyn Engine>, Unbuilt>;
+pub(crate) type Built = Result<Arc<dyn Engine>, BuildError>;
 
 /// Why an engine cannot be built.
 #[derive(Debug)]
-pub(crate) enum Unbuilt {
+pub(crate) enum BuildError {
     /// The version is not supported. Holds a description of the supported versions.
     Version(String),
     /// A setting is invalid. Holds the message from `toml`, which ends with the setting's key.
@@ -71,13 +71,13 @@ impl Recipe {
     }
 
     fn build_with_keys(&self) -> Result<Arc<dyn Engine>, SettingError> {
-        self.engine().map_err(|unbuilt| match unbuilt {
-            Unbuilt::Version(supported) => SettingError::new(
+        self.engine().map_err(|error| match error {
+            BuildError::Version(supported) => SettingError::new(
                 format!("`{}:{}` is not a supported version", self.base.name, self.version().unwrap_or("")),
                 format!("the versions of {} are {supported}", self.base.name),
             )
             .at_key("extends"),
-            Unbuilt::Setting(message) => SettingError::of_setting(&message),
+            BuildError::Setting(message) => SettingError::of_setting(&message),
         })
     }
 
@@ -87,9 +87,9 @@ impl Recipe {
                 build(self.version(), Adjustments::new(&self.layers, self.rewriters.clone())?)
             }
             Build::Profile(blueprint) => {
-                let mut blueprint = blueprint(self.version()).map_err(Unbuilt::Version)?;
+                let mut blueprint = blueprint(self.version()).map_err(BuildError::Version)?;
                 self.layers.iter().for_each(|layer| blueprint.layers.add(layer.clone()));
-                blueprint.build(self.rewriters.clone()).map_err(Unbuilt::Setting)
+                blueprint.build(self.rewriters.clone()).map_err(BuildError::Setting)
             }
         }
     }
@@ -103,7 +103,7 @@ impl PartialEq for Recipe {
     }
 }
 
-impl From<toml::de::Error> for Unbuilt {
+impl From<toml::de::Error> for BuildError {
     fn from(error: toml::de::Error) -> Self {
         Self::Setting(error.to_string())
     }

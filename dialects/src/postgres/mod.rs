@@ -20,7 +20,7 @@ use std::sync::Arc;
 use ddlplan_model::{Grant, GrantClass, Grants, Identifiers, Name, NameRules, Role};
 use profile::{PROFILE, Profile};
 
-use crate::plugin::{Adjustments, Unbuilt};
+use crate::plugin::{Adjustments, BuildError};
 use crate::{Build, DumpedBy, Registration};
 
 pub struct Postgres {
@@ -42,7 +42,7 @@ pub const REGISTRATION: Registration = Registration {
         let supported = PROFILE.oldest_version..=PROFILE.newest_version;
         let major =
             |text: &str| text.split('.').next()?.parse().ok().filter(|major| supported.contains(major));
-        let unsupported = || Unbuilt::Version(format!("{} to {}", supported.start(), supported.end()));
+        let unsupported = || BuildError::Version(format!("{} to {}", supported.start(), supported.end()));
         let version = version.map(|text| major(text).ok_or_else(unsupported)).transpose()?;
         Ok(Arc::new(Postgres::new(version, adjustments.settle_portable(portability::built_in)?)))
     }),

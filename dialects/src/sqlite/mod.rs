@@ -18,7 +18,7 @@ use ddlplan_read::Lexicon;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-use crate::plugin::{Adjustments, Unbuilt};
+use crate::plugin::{Adjustments, BuildError};
 use crate::{Build, DumpedBy, Registration};
 
 /// `STRICT` and `WITHOUT_ROWID` are the keys of flags in a table's options.
@@ -55,7 +55,7 @@ pub const REGISTRATION: Registration = Registration {
         let is_supported =
             version.is_none_or(|text| text == "3" || minor(text).is_some_and(|minor| minor >= 35));
         if !is_supported {
-            return Err(Unbuilt::Version("3.35 and later".to_owned()));
+            return Err(BuildError::Version("3.35 and later".to_owned()));
         }
         Ok(Arc::new(Sqlite::new(adjustments.settle_portable(portability::built_in)?)))
     }),

@@ -26,7 +26,7 @@ pub enum LabelOrigin {
     Column(Reference),
     Name,
     /// A fallback label, such as the type of a cast. Any other label takes precedence.
-    Makeshift,
+    Fallback,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -86,6 +86,10 @@ impl Render for Postgres {
         online::phase(writer, step, phase)
     }
 
+    fn concurrent_build_name(&self, writer: &Writer<'_>, table: &Relation, index: &Index) -> Name {
+        online::build_name(writer, table, index)
+    }
+
     fn post_create_statements(&self, writer: &Writer<'_>, item: Item<'_>) -> Statements {
         match item {
             Item::Type(user_type) => user_type::drop_copied_default(writer, user_type).into_iter().collect(),

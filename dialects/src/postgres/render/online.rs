@@ -112,7 +112,7 @@ fn attach_built_index(writer: &Writer<'_>, table: &Relation, index: &Index) -> O
 }
 
 /// Returns the name to build an index under: its final name, or a temporary one if that is still in use.
-fn build_name(writer: &Writer<'_>, table: &Relation, index: &Index) -> Name {
+pub fn build_name(writer: &Writer<'_>, table: &Relation, index: &Index) -> Name {
     let is_taken = writer.schemas.old.has_relation_name(&table.name.sibling(index.name.clone()));
     if is_taken { temporary_name(writer, table, &index.name, "_new") } else { index.name.clone() }
 }

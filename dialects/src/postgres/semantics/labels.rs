@@ -9,7 +9,7 @@ pub(super) fn label(term: &Term) -> Option<Box<Label>> {
     let label = |name: &str, origin| Some(Box::new(Label { name: name.into(), origin }));
     let named = |name: &str| label(name, LabelOrigin::Name);
     let strong_label = |operand: Option<&Term>| {
-        operand?.label.0.clone().filter(|label| label.origin != LabelOrigin::Makeshift)
+        operand?.label.0.clone().filter(|label| label.origin != LabelOrigin::Fallback)
     };
     match &term.head {
         Head::Call(call) => named(&call.name.name),
@@ -23,10 +23,10 @@ pub(super) fn label(term: &Term) -> Option<Box<Label>> {
         Head::Subquery(SubqueryKind::Rows, _) => term.label.0.clone(),
         Head::Collate(_) | Head::Subscript => term.operands.first()?.label.0.clone(),
         Head::SearchedCase | Head::SimpleCase => {
-            strong_label(term.operands.last()).or_else(|| label("case", LabelOrigin::Makeshift))
+            strong_label(term.operands.last()).or_else(|| label("case", LabelOrigin::Fallback))
         }
         Head::Cast => strong_label(term.operands.first())
-            .or_else(|| label(internal_name(unqualified_name(&term.data_type)?), LabelOrigin::Makeshift)),
+            .or_else(|| label(internal_name(unqualified_name(&term.data_type)?), LabelOrigin::Fallback)),
         _ => None,
     }
 }

@@ -56,11 +56,11 @@ impl Output {
         let Some(Label { name, origin }) = term.label.as_deref().cloned() else {
             return Self { term, name: None, origin: LabelOrigin::Name, is_implied: true };
         };
-        Self { term, name: Some(name), is_implied: origin != LabelOrigin::Makeshift, origin }
+        Self { term, name: Some(name), is_implied: origin != LabelOrigin::Fallback, origin }
     }
 
     pub fn aliased(term: Term, alias: Name) -> Self {
-        let repeats = |label: &Label| label.name == alias && label.origin != LabelOrigin::Makeshift;
+        let repeats = |label: &Label| label.name == alias && label.origin != LabelOrigin::Fallback;
         let is_implied = alias == UNNAMED || term.label.as_deref().is_some_and(repeats);
         Self { term, name: Some(alias), origin: LabelOrigin::Name, is_implied }
     }
@@ -77,7 +77,7 @@ impl Output {
     pub fn label(&self) -> Option<Box<Label>> {
         let name = self.name.clone().filter(|name| name != UNNAMED)?;
         let origin =
-            if self.origin == LabelOrigin::Makeshift { LabelOrigin::Name } else { self.origin.clone() };
+            if self.origin == LabelOrigin::Fallback { LabelOrigin::Name } else { self.origin.clone() };
         Some(Box::new(Label { name, origin }))
     }
 
