@@ -27,7 +27,7 @@ fn a_row_may_hold_the_markers_of_a_conflict() {
 }
 
 #[test]
-fn what_is_cut_off_or_past_a_limit_is_refused_at_its_line() {
+fn what_is_truncated_or_past_a_limit_is_refused_at_its_line() {
     for (second_line, message) in [
         ("COPY cats FROM stdin;\n1\n2", "rows of this statement never end"),
         ("CREATE TABLE dogs (id integer,", "never closed"),

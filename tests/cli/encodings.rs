@@ -118,7 +118,7 @@ fn the_settings_are_read_in_their_own_encoding() {
 }
 
 #[test]
-fn a_migration_in_a_code_page_runs_only_its_way_up() {
+fn a_migration_in_a_code_page_runs_only_its_up_script() {
     let sandbox = Sandbox::new();
     let migration = [b"-- migrate:up\n", CAT, b"-- migrate:down\nDROP TABLE cats;\n"].concat();
     sandbox.write_bytes("migrations/1_cats.sql", &migration);

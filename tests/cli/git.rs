@@ -92,7 +92,7 @@ fn links_are_followed_within_the_revision() {
 }
 
 #[test]
-fn a_submodule_is_not_passed_over() {
+fn a_submodule_is_not_skipped() {
     let sandbox = Sandbox::project();
     sandbox.write("db/cats.sql", CATS);
     sandbox.commit();

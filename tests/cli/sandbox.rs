@@ -10,7 +10,7 @@ use tempfile::TempDir;
 pub const CATS: &str = "CREATE TABLE cats (id integer);\n";
 pub const DOGS: &str = "CREATE TABLE dogs (id integer);\n";
 pub const EELS: &str = "CREATE TABLE eels (id integer);\n";
-/// Wrong on its second line.
+/// A schema with a syntax error on its second line.
 pub const BROKEN: &str = "CREATE TABLE cats (id integer);\nCREATE TABLE dogs (id integer,, name text);\n";
 
 pub struct Sandbox {
@@ -47,7 +47,7 @@ impl Sandbox {
         fs::read_to_string(self.path(relative)).unwrap()
     }
 
-    /// The names in a folder, hidden ones included, sorted.
+    /// Returns the sorted names in a folder, including hidden ones.
     pub fn list(&self, relative: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(relative)).unwrap();
         let mut names: Vec<_> =
@@ -66,7 +66,7 @@ impl Sandbox {
         self.run(&format!("version record {version}")).succeeds();
     }
 
-    /// `arguments` are split at spaces.
+    /// Builds a `ddlplan` command, splitting `arguments` at spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = self.isolated(env!("CARGO_BIN_EXE_ddlplan"));
         command.args(arguments.split(' '));
@@ -98,15 +98,15 @@ impl Sandbox {
         Run::of(self.isolated("sh").args(["-c", script]))
     }
 
-    /// Commits everything, in a repository that is started if need be.
+    /// Commits everything, initializing the repository first if needed.
     pub fn commit(&self) {
         self.git("init --quiet --initial-branch=main");
         self.git("add --all");
         self.git("commit --quiet --message=change");
     }
 
-    /// Cut off from the git settings of whoever runs the tests, and from any repository around them. Hooks and
-    /// scripts find the `ddlplan` under test.
+    /// Builds a command that is isolated from the user's git settings and from any enclosing repository. The
+    /// `ddlplan` under test is first on its `PATH`, for hooks and scripts.
     fn isolated(&self, program: impl AsRef<Path>) -> Command {
         let mut command = Command::new(program.as_ref());
         for (name, _) in env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("GIT_")) {
@@ -151,14 +151,14 @@ impl Run {
         }
     }
 
-    /// Returns stdout.
+    /// Asserts exit status 0, and returns stdout.
     #[track_caller]
     pub fn succeeds(self) -> String {
         assert_eq!(self.status, Some(0), "{self:#?}");
         self.stdout
     }
 
-    /// Exit status 1. Returns stdout.
+    /// Asserts exit status 1, and returns stdout.
     #[track_caller]
     pub fn blocks(self) -> String {
         assert_eq!(self.status, Some(1), "{self:#?}");
@@ -170,7 +170,7 @@ impl Run {
         serde_json::from_str(&self.stdout).unwrap_or_else(|_| panic!("{self:#?}"))
     }
 
-    /// Exit status 2, nothing on stdout, and each of `texts` on stderr.
+    /// Asserts exit status 2, an empty stdout, and that each of `texts` is on stderr.
     #[track_caller]
     pub fn fails_with(self, texts: &[&str]) {
         assert_eq!((self.status, &*self.stdout), (Some(2), ""), "{self:#?}");
@@ -185,7 +185,7 @@ impl Run {
     }
 }
 
-/// `+name` for each table that `plan` creates and `-name` for each that it drops, sorted.
+/// Returns `+name` for each table that `plan` creates and `-name` for each that it drops, sorted.
 pub fn table_changes(plan: &str) -> Vec<String> {
     let change = |line: &str| {
         let created = line.strip_prefix("CREATE TABLE ").map(|rest| ('+', rest));

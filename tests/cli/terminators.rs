@@ -63,7 +63,7 @@ fn liquibase_gives_oracle_a_semicolon_only_in_a_block() {
 }
 
 #[test]
-fn a_runner_that_cuts_only_at_semicolons_is_refused() {
+fn a_runner_that_splits_only_at_semicolons_is_refused() {
     let (dialect, table, _) = SCHEMAS[1];
     for format in ["dbmate", "goose", "play"] {
         project(dialect, format, table).run("migration new first").fails_with(&["oracle", "flyway"]);

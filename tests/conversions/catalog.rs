@@ -20,7 +20,7 @@ struct File {
 }
 
 pub struct Catalog {
-    /// Creates the user-defined types.
+    /// The SQL that creates the user-defined types.
     pub setup: String,
     pub tables: Vec<Table>,
     pub samples: Vec<Sample>,
@@ -29,7 +29,7 @@ pub struct Catalog {
 /// One definition of the table `t`.
 #[derive(Clone)]
 pub struct Table {
-    /// The type of `c`, or else the whole statement.
+    /// The type of the column `c`, or the whole `CREATE TABLE` statement.
     pub label: String,
     pub kind: Kind,
     pub sql: String,
@@ -37,7 +37,7 @@ pub struct Table {
 
 pub struct Sample {
     pub kind: Kind,
-    /// The text of a string constant, or `=` and an expression.
+    /// The text of a string constant, or `=` followed by an expression.
     pub source: String,
 }
 

@@ -33,13 +33,13 @@ pub trait Session {
     /// Runs statements up to the first error, and then rolls back any open transaction.
     fn execute(&mut self, script: &str) -> Result<()>;
 
-    /// The first column of each row, as text.
+    /// Returns the first column of each row, as text.
     fn first_column(&mut self, query: &str) -> Result<Vec<String>>;
 
-    /// The `id` of each row of `t`, with its value of `c`.
+    /// Returns the `id` of each row of `t`, with its value of `c`.
     fn read(&mut self, table: &Table) -> Result<Vec<(usize, Option<Value>)>>;
 
-    /// The statements that replace `t` with an empty `table`.
+    /// Returns the statements that replace `t` with an empty `table`.
     fn recreate(&self, table: &Table, persistence: Persistence) -> String;
 
     fn literal(&self, text: &str) -> String {

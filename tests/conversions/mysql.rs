@@ -8,7 +8,7 @@ use crate::catalog::Table;
 use crate::engine::{Persistence, Session};
 use crate::survival::{Kind, Value};
 
-/// The most lenient mode lets in zero dates and invalid enum values, and leaves strictness to the plan.
+/// An empty `sql_mode` accepts zero dates and invalid enum values, so the plan must enable strict mode itself.
 const SETTINGS: &str = "SET NAMES utf8mb4; SET sql_mode = '', time_zone = '+01:00'";
 
 pub struct MySql {
@@ -40,7 +40,7 @@ impl Session for MySql {
         };
         let result = run(&mut self.connection);
         if result.is_err() {
-            // A plan that stops has not restored the mode.
+            // A plan that fails partway has not restored `sql_mode`.
             self.connection.query_drop("SET sql_mode = ''")?;
         }
         result

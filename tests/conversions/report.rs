@@ -1,4 +1,4 @@
-//! Compares what became of each value with what the plan's hazards said, and counts the faults.
+//! Compares the outcome for each value with the plan's hazards, and counts the mismatches.
 
 use std::collections::BTreeMap;
 
@@ -17,16 +17,16 @@ pub enum Outcome {
 pub struct Observation {
     pub before: String,
     pub outcome: Outcome,
-    /// Whether a hazard's query finds the row, or stops at it.
+    /// Whether a hazard's query finds the row, or raises an error on it.
     pub is_found: bool,
 }
 
-/// What is asked of a pair besides that no value changes unannounced.
+/// What a pair of types must satisfy, in addition to having a hazard for every value that changes.
 #[derive(Clone, Copy)]
 pub struct Expectations {
-    /// A query finds each value that changes. Without a query, `apply` refuses the cast whatever the rows.
+    /// Whether a query must find each value that changes. Without a query, `apply` always refuses the cast.
     pub has_query: bool,
-    /// If `lossy-cast` blocks, some value fails or changes.
+    /// Whether a blocking `lossy-cast` must be justified by some value that fails or changes.
     pub has_witness: bool,
 }
 
@@ -51,7 +51,7 @@ pub struct Report {
     changed: usize,
     failed: usize,
     failures_found: usize,
-    /// The values at fault, by fault and pair.
+    /// The affected values, keyed by fault and pair of types.
     faults: BTreeMap<(Fault, String), Vec<String>>,
 }
 

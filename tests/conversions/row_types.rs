@@ -1,4 +1,4 @@
-//! A function that returns a table's row type gives each value under its own name, however the columns are stored.
+//! A function that returns a table's row type puts each value in the right column, whatever the physical order.
 
 use anyhow::{Context, Result, ensure};
 use ddlplan::{ConnectOptions, Database, DiffOptions, ReviewOptions, Schema};
@@ -19,7 +19,8 @@ const VERSIONS: [&str; 5] = [
     "id int, label text, lid text",
 ];
 
-/// Goes through the versions with plans between files, which do not see the stored order, and then with `apply`.
+/// Migrates through `VERSIONS` twice: with plans between files, which cannot see the physical column order, and
+/// then with `apply`.
 pub fn functions_follow_their_table(engine: Engine) -> Result<()> {
     for is_live in [false, true] {
         let mut session = engine.connect()?;

@@ -42,7 +42,7 @@ impl Session for Sqlite {
 
     /// In SQLite the kind belongs to the value and not to the column.
     fn read(&mut self, _: &Table) -> Result<Vec<(usize, Option<Value>)>> {
-        // A whole float is read with all of its digits.
+        // A float with no fractional part is cast to an integer, so that all of its digits are printed.
         let printed = "CASE WHEN typeof(c) = 'blob' THEN quote(c) WHEN typeof(c) = 'real' AND c = CAST(c AS INTEGER) THEN CAST(c AS INTEGER) ELSE c END";
         let mut statement =
             self.connection.prepare(&format!("SELECT id, c, CAST({printed} AS BLOB) FROM t"))?;

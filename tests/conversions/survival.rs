@@ -1,9 +1,9 @@
-//! Decides whether a value survived, from what the engine printed before and after. It uses nothing of ddlplan's.
+//! Decides whether a value survived, from what the engine printed before and after. It uses no ddlplan code.
 
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-/// Types of one kind share their edge values, and the spellings that mean the same.
+/// A family of types that share their edge values and their rules for equivalent spellings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
@@ -32,13 +32,13 @@ pub enum Kind {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Value {
     pub kind: Kind,
-    /// As the engine prints it, without the padding of `char`.
+    /// The value as the engine prints it, without the padding of `char`.
     pub text: String,
-    /// For text, the bytes in the column's character set.
+    /// The value's bytes. For text, they are in the column's character set.
     pub bytes: Vec<u8>,
     /// The exact value of a float, where `text` may have too few digits.
     pub float: Option<f64>,
-    /// Set for an array.
+    /// The elements, if the value is an array.
     pub elements: Option<Vec<Option<Value>>>,
 }
 
@@ -85,7 +85,7 @@ fn scalar_survives(old: &Value, new: &Value) -> bool {
     // A float survives if the new value, read as a float of the same size, has the same bits.
     if let Some(before) = old.as_float().filter(|_| !matches!(new.kind, Kind::Timestamp | Kind::Time)) {
         let after = new.as_float().or_else(|| {
-            parse_float(old.kind, &meaning(new.kind, &new.text).unwrap_or_else(|| new.text.clone()))
+            parse_float(old.kind, &normal_form(new.kind, &new.text).unwrap_or_else(|| new.text.clone()))
         });
         // A float that is too large for an integer is clamped to one that reads back the same.
         let is_clamped = [i64::MAX.to_string(), u64::MAX.to_string()].contains(&new.text);
@@ -98,15 +98,15 @@ fn scalar_survives(old: &Value, new: &Value) -> bool {
     if old.is_string() && is_code(&old.text) && number(&old.text).is_some() {
         return false;
     }
-    // An old string is read in the way of the new type.
+    // An old string is parsed as a value of the new type.
     let old_kind = if old.is_string() { new.kind } else { old.kind };
     // A time that gains an offset still shows the same time.
     let gains_offset = new.kind == Kind::Time && !old.text.contains(['+', '-']);
     let after = if gains_offset { new.text.split('+').next().unwrap_or_default() } else { &new.text };
-    meaning(old_kind, &old.text).is_some_and(|before| Some(before) == meaning(new.kind, after))
+    normal_form(old_kind, &old.text).is_some_and(|before| Some(before) == normal_form(new.kind, after))
 }
 
-/// Digits after a zero or a plus sign, as in a postal code or a phone number, say more than their number.
+/// Whether `text` has a leading zero or plus sign, like a postal code or phone number. A cast to a number loses it.
 fn is_code(text: &str) -> bool {
     matches!(text.trim().trim_start_matches('-').as_bytes(), [b'+', ..] | [b'0', b'0'..=b'9', ..])
 }
@@ -119,8 +119,8 @@ fn parse_float(kind: Kind, text: &str) -> Option<f64> {
     }
 }
 
-/// A normal form of `text`, if it is one of the accepted spellings for `kind`.
-fn meaning(kind: Kind, text: &str) -> Option<String> {
+/// Returns a normal form of `text`, if it is one of the accepted spellings for `kind`.
+fn normal_form(kind: Kind, text: &str) -> Option<String> {
     match kind {
         Kind::Number | Kind::Float32 | Kind::Float64 => number(text),
         Kind::Money => number(&text.replace(['$', ','], "")),
@@ -152,7 +152,7 @@ fn meaning(kind: Kind, text: &str) -> Option<String> {
     }
 }
 
-/// The significant digits and their exponent, at any precision.
+/// Normalizes a number of any precision to its significant digits and exponent.
 fn number(text: &str) -> Option<String> {
     let text = text.trim_matches(' ').to_lowercase();
     let (sign, unsigned) =
@@ -174,7 +174,7 @@ fn number(text: &str) -> Option<String> {
     })
 }
 
-/// `HH:MM[:SS[.F]][OFFSET]` as seconds, the digits of the fraction, and the offset in seconds.
+/// Parses `HH:MM[:SS[.F]][OFFSET]` into seconds, the digits of the fraction, and the offset in seconds.
 fn time(text: &str) -> Option<(i64, &str, Option<i64>)> {
     let seconds = |text: &str| {
         let parts = text.trim_start_matches(['+', '-']).split(':').zip([3600, 60, 1]);
@@ -194,7 +194,7 @@ fn time(text: &str) -> Option<(i64, &str, Option<i64>)> {
     ))
 }
 
-/// An ISO 8601 date or timestamp as an instant. One without an offset is in the zone of the test's session.
+/// Normalizes an ISO 8601 date or timestamp to an instant. Without an offset, it is in the test session's time zone.
 fn timestamp(text: &str) -> Option<String> {
     let (text, era) = text.strip_suffix(" BC").map_or((text, ""), |text| (text, "BC"));
     let (date, clock) = text.split_once([' ', 'T']).unwrap_or((text, "00:00"));
@@ -214,7 +214,7 @@ fn timestamp(text: &str) -> Option<String> {
     })
 }
 
-/// Ignores layout and the order of keys, but not a repeated key or any digit.
+/// Normalizes JSON. Whitespace and key order are ignored, but duplicate keys and all significant digits are kept.
 fn json(text: &str) -> Option<String> {
     let text = serde_json::from_str::<&RawValue>(text).ok()?.get();
     Some(match text.as_bytes().first()? {
@@ -231,12 +231,12 @@ fn json(text: &str) -> Option<String> {
         }
         b'"' => format!("{:?}", serde_json::from_str::<String>(text).ok()?),
         b'n' => "null".to_owned(),
-        b't' | b'f' => meaning(Kind::Boolean, text)?,
+        b't' | b'f' => normal_form(Kind::Boolean, text)?,
         _ => number(text)?,
     })
 }
 
-/// The items of a JSON array, as values that can be compared with the `old` elements.
+/// Parses the items of a JSON array into values that can be compared with the `old` elements.
 fn json_elements(text: &str, old: &[Option<Value>]) -> Option<Vec<Option<Value>>> {
     let items: Vec<&RawValue> = serde_json::from_str(text).ok()?;
     let item = |(position, item): (usize, &RawValue)| {
@@ -273,7 +273,7 @@ impl<'de> serde::de::Visitor<'de> for Members {
     }
 }
 
-/// Tests the definition itself, on the examples that docs/testing.md gives.
+/// Tests `survives` on the examples in docs/testing.md.
 pub fn check_examples() {
     use Kind::{Boolean, Float32, Float64, Json, Number, Text, Timestamp};
     let examples = [

@@ -1,4 +1,4 @@
-//! Runs the plan between two definitions of a table on each edge value, and sees what becomes of it.
+//! Runs the plan between two definitions of a table on each edge value, and records the outcome.
 
 use anyhow::{Context, Result, ensure};
 use ddlplan::{Dialect, DiffOptions, Hazard, Schema, Step};
@@ -10,7 +10,7 @@ use crate::sample::is_sampled;
 use crate::survival::{Kind, Value, survives};
 
 /// One definition of the table, with the samples that it accepts.
-struct Subject {
+struct SampledTable {
     table: Table,
     schema: Schema,
     rows: Vec<Row>,
@@ -22,7 +22,7 @@ struct Row {
     stored: Option<Value>,
 }
 
-struct Bench {
+struct Harness {
     engine: Engine,
     session: Box<dyn Session>,
     dialect: Dialect,
@@ -31,25 +31,26 @@ struct Bench {
 }
 
 pub fn type_pairs(engine: Engine) -> Result<()> {
-    let mut bench = Bench::new(engine)?;
-    let tables = bench.catalog.tables.clone();
-    let subjects = tables.into_iter().map(|table| bench.subject(table)).collect::<Result<Vec<_>>>()?;
-    for (row, old) in subjects.iter().enumerate() {
-        for (column, new) in subjects.iter().enumerate() {
+    let mut harness = Harness::new(engine)?;
+    let tables = harness.catalog.tables.clone();
+    let sampled_tables =
+        tables.into_iter().map(|table| harness.sampled_table(table)).collect::<Result<Vec<_>>>()?;
+    for (row, old) in sampled_tables.iter().enumerate() {
+        for (column, new) in sampled_tables.iter().enumerate() {
             if row != column && (engine == Engine::Sqlite || is_sampled(row + column)) {
-                bench.convert(old, &new.table, &new.schema)?;
+                harness.convert(old, &new.table, &new.schema)?;
             }
         }
     }
-    bench.report.finish(&format!("{engine:?}, {} types", subjects.len()))
+    harness.report.finish(&format!("{engine:?}, {} types", sampled_tables.len()))
 }
 
 /// Moves a column of each type from InnoDB to each other storage engine of the server.
 pub fn storage_engines(engine: Engine) -> Result<()> {
-    let mut bench = Bench::new(engine)?;
+    let mut harness = Harness::new(engine)?;
     let query = "SELECT engine FROM information_schema.engines WHERE support = 'YES'";
-    let names = bench.session.first_column(query)?;
-    for (row, table) in bench.catalog.tables.clone().into_iter().enumerate() {
+    let names = harness.session.first_column(query)?;
+    for (row, table) in harness.catalog.tables.clone().into_iter().enumerate() {
         // The CSV engine has no nullable columns.
         let stored_by = |name: &str| {
             let column = table.label.trim_end_matches(" NULL");
@@ -58,16 +59,16 @@ pub fn storage_engines(engine: Engine) -> Result<()> {
                 format!("CREATE TABLE t (id int NOT NULL, c {column} NOT NULL) ENGINE={name}"),
             )
         };
-        let old = bench.subject(stored_by("InnoDB"))?;
+        let old = harness.sampled_table(stored_by("InnoDB"))?;
         for (_, name) in (row..).zip(&names).filter(|(position, _)| is_sampled(*position)) {
             let new = stored_by(name);
-            bench.convert(&old, &new, &bench.schema(&new)?)?;
+            harness.convert(&old, &new, &harness.schema(&new)?)?;
         }
     }
-    bench.report.finish(&format!("{engine:?}, {} storage engines", names.len()))
+    harness.report.finish(&format!("{engine:?}, {} storage engines", names.len()))
 }
 
-impl Bench {
+impl Harness {
     fn new(engine: Engine) -> Result<Self> {
         let (mut session, catalog) = (engine.connect()?, engine.catalog()?);
         if !catalog.setup.is_empty() {
@@ -80,30 +81,31 @@ impl Bench {
         Ok(Schema::parse(&self.dialect, &format!("{}{};", self.catalog.setup, table.sql))?)
     }
 
-    /// Offers the table a null and every sample, and keeps those that it stores.
-    fn subject(&mut self, table: Table) -> Result<Subject> {
-        let mut offers =
+    /// Tries to insert a null and every sample into the table, and keeps the ones that it accepts.
+    fn sampled_table(&mut self, table: Table) -> Result<SampledTable> {
+        let mut candidates =
             Vec::from_iter((!table.sql.contains("NOT NULL")).then(|| (table.kind, "NULL".to_owned())));
-        offers.extend(self.catalog.samples.iter().map(|sample| {
+        candidates.extend(self.catalog.samples.iter().map(|sample| {
             let expression = sample.source.strip_prefix('=').map(str::to_owned);
             (sample.kind, expression.unwrap_or_else(|| self.session.literal(&sample.source)))
         }));
         self.session.execute(&self.session.recreate(&table, Persistence::Temporary))?;
-        for (id, (_, sql)) in offers.iter().enumerate() {
+        for (id, (_, sql)) in candidates.iter().enumerate() {
             // Most types reject most samples.
             let _ = self.session.execute(&format!("INSERT INTO t (id, c) VALUES ({id}, {sql})"));
         }
         let stored = self.session.read(&table)?.into_iter();
-        let rows = stored.map(|(id, stored)| Row { kind: offers[id].0, sql: offers[id].1.clone(), stored });
+        let rows =
+            stored.map(|(id, stored)| Row { kind: candidates[id].0, sql: candidates[id].1.clone(), stored });
         let rows: Vec<_> = rows.collect();
         ensure!(rows.iter().any(|row| row.stored.is_some()), "no sample suits {}", table.label);
-        Ok(Subject { schema: self.schema(&table)?, table, rows })
+        Ok(SampledTable { schema: self.schema(&table)?, table, rows })
     }
 
-    fn convert(&mut self, old: &Subject, new: &Table, schema: &Schema) -> Result<()> {
+    fn convert(&mut self, old: &SampledTable, new: &Table, schema: &Schema) -> Result<()> {
         let pair = format!("{} -> {}", old.table.label, new.label);
         let plan = ddlplan::diff(&old.schema, schema, &DiffOptions::default()).context(pair.clone())?;
-        // An R*Tree has a second coordinate, whose hazards must not stand in for those of `c`.
+        // An R*Tree has a second coordinate, whose hazards must not be counted as hazards of `c`.
         let hazards = plan.steps().iter().flat_map(Step::hazards);
         let hazards: Vec<_> = hazards.filter(|hazard| !hazard.message().contains("t.low")).collect();
 
@@ -114,12 +116,14 @@ impl Bench {
                 rows.push(row);
             }
         }
-        let mut run = Run { session: &mut *self.session, old, new, script: plan.to_sql(), is_fresh: false };
+        let mut run =
+            Run { session: &mut *self.session, old, new, script: plan.to_sql(), has_old_definition: false };
         let observations = run.observe(&rows, &hazards).context(pair.clone())?;
         let expectations = Expectations {
-            // The query runs before the plan, which may have yet to create the new composite type.
+            // The query runs before the plan, so the new composite type may not exist yet.
             has_query: new.kind != Kind::Record || old.table.kind == Kind::Record,
-            // Unrelated types may block on any ground. SQLite 3.40 rounds floats that the built-in version does not.
+            // A cast between unrelated types may block for any reason. SQLite 3.40 rounds floats that the built-in
+            // version does not.
             has_witness: (new.label == "text" || (old.table.kind == new.kind && new.kind != Kind::Geometry))
                 && self.engine != Engine::Sqlite,
         };
@@ -133,25 +137,25 @@ fn suits(sample: Kind, column: Kind) -> bool {
     sample == column || (sample == Kind::Number && is_numeric)
 }
 
-/// One plan, run as often as it takes to judge each value by itself.
+/// One plan, which is rerun as often as needed to get a separate outcome for each value.
 struct Run<'r> {
     session: &'r mut dyn Session,
-    old: &'r Subject,
+    old: &'r SampledTable,
     new: &'r Table,
     script: String,
     /// Whether `t` has its old definition.
-    is_fresh: bool,
+    has_old_definition: bool,
 }
 
 impl Run<'_> {
     fn observe(&mut self, rows: &[&Row], hazards: &[&Hazard]) -> Result<Vec<Observation>> {
-        // Only a type of the same kind may be changed in place.
-        let is_alike = self.old.table.kind == self.new.kind;
-        self.load(rows, if is_alike { Persistence::Permanent } else { Persistence::Temporary })?;
+        // An in-place change needs a permanent table, and is only possible between types of the same kind.
+        let is_same_kind = self.old.table.kind == self.new.kind;
+        self.load(rows, if is_same_kind { Persistence::Permanent } else { Persistence::Temporary })?;
         let queries: Vec<_> = hazards.iter().filter_map(|hazard| hazard.query()).collect();
         let found_together = self.found_ids(&queries);
         let outcomes_together = self.outcomes(rows)?;
-        self.is_fresh &= !is_alike;
+        self.has_old_definition &= !is_same_kind;
         let mut observations = Vec::new();
         for (id, row) in rows.iter().enumerate() {
             if found_together.is_none() || outcomes_together.is_none() {
@@ -174,18 +178,18 @@ impl Run<'_> {
     }
 
     fn load(&mut self, rows: &[&Row], persistence: Persistence) -> Result<()> {
-        let clear = if self.is_fresh {
+        let clear = if self.has_old_definition {
             "DELETE FROM t;".to_owned()
         } else {
             self.session.recreate(&self.old.table, persistence)
         };
         let values: Vec<_> =
             rows.iter().enumerate().map(|(id, row)| format!("({id}, {})", row.sql)).collect();
-        self.is_fresh = true;
+        self.has_old_definition = true;
         self.session.execute(&format!("{clear} INSERT INTO t (id, c) VALUES {}", values.join(", ")))
     }
 
-    /// The `id` of each row that the hazards' queries find. `None` if a query stops with an error or selects no `id`.
+    /// Returns the `id` of each row that the hazards' queries find, or `None` if a query fails or selects no `id`.
     fn found_ids(&mut self, queries: &[&str]) -> Option<Vec<String>> {
         let ids = queries.iter().map(|query| {
             query.starts_with("SELECT * FROM t WHERE").then(|| self.session.first_column(query).ok())?
@@ -193,17 +197,18 @@ impl Run<'_> {
         Some(ids.collect::<Option<Vec<_>>>()?.concat())
     }
 
-    /// An error counts as a find, as it does in `apply`. So a broken query is a false alarm for the null.
+    /// Whether any query finds a row. An error counts as a match, as it does in `apply`, so a broken query shows up
+    /// as a false alarm for the null value.
     fn finds_any(&mut self, queries: &[&str]) -> bool {
         queries.iter().any(|query| !self.session.first_column(query).is_ok_and(|rows| rows.is_empty()))
     }
 
-    /// `None` if the plan fails.
+    /// Runs the plan and returns the outcome for each row, or `None` if the plan fails.
     fn outcomes(&mut self, rows: &[&Row]) -> Result<Option<Vec<Outcome>>> {
         if !self.script.is_empty() && self.session.execute(&self.script).is_err() {
             return Ok(None);
         }
-        self.is_fresh = false;
+        self.has_old_definition = false;
         // A table that cannot be read any more has lost its rows.
         let after = self.session.read(self.new).unwrap_or_default();
         let outcome = |(id, row): (usize, &&Row)| match after.iter().find(|(kept, _)| *kept == id) {

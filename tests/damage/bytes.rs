@@ -1,4 +1,4 @@
-//! Files that are spliced, cut and strewn with stray bytes are read or refused at a place, and never cause a panic.
+//! Files that are spliced, truncated or given stray bytes either parse or get an error with a location. None panics.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
@@ -11,7 +11,7 @@ use fastrand::Rng;
 
 use crate::samples::{DIALECTS, scripts};
 
-/// What lexers, clients and decoders give a meaning to, between spaces.
+/// Space-separated byte sequences that are special to lexers, clients or decoders.
 const SPECIALS: &[u8] = b"' \" ` [ ] ( ) , ; . \\ $$ $a$ $1 /* */ /*!50003 -- # // q' N' E' U&' x' 0x 1e :: @ - * () '' \"\" \
     \nGO\n \n/\n \nDELIMITER\t \n\\.\n --\t@renamed\tfrom= ${ $( \r \n \t \xFF \xE9 \xC2\xA0 \xC3\xA9 \xF0\x9F\x90\x88 \
     \xEF\xBB\xBF 99999999999999999999 4294967295 0 -1 \tBEGIN\t \tEND\t \tCASE\t \tNULL\t \tAS\t < > &amp; </";
@@ -26,10 +26,10 @@ fn mutant(rng: &mut Rng, samples: &[String]) -> Vec<u8> {
         let sample = samples[rng.usize(..samples.len())].as_bytes();
         sample.chunk_by(|a, b| a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric()).collect()
     };
-    let mut own = words(rng);
+    let mut tokens = words(rng);
     for _ in 0..rng.usize(1..=3) {
-        let start = rng.usize(..=own.len());
-        let end = if rng.u8(..12) == 0 { own.len() } else { own.len().min(start + rng.usize(..4)) };
+        let start = rng.usize(..=tokens.len());
+        let end = if rng.u8(..12) == 0 { tokens.len() } else { tokens.len().min(start + rng.usize(..4)) };
         let replacement = match rng.u8(..4) {
             0 => Vec::new(),
             1 => {
@@ -38,12 +38,12 @@ fn mutant(rng: &mut Rng, samples: &[String]) -> Vec<u8> {
             }
             _ => vec![specials[rng.usize(..specials.len())]],
         };
-        own.splice(start..end, replacement);
+        tokens.splice(start..end, replacement);
     }
-    own.concat()
+    tokens.concat()
 }
 
-/// Gives each mutant of `samples` that `read` mishandles, as a line.
+/// Returns a line for each mutant of `samples` on which `read` panics or returns an error without a location.
 fn faults(name: &str, samples: &[String], read: impl Fn(SqlFile) -> Result<Schema, Error>) -> Vec<String> {
     let mut rng = Rng::with_seed(setting("DDLPLAN_TEST_FUZZ_SEED", 1));
     let fault = |bytes: Vec<u8>| {
@@ -67,7 +67,7 @@ fn sql() {
         let dialect: Dialect = name.parse().unwrap();
         let samples: Vec<_> = folders.iter().flat_map(|folder| scripts(folder)).collect();
         faults(name, &samples, |file| {
-            // A plan for what no engine would load may be refused, but not with a panic.
+            // Planning an invalid schema may return an error, but must not panic.
             let plan = |schema: &Schema| {
                 drop(ddlplan::diff(&Schema::empty(&dialect), schema, &DiffOptions::default()))
             };
@@ -82,7 +82,7 @@ fn sql() {
 fn leaving_out_rows_changes_neither_schemas_nor_errors() {
     let mut rng = Rng::with_seed(setting("DDLPLAN_TEST_FUZZ_SEED", 1));
     let inserts = "INSERT INTO a VALUES (1, 'x;'),\n(2, 'y');\n\nINSERT INTO a VALUES (3, 'z');\n";
-    let own_parts = [
+    let dialect_parts = [
         ("postgres", "COPY a FROM stdin;\n1\tx\n\\.\n"),
         ("mysql", ""),
         ("sqlite", ""),
@@ -102,7 +102,7 @@ fn leaving_out_rows_changes_neither_schemas_nor_errors() {
              CREATE PROC p AS\nINSERT a VALUES (4)\nINSERT a VALUES (5)\nGO\nINSERT a VALUES (6)\nGO\n",
         ),
     ];
-    for (name, rows) in own_parts {
+    for (name, rows) in dialect_parts {
         let dialect: Dialect = name.parse().unwrap();
         let dump =
             [format!("CREATE TABLE a (n int, t text);\n{inserts}{rows}CREATE TABLE b (n int);\n{inserts}")];
@@ -112,7 +112,7 @@ fn leaving_out_rows_changes_neither_schemas_nor_errors() {
         };
         for _ in 0..setting("DDLPLAN_TEST_FUZZ_ROUNDS", 500) {
             let whole = mutant(&mut rng, &dump);
-            // A stray byte fails a batch that holds more than rows, but only if its own row is kept.
+            // Invalid UTF-8 fails a batch that has more than inserts, but only if the row that contains it is kept.
             if name == "mssql" && str::from_utf8(&whole).is_err() {
                 continue;
             }
@@ -127,7 +127,7 @@ fn java() {
     let entries = |folder: PathBuf| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let models = entries(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/entities/java"));
     let mut paths: Vec<_> = models.filter(|path| path.is_dir()).flat_map(entries).collect();
-    paths.retain(|path| path.extension().is_some_and(|own| own == "java"));
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "java"));
     paths.sort();
     let samples: Vec<_> = paths.iter().map(|path| fs::read_to_string(path).unwrap()).collect();
     let faults = faults("Model.java", &samples, read_model);

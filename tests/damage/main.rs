@@ -1,4 +1,4 @@
-//! Seeded properties of the readers and writers, on input that is damaged or awkward.
+//! Seeded property tests of the readers and writers, on damaged or unusual input.
 
 mod bytes;
 mod quoting;

@@ -1,4 +1,4 @@
-//! Names, comments and values stay text, in every dialect, report and file name.
+//! Names, comments and values are escaped correctly in every dialect, report and file name.
 
 use std::path::{Component, Path};
 
@@ -38,7 +38,7 @@ fn awkward(rng: &mut Rng) -> String {
     if rng.bool() { format!("a{pieces}z") } else { pieces + "z" }
 }
 
-/// A table that has `name` wherever a name can stand, and `text` wherever a string can.
+/// Returns SQL for a table that uses `name` wherever an identifier is allowed, and `text` wherever a string is.
 fn table(dialect: &str, name: &str, text: &str) -> String {
     let (open, close, string) = match dialect {
         "mysql" | "mariadb" | "hive" | "spark" => ('`', "`", text.replace('\\', r"\\").replace('\'', r"\'")),
@@ -110,7 +110,7 @@ fn reports_keep_their_structure() {
     });
 }
 
-/// The lines of Markdown that are not in a block of code.
+/// Returns the lines of `markdown` that are outside code blocks.
 fn outside_fences(markdown: &str) -> String {
     let mut open = None;
     let is_outside = |line: &&str| {

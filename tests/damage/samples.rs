@@ -1,4 +1,4 @@
-//! The fixtures as input.
+//! Reads the fixtures as sample input.
 
 use std::fs;
 use std::path::Path;
@@ -21,7 +21,7 @@ pub const DIALECTS: [(&str, &[&str]); 14] = [
     ("sqlite", &["sqlite"]),
 ];
 
-/// The new schema of every case in a folder of fixtures, which may be absent.
+/// Returns the new schema of every case in a folder of fixtures. The folder need not exist.
 pub fn scripts(folder: &str) -> Vec<String> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(folder);
     let entries = fs::read_dir(folder).into_iter().flatten();

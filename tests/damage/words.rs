@@ -1,4 +1,5 @@
-//! Scripts with a word lost, doubled or cut off are read or refused at a place, and never cause a panic.
+//! Scripts that are truncated, or have a word deleted or replaced, either parse or get an error with a location.
+//! None panics.
 
 use ddlplan::{Dialect, DiffOptions, Schema};
 
@@ -22,7 +23,7 @@ fn damage_all(dialect: &str, folders: &[&str]) {
             }
             let text = damaged.concat();
             match Schema::parse(&dialect, &text) {
-                // A plan for what no engine would load may be refused, but not with a panic.
+                // Planning an invalid schema may return an error, but must not panic.
                 Ok(schema) => drop(ddlplan::diff(&whole, &schema, &DiffOptions::default())),
                 Err(error) => {
                     assert!(error.diagnostic().location().is_some(), "{error} in\n{text}");

@@ -8,15 +8,15 @@ use crate::engine::Engine;
 pub const ANY_SERVER: RangeInclusive<u32> = 0..=u32::MAX;
 
 pub struct Case {
-    /// `topic::case_name`
+    /// The case's name, in the form `topic::case_name`.
     pub name: String,
-    /// Printed with a failure: where the case is written, or how to make it again.
+    /// Where the case is written, or how to generate it again. It is printed when the case fails.
     pub origin: String,
     pub before: String,
     pub after: String,
-    /// Run on `before` to give it rows.
+    /// SQL that inserts rows into the `before` schema.
     pub rows: String,
-    /// With `--skip-drops`: what the plan leaves in place, as statements that follow `after`.
+    /// The objects that a `--skip-drops` plan leaves in place, as statements to run after the `after` schema.
     pub kept: String,
     /// Further arguments of `ddlplan diff`.
     pub flags: Vec<String>,
@@ -26,20 +26,21 @@ pub struct Case {
     pub expectation: Expectation,
     pub plan_has: Vec<String>,
     pub plan_lacks: Vec<String>,
-    /// In this order, in the `--online` plan.
+    /// Texts that the `--online` plan must contain, in this order.
     pub online_has: Vec<String>,
-    /// How many rows the hazards' queries find in all, if the case cares.
+    /// The expected total number of rows that the hazards' queries find, if the case specifies it.
     pub finds: Option<usize>,
-    /// How many `ALTER TABLE` statements the plan has, if the case cares.
+    /// The expected number of `ALTER TABLE` statements in the plan, if the case specifies it.
     pub alters: Option<usize>,
-    /// The engine must refuse the plan on the rows, with this in its message.
+    /// If set, the plan must fail on the case's rows, with this text in the engine's error message.
     pub fails_with: Option<String>,
-    /// Exactly the hazard rules that the plan raises, if the case cares, besides those on traffic.
+    /// The exact set of hazard rules that the plan raises, other than `blocks-traffic` rules, if the case specifies it.
     pub hazards: Option<BTreeSet<String>>,
-    /// The same for those, which differ between the engines that share a case.
+    /// The exact set of `blocks-traffic` rules that the plan raises, if the case specifies it. These are listed
+    /// separately because they differ between the engines that share a case.
     pub traffic: Option<BTreeSet<String>>,
     pub queries: Vec<Query>,
-    /// Columns, as SQL spells `table.column` on either side, whose values are meant to read differently afterwards.
+    /// Columns whose values are expected to change, each as `table.column` in the old or the new schema.
     pub rewritten: BTreeSet<String>,
     /// Why the server's dump of `after` cannot be recognised as `after`.
     pub dump_differs: Option<String>,
@@ -47,20 +48,20 @@ pub struct Case {
     pub grammar_lacks: Option<String>,
     /// Why no test server can load the case.
     pub offline_only: Option<String>,
-    /// Why there is no way back. `--down` must then be refused.
+    /// Why the case has no down migration. If set, `--down` must be refused.
     pub one_way: Option<String>,
 }
 
 pub enum Expectation {
     Plan,
     NoPlan,
-    /// Either of the above: random edits can cancel out.
+    /// The plan may be empty or not, because random edits can cancel out.
     AnyPlan,
-    /// Exit status 2, with each of these on stderr.
+    /// ddlplan must exit with status 2 and print each of these texts on stderr.
     Refusal(Vec<String>),
 }
 
-/// Run after the plan, on a copy of the database.
+/// A query that runs after the plan, on a copy of the database.
 pub struct Query {
     pub sql: String,
     pub expected: Vec<String>,
@@ -76,7 +77,7 @@ impl Case {
             rows: String::new(),
             kept: String::new(),
             flags: Vec::new(),
-            engines: engines.iter().copied().filter(|engine| engine.runs_unasked()).collect(),
+            engines: engines.iter().copied().filter(|engine| engine.runs_by_default()).collect(),
             servers: ANY_SERVER,
             expectation: Expectation::Plan,
             plan_has: Vec::new(),
@@ -105,7 +106,7 @@ impl Case {
         format!("{}{}", self.after, self.kept)
     }
 
-    /// With no server to match, a case runs under the bare dialect unless it asks for a version.
+    /// Returns the dialect for the offline checks. It has no version unless the case restricts its server versions.
     pub fn offline_dialect(&self, engine: Engine) -> String {
         let dialect = engine.dialect();
         match (*self.servers.start(), *self.servers.end()) {

@@ -1,4 +1,4 @@
-//! A row that another session writes between two statements of a copy is refused, or is kept.
+//! A row that another session writes while a plan copies a table or column is either rejected or kept.
 
 use anyhow::{Result, ensure};
 use ddlplan::{Dialect, DiffOptions, Schema};
@@ -22,7 +22,7 @@ pub fn trials(target: &Target) -> Vec<Trial> {
     };
     let trial = |&(what, dialect, new): &(&str, &'static str, &'static str)| {
         let name = format!("{}::concurrent_writes::a_copied_{what}_loses_none", target.name());
-        crate::judged(name, &target.server, move |server| write_at_each_point(server, dialect, new))
+        crate::engine_trial(name, &target.server, move |server| write_at_each_point(server, dialect, new))
     };
     changes.iter().map(trial).collect()
 }

@@ -22,7 +22,7 @@ pub enum Engine {
     NuoDb,
     DuckDb,
     Hive,
-    /// What Hive 2.3 lacks, and so only the checks that need no engine see.
+    /// Hive 3, for features that Hive 2.3 lacks. Only the offline checks run for it.
     Hive3,
     Spark,
 }
@@ -30,13 +30,13 @@ pub enum Engine {
 impl Engine {
     pub const MYSQL_FAMILY: [Self; 3] = [Self::MariaDb, Self::MySql57, Self::MySql8];
 
-    /// Those that share the cases in standard SQL.
+    /// The engines that share the cases in standard SQL.
     pub const STANDARD: [Self; 9] = {
         use Engine::*;
         [H2, H2Version1, Hsqldb, Derby, MsSql, Oracle, Oracle11, Db2, NuoDb]
     };
 
-    /// In the names of tests, and on a case's `engines:` line.
+    /// The engine's name in test names and on a case's `engines:` line.
     pub fn name(self) -> &'static str {
         match self {
             Self::Postgres => "postgres",
@@ -65,8 +65,8 @@ impl Engine {
         engine.with_context(|| format!("`{name}` is not an engine that this folder serves"))
     }
 
-    /// Whether it takes the cases that have no `engines:` line.
-    pub fn runs_unasked(self) -> bool {
+    /// Whether this engine runs the cases that have no `engines:` line.
+    pub fn runs_by_default(self) -> bool {
         !matches!(self, Self::H2Version1 | Self::Hive3)
     }
 
@@ -83,7 +83,7 @@ impl Engine {
         }
     }
 
-    /// Whether a plan that fails leaves nothing behind.
+    /// Whether a failed plan is rolled back completely.
     pub fn rolls_back_ddl(self) -> bool {
         matches!(self, Self::Postgres | Self::Sqlite)
     }
@@ -92,7 +92,7 @@ impl Engine {
         if self == Self::MsSql { "BEGIN TRANSACTION;" } else { "BEGIN;" }
     }
 
-    /// One statement of a JSON plan, as lines for the stock client.
+    /// Formats one statement of a JSON plan as input for the stock client.
     pub fn for_client(self, statement: &str) -> String {
         let bare = statement.trim_end_matches(';');
         match self {

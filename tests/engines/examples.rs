@@ -1,4 +1,4 @@
-//! The example project under `schemas/`, as cases: from nothing to its first version, and on to each next.
+//! Builds cases from the example project in `schemas/`: one creates its first version, and one reaches each later one.
 
 use std::fs;
 use std::path::Path;

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::case::{ANY_SERVER, Case, Expectation, Query};
 use crate::engine::Engine;
 
-/// The cases in one folder, which run on `engines` unless they choose among them.
+/// Loads the cases in one folder. Each runs on `engines`, unless it selects a subset of them.
 pub fn load(dialect: &str, engines: &[Engine]) -> Result<Vec<Case>> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(dialect);
     if !folder.exists() {
@@ -32,7 +32,7 @@ pub fn load(dialect: &str, engines: &[Engine]) -> Result<Vec<Case>> {
     Ok(cases)
 }
 
-/// An engine may take cases from two folders, and a case's name is that of its tests.
+/// Checks that no engine has two cases with one name. An engine may load two folders, and test names must be unique.
 pub fn expect_distinct(cases: &[Case]) -> Result<()> {
     let mut names = HashSet::new();
     for case in cases {
@@ -121,7 +121,7 @@ fn rules(text: &str) -> BTreeSet<String> {
     words(text).filter(|rule| rule != "none").collect()
 }
 
-/// `16..`, `..17` or `14..16`, both ends included.
+/// Parses an inclusive range of versions: `16..`, `..17` or `14..16`.
 fn versions(text: &str) -> Result<RangeInclusive<u32>> {
     let (first, last) = text.split_once("..").context("expected versions such as `16..` or `..17`")?;
     let bound = |text: &str, open: u32| if text.is_empty() { Ok(open) } else { text.parse() };

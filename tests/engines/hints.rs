@@ -1,4 +1,4 @@
-//! The renames that a case declares, for engines whose tables and columns have no identity but their name.
+//! The rename hints in a case, for engines that identify tables and columns only by name.
 
 use crate::words::{Word, words};
 
@@ -8,7 +8,7 @@ pub struct Hints(Vec<Hint>);
 
 struct Hint {
     old: String,
-    /// Every name on the object's line. The caller knows which of them can be meant, so the line need not be understood.
+    /// Every name on the hinted object's line. The caller knows which name to look for, so the line is not parsed.
     candidates: Vec<String>,
 }
 
@@ -24,13 +24,13 @@ impl Hints {
         Self(hints.collect())
     }
 
-    /// Leaves out those that the `earlier` schema has too.
+    /// Removes the hints that also appear in the `earlier` schema.
     pub fn since(mut self, earlier: &str) -> Self {
-        let spent = Self::in_schema(earlier).0;
-        let is_spent = |hint: &Hint| {
-            spent.iter().any(|old| old.old == hint.old && old.candidates.first() == hint.candidates.first())
+        let applied = Self::in_schema(earlier).0;
+        let is_applied = |hint: &Hint| {
+            applied.iter().any(|old| old.old == hint.old && old.candidates.first() == hint.candidates.first())
         };
-        self.0.retain(|hint| !is_spent(hint));
+        self.0.retain(|hint| !is_applied(hint));
         self
     }
 

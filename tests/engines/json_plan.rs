@@ -43,7 +43,7 @@ pub struct JsonHazard {
 }
 
 impl JsonPlan {
-    /// What the SQL plan must hold, in this order.
+    /// Returns the statements that the SQL plan must contain, in order.
     pub fn statements(&self) -> Vec<&String> {
         if self.steps.is_empty() {
             return Vec::new();
@@ -60,7 +60,7 @@ impl JsonPlan {
         self.steps.iter().map(|step| &step.sql).eq(other.steps.iter().map(|step| &step.sql))
     }
 
-    /// Every step's own undo, last step first.
+    /// Returns a script that runs each step's undo, last step first.
     pub fn undo_script(&self, engine: Engine) -> String {
         let undos = self.steps.iter().rev().flat_map(|step| &step.undo.sql);
         let boundary = |statement| self.transactional.then_some(statement);

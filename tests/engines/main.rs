@@ -1,4 +1,4 @@
-//! Takes the cases under `fixtures/`, and random ones, through the `ddlplan` binary and real engines.
+//! Runs the cases under `fixtures/`, and random ones, through the `ddlplan` binary and real engines.
 //! `docs/testing.md` describes the case format and the checks.
 
 mod bad_plans;
@@ -10,21 +10,21 @@ mod engine;
 mod examples;
 mod fixtures;
 mod grammar;
+mod hazard_queries;
 mod hints;
 mod json_plan;
-mod lookalikes;
 mod metastore;
 mod mysql;
-mod offenders;
 mod offline;
 mod postgres;
 mod random;
-mod rehearsal;
-mod resident;
+mod round_trip;
 mod rows;
 #[path = "../shared/sample.rs"]
 mod sample;
 mod server;
+mod shared_process;
+mod similar_schemas;
 mod sqlite;
 mod sqlplus;
 mod target;
@@ -84,7 +84,7 @@ fn main() -> Result<ExitCode> {
     }
     trials.extend(metastore::trials(&cases));
     trials.extend(warehouse::trials());
-    for (engine, grammar) in grammar::judges() {
+    for (engine, grammar) in grammar::all() {
         trials.extend(grammar_trials(engine, &grammar, &cases));
         trials.extend(targets::on_grammar(engine, &grammar));
     }
@@ -98,7 +98,8 @@ fn offline_trials(cases: &[Arc<Case>]) -> Vec<Trial> {
             let name = format!("offline::{}::{}", engine.name(), case.name);
             let (case, dialect) = (Arc::clone(case), case.offline_dialect(engine));
             trials.push(Trial::test(name, move || {
-                Workbench::hold(&case, engine, dialect, |bench| offline::check(&case, bench)).map_err(shown)
+                Workbench::with_case(&case, engine, dialect, |bench| offline::check(&case, bench))
+                    .map_err(to_failure)
             }));
         }
     }
@@ -109,49 +110,53 @@ fn server_trials(target: &Target, cases: &[Arc<Case>]) -> Vec<Trial> {
     let (group, engine) = (target.name(), target.engine);
     let mut trials = Vec::new();
     for (position, case) in cases.iter().filter(|case| target.runs(case)).cloned().enumerate() {
-        let (dialect, is_left_out) = (target.dialect(), target.repeats(&case) && !is_sampled(position));
-        let trial = judged(format!("{group}::{}", case.name), &target.server, move |server| {
-            Workbench::hold(&case, engine, dialect, |bench| rehearsal::rehearse(&case, bench, server))
+        let (dialect, is_skipped) = (target.dialect(), target.repeats(&case) && !is_sampled(position));
+        let trial = engine_trial(format!("{group}::{}", case.name), &target.server, move |server| {
+            Workbench::with_case(&case, engine, dialect, |bench| round_trip::check(&case, bench, server))
         });
-        trials.push(if is_left_out { trial.with_ignored_flag(true) } else { trial });
+        trials.push(if is_skipped { trial.with_ignored_flag(true) } else { trial });
     }
     for plan in bad_plans::of(engine) {
         let name = format!("{group}::runner::notices_{}", plan.name);
-        trials.push(judged(name, &target.server, |server| plan.expect_noticed(server)));
+        trials.push(engine_trial(name, &target.server, |server| plan.expect_detected(server)));
     }
-    for pair in lookalikes::of(engine) {
+    for pair in similar_schemas::of(engine) {
         let name = format!("{group}::runner::notices_{}", pair.name);
-        trials.push(judged(name, &target.server, |server| pair.expect_told_apart(server)));
+        trials.push(engine_trial(name, &target.server, |server| pair.expect_distinguished(server)));
     }
     trials
 }
 
 fn grammar_trials(engine: Engine, grammar: &Option<Arc<dyn Grammar>>, cases: &[Arc<Case>]) -> Vec<Trial> {
     let group = engine.name();
-    let mut trials =
-        vec![judged(format!("{group}::runner::notices_bad_sql"), grammar, |grammar| grammar.prove_strict())];
-    let is_judged = |case: &&Arc<Case>| {
+    let mut trials = vec![engine_trial(format!("{group}::runner::notices_bad_sql"), grammar, |grammar| {
+        grammar.expect_strict()
+    })];
+    let is_parsed = |case: &&Arc<Case>| {
         !matches!(case.expectation, Expectation::Refusal(_)) && case.grammar_lacks.is_none()
     };
-    for case in cases.iter().filter(|case| case.engines.contains(&engine)).filter(is_judged).cloned() {
-        trials.push(judged(format!("{group}::{}", case.name), grammar, move |grammar| {
-            Workbench::hold(&case, engine, case.offline_dialect(engine), |bench| grammar.check(&case, bench))
+    for case in cases.iter().filter(|case| case.engines.contains(&engine)).filter(is_parsed).cloned() {
+        trials.push(engine_trial(format!("{group}::{}", case.name), grammar, move |grammar| {
+            Workbench::with_case(&case, engine, case.offline_dialect(engine), |bench| {
+                grammar.check(&case, bench)
+            })
         }));
     }
     trials
 }
 
-/// A test that needs an engine. Without it the test is ignored, except in CI.
-fn judged<Judge: Send + Sync + ?Sized + 'static>(
+/// Builds a test that needs an engine or external tool. If that is missing, the test is ignored, or fails in CI.
+fn engine_trial<Backend: Send + Sync + ?Sized + 'static>(
     name: String,
-    judge: &Option<Arc<Judge>>,
-    check: impl FnOnce(&Judge) -> Result<()> + Send + 'static,
+    backend: &Option<Arc<Backend>>,
+    check: impl FnOnce(&Backend) -> Result<()> + Send + 'static,
 ) -> Trial {
-    let ignored = judge.is_none() && env::var("CI").as_deref() != Ok("true");
-    let judge = judge.clone().context("the engine is missing: use `cargo xtask test`");
-    Trial::test(name, move || judge.and_then(|judge| check(&judge)).map_err(shown)).with_ignored_flag(ignored)
+    let ignored = backend.is_none() && env::var("CI").as_deref() != Ok("true");
+    let backend = backend.clone().context("the engine is missing: use `cargo xtask test`");
+    Trial::test(name, move || backend.and_then(|backend| check(&backend)).map_err(to_failure))
+        .with_ignored_flag(ignored)
 }
 
-fn shown(error: anyhow::Error) -> libtest_mimic::Failed {
+fn to_failure(error: anyhow::Error) -> libtest_mimic::Failed {
     format!("{error:#}").into()
 }

@@ -33,12 +33,12 @@ fn check_online(case: &Case, bench: &Workbench) -> Result<()> {
 
 pub struct Plans {
     pub up: String,
-    /// Unless the case has no way back.
+    /// The JSON plan, or `None` if the case has no down migration.
     pub json: Option<JsonPlan>,
 }
 
 impl Plans {
-    /// Holds the plan to what the case says of it, and to what is true of every plan.
+    /// Generates the plans, and checks them against the case's expectations and the rules that apply to every plan.
     pub fn checked(case: &Case, bench: &Workbench) -> Result<Self> {
         let up = bench.up()?;
         check_text(case, &up)?;
@@ -93,7 +93,7 @@ fn check_text(case: &Case, up: &str) -> Result<()> {
     Ok(())
 }
 
-/// The JSON plan is the SQL plan: the same statements in the same order, and the same hazards.
+/// Checks that the JSON and SQL plans have the same statements in the same order, and the same hazards.
 fn check_steps(json: &JsonPlan, up: &str) -> Result<()> {
     ensure!(json.steps.is_empty() == up.is_empty(), "only one of the SQL and JSON plans is empty");
     let mut rest = up;
@@ -114,7 +114,7 @@ fn shown_hazards(sql: &str) -> BTreeSet<String> {
     comments.map(|(rule, _)| rule.to_owned()).collect()
 }
 
-/// The old schema followed by the plan, read as a history of migrations, leaves nothing to do.
+/// Checks that the old schema followed by the plan, read as a migration history, equals the new schema.
 pub fn check_replay(case: &Case, bench: &Workbench, up: &str) -> Result<()> {
     bench.write("history/1_before.sql", &case.before)?;
     bench.write("history/2_up.sql", up)?;

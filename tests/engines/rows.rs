@@ -1,4 +1,4 @@
-//! Whether stored values came through a plan.
+//! Checks that a plan preserves stored values.
 
 use std::collections::BTreeSet;
 
@@ -16,7 +16,7 @@ pub struct StoredTable {
     #[serde(flatten)]
     pub label: Label,
     pub columns: Vec<StoredColumn>,
-    /// The last key that the table gave out, if it keeps one.
+    /// The state of the table's key counter or of the sequence, if there is one.
     pub counter: Option<String>,
 }
 
@@ -24,19 +24,19 @@ pub struct StoredTable {
 pub struct StoredColumn {
     #[serde(flatten)]
     pub label: Label,
-    /// Equal for two types whose values read alike.
+    /// The type family. It is equal for two types whose values can be compared as text.
     #[serde(rename = "type")]
     pub data_type: String,
-    /// Its values follow from other columns.
+    /// Whether the column's values are computed from other columns.
     pub generated: bool,
-    /// As text, one for each row.
+    /// The value in each row, as text.
     #[serde(default)]
     pub values: Vec<Option<String>>,
 }
 
 #[derive(Debug, Deserialize, PartialEq)]
 pub struct Label {
-    /// The engine's identity for the object, which a rename keeps, if it has one.
+    /// The engine's ID for the object, if it has one. A rename does not change it.
     pub id: Option<String>,
     pub name: String,
 }
@@ -47,16 +47,16 @@ pub enum Direction {
     Down,
 }
 
-/// What a plan may do to names and values.
-pub struct Passage<'a> {
+/// Compares the rows before and after a plan, allowing for the expected renames and rewrites.
+pub struct RowCheck<'a> {
     pub direction: Direction,
     pub hints: &'a Hints,
-    /// Each as `table.column`, or as the table or sequence whose counter may move.
+    /// The `table.column` names whose values may change, and the tables and sequences whose counters may change.
     pub rewritten: &'a BTreeSet<String>,
 }
 
 impl Snapshot {
-    /// Takes in rows as a client prints them: the table's index and then its values, between tabs.
+    /// Fills in the rows from a client's output. Each line has the table's index and then its values, separated by tabs.
     pub fn filled(mut self, printed: &str) -> Result<Self> {
         let mut lines: Vec<_> = printed.lines().collect();
         lines.sort_unstable();
@@ -72,28 +72,28 @@ impl Snapshot {
     }
 }
 
-impl Passage<'_> {
-    /// Each table that still exists holds the same rows in the columns that still exist. A column whose type
-    /// changed, or which is rewritten, holds as many values.
+impl RowCheck<'_> {
+    /// Checks that each remaining table has the same rows in its remaining columns. A column that changed type or
+    /// is listed in `rewritten` only needs the same number of rows and non-null values.
     pub fn expect_kept(&self, earlier: &Snapshot, later: &Snapshot) -> Result<()> {
         let mut tables = self.pairs(&earlier.0, &later.0, |table| &table.label).into_iter();
-        tables.try_for_each(|(was, is)| self.expect_table_kept(was, is))
+        tables.try_for_each(|(before, after)| self.expect_table_kept(before, after))
     }
 
-    /// The same, and every table and column still exists.
+    /// Checks that every table and column still exists and has kept its rows.
     pub fn expect_all_kept(&self, earlier: &Snapshot, later: &Snapshot) -> Result<()> {
         let tables = self.pairs(&earlier.0, &later.0, |table| &table.label);
         ensure!(tables.len() == earlier.0.len(), "a table is gone");
-        for (was, is) in tables {
-            let columns = self.pairs(&was.columns, &is.columns, |column| &column.label);
-            ensure!(columns.len() == was.columns.len(), "a column of {} is gone", was.label.name);
+        for (before, after) in tables {
+            let columns = self.pairs(&before.columns, &after.columns, |column| &column.label);
+            ensure!(columns.len() == before.columns.len(), "a column of {} is gone", before.label.name);
         }
         self.expect_kept(earlier, later)
     }
 
-    fn expect_table_kept(&self, was: &StoredTable, is: &StoredTable) -> Result<()> {
-        let table = &was.label.name;
-        if let (Some(earlier), Some(later)) = (&was.counter, &is.counter)
+    fn expect_table_kept(&self, before: &StoredTable, after: &StoredTable) -> Result<()> {
+        let table = &before.label.name;
+        if let (Some(earlier), Some(later)) = (&before.counter, &after.counter)
             && !self.rewritten.contains(table)
         {
             ensure!(earlier == later, "the counter of {table} was {earlier}, but is {later}");
@@ -102,13 +102,13 @@ impl Passage<'_> {
             self.rewritten.contains(&format!("{}.{}", table.label.name, column.label.name))
         };
         let (mut earlier, mut later) = (Vec::new(), Vec::new());
-        let columns = self.pairs(&was.columns, &is.columns, |column| &column.label);
+        let columns = self.pairs(&before.columns, &after.columns, |column| &column.label);
         for (old, new) in columns.into_iter().filter(|(_, new)| !new.generated) {
-            let reads_alike =
-                old.data_type == new.data_type && !is_rewritten(was, old) && !is_rewritten(is, new);
-            let kept = if reads_alike { rows(&[old]) == rows(&[new]) } else { counts(old) == counts(new) };
+            let is_comparable =
+                old.data_type == new.data_type && !is_rewritten(before, old) && !is_rewritten(after, new);
+            let kept = if is_comparable { rows(&[old]) == rows(&[new]) } else { counts(old) == counts(new) };
             ensure!(kept, "{table}.{} held {:?}, but holds {:?}", old.label.name, old.values, new.values);
-            if reads_alike {
+            if is_comparable {
                 earlier.push(old);
                 later.push(new);
             }
@@ -118,7 +118,7 @@ impl Passage<'_> {
         Ok(())
     }
 
-    /// Each of `earlier` with what it has become in `later`.
+    /// Pairs each object in `earlier` with its counterpart in `later`.
     fn pairs<'t, T>(&self, earlier: &'t [T], later: &'t [T], label: fn(&T) -> &Label) -> Vec<(&'t T, &'t T)> {
         let successor = |object: &T, old: &[T], new: &'t [T]| {
             let (old, new_labels): (Vec<_>, Vec<_>) =
@@ -126,35 +126,41 @@ impl Passage<'_> {
             self.successor(label(object), &old, &new_labels).map(|index| &new[index])
         };
         match self.direction {
-            Direction::Up => {
-                earlier.iter().filter_map(|was| Some((was, successor(was, earlier, later)?))).collect()
-            }
+            Direction::Up => earlier
+                .iter()
+                .filter_map(|before| Some((before, successor(before, earlier, later)?)))
+                .collect(),
             Direction::Down => {
-                later.iter().filter_map(|is| Some((successor(is, later, earlier)?, is))).collect()
+                later.iter().filter_map(|after| Some((successor(after, later, earlier)?, after))).collect()
             }
         }
     }
 
-    /// The same object under any name, or else one that was made anew under the same name.
+    /// Finds `object` in `new`: the same object under any name, or else one that was recreated under the same name.
     fn successor(&self, object: &Label, old: &[&Label], new: &[&Label]) -> Option<usize> {
         let find = |test: &dyn Fn(&Label) -> bool| new.iter().position(|label| test(label));
         if object.id.is_some() {
-            find(&|it| it.id == object.id)
-                .or_else(|| find(&|it| it.name == object.name && old.iter().all(|old| old.id != it.id)))
+            find(&|candidate| candidate.id == object.id).or_else(|| {
+                find(&|candidate| {
+                    candidate.name == object.name && old.iter().all(|old| old.id != candidate.id)
+                })
+            })
         } else {
             let is_hinted =
                 |old: &Label, new: &Label| old.name != new.name && self.hints.rename(&old.name, &new.name);
             let hinted = |object: &Label| {
-                find(&|it| is_hinted(object, it) && old.iter().all(|old| old.name != it.name))
-                    .or_else(|| find(&|it| is_hinted(object, it)))
+                find(&|candidate| {
+                    is_hinted(object, candidate) && old.iter().all(|old| old.name != candidate.name)
+                })
+                .or_else(|| find(&|candidate| is_hinted(object, candidate)))
             };
             let is_unclaimed = |position: &usize| old.iter().all(|other| hinted(other) != Some(*position));
-            hinted(object).or_else(|| find(&|it| it.name == object.name).filter(is_unclaimed))
+            hinted(object).or_else(|| find(&|candidate| candidate.name == object.name).filter(is_unclaimed))
         }
     }
 }
 
-/// Sorted, since their order means nothing.
+/// Returns the rows of `columns`, sorted because row order is not significant.
 fn rows<'a>(columns: &[&'a StoredColumn]) -> Vec<Vec<Option<&'a str>>> {
     let count = columns.first().map_or(0, |column| column.values.len());
     let row = |index: usize| columns.iter().map(|column| column.values[index].as_deref()).collect();
@@ -163,7 +169,7 @@ fn rows<'a>(columns: &[&'a StoredColumn]) -> Vec<Vec<Option<&'a str>>> {
     rows
 }
 
-/// Rows, and values that are not null.
+/// Returns the number of rows and the number of non-null values.
 fn counts(column: &StoredColumn) -> (usize, usize) {
     (column.values.len(), column.values.iter().flatten().count())
 }

@@ -1,4 +1,4 @@
-//! What a rehearsal needs from a database engine.
+//! The interface that the round-trip checks need from a database engine.
 
 use std::collections::BTreeSet;
 
@@ -17,28 +17,28 @@ pub trait Database {
     /// the rows it printed, with `|` between their values.
     fn run(&self, script: &str) -> Result<String>;
 
-    /// The ways in which a plan that fails must do no harm.
-    fn manners(&self) -> &'static [Manner] {
-        &[Manner::StopsAtError]
+    /// Returns the client modes in which a failing plan must lose no data.
+    fn client_modes(&self) -> &'static [ClientMode] {
+        &[ClientMode::StopsAtError]
     }
 
-    /// Runs `script` in one of its `manners`.
-    fn run_in(&self, _manner: Manner, script: &str) -> Result<String> {
+    /// Runs `script` in one of the modes that `client_modes` returns.
+    fn run_in(&self, _mode: ClientMode, script: &str) -> Result<String> {
         self.run(script)
     }
 
-    /// How many rows `query` gives.
+    /// Returns the number of rows that `query` selects.
     fn count(&self, query: &str) -> Result<usize> {
         let count = self.run(&format!("SELECT count(*) FROM ({}) AS found;", query.trim_end_matches(';')))?;
         Ok(count.trim().parse()?)
     }
 
-    /// Runs `plan` step by step, and holds each step to what it says of its locks. `None` if the engine cannot show them.
+    /// Runs `plan` step by step and checks each step's claimed locks. Returns `None` if the engine cannot show locks.
     fn observe(&self, _plan: &JsonPlan) -> Option<Result<()>> {
         None
     }
 
-    /// Where ddlplan can connect to it.
+    /// Returns the URL of this database, if ddlplan can connect to it.
     fn url(&self) -> Option<String> {
         None
     }
@@ -47,7 +47,7 @@ pub trait Database {
 
     fn dump(&self, owners: Owners) -> Result<Dump>;
 
-    /// For engines that can tell it more cheaply than by a dump.
+    /// Reads the catalog. Engines override this if they have a cheaper way than a dump.
     fn catalog(&self, owners: Owners) -> Result<Catalog> {
         Ok(self.dump(owners)?.catalog)
     }
@@ -57,10 +57,10 @@ pub trait Database {
 
 /// How a client runs a script.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Manner {
+pub enum ClientMode {
     StopsAtError,
     CarriesOn,
-    /// Carries on too, between a `BEGIN` and a `COMMIT` of its own.
+    /// The client continues after errors, and wraps the script in `BEGIN` and `COMMIT`.
     InsideTransaction,
 }
 
@@ -70,19 +70,19 @@ pub enum Owners {
     Ignored,
 }
 
-/// The engine's own account of a schema.
+/// A schema as the engine describes it.
 pub struct Dump {
-    /// Unless the engine writes none.
+    /// The dump as SQL, or `None` if the engine cannot produce one.
     pub sql: Option<String>,
     pub catalog: Catalog,
 }
 
-/// A schema, cut into facts whose order means nothing.
+/// A schema as an unordered set of facts.
 pub struct Catalog(pub BTreeSet<String>);
 
 impl Catalog {
-    /// The facts that set this apart from `expected`, one to a line.
-    pub fn departures_from(&self, expected: &Self) -> String {
+    /// Lists the facts that are missing or extra compared with `expected`, one per line.
+    pub fn differences_from(&self, expected: &Self) -> String {
         let missing = expected.0.difference(&self.0).map(|fact| format!("\n  missing: {fact}"));
         let extra = self.0.difference(&expected.0).map(|fact| format!("\n  extra:   {fact}"));
         missing.chain(extra).collect()

@@ -22,7 +22,7 @@ pub fn is_block(statement: &str) -> bool {
     }
 }
 
-/// Each with its `;`. It is an error if SQL*Plus would run one twice or not at all.
+/// Splits a script into statements, each with its `;`. Fails if SQL*Plus would run one twice or not at all.
 pub fn statements(script: &str) -> Result<Vec<String>> {
     let (mut statements, mut pending, mut keeps_blank_lines) = (Vec::new(), String::new(), false);
     for line in script.lines() {
@@ -55,8 +55,8 @@ pub fn statements(script: &str) -> Result<Vec<String>> {
 
 fn is_command(line: &[Word]) -> bool {
     let is_sql = line.first().is_some_and(|first| first.is("set"))
-        && line.get(1).is_some_and(|it| {
-            ["transaction", "role", "constraint", "constraints"].iter().any(|sql| it.is(sql))
+        && line.get(1).is_some_and(|second| {
+            ["transaction", "role", "constraint", "constraints"].iter().any(|sql| second.is(sql))
         });
     !is_sql && line.first().is_some_and(|first| COMMANDS.iter().any(|command| first.is(command)))
 }

@@ -8,14 +8,14 @@ use crate::server::Server;
 
 pub struct Target {
     pub engine: Engine,
-    /// The major version, where one engine stands for several.
+    /// The major version, for an engine that is tested in several versions.
     pub version: Option<u32>,
-    /// `None` unless the environment says where one is running.
+    /// The server, or `None` if its environment variables are not set.
     pub server: Option<Arc<dyn Server>>,
 }
 
 impl Target {
-    /// What the names of its tests start with.
+    /// Returns the prefix of this target's test names.
     pub fn name(&self) -> String {
         let name = self.engine.name();
         self.version.map_or(name.to_owned(), |version| format!("{name}{version}"))
@@ -26,7 +26,7 @@ impl Target {
         self.version.map_or(dialect.to_owned(), |version| format!("{dialect}:{version}"))
     }
 
-    /// Whether another server of its family runs `case` too, and is the one that runs them all.
+    /// Whether the main server of this family, PostgreSQL 15 or MariaDB, also runs `case`.
     pub fn repeats(&self, case: &Case) -> bool {
         match (self.engine, self.version) {
             (Engine::Postgres, Some(version)) => version != 15 && case.servers.contains(&15),

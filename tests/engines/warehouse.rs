@@ -1,4 +1,4 @@
-//! The files of `schemas/warehouse`, on Hive and Spark and against their XSD.
+//! Runs the files generated from `schemas/warehouse` on Hive and Spark, and validates the XML against its XSD.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -11,14 +11,14 @@ use tempfile::TempDir;
 
 use crate::client::setting;
 use crate::engine::Engine;
-use crate::judged;
+use crate::engine_trial;
 use crate::metastore::{METASTORE, Metastore};
 
 const OLD_ROWS: &str = "
     INSERT INTO incr.shop_orders PARTITION (dw_day = '2025-01-31')
     VALUES ('insert', TIMESTAMP '2025-01-31 09:30:00', 1, 2147483647, 3, 'paid', 999999.99, TIMESTAMP '2025-01-31 09:29:59.25');
     INSERT INTO curr.shop_customers VALUES (TIMESTAMP '2025-02-01 02:00:00', 3, 'Zoë', '555', DATE '1990-05-17', true);";
-/// It fits only the later version, and goes into a partition from the earlier.
+/// A row that is valid only in the later version. It goes into a partition that the earlier version created.
 const NEW_ROW: &str = "
     INSERT INTO incr.shop_orders PARTITION (dw_day = '2025-01-31')
     VALUES ('insert', TIMESTAMP '2025-01-31 23:00:00', 2, 5000000000, 3, 'open', 1234567890.12, NULL, 'SPRING');";
@@ -36,7 +36,7 @@ const TABLES: [&str; 4] = ["depot_parcels", "shop_customers", "shop_orders", "sh
 
 pub fn trials() -> Vec<Trial> {
     let on = |engine: Engine| {
-        judged(
+        engine_trial(
             format!("{}::warehouse::old_rows_outlive_the_alter", engine.name()),
             &METASTORE,
             move |metastore| alter(metastore, engine),
@@ -46,7 +46,7 @@ pub fn trials() -> Vec<Trial> {
     vec![
         on(Engine::Hive),
         on(Engine::Spark),
-        judged("xmllint::warehouse::pipeline".to_owned(), &xmllint, validate),
+        engine_trial("xmllint::warehouse::pipeline".to_owned(), &xmllint, validate),
     ]
 }
 
@@ -87,7 +87,7 @@ fn alter(metastore: &Metastore, engine: Engine) -> Result<()> {
 
 fn validate(xmllint: &PathBuf) -> Result<()> {
     let (folder, mut files) = generate(&["generatePPLXML"])?;
-    files.retain(|path| path.extension().is_some_and(|own| own == "xml"));
+    files.retain(|path| path.extension().is_some_and(|extension| extension == "xml"));
     ensure!(files.len() == 4 * TABLES.len(), "the files are {files:?}");
     let check = |files: &[PathBuf]| {
         Command::new(xmllint)

@@ -1,18 +1,18 @@
-//! SQL as words, without its layout, its comments, and the case and quoting of its names.
+//! Tokenizes SQL, ignoring whitespace, comments, and the case and quoting of names.
 //!
-//! The runner has a reader of its own, so that a mistake in ddlplan's cannot hide itself.
+//! The harness has a separate tokenizer, so that a bug in ddlplan's lexer cannot hide itself.
 
 use std::iter::Peekable;
 use std::str::Chars;
 
 #[derive(Clone, PartialEq)]
 pub enum Word {
-    /// A keyword, a name, a number or a sign.
+    /// A keyword, an unquoted name, a number or a symbol.
     Bare(String),
     Quoted(String),
-    /// What stands between single quotes.
+    /// The contents of a string literal.
     Text(String),
-    /// What stands between parentheses.
+    /// The words inside a pair of parentheses.
     Group(Vec<Word>),
 }
 
@@ -26,18 +26,18 @@ pub fn words(sql: &str) -> Vec<Word> {
     group(&mut sql.chars().peekable())
 }
 
-pub fn spelled(words: &[Word]) -> String {
+pub fn to_text(words: &[Word]) -> String {
     let spellings = words.iter().map(|word| match word {
         Word::Bare(name) | Word::Quoted(name) => name.clone(),
         Word::Text(text) => format!("'{}'", text.replace('\'', "''")),
-        Word::Group(inner) => format!("({})", spelled(inner)),
+        Word::Group(inner) => format!("({})", to_text(inner)),
     });
     spellings.collect::<Vec<_>>().join(" ")
 }
 
-/// Equal for two texts that agree word by word.
-pub fn plain(sql: &str) -> String {
-    spelled(&words(sql))
+/// Normalizes `sql`, so that two texts with the same words compare equal.
+pub fn normalized(sql: &str) -> String {
+    to_text(&words(sql))
 }
 
 fn group(rest: &mut Peekable<Chars>) -> Vec<Word> {

@@ -22,8 +22,8 @@ pub struct Workbench {
 }
 
 impl Workbench {
-    /// Runs `check` on the files of `case`, and leaves them in place for a look if it fails.
-    pub fn hold(
+    /// Writes the files of `case` and runs `check` on them. If it fails, the files are kept for inspection.
+    pub fn with_case(
         case: &Case,
         engine: Engine,
         dialect: String,

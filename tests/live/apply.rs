@@ -12,11 +12,11 @@ crate::scenarios![
     a_plan_is_applied_once_and_keeps_the_rows on ALL,
     a_hazard_blocks_and_a_dry_run_changes_nothing on ALL,
     it_asks_first on ALL,
-    rows_at_fault_stop_it_before_it_starts on ALL,
+    violating_rows_stop_it_before_it_starts on ALL,
     a_schema_that_changes_meanwhile_stops_it on ALL,
     a_failure_at_each_statement_keeps_the_rows_and_says_what_is_left on ALL,
     so_does_one_in_an_online_plan on POSTGRES,
-    a_statement_that_the_server_refuses_is_taken_back on ALL,
+    a_statement_that_the_server_refuses_is_reverted on ALL,
     a_drop_that_has_run_is_owned_up_to on MYSQL,
     a_killed_process_is_finished_by_running_it_again on ALL,
     of_two_at_once_one_finds_nothing_to_do on ALL,
@@ -105,7 +105,7 @@ fn it_asks_first(site: &Site) {
     expect_new(site);
 }
 
-fn rows_at_fault_stop_it_before_it_starts(site: &Site) {
+fn violating_rows_stop_it_before_it_starts(site: &Site) {
     site.populate();
     site.execute(&["INSERT INTO ships VALUES (3, 77, 5)"]);
     let run = site.run(APPLY).exits(1, &["rows are at fault", "3 | 77 | 5", "SELECT"]);
@@ -168,7 +168,7 @@ fn so_does_one_in_an_online_plan(site: &Site) {
     fail_at_each_statement(site, &DiffOptions::default().online(true));
 }
 
-fn a_statement_that_the_server_refuses_is_taken_back(site: &Site) {
+fn a_statement_that_the_server_refuses_is_reverted(site: &Site) {
     site.populate();
     site.execute(&["INSERT INTO ports VALUES (3, 'Oslo', NULL)"]);
     // Narrowing the column again would take a stronger lock than widening it did.

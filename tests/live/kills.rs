@@ -16,7 +16,7 @@ crate::scenarios![
     a_definition_that_was_bound_to_fail_is_not_taken_as_run on LATEST_MYSQL,
 ];
 
-/// A statement, and the query with which an operator would see that it has run: one that then gives a row. A statement
+/// A statement, and the query with which an operator would see that it has run: one that then returns a row. A statement
 /// without a query must never be asked about.
 type Line = (&'static str, Option<&'static str>);
 
@@ -40,7 +40,7 @@ struct Trial<'t> {
 }
 
 impl Trial<'_> {
-    /// Gives the number of times that the runner had to ask.
+    /// Returns the number of times that the runner had to ask.
     fn run(&self, engine: Engine) -> usize {
         let kills = (1..=self.script.len())
             .flat_map(|count| [Kill::Before, Kill::During, Kill::After].map(|kill| (count, kill)));

@@ -23,10 +23,10 @@ use libtest_mimic::{Arguments, Trial};
 
 use crate::site::{Engine, Site};
 
-/// Its name, the engines that it is for, and itself.
+/// A scenario's name, the engines that it runs on, and its function.
 type Scenario = (&'static str, &'static [Engine], fn(&Site));
 
-/// Names each function after itself.
+/// Defines `SCENARIOS`, naming each scenario after its function.
 #[macro_export]
 macro_rules! scenarios {
     ($($scenario:ident on $engines:expr),* $(,)?) => {
@@ -61,7 +61,7 @@ fn main() -> ExitCode {
                 scenario(&Site::new(engine));
                 Ok(())
             });
-            // No SQL Server can be installed for the tests, so CI does not insist on one.
+            // SQL Server cannot be installed for the tests, so CI does not require it.
             let is_optional = !is_ci || engine == Engine::SqlServer;
             trials.push(trial.with_ignored_flag(is_optional && !engine.is_available()));
         }

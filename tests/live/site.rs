@@ -1,4 +1,4 @@
-//! A folder to run the binary in, and a database of its own.
+//! A folder to run the binary in, with a scratch database.
 
 use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
@@ -31,7 +31,7 @@ pub const ALL: &[Engine] = &[
 ];
 pub const POSTGRES: &[Engine] = &[Engine::Postgres15, Engine::Postgres18];
 pub const MYSQL: &[Engine] = &[Engine::MariaDb, Engine::MySql84, Engine::MySql57];
-/// One of each kind, for what takes long or does not depend on the version.
+/// The latest version of each engine, for tests that are slow or do not depend on the version.
 pub const LATEST: &[Engine] = &[Engine::Postgres18, Engine::MariaDb, Engine::MySql84, Engine::Sqlite];
 pub const LATEST_POSTGRES: &[Engine] = &[Engine::Postgres18];
 pub const LATEST_MYSQL: &[Engine] = &[Engine::MariaDb, Engine::MySql84];
@@ -55,7 +55,7 @@ impl Engine {
         self == Self::Sqlite || self.setting("URL").is_some()
     }
 
-    /// The server's URL with another database in it.
+    /// Returns the URL of `database` on this engine's server.
     fn url_of(self, database: &str) -> String {
         let url = self.setting("URL").expect("no server is named; run `cargo xtask test`");
         let (address, query) = url.split_at(url.find('?').unwrap_or(url.len()));
@@ -64,12 +64,12 @@ impl Engine {
     }
 
     fn administer(self, sql: &str) -> Result<(), ddlplan::Error> {
-        let own = match self {
+        let admin_database = match self {
             Self::Postgres15 | Self::Postgres18 => "postgres",
             Self::SqlServer => "master",
             _ => "mysql",
         };
-        session(&self.url_of(own)).execute(sql)
+        session(&self.url_of(admin_database)).execute(sql)
     }
 }
 
@@ -82,7 +82,7 @@ pub fn session(url: &str) -> Box<dyn Connection> {
 pub struct Site {
     pub engine: Engine,
     pub url: String,
-    /// That of its database.
+    /// The name of the scratch database.
     pub name: String,
     folder: TempDir,
 }
@@ -104,7 +104,7 @@ impl Site {
         self.folder.path().join(relative)
     }
 
-    /// As a script for the engine's client.
+    /// Writes `statements` to a file, as a script for the engine's client.
     pub fn write(&self, relative: &str, statements: &[&str]) {
         let ending = if self.engine == Engine::SqlServer { ";\nGO\n" } else { ";\n" };
         self.write_text(
@@ -131,7 +131,7 @@ impl Site {
         statements.iter().for_each(|statement| session.execute(statement).unwrap());
     }
 
-    /// Each row with `|` between its values.
+    /// Runs `query` and returns each row with `|` between its values.
     pub fn rows(&self, query: &str) -> Vec<String> {
         let rows = self.session().query(query, usize::MAX).unwrap();
         rows.into_iter()
@@ -139,14 +139,14 @@ impl Site {
             .collect()
     }
 
-    /// A session that has run `statements` in a transaction, and keeps that open.
+    /// Returns a session that has run `statements` in a transaction that is still open.
     pub fn in_transaction(&self, statements: &[&str]) -> Box<dyn Connection> {
         let mut session = self.session();
         ["BEGIN"].iter().chain(statements).for_each(|statement| session.execute(statement).unwrap());
         session
     }
 
-    /// Waits until a server runs a statement that starts with `start` in this database, or waits for a lock in it.
+    /// Waits until a statement that starts with `start` is running or waiting for a lock in this database.
     #[track_caller]
     pub fn await_statement(&self, start: &str) {
         let deadline = Instant::now() + Duration::from_secs(120);
@@ -165,7 +165,7 @@ impl Site {
         !self.rows(&format!("SELECT 1 FROM {sessions} LIKE '{start}%'")).is_empty()
     }
 
-    /// `URL` among the arguments stands for the database's.
+    /// Builds a `ddlplan` command. The argument `URL` is replaced with the database's URL.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ddlplan"));
         command
@@ -213,7 +213,7 @@ impl Run {
         child.wait_with_output().unwrap().into()
     }
 
-    /// Each of `texts` is in either stream.
+    /// Asserts the exit status, and that each of `texts` is on stdout or stderr.
     #[track_caller]
     pub fn exits(self, status: i32, texts: &[&str]) -> Self {
         let has_all = texts.iter().all(|text| self.stdout.contains(text) || self.stderr.contains(text));
@@ -234,7 +234,7 @@ pub const OLD: &[&str] = &[
     "CREATE VIEW heavy AS SELECT id FROM ships WHERE tons > 50",
 ];
 
-/// It adds, changes and renames, and drops `ports.fax`.
+/// The new schema. Compared with `OLD`, it adds, changes and renames objects, and drops `ports.fax`.
 pub const NEW: &[&str] = &[
     "CREATE TABLE ports (id integer NOT NULL PRIMARY KEY, name varchar(40) NOT NULL, CONSTRAINT one_name UNIQUE (name))",
     "CREATE TABLE ships (id integer NOT NULL PRIMARY KEY, port integer,\nweight bigint, -- @renamed from=tons\n\
@@ -250,7 +250,7 @@ pub const ROWS: &[&str] = &[
 ];
 
 impl Site {
-    /// The database holds `old.sql` and rows. `new.sql` is beside it.
+    /// Writes `old.sql` and `new.sql`, and loads the old schema and its rows into the database.
     pub fn populate(&self) {
         self.write("old.sql", OLD);
         self.write("new.sql", NEW);

@@ -1,4 +1,4 @@
-//! Scratch databases, seen through each engine's stock client.
+//! Scratch databases, accessed through each engine's stock client.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -29,7 +29,7 @@ impl Engine {
         }
     }
 
-    /// The folder of its client.
+    /// Returns the folder that contains the engine's client.
     pub fn programs(self) -> Result<PathBuf> {
         let key = if self == Self::MySql57 { Self::MariaDb.key() } else { self.key() };
         required(&format!("{key}_BIN")).map(PathBuf::from)
@@ -50,7 +50,7 @@ pub fn required(name: &str) -> Result<String> {
     setting(name).with_context(|| format!("{name} is missing: use `cargo xtask test`"))
 }
 
-/// Removed when dropped.
+/// A scratch database, which is removed when this value is dropped.
 pub struct Database {
     pub engine: Engine,
     pub place: Place,
@@ -80,7 +80,7 @@ impl Database {
         Ok(database)
     }
 
-    /// The rows that `script` prints, with `|` between their values.
+    /// Runs `script` and returns the rows that it prints, with `|` between their values.
     pub fn run(&self, script: &str) -> Result<String> {
         let name = match &self.place {
             Place::File(_) => None,

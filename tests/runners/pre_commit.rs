@@ -12,11 +12,11 @@ pub const TESTS: [(&str, fn()); 2] = [
     ("a_migration_must_be_committed_with_its_schema", a_migration_must_be_committed_with_its_schema),
 ];
 
-/// A repository `main` with a project in `db` and the hook installed, and its linked working tree `linked`.
+/// Creates a repository `main` with a project in `db` and `hook` installed, and a linked working tree `linked`.
 fn repository_with(hook: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("hooks/.pre-commit-hooks.yaml", include_str!("../../.pre-commit-hooks.yaml"));
-    // `language: system` runs the binary under test, where the published `rust` would build another.
+    // `language: system` runs the binary under test. The published `language: rust` would build another.
     let config = format!(
         "repos:\n- repo: {}\n  rev: v1\n  hooks:\n  - {{id: {hook}, language: system, args: [-C, db]}}\n",
         sandbox.path("hooks").display()
@@ -51,7 +51,7 @@ fn review_blocks_a_drop_in_a_linked_working_tree() {
     for commit in ["git commit -am drop", "git commit -m drop db", "git add db; git commit -m drop"] {
         expect_stopped(shell(&sandbox, &format!("cd linked; {commit}")), "every row of dogs");
     }
-    // The drop is staged, but it is no part of this commit.
+    // The drop is staged, but it is not part of this commit.
     shell(&sandbox, "cd linked; touch notes; git add notes; git commit -m notes notes").succeeds();
 }
 

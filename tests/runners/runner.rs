@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use crate::database::{Database, Engine, Place, required};
 
-/// What Liquibase is pointed at.
+/// The file name and contents of Liquibase's root changelog.
 pub const ROOT_CHANGELOG: (&str, &str) =
     ("root.yaml", "databaseChangeLog:\n  - includeAll:\n      path: migrations\n");
 
@@ -39,7 +39,7 @@ impl Runner {
         required(&format!("{self:?}_BIN").to_uppercase()).map(PathBuf::from)
     }
 
-    /// To be run in the project's folder.
+    /// Returns the runner's command for `action`. It must run in the project's folder.
     pub fn command(self, action: Action, database: &Database) -> Result<Command> {
         let (programs, url) = (self.programs()?, self.url(database));
         let choose = |apply, undo| if action == Action::ApplyAll { apply } else { undo };
@@ -61,7 +61,7 @@ impl Runner {
                     .args(["liquibase.integration.commandline.LiquibaseCommandLine", "--show-banner=false"]);
                 command.args(["--url", &url, "--changelog-file", ROOT_CHANGELOG.0]);
                 command.args(choose("update", "rollback-count 1").split(' '));
-                // For releases that report their use, which the pinned one does not.
+                // Other releases send usage analytics, although the pinned one does not.
                 command.env("LIQUIBASE_ANALYTICS_ENABLED", "false");
             }
         }
@@ -71,7 +71,7 @@ impl Runner {
     fn url(self, database: &Database) -> String {
         let is_postgres = database.engine == Engine::Postgres15;
         match (self, &database.place) {
-            // sqlx turns them on by itself.
+            // sqlx turns foreign keys on by default.
             (Self::Sqlx, Place::File(path)) => format!("sqlite:{}", path.display()),
             (Self::Dbmate, Place::File(path)) => format!("sqlite:{}?_foreign_keys=on", path.display()),
             (Self::Liquibase, Place::File(path)) => format!("jdbc:sqlite:{}?foreign_keys=on", path.display()),

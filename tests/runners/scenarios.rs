@@ -17,7 +17,7 @@ pub fn of(runner: Runner, engine: Engine) -> Vec<Scenario> {
             ("enum_labels", enum_labels),
             ("online_plan", online_plan),
             ("failure_changes_nothing", failure_changes_nothing),
-            ("no_way_back", no_way_back),
+            ("no_way_back", no_down_migration),
         ],
         Engine::MariaDb | Engine::MySql84 | Engine::MySql57 => &[("awkward_text", awkward_text)],
         Engine::Sqlite => &[
@@ -26,15 +26,15 @@ pub fn of(runner: Runner, engine: Engine) -> Vec<Scenario> {
             ("failure_changes_nothing", failure_changes_nothing),
         ],
     };
-    let own: Scenario = ("default_format_rebuilds_by_itself_or_not_at_all", rebuild_in_default_format);
+    let sqlx_only: Scenario = ("default_format_rebuilds_by_itself_or_not_at_all", rebuild_in_default_format);
     common
         .iter()
         .copied()
-        .chain(matches!((runner, engine), (Runner::Sqlx, Engine::Sqlite)).then_some(own))
+        .chain(matches!((runner, engine), (Runner::Sqlx, Engine::Sqlite)).then_some(sqlx_only))
         .collect()
 }
 
-/// Bodies, and strings that look like a runner's own syntax, arrive as written, both up and down.
+/// Bodies, and strings that look like a runner's syntax, reach the server unchanged in both directions.
 fn awkward_text(site: &Site) -> Result<()> {
     const PLAIN: &str = "CREATE TABLE plain (id integer);\n";
     let awkward = match site.database.engine {
@@ -70,7 +70,7 @@ fn atomic_body(site: &Site) -> Result<()> {
     site.expect("TABLE shown", "a;b")
 }
 
-/// A new label has to be committed before it is used, on the way up and on the way down.
+/// A new enum label must be committed before it is used, in both the up and the down migration.
 fn enum_labels(site: &Site) -> Result<()> {
     const ONE: &str = "CREATE TYPE tier AS ENUM ('basic'); CREATE TABLE plans (tier tier DEFAULT 'basic');";
     const TWO: &str =
@@ -90,7 +90,7 @@ fn enum_labels(site: &Site) -> Result<()> {
     Ok(())
 }
 
-/// A concurrent build and drop, and a validation, each in a migration of its own.
+/// A concurrent index build, a concurrent drop and a validation each get a separate migration.
 fn online_plan(site: &Site) -> Result<()> {
     const STATE: &str =
         "SELECT indexrelid::regclass, indisvalid FROM pg_index WHERE indrelid = 'pets'::regclass;
@@ -107,23 +107,23 @@ fn online_plan(site: &Site) -> Result<()> {
     site.expect(STATE, "by_name|t\nf")
 }
 
-fn no_way_back(site: &Site) -> Result<()> {
+fn no_down_migration(site: &Site) -> Result<()> {
     site.plan("CREATE TYPE spot AS (x integer); CREATE TABLE spots OF spot;")?;
     site.run(ApplyAll)?;
     site.expect_failure(UndoOne, "this_migration_cannot_be_undone")?;
-    // Had the runner forgotten the migration, it would now fail to create these again.
+    // If the runner had marked the migration as reverted, it would now fail to create these objects again.
     site.run(ApplyAll)
 }
 
-fn family(owner_columns: &str) -> String {
+fn owners_and_pets(owner_columns: &str) -> String {
     format!(
         "CREATE TABLE owners (id integer PRIMARY KEY, {owner_columns});
          CREATE TABLE pets (id integer PRIMARY KEY, owner integer REFERENCES owners ON DELETE CASCADE);"
     )
 }
 
-fn start_family(site: &Site) -> Result<()> {
-    site.plan(&family("name text"))?;
+fn populate_owners_and_pets(site: &Site) -> Result<()> {
+    site.plan(&owners_and_pets("name text"))?;
     site.run(ApplyAll)?;
     site.database
         .run("INSERT INTO owners VALUES (1, 'Ann'), (2, NULL); INSERT INTO pets VALUES (7, 1), (8, 2);")?;
@@ -133,10 +133,10 @@ fn start_family(site: &Site) -> Result<()> {
 fn rebuild_keeps_children(site: &Site) -> Result<()> {
     const STATE: &str = "SELECT count(*) FROM pets JOIN owners ON owners.id = owner;
         SELECT group_concat(name) FROM (SELECT name FROM sqlite_master WHERE sql LIKE '%CHECK (%' OR name = 'later');";
-    start_family(site)?;
-    let checked = family("name text CHECK (name <> '')");
+    populate_owners_and_pets(site)?;
+    let checked = owners_and_pets("name text CHECK (name <> '')");
     site.plan(&checked)?;
-    // The runner has to be fit to carry on in the same session.
+    // The rebuild must leave the session usable for the next migration.
     site.plan(&format!("{checked} CREATE TABLE later (id integer);"))?;
     site.run(ApplyAll)?;
     site.expect(STATE, "2\nowners,later")?;
@@ -145,27 +145,27 @@ fn rebuild_keeps_children(site: &Site) -> Result<()> {
     site.expect(STATE, "2")
 }
 
-/// This release of sqlx takes no notice of `-- no-transaction` on SQLite.
+/// This release of sqlx ignores `-- no-transaction` on SQLite, so a rebuild must refuse to run under it.
 fn rebuild_in_default_format(site: &Site) -> Result<()> {
     const STATE: &str =
         "SELECT count(*) FROM pets; SELECT count(*) FROM sqlite_master WHERE sql LIKE '%CHECK (%';";
-    start_family(site)?;
-    site.plan_with(&family("name text CHECK (name <> '')"), &["--format", "up-down"])?;
+    populate_owners_and_pets(site)?;
+    site.plan_with(&owners_and_pets("name text CHECK (name <> '')"), &["--format", "up-down"])?;
     site.expect_failure(ApplyAll, "must not run inside another transaction")?;
     site.expect(STATE, "2\n0")?;
 
     let [up, down] = ["up", "down"].map(|way| site.read(&format!("migrations/0002_change.{way}.sql")));
     site.database.run(&format!("PRAGMA foreign_keys = ON;\n{}", up?))?;
     site.expect(STATE, "2\n1")?;
-    // As golang-migrate runs it.
+    // This is how golang-migrate runs the script.
     site.database.run(&format!("PRAGMA foreign_keys = OFF; BEGIN;\n{}COMMIT;", down?))?;
     site.expect(STATE, "2\n0")
 }
 
 fn failure_changes_nothing(site: &Site) -> Result<()> {
     const ROWS: &str = "SELECT * FROM pets JOIN owners ON owners.id = owner ORDER BY 1;";
-    start_family(site)?;
-    site.plan(&family("name text NOT NULL, age integer DEFAULT 30"))?;
+    populate_owners_and_pets(site)?;
+    site.plan(&owners_and_pets("name text NOT NULL, age integer DEFAULT 30"))?;
     site.expect_failure(ApplyAll, "name")?;
     site.expect(ROWS, "7|1|1|Ann\n8|2|2|")?;
 

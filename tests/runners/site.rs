@@ -1,4 +1,4 @@
-//! A project, a scratch database and a runner between them.
+//! A project, a scratch database, and the runner that migrates it.
 
 use std::fs;
 use std::process::Command;
@@ -31,7 +31,7 @@ impl Site {
         self.plan_with(schema, &[]).map(drop)
     }
 
-    /// Returns the list of files written.
+    /// Writes the migrations that lead to `schema`, with extra `flags`. Returns the list of files written.
     pub fn plan_with(&self, schema: &str, flags: &[&str]) -> Result<String> {
         fs::write(self.home.path().join("schema.sql"), schema)?;
         let migration = |arguments: &[&str]| {

@@ -32,7 +32,7 @@ fn every_format_reads_back_what_it_wrote_on_every_engine() {
             sandbox.write("ddlplan.toml", &format!("dialect = {dialect:?}"));
             sandbox.write("schema.sql", &[CATS, awkward].concat());
             sandbox.run(&format!("migration new first --format {format}")).succeeds();
-            // From here on the folder tells its format.
+            // From here on the format is detected from the folder.
             assert!(
                 !sandbox.migrate("second", &["CREATE TABLE cats (id bigint NOT NULL);", awkward]).is_empty()
             );
@@ -74,7 +74,7 @@ fn a_rename_in_an_earlier_migration_is_not_followed_again() {
 }
 
 #[test]
-fn a_way_back_that_cannot_be_planned_fails() {
+fn a_down_migration_that_cannot_be_planned_fails() {
     let sandbox = Sandbox::project();
     sandbox.write("schema.sql", "CREATE TYPE spot AS (x integer); CREATE TABLE spots OF spot;");
     sandbox.run("migration new spots").remarks("0001_spots.up.sql cannot be undone");

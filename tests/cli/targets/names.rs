@@ -18,7 +18,7 @@ fn a_name_is_quoted_only_if_its_author_chose_its_case_or_it_is_reserved() {
 }
 
 #[test]
-fn names_that_only_a_table_kept_apart_do_not_collide() {
+fn names_that_were_unique_only_per_table_do_not_collide() {
     let sql = "CREATE TABLE a (n int, KEY by_n (n), KEY only_a (n, n2), n2 int); CREATE TABLE b (n int, KEY by_n (n));";
     assert_has(
         &create("--dialect mysql --target postgres", sql).succeeds(),

@@ -45,7 +45,7 @@ fn what_uses_something_excluded_is_an_error() {
 }
 
 #[test]
-fn the_targets_own_text_stands_in_for_what_it_names() {
+fn the_targets_own_text_replaces_what_it_names() {
     let sandbox = Sandbox::new();
     sandbox.write("schema.sql", &format!("{SCHEMA}CREATE VIEW w AS SELECT twice(n) AS n2, ns FROM t, v;"));
     sandbox.write(

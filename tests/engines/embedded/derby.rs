@@ -1,4 +1,4 @@
-//! Derby, seen through its `SYS` tables and `dblook`.
+//! Inspects Derby through its `SYS` tables and `dblook`.
 
 use std::collections::HashMap;
 
@@ -7,13 +7,13 @@ use anyhow::{Context, Result};
 use super::jvm::Jvm;
 use super::statements::statements;
 use super::{Driver, Row, printed, texts};
-use crate::words::plain;
+use crate::words::normalized;
 
 const PROPERTIES: [&str; 4] = [
     "derby.system.durability=test",
-    // Without it, `GRANT` is an error.
+    // Without this property, `GRANT` is an error.
     "derby.database.sqlAuthorization=true",
-    // Counters then read the same however often they were used.
+    // Without preallocation, a counter's catalog value is always its next value.
     "derby.language.sequence.preallocator=1",
     "derby.stream.error.logSeverityLevel=50000",
 ];
@@ -50,12 +50,12 @@ impl Driver for Derby {
         self.0.call("discard", &(url(database) + ";drop=true"), &[]).map(drop)
     }
 
-    fn ask(&self, database: &str, script: &str) -> Result<Vec<Row>> {
+    fn query(&self, database: &str, script: &str) -> Result<Vec<Row>> {
         self.0.call("run", &url(database), &statements(script))
     }
 
     fn facts(&self, database: &str) -> Result<Vec<String>> {
-        let rows = self.ask(database, include_str!("derby.sql"))?;
+        let rows = self.query(database, include_str!("derby.sql"))?;
         let catalog = SystemTables::new(&rows);
         rows.iter().filter_map(|row| catalog.fact(row).transpose()).collect()
     }
@@ -65,7 +65,7 @@ impl Driver for Derby {
     }
 
     fn counters(&self, database: &str) -> Result<Vec<Row>> {
-        self.ask(database, COUNTERS)
+        self.query(database, COUNTERS)
     }
 }
 
@@ -73,7 +73,7 @@ fn url(database: &str) -> String {
     format!("jdbc:derby:memory:{database}")
 }
 
-/// The rows of `derby.sql`, by their kind and their key. Derby takes long to compile a join, so they are joined here.
+/// The rows of `derby.sql`, indexed by kind and key. Derby is slow to compile joins, so they are joined here.
 struct SystemTables<'a>(HashMap<[&'a str; 2], &'a Row>);
 
 impl<'a> SystemTables<'a> {
@@ -87,17 +87,17 @@ impl<'a> SystemTables<'a> {
             "schema" => return Ok(Some(format!("schema|{owner}"))),
             "table" | "sequence" | "alias" => {
                 let [schema] = self.find("schema", owner)?;
-                let is_users = !matches!(schema, "SYS" | "SYSIBM" | "SYSCS_UTIL" | "SQLJ");
-                return Ok(is_users.then(|| format!("{kind}|{schema}.{}", printed(&row[3..]))));
+                let is_user_defined = !matches!(schema, "SYS" | "SYSIBM" | "SYSCS_UTIL" | "SQLJ");
+                return Ok(is_user_defined.then(|| format!("{kind}|{schema}.{}", printed(&row[3..]))));
             }
-            // A view keeps the nullability that its columns had when it was made, to no effect.
+            // A view keeps the nullability that its columns had when it was created, but that has no effect.
             "column" if self.find::<3>("table", owner)?[2] == "V" => first.replace(" NOT NULL", ""),
-            "column" => format!("{first}|{}|{}", plain(second), printed(&row[6..])),
+            "column" => format!("{first}|{}|{}", normalized(second), printed(&row[6..])),
             "index" if second == "false" => self.with_names(owner, first)?,
             "constraint" => format!("{first}|{}|{second}", self.constraint(key, first)?),
-            "view" => plain(first),
+            "view" => normalized(first),
             "trigger" => {
-                format!("{}|{}", self.with_names(owner, first)?, plain(&printed(&row[5..])))
+                format!("{}|{}", self.with_names(owner, first)?, normalized(&printed(&row[5..])))
             }
             "grant" => format!("{}|{}", self.with_names(owner, first)?, printed(&row[5..])),
             "routine grant" => {
@@ -106,12 +106,12 @@ impl<'a> SystemTables<'a> {
             }
             _ => return Ok(None),
         };
-        let made_up =
+        let is_generated =
             name.strip_prefix("SQL").is_some_and(|time| time.len() == 15 && time.parse::<u64>().is_ok());
-        Ok(Some(format!("{kind}|{}|{}|{details}", self.table(owner)?, if made_up { "" } else { name })))
+        Ok(Some(format!("{kind}|{}|{}|{details}", self.table(owner)?, if is_generated { "" } else { name })))
     }
 
-    /// The values that follow a row's key.
+    /// Looks up a row by kind and key, and returns the `N` values after the key.
     fn find<const N: usize>(&self, kind: &str, key: &str) -> Result<[&'a str; N]> {
         let row: &'a Row = self.0.get(&[kind, key]).with_context(|| format!("Derby has no {kind} {key}"))?;
         Ok(texts(&row[2..]))
@@ -124,7 +124,7 @@ impl<'a> SystemTables<'a> {
 
     fn constraint(&self, id: &str, kind: &str) -> Result<String> {
         match kind {
-            "C" => Ok(plain(self.find::<1>("check", id)?[0])),
+            "C" => Ok(normalized(self.find::<1>("check", id)?[0])),
             "F" => {
                 let [index, parent, on_delete, on_update] = self.find("link", id)?;
                 let [table, _, kind] = self.find("constraint", parent)?;
@@ -138,13 +138,13 @@ impl<'a> SystemTables<'a> {
         }
     }
 
-    /// The rest of a backing index depends on which other constraints share it.
+    /// Returns only the columns of a backing index. Its other attributes depend on which constraints share it.
     fn key_columns(&self, index: &str) -> Result<String> {
         let [table, _, descriptor] = self.find("index", index)?;
         self.with_names(table, &descriptor[descriptor.find('(').unwrap_or(0)..].replace(" DESC", ""))
     }
 
-    /// `descriptor` lists columns by number, as in `BTREE (3 DESC, 2)`.
+    /// Replaces the column numbers in `descriptor`, such as `BTREE (3 DESC, 2)`, with column names.
     fn with_names(&self, table: &str, descriptor: &str) -> Result<String> {
         let words = descriptor.split(['(', ')', ',', ' ']).filter(|word| !word.is_empty());
         let named = words.map(|word| match word.parse::<u32>() {

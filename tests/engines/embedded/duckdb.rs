@@ -1,4 +1,4 @@
-//! DuckDB, which judges the example of a plug-in. It is seen through its own client and its `duckdb_*()` functions.
+//! Inspects DuckDB through its client and its `duckdb_*()` functions. It is used to test the example plug-in.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::{Driver, Row, printed};
 use crate::client::{feed, setting};
 
-/// Control characters, which no case puts into a value.
+/// The client's output is delimited with control characters, because no case puts those into a value.
 const BETWEEN_VALUES: &str = "\u{1f}";
 const AFTER_ROW: &str = "\u{1e}";
 const NULL: &str = "\u{1d}";
@@ -39,20 +39,21 @@ impl Driver for DuckDb {
         Ok(fs::remove_dir_all(folder(database))?)
     }
 
-    fn ask(&self, database: &str, script: &str) -> Result<Vec<Row>> {
+    fn query(&self, database: &str, script: &str) -> Result<Vec<Row>> {
         let mut client = Command::new(self.programs.join("duckdb"));
         client.args(["-no-init", "-batch", "-bail", "-list", "-noheader"]);
         client.args(["-separator", BETWEEN_VALUES, "-newline", AFTER_ROW, "-nullvalue", NULL]);
         client.args(["-cmd", "SET autoinstall_known_extensions = false"]);
-        // The file gives the database its name, which must be the same for all that are compared.
+        // DuckDB names the database after its file, and databases that are compared must have the same name.
         let output = feed(client.arg(folder(database).join("scratch.duckdb")), script)?;
-        let row =
-            |row: &str| row.split(BETWEEN_VALUES).map(|it| (it != NULL).then(|| it.to_owned())).collect();
+        let row = |row: &str| {
+            row.split(BETWEEN_VALUES).map(|value| (value != NULL).then(|| value.to_owned())).collect()
+        };
         Ok(output.split_terminator(AFTER_ROW).map(row).collect())
     }
 
     fn facts(&self, database: &str) -> Result<Vec<String>> {
-        Ok(self.ask(database, include_str!("duckdb.sql"))?.iter().map(|row| printed(row)).collect())
+        Ok(self.query(database, include_str!("duckdb.sql"))?.iter().map(|row| printed(row)).collect())
     }
 
     fn dump(&self, _: &str) -> Result<Option<String>> {
@@ -61,7 +62,7 @@ impl Driver for DuckDb {
 
     /// In a new session, a sequence's start is its next value.
     fn counters(&self, database: &str) -> Result<Vec<Row>> {
-        self.ask(database, "SELECT schema_name, sequence_name, start_value FROM duckdb_sequences();")
+        self.query(database, "SELECT schema_name, sequence_name, start_value FROM duckdb_sequences();")
     }
 }
 

@@ -1,4 +1,4 @@
-//! H2 2.x, seen through its `INFORMATION_SCHEMA`.
+//! Inspects H2 2.x through its `INFORMATION_SCHEMA`.
 
 use anyhow::Result;
 
@@ -32,20 +32,20 @@ impl Driver for H2 {
         self.0.call("discard", &url(database), &["SHUTDOWN"]).map(drop)
     }
 
-    fn ask(&self, database: &str, script: &str) -> Result<Vec<Row>> {
+    fn query(&self, database: &str, script: &str) -> Result<Vec<Row>> {
         self.0.call("h2-script", &url(database), &[script])
     }
 
     fn facts(&self, database: &str) -> Result<Vec<String>> {
-        Ok(self.ask(database, include_str!("h2.sql"))?.iter().map(|row| printed(row)).collect())
+        Ok(self.query(database, include_str!("h2.sql"))?.iter().map(|row| printed(row)).collect())
     }
 
     fn dump(&self, database: &str) -> Result<Option<String>> {
-        Ok(Some(self.ask(database, "SCRIPT NODATA")?.iter().map(|row| printed(row) + "\n").collect()))
+        Ok(Some(self.query(database, "SCRIPT NODATA")?.iter().map(|row| printed(row) + "\n").collect()))
     }
 
     fn counters(&self, database: &str) -> Result<Vec<Row>> {
-        self.ask(database, COUNTERS)
+        self.query(database, COUNTERS)
     }
 }
 

@@ -1,11 +1,11 @@
-//! HSQLDB, seen through `SCRIPT`. That is how it stores a schema, and `INFORMATION_SCHEMA` lacks `ON UPDATE`.
+//! Inspects HSQLDB through `SCRIPT`, which is how it stores a schema. Its `INFORMATION_SCHEMA` lacks `ON UPDATE`.
 
 use anyhow::Result;
 
 use super::jvm::Jvm;
 use super::statements::{list, statements};
 use super::{Driver, Row, printed};
-use crate::words::{spelled, words};
+use crate::words::{to_text, words};
 
 pub struct Hsqldb(Jvm);
 
@@ -15,7 +15,7 @@ impl Hsqldb {
     }
 
     fn script(&self, database: &str) -> Result<Vec<String>> {
-        Ok(self.ask(database, "SCRIPT")?.iter().map(|row| printed(row)).collect())
+        Ok(self.query(database, "SCRIPT")?.iter().map(|row| printed(row)).collect())
     }
 }
 
@@ -32,16 +32,16 @@ impl Driver for Hsqldb {
         self.0.call("discard", &url(database), &["SHUTDOWN"]).map(drop)
     }
 
-    fn ask(&self, database: &str, script: &str) -> Result<Vec<Row>> {
+    fn query(&self, database: &str, script: &str) -> Result<Vec<Row>> {
         self.0.call("run", &url(database), &statements(script))
     }
 
     fn facts(&self, database: &str) -> Result<Vec<String>> {
         let script = self.script(database)?;
         // A comment can be emptied but not removed.
-        let says_nothing = |sql: &str| sql.contains(" UNIQUE NAME ") || sql.ends_with(" IS ''");
-        let lasting = script.iter().filter(|sql| counter(sql).is_none() && !says_nothing(sql));
-        Ok(lasting.flat_map(|sql| facts(&without_serials(&without_needless_quotes(sql)))).collect())
+        let is_irrelevant = |sql: &str| sql.contains(" UNIQUE NAME ") || sql.ends_with(" IS ''");
+        let relevant = script.iter().filter(|sql| counter(sql).is_none() && !is_irrelevant(sql));
+        Ok(relevant.flat_map(|sql| facts(&without_serials(&without_needless_quotes(sql)))).collect())
     }
 
     fn dump(&self, database: &str) -> Result<Option<String>> {
@@ -50,8 +50,8 @@ impl Driver for Hsqldb {
 
     fn counters(&self, database: &str) -> Result<Vec<Row>> {
         let script = self.script(database)?;
-        let users = script.iter().filter(|sql| !sql.starts_with("ALTER SEQUENCE SYSTEM_LOBS."));
-        Ok(users.filter_map(|sql| counter(sql)).collect())
+        let user_defined = script.iter().filter(|sql| !sql.starts_with("ALTER SEQUENCE SYSTEM_LOBS."));
+        Ok(user_defined.filter_map(|sql| counter(sql)).collect())
     }
 }
 
@@ -59,14 +59,14 @@ fn url(database: &str) -> String {
     format!("jdbc:hsqldb:mem:{database}")
 }
 
-/// From `ALTER TABLE|SEQUENCE schema.name … RESTART WITH next`.
+/// Parses `ALTER TABLE|SEQUENCE schema.name … RESTART WITH next` into the schema, the name and the next value.
 fn counter(sql: &str) -> Option<Row> {
     let (target, next) = sql.strip_prefix("ALTER ")?.rsplit_once(" RESTART WITH ")?;
     let target = words(target);
-    Some(vec![Some(spelled(target.get(1..2)?)), Some(spelled(target.get(3..4)?)), Some(next.to_owned())])
+    Some(vec![Some(to_text(target.get(1..2)?)), Some(to_text(target.get(3..4)?)), Some(next.to_owned())])
 }
 
-/// A table gives one for each column and constraint, wherever the script declares it.
+/// Splits a statement into facts. A table has one for each column and constraint, wherever that is declared.
 fn facts(sql: &str) -> Vec<String> {
     if let Some((table, item)) = sql.strip_prefix("ALTER TABLE ").and_then(|rest| rest.split_once(" ADD ")) {
         return vec![format!("{table}: {item}")];
@@ -80,7 +80,7 @@ fn facts(sql: &str) -> Vec<String> {
     table().unwrap_or_else(|| vec![sql.to_owned()])
 }
 
-/// The engine makes up names, such as a routine's specific one, by adding a serial number from 10000 on.
+/// Removes the serial numbers, which start at 10000, from generated names such as a routine's specific name.
 fn without_serials(sql: &str) -> String {
     let parts = sql.split('_').map(|part| {
         let rest = part.trim_start_matches(|c: char| c.is_ascii_digit());
@@ -89,7 +89,7 @@ fn without_serials(sql: &str) -> String {
     parts.collect::<Vec<_>>().join("_")
 }
 
-/// The script keeps the quotes that a name was written with.
+/// Unquotes names that need no quotes. `SCRIPT` keeps the quotes that a name was written with.
 fn without_needless_quotes(sql: &str) -> String {
     let is_plain =
         |name: &str| !name.is_empty() && name.chars().all(|c| matches!(c, 'A'..='Z' | '0'..='9' | '_'));

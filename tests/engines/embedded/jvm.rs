@@ -8,17 +8,17 @@ use anyhow::{Result, anyhow};
 
 use super::Row;
 use crate::client::setting;
-use crate::resident::Resident;
+use crate::shared_process::SharedProcess;
 
-pub struct Jvm(Resident);
+pub struct Jvm(SharedProcess);
 
 impl Jvm {
-    /// `variable` names the folder of the `jars`.
+    /// Prepares a JVM with `jars` from the folder that `variable` names. Returns `None` if the variable is not set.
     pub fn from_environment(variable: &str, jars: &[&str], properties: &[&str]) -> Option<Self> {
         let folder = PathBuf::from(setting(variable)?);
         let class_path = env::join_paths(jars.iter().map(|jar| folder.join(jar))).ok()?;
         let mut java = Command::new("java");
-        // A run is too short for the optimising compiler to pay.
+        // A test run is too short to benefit from the optimising compiler.
         java.args([
             "-XX:TieredStopAtLevel=1",
             "-XX:+UseSerialGC",
@@ -28,9 +28,9 @@ impl Jvm {
         java.args(properties.iter().map(|property| format!("-D{property}")));
         java.arg("-cp").arg(class_path);
         java.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/engines/embedded/Bridge.java"));
-        // Derby leaves its logs where it runs.
+        // Derby writes its logs to the working directory.
         java.current_dir(env!("CARGO_TARGET_TMPDIR"));
-        Some(Self(Resident::new(java)))
+        Some(Self(SharedProcess::new(java)))
     }
 
     pub fn call(&self, verb: &str, url: &str, arguments: &[&str]) -> Result<Vec<Row>> {
@@ -39,6 +39,6 @@ impl Jvm {
             request.extend(i32::try_from(text.len())?.to_be_bytes());
             request.extend(text.as_bytes());
         }
-        self.0.ask::<Result<_, String>>(&request)?.map_err(|message| anyhow!(message))
+        self.0.request::<Result<_, String>>(&request)?.map_err(|message| anyhow!(message))
     }
 }

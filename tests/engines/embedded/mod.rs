@@ -33,33 +33,34 @@ pub fn targets() -> [Target; 4] {
     ]
 }
 
-/// Values as text.
+/// A result row, with each value as text.
 type Row = Vec<Option<String>>;
 
-/// One engine, whose databases go by their names.
+/// A driver for one embedded engine. Databases are identified by name.
 trait Driver: Send + Sync {
-    /// Where a name without a schema lands.
+    /// The schema that an unqualified name belongs to.
     const DEFAULT_SCHEMA: &str;
 
-    /// For each stored column, table by table: its schema, table, name and type, and `YES` if it is generated.
+    /// A query that lists the stored columns, grouped by table. Each row has the schema, table, name and type, and
+    /// `YES` if the column is generated.
     const COLUMNS: &str;
 
-    /// For engines that do not make a database on its first use.
+    /// Creates a database. Only engines that do not create one on first use need to implement this.
     fn create(&self, _database: &str) -> Result<()> {
         Ok(())
     }
 
     fn discard(&self, database: &str) -> Result<()>;
 
-    /// Runs `script` in a new session, up to the first error. Gives the rows of all its queries.
-    fn ask(&self, database: &str, script: &str) -> Result<Vec<Row>>;
+    /// Runs `script` in a new session, up to the first error. Returns the rows of all its queries.
+    fn query(&self, database: &str, script: &str) -> Result<Vec<Row>>;
 
-    /// The schema, without the names that the engine made up.
+    /// Returns the schema as a list of facts, without generated names.
     fn facts(&self, database: &str) -> Result<Vec<String>>;
 
     fn dump(&self, database: &str) -> Result<Option<String>>;
 
-    /// For each sequence, and each table with an identity: its schema, its name and its next value.
+    /// Returns the schema, name and next value of each sequence and each table with an identity column.
     fn counters(&self, database: &str) -> Result<Vec<Row>>;
 }
 
@@ -76,18 +77,18 @@ impl<D: Driver> Server for Embedded<D> {
 struct Scratch<'a, D: Driver> {
     server: &'a Embedded<D>,
     name: String,
-    /// The scripts that made it what it is.
+    /// The scripts that have run on this database. `duplicate` replays them.
     history: RefCell<Vec<String>>,
 }
 
 impl<D: Driver> Database for Scratch<'_, D> {
     fn run(&self, script: &str) -> Result<String> {
         self.history.borrow_mut().push(script.to_owned());
-        Ok(self.server.0.ask(&self.name, script)?.iter().map(|row| printed(row) + "\n").collect())
+        Ok(self.server.0.query(&self.name, script)?.iter().map(|row| printed(row) + "\n").collect())
     }
 
     fn count(&self, query: &str) -> Result<usize> {
-        Ok(self.server.0.ask(&self.name, query)?.len())
+        Ok(self.server.0.query(&self.name, query)?.len())
     }
 
     fn duplicate(&self) -> Result<Box<dyn Database + '_>> {
@@ -103,7 +104,7 @@ impl<D: Driver> Database for Scratch<'_, D> {
     fn catalog(&self, _: Owners) -> Result<Catalog> {
         let mut facts = BTreeSet::new();
         for mut fact in self.server.0.facts(&self.name)? {
-            // Without their names, two equal constraints would pass for one.
+            // Generated names are omitted, so two identical constraints would otherwise collapse into one fact.
             while facts.contains(&fact) {
                 fact += " (again)";
             }
@@ -129,7 +130,7 @@ fn printed(row: &[Option<String>]) -> String {
     row.iter().map(|value| value.as_deref().unwrap_or("NULL")).collect::<Vec<_>>().join("|")
 }
 
-/// The first `N` values, where a null or a missing one is empty.
+/// Returns the first `N` values of `row`. A null or missing value becomes an empty string.
 fn texts<const N: usize>(row: &[Option<String>]) -> [&str; N] {
     std::array::from_fn(|index| row.get(index).and_then(Option::as_deref).unwrap_or_default())
 }

@@ -6,13 +6,13 @@ use super::{Driver, Row, texts};
 use crate::rows::{Label, Snapshot, StoredColumn, StoredTable};
 
 pub fn take<D: Driver>(driver: &D, database: &str) -> Result<Snapshot> {
-    let described = driver.ask(database, D::COLUMNS)?;
+    let described = driver.query(database, D::COLUMNS)?;
     let mut tables = Vec::new();
     for columns in described.chunk_by(|one, next| one[..2] == next[..2]) {
         let [schema, table] = texts(&columns[0]);
         let names: Vec<_> = columns.iter().map(|column| quoted(texts::<3>(column)[2])).collect();
         let select = format!("SELECT {} FROM {}.{};", names.join(", "), quoted(schema), quoted(table));
-        let mut rows = driver.ask(database, &select)?;
+        let mut rows = driver.query(database, &select)?;
         rows.sort();
         let columns =
             columns.iter().enumerate().map(|(index, column)| stored(column, &rows, index)).collect();
@@ -40,7 +40,7 @@ fn stored(description: &Row, rows: &[Row], index: usize) -> StoredColumn {
     }
 }
 
-/// Types whose values read alike.
+/// A group of types whose values can be compared as text.
 #[derive(Debug, PartialEq)]
 enum Family<'a> {
     ExactNumber,

@@ -1,10 +1,12 @@
-//! Cuts SQL into statements and lists into items, and keeps their text.
+//! Splits scripts into statements and lists into items, preserving their text.
 
-/// The statements of a script, without their `;`. One inside `BEGIN ATOMIC … END` ends nothing.
+/// Splits a script into statements, without their `;`. A `;` inside `BEGIN ATOMIC … END` does not end a statement.
 pub fn statements(script: &str) -> Vec<&str> {
     let tokens = tokens(script);
     let is = |index: usize, keywords: &[&str]| {
-        tokens.get(index).is_some_and(|(_, token)| keywords.iter().any(|it| token.eq_ignore_ascii_case(it)))
+        tokens
+            .get(index)
+            .is_some_and(|(_, token)| keywords.iter().any(|keyword| token.eq_ignore_ascii_case(keyword)))
     };
     let (mut statements, mut start, mut depth) = (Vec::new(), None, 0_u32);
     for (index, &(at, token)) in tokens.iter().enumerate() {
@@ -24,7 +26,7 @@ pub fn statements(script: &str) -> Vec<&str> {
     statements
 }
 
-/// What stands before the first parenthesis, between its commas, and after it.
+/// Splits `sql` at its first parenthesised list. Returns the text before it, its items, and the text after it.
 pub fn list(sql: &str) -> Option<(&str, Vec<&str>, &str)> {
     let (mut head, mut items, mut start, mut depth) = ("", Vec::new(), 0, 0);
     for (at, token) in tokens(sql) {
@@ -43,7 +45,8 @@ pub fn list(sql: &str) -> Option<(&str, Vec<&str>, &str)> {
     None
 }
 
-/// Words, quoted texts and signs, each with its offset. A doubled quote makes two texts, which does no harm here.
+/// Returns the words, quoted strings and symbols in `sql`, with their offsets. A doubled quote splits a string into
+/// two tokens, which is harmless here.
 fn tokens(sql: &str) -> Vec<(usize, &str)> {
     let in_word = |c: char| c.is_alphanumeric() || c == '_';
     let (mut tokens, mut at) = (Vec::new(), 0);
@@ -52,14 +55,14 @@ fn tokens(sql: &str) -> Vec<(usize, &str)> {
         let through = |opening: usize, closing: &str| {
             rest[opening..].find(closing).map_or(rest.len(), |end| opening + end + closing.len())
         };
-        let (length, counts) = match first {
+        let (length, is_token) = match first {
             '-' if rest.starts_with("--") => (through(2, "\n"), false),
             '/' if rest.starts_with("/*") => (through(2, "*/"), false),
             '\'' | '"' => (through(1, &rest[..1]), true),
             _ if in_word(first) => (rest.find(|c| !in_word(c)).unwrap_or(rest.len()), true),
             _ => (first.len_utf8(), !first.is_whitespace()),
         };
-        if counts {
+        if is_token {
             tokens.push((at, &rest[..length]));
         }
         at += length;

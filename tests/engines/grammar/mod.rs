@@ -1,4 +1,4 @@
-//! Where there is no server to test on, plans are held to an independent grammar.
+//! Checks plans against an independent grammar, for engines that have no test server.
 
 mod mssql;
 mod node;
@@ -13,8 +13,8 @@ use crate::engine::Engine;
 use crate::offline::Plans;
 use crate::workbench::Workbench;
 
-/// Each is `None` unless the environment says where it is.
-pub fn judges() -> [(Engine, Option<Arc<dyn Grammar>>); 3] {
+/// Returns each engine's grammar, or `None` for a grammar whose environment variable is not set.
+pub fn all() -> [(Engine, Option<Arc<dyn Grammar>>); 3] {
     fn shared(grammar: impl Grammar + 'static) -> Arc<dyn Grammar> {
         Arc::new(grammar)
     }
@@ -27,10 +27,10 @@ pub fn judges() -> [(Engine, Option<Arc<dyn Grammar>>); 3] {
 }
 
 pub trait Grammar: Send + Sync {
-    /// The syntax errors in a script for the engine's stock client.
+    /// Returns the syntax errors in a script written for the engine's stock client.
     fn errors(&self, script: &str) -> Result<Vec<String>>;
 
-    /// The same for one of a case's schemas.
+    /// Returns the syntax errors in one of a case's schemas.
     fn schema_errors(&self, schema: &str) -> Result<Vec<String>> {
         self.errors(schema)
     }
@@ -57,8 +57,8 @@ pub trait Grammar: Send + Sync {
         Ok(())
     }
 
-    /// A grammar that took anything would prove nothing.
-    fn prove_strict(&self) -> Result<()> {
+    /// Checks that the grammar rejects invalid SQL. A grammar that accepted everything would prove nothing.
+    fn expect_strict(&self) -> Result<()> {
         self.expect_valid(self.valid_script())?;
         for mistake in self.mistakes() {
             ensure!(!self.errors(mistake)?.is_empty(), "the grammar accepts `{mistake}`");

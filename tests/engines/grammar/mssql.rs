@@ -1,4 +1,4 @@
-//! SQL Server, by Microsoft's ScriptDom, which the formatter `maxdop` wraps.
+//! Checks SQL Server syntax with Microsoft's ScriptDom, which the formatter `maxdop` wraps.
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -31,7 +31,7 @@ impl MsSql {
 
 impl Grammar for MsSql {
     fn errors(&self, script: &str) -> Result<Vec<String>> {
-        // Of a script with several batches, maxdop says only how many are wrong.
+        // For a script with several batches, maxdop reports only how many are invalid.
         let lines: Vec<_> = script.lines().collect();
         let batches = lines.split(|line| is_go(line)).map(|batch| batch.join("\n"));
         batches
@@ -40,7 +40,8 @@ impl Grammar for MsSql {
             .collect()
     }
 
-    /// A schema that other engines share has no `GO`, which a view or a schema needs on both sides.
+    /// Adds `GO` lines to a schema that is shared with other engines. `CREATE VIEW` and `CREATE SCHEMA` must each
+    /// be alone in a batch.
     fn schema_errors(&self, schema: &str) -> Result<Vec<String>> {
         let has_batches = schema.lines().any(is_go);
         let lines = schema.lines().map(|line| {

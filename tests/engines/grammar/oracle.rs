@@ -1,4 +1,4 @@
-//! Oracle, by the ANTLR grammar in `ts-plsql-parser`, one statement at a time as SQL*Plus would send them.
+//! Checks Oracle syntax with the ANTLR grammar in `ts-plsql-parser`, one statement at a time as SQL*Plus sends them.
 
 use std::path::Path;
 

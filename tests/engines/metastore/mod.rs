@@ -1,6 +1,6 @@
-//! Hive 2.3 and Spark 3.5 in one Java process, over one metastore and one folder of files.
+//! Runs Hive 2.3 and Spark 3.5 in one Java process, where they share a metastore and a data folder.
 
-mod rehearsal;
+mod round_trip;
 mod targets;
 
 use std::path::{Path, PathBuf};
@@ -13,18 +13,18 @@ use libtest_mimic::Trial;
 use crate::case::{Case, Expectation};
 use crate::client::setting;
 use crate::engine::Engine;
-use crate::judged;
-use crate::resident::Resident;
+use crate::engine_trial;
 use crate::sample::is_sampled;
+use crate::shared_process::SharedProcess;
 use crate::workbench::Workbench;
 
-/// In a script, a location that starts like this is in the scratch folder.
+/// In a script, a location with this prefix refers to the scratch folder.
 const LAKE: &str = "/lake/";
-/// What the engines reach into by reflection.
-const OPENED: [&str; 7] =
+/// The JDK packages that the engines access by reflection.
+const OPENED_PACKAGES: [&str; 7] =
     ["java.lang", "java.lang.invoke", "java.net", "java.nio", "java.util", "sun.nio.ch", "sun.util.calendar"];
 
-/// `None` unless the environment says where Spark is.
+/// The shared metastore, or `None` if `DDLPLAN_TEST_SPARK_BIN` is not set.
 pub static METASTORE: LazyLock<Option<Arc<Metastore>>> =
     LazyLock::new(|| Metastore::from_environment().map(Arc::new));
 
@@ -35,15 +35,16 @@ pub fn trials(cases: &[Arc<Case>]) -> Vec<Trial> {
             case.engines.contains(&engine) && !matches!(case.expectation, Expectation::Refusal(_))
         };
         for (position, case) in cases.iter().filter(runs).cloned().enumerate() {
-            let is_left_out = !is_sampled(position);
-            let trial = judged(format!("{}::{}", engine.name(), case.name), &METASTORE, move |metastore| {
-                Workbench::hold(&case, engine, engine.dialect().to_owned(), |bench| {
-                    rehearsal::rehearse(&case, bench, metastore)
-                })
-            });
-            trials.push(if is_left_out { trial.with_ignored_flag(true) } else { trial });
+            let is_skipped = !is_sampled(position);
+            let trial =
+                engine_trial(format!("{}::{}", engine.name(), case.name), &METASTORE, move |metastore| {
+                    Workbench::with_case(&case, engine, engine.dialect().to_owned(), |bench| {
+                        round_trip::check(&case, bench, metastore)
+                    })
+                });
+            trials.push(if is_skipped { trial.with_ignored_flag(true) } else { trial });
         }
-        trials.push(judged(
+        trials.push(engine_trial(
             format!("{}::targets::translation", engine.name()),
             &METASTORE,
             move |metastore| targets::check(metastore, engine),
@@ -53,54 +54,55 @@ pub fn trials(cases: &[Arc<Case>]) -> Vec<Trial> {
 }
 
 pub struct Metastore {
-    bridge: Resident,
-    turn: Mutex<()>,
+    bridge: SharedProcess,
+    lock: Mutex<()>,
 }
 
 impl Metastore {
     fn from_environment() -> Option<Self> {
         let jars = PathBuf::from(setting("SPARK_BIN")?).join("../jars/*");
         let mut java = Command::new("java");
-        // A run is too short for the optimising compiler to pay.
+        // A test run is too short to benefit from the optimising compiler.
         java.args([
             "-XX:TieredStopAtLevel=1",
             "-XX:+UseSerialGC",
             "-Duser.language=en",
             "-Duser.timezone=UTC",
         ]);
-        // Most of the rest goes into loading classes.
+        // Most of the remaining time is spent loading classes.
         java.args([
             "-XX:+UnlockDiagnosticVMOptions",
             "-XX:-BytecodeVerificationRemote",
             "-XX:MetaspaceSize=512m",
         ]);
         java.args(["-Xms1g", "-XX:+DisplayVMOutputToStderr", "-Dfile.encoding=UTF-8"]);
-        java.args(OPENED.map(|package| format!("--add-opens=java.base/{package}=ALL-UNNAMED")));
+        java.args(OPENED_PACKAGES.map(|package| format!("--add-opens=java.base/{package}=ALL-UNNAMED")));
         java.arg("-cp")
             .arg(jars)
             .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/engines/metastore/Bridge.java"));
         java.current_dir(env!("CARGO_TARGET_TMPDIR")).env("SPARK_LOCAL_IP", "127.0.0.1");
-        Some(Self { bridge: Resident::new(java), turn: Mutex::default() })
+        Some(Self { bridge: SharedProcess::new(java), lock: Mutex::default() })
     }
 
-    /// The metastore, emptied. Whoever asks next waits until this is dropped.
+    /// Empties the metastore and locks it. Other callers wait until the result is dropped.
     pub fn scratch(&self) -> Result<Scratch<'_>> {
-        let turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
+        let guard = self.lock.lock().unwrap_or_else(PoisonError::into_inner);
         let folder = self.call("reset", "")?.concat().pop().context("the bridge named no folder")?;
-        Ok(Scratch { metastore: self, folder, _turn: turn })
+        Ok(Scratch { metastore: self, folder, _guard: guard })
     }
 
     fn call(&self, verb: &str, text: &str) -> Result<Vec<Vec<String>>> {
         let request = serde_json::to_string(&[verb, text])? + "\n";
-        self.bridge.ask::<Result<_, String>>(request.as_bytes())?.map_err(|message| anyhow!(message))
+        self.bridge.request::<Result<_, String>>(request.as_bytes())?.map_err(|message| anyhow!(message))
     }
 }
 
-/// A script stops at its first error. It gives the rows of all its queries, a line each, with `|` between values.
+/// Exclusive access to the metastore. A script stops at its first error, and returns the rows of all its queries,
+/// one per line, with `|` between values.
 pub struct Scratch<'m> {
     metastore: &'m Metastore,
     folder: String,
-    _turn: MutexGuard<'m, ()>,
+    _guard: MutexGuard<'m, ()>,
 }
 
 impl Scratch<'_> {
@@ -115,10 +117,10 @@ impl Scratch<'_> {
     }
 
     pub fn run(&self, engine: Engine, script: &str) -> Result<String> {
-        Ok(self.ask(engine.name(), script)?.iter().map(|row| row.join("|") + "\n").collect())
+        Ok(self.query(engine.name(), script)?.iter().map(|row| row.join("|") + "\n").collect())
     }
 
-    fn ask(&self, verb: &str, text: &str) -> Result<Vec<Vec<String>>> {
+    fn query(&self, verb: &str, text: &str) -> Result<Vec<Vec<String>>> {
         let lake = format!("{}{LAKE}", self.folder);
         let mut rows = self.metastore.call(verb, &text.replace(&format!("'{LAKE}"), &format!("'{lake}")))?;
         rows.iter_mut().flatten().for_each(|value| *value = value.replace(&lake, LAKE));

@@ -1,4 +1,4 @@
-//! Holds each `ALGORITHM` and `LOCK` of an online plan to being the best that the server takes.
+//! Checks that each `ALGORITHM` and `LOCK` in an online plan is the best one that the server accepts.
 
 use anyhow::{Result, ensure};
 
@@ -7,7 +7,7 @@ use crate::engine::Engine;
 use crate::json_plan::JsonPlan;
 use crate::server::Database;
 
-/// Each clause with the next better. MySQL 5.7 refuses the words that it lacks.
+/// Each clause, paired with the next better one. MySQL 5.7 rejects the algorithms that it does not support.
 const BETTER: [(&str, &str); 5] = [
     ("ALGORITHM=COPY, LOCK=", "ALGORITHM=INPLACE, LOCK="),
     ("ALGORITHM=INPLACE", "ALGORITHM=NOCOPY"),
@@ -30,7 +30,7 @@ pub fn observe(database: &Scratch<'_>, plan: &JsonPlan) -> Result<()> {
             }
             let attempt = sql.replace(clause, better);
             ensure!(
-                database.ask(&(opening.clone() + &attempt)).is_err(),
+                database.query(&(opening.clone() + &attempt)).is_err(),
                 "the server takes {better} as well, in\n{sql}"
             );
         }

@@ -1,5 +1,5 @@
-//! What the server says of a schema, less counters, definers, `sql_mode`, the order of indexes, and clauses that
-//! MySQL 8 prints only if they were written.
+//! Reads a schema from the server. It ignores counters, definers, `sql_mode`, the order of indexes, and clauses
+//! that MySQL 8 prints only if they were written.
 
 use std::collections::BTreeSet;
 
@@ -7,9 +7,9 @@ use anyhow::{Result, bail};
 
 use super::{Scratch, quoted, values};
 use crate::server::Catalog;
-use crate::words::plain;
+use crate::words::normalized;
 
-/// A row starts with its kind, and ends with the object's body if it has one.
+/// Queries that list the objects. Each row starts with the object's kind, and ends with its body if it has one.
 const OBJECTS: &str = "
     SELECT 'relation', table_name, table_type FROM information_schema.tables WHERE table_schema = database();
     SELECT 'collation', table_name, column_name, collation_name FROM information_schema.columns
@@ -31,7 +31,7 @@ const OBJECTS: &str = "
 
 pub fn read(database: &Scratch) -> Result<Catalog> {
     let (mut facts, mut show) = (BTreeSet::new(), String::new());
-    for line in database.ask(OBJECTS)?.lines() {
+    for line in database.query(OBJECTS)?.lines() {
         match &values(line)[..] {
             [kind, name, table_type] if kind == "relation" => {
                 let kind =
@@ -41,12 +41,12 @@ pub fn read(database: &Scratch) -> Result<Catalog> {
             [kind, column @ ..] if kind == "collation" => {
                 facts.extend([format!("collation {}", column.join(" "))])
             }
-            [head @ .., body] => facts.extend([format!("{}: {}", head.join(" "), plain(body))]),
+            [head @ .., body] => facts.extend([format!("{}: {}", head.join(" "), normalized(body))]),
             [] => {}
         }
     }
-    let own_name = format!("`{}`.", database.name);
-    for line in database.ask(&show)?.replace(&own_name, "").lines() {
+    let qualifier = format!("`{}`.", database.name);
+    for line in database.query(&show)?.replace(&qualifier, "").lines() {
         let [name, sql, ..] = &values(line)[..] else { bail!("expected a definition, not `{line}`") };
         if sql.starts_with("CREATE TABLE") {
             facts.extend(table_facts(sql).into_iter().map(|fact| format!("table {name}: {fact}")));
@@ -57,7 +57,8 @@ pub fn read(database: &Scratch) -> Result<Catalog> {
     Ok(Catalog(facts))
 }
 
-/// The server prints each column, key and constraint on a line, then the options, then the partitions.
+/// Splits `SHOW CREATE TABLE` output into facts. The server prints one line for each column, key and constraint,
+/// then the options, then the partitions.
 fn table_facts(sql: &str) -> Vec<String> {
     let (items, rest) = sql.split_once("\n)").unwrap_or((sql, ""));
     let (options, partitions) = rest.split_once('\n').unwrap_or((rest, ""));
@@ -65,27 +66,27 @@ fn table_facts(sql: &str) -> Vec<String> {
     for (position, item) in items.lines().enumerate().skip(1) {
         let item = item.trim().trim_end_matches(',');
         facts.push(if item.starts_with('`') {
-            // The collation is a fact of its own.
+            // The collation is recorded as a separate fact.
             format!(
                 "column {position} {}",
                 without_clause(&without_clause(item, " CHARACTER SET "), " COLLATE ")
             )
         } else if item.contains(" CHECK (") {
-            // MySQL 8 may label a string in a check anew when it alters the table.
+            // MySQL 8 may change the character set introducer of a string in a check when it alters the table.
             item.replace("_latin1'", "_utf8mb4'").replace("_utf8mb3'", "_utf8mb4'")
         } else {
-            // InnoDB does the same for RESTRICT as for the default, NO ACTION.
+            // InnoDB treats RESTRICT the same as the default, NO ACTION.
             item.replace(" ON DELETE RESTRICT", "").replace(" ON UPDATE RESTRICT", "")
         });
     }
     if !partitions.is_empty() {
-        // MySQL 5.7 prints them in a comment, with the expression as it was typed.
-        facts.push(plain(partitions.trim_start().trim_start_matches("/*!").trim_end_matches("*/")));
+        // MySQL 5.7 prints the partitions in a comment, with the expression as it was typed.
+        facts.push(normalized(partitions.trim_start().trim_start_matches("/*!").trim_end_matches("*/")));
     }
     facts
 }
 
-/// `sql` without its first `opening` and the word after that.
+/// Removes the first `opening` from `sql`, along with the word that follows it.
 fn without_clause(sql: &str, opening: &str) -> String {
     match sql.split_once(opening) {
         Some((head, rest)) => format!("{head}{}", &rest[rest.find(' ').unwrap_or(rest.len())..]),

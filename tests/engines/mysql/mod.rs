@@ -1,4 +1,4 @@
-//! MariaDB and MySQL, seen through their stock clients and dump tools.
+//! Drives MariaDB and MySQL through their stock clients and dump tools.
 
 mod algorithms;
 mod catalog;
@@ -18,12 +18,12 @@ use crate::rows::Snapshot;
 use crate::server::{Catalog, Database, Dump, Owners, Server};
 use crate::target::Target;
 
-/// In a case, this name stands for the scratch database, and for an account that is removed with it.
+/// In a case, this name is replaced with the scratch database's name. An account of that name is dropped with it.
 const SCRATCH_PLACEHOLDER: &str = "scratch_name";
 
 /// A client and a dump tool.
 struct Clients {
-    /// The variable that names their folder.
+    /// The environment variable that names the folder of both programs.
     folder: &'static str,
     client: &'static str,
     dump: &'static str,
@@ -54,7 +54,7 @@ pub fn targets() -> [Target; 3] {
 }
 
 struct MySql {
-    /// `mysql://USER@HOST:PORT`
+    /// The server's URL, in the form `mysql://USER@HOST:PORT`.
     url: String,
     clients: Clients,
     programs: PathBuf,
@@ -78,7 +78,7 @@ impl MySql {
         Ok(command)
     }
 
-    /// Prints values between tabs, with tabs and line ends in them escaped.
+    /// Returns a client command that prints tab-separated values, with tabs and newlines in them escaped.
     fn batch(&self) -> Result<Command> {
         let mut command = self.client(self.clients.client)?;
         command.args(["--batch", "--skip-column-names"]);
@@ -97,12 +97,13 @@ impl Server for MySql {
 struct Scratch<'a> {
     server: &'a MySql,
     name: String,
-    /// The scripts that made it what it is. The server cannot copy a database, and a dump may not be faithful.
+    /// The scripts that have run on this database. `duplicate` replays them, because the server cannot copy a
+    /// database and a dump may not be exact.
     history: RefCell<Vec<String>>,
 }
 
 impl Scratch<'_> {
-    fn ask(&self, script: &str) -> Result<String> {
+    fn query(&self, script: &str) -> Result<String> {
         feed(self.server.batch()?.arg(&self.name), script)
     }
 }
@@ -110,7 +111,7 @@ impl Scratch<'_> {
 impl Database for Scratch<'_> {
     fn run(&self, script: &str) -> Result<String> {
         self.history.borrow_mut().push(script.to_owned());
-        Ok(self.ask(&script.replace(SCRATCH_PLACEHOLDER, &self.name))?.replace('\t', "|"))
+        Ok(self.query(&script.replace(SCRATCH_PLACEHOLDER, &self.name))?.replace('\t', "|"))
     }
 
     fn observe(&self, plan: &JsonPlan) -> Option<Result<()>> {
@@ -148,7 +149,7 @@ impl Drop for Scratch<'_> {
         if self.history.borrow().iter().any(|script| script.contains(SCRATCH_PLACEHOLDER)) {
             script += &format!("DROP USER IF EXISTS {}@localhost;", self.name);
         }
-        if let Err(error) = self.ask(&script) {
+        if let Err(error) = self.query(&script) {
             eprintln!("cannot drop database {}: {error:#}", self.name);
         }
     }
@@ -158,7 +159,7 @@ fn quoted(name: &str) -> String {
     format!("`{}`", name.replace('`', "``"))
 }
 
-/// The values in a line that the client printed.
+/// Splits a line of the client's output into unescaped values.
 fn values(line: &str) -> Vec<String> {
     let unescaped = |part: &str| part.replace("\\n", "\n").replace("\\t", "\t");
     line.split('\t').map(|value| value.split("\\\\").map(unescaped).collect::<Vec<_>>().join("\\")).collect()

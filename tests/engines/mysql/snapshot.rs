@@ -14,7 +14,7 @@ const COLUMNS: &str = "
     ORDER BY BINARY table_name, ordinal_position";
 
 pub fn take(database: &Scratch) -> Result<Snapshot> {
-    let described: Vec<_> = database.ask(COLUMNS)?.lines().map(values).collect();
+    let described: Vec<_> = database.query(COLUMNS)?.lines().map(values).collect();
     let (mut tables, mut select) = (Vec::new(), String::new());
     for (index, described) in described.chunk_by(|one, next| one[0] == next[0]).enumerate() {
         let (table, mut columns) = (&described[0][0], Vec::new());
@@ -23,7 +23,7 @@ pub fn take(database: &Scratch) -> Result<Snapshot> {
             let [_, name, data_type, full_type, generated] = &column[..] else {
                 bail!("cannot read {column:?}")
             };
-            let (data_type, text) = reading(&quoted(name), data_type, full_type);
+            let (data_type, text) = family_and_expression(&quoted(name), data_type, full_type);
             select += &format!(", concat('=', {text})");
             let label = Label { id: None, name: name.clone() };
             columns.push(StoredColumn { label, data_type, generated: generated == "1", values: Vec::new() });
@@ -31,11 +31,11 @@ pub fn take(database: &Scratch) -> Result<Snapshot> {
         select += &format!(" FROM {};\n", quoted(table));
         tables.push(StoredTable { label: Label { id: None, name: table.clone() }, columns, counter: None });
     }
-    Snapshot(tables).filled(&database.ask(&select)?)
+    Snapshot(tables).filled(&database.query(&select)?)
 }
 
-/// The family of types whose values read alike, and the expression that reads `column` as text.
-fn reading(column: &str, data_type: &str, full_type: &str) -> (String, String) {
+/// Returns the column's type family, within which values are comparable, and an expression that reads it as text.
+fn family_and_expression(column: &str, data_type: &str, full_type: &str) -> (String, String) {
     let ends_with_any = |endings: &[&str]| endings.iter().any(|ending| data_type.ends_with(ending));
     let (family, text) =
         if ends_with_any(&["point", "linestring", "polygon", "geometry", "collection", "bit"]) {

@@ -1,4 +1,4 @@
-//! What each step does to the tables, by `pg_locks`, `relfilenode` and the count of scans.
+//! Checks each step's claimed locks and work against `pg_locks`, `relfilenode` and scan counts.
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
@@ -24,7 +24,7 @@ const LOOK: &str = "
     WHERE relkind IN ('r', 'p') AND own.oid >= 16384;
 ";
 
-/// Those that block writes, from the weakest, as `pg_locks` and as the manual have them.
+/// The lock modes that block writes, weakest first, each with its name in `pg_locks` and in the manual.
 const MODES: [(&str, &str); 4] = [
     ("ShareLock", "SHARE"),
     ("ShareRowExclusiveLock", "SHARE ROW EXCLUSIVE"),
@@ -45,7 +45,7 @@ struct Table {
     modes: Vec<String>,
 }
 
-/// A table that was there from the start, and what one step did to it: positions in `MODES` and `WORK`.
+/// One step's effect on a table that existed before the plan. `mode` and `work` are indexes into `MODES` and `WORK`.
 struct Effect<'t> {
     table: &'t Table,
     mode: Option<usize>,
@@ -53,7 +53,7 @@ struct Effect<'t> {
 }
 
 pub fn observe(database: &dyn Database, plan: &JsonPlan) -> Result<()> {
-    // In UTC, one change of type would be spared its rewrite.
+    // In UTC, a change between `timestamp` and `timestamptz` would skip its rewrite.
     let mut script = format!("SET TIME ZONE -1;{LOOK}");
     for step in &plan.steps {
         let (setup, sql) = (plan.setup.join("\n"), step.sql.join("\n"));
@@ -64,15 +64,15 @@ pub fn observe(database: &dyn Database, plan: &JsonPlan) -> Result<()> {
         };
     }
     let output = database.run(&script)?;
-    let looks = output.lines().filter_map(|line| line.strip_prefix(MARK)).map(serde_json::from_str);
-    let looks: Vec<Vec<Table>> = looks.collect::<Result<_, _>>()?;
-    let (start, looks) = looks.split_first().context("the server showed no tables")?;
+    let snapshots = output.lines().filter_map(|line| line.strip_prefix(MARK)).map(serde_json::from_str);
+    let snapshots: Vec<Vec<Table>> = snapshots.collect::<Result<_, _>>()?;
+    let (start, snapshots) = snapshots.split_first().context("the server showed no tables")?;
 
     let steps = plan.steps.iter().filter(|step| step.transaction.is_some());
-    for (step, [before, after]) in steps.zip(looks.as_chunks().0) {
+    for (step, [before, after]) in steps.zip(snapshots.as_chunks().0) {
         let effects = after.iter().filter(|table| start.iter().any(|old| old.id == table.id));
         let effects: Vec<_> = effects.filter_map(|table| effect(before, table)).collect();
-        judge(step, &effects, after)
+        check_claims(step, &effects, after)
             .with_context(|| format!("in {}\nwhich claims {:?}\n", step.sql.join("\n"), step.locks))?;
     }
     Ok(())
@@ -90,10 +90,10 @@ fn effect<'t>(before: &[Table], table: &'t Table) -> Option<Effect<'t>> {
     })
 }
 
-fn judge(step: &JsonStep, effects: &[Effect<'_>], tables: &[Table]) -> Result<()> {
+fn check_claims(step: &JsonStep, effects: &[Effect<'_>], tables: &[Table]) -> Result<()> {
     let claim_on = |table: &Table| {
         let mut line = std::iter::successors(Some(table), |child| {
-            tables.iter().find(|own| child.parents.first() == Some(&own.id))
+            tables.iter().find(|parent| child.parents.first() == Some(&parent.id))
         });
         line.find_map(|member| step.locks.iter().position(|claim| claim.table == member.name))
     };
@@ -105,26 +105,26 @@ fn judge(step: &JsonStep, effects: &[Effect<'_>], tables: &[Table]) -> Result<()
             WORK[*work]
         );
     }
-    // A copy runs under the lock of the step that set its table aside.
+    // A copy runs under the lock taken by the step that renamed its table to a temporary name.
     for (position, claim) in step.locks.iter().enumerate().filter(|(_, claim)| claim.work != "copy") {
-        let family = || effects.iter().filter(|effect| claim_on(effect.table) == Some(position));
-        // The table may be one that the step drops, or one that took the place of another.
-        let Some(work) = family().map(|effect| effect.work).max() else { continue };
-        let mode = family()
+        let claimed_effects = || effects.iter().filter(|effect| claim_on(effect.table) == Some(position));
+        // The table may be one that the step drops, or one that replaced another.
+        let Some(work) = claimed_effects().map(|effect| effect.work).max() else { continue };
+        let mode = claimed_effects()
             .filter_map(|effect| effect.mode)
             .max()
             .map_or("SHARE UPDATE EXCLUSIVE", |mode| MODES[mode].1);
         ensure!(mode == claim.mode, "{} is held in {mode}", claim.table);
-        let stores_nothing = family().all(|effect| effect.table.file == 0);
+        let stores_nothing = claimed_effects().all(|effect| effect.table.file == 0);
         let is_looked_up = WORK[work] == "scan"
             && claim.work == "catalog"
             && step.locks.len() > 1
-            && family().any(|effect| effect.table.is_referenced);
+            && claimed_effects().any(|effect| effect.table.is_referenced);
         // The check for rows that refer to a partition is a join, which ends early if one side is empty.
-        let is_spared = (WORK[work], claim.work.as_str()) == ("catalog", "scan")
+        let skips_scan = (WORK[work], claim.work.as_str()) == ("catalog", "scan")
             && step.sql.iter().any(|sql| sql.contains("DETACH PARTITION"));
         ensure!(
-            WORK[work] == claim.work || stores_nothing || is_looked_up || is_spared,
+            WORK[work] == claim.work || stores_nothing || is_looked_up || skips_scan,
             "{} has a {}",
             claim.table,
             WORK[work]

@@ -1,4 +1,4 @@
-//! PostgreSQL, seen through `psql` and `pg_dump`.
+//! Drives PostgreSQL through `psql` and `pg_dump`.
 
 mod locks;
 
@@ -25,7 +25,7 @@ const CREATE_ROLES: &str = r#"
     SELECT format('CREATE ROLE %I', name) FROM unnest(ARRAY['reader', 'writer', 'Night Shift']) AS name
     WHERE NOT EXISTS (SELECT FROM pg_roles WHERE rolname = name) \gexec"#;
 
-/// One JSON object for each table.
+/// A script that prints one JSON object for each table, with its columns and their values.
 const STORED_TABLES: &str = r"
     SELECT format($$SELECT jsonb_build_object('id', %L, 'name', %L, 'columns', to_jsonb(ARRAY[%s]))$$,
         attrelid, attrelid::regclass, string_agg(format(
@@ -46,7 +46,7 @@ pub fn targets() -> Vec<Target> {
 }
 
 struct Postgres {
-    /// Of a database that exists, for a user who may create others.
+    /// The URL of an existing database, for a user who may create other databases.
     url: String,
     programs: PathBuf,
     roles_created: OnceLock<Result<(), String>>,
@@ -142,8 +142,8 @@ impl Drop for Scratch<'_> {
     }
 }
 
-/// One fact for each entry of a dump, but one for each line where order is an accident of history: the
-/// columns of a table, and privileges.
+/// Splits a dump into one fact per entry. Tables and privileges get one fact per line instead, because the order of
+/// columns and grants depends on history.
 fn facts(dump: &str) -> BTreeSet<String> {
     let body = dump.rsplit_once("--\n-- PostgreSQL database dump complete").map_or(dump, |(body, _)| body);
     let mut facts = BTreeSet::new();

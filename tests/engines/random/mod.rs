@@ -1,13 +1,13 @@
 //! Random schemas with random edits.
 //!
-//! Both versions are drawn at once: each choice is made for the old side, and now and then made again for
-//! the new one. An object exists only on the sides where all that it needs exists, so both always load. The
-//! rows, and the rules that hold for them, are chosen so that a correct plan can run in either direction.
+//! Both versions are generated at once: each choice is made for the old side, and sometimes made again for the new
+//! side. An object exists only on the sides where all its dependencies exist, so both schemas always load. The rows
+//! and constraints are chosen so that a correct plan can run in either direction.
 
-mod dice;
 mod mysql;
 mod outline;
 mod postgres;
+mod rng;
 mod sqlite;
 mod standard;
 
@@ -15,7 +15,7 @@ use std::env::{self, VarError};
 
 use anyhow::{Context, Result};
 
-use self::dice::{Dice, Presence, Side};
+use self::rng::{Presence, SchemaRng, Side};
 use crate::case::{Case, Expectation};
 use crate::engine::Engine;
 
@@ -23,7 +23,7 @@ const FIRST_SEED: &str = "DDLPLAN_TEST_SEED";
 const SEED_COUNT: &str = "DDLPLAN_TEST_SEED_COUNT";
 
 /// How many seeds run unless the environment says otherwise.
-const USUAL_COUNTS: [(Engine, u64); 8] = [
+const DEFAULT_COUNTS: [(Engine, u64); 8] = [
     (Engine::Postgres, 35),
     (Engine::MariaDb, 20),
     (Engine::MySql57, 20),
@@ -37,8 +37,9 @@ const USUAL_COUNTS: [(Engine, u64); 8] = [
 pub fn cases() -> Result<Vec<Case>> {
     let first = number_in(FIRST_SEED)?;
     let count = number_in(SEED_COUNT)?.or(first.map(|_| 1));
-    let cases = USUAL_COUNTS.into_iter().flat_map(|(engine, usual)| {
-        (0..count.unwrap_or(usual)).map(move |offset| case(engine, first.unwrap_or(1).wrapping_add(offset)))
+    let cases = DEFAULT_COUNTS.into_iter().flat_map(|(engine, default_count)| {
+        (0..count.unwrap_or(default_count))
+            .map(move |offset| case(engine, first.unwrap_or(1).wrapping_add(offset)))
     });
     Ok(cases.collect())
 }
@@ -65,12 +66,12 @@ fn case(engine: Engine, seed: u64) -> Case {
     case
 }
 
-/// A case being drawn.
+/// A case that is being generated.
 struct Draft<Shared> {
     engine: Engine,
-    dice: Dice,
+    rng: SchemaRng,
     case: Case,
-    /// What later objects can draw on.
+    /// The objects that later objects can refer to.
     shared: Shared,
 }
 
@@ -78,7 +79,7 @@ impl<Shared: Default> Draft<Shared> {
     fn new(engine: Engine, seed: u64) -> Self {
         let quote = if Engine::MYSQL_FAMILY.contains(&engine) { '`' } else { '"' };
         let case = Case::new(format!("random::seed_{seed:04}"), String::new(), &[engine]);
-        Self { engine, dice: Dice::new(seed, quote), case, shared: Shared::default() }
+        Self { engine, rng: SchemaRng::new(seed, quote), case, shared: Shared::default() }
     }
 
     fn emit(&mut self, presence: Presence, statement: impl Fn(Side) -> String) {

@@ -1,12 +1,12 @@
-//! Tables and views in outline, and the SQL about them that several engines share.
+//! Outlines of tables and views, and the SQL generation that several engines share.
 
-use super::dice::{Dice, Name, Presence, Side, Sides, lines};
+use super::rng::{Name, Presence, SchemaRng, Side, Sides, lines};
 
 #[derive(Clone)]
 pub struct Outline {
     pub name: Name,
     pub presence: Presence,
-    /// The first is an integer key, which exists wherever the relation does.
+    /// The relation's columns. The first is an integer key, which exists wherever the relation does.
     pub fields: Vec<Field>,
 }
 
@@ -16,11 +16,11 @@ pub struct Field {
     pub presence: Presence,
 }
 
-/// A column or a constraint, as it stands in `CREATE TABLE`.
+/// A column or a constraint, as written in `CREATE TABLE`.
 pub struct Item {
     pub presence: Presence,
     pub sql: Sides<String>,
-    /// Gives the hint, if the item can be renamed.
+    /// The name that the rename hint is built from, if the item can be renamed.
     pub name: Option<Name>,
 }
 
@@ -41,14 +41,14 @@ impl Outline {
         &self.fields[0].name
     }
 
-    /// `CREATE TABLE` up to its closing parenthesis.
+    /// Returns the `CREATE TABLE` statement up to its closing parenthesis.
     pub fn create_table<'a>(&self, side: Side, items: impl Iterator<Item = &'a Item>) -> String {
         let hint = |item: &Item| item.name.as_ref().map(|name| name.hint(side)).unwrap_or_default();
         let items = items.filter(|item| item.presence[side]).map(|item| (item.sql[side].clone(), hint(item)));
         format!("CREATE TABLE {} ({}\n{})", self.name[side], self.name.hint(side), lines(items))
     }
 
-    /// Rows for the old side, given as each column's values.
+    /// Returns an `INSERT` for the old side, built from each column's values.
     pub fn insert(&self, columns: &[(&Field, &[String])]) -> String {
         if !self.presence.old {
             return String::new();
@@ -64,27 +64,27 @@ impl Outline {
     }
 }
 
-/// A view and its query. Half of them stack on the latest relation, which makes chains.
-pub fn view(dice: &mut Dice, relations: &[Outline]) -> (Outline, Sides<String>) {
-    let base = if dice.percent(50) { &relations[relations.len() - 1] } else { dice.pick(relations) };
-    let joined = dice.percent(25).then(|| dice.pick(relations));
-    let presence = base.presence & joined.unwrap_or(base).presence & dice.presence();
+/// Draws a view and its query. Half of the views select from the latest relation, which produces chains of views.
+pub fn view(rng: &mut SchemaRng, relations: &[Outline]) -> (Outline, Sides<String>) {
+    let base = if rng.percent(50) { &relations[relations.len() - 1] } else { rng.pick(relations) };
+    let joined = rng.percent(25).then(|| rng.pick(relations));
+    let presence = base.presence & joined.unwrap_or(base).presence & rng.presence();
     let qualifier = if joined.is_some() { "a." } else { "" };
 
     let mut outputs = Vec::new();
     for (index, source) in base.fields.iter().enumerate() {
-        let selected = if index == 0 { presence } else { dice.varied(&[true, true, false]) };
+        let selected = if index == 0 { presence } else { rng.varied(&[true, true, false]) };
         let mut field = Field { name: source.name.clone(), presence: presence & source.presence & selected };
         let mut output = source.name.prefixed(qualifier);
-        if dice.percent(25) {
-            field.name = Name::same(dice.name("shown"));
+        if rng.percent(25) {
+            field.name = Name::same(rng.name("shown"));
             output = Sides::from_fn(|side| format!("{} AS {}", output[side], field.name[side]));
         }
         outputs.push((field, output));
     }
 
     let key = base.key().prefixed(qualifier);
-    let filter = dice.seldom(&["> 0", "<> 7", "IS NOT NULL", "BETWEEN 1 AND 99", "IN (1, 2, 20)"]);
+    let filter = rng.seldom(&["> 0", "<> 7", "IS NOT NULL", "BETWEEN 1 AND 99", "IN (1, 2, 20)"]);
     let query = Sides::from_fn(|side| {
         let present = outputs.iter().filter(|(field, _)| field.presence[side]);
         let list = present.map(|(_, output)| output[side].as_str()).collect::<Vec<_>>().join(", ");
@@ -98,12 +98,10 @@ pub fn view(dice: &mut Dice, relations: &[Outline]) -> (Outline, Sides<String>) 
         sql
     });
     let fields = outputs.into_iter().map(|(field, _)| field).collect();
-    (Outline { name: Name::same(dice.name("view")), presence, fields }, query)
+    (Outline { name: Name::same(rng.name("view")), presence, fields }, query)
 }
 
-/// `CONSTRAINT name `, or nothing.
-pub fn constraint_name(dice: &mut Dice) -> Sides<String> {
-    dice.drawn(
-        |dice| if dice.percent(50) { format!("CONSTRAINT {} ", dice.name("rule")) } else { String::new() },
-    )
+/// Draws either `CONSTRAINT name ` or an empty string.
+pub fn constraint_name(rng: &mut SchemaRng) -> Sides<String> {
+    rng.drawn(|rng| if rng.percent(50) { format!("CONSTRAINT {} ", rng.name("rule")) } else { String::new() })
 }

@@ -1,4 +1,4 @@
-//! What SQLite holds of a schema. It keeps each definition as text, so the facts come from its words.
+//! Reads a schema from SQLite. SQLite stores each definition as text, so the facts come from tokenizing that text.
 
 use std::collections::BTreeSet;
 
@@ -6,9 +6,9 @@ use anyhow::Result;
 
 use super::{Scratch, table};
 use crate::server::{Catalog, Database};
-use crate::words::plain;
+use crate::words::normalized;
 
-/// Rows of kind, name and text. The last two queries are about states that no definition shows.
+/// Queries that return rows of kind, name and SQL. The last two report state that no definition shows.
 const OBJECTS: &str = r"
     SELECT json_array(type, lower(name), sql) FROM sqlite_schema
     WHERE sql IS NOT NULL AND name NOT LIKE 'sqlite\_%' ESCAPE '\'
@@ -21,17 +21,17 @@ pub fn read(database: &Scratch) -> Result<Catalog> {
     let mut facts = BTreeSet::new();
     for line in database.run(OBJECTS)?.lines() {
         let [kind, name, sql]: [String; 3] = serde_json::from_str(line)?;
-        let parts = if sql.starts_with("CREATE TABLE") { table::facts(&sql) } else { vec![plain(&sql)] };
+        let parts = if sql.starts_with("CREATE TABLE") { table::facts(&sql) } else { vec![normalized(&sql)] };
         facts.extend(parts.into_iter().map(|part| format!("{kind} {name}: {part}")));
     }
-    // A rowid has no direction, whatever its key says.
-    let keyed_apart = |fact: &str| {
+    // A rowid has no sort direction, even if its primary key declares one.
+    let has_non_rowid_key = |fact: &str| {
         fact.strip_prefix("table ")
             .and_then(|rest| rest.split_once(": "))
             .is_some_and(|(name, _)| facts.contains(&format!("key apart from the rowid {name}: ")))
     };
     let undirected = |fact: &String| {
-        if fact.contains(": primary key (") && !keyed_apart(fact) {
+        if fact.contains(": primary key (") && !has_non_rowid_key(fact) {
             fact.replace(" desc)", ")")
         } else {
             fact.clone()

@@ -1,4 +1,4 @@
-//! SQLite, seen through `sqlite3`.
+//! Drives SQLite through `sqlite3`.
 
 mod catalog;
 mod snapshot;
@@ -15,7 +15,7 @@ use tempfile::TempDir;
 use crate::client::{feed, setting};
 use crate::engine::Engine;
 use crate::rows::Snapshot;
-use crate::server::{Catalog, Database, Dump, Manner, Owners, Server};
+use crate::server::{Catalog, ClientMode, Database, Dump, Owners, Server};
 use crate::target::Target;
 
 const FILE: &str = "scratch.db";
@@ -52,21 +52,21 @@ struct Scratch<'a> {
 
 impl Database for Scratch<'_> {
     fn run(&self, script: &str) -> Result<String> {
-        self.run_in(Manner::StopsAtError, script)
+        self.run_in(ClientMode::StopsAtError, script)
     }
 
-    fn manners(&self) -> &'static [Manner] {
-        &[Manner::StopsAtError, Manner::CarriesOn, Manner::InsideTransaction]
+    fn client_modes(&self) -> &'static [ClientMode] {
+        &[ClientMode::StopsAtError, ClientMode::CarriesOn, ClientMode::InsideTransaction]
     }
 
-    fn run_in(&self, manner: Manner, script: &str) -> Result<String> {
+    fn run_in(&self, mode: ClientMode, script: &str) -> Result<String> {
         let mut client = Command::new(self.engine.programs.join("sqlite3"));
         client.current_dir(self.folder.path()).args(["-batch", "-init", "/dev/null", "-nullvalue", "NULL"]);
-        if manner == Manner::StopsAtError {
+        if mode == ClientMode::StopsAtError {
             client.arg("-bail");
         }
         let (begin, commit) =
-            if manner == Manner::InsideTransaction { ("BEGIN;\n", "COMMIT;\n") } else { ("", "") };
+            if mode == ClientMode::InsideTransaction { ("BEGIN;\n", "COMMIT;\n") } else { ("", "") };
         feed(client.args(["-cmd", SESSION, FILE]), &format!("{begin}{script}\n{commit}"))
     }
 

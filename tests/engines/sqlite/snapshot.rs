@@ -18,20 +18,20 @@ const TABLES: &str = r"
 
 const COUNTERS: &str = "sqlite_sequence";
 
-/// SQLite's truth values are numbers.
+/// A table as the `TABLES` query describes it. The flags are integers, because SQLite has no booleans.
 #[derive(Deserialize)]
-struct Described {
+struct TableInfo {
     name: String,
     sql: String,
     without_rowid: u8,
     strict: u8,
     key_is_rowid: u8,
-    /// Name, type, and whether it is generated.
+    /// Each column's name, type, and whether it is generated.
     columns: Vec<(String, String, u8)>,
 }
 
 pub fn take(database: &Scratch) -> Result<Snapshot> {
-    let mut described: Vec<Described> =
+    let mut described: Vec<TableInfo> =
         database.run(TABLES)?.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;
     let has_counters = described.extract_if(.., |table| table.name == COUNTERS).count() > 0;
     let mut counters = if has_counters { counters(database)? } else { Vec::new() };
@@ -44,10 +44,10 @@ pub fn take(database: &Scratch) -> Result<Snapshot> {
             select += &format!(", iif({column} IS NULL, NULL, json_quote(quote({column})))");
         }
         select += &format!(" FROM {};\n", quoted(&table.name));
-        let counted = table::facts(&table.sql).iter().any(|fact| fact.ends_with(" autoincrement"));
-        let counter = counted.then(|| {
-            let own = counters.iter().position(|(name, _)| *name == table.name);
-            own.map_or(0, |own| counters.remove(own).1).to_string()
+        let has_autoincrement = table::facts(&table.sql).iter().any(|fact| fact.ends_with(" autoincrement"));
+        let counter = has_autoincrement.then(|| {
+            let position = counters.iter().position(|(name, _)| *name == table.name);
+            position.map_or(0, |position| counters.remove(position).1).to_string()
         });
         tables.push(StoredTable {
             label: Label { id: None, name: table.name.to_lowercase() },
@@ -65,7 +65,7 @@ fn counters(database: &Scratch) -> Result<Vec<(String, i64)>> {
     Ok(serde_json::from_str(&printed)?)
 }
 
-impl Described {
+impl TableInfo {
     fn stored_columns(&self) -> Vec<StoredColumn> {
         let column = |name: &str, affinity: &str, generated: u8| StoredColumn {
             label: Label { id: None, name: name.to_owned() },
@@ -75,12 +75,12 @@ impl Described {
         };
         let declared =
             self.columns.iter().map(|(name, kind, generated)| column(name, self.affinity(kind), *generated));
-        // Under an INTEGER PRIMARY KEY the rowid follows from that column.
+        // With an INTEGER PRIMARY KEY, the rowid is an alias of that column.
         let rowid = (self.without_rowid == 0).then(|| column("_rowid_", "integer", self.key_is_rowid));
         declared.chain(rowid).collect()
     }
 
-    /// What decides how a value is stored.
+    /// Returns the affinity of a declared type, which decides how values are stored.
     fn affinity(&self, declared: &str) -> &'static str {
         let holds = |parts: &[&str]| parts.iter().any(|part| declared.contains(part));
         match declared {

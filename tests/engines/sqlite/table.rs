@@ -1,14 +1,14 @@
-//! The facts in a `CREATE TABLE`. They leave out the order of columns, the names of constraints, whether a
-//! constraint stands on its column or on the table, and clauses that say what would hold anyway.
+//! Splits a `CREATE TABLE` into facts. They ignore the order of columns, the names of constraints, whether a
+//! constraint is declared on its column or on the table, and clauses that restate a default.
 
-use crate::words::{Word, spelled, words};
+use crate::words::{Word, to_text, words};
 
 const TABLE_CONSTRAINTS: [&str; 5] = ["constraint", "primary", "unique", "check", "foreign"];
 const COLUMN_CLAUSES: [&str; 7] = ["not", "null", "default", "collate", "references", "generated", "as"];
-const IDLE_CLAUSES: [&str; 3] = ["null", "default null", "collate binary"];
+const REDUNDANT_CLAUSES: [&str; 3] = ["null", "default null", "collate binary"];
 
-/// Longest first, since some hold others.
-const IDLE_PHRASES: [&str; 9] = [
+/// Phrases that restate a default. Longer ones come first, since some contain others.
+const REDUNDANT_PHRASES: [&str; 9] = [
     " not deferrable initially immediate",
     " not deferrable initially deferred",
     " deferrable initially immediate",
@@ -23,9 +23,9 @@ const IDLE_PHRASES: [&str; 9] = [
 pub fn facts(sql: &str) -> Vec<String> {
     let words = words(sql);
     let mut rest = words.iter().skip_while(|word| !matches!(word, Word::Group(_)));
-    let Some(Word::Group(items)) = rest.next() else { return vec![spelled(&words)] };
+    let Some(Word::Group(items)) = rest.next() else { return vec![to_text(&words)] };
     let options: Vec<_> = rest.cloned().collect();
-    let options = options.split(|word| word.is(",")).filter(|option| !option.is_empty()).map(spelled);
+    let options = options.split(|word| word.is(",")).filter(|option| !option.is_empty()).map(to_text);
     options.chain(items.split(|word| word.is(",")).flat_map(item_facts)).collect()
 }
 
@@ -36,7 +36,7 @@ fn item_facts(item: &[Word]) -> Vec<String> {
     let (column, rest) = (&item[0], &item[1..]);
     let type_length =
         (0..rest.len()).find(|&at| starts_clause(rest, at, &COLUMN_CLAUSES)).unwrap_or(rest.len());
-    let mut facts = vec![format!("column {}", spelled(&item[..=type_length]))];
+    let mut facts = vec![format!("column {}", to_text(&item[..=type_length]))];
     let clauses = clauses(&rest[type_length..], &COLUMN_CLAUSES);
     facts.extend(clauses.into_iter().filter_map(|clause| constraint(clause, Some(column))));
     facts
@@ -59,25 +59,29 @@ fn starts_clause(words: &[Word], at: usize, further_keywords: &[&str]) -> bool {
         && !words.get(at + 1).is_some_and(|next| next.is("deferrable") && words[at].is("not"))
 }
 
-/// One clause, worded as if it stood on the table.
+/// Normalizes one clause, writing a column constraint as the equivalent table constraint.
 fn constraint(clause: &[Word], column: Option<&Word>) -> Option<String> {
-    let column = column.map(|name| spelled(std::slice::from_ref(name)));
-    let fact = match (spelled(&clause[..1]).as_str(), column) {
+    let column = column.map(|name| to_text(std::slice::from_ref(name)));
+    let fact = match (to_text(&clause[..1]).as_str(), column) {
         ("constraint" | "generated", _) => return None,
-        ("check", _) => format!("check {}", bare(&clause[1..])),
+        ("check", _) => format!("check {}", unparenthesized(&clause[1..])),
         ("primary", column) => key("primary key", &clause[2..], column),
         ("unique", column) => key("unique", &clause[1..], column),
-        ("references", Some(column)) => foreign_key(&format!("foreign key ({column}) {}", spelled(clause))),
-        (_, None) => foreign_key(&spelled(clause)),
+        ("references", Some(column)) => foreign_key(&format!("foreign key ({column}) {}", to_text(clause))),
+        (_, None) => foreign_key(&to_text(clause)),
         (keyword, Some(column)) => {
             let text = match keyword {
-                "default" => format!("default {}", bare(&clause[1..])),
+                "default" => format!("default {}", unparenthesized(&clause[1..])),
                 "as" => {
-                    format!("as {}{}", bare(&clause[1..2]), terse(&format!(" {}", spelled(&clause[2..]))))
+                    format!(
+                        "as {}{}",
+                        unparenthesized(&clause[1..2]),
+                        without_defaults(&format!(" {}", to_text(&clause[2..])))
+                    )
                 }
-                _ => terse(&spelled(clause)),
+                _ => without_defaults(&to_text(clause)),
             };
-            (!IDLE_CLAUSES.contains(&text.as_str())).then(|| format!("{column} {}", text.trim_end()))?
+            (!REDUNDANT_CLAUSES.contains(&text.as_str())).then(|| format!("{column} {}", text.trim_end()))?
         }
     };
     Some(fact)
@@ -85,35 +89,35 @@ fn constraint(clause: &[Word], column: Option<&Word>) -> Option<String> {
 
 fn key(kind: &str, rest: &[Word], column: Option<String>) -> String {
     let (members, rest) = match (column, rest) {
-        (None, [Word::Group(members), rest @ ..]) => (spelled(members), rest),
+        (None, [Word::Group(members), rest @ ..]) => (to_text(members), rest),
         (Some(column), [order, rest @ ..]) if order.is("desc") => (format!("{column} desc"), rest),
         (column, rest) => (column.unwrap_or_default(), rest),
     };
-    let text = format!("{kind} ({} ) {} ", terse(&members), spelled(rest));
+    let text = format!("{kind} ({} ) {} ", without_defaults(&members), to_text(rest));
     let counted = if text.contains(" autoincrement ") { " autoincrement" } else { "" };
-    let text = terse(&text.replace(" autoincrement ", " "));
+    let text = without_defaults(&text.replace(" autoincrement ", " "));
     format!("{}{counted}", text.replace(" )", ")"))
 }
 
-/// Its two actions can be written in either order.
+/// Normalizes a foreign key, whose two actions can be written in either order.
 fn foreign_key(text: &str) -> String {
-    let text = terse(text);
+    let text = without_defaults(text);
     let deferred = text.strip_suffix(" deferrable initially deferred");
     let mut parts: Vec<_> = deferred.unwrap_or(&text).trim_end_matches(" deferrable").split(" on ").collect();
     parts[1..].sort_unstable();
     parts.join(" on ") + if deferred.is_some() { " deferred" } else { "" }
 }
 
-/// Without the parentheses around all of it.
-fn bare(expression: &[Word]) -> String {
+/// Returns the expression without its outer parentheses.
+fn unparenthesized(expression: &[Word]) -> String {
     match expression {
-        [Word::Group(inner)] => bare(inner),
-        _ => spelled(expression),
+        [Word::Group(inner)] => unparenthesized(inner),
+        _ => to_text(expression),
     }
 }
 
-fn terse(text: &str) -> String {
+fn without_defaults(text: &str) -> String {
     let padded = format!("{text} ");
-    let text = IDLE_PHRASES.iter().fold(padded, |text, phrase| text.replace(&format!("{phrase} "), " "));
+    let text = REDUNDANT_PHRASES.iter().fold(padded, |text, phrase| text.replace(&format!("{phrase} "), " "));
     text.trim_end().to_owned()
 }

@@ -1,4 +1,4 @@
-//! A Castor mapping loads, and an edit to it gives a migration that keeps the rows.
+//! A Castor mapping loads, and an edit to it produces a migration that keeps the rows.
 
 use anyhow::{Result, ensure};
 

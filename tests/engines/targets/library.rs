@@ -1,4 +1,4 @@
-//! `schemas/library`: each step up and down, with the behaviour of its columns tried after every plan.
+//! Migrates `schemas/library` up and down through each version, and tests its columns' behaviour after every plan.
 
 use anyhow::{Context, Result, ensure};
 
@@ -8,13 +8,13 @@ use crate::server::{Catalog, Database, Owners, Server};
 const FOLDER: &str = "schemas/library";
 const LONG_AGO: &str = "'2001-02-03 04:05:06'";
 
-/// What a version calls the things that are renamed on the way.
+/// The names that one version uses for the objects that get renamed.
 struct Version {
     name: &'static str,
-    /// The table and its key.
+    /// The name of the readers' table and of its key column.
     readers: (&'static str, &'static str),
     medium: &'static str,
-    /// Each table with a column that is set on update, that column, and another.
+    /// For each table with a timestamp that is set on update: the table, that column, and another column to update.
     stamped: [(&'static str, &'static str, &'static str); 2],
 }
 
@@ -37,8 +37,9 @@ const VERSIONS: [Version; 4] = [
     Version { name: "@4", stamped: [RENAMED.stamped[0], ("authors", "changed", "name")], ..RENAMED },
 ];
 
-/// Each plan with the version that it leads to: up, down and up again at each step, then all the way in one.
-fn journey(dialect: &str) -> Result<Vec<(String, &'static Version)>> {
+/// Returns each plan with the version that it leads to: up, down and up again for each version, then from the last
+/// version to the first and back in one plan each.
+fn plan_sequence(dialect: &str) -> Result<Vec<(String, &'static Version)>> {
     let diff =
         |from: &Version, to: &Version| plan(FOLDER, &["diff", from.name, to.name, "--target", dialect]);
     let [first, .., last] = &VERSIONS;
@@ -57,7 +58,7 @@ fn creation(version: &Version, dialect: &str) -> Result<String> {
 }
 
 pub fn scripts(dialect: &str) -> Result<Vec<String>> {
-    let mut scripts: Vec<_> = journey(dialect)?.into_iter().map(|(script, _)| script).collect();
+    let mut scripts: Vec<_> = plan_sequence(dialect)?.into_iter().map(|(script, _)| script).collect();
     scripts.sort();
     scripts.dedup();
     Ok(scripts)
@@ -65,32 +66,33 @@ pub fn scripts(dialect: &str) -> Result<Vec<String>> {
 
 pub fn check(server: &dyn Server, dialect: &str) -> Result<()> {
     let database = server.create_database()?;
-    for (turn, (script, version)) in (1..).zip(journey(dialect)?) {
+    for (turn, (script, version)) in (1..).zip(plan_sequence(dialect)?) {
         let context = || format!("on the way to {}, with:\n{script}", version.name);
         database.run(&script).with_context(context)?;
-        // Every version has this one, and `use_it` leaves it in the past.
+        // Every version has this column, and `exercise` leaves it set to `LONG_AGO`.
         let (table, stamp, _) = version.stamped[0];
         let moved = database.count(&format!("SELECT {stamp} FROM {table} WHERE {stamp} <> {LONG_AGO};"))?;
         ensure!(moved == 0, "the plan itself moves {table}.{stamp} {}", context());
-        use_it(&*database, version, turn).with_context(context)?;
+        exercise(&*database, version, turn).with_context(context)?;
 
         let fresh = server.create_database()?;
         fresh.run(&creation(version, dialect)?)?;
-        let departures = structure(&*database)?.departures_from(&structure(&*fresh)?);
+        let departures = structure(&*database)?.differences_from(&structure(&*fresh)?);
         ensure!(departures.is_empty(), "it is not as if created anew:{departures}\n{}", context());
     }
     Ok(())
 }
 
-/// H2 prints a view as it has optimised it, and Derby a trigger by the order of the columns. `use_it` tries both.
+/// Reads the catalog without H2's views, which it prints in optimised form, and Derby's triggers, which depend on
+/// column order. `exercise` tests both instead.
 fn structure(database: &dyn Database) -> Result<Catalog> {
     let mut catalog = database.catalog(Owners::Ignored)?;
     catalog.0.retain(|fact| !fact.starts_with("view|PUBLIC|") && !fact.starts_with("trigger|APP."));
     Ok(catalog)
 }
 
-/// Adds the `turn`th author, book and reader.
-fn use_it(database: &dyn Database, version: &Version, turn: usize) -> Result<()> {
+/// Inserts the `turn`th author, book and reader, and checks the generated keys, timestamps, enum and view.
+fn exercise(database: &dyn Database, version: &Version, turn: usize) -> Result<()> {
     let Version { readers: (readers, card), medium, .. } = version;
     database.run(&format!(
         "INSERT INTO authors (name) VALUES ('Author');
@@ -102,7 +104,7 @@ fn use_it(database: &dyn Database, version: &Version, turn: usize) -> Result<()>
         // Older rows were relabelled below, so the new one has to come last.
         let labels =
             column(database, &format!("SELECT {label} FROM {table} WHERE {key} > 0 ORDER BY {key}"))?;
-        let is_newest = labels.iter().position(|own| !own.starts_with("old")) == Some(turn - 1);
+        let is_newest = labels.iter().position(|text| !text.starts_with("old")) == Some(turn - 1);
         ensure!(labels.len() == turn && is_newest, "{table} has {labels:?} after {turn} inserts");
         database.run(&format!("UPDATE {table} SET {label} = 'old';"))?;
     }

@@ -1,4 +1,4 @@
-//! A translated condition picks the same rows as it does in PostgreSQL, which runs it as it is written.
+//! A translated condition selects the same rows as the original does in PostgreSQL.
 
 use anyhow::{Context, Result, ensure};
 
@@ -16,7 +16,7 @@ const ROWS: &str = "
     INSERT INTO t VALUES (2, -7, 2, 2.25, ' it''s ', '2021-06-01', '2021-06-02 00:00:00', 'large', FALSE);
     INSERT INTO t (id) VALUES (3);";
 
-/// Each with the rows that it picks, and the dialects for which it is left out.
+/// Each condition, with the IDs of the rows that it selects and the dialects for which it is skipped.
 #[rustfmt::skip]
 const CONDITIONS: &[(&str, &str, &[&str])] = &[
     ("n / m = 3 OR n / m = -3", "1 2", &[]),

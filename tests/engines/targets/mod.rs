@@ -12,8 +12,8 @@ use anyhow::{Result, ensure};
 use libtest_mimic::Trial;
 
 use crate::engine::Engine;
+use crate::engine_trial;
 use crate::grammar::Grammar;
-use crate::judged;
 use crate::server::{Database, Server};
 use crate::target::Target;
 
@@ -28,13 +28,13 @@ const CHECKS: [(&str, Check, Scripts); 4] = [
 ];
 
 pub fn on_server(target: &Target) -> Vec<Trial> {
-    // MySQL 5.7 enforces no checks, so it takes none of these schemas whole.
+    // MySQL 5.7 does not enforce checks, so it cannot support any of these schemas in full.
     if matches!(target.engine, Engine::MySql57 | Engine::DuckDb) {
         return Vec::new();
     }
     let trial = |(name, check, _): (&str, Check, Scripts)| {
         let dialect = target.dialect();
-        judged(format!("{}::targets::{name}", target.name()), &target.server, move |server| {
+        engine_trial(format!("{}::targets::{name}", target.name()), &target.server, move |server| {
             check(server, &dialect)
         })
     };
@@ -43,14 +43,14 @@ pub fn on_server(target: &Target) -> Vec<Trial> {
 
 pub fn on_grammar(engine: Engine, grammar: &Option<Arc<dyn Grammar>>) -> Vec<Trial> {
     let trial = |(name, _, scripts): (&str, Check, Scripts)| {
-        judged(format!("{}::targets::{name}", engine.name()), grammar, move |grammar| {
+        engine_trial(format!("{}::targets::{name}", engine.name()), grammar, move |grammar| {
             scripts(engine.dialect())?.iter().try_for_each(|script| grammar.expect_valid(script))
         })
     };
     CHECKS.map(trial).into()
 }
 
-/// The plan that `ddlplan` prints in `folder`, which is relative to the repository.
+/// Runs `ddlplan` in `folder`, which is relative to the repository, and returns the plan that it prints.
 pub fn plan(folder: &str, arguments: &[&str]) -> Result<String> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_ddlplan"));
     let output =
@@ -60,7 +60,7 @@ pub fn plan(folder: &str, arguments: &[&str]) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
-/// The plan that creates a PostgreSQL schema for `dialect`.
+/// Translates a PostgreSQL schema to `dialect`, and returns the plan that creates it.
 pub fn translated(schema: &str, dialect: &str, excluded: &[&str]) -> Result<String> {
     let file = tempfile::Builder::new().suffix(".sql").tempfile()?;
     std::fs::write(&file, schema)?;
@@ -70,7 +70,7 @@ pub fn translated(schema: &str, dialect: &str, excluded: &[&str]) -> Result<Stri
     plan(".", &arguments)
 }
 
-/// The values in the first column of what `query` gives.
+/// Runs `query` and returns one line for each row.
 fn column(database: &dyn Database, query: &str) -> Result<Vec<String>> {
     Ok(database.run(&format!("{query};"))?.lines().map(str::to_owned).collect())
 }

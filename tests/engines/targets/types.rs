@@ -1,4 +1,4 @@
-//! Each kind of type, default, key and index is one that the engine takes, and the rules among them hold.
+//! The engine accepts each kind of translated type, default, key and index, and enforces the constraints.
 
 use anyhow::{Result, ensure};
 
@@ -7,8 +7,8 @@ use crate::server::Server;
 
 const SCHEMA: &str = include_str!("types.sql");
 
-/// Each is tried by itself, after the rows that `check` puts in.
-const BREACHES: [&str; 5] = [
+/// Statements that violate a constraint. Each runs separately, after `check` has inserted its rows.
+const VIOLATIONS: [&str; 5] = [
     "INSERT INTO keyed (code, state) VALUES ('a', 'new');",
     "INSERT INTO keyed (code, state) VALUES ('c', 'lost');",
     "INSERT INTO keyed (code, state, parent) VALUES ('c', 'new', 'nobody');",
@@ -23,7 +23,7 @@ pub fn scripts(dialect: &str) -> Result<Vec<String>> {
 pub fn check(server: &dyn Server, dialect: &str) -> Result<()> {
     let database = server.create_database()?;
     database.run(&scripts(dialect)?.concat())?;
-    // Both have a null in a unique key.
+    // Both `keyed` rows have a null in a unique key.
     database.run(
         "INSERT INTO keyed (code, state) VALUES ('a', 'new');
          INSERT INTO keyed (code, state, parent) VALUES ('b', 'new', 'a');
@@ -40,7 +40,7 @@ pub fn check(server: &dyn Server, dialect: &str) -> Result<()> {
     let moved =
         database.count("SELECT id FROM stamped WHERE one > '2020-01-01 00:00:00' AND two IS NOT NULL;")?;
     ensure!(moved == 1, "two columns of one table are not both set on update");
-    for breach in BREACHES {
+    for breach in VIOLATIONS {
         let script = if dialect == "sqlite" {
             format!("PRAGMA foreign_keys = ON; {breach}")
         } else {

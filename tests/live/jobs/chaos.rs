@@ -71,7 +71,7 @@ impl History {
         source.execute(&["DELETE FROM lots", &format!("INSERT INTO lots VALUES {}", rows.join(", "))]);
     }
 
-    /// Gives one row: the number in `table`, and how many of those are among the source's.
+    /// Returns one row: the number in `table`, and how many of those are among the source's.
     pub fn agreement(&self, table: &str, spelling: Spelling) -> (String, String) {
         // SQLite holds a decimal or a time as the text that it was given.
         let [price, at] = match spelling {

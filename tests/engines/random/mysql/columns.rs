@@ -3,8 +3,8 @@
 use super::Draft;
 use super::types::Family;
 use crate::engine::Engine;
-use crate::random::dice::{Presence, Sides};
 use crate::random::outline::{Field, Item};
+use crate::random::rng::{Presence, Sides};
 
 const CHARACTER_SETS: &[&str] = &[
     " CHARACTER SET latin1",
@@ -19,7 +19,7 @@ pub struct Column {
     pub field: Field,
     pub item: Item,
     pub family: Family,
-    /// Empty if it is generated.
+    /// The value for each row. It is empty for a generated column.
     pub values: Vec<String>,
 }
 
@@ -28,38 +28,38 @@ impl Column {
         self.values.is_empty()
     }
 
-    /// No two rows agree in it, before or after a plan.
+    /// Whether the column's values are unique, both before and after a plan.
     pub fn is_distinct(&self) -> bool {
-        self.field.presence.lasts() && !self.is_generated() && self.family != Family::Flag
+        self.field.presence.on_both_sides() && !self.is_generated() && self.family != Family::Boolean
     }
 }
 
 impl Draft {
     pub fn field(&mut self, stem: &str, within: Presence) -> Field {
-        Field { name: self.dice.renamable(stem), presence: within & self.dice.presence() }
+        Field { name: self.rng.renamable(stem), presence: within & self.rng.presence() }
     }
 
     pub fn column(&mut self, table: Presence) -> Column {
         let field = self.field("col", table);
-        let family = *self.dice.pick(&Family::WEIGHTED);
-        let data_type = self.dice.varied(family.types());
+        let family = *self.rng.pick(&Family::WEIGHTED);
+        let data_type = self.rng.varied(family.types());
         let character_set =
-            if family.has_character_set() { self.dice.clause(CHARACTER_SETS) } else { Sides::same("") };
+            if family.has_character_set() { self.rng.clause(CHARACTER_SETS) } else { Sides::same("") };
         let defaults = family.defaults(self.engine);
         let default =
-            self.dice.drawn(|dice| (!defaults.is_empty() && dice.percent(50)).then(|| *dice.pick(defaults)));
-        let nullability = self.dice.varied(&["", "", " NULL", " NOT NULL", " NOT NULL"]);
+            self.rng.drawn(|rng| (!defaults.is_empty() && rng.percent(50)).then(|| *rng.pick(defaults)));
+        let nullability = self.rng.varied(&["", "", " NULL", " NOT NULL", " NOT NULL"]);
         let comment =
-            self.dice.clause(&[" COMMENT 'plain'", " COMMENT 'it''s -- not; a comment'", " COMMENT ''"]);
-        let invisible = self.dice.drawn(|dice| dice.percent(8));
-        let check = self.dice.drawn(|dice| dice.percent(15));
+            self.rng.clause(&[" COMMENT 'plain'", " COMMENT 'it''s -- not; a comment'", " COMMENT ''"]);
+        let invisible = self.rng.drawn(|rng| rng.percent(8));
+        let check = self.rng.drawn(|rng| rng.percent(15));
 
         let item = Item::column(&field, |side| {
-            // A column that is added needs a value for the rows, and a bare TIMESTAMP has rules of its own.
-            let may_lack_default = field.presence.lasts() && family != Family::Moment;
+            // An added column needs a value for the existing rows, and a TIMESTAMP without NULL has special rules.
+            let may_lack_default = field.presence.on_both_sides() && family != Family::Timestamp;
             let nullability = match nullability[side] {
                 " NOT NULL" if default[side].is_some() || may_lack_default => " NOT NULL",
-                _ if family == Family::Moment => " NULL",
+                _ if family == Family::Timestamp => " NULL",
                 " NOT NULL" => "",
                 other => other,
             };
@@ -82,9 +82,9 @@ impl Draft {
 
     pub fn generated_column(&mut self, source: &Field) -> Column {
         let field = self.field("derived", source.presence);
-        let opening = self.dice.varied(&["AS", "GENERATED ALWAYS AS"]);
-        let operation = self.dice.varied(&["+ 1", "+1", "* 2", "% 7"]);
-        let storage = self.dice.varied(&["", " VIRTUAL", " STORED", " STORED"]);
+        let opening = self.rng.varied(&["AS", "GENERATED ALWAYS AS"]);
+        let operation = self.rng.varied(&["+ 1", "+1", "* 2", "% 7"]);
+        let storage = self.rng.varied(&["", " VIRTUAL", " STORED", " STORED"]);
         let item = Item::column(&field, |side| {
             format!("BIGINT {} ({} {}){}", opening[side], source.name[side], operation[side], storage[side])
         });

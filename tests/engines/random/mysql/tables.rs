@@ -4,13 +4,13 @@ use super::Draft;
 use super::columns::Column;
 use super::types::Family;
 use crate::engine::Engine;
-use crate::random::dice::{Dice, Name, Side, Sides};
 use crate::random::outline::{Field, Item, Outline};
+use crate::random::rng::{Name, SchemaRng, Side, Sides};
 
-/// Features that exclude each other. A table has one kind on both sides.
+/// Table features that are mutually exclusive. A table has the same kind on both sides.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
-    /// May be at either end of a foreign key.
+    /// The table may be at either end of a foreign key.
     Linked,
     Partitioned,
     AnyStorageEngine,
@@ -25,35 +25,35 @@ pub struct Parent {
 
 impl Draft {
     pub fn table(&mut self) -> Outline {
-        let kind = match self.dice.between(1, 20) {
+        let kind = match self.rng.between(1, 20) {
             1..=3 => Kind::Partitioned,
             4..=5 => Kind::AnyStorageEngine,
             6..=7 if self.engine == Engine::MariaDb => Kind::Versioned,
             _ => Kind::Linked,
         };
-        let presence = self.dice.presence();
-        let key = Field { name: self.dice.renamable("id"), presence };
+        let presence = self.rng.presence();
+        let key = Field { name: self.rng.renamable("id"), presence };
         let mut table = Outline { name: self.table_name(), presence, fields: vec![key.clone()] };
-        let key_type = self.dice.varied(&["INT", "INT", "BIGINT", "INT UNSIGNED"]);
-        let counted = self.dice.varied(&["", " AUTO_INCREMENT"]);
-        let inline = self.dice.varied(&[true, false]);
+        let key_type = self.rng.varied(&["INT", "INT", "BIGINT", "INT UNSIGNED"]);
+        let auto_increment = self.rng.varied(&["", " AUTO_INCREMENT"]);
+        let inline = self.rng.varied(&[true, false]);
         let mut column_items = vec![Item::column(&key, |side| {
             format!(
                 "{} NOT NULL{}{}",
                 key_type[side],
-                counted[side],
+                auto_increment[side],
                 if inline[side] { " PRIMARY KEY" } else { "" }
             )
         })];
-        let apart = Sides::from_fn(|side| !inline[side]);
+        let as_constraint = Sides::from_fn(|side| !inline[side]);
         let mut constraints =
-            vec![Item::constraint(apart, |side| format!("PRIMARY KEY ({})", key.name[side]))];
+            vec![Item::constraint(as_constraint, |side| format!("PRIMARY KEY ({})", key.name[side]))];
 
         let mut columns = self.columns(&table, kind);
-        // Added by ALTER TABLE, which a versioned table refuses by default.
+        // These constraints are added by ALTER TABLE, which a system-versioned table rejects by default.
         let mut later = Vec::new();
         for item in self.keys(&table, kind, &columns) {
-            if kind != Kind::Versioned && self.dice.percent(20) {
+            if kind != Kind::Versioned && self.rng.percent(20) {
                 later.push(item)
             } else {
                 constraints.push(item)
@@ -61,11 +61,11 @@ impl Draft {
         }
         if kind == Kind::Linked {
             self.shared.push(Parent { outline: table.clone(), key_type });
-            for _ in 0..self.dice.between(0, 2) {
+            for _ in 0..self.rng.between(0, 2) {
                 let link = self.link(&table);
                 columns.push(link.column);
                 constraints.push(link.index);
-                if self.dice.percent(25) {
+                if self.rng.percent(25) {
                     later.push(link.foreign_key)
                 } else {
                     constraints.push(link.foreign_key)
@@ -81,7 +81,7 @@ impl Draft {
             column_items.push(item);
         }
 
-        let (ordered, options) = (self.dice.shuffled(&column_items), self.options(&table, kind));
+        let (ordered, options) = (self.rng.shuffled(&column_items), self.options(&table, kind));
         self.emit(presence, |side| {
             let items = ordered[side].iter().copied().chain(&constraints);
             format!("{}{};", table.create_table(side, items), options[side])
@@ -94,25 +94,26 @@ impl Draft {
         table
     }
 
-    /// MySQL 5.7 gives two foreign keys the same made-up name if the table's name is not a plain file name.
+    /// Draws a table name, with no hyphen on MySQL 5.7. That version generates the same name for two foreign keys
+    /// if the table's name is not a plain file name.
     fn table_name(&mut self) -> Name {
-        let name = self.dice.renamable("tab");
+        let name = self.rng.renamable("tab");
         let separator = if self.engine == Engine::MySql57 { "_" } else { "-" };
         Name::from_fn(|side| name[side].replace('-', separator))
     }
 
     fn columns(&mut self, table: &Outline, kind: Kind) -> Vec<Column> {
-        let mut columns: Vec<_> = (0..self.dice.between(1, 5)).map(|_| self.column(table.presence)).collect();
-        // MySQL 8 generates no column from a later one whose default is an expression.
-        let is_barred = |column: &Column| {
+        let mut columns: Vec<_> = (0..self.rng.between(1, 5)).map(|_| self.column(table.presence)).collect();
+        // In MySQL 8, a generated column cannot refer to a later column whose default is an expression.
+        let is_unusable = |column: &Column| {
             self.engine == Engine::MySql8
                 && [Side::Old, Side::New].iter().any(|&side| column.item.sql[side].contains("DEFAULT ("))
         };
         let source =
-            self.dice.pick_where(&columns, |column| column.family == Family::Integer && !is_barred(column));
+            self.rng.pick_where(&columns, |column| column.family == Family::Integer && !is_unusable(column));
         // MyISAM cannot index a virtual column.
         let may_generate = matches!(kind, Kind::Linked | Kind::Partitioned);
-        if let Some(source) = source.filter(|_| may_generate && self.dice.percent(50)) {
+        if let Some(source) = source.filter(|_| may_generate && self.rng.percent(50)) {
             columns.push(self.generated_column(&source.field));
         }
         columns
@@ -120,23 +121,21 @@ impl Draft {
 
     fn options(&mut self, table: &Outline, kind: Kind) -> Sides<String> {
         let storage = match kind {
-            Kind::AnyStorageEngine => self.dice.varied(&["", " ENGINE=MyISAM", " ENGINE = innodb"]),
-            _ => self.dice.clause(&[" ENGINE=InnoDB"]),
+            Kind::AnyStorageEngine => self.rng.varied(&["", " ENGINE=MyISAM", " ENGINE = innodb"]),
+            _ => self.rng.clause(&[" ENGINE=InnoDB"]),
         };
-        let character_set = self.dice.clause(&[
+        let character_set = self.rng.clause(&[
             " DEFAULT CHARSET=latin1",
             " CHARACTER SET utf8mb4",
             " DEFAULT CHARSET=utf8",
             " COLLATE=utf8mb4_bin",
             " DEFAULT CHARACTER SET = utf8mb4 COLLATE = utf8mb4_unicode_ci",
         ]);
-        let other = self.dice.clause(&[" ROW_FORMAT=DYNAMIC", " ROW_FORMAT=COMPACT", " AUTO_INCREMENT=50"]);
-        let comment = self.dice.clause(&[" COMMENT='plain'", " COMMENT 'größe; it''s'"]);
+        let other = self.rng.clause(&[" ROW_FORMAT=DYNAMIC", " ROW_FORMAT=COMPACT", " AUTO_INCREMENT=50"]);
+        let comment = self.rng.clause(&[" COMMENT='plain'", " COMMENT 'größe; it''s'"]);
         let ending = match kind {
-            Kind::Partitioned => self.dice.drawn(partitioning),
-            Kind::Versioned => {
-                self.dice.drawn(|dice| (*dice.pick(&["", " WITH SYSTEM VERSIONING"])).to_owned())
-            }
+            Kind::Partitioned => self.rng.drawn(partitioning),
+            Kind::Versioned => self.rng.drawn(|rng| (*rng.pick(&["", " WITH SYSTEM VERSIONING"])).to_owned()),
             Kind::Linked | Kind::AnyStorageEngine => Sides::same(String::new()),
         };
         Sides::from_fn(|side| {
@@ -146,25 +145,23 @@ impl Draft {
     }
 }
 
-/// Has a place for the keys 1 to 3. `{key}` stands for the key column.
-fn partitioning(dice: &mut Dice) -> String {
-    match dice.between(1, 8) {
+/// Draws a partitioning clause that accepts the keys 1 to 3. `{key}` is a placeholder for the key column.
+fn partitioning(rng: &mut SchemaRng) -> String {
+    match rng.between(1, 8) {
         1 => String::new(),
-        2 => format!(
-            " PARTITION BY {} ({{key}}) PARTITIONS {}",
-            dice.pick(&["HASH", "KEY"]),
-            dice.between(2, 4)
-        ),
+        2 => {
+            format!(" PARTITION BY {} ({{key}}) PARTITIONS {}", rng.pick(&["HASH", "KEY"]), rng.between(2, 4))
+        }
         3 => {
-            let lists = dice.pick(&[["1, 2", "3"], ["1", "2, 3"], ["1, 2, 3", "4"], ["1, 2", "3, 4"]]);
+            let lists = rng.pick(&[["1, 2", "3"], ["1", "2, 3"], ["1, 2, 3", "4"], ["1, 2", "3, 4"]]);
             format!(
                 " PARTITION BY LIST ({{key}}) (PARTITION pa VALUES IN ({}), PARTITION pb VALUES IN ({}))",
                 lists[0], lists[1]
             )
         }
         _ => {
-            let last = *dice.pick(&["plast VALUES LESS THAN MAXVALUE", "p1000 VALUES LESS THAN (1000)"]);
-            let bounds = [2, 3, 10].into_iter().filter(|_| dice.percent(50));
+            let last = *rng.pick(&["plast VALUES LESS THAN MAXVALUE", "p1000 VALUES LESS THAN (1000)"]);
+            let bounds = [2, 3, 10].into_iter().filter(|_| rng.percent(50));
             let first: String =
                 bounds.map(|bound| format!("PARTITION p{bound} VALUES LESS THAN ({bound}), ")).collect();
             format!(" PARTITION BY RANGE ({{key}}) ({first}PARTITION {last})")

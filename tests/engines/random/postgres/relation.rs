@@ -1,15 +1,15 @@
 //! What later objects need to know about a table or a view.
 
 use super::types::Family;
-use crate::random::dice::{Dice, Name, Presence, Sides};
+use crate::random::rng::{Name, Presence, SchemaRng, Sides};
 
 #[derive(Clone)]
 pub struct Relation {
-    /// With its schema.
+    /// The schema-qualified name.
     pub name: Name,
     pub presence: Presence,
     pub partitioned: bool,
-    /// The first is an integer key, which exists wherever the relation does.
+    /// The relation's columns. The first is an integer key, which exists wherever the relation does.
     pub columns: Vec<Column>,
 }
 
@@ -19,7 +19,7 @@ pub struct Column {
     pub presence: Presence,
     pub family: Sides<Family>,
     pub generated: bool,
-    /// No two rows agree in it, before or after a plan.
+    /// Whether the column's values are unique, both before and after a plan.
     pub distinct: bool,
 }
 
@@ -38,9 +38,9 @@ impl Column {
         self.family.all(Family::is_ordered)
     }
 
-    /// A condition that every row passes.
-    pub fn condition(&self, dice: &mut Dice) -> Sides<String> {
-        let variant = dice.drawn(|dice| dice.between(0, 11));
+    /// Draws a condition that every row satisfies.
+    pub fn condition(&self, rng: &mut SchemaRng) -> Sides<String> {
+        let variant = rng.drawn(|rng| rng.between(0, 11));
         Sides::from_fn(|side| self.family[side].condition(&self.name[side], side, variant[side]))
     }
 }

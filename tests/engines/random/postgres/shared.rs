@@ -1,16 +1,16 @@
-//! The objects that tables draw on: schemas, enums, domains, sequences and functions.
+//! The objects that tables depend on: schemas, enums, domains, sequences and functions.
 
 use super::Draft;
 use super::types::{Family, ROWS};
-use crate::random::dice::{Name, Presence, Side, Sides, lines};
+use crate::random::rng::{Name, Presence, Side, Sides, lines};
 
 #[derive(Default)]
 pub struct Shared {
-    /// Each with its dot.
+    /// The schemas, each named with a trailing dot.
     pub schemas: Vec<Named>,
     pub types: Vec<(Family, Presence)>,
     pub sequences: Vec<Named>,
-    /// Each takes a `bigint` and gives a number from 1 to 3.
+    /// Functions that take a `bigint` and return a number from 1 to 3.
     pub functions: Vec<Named>,
     pub trigger_functions: Vec<Named>,
 }
@@ -32,22 +32,25 @@ impl Draft {
     }
 
     fn up_to(&mut self, most: u32, make: fn(&mut Self)) {
-        (0..self.dice.between(0, most)).for_each(|_| make(self));
+        (0..self.rng.between(0, most)).for_each(|_| make(self));
     }
 
-    /// A schema's name with its dot, or nothing for the default one.
-    pub fn place(&mut self) -> Named {
-        let chosen = self.dice.pick_where(&self.shared.schemas, |_| true).filter(|_| self.dice.percent(30));
+    /// Picks a schema. Its name has a trailing dot, or is empty for the default schema.
+    pub fn schema_prefix(&mut self) -> Named {
+        let chosen = self.rng.pick_where(&self.shared.schemas, |_| true).filter(|_| self.rng.percent(30));
         chosen.cloned().unwrap_or(Named { name: String::new(), presence: Presence::BOTH })
     }
 
     fn named(&mut self, stem: &str) -> Named {
-        let place = self.place();
-        Named { name: place.name + &self.dice.name(stem), presence: place.presence & self.dice.presence() }
+        let schema_prefix = self.schema_prefix();
+        Named {
+            name: schema_prefix.name + &self.rng.name(stem),
+            presence: schema_prefix.presence & self.rng.presence(),
+        }
     }
 
     fn schema(&mut self) {
-        let (name, presence) = (self.dice.name("area"), self.dice.presence());
+        let (name, presence) = (self.rng.name("area"), self.rng.presence());
         self.emit(presence, |_| format!("CREATE SCHEMA {name};"));
         self.maybe_grant(presence, &["USAGE", "ALL"], &Sides::same(format!("SCHEMA {name}")));
         self.shared.schemas.push(Named { name: format!("{name}."), presence });
@@ -56,20 +59,17 @@ impl Draft {
     fn enumeration(&mut self) {
         let Named { name, presence } = self.named("mood");
         let mut draw_label = |old: String| {
-            let new = if self.dice.edits() && self.dice.percent(40) {
-                format!("{old}_renamed")
-            } else {
-                old.clone()
-            };
+            let new =
+                if self.rng.edits() && self.rng.percent(40) { format!("{old}_renamed") } else { old.clone() };
             Name { old, new }
         };
         let labels: Vec<_> = (1..=ROWS).map(|row| draw_label(format!("used_{row}"))).collect();
 
         let mut all: Vec<_> = labels.iter().map(|label| (label.clone(), Presence::BOTH)).collect();
-        let spare = self.dice.varied(&[true, false]);
-        let position = self.dice.between(0, ROWS as u32) as usize;
+        let spare = self.rng.varied(&[true, false]);
+        let position = self.rng.between(0, ROWS as u32) as usize;
         all.insert(position, (Name::same("spare".to_owned()), spare));
-        let rotation = self.dice.varied(&[0, 0, 1]);
+        let rotation = self.rng.varied(&[0, 0, 1]);
         self.emit(presence, |side| {
             let mut present: Vec<_> = all.iter().filter(|(_, presence)| presence[side]).collect();
             present.rotate_left(rotation[side]);
@@ -86,9 +86,9 @@ impl Draft {
 
     fn domain(&mut self) {
         let Named { name, presence } = self.named("amount");
-        let base = self.dice.varied(&["integer", "int4", "int", "bigint"]);
-        let default = self.dice.clause(&[" DEFAULT 1", " DEFAULT 2"]);
-        let check = self.dice.clause(&[" CHECK (VALUE > 0)", " CONSTRAINT small CHECK (VALUE < 1000)"]);
+        let base = self.rng.varied(&["integer", "int4", "int", "bigint"]);
+        let default = self.rng.clause(&[" DEFAULT 1", " DEFAULT 2"]);
+        let check = self.rng.clause(&[" CHECK (VALUE > 0)", " CONSTRAINT small CHECK (VALUE < 1000)"]);
         self.emit(presence, |side| {
             format!("CREATE DOMAIN {name} AS {}{}{};", base[side], default[side], check[side])
         });
@@ -99,8 +99,7 @@ impl Draft {
     fn sequence(&mut self) {
         let sequence = self.named("counter");
         let Named { name, presence } = &sequence;
-        let options =
-            self.dice.clause(&[" AS integer", " INCREMENT BY 2", " MAXVALUE 400 CYCLE", " START 5"]);
+        let options = self.rng.clause(&[" AS integer", " INCREMENT BY 2", " MAXVALUE 400 CYCLE", " START 5"]);
         self.emit(*presence, |side| format!("CREATE SEQUENCE {name}{};", options[side]));
         self.maybe_grant(*presence, &["USAGE", "SELECT, UPDATE"], &Sides::same(format!("SEQUENCE {name}")));
         self.shared.sequences.push(sequence);
@@ -109,10 +108,10 @@ impl Draft {
     fn function(&mut self) {
         let function = self.named("bucket");
         let Named { name, presence } = &function;
-        let parameter = self.dice.varied(&["n", "input"]);
-        let result = self.dice.varied(&["integer", "bigint"]);
-        let offset = self.dice.varied(&[0, 3]);
-        let options = self.dice.clause(&[" STRICT", " PARALLEL SAFE", " COST 5"]);
+        let parameter = self.rng.varied(&["n", "input"]);
+        let result = self.rng.varied(&["integer", "bigint"]);
+        let offset = self.rng.varied(&[0, 3]);
+        let options = self.rng.clause(&[" STRICT", " PARALLEL SAFE", " COST 5"]);
         self.emit(*presence, |side| {
             let (parameter, result, options) = (parameter[side], result[side], options[side]);
             let body = format!("SELECT (($1 + {}) % 3 + 1)::{result}", offset[side]);
@@ -126,7 +125,7 @@ impl Draft {
 
     fn trigger_function(&mut self) {
         let function = self.named("on_change");
-        let body = self.dice.varied(&["RETURN NEW;", "PERFORM 1; RETURN NEW;"]);
+        let body = self.rng.varied(&["RETURN NEW;", "PERFORM 1; RETURN NEW;"]);
         self.emit(function.presence, |side| {
             let (name, body) = (&function.name, body[side]);
             format!("CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {body} END $$;")

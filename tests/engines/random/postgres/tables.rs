@@ -4,10 +4,10 @@ use super::Draft;
 use super::relation::{Column, Relation};
 use super::types::{Family, ROWS};
 use crate::case::Query;
-use crate::random::dice::{Name, Presence, Side, Sides, lines};
+use crate::random::rng::{Name, Presence, Side, Sides, lines};
 
 /// A column, and what follows its name in `CREATE TABLE`.
-struct Defined {
+struct ColumnDefinition {
     column: Column,
     definition: Sides<String>,
 }
@@ -25,30 +25,30 @@ enum Filler {
 
 impl Draft {
     pub fn table(&mut self) -> Relation {
-        let place = self.place();
-        let presence = place.presence & self.dice.presence();
-        let bare_name = self.dice.renamable("table");
+        let schema_prefix = self.schema_prefix();
+        let presence = schema_prefix.presence & self.rng.presence();
+        let unqualified_name = self.rng.renamable("table");
         let mut table = Relation {
-            name: bare_name.prefixed(&place.name),
+            name: unqualified_name.prefixed(&schema_prefix.name),
             presence,
-            partitioned: self.dice.percent(15),
+            partitioned: self.rng.percent(15),
             columns: vec![],
         };
 
         let mut columns = vec![self.key_column(&table)];
-        for _ in 0..self.dice.between(1, 6) {
+        for _ in 0..self.rng.between(1, 6) {
             columns.push(self.plain_column(&table));
         }
-        if self.dice.percent(25) {
-            let base = self.dice.pick_where(&columns, |defined| defined.column.is_integer());
+        if self.rng.percent(25) {
+            let base = self.rng.pick_where(&columns, |defined| defined.column.is_integer());
             columns.extend(base.map(|base| self.generated_column(&base.column)));
         }
 
         let key = &columns[0].column.name;
-        let options = self.dice.clause(&[" WITH (fillfactor = 70)", " WITH (autovacuum_enabled = false)"]);
+        let options = self.rng.clause(&[" WITH (fillfactor = 70)", " WITH (autovacuum_enabled = false)"]);
         self.emit(presence, |side| {
             let present = columns.iter().filter(|defined| defined.column.presence[side]);
-            let items = present.map(|Defined { column, definition }| {
+            let items = present.map(|ColumnDefinition { column, definition }| {
                 (format!("{} {}", column.name[side], definition[side]), column.name.hint(side))
             });
             let tail = if table.partitioned {
@@ -56,7 +56,12 @@ impl Draft {
             } else {
                 options[side]
             };
-            format!("CREATE TABLE {} ({}\n{}){tail};", table.name[side], bare_name.hint(side), lines(items))
+            format!(
+                "CREATE TABLE {} ({}\n{}){tail};",
+                table.name[side],
+                unqualified_name.hint(side),
+                lines(items)
+            )
         });
 
         table.columns = columns.into_iter().map(|defined| defined.column).collect();
@@ -66,8 +71,8 @@ impl Draft {
         table
     }
 
-    fn key_column(&mut self, table: &Relation) -> Defined {
-        let mut types = self.dice.varied(&[
+    fn key_column(&mut self, table: &Relation) -> ColumnDefinition {
+        let mut types = self.rng.varied(&[
             "integer",
             "bigint",
             "serial",
@@ -77,39 +82,42 @@ impl Draft {
         ]);
         if table.partitioned {
             // Before 17, partitions do not share their parent's identity.
-            types = self.dice.varied(&["integer", "int4", "serial", "bigint", "bigserial"]);
+            types = self.rng.varied(&["integer", "int4", "serial", "bigint", "bigserial"]);
         }
-        let key = self.dice.varied(&["PRIMARY KEY", "PRIMARY KEY", "NOT NULL UNIQUE"]);
+        let key = self.rng.varied(&["PRIMARY KEY", "PRIMARY KEY", "NOT NULL UNIQUE"]);
         let column = Column {
-            name: self.dice.renamable("id"),
+            name: self.rng.renamable("id"),
             presence: table.presence,
             family: Sides::same(Family::Integer),
             generated: false,
             distinct: true,
         };
-        Defined { column, definition: Sides::from_fn(|side| format!("{} {}", types[side], key[side])) }
+        ColumnDefinition {
+            column,
+            definition: Sides::from_fn(|side| format!("{} {}", types[side], key[side])),
+        }
     }
 
-    fn plain_column(&mut self, table: &Relation) -> Defined {
+    fn plain_column(&mut self, table: &Relation) -> ColumnDefinition {
         let (family, type_presence) = self.family();
-        let presence = table.presence & type_presence & self.dice.presence();
-        let variant = self.dice.drawn(|dice| dice.between(0, 29) as usize);
+        let presence = table.presence & type_presence & self.rng.presence();
+        let variant = self.rng.drawn(|rng| rng.between(0, 29) as usize);
         let spelling = Sides::from_fn(|side| {
             let spellings = family[side].spellings();
             spellings[variant[side] % spellings.len()]
         });
 
         let call = self.call();
-        let wished = self.dice.drawn(|dice| match dice.between(1, 12) {
-            1..=3 => Filler::Default(dice.between(0, 5)),
+        let preferred = self.rng.drawn(|rng| match rng.between(1, 12) {
+            1..=3 => Filler::Default(rng.between(0, 5)),
             4..=6 => Filler::Call,
             7 => Filler::Serial,
             8 if !table.partitioned => {
-                Filler::Identity(if dice.percent(50) { "ALWAYS" } else { "BY DEFAULT" })
+                Filler::Identity(if rng.percent(50) { "ALWAYS" } else { "BY DEFAULT" })
             }
             _ => Filler::Nothing,
         });
-        let filler = Sides::from_fn(|side| match wished[side] {
+        let filler = Sides::from_fn(|side| match preferred[side] {
             Filler::Call if call[side].is_none() => Filler::Nothing,
             Filler::Call | Filler::Serial | Filler::Identity(_) if family[side] != Family::Integer => {
                 Filler::Nothing
@@ -117,8 +125,8 @@ impl Draft {
             filler => filler,
         });
 
-        // A column that is added to rows has only its filler's values.
-        let required = self.dice.varied(&[true, false, false]);
+        // A column that is added to a populated table can be NOT NULL only if something fills it.
+        let required = self.rng.varied(&[true, false, false]);
         let definition = Sides::from_fn(|side| {
             let spelling = spelling[side];
             let definition = match filler[side] {
@@ -130,64 +138,69 @@ impl Draft {
                 Filler::Serial => serial_for(spelling).to_owned(),
                 Filler::Identity(when) => format!("{spelling} GENERATED {when} AS IDENTITY"),
             };
-            let can_require = presence.lasts() || filler[side] != Filler::Nothing;
+            let can_require = presence.on_both_sides() || filler[side] != Filler::Nothing;
             if required[side] && can_require { definition + " NOT NULL" } else { definition }
         });
         let may_repeat = !filler.all(|filler| !matches!(filler, Filler::Default(_) | Filler::Call))
             || matches!(family.old, Family::Domain { .. });
-        let distinct = family.all(Family::has_distinct_values) && (presence.lasts() || !may_repeat);
+        let distinct = family.all(Family::has_distinct_values) && (presence.on_both_sides() || !may_repeat);
         let column =
-            Column { name: self.dice.renamable("column"), presence, family, generated: false, distinct };
-        Defined { column, definition }
+            Column { name: self.rng.renamable("column"), presence, family, generated: false, distinct };
+        ColumnDefinition { column, definition }
     }
 
     fn family(&mut self) -> (Sides<Family>, Presence) {
-        if let Some((family, presence)) = self.dice.pick_where(&self.shared.types, |_| true)
-            && self.dice.percent(30)
+        if let Some((family, presence)) = self.rng.pick_where(&self.shared.types, |_| true)
+            && self.rng.percent(30)
         {
             return (Sides::same(family.clone()), *presence);
         }
-        let old = self.dice.pick(Family::BUILT_IN);
-        let neighbour = self.dice.pick_where(old.neighbours(), |_| true).filter(|_| self.dice.edits());
-        (Sides { old: old.clone(), new: neighbour.unwrap_or(old).clone() }, Presence::BOTH)
+        let old = self.rng.pick(Family::BUILT_IN);
+        let compatible =
+            self.rng.pick_where(old.compatible_families(), |_| true).filter(|_| self.rng.edits());
+        (Sides { old: old.clone(), new: compatible.unwrap_or(old).clone() }, Presence::BOTH)
     }
 
-    /// An integer expression that needs a shared object, on the sides where that exists.
+    /// Draws a call of a shared function or sequence. It is `None` on a side where that object does not exist.
     fn call(&mut self) -> Sides<Option<String>> {
-        let functions = self.shared.functions.iter().map(|it| (format!("{}(1)", it.name), it.presence));
-        let sequences =
-            self.shared.sequences.iter().map(|it| (format!("nextval('{}')", it.name), it.presence));
+        let functions =
+            self.shared.functions.iter().map(|object| (format!("{}(1)", object.name), object.presence));
+        let sequences = self
+            .shared
+            .sequences
+            .iter()
+            .map(|object| (format!("nextval('{}')", object.name), object.presence));
         let calls: Vec<_> = functions.chain(sequences).collect();
-        let chosen = self.dice.pick_where(&calls, |_| true);
+        let chosen = self.rng.pick_where(&calls, |_| true);
         Sides::from_fn(|side| chosen.filter(|(_, presence)| presence[side]).map(|(call, _)| call.clone()))
     }
 
-    fn generated_column(&mut self, base: &Column) -> Defined {
-        let factor = self.dice.varied(&[2, 3]);
+    fn generated_column(&mut self, base: &Column) -> ColumnDefinition {
+        let factor = self.rng.varied(&[2, 3]);
         let column = Column {
-            name: self.dice.renamable("derived"),
-            presence: base.presence & self.dice.presence(),
+            name: self.rng.renamable("derived"),
+            presence: base.presence & self.rng.presence(),
             family: Sides::same(Family::Integer),
             generated: true,
             distinct: false,
         };
         let definition =
             |side| format!("bigint GENERATED ALWAYS AS ({} * {}) STORED", base.name[side], factor[side]);
-        Defined { column, definition: Sides::from_fn(definition) }
+        ColumnDefinition { column, definition: Sides::from_fn(definition) }
     }
 
-    /// Returns the partition that holds the rows.
+    /// Adds partitions to `table`, and returns the one that holds the rows.
     fn partitions(&mut self, table: &Relation) -> Name {
-        let first = self.dice.renamable("part");
-        let upper = self.dice.varied(&[50, 100]);
+        let first = self.rng.renamable("part");
+        let upper = self.rng.varied(&[50, 100]);
         self.emit(table.presence, |side| {
             let (name, parent) = (&first[side], &table.name[side]);
             let bounds = format!("FOR VALUES FROM (0) TO ({})", upper[side]);
             format!("CREATE TABLE {name}{}\n    PARTITION OF {parent} {bounds};", first.hint(side))
         });
         for bounds in ["FOR VALUES FROM (100) TO (MAXVALUE)", "DEFAULT"] {
-            let name = self.dice.name("part");
-            let presence = table.presence & self.dice.varied(&[true, false]);
+            let name = self.rng.name("part");
+            let presence = table.presence & self.rng.varied(&[true, false]);
             self.emit(presence, |side| {
                 format!("CREATE TABLE {name} PARTITION OF {} {bounds};", table.name[side])
             });
@@ -195,10 +208,11 @@ impl Draft {
         first
     }
 
-    /// The rehearsal alone would take a rename that was done as a drop and an add for an intended drop.
+    /// Adds a query that counts each kept column's values. Without it, a rename that was planned as a drop and an
+    /// add would look like an intended drop.
     fn expect_values(&mut self, table: &Relation) {
-        let lasting = table.columns.iter().filter(|column| column.presence.lasts());
-        let counts: Vec<_> = lasting.map(|column| format!("count({})", column.name.new)).collect();
+        let kept = table.columns.iter().filter(|column| column.presence.on_both_sides());
+        let counts: Vec<_> = kept.map(|column| format!("count({})", column.name.new)).collect();
         if !counts.is_empty() {
             self.case.queries.push(Query {
                 sql: format!("SELECT {} FROM {}", counts.join(", "), table.name.new),
@@ -214,7 +228,7 @@ impl Draft {
         let stored: Vec<_> =
             table.columns.iter().filter(|column| column.presence.old && !column.generated).collect();
         let list = |item: &dyn Fn(&Column) -> String| {
-            stored.iter().map(|it| item(it)).collect::<Vec<_>>().join(", ")
+            stored.iter().map(|column| item(column)).collect::<Vec<_>>().join(", ")
         };
         let rows: Vec<_> =
             (1..=ROWS).map(|row| format!("({})", list(&|column| column.family.old.value(row)))).collect();

@@ -1,11 +1,11 @@
 //! Column types, with values and rules that suit them.
 
-use crate::random::dice::{Name, Side, Sides};
+use crate::random::rng::{Name, Side, Sides};
 
 /// Each table has this many rows, numbered from 1.
 pub const ROWS: usize = 3;
 
-/// Types among which a column can move, either way, with the values it is given here.
+/// A group of types that a column can be converted between, in either direction, with the test values.
 #[derive(Clone, PartialEq)]
 pub enum Family {
     Integer,
@@ -17,13 +17,13 @@ pub enum Family {
     Json,
     Array,
     Bytes,
-    /// With the labels that rows use, and one for defaults that may exist on one side only.
+    /// An enum. `labels` are the ones that rows use, and `default` may be a label that exists on one side only.
     Enum {
         name: String,
         labels: Vec<Name>,
         default: Sides<String>,
     },
-    /// Over an integer.
+    /// A domain over an integer type.
     Domain {
         name: String,
     },
@@ -64,8 +64,8 @@ impl Family {
         }
     }
 
-    /// Other families that hold the same values.
-    pub fn neighbours(&self) -> &'static [Self] {
+    /// Returns the other families that can hold the same values.
+    pub fn compatible_families(&self) -> &'static [Self] {
         match self {
             Self::Integer => &[Self::Decimal, Self::Text],
             Self::Decimal | Self::Text => &[Self::Integer],
@@ -73,7 +73,7 @@ impl Family {
         }
     }
 
-    /// A literal for a row of the old side.
+    /// Returns the literal for a row of the old side.
     pub fn value(&self, row: usize) -> String {
         match self {
             Self::Integer | Self::Decimal | Self::Text | Self::Domain { .. } => format!("'{row}'"),
@@ -99,7 +99,7 @@ impl Family {
         matches!(self, Self::Enum { labels, .. } if labels.iter().any(|label| label.old != label.new))
     }
 
-    /// One of a few defaults. Each passes every `condition`.
+    /// Returns one of a few defaults. Each satisfies every `condition`.
     pub fn default(&self, side: Side, variant: u32) -> String {
         let choices: &[&str] = match self {
             Self::Integer | Self::Domain { .. } => &["1", "2", "(1 + 2)"],
@@ -116,7 +116,7 @@ impl Family {
         choices[variant as usize % choices.len()].to_owned()
     }
 
-    /// One of a few conditions on `column`. None is false for any value or default.
+    /// Returns one of a few conditions on `column`. No value or default makes it false.
     pub fn condition(&self, column: &str, side: Side, variant: u32) -> String {
         let choices: &[&str] = match self {
             Self::Integer | Self::Domain { .. } => {

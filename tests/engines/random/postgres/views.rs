@@ -3,41 +3,41 @@
 use super::Draft;
 use super::relation::{Column, Relation};
 use super::types::Family;
-use crate::random::dice::{Name, Sides};
+use crate::random::rng::{Name, Sides};
 
 impl Draft {
     pub fn views(&mut self, mut relations: Vec<Relation>) {
-        for _ in 0..self.dice.between(0, 4) {
-            // Half of them stack on the latest relation, which makes chains.
-            let base = if self.dice.percent(50) {
+        for _ in 0..self.rng.between(0, 4) {
+            // Half of the views select from the latest relation, which produces chains of views.
+            let base = if self.rng.percent(50) {
                 &relations[relations.len() - 1]
             } else {
-                self.dice.pick(&relations)
+                self.rng.pick(&relations)
             };
-            let joined = self.dice.percent(25).then(|| self.dice.pick(&relations));
+            let joined = self.rng.percent(25).then(|| self.rng.pick(&relations));
             let view = self.view(base, joined);
             relations.push(view);
         }
     }
 
     fn view(&mut self, base: &Relation, joined: Option<&Relation>) -> Relation {
-        let presence = base.presence & joined.unwrap_or(base).presence & self.dice.presence();
+        let presence = base.presence & joined.unwrap_or(base).presence & self.rng.presence();
         let qualifier = if joined.is_some() { "a." } else { "" };
         let mut outputs = Vec::new();
         for (index, source) in base.columns.iter().enumerate() {
-            let selected = if index == 0 { presence } else { self.dice.varied(&[true, true, false]) };
+            let selected = if index == 0 { presence } else { self.rng.varied(&[true, true, false]) };
             let mut column =
                 Column { presence: presence & source.presence & selected, distinct: false, ..source.clone() };
             let mut output = source.name.prefixed(qualifier);
-            if self.dice.percent(25) {
-                column.name = Name::same(self.dice.name("shown"));
+            if self.rng.percent(25) {
+                column.name = Name::same(self.rng.name("shown"));
                 output = Sides::from_fn(|side| format!("{} AS {}", output[side], column.name[side]));
             }
             outputs.push((column, output));
         }
 
         let key = Column { name: base.key().name.prefixed(qualifier), ..base.key().clone() };
-        let (call, alias) = (self.function_of(&key), self.dice.name("computed"));
+        let (call, alias) = (self.function_of(&key), self.rng.name("computed"));
         let computed = Column {
             name: Name::same(alias.clone()),
             presence: presence & Sides::from_fn(|side| call[side].is_some()),
@@ -50,12 +50,12 @@ impl Draft {
             Sides::from_fn(|side| format!("{} AS {alias}", call[side].as_deref().unwrap_or(""))),
         ));
 
-        let tested = self.dice.pick(&base.columns);
-        let filtered = self.dice.varied(&[true, false]) & tested.presence;
+        let tested = self.rng.pick(&base.columns);
+        let filtered = self.rng.varied(&[true, false]) & tested.presence;
         let condition =
-            Column { name: tested.name.prefixed(qualifier), ..tested.clone() }.condition(&mut self.dice);
-        let name = self.dice.name("view");
-        let kind = self.dice.varied(&["VIEW", "VIEW", "VIEW", "MATERIALIZED VIEW"]);
+            Column { name: tested.name.prefixed(qualifier), ..tested.clone() }.condition(&mut self.rng);
+        let name = self.rng.name("view");
+        let kind = self.rng.varied(&["VIEW", "VIEW", "VIEW", "MATERIALIZED VIEW"]);
         self.emit(presence, |side| {
             let present = outputs.iter().filter(|(column, _)| column.presence[side]);
             let list = present.map(|(_, output)| output[side].as_str()).collect::<Vec<_>>().join(", ");

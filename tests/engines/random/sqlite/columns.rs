@@ -1,10 +1,10 @@
 //! The columns of a table.
 
 use super::Draft;
-use crate::random::dice::{Presence, Sides};
 use crate::random::outline::{Field, Item, Outline, constraint_name};
+use crate::random::rng::{Presence, Sides};
 
-/// Types among which a column can move, either way, with the values it is given here.
+/// A group of types that a column can be converted between, in either direction, with the test values.
 struct Family {
     types: &'static [&'static str],
     strict_types: &'static [&'static str],
@@ -39,40 +39,40 @@ const FAMILIES: [Family; 4] = [
     },
 ];
 
-/// What follows a column's name in a condition that all values and defaults pass.
+/// Conditions to append to a column's name. All values and defaults satisfy them.
 pub const CONDITIONS: &[&str] = &["<> 99", "NOT IN (98, 99)", "IS NOT 'banned'"];
 
 pub struct Column {
     pub field: Field,
     pub item: Item,
-    /// Empty if it is generated.
+    /// The value for each row. It is empty for a generated column.
     pub values: Vec<String>,
-    /// No two rows agree in it, before or after a plan.
+    /// Whether the column's values are unique, both before and after a plan.
     pub distinct: bool,
 }
 
 impl Draft {
     fn field(&mut self, stem: &str, within: Presence) -> Field {
-        Field { name: self.dice.renamable(stem), presence: within & self.dice.presence() }
+        Field { name: self.rng.renamable(stem), presence: within & self.rng.presence() }
     }
 
     pub fn column(&mut self, table: Presence, strict: Sides<bool>) -> Column {
         let field = self.field("col", table);
-        let family = self.dice.pick(&FAMILIES);
-        let (loose_type, strict_type) =
-            (self.dice.varied(family.types), self.dice.varied(family.strict_types));
-        let default = self.dice.drawn(|dice| dice.percent(40).then(|| *dice.pick(family.defaults)));
+        let family = self.rng.pick(&FAMILIES);
+        let (flexible_type, strict_type) =
+            (self.rng.varied(family.types), self.rng.varied(family.strict_types));
+        let default = self.rng.drawn(|rng| rng.percent(40).then(|| *rng.pick(family.defaults)));
         let not_null =
-            self.dice.varied(&["", "", "", " NOT NULL", " NOT NULL", " NOT NULL ON CONFLICT IGNORE"]);
-        let unique = self.dice.clause(&[" UNIQUE", " UNIQUE ON CONFLICT REPLACE"]);
-        let collation = self.dice.clause(&[" COLLATE NOCASE", " COLLATE RTRIM"]);
-        let (check, check_name) = (self.dice.seldom(CONDITIONS), constraint_name(&mut self.dice));
+            self.rng.varied(&["", "", "", " NOT NULL", " NOT NULL", " NOT NULL ON CONFLICT IGNORE"]);
+        let unique = self.rng.clause(&[" UNIQUE", " UNIQUE ON CONFLICT REPLACE"]);
+        let collation = self.rng.clause(&[" COLLATE NOCASE", " COLLATE RTRIM"]);
+        let (check, check_name) = (self.rng.seldom(CONDITIONS), constraint_name(&mut self.rng));
 
-        let distinct = field.presence.lasts();
+        let distinct = field.presence.on_both_sides();
         let item = Item::column(&field, |side| {
-            let mut sql = if strict[side] { strict_type[side] } else { loose_type[side] }.to_owned();
-            // A column that is added needs a value for the rows.
-            if field.presence.lasts() || default[side].is_some() {
+            let mut sql = if strict[side] { strict_type[side] } else { flexible_type[side] }.to_owned();
+            // An added column needs a value for the existing rows.
+            if field.presence.on_both_sides() || default[side].is_some() {
                 sql += not_null[side];
             }
             if distinct || default[side].is_none() {
@@ -91,29 +91,29 @@ impl Draft {
 
     pub fn generated_column(&mut self, source: &Field) -> Column {
         let field = self.field("derived", source.presence);
-        let opening = self.dice.varied(&["AS", "GENERATED ALWAYS AS"]);
-        let function = self.dice.varied(&["typeof", "hex", "quote"]);
-        let storage = self.dice.varied(&["", " VIRTUAL", " STORED"]);
+        let opening = self.rng.varied(&["AS", "GENERATED ALWAYS AS"]);
+        let function = self.rng.varied(&["typeof", "hex", "quote"]);
+        let storage = self.rng.varied(&["", " VIRTUAL", " STORED"]);
         let item = Item::column(&field, |side| {
             format!("TEXT {} ({}({})){}", opening[side], function[side], source.name[side], storage[side])
         });
         Column { field, item, values: Vec::new(), distinct: false }
     }
 
-    /// A column that points at a table, and its foreign key where that does not stand on the column.
+    /// Draws a column that references a table, and the table constraint for sides where the foreign key is not inline.
     pub fn link(&mut self, table: &Outline) -> (Column, Item) {
-        let parent = self.dice.pick(&self.shared).clone();
+        let parent = self.rng.pick(&self.shared).clone();
         let field = self.field("ref", table.presence);
-        let presence = field.presence & parent.presence & self.dice.presence();
-        let inline = self.dice.varied(&[true, false]);
-        let action = self.dice.varied(&[
+        let presence = field.presence & parent.presence & self.rng.presence();
+        let inline = self.rng.varied(&[true, false]);
+        let action = self.rng.varied(&[
             "",
             " ON DELETE CASCADE",
             " ON DELETE CASCADE",
             " ON DELETE SET NULL",
             " ON DELETE RESTRICT",
         ]);
-        let further = self.dice.clause(&[" ON UPDATE CASCADE", " DEFERRABLE INITIALLY DEFERRED"]);
+        let further = self.rng.clause(&[" ON UPDATE CASCADE", " DEFERRABLE INITIALLY DEFERRED"]);
         let target = Sides::from_fn(|side| {
             format!(
                 "REFERENCES {} ({}){}{}",
@@ -127,12 +127,13 @@ impl Draft {
         let item = Item::column(&field, |side| {
             format!("INTEGER {}", if presence[side] && inline[side] { &target[side] } else { "" })
         });
-        let name = constraint_name(&mut self.dice);
+        let name = constraint_name(&mut self.rng);
         let foreign_key = Item::constraint(presence & Sides::from_fn(|side| !inline[side]), |side| {
             format!("{}FOREIGN KEY ({}) {}", name[side], field.name[side], target[side])
         });
-        // A parent that is created starts empty.
-        let values = if parent.presence.lasts() { ["20", "20", "30", "NULL", "40"] } else { ["NULL"; 5] };
+        // A newly created parent table has no rows to reference.
+        let values =
+            if parent.presence.on_both_sides() { ["20", "20", "30", "NULL", "40"] } else { ["NULL"; 5] };
         (Column { field, item, values: values.map(str::to_owned).into(), distinct: false }, foreign_key)
     }
 }

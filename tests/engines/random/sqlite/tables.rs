@@ -2,15 +2,15 @@
 
 use super::Draft;
 use super::columns::{CONDITIONS, Column};
-use crate::random::dice::Sides;
 use crate::random::outline::{Field, Item, Outline, constraint_name};
+use crate::random::rng::Sides;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Key {
     Rowid,
-    /// The same, written as a table constraint.
-    RowidApart,
-    Counted,
+    /// An `INTEGER PRIMARY KEY` that is written as a table constraint.
+    RowidConstraint,
+    Autoincrement,
     BesideRowid,
     WithoutRowid,
     OnlyUnique,
@@ -19,14 +19,14 @@ enum Key {
 impl Key {
     const WEIGHTED: [Self; 8] = {
         use Key::*;
-        [Rowid, Rowid, RowidApart, Counted, Counted, BesideRowid, WithoutRowid, OnlyUnique]
+        [Rowid, Rowid, RowidConstraint, Autoincrement, Autoincrement, BesideRowid, WithoutRowid, OnlyUnique]
     };
 
     fn definition(self) -> &'static str {
         match self {
             Self::Rowid | Self::WithoutRowid => "INTEGER PRIMARY KEY",
-            Self::RowidApart => "INTEGER",
-            Self::Counted => "INTEGER PRIMARY KEY AUTOINCREMENT",
+            Self::RowidConstraint => "INTEGER",
+            Self::Autoincrement => "INTEGER PRIMARY KEY AUTOINCREMENT",
             Self::BesideRowid => "INT NOT NULL PRIMARY KEY",
             Self::OnlyUnique => "INTEGER NOT NULL UNIQUE",
         }
@@ -35,24 +35,24 @@ impl Key {
 
 impl Draft {
     pub fn table(&mut self) -> Outline {
-        let presence = self.dice.presence();
-        let key = Field { name: self.dice.renamable("id"), presence };
-        let mut table = Outline { name: self.dice.renamable("tab"), presence, fields: vec![key.clone()] };
+        let presence = self.rng.presence();
+        let key = Field { name: self.rng.renamable("id"), presence };
+        let mut table = Outline { name: self.rng.renamable("tab"), presence, fields: vec![key.clone()] };
         self.shared.push(table.clone());
         let (style, strict) =
-            (self.dice.varied(&Key::WEIGHTED), self.dice.varied(&[false, false, false, true]));
+            (self.rng.varied(&Key::WEIGHTED), self.rng.varied(&[false, false, false, true]));
 
         let mut columns: Vec<_> =
-            (0..self.dice.between(1, 4)).map(|_| self.column(presence, strict)).collect();
-        if self.dice.percent(30) {
-            let source = self.dice.pick(&columns);
+            (0..self.rng.between(1, 4)).map(|_| self.column(presence, strict)).collect();
+        if self.rng.percent(30) {
+            let source = self.rng.pick(&columns);
             columns.push(self.generated_column(&source.field));
         }
-        let apart = Sides::from_fn(|side| style[side] == Key::RowidApart);
+        let as_constraint = Sides::from_fn(|side| style[side] == Key::RowidConstraint);
         let mut constraints =
-            vec![Item::constraint(apart, |side| format!("PRIMARY KEY ({})", key.name[side]))];
+            vec![Item::constraint(as_constraint, |side| format!("PRIMARY KEY ({})", key.name[side]))];
         constraints.extend(self.table_constraint(&table, &columns));
-        for _ in 0..self.dice.between(0, 2) {
+        for _ in 0..self.rng.between(0, 2) {
             let (column, foreign_key) = self.link(&table);
             columns.push(column);
             constraints.push(foreign_key);
@@ -60,7 +60,7 @@ impl Draft {
         self.rows(&table, &columns);
 
         let key_item = Item::column(&key, |side| style[side].definition().to_owned());
-        let ordered = self.dice.shuffled(&columns);
+        let ordered = self.rng.shuffled(&columns);
         self.emit(presence, |side| {
             let items = [&key_item].into_iter().chain(ordered[side].iter().map(|column| &column.item));
             let options = match (style[side], strict[side]) {
@@ -71,8 +71,8 @@ impl Draft {
             };
             format!("{}{options};", table.create_table(side, items.chain(&constraints)))
         });
-        for _ in 0..self.dice.between(0, 3) {
-            let column = self.dice.pick(&columns);
+        for _ in 0..self.rng.between(0, 3) {
+            let column = self.rng.pick(&columns);
             self.index(&table, column);
         }
         table.fields.extend(columns.into_iter().map(|column| column.field));
@@ -80,10 +80,10 @@ impl Draft {
     }
 
     fn table_constraint(&mut self, table: &Outline, columns: &[Column]) -> Option<Item> {
-        let Column { field, .. } = self.dice.pick(columns);
-        let (presence, name) = (field.presence & self.dice.presence(), constraint_name(&mut self.dice));
-        let (condition, conflict) = (self.dice.varied(CONDITIONS), self.dice.clause(&[" ON CONFLICT FAIL"]));
-        match self.dice.between(1, 4) {
+        let Column { field, .. } = self.rng.pick(columns);
+        let (presence, name) = (field.presence & self.rng.presence(), constraint_name(&mut self.rng));
+        let (condition, conflict) = (self.rng.varied(CONDITIONS), self.rng.clause(&[" ON CONFLICT FAIL"]));
+        match self.rng.between(1, 4) {
             1 => Some(Item::constraint(presence, |side| {
                 format!("{}CHECK ({} {})", name[side], field.name[side], condition[side])
             })),
@@ -100,7 +100,7 @@ impl Draft {
         }
     }
 
-    /// The first and the last are deleted again, so that neither rowids nor the counter can be guessed.
+    /// Inserts rows, then deletes the first and last, so that neither the rowids nor the counter can be guessed.
     fn rows(&mut self, table: &Outline, columns: &[Column]) {
         let keys = ["10", "20", "30", "40", "50"].map(str::to_owned);
         let values = columns.iter().map(|column| (&column.field, &column.values[..]));

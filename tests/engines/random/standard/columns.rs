@@ -1,15 +1,15 @@
 //! Columns, with values that every type of their kind can hold.
 
 use super::Draft;
-use crate::random::dice::{Presence, Sides};
 use crate::random::outline::{Field, Item, constraint_name};
+use crate::random::rng::{Presence, Sides};
 
 pub struct Column {
     pub field: Field,
     pub item: Item,
-    /// One for each row, all different. None if the engine works them out.
+    /// A distinct value for each row. It is empty for a generated column.
     pub values: Vec<String>,
-    /// What holds for every value and default, under every type that the column can have.
+    /// Conditions that every value and default satisfies, under every type that the column can have.
     pub conditions: &'static [&'static str],
 }
 
@@ -45,21 +45,22 @@ const KINDS: [Kind; 5] = [
         defaults: &["CURRENT_DATE"],
         conditions: &[],
     },
-    // Each side writes a literal its own way, so no default or condition suits both.
+    // These two types write literals differently, so no default or condition suits both.
     Kind { types: &["integer", "varchar(12)"], values: ["1", "2", "300"], defaults: &[], conditions: &[] },
 ];
 
 impl Draft {
     pub fn column(&mut self, table: Presence) -> Column {
-        let kind = self.dice.pick(&KINDS);
-        let field = Field { name: self.dice.renamable("col"), presence: table & self.dice.presence() };
-        let data_type = self.dice.varied(kind.types);
+        let kind = self.rng.pick(&KINDS);
+        let field = Field { name: self.rng.renamable("col"), presence: table & self.rng.presence() };
+        let data_type = self.rng.varied(kind.types);
         let default =
-            if kind.defaults.is_empty() { Sides::same(None) } else { self.dice.seldom(kind.defaults) };
-        let required = self.dice.varied(&[false, false, true]);
-        let is_filled = |side| field.presence.lasts() || !table.lasts() || default[side].is_some();
+            if kind.defaults.is_empty() { Sides::same(None) } else { self.rng.seldom(kind.defaults) };
+        let required = self.rng.varied(&[false, false, true]);
+        let is_filled =
+            |side| field.presence.on_both_sides() || !table.on_both_sides() || default[side].is_some();
         let condition = self.condition(kind.conditions);
-        let name = constraint_name(&mut self.dice);
+        let name = constraint_name(&mut self.rng);
 
         let item = Item::column(&field, |side| {
             let mut sql = data_type[side].to_owned();
@@ -76,18 +77,20 @@ impl Draft {
             sql
         });
         let needs_quotes = |value: &str| data_type.old.starts_with("varchar") && !value.starts_with('\'');
-        let values = kind.values.map(|it| if needs_quotes(it) { format!("'{it}'") } else { it.to_owned() });
+        let values = kind
+            .values
+            .map(|value| if needs_quotes(value) { format!("'{value}'") } else { value.to_owned() });
         Column { field, item, values: values.to_vec(), conditions: kind.conditions }
     }
 
     pub fn condition(&mut self, conditions: &[&'static str]) -> Sides<Option<&'static str>> {
-        if conditions.is_empty() { Sides::same(None) } else { self.dice.seldom(conditions) }
+        if conditions.is_empty() { Sides::same(None) } else { self.rng.seldom(conditions) }
     }
 
     pub fn generated_column(&mut self, source: &Field) -> Column {
         let field =
-            Field { name: self.dice.renamable("twice"), presence: source.presence & self.dice.presence() };
-        let formula = self.dice.varied(&["* 2", "+ 1"]);
+            Field { name: self.rng.renamable("twice"), presence: source.presence & self.rng.presence() };
+        let formula = self.rng.varied(&["* 2", "+ 1"]);
         let item = Item::column(&field, |side| {
             format!("bigint GENERATED ALWAYS AS ({} {})", source.name[side], formula[side])
         });

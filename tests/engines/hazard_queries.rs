@@ -1,4 +1,4 @@
-//! The queries that hazards carry, run on the old database.
+//! Runs the hazards' queries on the old database.
 
 use anyhow::{Context, Result, ensure};
 
@@ -6,7 +6,7 @@ use crate::case::Case;
 use crate::json_plan::{JsonHazard, JsonPlan};
 use crate::server::Database;
 
-/// Where a type cannot be asked whether it would take a value, the query raises the cast's own error.
+/// Text that marks a query that raises the cast's error. It is used when a type cannot test whether a value is valid.
 const RAISES: [&str; 2] = [" IS NOT NULL AND CAST(", " WHERE CAST("];
 
 pub fn check(case: &Case, plan: &JsonPlan, database: &dyn Database) -> Result<()> {

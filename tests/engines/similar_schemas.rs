@@ -1,4 +1,4 @@
-//! Schemas that differ in one detail. A catalog must tell them apart, or a plan could miss that detail unseen.
+//! Schemas that differ in one detail. Their catalogs must differ too, or a plan could miss that detail unnoticed.
 
 use anyhow::{Result, bail, ensure};
 
@@ -7,10 +7,10 @@ use crate::server::{Catalog, Owners, Server};
 
 const START: &str = "CREATE TABLE kilns (id integer NOT NULL PRIMARY KEY, code integer NOT NULL UNIQUE);";
 
-pub struct Lookalikes {
+pub struct SimilarSchemas {
     pub name: &'static str,
     engines: &'static [Engine],
-    /// Follows `START`, with one of the `details` in place of its `?`.
+    /// SQL that runs after `START`, with one of `details` substituted for its `?`.
     schema: &'static str,
     details: &'static [&'static str],
 }
@@ -20,8 +20,8 @@ const JAVA: &[Engine] = &[H2, Hsqldb, Derby];
 const COLUMN: &str = "CREATE TABLE pots (size integer, a ?);";
 const CONSTRAINT: &str = "CREATE TABLE pots (a integer NOT NULL, b integer NOT NULL, ?);";
 
-const LOOKALIKES: &[Lookalikes] = &[
-    Lookalikes {
+const SIMILAR_SCHEMAS: &[SimilarSchemas] = &[
+    SimilarSchemas {
         name: "another_column",
         engines: ALL,
         schema: COLUMN,
@@ -38,13 +38,13 @@ const LOOKALIKES: &[Lookalikes] = &[
             "integer GENERATED ALWAYS AS (size + 2)",
         ],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_length",
         engines: JAVA,
         schema: COLUMN,
         details: &["varchar(8)", "varchar(9)", "char(9)"],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_identity",
         engines: JAVA,
         schema: "CREATE TABLE pots (a integer GENERATED ?);",
@@ -55,13 +55,13 @@ const LOOKALIKES: &[Lookalikes] = &[
             "ALWAYS AS IDENTITY (INCREMENT BY 5)",
         ],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "a_missing_on_update",
         engines: &[H2, Hsqldb],
         schema: COLUMN,
         details: &["timestamp", "timestamp(2)", "timestamp ON UPDATE CURRENT_TIMESTAMP"],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_constraint",
         engines: ALL,
         schema: CONSTRAINT,
@@ -76,7 +76,7 @@ const LOOKALIKES: &[Lookalikes] = &[
             "FOREIGN KEY (a) REFERENCES kilns (code)",
         ],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_name_or_action",
         engines: JAVA,
         schema: CONSTRAINT,
@@ -90,7 +90,7 @@ const LOOKALIKES: &[Lookalikes] = &[
             "FOREIGN KEY (a) REFERENCES kilns (id) ON DELETE CASCADE",
         ],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_object",
         engines: ALL,
         schema: "CREATE ?;",
@@ -108,20 +108,20 @@ const LOOKALIKES: &[Lookalikes] = &[
             "SCHEMA yard",
         ],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_start",
         engines: JAVA,
         schema: "CREATE SEQUENCE s START WITH ?;",
         details: &["4", "5"],
     },
-    // HSQLDB reads a direction and forgets it.
-    Lookalikes {
+    // HSQLDB accepts an index's sort direction but does not store it.
+    SimilarSchemas {
         name: "another_direction",
         engines: &[H2, Derby],
         schema: "CREATE INDEX i ON kilns (id, code ?);",
         details: &["ASC", "DESC"],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_comment",
         engines: &[H2, Hsqldb, DuckDb],
         schema: "COMMENT ON ?;",
@@ -132,13 +132,13 @@ const LOOKALIKES: &[Lookalikes] = &[
             "COLUMN kilns.id IS 'b'",
         ],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_grant",
         engines: JAVA,
         schema: "GRANT ? ON kilns TO PUBLIC;",
         details: &["SELECT", "INSERT"],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_trigger",
         engines: &[Hsqldb, Derby],
         schema: "CREATE TABLE log (a integer);\nCREATE TRIGGER t AFTER ?;",
@@ -149,7 +149,7 @@ const LOOKALIKES: &[Lookalikes] = &[
             "UPDATE OF code ON kilns FOR EACH ROW INSERT INTO log VALUES (1)",
         ],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_routine",
         engines: &[Hsqldb],
         schema: "CREATE FUNCTION f(a integer) RETURNS integer BEGIN ATOMIC
@@ -159,26 +159,26 @@ const LOOKALIKES: &[Lookalikes] = &[
         GRANT EXECUTE ON FUNCTION f TO PUBLIC;",
         details: &["3", "4"],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_routine",
         engines: &[H2],
         schema: "CREATE ALIAS f AS $$int f(int a) { return a + ?; }$$;",
         details: &["3", "4"],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_routine",
         engines: &[Derby],
         schema: "CREATE FUNCTION f(a double) RETURNS double LANGUAGE JAVA PARAMETER STYLE JAVA
             EXTERNAL NAME 'java.lang.Math.?';",
         details: &["sin", "cos"],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_domain",
         engines: &[H2, Hsqldb],
         schema: "CREATE DOMAIN d AS integer ?;",
         details: &["", "DEFAULT 1", "CHECK (VALUE > 0)"],
     },
-    Lookalikes {
+    SimilarSchemas {
         name: "another_label",
         engines: &[H2, DuckDb],
         schema: COLUMN,
@@ -186,12 +186,12 @@ const LOOKALIKES: &[Lookalikes] = &[
     },
 ];
 
-pub fn of(engine: Engine) -> impl Iterator<Item = &'static Lookalikes> {
-    LOOKALIKES.iter().filter(move |lookalikes| lookalikes.engines.contains(&engine))
+pub fn of(engine: Engine) -> impl Iterator<Item = &'static SimilarSchemas> {
+    SIMILAR_SCHEMAS.iter().filter(move |schemas| schemas.engines.contains(&engine))
 }
 
-impl Lookalikes {
-    pub fn expect_told_apart(&self, server: &dyn Server) -> Result<()> {
+impl SimilarSchemas {
+    pub fn expect_distinguished(&self, server: &dyn Server) -> Result<()> {
         let catalog = |detail: &str| -> Result<Catalog> {
             let database = server.create_database()?;
             database.run(&format!("{START}\n{}", self.schema.replace('?', detail)))?;
@@ -203,7 +203,7 @@ impl Lookalikes {
                 bail!("`{}` passes for `{}`", self.details[index], self.details[twin]);
             }
         }
-        let departures = catalog(self.details[0])?.departures_from(&catalogs[0]);
+        let departures = catalog(self.details[0])?.differences_from(&catalogs[0]);
         ensure!(departures.is_empty(), "one schema has two catalogs:{departures}");
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! A program that is slow to start and to warm up, so that all tests share one.
+//! A helper process that all tests share, because it is slow to start and to warm up.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
@@ -7,17 +7,17 @@ use std::sync::Mutex;
 use anyhow::{Context, Result, anyhow};
 use serde::de::DeserializeOwned;
 
-/// It starts on the first request, and ends when its stdin closes.
-pub struct Resident(Mutex<(Command, Option<Child>)>);
+/// A child process that starts on the first request and exits when its stdin closes.
+pub struct SharedProcess(Mutex<(Command, Option<Child>)>);
 
-impl Resident {
+impl SharedProcess {
     pub fn new(mut command: Command) -> Self {
         command.stdin(Stdio::piped()).stdout(Stdio::piped());
         Self(Mutex::new((command, None)))
     }
 
-    /// The answer is a line of JSON.
-    pub fn ask<Answer: DeserializeOwned>(&self, request: &[u8]) -> Result<Answer> {
+    /// Sends `request` and parses the response, which is one line of JSON.
+    pub fn request<Response: DeserializeOwned>(&self, request: &[u8]) -> Result<Response> {
         let mut guard = self.0.lock().map_err(|_| anyhow!("another test of this engine panicked"))?;
         let (command, child) = &mut *guard;
         let program = command.get_program().display().to_string();

@@ -1,4 +1,4 @@
-//! Choices that are made for two versions of a schema at once.
+//! Makes random choices for the old and the new version of a schema at once.
 
 use std::ops::{BitAnd, Index};
 
@@ -49,8 +49,8 @@ impl<T> Index<Side> for Sides<T> {
 impl Presence {
     pub const BOTH: Self = Self { old: true, new: true };
 
-    /// What is on both sides keeps its rows. Anything else starts empty, going up or going down.
-    pub fn lasts(self) -> bool {
+    /// Whether the object exists on both sides, and so keeps its rows. Any other object starts empty when created.
+    pub fn on_both_sides(self) -> bool {
         self == Self::BOTH
     }
 }
@@ -67,7 +67,7 @@ impl BitAnd for Presence {
 pub type Name = Sides<String>;
 
 impl Name {
-    /// What ends the object's line.
+    /// Returns the rename hint for the end of the object's line, or an empty string if it needs none.
     pub fn hint(&self, side: Side) -> String {
         if side == Side::New && self.old != self.new {
             format!(" -- @renamed from={}", self.old)
@@ -92,25 +92,25 @@ pub fn lines(items: impl IntoIterator<Item = (String, String)>) -> String {
     text
 }
 
-pub struct Dice {
-    rng: Rng,
-    /// Of a hundred choices, how many are made again for the new side.
+pub struct SchemaRng {
+    source: Rng,
+    /// The percentage of choices that are drawn again for the new side.
     edit_rate: u32,
     names_given: u32,
-    /// What the engine puts around a name.
+    /// The character that the engine quotes identifiers with.
     quote: char,
 }
 
-impl Dice {
+impl SchemaRng {
     pub fn new(seed: u64, quote: char) -> Self {
-        let mut dice = Self { rng: Rng::with_seed(seed), edit_rate: 0, names_given: 0, quote };
-        dice.edit_rate = *dice.pick(&[3, 8, 15, 30]);
-        dice
+        let mut rng = Self { source: Rng::with_seed(seed), edit_rate: 0, names_given: 0, quote };
+        rng.edit_rate = *rng.pick(&[3, 8, 15, 30]);
+        rng
     }
 
-    /// Drawn as `u32`, so that a seed means the same on every platform.
+    /// Draws a number in an inclusive range. It is a `u32`, so that a seed has the same result on every platform.
     pub fn between(&mut self, least: u32, most: u32) -> u32 {
-        self.rng.u32(least..=most)
+        self.source.u32(least..=most)
     }
 
     pub fn percent(&mut self, chance: u32) -> bool {
@@ -118,7 +118,7 @@ impl Dice {
     }
 
     pub fn pick<'a, T>(&mut self, choices: &'a [T]) -> &'a T {
-        &choices[self.rng.u32(..choices.len() as u32) as usize]
+        &choices[self.source.u32(..choices.len() as u32) as usize]
     }
 
     pub fn pick_where<'a, T>(&mut self, choices: &'a [T], suits: impl Fn(&T) -> bool) -> Option<&'a T> {
@@ -137,23 +137,23 @@ impl Dice {
     }
 
     pub fn varied<T: Clone>(&mut self, choices: &[T]) -> Sides<T> {
-        self.drawn(|dice| dice.pick(choices).clone())
+        self.drawn(|rng| rng.pick(choices).clone())
     }
 
-    /// Like `varied`, but mostly nothing.
+    /// Picks one of `choices` a quarter of the time, and `None` otherwise. An edit may draw again for the new side.
     pub fn seldom<T: Clone>(&mut self, choices: &[T]) -> Sides<Option<T>> {
-        self.drawn(|dice| dice.percent(25).then(|| dice.pick(choices).clone()))
+        self.drawn(|rng| rng.percent(25).then(|| rng.pick(choices).clone()))
     }
 
-    /// An optional clause.
+    /// Draws an optional clause, which is an empty string when absent.
     pub fn clause(&mut self, choices: &[&'static str]) -> Sides<&'static str> {
         let clause = self.seldom(choices);
         Sides::from_fn(|side| clause[side].unwrap_or(""))
     }
 
-    /// The same items for each side, in an order that an edit may change.
+    /// Shuffles `items`. Both sides get the same items, but an edit may change their order.
     pub fn shuffled<'a, T>(&mut self, items: &'a [T]) -> Sides<Vec<&'a T>> {
-        let ranks: Vec<_> = items.iter().map(|_| self.drawn(|dice| dice.between(0, 99))).collect();
+        let ranks: Vec<_> = items.iter().map(|_| self.drawn(|rng| rng.between(0, 99))).collect();
         Sides::from_fn(|side| {
             let mut ranked: Vec<_> = items.iter().zip(&ranks).collect();
             ranked.sort_by_key(|(_, rank)| rank[side]);
@@ -169,7 +169,8 @@ impl Dice {
         Presence { old: !added, new: added }
     }
 
-    /// Unique in the schema. Some need quotes, and some are long enough to truncate the names made from them.
+    /// Returns a name that is unique in the schema. Some names need quotes, and some are so long that the names
+    /// generated from them are truncated.
     pub fn name(&mut self, stem: &str) -> String {
         self.names_given += 1;
         let (number, quote) = (self.names_given, self.quote);
