@@ -1,4 +1,4 @@
-//! Takes the steps of a plan through the rules.
+//! Checks the steps of a plan against the rules.
 
 use ddlplan_model::{
     Blocked, Counter, Impact, Item, Lock, ObjectId, Origin, Pair, Phase, QualifiedName, Relation, Schema,
@@ -16,12 +16,13 @@ use crate::{Level, OriginalNames, Policy, RULES, Risks, Rule};
 pub struct Hazard {
     pub rule: &'static Rule,
     pub level: Level,
-    /// Under its new name, or the one that its author knew it by if it is dropped.
+    /// The object under its new name or, if it is dropped, its original name.
     pub object: Target,
     pub message: String,
-    /// Finds the rows at fault, in the database as it is before the plan.
+    /// A query that finds the violating rows. It is written for the database as it is before the plan.
     pub query: Option<String>,
-    /// In the new schema, where the object or else what held it is written. In the old one, where it was if it is dropped.
+    /// `new` is where the new schema defines the object, or its container if the object is dropped. `old` is where the
+    /// old schema defined a dropped object.
     pub places: Pair<Option<Origin>>,
 }
 
@@ -30,25 +31,26 @@ pub struct Hazard {
 pub struct Assessment {
     pub hazards: Vec<Hazard>,
     pub impacts: Vec<Impact>,
-    /// The data that its undo cannot bring back.
+    /// The data that undoing the step cannot restore.
     pub irrecoverable: Vec<String>,
 }
 
-/// The whole plan, as far as a rule needs it to judge one step.
+/// The facts about the whole plan that a rule needs to check one step.
 pub struct Assessor<'a> {
     pub(crate) schemas: Pair<&'a Schema>,
     pub original_names: OriginalNames<'a>,
     pub(crate) risks: &'a dyn Risks,
     policy: &'a Policy,
     /// The tables and sequences whose contents are moved elsewhere before they are dropped.
-    pub(crate) salvaged: FxHashSet<ObjectId>,
-    /// For each table that is rebuilt, the one that has its rows.
+    pub(crate) preserved: FxHashSet<ObjectId>,
+    /// Maps each rebuilt table to the old table that holds its rows.
     pub(crate) predecessors: FxHashMap<QualifiedName, &'a Relation>,
-    /// The tables and columns that the plan adds, by the table that they are added to.
+    /// The tables and columns that the plan adds. Columns are keyed by their table, and tables by `None`.
     pub(crate) additions: FxHashMap<Option<ObjectId>, Vec<Item<'a>>>,
-    /// What had to make way before the schemas were compared, and so only seems new when it comes back.
-    pub(crate) lifted: FxHashSet<ObjectId>,
-    /// By a routine that changes, what keeps its old results.
+    /// The constraints and indexes that were dropped before the schemas were compared. They look new when they are
+    /// recreated, but are not.
+    pub(crate) dropped_early: FxHashSet<ObjectId>,
+    /// Maps each changed routine to the items that still hold its old results.
     pub(crate) stale: FxHashMap<ObjectId, Vec<Item<'a>>>,
     pub(crate) misordered: FxHashMap<ObjectId, Vec<Misordered<'a>>>,
     /// The strongest lock on each table in the transaction so far.
@@ -56,7 +58,7 @@ pub struct Assessor<'a> {
 }
 
 impl<'a> Assessor<'a> {
-    /// The old one of `schemas` is as the plan's renames leave it, and `start` as it is before them.
+    /// `start` is the old schema before the plan's renames, and `schemas.old` is the same schema after them.
     pub fn new(
         steps: &[Step<'a>],
         start: &'a Schema,
@@ -69,29 +71,29 @@ impl<'a> Assessor<'a> {
             original_names: OriginalNames::new(start, steps),
             risks,
             policy,
-            salvaged: FxHashSet::default(),
+            preserved: FxHashSet::default(),
             predecessors: FxHashMap::default(),
             additions: FxHashMap::default(),
-            lifted: FxHashSet::default(),
+            dropped_early: FxHashSet::default(),
             stale: stale_items(steps, schemas),
             misordered: misordered(steps, schemas, risks),
             held: FxHashMap::default(),
         };
-        steps.iter().flat_map(Step::members).for_each(|step| assessor.note(step));
+        steps.iter().flat_map(Step::members).for_each(|step| assessor.index_step(step));
         let is_rebuilt = |item: &Item<'_>| matches!(item, Item::Relation(table) if assessor.predecessors.contains_key(&table.name));
         assessor.additions.values_mut().for_each(|added| added.retain(|item| !is_rebuilt(item)));
         assessor
     }
 
-    fn note(&mut self, step: &Step<'a>) {
+    fn index_step(&mut self, step: &Step<'a>) {
         match step {
             Step::CopyRows(tables) => {
                 let tree = self.schemas.old.descendants(&tables.old.name).into_iter().chain([tables.old]);
-                self.salvaged.extend(tree.map(|table| Item::Relation(table).id()));
+                self.preserved.extend(tree.map(|table| Item::Relation(table).id()));
                 self.predecessors.insert(tables.new.name.clone(), tables.old);
             }
             Step::SyncSequence(Counter::Sequence(source), _) => {
-                self.salvaged.extend([Item::Sequence(source).id()])
+                self.preserved.extend([Item::Sequence(source).id()])
             }
             Step::Create(bundle)
                 if bundle.counterpart.is_none()
@@ -103,13 +105,13 @@ impl<'a> Assessor<'a> {
                 if matches!(bundle.head, Item::Check(..) | Item::ForeignKey(..) | Item::Index(..))
                     && self.schemas.old.item(&bundle.head.id()).is_none() =>
             {
-                self.lifted.insert(bundle.head.id());
+                self.dropped_early.insert(bundle.head.id());
             }
             _ => {}
         }
     }
 
-    /// The hazards of what a step changes.
+    /// Adds the hazards of what `step` changes to `into`.
     pub fn assess(&self, step: &Step<'a>, into: &mut Assessment) {
         let changes: Vec<_> = step.members().iter().map(|member| Change::of(self, member)).collect();
         for rule in RULES {
@@ -119,10 +121,10 @@ impl<'a> Assessor<'a> {
         }
     }
 
-    /// The hazards of how one share of it runs. Shares have to come in order.
+    /// Adds the locking hazards of one phase of `step` to `into`. Call it for each phase in execution order.
     pub fn assess_locks(&mut self, step: &Step<'a>, phase: Phase<'a>, into: &mut Assessment) {
         let (mut impacts, old) = (self.risks.impacts(step, phase, self.schemas), self.schemas.old);
-        // Nobody uses a table that the plan creates, unless it takes the place of another.
+        // Nobody uses a table that the plan creates, unless it replaces another.
         let is_new =
             |name: &QualifiedName| old.relation(name).is_none() && !self.predecessors.contains_key(name);
         if step
@@ -139,7 +141,7 @@ impl<'a> Assessor<'a> {
                 *held = impact.lock;
             }
             let held = *held;
-            // A foreign key holds up both of its tables for as long as it is checked.
+            // A foreign key locks both of its tables while it is validated.
             let others = impacts
                 .iter()
                 .filter(|other| other.work < impact.work && other.lock.blocks > Blocked::Nothing);
@@ -156,7 +158,7 @@ impl<'a> Assessor<'a> {
         into.impacts = impacts;
     }
 
-    /// Lets go of the locks that the steps so far have taken.
+    /// Releases the locks that the steps so far have taken.
     pub fn commit(&mut self) {
         self.held.clear();
     }
@@ -174,13 +176,13 @@ impl<'a> Assessor<'a> {
     fn places(&self, id: &ObjectId) -> Pair<Option<Origin>> {
         let Pair { old, new } = self.schemas;
         let place = |schema: &Schema, id: &ObjectId| schema.item(id)?.origin();
-        if let Some(own) = place(new, id) {
-            return Pair::new(None, Some(own));
+        if let Some(origin) = place(new, id) {
+            return Pair::new(None, Some(origin));
         }
-        let holder = id.top_level();
+        let container = id.top_level();
         let before = match (id, id.qualified_name().and_then(|name| self.predecessors.get(name))) {
-            (ObjectId::Part(_, part, name), Some(aside)) => {
-                old.item(&ObjectId::part(&aside.name, *part, name))
+            (ObjectId::Part(_, part, name), Some(old_table)) => {
+                old.item(&ObjectId::part(&old_table.name, *part, name))
             }
             _ => old.item(id).or_else(|| self.original_names.schema.item(id)),
         };
@@ -192,11 +194,11 @@ impl<'a> Assessor<'a> {
         };
         Pair::new(
             before.and_then(Item::origin).filter(|_| column.is_none()),
-            column.or_else(|| place(new, &holder)),
+            column.or_else(|| place(new, &container)),
         )
     }
 
-    /// The table that has the rows of the new `table` when the plan starts.
+    /// Returns the table that holds the rows of the new `table` when the plan starts.
     pub(crate) fn source_of(&self, table: &QualifiedName) -> Option<&'a Relation> {
         self.predecessors.get(table).copied().or_else(|| self.schemas.old.relation(table))
     }

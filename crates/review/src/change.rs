@@ -1,4 +1,4 @@
-//! What one step comes to for the rules, whether the engine alters a table or rebuilds it.
+//! Describes a step to the rules in the same way whether the engine alters a table or rebuilds it.
 
 use std::borrow::Cow;
 
@@ -19,7 +19,7 @@ pub(crate) struct Change<'c, 'a> {
     pub edits: Vec<Edit<'a>>,
 }
 
-/// A table that both schemas have gains, loses or changes a part, or changes itself.
+/// A change to a table that is in both schemas, or the addition, removal or change of one of its parts.
 #[derive(Clone, Copy)]
 pub(crate) struct Edit<'a> {
     pub tables: Pair<&'a Relation>,
@@ -27,9 +27,9 @@ pub(crate) struct Edit<'a> {
 }
 
 /// A column whose stored values are converted.
-pub(crate) struct Retype<'a> {
+pub(crate) struct TypeChange<'a> {
     pub tables: Pair<&'a Relation>,
-    /// With their [effective types](crate::Risks::effective_type).
+    /// The old and new columns, with their [effective types](crate::Risks::effective_type).
     pub columns: Pair<Cow<'a, Column>>,
     pub conversion: Conversion,
 }
@@ -39,17 +39,17 @@ impl<'c, 'a> Change<'c, 'a> {
         Self { plan, step, lost: lost(plan, step), edits: edits(plan.schemas, step) }
     }
 
-    /// The top-level object that is dropped and does not come back.
+    /// Returns the top-level object that this step drops permanently.
     pub fn dropped(&self) -> Option<Item<'a>> {
         let id = self.step.target().id;
-        let is_set_aside = self.plan.original_names.original(&id).name().map(|name| name.name)
+        let has_temporary_name = self.plan.original_names.original(&id).name().map(|name| name.name)
             != id.name().map(|name| name.name);
         self.step
             .item()
-            .filter(|item| self.step.drops_permanently() && item.container().is_none() && !is_set_aside)
+            .filter(|item| self.step.drops_permanently() && item.container().is_none() && !has_temporary_name)
     }
 
-    /// Both versions of what is changed in place, or dropped to be created anew.
+    /// Returns both versions of the item that this step alters, or drops in order to recreate it.
     pub fn redefined(&self) -> Option<Pair<Item<'a>>> {
         match self.step {
             Step::Alter(pair) => Some(*pair),
@@ -58,27 +58,28 @@ impl<'c, 'a> Change<'c, 'a> {
         }
     }
 
-    /// The items that keep the old results of the routine that this step changes, each after that routine.
+    /// Returns a (routine, item) pair for each item that holds old results of the routine that this step changes.
     pub fn stale_items(&self) -> impl Iterator<Item = (Target, Item<'a>)> {
         let routine = self.redefined().map(|pair| pair.new).filter(|item| matches!(item, Item::Routine(_)));
         let stale = routine.and_then(|routine| Some((routine, self.plan.stale.get(&routine.id())?)));
         stale.into_iter().flat_map(|(routine, items)| items.iter().map(move |item| (routine.target(), *item)))
     }
 
-    /// The new version of the table that this step detaches, and how it descended from others.
+    /// Returns the new version of the table that this step detaches, and the lineage that it loses.
     pub fn detached(&self) -> Option<(&'a Relation, &'a Lineage)> {
         let Step::Detach(name, lineage) = self.step else { return None };
         Some((self.plan.schemas.new.relation(name)?, lineage))
     }
 
-    /// Whether `parent` stays, and ends up without the rows of the new `table`.
+    /// Returns whether `parent` still exists but no longer includes the rows of the new `table`.
     pub fn leaves(&self, table: &'a Relation, parent: &QualifiedName) -> bool {
         let new = self.plan.schemas.new;
         new.relation(parent).is_some() && new.ancestors(table).iter().all(|ancestor| ancestor.name != *parent)
     }
 
-    /// The parts that a table gets or changes, unless it had their like before.
-    pub fn demands(&self) -> impl Iterator<Item = (Edit<'a>, Item<'a>)> {
+    /// Returns the added or changed parts that existing rows are validated against. Constraints that the table already
+    /// enforced are skipped.
+    pub fn new_requirements(&self) -> impl Iterator<Item = (Edit<'a>, Item<'a>)> {
         let is_new = |(edit, item): &(Edit<'a>, Item<'a>)| {
             let as_before = |old: &ForeignKey, new: &ForeignKey| {
                 let parent = self.plan.source_of(&new.table).map_or(&new.table, |table| &table.name);
@@ -88,7 +89,7 @@ impl<'c, 'a> Change<'c, 'a> {
                         == (&new.columns, &new.referenced, new.matching, new.validity)
             };
             self.plan.risks.validates_rows()
-                && !self.plan.lifted.contains(&item.id())
+                && !self.plan.dropped_early.contains(&item.id())
                 && match item {
                     Item::Check(_, new) => {
                         edit.tables.old.checks.iter().all(|old| old.definition != new.definition)
@@ -106,7 +107,7 @@ impl<'c, 'a> Change<'c, 'a> {
         self.edits.iter().filter_map(|edit| Some((*edit, edit.items.new?))).filter(is_new)
     }
 
-    /// The parts that a table loses.
+    /// Returns the parts that are removed from a table.
     pub fn removals(&self) -> impl Iterator<Item = (Edit<'a>, Item<'a>)> {
         self.edits
             .iter()
@@ -114,7 +115,7 @@ impl<'c, 'a> Change<'c, 'a> {
             .filter_map(|edit| Some((*edit, edit.items.old?)))
     }
 
-    /// Both versions of each column that stays.
+    /// Returns both versions of each altered column, unless the new version is generated.
     pub fn columns(&self) -> impl Iterator<Item = (Edit<'a>, Pair<&'a Column>)> {
         self.edits.iter().filter_map(|edit| match edit.items {
             Pair { old: Some(Item::Column(_, old)), new: Some(Item::Column(_, new)) }
@@ -126,7 +127,7 @@ impl<'c, 'a> Change<'c, 'a> {
         })
     }
 
-    pub fn retypes(&self) -> impl Iterator<Item = Retype<'a>> {
+    pub fn type_changes(&self) -> impl Iterator<Item = TypeChange<'a>> {
         let Assessor { risks, schemas, .. } = self.plan;
         let mut columns: Vec<_> = self.columns().map(|(edit, columns)| (edit.tables, columns)).collect();
         // A table that changes as a whole may treat an unchanged column differently.
@@ -147,11 +148,11 @@ impl<'c, 'a> Change<'c, 'a> {
             let sides = columns.as_ref().map(|column| &**column);
             let conversion =
                 sides.differs(|column| &column.data_type).then(|| risks.conversion(sides, *schemas))?;
-            Some(Retype { tables, columns, conversion })
+            Some(TypeChange { tables, columns, conversion })
         })
     }
 
-    /// Both versions of a table that changes as a whole.
+    /// Returns both versions of the table if the table itself changes, and not only its parts.
     pub fn table(&self) -> Option<Pair<&'a Relation>> {
         self.edits
             .iter()
@@ -159,7 +160,7 @@ impl<'c, 'a> Change<'c, 'a> {
             .map(|edit| edit.tables)
     }
 
-    /// The stored columns, in tables that stay, of a type that stays.
+    /// Returns the columns of the type `name`, excluding arrays, in relations that both schemas have.
     pub fn columns_of_type(&self, name: &QualifiedName) -> Vec<(Pair<&'a Relation>, &'a Column)> {
         let Pair { old, new } = self.plan.schemas;
         let users = old.dependents(&ObjectId::Type(name.clone())).into_iter().filter_map(|user| match user {
@@ -173,14 +174,14 @@ impl<'c, 'a> Change<'c, 'a> {
         users.collect()
     }
 
-    /// A finding for each new unique key of a kind that is `wanted`.
+    /// Returns a finding for each new unique key whose kind `wanted` accepts.
     pub fn new_keys(&self, wanted: fn(IndexKind) -> bool) -> impl Iterator<Item = Finding> {
-        self.demands().filter_map(move |(edit, item)| {
+        self.new_requirements().filter_map(move |(edit, item)| {
             let Item::Index(table, index @ Index { definition: key, .. }) = item else { return None };
             let rows = self.plan.rows(edit.tables);
             let differs_anyway = key
                 .columns()
-                .any(|name| rows.is_numbered(name) || (key.nulls_distinct && rows.is_blank(name)));
+                .any(|name| rows.is_numbered(name) || (key.nulls_distinct && rows.is_always_null(name)));
             (key.kind.is_unique() && wanted(key.kind) && !key.temporal && !differs_anyway).then(|| {
                 let shown = key.keys.iter().map(|key| match &key.value {
                     KeyValue::Column(name) => name.as_str(),
@@ -191,15 +192,15 @@ impl<'c, 'a> Change<'c, 'a> {
                     table.name,
                     shown.collect::<Vec<_>>().join(", ")
                 );
-                Finding::new(item.target(), message).found_by(rows.duplicates(index))
+                Finding::new(item.target(), message).with_query(rows.duplicates(index))
             })
         })
     }
 
-    /// A finding if the step is its author's rename of one of `kinds`.
+    /// Returns a finding if the step is a user-declared rename of an object of one of `kinds`.
     pub fn renamed(&self, kinds: &[Kind]) -> Option<Finding> {
         let Step::Rename(rename) = self.step else { return None };
-        // What is only set aside ends up under no name of the new schema.
+        // An object that is renamed to a temporary name is not in the new schema.
         let item = self.plan.schemas.new.item(&rename.ids.new)?;
         let follows_column = matches!(item, Item::Sequence(sequence) if sequence.owner.is_some());
         let is_same_name = rename.changes_only_case()
@@ -219,7 +220,7 @@ impl<'c, 'a> Change<'c, 'a> {
         })
     }
 
-    /// An old item as its author knows it, although it or its table may have been set aside.
+    /// Returns an old item under the name that the user knows, even if it or its table now has a temporary name.
     pub fn target(&self, item: Item<'_>) -> Target {
         let id = match (self.step, item.id()) {
             (Step::CopyRows(tables), ObjectId::Part(container, part, name))
@@ -236,7 +237,7 @@ impl<'c, 'a> Change<'c, 'a> {
     }
 }
 
-/// Whether all rows that one index allows, the other does.
+/// Returns whether any rows that satisfy the index `held` also satisfy `wanted`.
 pub(crate) fn implies(held: &Index, wanted: &Index) -> bool {
     let (held, wanted) = (&held.definition, &wanted.definition);
     let is_covered = held.keys.iter().all(|key| {
@@ -253,24 +254,25 @@ pub(crate) fn implies(held: &Index, wanted: &Index) -> bool {
 
 fn lost<'a>(plan: &Assessor<'a>, step: &Step<'a>) -> Vec<Item<'a>> {
     let Some(Pair { old, new }) = step.transfer() else {
-        let destroyed = step.destroyed().into_iter().filter(|item| !plan.salvaged.contains(&item.id()));
-        return destroyed.chain(emptied(step)).collect();
+        let destroyed = step.destroyed().into_iter().filter(|item| !plan.preserved.contains(&item.id()));
+        return destroyed.chain(ungenerated_column(step)).collect();
     };
     let left_behind = |column: &&Column| {
         column.generated.is_none() && new.column(&column.name).is_none_or(|new| new.generated.is_some())
     };
-    // Heirs are copied through their parent, without the columns that only they have.
-    let heirs = plan.schemas.old.descendants(&old.name).into_iter().flat_map(|heir| {
-        heir.columns
+    // Child tables are copied through their parent, which loses the columns that only they have.
+    let children = plan.schemas.old.descendants(&old.name).into_iter().flat_map(|child| {
+        child
+            .columns
             .iter()
             .filter(|column| old.column(&column.name).is_none())
-            .map(move |column| Item::Column(heir, column))
+            .map(move |column| Item::Column(child, column))
     });
-    old.columns.iter().filter(left_behind).map(|column| Item::Column(old, column)).chain(heirs).collect()
+    old.columns.iter().filter(left_behind).map(|column| Item::Column(old, column)).chain(children).collect()
 }
 
-/// A generated column that is dropped to come back as a plain one, which nothing fills again.
-fn emptied<'a>(step: &Step<'a>) -> Option<Item<'a>> {
+/// Returns the generated column that `step` drops to recreate as a plain column. Its values are not restored.
+fn ungenerated_column<'a>(step: &Step<'a>) -> Option<Item<'a>> {
     let Step::Drop(Bundle { head: head @ Item::Column(table, old), counterpart, .. }) = step else {
         return None;
     };
@@ -280,7 +282,7 @@ fn emptied<'a>(step: &Step<'a>) -> Option<Item<'a>> {
 
 fn edits<'a>(schemas: Pair<&'a Schema>, step: &Step<'a>) -> Vec<Edit<'a>> {
     let items: Vec<_> = match step {
-        // One that is only made anew to clear the way gets its parts back.
+        // A table that is rebuilt only to unblock another step gets its parts back afterwards.
         _ if step
             .rebuilt_table()
             .is_some_and(|tables| schemas.new.relation(&tables.new.name) != Some(tables.new)) =>
@@ -318,7 +320,7 @@ fn differences(tables: Pair<&Relation>) -> Vec<Edit<'_>> {
     pairs.into_iter().map(|items| Edit { tables, items }).collect()
 }
 
-impl<'a> Retype<'a> {
+impl<'a> TypeChange<'a> {
     pub fn target(&self) -> Target {
         Item::Column(self.tables.new, &self.columns.new).target()
     }
@@ -327,7 +329,7 @@ impl<'a> Retype<'a> {
         self.columns.as_ref().map(|column| &column.data_type)
     }
 
-    /// The labels that an enum column can no longer hold.
+    /// Returns the labels that an enum column can no longer hold.
     pub fn removed_labels(&self, schemas: Pair<&'a Schema>) -> Vec<&str> {
         let types = self.types();
         if types.new.labels().next().is_some() {

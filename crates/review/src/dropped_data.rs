@@ -1,4 +1,4 @@
-//! The tables and columns that a plan drops, with queries that tell whether they hold anything.
+//! The tables and columns that a plan drops, with queries that check whether they hold data.
 
 use ddlplan_model::{Column, Item, Kind, ObjectId, QualifiedName, Reference, Step, Target};
 
@@ -8,23 +8,23 @@ use crate::Assessor;
 #[derive(Clone, Debug)]
 pub struct DroppedData {
     pub object: Target,
-    /// Goes by the names before the plan.
+    /// The probe that uses the names from before the plan.
     pub before_plan: Probe,
-    /// Goes by the names after the plan's renames.
+    /// The probe that uses the names from after the plan's renames.
     pub before_step: Probe,
 }
 
-/// Where the values are.
+/// The parts of a query that looks for data in a table or column.
 #[derive(Clone, Debug)]
 pub struct Probe {
     /// The table's name, as SQL.
     pub table: String,
-    /// For a column, the condition under which a row has another value than adding the column again would give it.
+    /// For a column, the condition that matches rows whose value would not be restored by adding the column again.
     pub condition: Option<String>,
 }
 
 impl Probe {
-    /// A query that gives a row for each row with a value.
+    /// Returns a query that selects one row for each row that holds data.
     pub fn query(&self) -> String {
         let filter = self.condition.as_ref().map(|condition| format!(" WHERE {condition}"));
         format!("SELECT 1 FROM {}{}", self.table, filter.unwrap_or_default())
@@ -32,7 +32,7 @@ impl Probe {
 }
 
 impl Assessor<'_> {
-    /// The tables that `steps` drop, for good or to rebuild them, by their names before the plan.
+    /// Returns the original names of the tables that `steps` drop, permanently or to rebuild them.
     pub fn dropped_tables(&self, steps: &[Step<'_>]) -> Vec<QualifiedName> {
         let table = |step: &Step<'_>| match step {
             Step::Drop(bundle) if bundle.head.kind() == Kind::Table => {
@@ -52,7 +52,9 @@ impl Assessor<'_> {
             };
             let probe = |id: ObjectId| Probe {
                 table: self.risks.names().quote_qualified(&id.top_level().name().unwrap_or_default()),
-                condition: column.zip(id.column_name()).map(|(column, name)| self.is_written(column, name)),
+                condition: column
+                    .zip(id.column_name())
+                    .map(|(column, name)| self.has_data_condition(column, name)),
             };
             let (before_plan, before_step) =
                 (probe(self.original_names.original(&item.id())), probe(item.id()));
@@ -61,10 +63,10 @@ impl Assessor<'_> {
         step.destroyed().into_iter().filter_map(dropped).collect()
     }
 
-    fn is_written(&self, column: &Column, name: &str) -> String {
+    fn has_data_condition(&self, column: &Column, name: &str) -> String {
         let name = self.quote(name);
         let initial = match &column.default {
-            // Evaluating a default that calls a routine or draws from a sequence might change something.
+            // Evaluating a default that calls a routine or uses a sequence might have side effects.
             Some(default) => {
                 let calls =
                     |used: &Reference| matches!(used, Reference::Routine(..) | Reference::Relation(_));

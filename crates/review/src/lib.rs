@@ -1,4 +1,4 @@
-//! Internal to ddlplan: says what each step puts at risk, and reports it. Each rule is a file under `rules/`.
+//! Internal to ddlplan: finds and reports the hazards of each step. Each rule is a file under `rules/`.
 
 mod allowances;
 mod assess;

@@ -1,4 +1,4 @@
-//! The bodies that rely on the declared order of a table's columns, where the database has another.
+//! Finds the bodies that rely on the declared order of a table's columns when the database stores them in another.
 
 use ddlplan_model::{Item, Name, ObjectId, Pair, QualifiedName, Relation, Schema, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,7 +13,8 @@ pub(crate) struct Misordered<'a> {
     pub column: &'a Name,
 }
 
-/// Each is listed under the item whose step brings it about: the body if that changes, or else a new column.
+/// Returns the affected bodies, keyed by the item that causes the problem: the body if it changes, otherwise a new
+/// column.
 pub(crate) fn misordered<'a>(
     steps: &[Step<'a>],
     schemas: Pair<&'a Schema>,
@@ -58,7 +59,7 @@ pub(crate) fn misordered<'a>(
     found
 }
 
-/// The items that a step creates, or whose bodies it replaces.
+/// Returns the items that a step creates, or whose bodies it replaces.
 pub(crate) fn written_items<'a>(step: &Step<'a>) -> Vec<Item<'a>> {
     match step {
         Step::Create(bundle) => bundle.items().chain(bundle.cascaded.iter().copied()).collect(),

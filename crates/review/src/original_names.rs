@@ -1,4 +1,4 @@
-//! The schema before any step has run, and the names that things have in it.
+//! The schema before any step has run, and the names that objects have in it.
 
 use std::collections::BTreeSet;
 
@@ -7,9 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct OriginalNames<'a> {
     pub schema: &'a Schema,
-    /// By the new name, in the container as it was first called.
+    /// Maps each renamed item to its original id. A key is the item's new name within its container's original name.
     former: FxHashMap<ObjectId, ObjectId>,
-    /// If so, a function or type that the schema does not define may not be there yet.
+    /// Whether the plan creates an extension. If it does, a function or type that the schema does not define may not
+    /// exist yet.
     gains_extension: bool,
 }
 
@@ -30,13 +31,13 @@ impl<'a> OriginalNames<'a> {
         original_names
     }
 
-    /// What an item that the plan does not create is called at its start.
+    /// Returns the id that an existing item has before the plan.
     pub(crate) fn original(&self, id: &ObjectId) -> ObjectId {
         let key = self.in_original_container(id);
         self.former.get(&key).cloned().unwrap_or(key)
     }
 
-    /// The top-level objects that `steps` touch, each by its name at the start and its name in `new`.
+    /// Returns the original and new ids of each top-level object that `steps` touch.
     pub fn touched(&self, steps: &[Step<'_>], new: &Schema) -> Vec<Pair<Option<ObjectId>>> {
         let ids = steps.iter().flat_map(|step| {
             let cascaded = step.bundle().into_iter().flat_map(|bundle| &bundle.cascaded);
@@ -44,7 +45,7 @@ impl<'a> OriginalNames<'a> {
         });
         let ids: BTreeSet<_> = ids.map(|id| id.top_level()).collect();
         let (mut staying, gone): (Vec<_>, Vec<_>) = ids.into_iter().partition(|id| new.object(id).is_some());
-        // What was renamed has the first claim on its old name, which something new may have taken.
+        // Renamed objects claim their old names first, because a new object may have reused one.
         staying.sort_by_key(|id| self.original(id) == *id);
         let mut claimed = FxHashSet::default();
         let mut claim = |id: &ObjectId| {
@@ -73,7 +74,7 @@ impl<'a> OriginalNames<'a> {
         }
     }
 
-    /// Whether all that `expression` takes from the `new` schema, columns aside, is there from the start.
+    /// Returns whether everything that `expression` uses in the `new` schema, except columns, exists before the plan.
     pub(crate) fn can_evaluate(&self, expression: &Expression, new: &Schema) -> bool {
         expression.references().all(|used| {
             let mut is_there =
@@ -83,7 +84,7 @@ impl<'a> OriginalNames<'a> {
                     (Reference::Label(..), Some(old), _) => old.flatten().iter().any(
                         |label| matches!(used, Reference::Label(_, name) if label.part_name() == Some(name)),
                     ),
-                    // Drawing from a sequence would change it.
+                    // Taking a value from a sequence would advance it.
                     (Reference::Relation(_), ..) => false,
                     (Reference::Routine(..), Some(old), Some(new)) => old.same_definition(new),
                     (_, old, _) => old.is_some(),

@@ -1,4 +1,4 @@
-//! How seriously a project takes each rule.
+//! The severity level that a project sets for each rule.
 
 use rustc_hash::FxHashMap;
 
@@ -11,7 +11,7 @@ pub enum Level {
     Block,
 }
 
-/// A level set for a rule wins over one set for its category.
+/// The configured levels. A rule's level takes precedence over its category's.
 #[derive(Clone, Debug, Default)]
 pub struct Policy {
     levels: FxHashMap<&'static str, Level>,
@@ -23,7 +23,7 @@ pub struct UnknownRule {
 }
 
 impl Policy {
-    /// `name` is a rule's or a category's.
+    /// Sets the level of the rule or category called `name`.
     pub fn set(&mut self, name: &str, level: Level) -> Result<(), UnknownRule> {
         self.levels.insert(Self::known(name)?, level);
         Ok(())
@@ -32,15 +32,15 @@ impl Policy {
     pub fn known(name: &str) -> Result<&'static str, UnknownRule> {
         let names = || RULES.iter().map(|rule| rule.name).chain(Category::ALL.map(Category::name));
         names().find(|known| *known == name).ok_or_else(|| {
-            let likeness = |known: &str| strsim::jaro_winkler(name, known);
+            let similarity = |known: &str| strsim::jaro_winkler(name, known);
             UnknownRule {
-                nearest: names().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default(),
+                nearest: names().max_by(|a, b| similarity(a).total_cmp(&similarity(b))).unwrap_or_default(),
             }
         })
     }
 
     pub(crate) fn level(&self, rule: &Rule) -> Level {
-        // Only its own name turns on a rule that would speak of almost every step.
+        // A rule that is off by default fires on almost every step, so setting its category does not turn it on.
         let of_category = self.levels.get(rule.category.name()).filter(|_| rule.level != Level::Off);
         self.levels.get(rule.name).or(of_category).copied().unwrap_or(rule.level)
     }

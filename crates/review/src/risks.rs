@@ -8,15 +8,15 @@ use ddlplan_model::{
 pub trait Risks: Identifiers {
     fn conversion(&self, columns: Pair<&Column>, schemas: Pair<&Schema>) -> Conversion;
 
-    /// The type by which `table` converts the values of `column`, where that is not just the declared type.
+    /// Returns the type that `table` converts the values of `column` to, if it differs from the declared type.
     fn effective_type(&self, _table: &Relation, _column: &Column) -> Option<DataType> {
         None
     }
 
-    /// The locks that this share of a step takes, and what it does under them.
+    /// Returns the locks that this phase of a step takes, and the work that it does while holding them.
     fn impacts(&self, step: &Step<'_>, phase: Phase<'_>, schemas: Pair<&Schema>) -> Vec<Impact>;
 
-    /// The condition under which `value` does not come through a column's change of type as it is.
+    /// Returns a SQL condition that is true if the column's change of type would alter or reject `value`.
     fn lossy_cast_condition(
         &self,
         value: &str,
@@ -24,8 +24,9 @@ pub trait Risks: Identifiers {
         schemas: Pair<&Schema>,
     ) -> Option<String>;
 
-    /// `value` as the new `column` would hold it, where it is the `old` column's or else a default.
-    /// `None` if that cannot be said without a type that the plan has yet to make.
+    /// Returns SQL that converts `value` to the type of the new `column`. `value` is from the `old` column if there is
+    /// one, and is otherwise a default. Returns `None` if the conversion needs a type that the plan has not created
+    /// yet.
     fn converted_value(
         &self,
         value: &str,
@@ -36,7 +37,7 @@ pub trait Risks: Identifiers {
         Some(value.to_owned())
     }
 
-    /// What the rows get in a new `NOT NULL` column without a default, if the engine lets it be added.
+    /// Returns the value that existing rows get in a new `NOT NULL` column without a default, if the engine allows one.
     fn implicit_value(&self, _column: &Column) -> Option<&'static str> {
         None
     }
@@ -45,48 +46,49 @@ pub trait Risks: Identifiers {
         " AS "
     }
 
-    /// Whether a counter that `step` gives a column with values is made to go on after those.
+    /// Returns whether a counter that `step` adds to a populated column continues after the existing values.
     fn advances_counter(&self, _step: &Step<'_>) -> bool {
         true
     }
 
-    /// Where each column has its own.
+    /// Returns the column's character set, on engines where each column has one.
     fn character_set<'c>(&self, _column: &'c Column) -> Option<&'c str> {
         None
     }
 
-    /// The condition under which `value` changes on its way to another character set.
+    /// Returns a SQL condition that is true if converting `value` to the new character set would change it.
     fn unencodable_condition(&self, _value: &str, _character_sets: Pair<&str>) -> Option<String> {
         None
     }
 
-    /// Whether the rows that a table has are held to a constraint that it gets.
+    /// Returns whether the engine validates existing rows against a new constraint.
     fn validates_rows(&self) -> bool {
         true
     }
 
-    /// How the files of a table may be misread after this change to it, or to one of its columns.
+    /// Returns the ways in which a table's files may be misread after this change to the table or one of its columns.
     fn file_read_risks(&self, _change: Pair<Item<'_>>) -> Vec<String> {
         Vec::new()
     }
 
-    /// The tables whose columns the body of `item` pairs with other values by position, where the engine can only
+    /// Returns the tables whose columns the body of `item` uses by position. This matters only on engines that can only
     /// add a column at the end.
     fn tables_used_by_position(&self, _item: Item<'_>, _schema: &Schema) -> Vec<QualifiedName> {
         Vec::new()
     }
 
-    /// The query that lists the grants on a routine, if `step` revokes them and the plan cannot restore them.
+    /// Returns a query that lists the grants on a routine, if `step` revokes them and the plan cannot restore them.
     fn lost_grants(&self, _step: &Step<'_>) -> Option<String> {
         None
     }
 
-    /// When the table loses its rows, if it is not durable: "in a crash".
+    /// Returns when a non-durable table loses its rows, as a phrase such as "in a crash".
     fn loses_rows_when(&self, _table: &Relation) -> Option<&'static str> {
         None
     }
 
-    /// The condition on `keys` under which a row fits none of the `new` partitions, unless every row does.
+    /// Returns a SQL condition on `keys` that is true for rows that belong in none of the `new` partitions, or `None`
+    /// if every row has a partition.
     fn no_partition_condition(
         &self,
         _keys: &str,
@@ -96,7 +98,8 @@ pub trait Risks: Identifiers {
         None
     }
 
-    /// The condition under which `value` is not of its column's type, if only the new table minds that.
+    /// Returns a SQL condition that is true if `value` is not of its column's type, when only the new table enforces
+    /// types.
     fn type_mismatch_condition(
         &self,
         _value: &str,

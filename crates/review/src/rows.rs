@@ -1,7 +1,7 @@
 //! Queries for the rows that a step would fail on or change.
 //!
-//! They run before the plan does. So they go by the old names, and work out what a new or retyped
-//! column will hold. Where that takes something that the plan has yet to create, there is no query.
+//! The queries run before the plan, so they use the old names and compute the values that a new or retyped column will
+//! have. If that needs an object that the plan has not created yet, there is no query.
 
 use ddlplan_model::{
     Check, Column, Conversion, DataType, Expression, Index, Item, Key, KeyValue, Name, ObjectId, Pair,
@@ -9,9 +9,9 @@ use ddlplan_model::{
 };
 
 use crate::Assessor;
-use crate::change::Retype;
+use crate::change::TypeChange;
 
-/// The rows of a table, as they will be.
+/// Builds queries on the rows of a table as they will be after the plan.
 #[derive(Clone, Copy)]
 pub(crate) struct Rows<'r, 'a> {
     pub plan: &'r Assessor<'a>,
@@ -31,7 +31,7 @@ impl<'a> Assessor<'a> {
         format!("{table}{}{alias}", self.risks.before_table_alias())
     }
 
-    /// The text of `expression`, if it can be evaluated before the plan.
+    /// Returns the text of `expression`, if it can be evaluated before the plan.
     pub(crate) fn text<'e>(&self, expression: &'e Expression) -> Option<&'e str> {
         self.original_names.can_evaluate(expression, self.schemas.new).then(|| expression.text())
     }
@@ -48,49 +48,50 @@ impl<'a> Assessor<'a> {
         }))
     }
 
-    /// The condition under which `value` breaks the check of a domain.
-    pub(crate) fn breaks(&self, value: &str, check: &Check) -> Option<String> {
+    /// Returns a SQL condition that is true if `value` violates a domain's check.
+    pub(crate) fn domain_violation(&self, value: &str, check: &Check) -> Option<String> {
         Some(format!(
             "EXISTS (SELECT 1 FROM (SELECT {value} AS value) AS held WHERE NOT ({}))",
             self.text(&check.condition)?
         ))
     }
 
-    /// The rows whose value does not come through a change of type as it is.
-    pub(crate) fn misfits(&self, retype: &Retype<'a>) -> Option<String> {
-        let rows = self.rows(retype.tables);
-        let columns = retype.columns.as_ref().map(|column| &**column);
-        let value = rows.stored(columns.old);
-        let mut faults = Vec::from_iter(self.risks.lossy_cast_condition(&value, columns, self.schemas));
-        // A query that only covered the domain's checks would pass for one that finds altered values.
-        if faults.is_empty() && retype.conversion >= Conversion::Altering {
+    /// Returns a query for the rows whose value a change of type would alter or reject.
+    pub(crate) fn failed_conversion_query(&self, type_change: &TypeChange<'a>) -> Option<String> {
+        let rows = self.rows(type_change.tables);
+        let columns = type_change.columns.as_ref().map(|column| &**column);
+        let value = rows.original_column_name(columns.old);
+        let mut violations = Vec::from_iter(self.risks.lossy_cast_condition(&value, columns, self.schemas));
+        // A query that covered only the domain's checks would be mistaken for one that finds altered values.
+        if violations.is_empty() && type_change.conversion >= Conversion::Altering {
             return None;
         }
         let domain_of = |data_type: &DataType| self.schemas.new.domain_of(data_type);
-        let domains = std::iter::successors(domain_of(retype.types().new), |domain| domain_of(&domain.base));
+        let domains =
+            std::iter::successors(domain_of(type_change.types().new), |domain| domain_of(&domain.base));
         for domain in domains.take(MAX_DOMAIN_DEPTH) {
             let held = self.risks.converted_value(&value, Some(columns.old), columns.new, self.schemas)?;
-            faults.extend(domain.not_null.then(|| format!("{value} IS NULL")));
+            violations.extend(domain.not_null.then(|| format!("{value} IS NULL")));
             for check in &domain.checks {
-                faults.push(self.breaks(&held, &check.definition)?);
+                violations.push(self.domain_violation(&held, &check.definition)?);
             }
         }
-        (!faults.is_empty()).then(|| rows.stored_where(&faults.join(" OR ")))
+        (!violations.is_empty()).then(|| rows.select_by_old_names(&violations.join(" OR ")))
     }
 }
 
-/// A source may define two domains over each other.
+/// Limits the search, because a schema may define two domains in terms of each other.
 const MAX_DOMAIN_DEPTH: usize = 64;
 
 impl Rows<'_, '_> {
-    /// The table under the name that it has before the plan.
-    pub fn stored_table(self) -> String {
+    /// Returns the table's quoted name from before the plan.
+    pub fn original_table_name(self) -> String {
         let name = self.plan.original_names.original_name(&ObjectId::Relation(self.tables.old.name.clone()));
         self.plan.risks.names().quote_qualified(&name)
     }
 
-    /// The same for a column of the old table.
-    pub fn stored(self, column: &Column) -> String {
+    /// Returns the quoted name that a column of the old table has before the plan.
+    pub fn original_column_name(self, column: &Column) -> String {
         self.plan.quote(
             &self
                 .plan
@@ -100,17 +101,20 @@ impl Rows<'_, '_> {
         )
     }
 
-    /// `condition` goes by the names before the plan.
-    pub fn stored_where(self, condition: &str) -> String {
-        format!("SELECT * FROM {} WHERE {condition}", self.stored_table())
+    /// Returns a query for the rows that match `condition`, which uses the names from before the plan.
+    pub fn select_by_old_names(self, condition: &str) -> String {
+        format!("SELECT * FROM {} WHERE {condition}", self.original_table_name())
     }
 
-    /// `condition` goes by the new names of `columns`.
-    pub fn new_where(self, columns: &[Name], condition: &str) -> Option<String> {
-        Some(format!("SELECT * FROM {} WHERE {condition}", self.source(self.stored_table(), columns, None)?))
+    /// Returns a query for the rows that match `condition`, which uses the new names of `columns`.
+    pub fn select_by_new_names(self, columns: &[Name], condition: &str) -> Option<String> {
+        Some(format!(
+            "SELECT * FROM {} WHERE {condition}",
+            self.source(self.original_table_name(), columns, None)?
+        ))
     }
 
-    /// The values that more than one row has in the keys of `index`.
+    /// Returns a query for the duplicate values in the keys of `index`.
     pub fn duplicates(self, index: &Index) -> Option<String> {
         let definition = &index.definition;
         let keys = definition.keys.iter().map(|key| self.plan.key(key)).collect::<Option<Vec<_>>>()?;
@@ -122,25 +126,25 @@ impl Rows<'_, '_> {
         }
         let filter =
             if filters.is_empty() { String::new() } else { format!(" WHERE {}", filters.join(" AND ")) };
-        let source = self.own_source(&Item::Index(self.tables.new, index).own_columns(), None)?;
+        let source = self.key_source(&Item::Index(self.tables.new, index).own_columns(), None)?;
         Some(format!(
             "SELECT {0}, count(*) FROM {source}{filter} GROUP BY {0} HAVING count(*) > 1",
             keys.join(", ")
         ))
     }
 
-    /// What follows `FROM` for the rows that a key covers, which those of heirs are not.
-    pub fn own_source(self, columns: &[Name], alias: Option<&str>) -> Option<String> {
-        let has_heirs =
+    /// Returns a `FROM` item for the rows that a key covers, which excludes the rows of inheriting tables.
+    pub fn key_source(self, columns: &[Name], alias: Option<&str>) -> Option<String> {
+        let has_children =
             self.plan.schemas.old.children(&self.tables.old.name).any(|child| !child.is_partition());
         self.source(
-            format!("{}{}", if has_heirs { "ONLY " } else { "" }, self.stored_table()),
+            format!("{}{}", if has_children { "ONLY " } else { "" }, self.original_table_name()),
             columns,
             alias,
         )
     }
 
-    /// Gives `columns` their new names and values.
+    /// Returns a `FROM` item in which `columns` have their new names and values.
     fn source(self, table: String, columns: &[Name], alias: Option<&str>) -> Option<String> {
         let name = self.plan.quote(&self.tables.new.name.name);
         let values = columns
@@ -160,11 +164,11 @@ impl Rows<'_, '_> {
                     .map_or_else(|| table.clone(), |alias| self.plan.aliased(&table, alias)),
             );
         }
-        // The key tells people which rows these are.
+        // The primary key is selected so that users can identify the rows.
         let key = self.tables.old.primary_key().into_iter().flat_map(|key| key.definition.columns());
         let key = key
-            .filter_map(|name| Some(self.stored(self.tables.old.column(name)?)))
-            .filter(|own| values.iter().all(|(_, name)| name != own));
+            .filter_map(|name| Some(self.original_column_name(self.tables.old.column(name)?)))
+            .filter(|key_column| values.iter().all(|(_, name)| name != key_column));
         let named = values
             .iter()
             .map(|(value, name)| if value == name { name.clone() } else { format!("{value} AS {name}") });
@@ -172,15 +176,15 @@ impl Rows<'_, '_> {
         Some(self.plan.aliased(&query, alias.unwrap_or(&name)))
     }
 
-    /// Whether `column` is new, and null in every row.
-    pub fn is_blank(self, name: &Name) -> bool {
-        let is_blank = |column: &Column| {
+    /// Returns whether the column is new and will be null in every row.
+    pub fn is_always_null(self, name: &Name) -> bool {
+        let is_always_null = |column: &Column| {
             column.default.is_none() && column.generated.is_none() && column.not_null.is_none()
         };
-        self.tables.old.column(name).is_none() && self.tables.new.column(name).is_some_and(is_blank)
+        self.tables.old.column(name).is_none() && self.tables.new.column(name).is_some_and(is_always_null)
     }
 
-    /// Whether `column` is new, and gets another number in each row.
+    /// Returns whether the column is new and will get a different number in each row.
     pub fn is_numbered(self, name: &Name) -> bool {
         let counts = |column: &Column| {
             column.is_auto_numbered() || self.plan.schemas.new.sequence_of(column).is_some()
@@ -198,7 +202,7 @@ impl Rows<'_, '_> {
         let is_plain = |name: &Name| {
             let pair = self.tables.old.column(name).zip(self.tables.new.column(name));
             pair.is_some_and(|(old, new)| {
-                !old.needs_conversion_to(new) && self.stored(old) == self.plan.quote(name)
+                !old.needs_conversion_to(new) && self.original_column_name(old) == self.plan.quote(name)
             })
         };
         let computed = |expression: &Expression| {
@@ -208,8 +212,10 @@ impl Rows<'_, '_> {
             self.plan.text(expression).filter(|_| uses_plain).map(|text| format!("({text})"))
         };
         let value = match (old, &column.generated, &column.default) {
-            (Some(old), ..) if !old.needs_conversion_to(column) => return Some(self.stored(old)),
-            (Some(old), ..) => self.stored(old),
+            (Some(old), ..) if !old.needs_conversion_to(column) => {
+                return Some(self.original_column_name(old));
+            }
+            (Some(old), ..) => self.original_column_name(old),
             _ if self.is_numbered(&column.name) => return None,
             (None, Some(generated), _) => computed(&generated.expression)?,
             (None, None, Some(default)) => computed(default)?,

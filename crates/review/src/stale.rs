@@ -1,11 +1,11 @@
-//! What keeps the results of a routine that the plan changes, and is not computed again.
+//! Finds the items that hold results of a routine that the plan changes, and are not recomputed.
 
 use ddlplan_model::{
     Call, GeneratedStorage, Item, ObjectId, Pair, Schema, Step, Validity, Volatility, changed_routines,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The stale items of the new schema, by the changed routine that they reach.
+/// Returns the stale items of the new schema, keyed by the changed routine that they call, directly or indirectly.
 pub(crate) fn stale_items<'a>(
     steps: &[Step<'a>],
     schemas: Pair<&'a Schema>,
@@ -24,7 +24,7 @@ pub(crate) fn stale_items<'a>(
     stale
 }
 
-/// The items that a step computes from the rows.
+/// Returns the items that a step computes from the rows.
 fn computed(step: &Step<'_>) -> Vec<ObjectId> {
     match step {
         Step::Create(bundle) => bundle.items().chain(bundle.cascaded.iter().copied()).map(Item::id).collect(),
@@ -50,7 +50,7 @@ fn keeps_results(item: Item<'_>, routine: Option<Item<'_>>) -> bool {
         Item::Check(_, check) | Item::DomainCheck(_, check) => check.definition.validity == Validity::Valid,
         // A table can only call a routine in its partition key.
         Item::Relation(relation) => relation.view().is_none_or(|view| view.materialization.is_some()),
-        // Such as an operator or a cast, whose users are not known. An index needs an immutable function.
+        // This may be an operator or a cast, whose dependents are unknown. An index can only use an immutable function.
         Item::Verbatim(_) => matches!(
             routine,
             Some(Item::Routine(routine)) if routine.definition.traits.volatility == Volatility::Immutable

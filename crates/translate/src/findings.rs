@@ -1,19 +1,19 @@
-//! What a translation has to tell its user.
+//! The errors and warnings of a translation.
 
 use std::fmt::Display;
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Item};
 
 use crate::options::Group;
-use crate::selection::{address, behaviour_address};
+use crate::selection::{behaviour_exclusion_name, exclusion_name};
 
-/// Why something cannot be carried over, as the end of a sentence about it.
+/// The reason that something cannot be translated, worded as the end of a sentence about it.
 #[derive(Clone, Debug)]
-pub(crate) struct Obstacle(pub String);
+pub(crate) struct Unsupported(pub String);
 
-pub(crate) type Attempt<T> = Result<T, Obstacle>;
+pub(crate) type Translatable<T> = Result<T, Unsupported>;
 
-impl Obstacle {
+impl Unsupported {
     pub fn new(reason: impl Into<String>) -> Self {
         Self(reason.into())
     }
@@ -30,7 +30,7 @@ pub(crate) struct Findings<'a> {
     topics: Vec<Topic>,
 }
 
-/// What would be said of so many objects that it is said of the first only.
+/// A warning that would apply to so many objects that it is reported only for the first.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Topic {
     Case,
@@ -46,16 +46,16 @@ impl<'a> Findings<'a> {
         Self { target, errors: Vec::new(), warnings: Vec::new(), topics: Vec::new() }
     }
 
-    pub fn refuse(&mut self, item: Item<'_>, obstacle: Obstacle) {
-        self.refuse_as(item, address(item), obstacle);
+    pub fn refuse(&mut self, item: Item<'_>, unsupported: Unsupported) {
+        self.refuse_as(item, exclusion_name(item), unsupported);
     }
 
-    fn refuse_as(&mut self, item: Item<'_>, name: String, Obstacle(reason): Obstacle) {
+    fn refuse_as(&mut self, item: Item<'_>, name: String, Unsupported(reason): Unsupported) {
         let is_plain = name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '.'));
         let name = if is_plain { name } else { format!("'{}'", name.replace('\'', r"'\''")) };
         let group = Group::of(item).map(|group| format!(" or `--exclude {}`", group.word()));
         let remedy = format!(
-            "leave it out with `--exclude {name}`{}, or give its text for {} with `--own FILE`",
+            "leave it out with `--exclude {name}`{}, or supply its SQL for {} with `--own FILE`",
             group.unwrap_or_default(),
             self.target
         );
@@ -66,10 +66,10 @@ impl<'a> Findings<'a> {
         );
     }
 
-    /// For what is attached to `item` and has no name of its own.
+    /// Reports an error for something that is attached to `item` and has no name, such as its grants.
     pub fn refuse_attached(&mut self, item: Item<'_>, what: &str, group: Group) {
         let message = format!("the {what} of {} cannot be translated to {}", item.target(), self.target);
-        let remedy = format!("use `--exclude {}`, and give what is needed with `--own FILE`", group.word());
+        let remedy = format!("use `--exclude {}`, and supply what is needed with `--own FILE`", group.word());
         self.fail(item, message, remedy);
     }
 
@@ -77,11 +77,13 @@ impl<'a> Findings<'a> {
         self.errors.push(Diagnostic::at(item.origin(), message, remedy));
     }
 
-    /// `loss` goes on from the name of `item`.
+    /// Reports a warning. `loss` continues a sentence that starts with the name of `item`.
     pub fn warn(&mut self, item: Item<'_>, loss: impl Display) {
         let message = format!("on {}, {} {loss}", self.target, item.target());
-        let remedy =
-            format!("if that will not do, change it, or give its text for {} with `--own FILE`", self.target);
+        let remedy = format!(
+            "if that is not acceptable, change it, or supply its SQL for {} with `--own FILE`",
+            self.target
+        );
         self.warnings.push(Diagnostic::at(item.origin(), message, remedy));
     }
 
@@ -92,13 +94,16 @@ impl<'a> Findings<'a> {
         }
     }
 
-    /// The value, or else an error about `item`.
-    pub fn settle<T>(&mut self, item: Item<'_>, attempt: Attempt<T>) -> Option<T> {
-        attempt.map_err(|obstacle| self.refuse(item, obstacle)).ok()
+    /// Returns the value of `result`, or reports its error against `item`.
+    pub fn ok_or_report<T>(&mut self, item: Item<'_>, result: Translatable<T>) -> Option<T> {
+        result.map_err(|unsupported| self.refuse(item, unsupported)).ok()
     }
 
-    /// The same, for how a column is numbered or set on update.
-    pub fn settle_behaviour<T>(&mut self, column: Item<'_>, attempt: Attempt<T>) -> Option<T> {
-        attempt.map_err(|obstacle| self.refuse_as(column, behaviour_address(column), obstacle)).ok()
+    /// Returns the value of `result`, or reports its error against the column's auto-numbering or `ON UPDATE`
+    /// behaviour.
+    pub fn ok_or_report_behaviour<T>(&mut self, column: Item<'_>, result: Translatable<T>) -> Option<T> {
+        result
+            .map_err(|unsupported| self.refuse_as(column, behaviour_exclusion_name(column), unsupported))
+            .ok()
     }
 }

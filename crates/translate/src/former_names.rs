@@ -12,7 +12,7 @@ impl FormerNames {
         self.0.extend(items);
     }
 
-    /// Records the names on the items of `schema`. A constraint whose name the engine does not keep gets none.
+    /// Records the names on the items of `schema`. It skips a constraint whose name the engine does not store.
     pub fn attach_to(&self, schema: &mut Schema) {
         if self.0.is_empty() {
             return;
@@ -39,7 +39,7 @@ impl FormerNames {
     }
 }
 
-/// Returns the identity that `item` had before the user's own text for the target renamed it or its table.
+/// Returns the id that `item` had before the user's SQL for the target (`--own`) renamed it or its table.
 fn id_at_creation(item: Item<'_>) -> ObjectId {
     let first_name = |item: Item<'_>| item.meta()?.former_names.first().cloned();
     let mut id = first_name(item).map_or_else(|| item.id(), |name| item.id().with_name(name));
@@ -51,7 +51,8 @@ fn id_at_creation(item: Item<'_>) -> ObjectId {
     id
 }
 
-/// Returns one identity for all spellings that the engine takes for the same. Some store even a quoted name in lower case.
+/// Returns one id for all spellings that the engine treats as equal. Some engines store even quoted names in lower
+/// case.
 fn folded(id: &ObjectId, naming: Naming) -> ObjectId {
     let fold = |case: Case, name: &QualifiedName| {
         let part = |name: &Name| if case.matters() { name.clone() } else { Name::new(name.to_lowercase()) };

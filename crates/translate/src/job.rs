@@ -1,4 +1,4 @@
-//! All that is known before anything is written.
+//! The inputs of a translation, and what is derived from them before any SQL is written.
 
 use std::ops::Deref;
 
@@ -6,8 +6,8 @@ use ddlplan_model::{ForeignKey, Name, Relation};
 use ddlplan_read::Scope;
 
 use crate::names::Names;
-use crate::own::Supplied;
 use crate::recognise::Behaviours;
+use crate::supplied::Supplied;
 use crate::{Portable, Request};
 
 pub(crate) struct Job<'a> {
@@ -32,18 +32,18 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// Whether the schema is the target's already, and so keeps what a translation would leave out.
+    /// Returns whether the schema is already in the target's dialect, and so keeps what a translation would omit.
     pub fn is_native(&self) -> bool {
         std::ptr::addr_eq(self.source, self.target)
     }
 
-    /// The table and the columns that `key` references, as they are declared. Some engines let it leave the
-    /// columns out, or spell any of the names in another case.
+    /// Returns the table and columns that `key` references, spelled as declared. Some engines let a foreign key omit
+    /// the columns or spell the names in another case.
     pub fn referenced(&self, key: &ForeignKey) -> Option<(&'a Relation, Vec<Name>)> {
         let schema = self.request.schema;
         let parent = schema.relation(&schema.relation_spelling(key.table.clone()))?;
         let declared =
-            |name: &Name| parent.find_column(name, schema.naming().others).map(|own| own.name.clone());
+            |name: &Name| parent.find_column(name, schema.naming().others).map(|column| column.name.clone());
         let columns = match &key.referenced[..] {
             [] => parent.primary_key()?.definition.columns().cloned().collect(),
             stated => stated.iter().map(declared).collect::<Option<_>>()?,
@@ -51,7 +51,7 @@ impl<'a> Job<'a> {
         Some((parent, columns))
     }
 
-    /// For an expression of the source that belongs to `relation`.
+    /// Returns the scope for resolving names in a source expression that belongs to `relation`.
     pub fn scope<'s>(&'s self, relation: Option<&'s Relation>) -> Scope<'s> {
         Scope { syntax: self.source, schema: self.schema, search_path: &[], relation }
     }

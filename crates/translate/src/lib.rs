@@ -4,8 +4,8 @@
 //! Schema ─ recognise ─▶ behaviours ─ write ─▶ the target's SQL ─ its own reader ─▶ Schema
 //! ```
 //!
-//! The result is an ordinary schema of the target, whose origins are in the user's files. What an engine has
-//! and how it spells that is data: a [`Portable`].
+//! The result is an ordinary schema of the target, whose origins are in the user's files. Each engine's features and
+//! syntax are described as data, in a [`Portable`].
 
 mod expression;
 mod findings;
@@ -14,11 +14,11 @@ mod job;
 mod names;
 mod native;
 mod options;
-mod own;
 mod portable;
 mod recognise;
 mod script;
 mod selection;
+mod supplied;
 mod template;
 mod types;
 mod write;
@@ -37,10 +37,10 @@ use self::write::Writer;
 pub trait Portability: Syntax {
     fn portable(&self) -> &Portable;
 
-    /// `None` for a type whose values no other engine knows.
+    /// Returns the values that `data_type` holds, or `None` if it has no equivalent in other engines.
     fn portable_type(&self, data_type: &DataType) -> Option<ValueType>;
 
-    /// Whether the engine numbers new rows in this column although its definition does not say so.
+    /// Returns whether the engine auto-numbers this column although its definition does not say so.
     fn is_implicitly_auto_numbered(&self, _table: &Relation, _column: &Column) -> bool {
         false
     }
@@ -50,18 +50,18 @@ pub trait Portability: Syntax {
 pub struct Request<'a> {
     pub schema: &'a Schema,
     pub casing: &'a Casing,
-    /// How many files `schema` was read from. In origins, those of `own` follow them.
+    /// The number of files that `schema` was read from. In origins, the files of `own` are numbered after them.
     pub file_count: usize,
     pub source: &'a dyn Portability,
     pub target: &'a dyn Portability,
-    /// For messages.
+    /// The name of the target dialect, for messages.
     pub target_name: &'a str,
     pub options: &'a Options,
-    /// SQL of the target that stands in for the objects that it names.
+    /// The user's SQL for the target (`--own`). It replaces the translation of the objects that it defines.
     pub own: &'a [SourceFile],
 }
 
-/// Fails with all that cannot be carried over, in the order of the source.
+/// Translates the schema. Fails with an error for each item that cannot be translated, in source order.
 pub fn translate(request: Request<'_>) -> Result<Reading, Vec<Diagnostic>> {
     let job = Job::new(request);
     let mut writer = Writer::new(&job);

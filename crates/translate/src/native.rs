@@ -1,14 +1,14 @@
-//! A schema that is in the target's dialect already keeps all that it has, and only gains accessories.
+//! Adds supporting objects to a schema that is already in the target's dialect, without translating the rest.
 
 use ddlplan_model::{Diagnostic, Item, Schema};
 use ddlplan_read::Reading;
 
 use crate::Request;
 use crate::job::Job;
-use crate::selection::Fate;
+use crate::selection::Treatment;
 use crate::write::Writer;
 
-/// `None` if the schema needs no change. The source and the target of `request` are the same.
+/// Returns the completed schema, or `None` if it needs no change. The source and target of `request` are the same.
 pub fn complete(request: Request<'_>) -> Result<Option<Reading>, Vec<Diagnostic>> {
     let Request { schema, options, own, target, .. } = request;
     let declares_numbering = || {
@@ -22,13 +22,15 @@ pub fn complete(request: Request<'_>) -> Result<Option<Reading>, Vec<Diagnostic>
     let job = Job::new(Request { source: target, ..request });
     let (mut writer, mut start) = (Writer::new(&job), schema.clone());
     let is_reduced = leave_out(&job, &mut writer, &mut start);
-    for original in schema.relations().filter(|table| job.carries(Item::Relation(table))) {
-        for column in original.columns.iter().filter(|own| lacks_identity && own.traits().numbering.is_some())
+    for original in schema.relations().filter(|table| job.translates(Item::Relation(table))) {
+        for column in
+            original.columns.iter().filter(|column| lacks_identity && column.traits().numbering.is_some())
         {
             let Some(counter) = &job.behaviours.of_column(original, column).counter else { continue };
-            let pieces = writer.sequence_and_trigger(original, column, counter);
-            let pieces = writer.findings.settle(Item::Column(original, column), pieces).unwrap_or_default();
-            writer.add(&pieces);
+            let fragments = writer.sequence_and_trigger(original, column, counter);
+            let fragments =
+                writer.findings.ok_or_report(Item::Column(original, column), fragments).unwrap_or_default();
+            writer.add(&fragments);
             start.edit_relation(&original.name, |table| {
                 table
                     .column_mut(&column.name)
@@ -44,15 +46,17 @@ pub fn complete(request: Request<'_>) -> Result<Option<Reading>, Vec<Diagnostic>
     writer.read_onto(&start).map(Some)
 }
 
-/// Takes out what is excluded or supplied, and says whether there was any.
+/// Removes the items that are excluded or replaced by the user's SQL. Returns whether there were any.
 fn leave_out(job: &Job<'_>, writer: &mut Writer<'_>, schema: &mut Schema) -> bool {
     let mut is_reduced = false;
     for item in job.schema.objects().flat_map(|(_, object)| object.item().flatten()) {
-        if job.fate(item) != Fate::Carried {
+        if job.treatment(item) != Treatment::Translated {
             schema.remove(&item.id());
             is_reduced = true;
-        } else if std::iter::successors(item.container(), |own| own.container()).all(|own| job.carries(own)) {
-            writer.findings.settle(item, job.expect_needs_met(item));
+        } else if std::iter::successors(item.container(), |container| container.container())
+            .all(|container| job.translates(container))
+        {
+            writer.findings.ok_or_report(item, job.check_dependencies(item));
         }
     }
     is_reduced

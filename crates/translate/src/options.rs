@@ -1,4 +1,4 @@
-//! What the user chooses about a translation.
+//! The user's options for a translation.
 
 use ddlplan_model::{Diagnostic, Item, Kind, Name};
 use rustc_hash::FxHashSet;
@@ -13,13 +13,13 @@ pub struct Options {
     pub index_foreign_keys: bool,
 }
 
-/// What the case of a schema's names counts for.
+/// How to interpret the case of a schema's names.
 #[derive(Clone, Debug, Default)]
 pub enum Casing {
-    /// It is what the source engine has made of them.
+    /// The names are as the source engine stores them, after case folding.
     #[default]
     Stored,
-    /// It is their author's, who leaves it to the target to fold all but these.
+    /// The names are as the author wrote them. The target folds all except those in `quoted`.
     Written { quoted: FxHashSet<Name> },
 }
 
@@ -30,7 +30,7 @@ pub struct Exclusion(pub(crate) Excluded);
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Excluded {
     Group(Group),
-    /// In lower case.
+    /// An object's name, in lower case.
     Name(String),
 }
 
@@ -51,7 +51,7 @@ pub(crate) enum Group {
 }
 
 impl Exclusion {
-    /// A kind of object, or else a name. In double quotes it is always a name.
+    /// Parses a kind of object, such as `views`, or a name. Text in double quotes is always a name.
     pub fn new(text: &str) -> Self {
         let text = text.to_lowercase();
         let group = Group::WORDS.iter().find(|(word, _)| *word == text);
@@ -100,7 +100,7 @@ impl Group {
     }
 }
 
-/// What a translation may have to name.
+/// The kinds of object that a translation may have to name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Role {
@@ -114,7 +114,7 @@ pub(crate) enum Role {
     Enum,
 }
 
-/// Each role, in the order declared, with its setting and its usual pattern.
+/// The setting and the default pattern of each `Role`, in declaration order.
 const ROLES: [(&str, &str); 8] = [
     ("primary-key", "pk_{table}"),
     ("unique", "uq_{table}_{columns}"),
@@ -127,7 +127,7 @@ const ROLES: [(&str, &str); 8] = [
 ];
 const PLACEHOLDERS: [&str; 3] = ["table", "column", "columns"];
 
-/// The names of what the author did not name.
+/// The patterns for naming objects that the author did not name.
 #[derive(Clone, Debug)]
 pub struct Patterns([Template; ROLES.len()]);
 

@@ -1,4 +1,4 @@
-//! SQL that ddlplan has written, and where in the user's files each piece of it comes from.
+//! Generated SQL, with the location in the user's files that each fragment comes from.
 
 use ddlplan_model::{Diagnostic, DiagnosticExt, Item, ObjectId, Origin, QualifiedName, Schema};
 use ddlplan_read::{Reading, SourceFile, Syntax};
@@ -7,16 +7,16 @@ use crate::former_names::FormerNames;
 
 /// A statement, or an element of one.
 pub struct SqlFragment {
-    /// `None` for something that no file defines.
+    /// The location that the fragment comes from, or `None` if no file defines it.
     origin: Option<Origin>,
     sql: String,
-    /// The item that the piece creates, with the names that it had before.
+    /// The item that the fragment creates, with its former names.
     renamed: Option<(ObjectId, Vec<QualifiedName>)>,
 }
 
 #[derive(Default)]
 pub struct TranslatedScript {
-    /// Each is read as a file of its own, so none needs a client's delimiter.
+    /// Each statement is parsed as a separate file, so none needs a client's delimiter.
     statements: Vec<Statement>,
     former_names: FormerNames,
 }
@@ -24,8 +24,8 @@ pub struct TranslatedScript {
 #[derive(Default)]
 struct Statement {
     text: String,
-    /// The offset at which each piece starts.
-    pieces: Vec<(usize, Option<Origin>)>,
+    /// The start offset and the origin of each fragment.
+    fragments: Vec<(usize, Option<Origin>)>,
 }
 
 impl SqlFragment {
@@ -33,20 +33,20 @@ impl SqlFragment {
         Self { origin, sql, renamed: None }
     }
 
-    /// Gives former names to the item that this piece creates, whose identity in the target is `id`.
+    /// Sets the former names of the item that this fragment creates, whose id in the target is `id`.
     pub(crate) fn with_former_names(self, id: ObjectId, names: &[QualifiedName]) -> Self {
         Self { renamed: (!names.is_empty()).then(|| (id, names.to_vec())), ..self }
     }
 }
 
 impl Statement {
-    fn push(&mut self, piece: &SqlFragment) {
-        self.pieces.push((self.text.len(), piece.origin));
-        self.text += &piece.sql;
+    fn push(&mut self, fragment: &SqlFragment) {
+        self.fragments.push((self.text.len(), fragment.origin));
+        self.text += &fragment.sql;
     }
 
     fn origin_at(&self, offset: usize) -> Option<Origin> {
-        self.pieces.iter().rfind(|(start, _)| *start <= offset)?.1
+        self.fragments.iter().rfind(|(start, _)| *start <= offset)?.1
     }
 }
 
@@ -55,14 +55,14 @@ impl TranslatedScript {
         self.statements.is_empty()
     }
 
-    pub fn add(&mut self, piece: &SqlFragment) {
+    pub fn add(&mut self, fragment: &SqlFragment) {
         let mut statement = Statement::default();
-        statement.push(piece);
+        statement.push(fragment);
         self.statements.push(statement);
-        self.former_names.extend(piece.renamed.clone());
+        self.former_names.extend(fragment.renamed.clone());
     }
 
-    /// `head (elements) tail`.
+    /// Adds a statement of the form `head (elements) tail`.
     pub fn add_list(&mut self, head: &SqlFragment, elements: &[SqlFragment], tail: &str) {
         let mut statement = Statement::default();
         statement.push(head);
@@ -73,11 +73,11 @@ impl TranslatedScript {
         statement.text.extend(["\n) ", tail]);
         self.statements.push(statement);
         self.former_names
-            .extend(std::iter::once(head).chain(elements).filter_map(|piece| piece.renamed.clone()));
+            .extend(std::iter::once(head).chain(elements).filter_map(|fragment| fragment.renamed.clone()));
     }
 
-    /// Runs the statements on `start`, and then the user's `own` text. In origins, that follows the `file_count` files
-    /// that the pieces come from. `context` leads each message about a piece.
+    /// Applies the statements to `start`, and then the user's SQL in `own`. In origins, the files of `own` are numbered
+    /// after the `file_count` source files. `context` is the prefix of each message about a generated statement.
     pub fn read_onto(
         &self,
         start: &Schema,

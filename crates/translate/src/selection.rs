@@ -2,21 +2,21 @@
 
 use ddlplan_model::{Item, Kind, Name, ObjectId, Reference};
 
-use crate::findings::{Attempt, Obstacle};
+use crate::findings::{Translatable, Unsupported};
 use crate::job::Job;
 use crate::options::{Excluded, Exclusion, Group};
-use crate::own::Class;
+use crate::supplied::Class;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Fate {
-    Carried,
+pub(crate) enum Treatment {
+    Translated,
     Excluded,
-    /// By the user's own text.
+    /// The user's SQL for the target defines the object instead.
     Supplied,
 }
 
-/// The name by which the user can exclude `item` and nothing else.
-pub(crate) fn address(item: Item<'_>) -> String {
+/// Returns the name that `--exclude` takes to exclude only `item`.
+pub(crate) fn exclusion_name(item: Item<'_>) -> String {
     match (item, item.id()) {
         (Item::Default(..) | Item::DomainDefault(..), id) => format!("{id}.default"),
         (_, ObjectId::Routine(name, _)) => name.to_string(),
@@ -24,26 +24,26 @@ pub(crate) fn address(item: Item<'_>) -> String {
     }
 }
 
-/// The name for how a column is numbered or set on update.
-pub(crate) fn behaviour_address(column: Item<'_>) -> String {
+/// Returns the name that `--exclude` takes to exclude a column's auto-numbering or `ON UPDATE` behaviour.
+pub(crate) fn behaviour_exclusion_name(column: Item<'_>) -> String {
     format!("{}.auto", column.id())
 }
 
 impl Job<'_> {
-    pub fn fate(&self, item: Item<'_>) -> Fate {
+    pub fn treatment(&self, item: Item<'_>) -> Treatment {
         if self.is_supplied(item) {
-            Fate::Supplied
+            Treatment::Supplied
         } else if self.options.exclusions.iter().any(|exclusion| self.covers(exclusion, item))
-            && !self.behaviours.is_accessory(item)
+            && !self.behaviours.is_supporting_object(item)
         {
-            Fate::Excluded
+            Treatment::Excluded
         } else {
-            Fate::Carried
+            Treatment::Translated
         }
     }
 
-    pub fn carries(&self, item: Item<'_>) -> bool {
-        self.fate(item) == Fate::Carried
+    pub fn translates(&self, item: Item<'_>) -> bool {
+        self.treatment(item) == Treatment::Translated
     }
 
     pub fn excludes(&self, group: Group) -> bool {
@@ -51,11 +51,11 @@ impl Job<'_> {
     }
 
     pub fn excludes_behaviour(&self, column: Item<'_>) -> bool {
-        self.options.exclusions.contains(&Exclusion::new(&behaviour_address(column)))
+        self.options.exclusions.contains(&Exclusion::new(&behaviour_exclusion_name(column)))
     }
 
     /// Fails if `item` uses something that is left out.
-    pub fn expect_needs_met(&self, item: Item<'_>) -> Attempt<()> {
+    pub fn check_dependencies(&self, item: Item<'_>) -> Translatable<()> {
         let mut missing = None;
         item.references(&mut |reference| {
             let column = |table, name: &Name| Some(Item::Column(table, table.column(name)?));
@@ -65,7 +65,7 @@ impl Job<'_> {
                 Reference::Column(_, name) => relation.and_then(|table| column(table, name)),
                 Reference::Relation(name) => self.schema.sequence(name).map(Item::Sequence),
                 Reference::Routine(name, arguments) => {
-                    self.schema.overloads(name).find(|own| own.accepts(*arguments)).map(Item::Routine)
+                    self.schema.overloads(name).find(|routine| routine.accepts(*arguments)).map(Item::Routine)
                 }
                 _ => None,
             };
@@ -73,10 +73,12 @@ impl Job<'_> {
                 !self.is_native() && needed.relation().is_some_and(|table| table.is_partition())
             };
             let mut needs = relation.map(Item::Relation).into_iter().chain(needed);
-            missing =
-                missing.or(needs.find(|needed| is_partition(needed) || self.fate(*needed) == Fate::Excluded));
+            missing = missing
+                .or(needs
+                    .find(|needed| is_partition(needed) || self.treatment(*needed) == Treatment::Excluded));
         });
-        missing.map_or(Ok(()), |item| Err(Obstacle(format!("it uses {}, which is left out", item.target()))))
+        missing
+            .map_or(Ok(()), |item| Err(Unsupported(format!("it uses {}, which is left out", item.target()))))
     }
 
     fn covers(&self, Exclusion(excluded): &Exclusion, item: Item<'_>) -> bool {
@@ -90,7 +92,7 @@ impl Job<'_> {
             Item::Verbatim(verbatim) => verbatim.defines.as_ref().map(|name| &name.name),
             _ => written_name(item),
         };
-        is_wanted(&address(item))
+        is_wanted(&exclusion_name(item))
             || own_name.is_some_and(|name| is_wanted(name))
             || item.id().qualified_name().and_then(|name| name.namespace.as_deref()).is_some_and(is_wanted)
     }
@@ -124,7 +126,7 @@ impl Job<'_> {
     }
 }
 
-/// The name of a part, also where the engine knows it by none.
+/// Returns the name that the author gave a part, even if the engine does not store it.
 fn written_name(item: Item<'_>) -> Option<&Name> {
     item.meta().and_then(|meta| meta.alias.as_deref()).or(item.part_name())
 }

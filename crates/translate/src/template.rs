@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-/// An empty one says that the engine has no such thing.
+/// A text template. An empty one means that the engine does not support the feature.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(transparent)]
 pub(crate) struct Template(String);
@@ -21,14 +21,15 @@ impl Template {
     }
 
     pub fn has(&self, placeholder: &str) -> bool {
-        self.placeholders().any(|own| own == placeholder)
+        self.placeholders().any(|name| name == placeholder)
     }
 
     pub fn fill(&self, values: &[(&str, &str)]) -> String {
         self.fill_with(|placeholder| Some(values.iter().find(|(name, _)| *name == placeholder)?.1))
     }
 
-    /// In one pass, so that braces in a value stay text. So do those that `value` knows nothing of.
+    /// Fills the placeholders in one pass, so braces in a value are not expanded. Unknown placeholders are left as they
+    /// are.
     pub fn fill_with<'v>(&self, value: impl Fn(&str) -> Option<&'v str>) -> String {
         let mut pieces = self.0.split('{');
         let mut text = pieces.next().unwrap_or_default().to_owned();

@@ -1,4 +1,4 @@
-//! A Graphviz graph, with a table in each node.
+//! Writes a diagram as a Graphviz graph, with a table in each node.
 
 use super::{Diagram, Row};
 
@@ -41,7 +41,7 @@ impl Diagram<'_> {
     }
 }
 
-/// Graphviz expands `\N` and its kin even here.
+/// Escapes text for an HTML label. Graphviz expands `\N` and similar sequences even there.
 fn html(text: &str) -> String {
     let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
     text.replace(']', "&#93;").replace('\\', r"\\").replace(char::is_control, " ")

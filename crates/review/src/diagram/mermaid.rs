@@ -1,4 +1,4 @@
-//! A Mermaid `erDiagram`.
+//! Writes a diagram as a Mermaid `erDiagram`.
 
 use super::{Diagram, Row};
 
@@ -33,14 +33,14 @@ fn attribute(Row { column, keys, note }: &Row<'_>) -> String {
         &data_type
     };
     let name = word(&column.name);
-    // A name that a word cannot hold is given in full beside it.
-    let remarks: Vec<_> =
+    // A name that is not a valid Mermaid word is shown in full in the comment.
+    let comments: Vec<_> =
         (name != column.name.as_str()).then_some(column.name.as_str()).into_iter().chain(*note).collect();
     let parts = [
         word(&data_type.replace(", ", ",").replace(',', "-")),
         name,
         keys.join(", "),
-        if remarks.is_empty() { String::new() } else { quoted(&remarks.join(", ")) },
+        if comments.is_empty() { String::new() } else { quoted(&comments.join(", ")) },
     ];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
 }
@@ -59,7 +59,7 @@ fn word(text: &str) -> String {
     }
 }
 
-/// Mermaid reads HTML and Markdown in a string, and finds some of its keywords even there.
+/// Quotes and escapes `text`. Mermaid interprets HTML, Markdown and some keywords even inside a string.
 fn quoted(text: &str) -> String {
     let mut inside = String::new();
     for (at, c) in text.char_indices() {

@@ -1,4 +1,4 @@
-//! Tables and the foreign keys between them, as a picture.
+//! Diagrams of tables and the foreign keys between them.
 
 mod dot;
 mod mermaid;
@@ -7,12 +7,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ddlplan_model::{Column, ForeignKey, IndexKind, Item, Pair, QualifiedName, Relation, Schema};
 
-/// More than this are unreadable, and hosts refuse to draw them.
-const MOST_TABLES_AROUND_A_CHANGE: usize = 30;
+/// Larger diagrams are unreadable, and code hosts refuse to draw them.
+const MAX_CHANGE_DIAGRAM_TABLES: usize = 30;
 
 pub struct Diagram<'a> {
     nodes: BTreeMap<&'a QualifiedName, Node<'a>>,
-    /// How many tables there was no room for.
+    /// The number of tables that were left out because of the size limit.
     pub omitted: usize,
 }
 
@@ -27,9 +27,9 @@ enum Role<'a> {
     Plain,
     Added,
     Dropped,
-    /// From this version.
+    /// The table has changed. The value is its old version.
     Changed(&'a Relation),
-    /// Shown with its keys only.
+    /// An unchanged, related table. Only its key columns are shown.
     Neighbour,
 }
 
@@ -47,7 +47,7 @@ struct Link<'a> {
 }
 
 impl<'a> Diagram<'a> {
-    /// Partitions are left to their parent.
+    /// Returns a diagram of all tables except partitions.
     pub fn of(schema: &'a Schema) -> Self {
         let tables = schema.relations().filter(|table| is_drawn(table));
         Self {
@@ -56,7 +56,7 @@ impl<'a> Diagram<'a> {
         }
     }
 
-    /// The `changed` tables, and those one foreign key away from them.
+    /// Returns a diagram of the `changed` tables and the tables that a foreign key links them to.
     pub fn around(changed: &[Pair<Option<&'a Relation>>], new: &'a Schema) -> Self {
         let mut nodes: Vec<_> = changed
             .iter()
@@ -85,11 +85,11 @@ impl<'a> Diagram<'a> {
 
         let mut seen = BTreeSet::new();
         nodes.retain(|node| seen.insert(&node.table.name));
-        let omitted = nodes.len().saturating_sub(MOST_TABLES_AROUND_A_CHANGE);
+        let omitted = nodes.len().saturating_sub(MAX_CHANGE_DIAGRAM_TABLES);
         Self {
             nodes: nodes
                 .into_iter()
-                .take(MOST_TABLES_AROUND_A_CHANGE)
+                .take(MAX_CHANGE_DIAGRAM_TABLES)
                 .map(|node| (&node.table.name, node))
                 .collect(),
             omitted,
@@ -100,7 +100,7 @@ impl<'a> Diagram<'a> {
         self.nodes.is_empty()
     }
 
-    /// An identifier of our own can be no keyword, and no two names can come to share it.
+    /// Returns a generated identifier for each table. Unlike table names, these cannot be keywords or collide.
     fn ids(&self) -> BTreeMap<&'a QualifiedName, String> {
         self.nodes.keys().zip(1..).map(|(name, number)| (*name, format!("t{number}"))).collect()
     }
@@ -170,7 +170,7 @@ impl<'a> Node<'a> {
 }
 
 fn keys(table: &Relation, column: &Column) -> Vec<&'static str> {
-    let own = std::slice::from_ref(&column.name);
+    let only_column = std::slice::from_ref(&column.name);
     let marks = [
         (
             "PK",
@@ -180,7 +180,7 @@ fn keys(table: &Relation, column: &Column) -> Vec<&'static str> {
         (
             "UK",
             table.indexes.iter().any(|index| {
-                index.definition.kind != IndexKind::PrimaryKey && index.definition.is_key_for(own)
+                index.definition.kind != IndexKind::PrimaryKey && index.definition.is_key_for(only_column)
             }),
         ),
     ];

@@ -1,4 +1,4 @@
-//! A review as the workflow commands of GitHub Actions, which become annotations.
+//! Writes a review as GitHub Actions workflow commands, which become annotations.
 
 use super::{Entry, Report, Status};
 

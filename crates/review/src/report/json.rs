@@ -1,9 +1,9 @@
-//! A review as JSON. Programs read it, so fields are only ever added.
+//! Writes a review as JSON. Programs read it, so fields may be added but never changed or removed.
 
 use ddlplan_model::Target;
 use serde::Serialize;
 
-use super::{Acceptance, Entry, Fate, ObjectChange, Place, Report, Status};
+use super::{Acceptance, ChangeKind, Entry, ObjectChange, Place, Report, Status};
 
 const FORMAT: u32 = 1;
 
@@ -24,7 +24,7 @@ struct Object {
 
 #[derive(Serialize)]
 struct Change<'r> {
-    change: Fate,
+    change: ChangeKind,
     object: Object,
     renamed_from: Option<&'r str>,
     old: Option<&'r str>,
@@ -66,28 +66,28 @@ impl From<&Target> for Object {
     }
 }
 
-fn change(own: &ObjectChange) -> Change<'_> {
+fn change(change: &ObjectChange) -> Change<'_> {
     Change {
-        change: own.fate(),
-        object: (&own.object).into(),
-        renamed_from: own.former_name.as_deref(),
-        old: own.definitions.old.as_deref(),
-        new: own.definitions.new.as_deref(),
+        change: change.kind(),
+        object: (&change.object).into(),
+        renamed_from: change.former_name.as_deref(),
+        old: change.definitions.old.as_deref(),
+        new: change.definitions.new.as_deref(),
     }
 }
 
 fn hazard(entry: &Entry) -> Hazard<'_> {
-    let own = &entry.hazard;
+    let hazard = &entry.hazard;
     Hazard {
-        rule: own.rule.name,
-        category: own.rule.category.name(),
-        level: own.level.name(),
+        rule: hazard.rule.name,
+        category: hazard.rule.category.name(),
+        level: hazard.level.name(),
         status: entry.status(),
-        object: (&own.object).into(),
-        message: &own.message,
-        why: own.rule.why,
-        safer: own.rule.safer,
-        query: own.query.as_deref(),
+        object: (&hazard.object).into(),
+        message: &hazard.message,
+        why: hazard.rule.why,
+        safer: hazard.rule.safer,
+        query: hazard.query.as_deref(),
         source: entry.place(),
         old_source: entry.places.old.as_ref(),
         allowed_at: if let Some(Acceptance::Comment(place)) = &entry.acceptance { Some(place) } else { None },

@@ -8,13 +8,13 @@ use super::{ObjectChange, printable};
 const CONTEXT: usize = 2;
 
 impl ObjectChange {
-    /// The lines that differ and those around them, with `…` for what is left out.
+    /// Returns the changed lines and their context, with `…` for omitted lines.
     pub(super) fn lines(&self) -> Vec<(ChangeTag, String)> {
         let lines = self
             .definitions
             .as_ref()
             .map(|text| text.as_deref().unwrap_or_default().lines().collect::<Vec<_>>());
-        // The comma that a column gets when another is added after it is no change to that column.
+        // Ignore trailing commas, since a column gains one when another is added after it.
         let Pair { old, new } = lines
             .as_ref()
             .map(|lines| lines.iter().map(|line| line.trim_end_matches(',')).collect::<Vec<_>>());

@@ -1,4 +1,4 @@
-//! A review for a pull request.
+//! Writes a review as Markdown, for a pull request.
 
 use super::{Acceptance, Entry, Report, Status, printable};
 
@@ -39,14 +39,14 @@ fn entry_blocks(entry: &Entry) -> Vec<String> {
             Some(item("Why it matters", hazard.rule.why.to_owned())),
             Some(item("Safer", hazard.rule.safer.to_owned())),
             (status == Status::Blocked).then(|| item("To accept it", code(&entry.allow_comment()))),
-            hazard.query.as_ref().map(|_| "- The rows at fault:".to_owned()),
+            hazard.query.as_ref().map(|_| "- Violating rows:".to_owned()),
         ],
     };
     let query = hazard.query.as_ref().map(|query| fenced("sql", query));
     [heading, items.into_iter().flatten().collect::<Vec<_>>().join("\n")].into_iter().chain(query).collect()
 }
 
-/// A message has what is to be pasted between backticks.
+/// Escapes `message`, but formats a SQL comment between backticks as code so that it can be pasted.
 fn with_code(message: &str) -> String {
     match message.split_once("`-- ").and_then(|(before, rest)| Some((before, rest.rsplit_once('`')?))) {
         Some((before, (comment, after))) => {
@@ -58,7 +58,7 @@ fn with_code(message: &str) -> String {
 
 fn escaped(text: &str) -> String {
     let escape = |c: char| match c {
-        // A host would notify whoever goes by the name that follows.
+        // A code host would treat this as a mention and notify that user.
         '@' => "@&#8203;".to_owned(),
         _ if r"\`*_[]<>&|~#!$".contains(c) => format!("\\{c}"),
         _ => c.to_string(),
@@ -66,7 +66,7 @@ fn escaped(text: &str) -> String {
     printable(text).chars().map(escape).collect()
 }
 
-/// More backticks than stand together anywhere in `text`.
+/// Returns a run of at least `least` backticks that is longer than any run in `text`.
 fn ticks(text: &str, least: usize) -> String {
     "`".repeat(text.split(|c| c != '`').map(|run| run.len() + 1).fold(least, usize::max))
 }

@@ -1,4 +1,4 @@
-//! What a review has to say, and each of the forms that it says it in.
+//! The report of a review, and its output formats.
 
 mod github;
 mod json;
@@ -19,16 +19,16 @@ use crate::{Hazard, Level, MARKER};
 pub struct Report {
     pub dialect: String,
     pub changes: Vec<ObjectChange>,
-    /// The gravest first.
+    /// The hazards, most severe first.
     pub entries: Vec<Entry>,
     pub diagram: Option<MermaidDiagram>,
 }
 
-/// A top-level object, on the sides that have it.
+/// A top-level object that is added, changed or dropped.
 #[derive(Clone, Debug)]
 pub struct ObjectChange {
     pub object: Target,
-    /// Unless it keeps its name.
+    /// The old name, if the object is renamed.
     pub former_name: Option<String>,
     pub definitions: Pair<Option<String>>,
 }
@@ -42,7 +42,7 @@ pub struct Entry {
 
 #[derive(Clone, Debug)]
 pub enum Acceptance {
-    /// All of its rule were.
+    /// All hazards of the rule were allowed, as by `--allow`.
     Rule,
     Comment(Place),
 }
@@ -72,7 +72,7 @@ pub enum Status {
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-enum Fate {
+enum ChangeKind {
     Added,
     Changed,
     Dropped,
@@ -91,8 +91,8 @@ impl Report {
         self.entries.iter().filter(|entry| entry.status() == status).count()
     }
 
-    fn count_changes(&self, fate: Fate) -> usize {
-        self.changes.iter().filter(|change| change.fate() == fate).count()
+    fn count_changes(&self, kind: ChangeKind) -> usize {
+        self.changes.iter().filter(|change| change.kind() == kind).count()
     }
 
     fn summary(&self) -> String {
@@ -107,8 +107,8 @@ impl Report {
                 .collect();
             if parts.is_empty() { "none".to_owned() } else { parts.join(", ") }
         };
-        let objects =
-            [Fate::Added, Fate::Changed, Fate::Dropped].map(|fate| (self.count_changes(fate), fate.word()));
+        let objects = [ChangeKind::Added, ChangeKind::Changed, ChangeKind::Dropped]
+            .map(|kind| (self.count_changes(kind), kind.word()));
         let hazards =
             [(Status::Blocked, "blocking"), (Status::Warning, "to look at"), (Status::Allowed, "allowed")];
         format!(
@@ -120,24 +120,24 @@ impl Report {
 }
 
 impl ObjectChange {
-    fn fate(&self) -> Fate {
+    fn kind(&self) -> ChangeKind {
         match &self.definitions {
-            Pair { old: None, .. } => Fate::Added,
-            Pair { new: None, .. } => Fate::Dropped,
-            _ => Fate::Changed,
+            Pair { old: None, .. } => ChangeKind::Added,
+            Pair { new: None, .. } => ChangeKind::Dropped,
+            _ => ChangeKind::Changed,
         }
     }
 
     fn title(&self) -> String {
-        let fate = self
+        let kind = self
             .former_name
             .as_ref()
-            .map_or_else(|| self.fate().word().to_owned(), |name| format!("renamed from {name}"));
-        format!("{}: {fate}", self.object)
+            .map_or_else(|| self.kind().word().to_owned(), |name| format!("renamed from {name}"));
+        format!("{}: {kind}", self.object)
     }
 }
 
-impl Fate {
+impl ChangeKind {
     fn word(self) -> &'static str {
         match self {
             Self::Added => "added",
@@ -156,12 +156,12 @@ impl Entry {
         }
     }
 
-    /// In the new schema, unless nothing of the object is left there.
+    /// Returns the location in the new schema or, if there is none, in the old one.
     fn place(&self) -> Option<&Place> {
         self.places.new.as_ref().or(self.places.old.as_ref())
     }
 
-    /// In the language of the file that it is for.
+    /// Returns the comment that accepts this hazard, in the comment syntax of the file that it belongs in.
     fn allow_comment(&self) -> String {
         let text = format!("{MARKER} allow {} {}", self.hazard.rule.name, self.hazard.object.id);
         match self.place().and_then(|place| place.file.rsplit_once('.')) {
@@ -171,7 +171,7 @@ impl Entry {
         }
     }
 
-    /// What follows the message, each with its label.
+    /// Returns the (label, text) pairs that are shown after the message.
     fn advice(&self) -> Vec<(&'static str, String)> {
         let rule = self.hazard.rule;
         let mut advice = vec![("why", rule.why.to_owned()), ("safer", rule.safer.to_owned())];
@@ -180,7 +180,7 @@ impl Entry {
         advice
     }
 
-    /// For a host that shows plain text beside the line.
+    /// Returns the message and advice as plain text, for a code host to show beside the line.
     fn annotation(&self) -> String {
         let advice = self.advice().into_iter().map(|(label, text)| format!("\n{label}: {text}"));
         [self.hazard.message.clone()].into_iter().chain(advice).collect()
@@ -203,7 +203,7 @@ impl fmt::Display for Place {
     }
 }
 
-/// A control character in a name must neither break a line nor drive a terminal.
+/// Replaces control characters, so that a name cannot break a line or send escape sequences to a terminal.
 fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\t', " ")
 }

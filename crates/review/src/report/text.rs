@@ -1,11 +1,11 @@
-//! A review for a terminal.
+//! Writes a review as text for a terminal.
 
 use anstyle::{AnsiColor, Style};
 use similar::ChangeTag;
 
 use super::{Acceptance, Entry, ObjectChange, Place, Report, Status, printable};
 
-/// How much of a long line of the source is shown.
+/// The maximum number of characters shown from a source line.
 const SOURCE_WIDTH: usize = 120;
 const BOLD: Style = Style::new().bold();
 
@@ -72,7 +72,7 @@ fn entry_lines(entry: &Entry, colour: Colour) -> Vec<String> {
     };
     let details = details.into_iter().map(|(label, text)| {
         let label = colour.paint(AnsiColor::Cyan.on_default(), &format!("{label:>7}"));
-        // A query may have a comment in it, and so has to keep its lines.
+        // A query may contain a line comment, so its line breaks must be kept.
         format!("{label}  {}", text.lines().map(printable).collect::<Vec<_>>().join("\n         "))
     });
     [format!("{heading} {}", printable(&hazard.message))].into_iter().chain(details).collect()

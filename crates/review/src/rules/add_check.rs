@@ -10,8 +10,8 @@ pub const RULE: Rule = Rule {
     name: "add-check",
     category: Category::MayFail,
     level: Level::Warn,
-    why: "One row that breaks it stops the migration, and running code may still write such rows.",
-    safer: "Release code that keeps to it, correct the rows that the query finds, and then add it.",
+    why: "One violating row stops the migration, and running code may still write such rows.",
+    safer: "Release code that satisfies it, correct the rows that the query finds, and then add it.",
     clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
@@ -32,7 +32,7 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
         };
         let (rows, columns) = (change.plan.rows(edit.tables), item.own_columns());
         let passes_anyway = !columns.is_empty()
-            && columns.iter().all(|name| rows.is_blank(name))
+            && columns.iter().all(|name| rows.is_always_null(name))
             && !may_test_for_null(condition.text());
         (!passes_anyway).then(|| {
             let message = format!(
@@ -43,11 +43,11 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
             let query = change
                 .plan
                 .text(condition)
-                .and_then(|text| rows.new_where(&columns, &format!("NOT ({text})")));
-            Finding::new(item.target(), message).found_by(query)
+                .and_then(|text| rows.select_by_new_names(&columns, &format!("NOT ({text})")));
+            Finding::new(item.target(), message).with_query(query)
         })
     };
-    change.demands().filter_map(finding).chain(on_domain(change)).collect()
+    change.new_requirements().filter_map(finding).chain(on_domain(change)).collect()
 }
 
 fn may_test_for_null(condition: &str) -> bool {
@@ -73,8 +73,9 @@ fn on_domain<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
         let (rows, id) = (change.plan.rows(tables), Item::Column(tables.new, column).id());
         let message =
             format!("this fails if a value of {id} breaks CHECK ({})", check.definition.condition.text());
-        let fault = change.plan.breaks(&rows.stored(column), &check.definition);
-        Finding::new(item.target(), message).found_by(fault.map(|fault| rows.stored_where(&fault)))
+        let violation = change.plan.domain_violation(&rows.original_column_name(column), &check.definition);
+        Finding::new(item.target(), message)
+            .with_query(violation.map(|violation| rows.select_by_old_names(&violation)))
     };
     change.columns_of_type(&domain.name).into_iter().map(finding).collect()
 }

@@ -1,4 +1,4 @@
-//! A table gets a constraint against rows that overlap.
+//! A table gets an exclusion constraint or a `WITHOUT OVERLAPS` key.
 
 use ddlplan_model::{Index, IndexKind, Item};
 
@@ -22,14 +22,14 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
         let Item::Index(table, index) = item else { return None };
         (index.definition.kind == IndexKind::Exclusion || index.definition.temporal).then(|| {
             let message = format!("this fails if two rows of {} conflict under {}", table.name, index.name);
-            Finding::new(item.target(), message).found_by(conflicts(
+            Finding::new(item.target(), message).with_query(conflicts(
                 change.plan.rows(edit.tables),
                 item,
                 index,
             ))
         })
     };
-    change.demands().filter_map(finding).collect()
+    change.new_requirements().filter_map(finding).collect()
 }
 
 fn conflicts(rows: Rows<'_, '_>, item: Item<'_>, index: &Index) -> Option<String> {
@@ -46,7 +46,7 @@ fn conflicts(rows: Rows<'_, '_>, item: Item<'_>, index: &Index) -> Option<String
         "WITH keyed AS (SELECT row_number() OVER () AS place, {} FROM {} WHERE {filter}) \
          SELECT * FROM keyed AS one JOIN keyed AS other ON one.place < other.place AND {}",
         values.join(", "),
-        rows.own_source(&item.own_columns(), None)?,
+        rows.key_source(&item.own_columns(), None)?,
         tests.join(" AND ")
     ))
 }

@@ -22,12 +22,15 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
     let finding = |(edit, item): (Edit<'a>, Item<'a>)| {
         let Item::ForeignKey(table, key) = item else { return None };
         let (rows, key) = (change.plan.rows(edit.tables), &key.definition);
-        (key.validity == Validity::Valid && !key.columns.iter().all(|name| rows.is_blank(name))).then(|| {
-            let message = format!("this fails if a row of {} refers to no row of {}", table.name, key.table);
-            Finding::new(item.target(), message).found_by(orphans(rows, key))
-        })
+        (key.validity == Validity::Valid && !key.columns.iter().all(|name| rows.is_always_null(name))).then(
+            || {
+                let message =
+                    format!("this fails if a row of {} refers to no row of {}", table.name, key.table);
+                Finding::new(item.target(), message).with_query(orphans(rows, key))
+            },
+        )
     };
-    change.demands().filter_map(finding).collect()
+    change.new_requirements().filter_map(finding).collect()
 }
 
 fn orphans(rows: Rows<'_, '_>, key: &ForeignKey) -> Option<String> {
@@ -39,7 +42,7 @@ fn orphans(rows: Rows<'_, '_>, key: &ForeignKey) -> Option<String> {
     } else {
         are_set.join(" AND ")
     };
-    let referring = format!("SELECT * FROM {} WHERE {refers}", rows.own_source(&key.columns, Some("child"))?);
+    let referring = format!("SELECT * FROM {} WHERE {refers}", rows.key_source(&key.columns, Some("child"))?);
 
     let wanted = plan.schemas.new.relation(&key.table);
     let referenced = if key.referenced.is_empty() {
@@ -49,12 +52,13 @@ fn orphans(rows: Rows<'_, '_>, key: &ForeignKey) -> Option<String> {
     };
     let parent = match (plan.source_of(&key.table), wanted) {
         _ if key.temporal => return None,
-        (Some(old), Some(new)) => plan.rows(Pair::new(old, new)).own_source(&referenced, Some("parent"))?,
+        (Some(old), Some(new)) => plan.rows(Pair::new(old, new)).key_source(&referenced, Some("parent"))?,
         (None, Some(_)) => return Some(referring),
         (_, None) => plan.aliased(&plan.risks.names().quote_qualified(&key.table), "parent"),
     };
     let pairs = referenced.iter().zip(&key.columns);
-    let matches: Vec<_> =
-        pairs.map(|(theirs, own)| format!("parent.{} = {}", plan.quote(theirs), child(own))).collect();
+    let matches: Vec<_> = pairs
+        .map(|(parent_column, column)| format!("parent.{} = {}", plan.quote(parent_column), child(column)))
+        .collect();
     Some(format!("{referring} AND NOT EXISTS (SELECT 1 FROM {parent} WHERE {})", matches.join(" AND ")))
 }

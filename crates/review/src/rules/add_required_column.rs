@@ -1,4 +1,4 @@
-//! A new column is `NOT NULL`, and has nothing to give the rows that are there.
+//! A new column is `NOT NULL` and has no value for the existing rows.
 
 use ddlplan_model::{Item, Pair};
 
@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule {
     name: "add-required-column",
     category: Category::MayFail,
     level: Level::Warn,
-    why: "The rows that are there have no value for it, and neither have the inserts of running code.",
+    why: "Existing rows have no value for it, and inserts by running code do not supply one.",
     safer: "Give it a default, or add it as nullable, fill it, and make it NOT NULL in a later version.",
     clearance: Clearance::Allowance,
     check: Check::Change(check),
@@ -40,7 +40,7 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
                 }
             };
             Finding::new(item.target(), message)
-                .found_by(Some(format!("SELECT * FROM {}", rows.stored_table())))
+                .with_query(Some(format!("SELECT * FROM {}", rows.original_table_name())))
         })
     };
     change.edits.iter().filter_map(finding).collect()

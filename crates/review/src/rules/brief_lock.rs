@@ -1,4 +1,4 @@
-//! A table is locked for a change that takes no time.
+//! A table is locked briefly for a change to the catalog only.
 
 use ddlplan_model::{Blocked, Impact, Lock, Work};
 

@@ -11,7 +11,7 @@ pub const RULE: Rule = Rule {
     category: Category::DataLoss,
     level: Level::Block,
     why: "A character that the new set lacks stops the migration, and bytes that were stored under the \
-        wrong set are garbled for good.",
+        wrong set are permanently garbled.",
     safer: "Find the rows with the query, and check on a copy that the text reads the same afterwards.",
     clearance: Clearance::Allowance,
     check: Check::Change(check),
@@ -25,8 +25,9 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
             (Item::Column(edit.tables.new, columns.new).target(), change.plan.rows(edit.tables));
         (sets.old != sets.new).then(|| {
             let message = format!("the text in {} is converted from {} to {}", column.id, sets.old, sets.new);
-            let fault = risks.unencodable_condition(&rows.stored(columns.old), sets);
-            Finding::new(column, message).found_by(fault.map(|fault| rows.stored_where(&fault)))
+            let violation = risks.unencodable_condition(&rows.original_column_name(columns.old), sets);
+            Finding::new(column, message)
+                .with_query(violation.map(|violation| rows.select_by_old_names(&violation)))
         })
     };
     change.columns().filter_map(finding).collect()

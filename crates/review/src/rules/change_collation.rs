@@ -1,4 +1,4 @@
-//! A column under a unique key compares its text in a new way.
+//! A column in a unique key changes its collation.
 
 use ddlplan_model::Item;
 
@@ -24,7 +24,7 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
         let (table, name) = (edit.tables.new, &columns.new.name);
         let keys = table.indexes.iter().filter(move |index| {
             index.definition.kind.is_unique()
-                && index.definition.columns().any(|own| own == name)
+                && index.definition.columns().any(|column| column == name)
                 && edit.tables.old.indexes.iter().any(|old| implies(old, index))
         });
         keys.map(move |index| {
@@ -33,7 +33,7 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
                 "this fails if the new collation of {} makes two rows equal under {}",
                 column.id, index.name
             );
-            Finding::new(column, message).found_by(change.plan.rows(edit.tables).duplicates(index))
+            Finding::new(column, message).with_query(change.plan.rows(edit.tables).duplicates(index))
         })
     });
     findings.collect()

@@ -1,4 +1,4 @@
-//! Rows have to fit partitions that they did not have to fit before.
+//! Existing rows must satisfy new partition bounds.
 
 use ddlplan_model::{BoundValue, Item, Key, Lineage, Pair, PartitionBound, Relation, Step};
 
@@ -11,8 +11,8 @@ pub const RULE: Rule = Rule {
     name: "change-partitioning",
     category: Category::MayFail,
     level: Level::Warn,
-    why: "No row is discarded, so one that has no place stops the migration.",
-    safer: "Move or delete the rows that the query finds, or keep a partition that takes all the rest.",
+    why: "No row is discarded, so one that belongs in no partition stops the migration.",
+    safer: "Move or delete the rows that the query finds, or keep a catch-all partition.",
     clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
@@ -24,7 +24,7 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
             attached(change.plan.rows(*tables))
         }
         (_, Step::Create(bundle), _) if let Item::Relation(partition) = bundle.head => {
-            carved_out(change, partition)
+            overlaps_default(change, partition)
         }
         _ => None,
     };
@@ -33,7 +33,7 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
 
 fn repartitioned(rows: Rows<'_, '_>) -> Option<Finding> {
     let (table, plan) = (rows.tables.new, rows.plan);
-    let fault = match (table.scheme(), table.partitioning()) {
+    let violation = match (table.scheme(), table.partitioning()) {
         (Some(scheme), _) => {
             let keys = keys(rows, &scheme.split.keys).unwrap_or_default();
             Some(plan.risks.no_partition_condition(&keys, rows.tables.old.scheme(), scheme)?)
@@ -46,54 +46,61 @@ fn repartitioned(rows: Rows<'_, '_>) -> Option<Finding> {
             {
                 return None;
             }
-            let homes =
+            let conditions =
                 bounds.into_iter().map(|bound| within(rows, table, bound)).collect::<Option<Vec<_>>>();
-            homes.map(|homes| {
-                if homes.is_empty() {
+            conditions.map(|conditions| {
+                if conditions.is_empty() {
                     "true".to_owned()
                 } else {
-                    format!("({}) IS NOT TRUE", homes.join(" OR "))
+                    format!("({}) IS NOT TRUE", conditions.join(" OR "))
                 }
             })
         }
         _ => return None,
     };
-    Some(found(rows, table, table, format!("this fails if a row of {} fits no partition", table.name), fault))
+    Some(new_finding(
+        rows,
+        table,
+        table,
+        format!("this fails if a row of {} fits no partition", table.name),
+        violation,
+    ))
 }
 
 fn attached(rows: Rows<'_, '_>) -> Option<Finding> {
     let (partition, bound) = (rows.tables.new, bound_of(rows.tables.new)?);
     let parent = rows.plan.schemas.new.parents(partition).next()?;
-    let fault = within(rows, parent, bound).map(|inside| format!("({inside}) IS NOT TRUE"));
-    Some(found(
+    let violation = within(rows, parent, bound).map(|inside| format!("({inside}) IS NOT TRUE"));
+    Some(new_finding(
         rows,
         partition,
         parent,
         format!("this fails if a row of {} is outside its bounds", partition.name),
-        fault,
+        violation,
     ))
 }
 
-/// A new partition cannot take rows from the default one.
-fn carved_out<'a>(change: &Change<'_, 'a>, partition: &'a Relation) -> Option<Finding> {
+/// Checks a new partition, which cannot be created while the default partition holds rows that belong in it.
+fn overlaps_default<'a>(change: &Change<'_, 'a>, partition: &'a Relation) -> Option<Finding> {
     let (Pair { old, new }, bound) = (change.plan.schemas, bound_of(partition)?);
     let parent = new.parents(partition).next()?;
     let default =
         old.children(&parent.name).find(|child| bound_of(child) == Some(&PartitionBound::Default))?;
     let rows = change.plan.rows(Pair::new(default, new.relation(&default.name)?));
     let message = format!("this fails if {} holds rows that belong in {}", default.name, partition.name);
-    Some(found(rows, partition, parent, message, within(rows, parent, bound)))
+    Some(new_finding(rows, partition, parent, message, within(rows, parent, bound)))
 }
 
-fn found(
+fn new_finding(
     rows: Rows<'_, '_>,
     subject: &Relation,
     parent: &Relation,
     message: String,
-    fault: Option<String>,
+    violation: Option<String>,
 ) -> Finding {
-    let query = fault.and_then(|fault| rows.new_where(&Item::Relation(parent).own_columns(), &fault));
-    Finding::new(Item::Relation(subject).target(), message).found_by(query)
+    let query = violation
+        .and_then(|violation| rows.select_by_new_names(&Item::Relation(parent).own_columns(), &violation));
+    Finding::new(Item::Relation(subject).target(), message).with_query(query)
 }
 
 fn bound_of(table: &Relation) -> Option<&PartitionBound> {
@@ -104,7 +111,7 @@ fn keys(rows: Rows<'_, '_>, keys: &[Key]) -> Option<String> {
     Some(keys.iter().map(|key| rows.plan.key(key)).collect::<Option<Vec<_>>>()?.join(", "))
 }
 
-/// The condition on a row of `parent` that a list or a range stands for.
+/// Returns a SQL condition that is true for the rows of `parent` within a list or range bound.
 fn within(rows: Rows<'_, '_>, parent: &Relation, bound: &PartitionBound) -> Option<String> {
     let keys = keys(rows, &parent.partitioning()?.keys)?;
     let texts = |values: &[BoundValue]| {

@@ -1,4 +1,4 @@
-//! A routine keeps its name, but takes or returns something else.
+//! A routine keeps its name, but its parameters or return type change.
 
 use ddlplan_model::{Item, Pair, Parameter};
 
@@ -27,11 +27,11 @@ fn check(change: &Change<'_, '_>) -> Vec<Finding> {
     };
     let Pair { old, new } = Pair::new(&old.definition, &new.definition);
     let message = if old.returns != new.returns {
-        format!("{} returns something else", item.target())
+        format!("{} has a different return type", item.target())
     } else if old.parameters.len() != new.parameters.len()
         || !old.parameters.iter().zip(&new.parameters).all(keeps)
     {
-        format!("{} has other parameters", item.target())
+        format!("{} has different parameters", item.target())
     } else {
         return Vec::new();
     };

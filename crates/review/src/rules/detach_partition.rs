@@ -1,4 +1,4 @@
-//! A partition leaves its table, and takes its rows along.
+//! A partition is detached, so its rows leave the parent table.
 
 use ddlplan_model::{Item, Lineage};
 

@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule {
     name: "drop-constraint",
     category: Category::BreaksCode,
     level: Level::Warn,
-    why: "An upsert that rests on a key, or a delete that counts on a cascade, stops doing its job.",
+    why: "An upsert that relies on a key, or a delete that relies on a cascade, stops working.",
     safer: "Release code that does not depend on it first.",
     clearance: Clearance::Allowance,
     check: Check::Change(check),

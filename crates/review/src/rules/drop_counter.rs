@@ -1,4 +1,4 @@
-//! A column stops numbering its rows, and the table's counter is lost.
+//! A column stops being auto-numbered, and the table's counter is lost.
 
 use ddlplan_model::{Column, Item, Pair, Relation};
 
@@ -21,13 +21,13 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
     let Pair { old, new } = change.plan.schemas;
     let transfer = change.step.transfer();
     let finding = |(tables, columns): (Pair<&'a Relation>, Pair<&'a Column>)| {
-        // A sequence that is dropped by a step of its own raises `drop-sequence`. This one goes with the copied table.
+        // A sequence that a separate step drops raises `drop-sequence`. This one is dropped with the old table.
         let loses_sequence = transfer.is_some()
             && old
                 .sequence_of(columns.old)
                 .is_some_and(|sequence| sequence.owner.is_some() && new.sequence(&sequence.name).is_none());
-        let goes_on = columns.new.is_auto_numbered() || new.sequence_of(columns.new).is_some();
-        ((columns.old.is_auto_numbered() || loses_sequence) && !goes_on).then(|| {
+        let stays_numbered = columns.new.is_auto_numbered() || new.sequence_of(columns.new).is_some();
+        ((columns.old.is_auto_numbered() || loses_sequence) && !stays_numbered).then(|| {
             let column = Item::Column(tables.new, columns.new).target();
             let counter = format!("the counter of {}", column.id);
             Finding::new(column, format!("{counter} is lost")).losing(counter)

@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule {
     name: "drop-extension",
     category: Category::BreaksCode,
     level: Level::Warn,
-    why: "Queries may use what it provides without the schema showing so.",
+    why: "Queries may use what it provides even if the schema shows no dependency.",
     safer: "Release code that no longer uses it, and drop it in a later version.",
     clearance: Clearance::Allowance,
     check: Check::Change(check),
@@ -20,7 +20,10 @@ fn check(change: &Change<'_, '_>) -> Vec<Finding> {
     let dropped = change.dropped().filter(|item| matches!(item.kind(), Kind::Extension)).map(Item::target);
     dropped
         .map(|target| {
-            Finding::new(target.clone(), format!("the functions, types and tables of {target} go with it"))
+            Finding::new(
+                target.clone(),
+                format!("the functions, types and tables of {target} are dropped with it"),
+            )
         })
         .into_iter()
         .collect()

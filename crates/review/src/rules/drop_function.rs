@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule {
     name: "drop-function",
     category: Category::BreaksCode,
     level: Level::Warn,
-    why: "Applications and the bodies of other routines may call it without the schema showing so.",
+    why: "Applications and the bodies of other routines may call it even if the schema shows no dependency.",
     safer: "Release code that no longer calls it, and drop it in a later version.",
     clearance: Clearance::Allowance,
     check: Check::Change(check),

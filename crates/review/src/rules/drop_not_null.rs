@@ -1,4 +1,4 @@
-//! A column may hold nulls from now on.
+//! A column becomes nullable.
 
 use ddlplan_model::Item;
 
@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule {
     name: "drop-not-null",
     category: Category::BreaksCode,
     level: Level::Warn,
-    why: "Code that is still running may not expect a null, and once there is one the way back fails.",
+    why: "Code that is still running may not expect a null, and once there is one the down migration fails.",
     safer: "Release readers that handle nulls before any writer that stores them.",
     clearance: Clearance::Allowance,
     check: Check::Change(check),

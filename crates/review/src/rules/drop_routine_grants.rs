@@ -22,7 +22,7 @@ fn check(change: &Change<'_, '_>) -> Vec<Finding> {
         let target = routine.target();
         let message = format!("{target} is dropped and recreated, which revokes any grants on it");
         let grants = format!("the grants on {target}");
-        Finding::new(target, message).found_by(Some(query)).losing(grants)
+        Finding::new(target, message).with_query(Some(query)).losing(grants)
     };
     change.plan.risks.lost_grants(change.step).map(finding).into_iter().collect()
 }

@@ -20,11 +20,11 @@ fn check(change: &Change<'_, '_>) -> Vec<Finding> {
     let stopped = change.edits.iter().filter_map(|edit| match edit.items {
         Pair { old: Some(item @ Item::Rule(..)), new: None } => Some(item),
         Pair { old: Some(item @ Item::Trigger(_, old)), new } => {
-            let goes_on = match new {
+            let still_fires = match new {
                 Some(Item::Trigger(_, new)) => new.definition.firing != Firing::Disabled,
                 _ => old.definition.inherited,
             };
-            (old.definition.firing != Firing::Disabled && !goes_on).then_some(item)
+            (old.definition.firing != Firing::Disabled && !still_fires).then_some(item)
         }
         _ => None,
     });

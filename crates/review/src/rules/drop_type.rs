@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule {
     name: "drop-type",
     category: Category::BreaksCode,
     level: Level::Warn,
-    why: "Casts in queries and the bodies of routines may name it without the schema showing so.",
+    why: "Casts in queries and the bodies of routines may name it even if the schema shows no dependency.",
     safer: "Release code that no longer names it, and drop it in a later version.",
     clearance: Clearance::Allowance,
     check: Check::Change(check),

@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule {
     name: "drop-view",
     category: Category::BreaksCode,
     level: Level::Warn,
-    why: "Applications, reports and the bodies of routines may read it without the schema showing so.",
+    why: "Applications, reports and the bodies of routines may read it even if the schema shows no dependency.",
     safer: "Release code that no longer reads it, and drop it in a later version.",
     clearance: Clearance::Allowance,
     check: Check::Change(check),

@@ -1,4 +1,4 @@
-//! A table starts to insist that each value is of the type of its column.
+//! A table starts to enforce the types of its columns.
 
 use ddlplan_model::{Column, Item, Pair, Relation, Step};
 
@@ -20,18 +20,18 @@ pub const RULE: Rule = Rule {
 fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
     let finding = |tables: Pair<&'a Relation>| {
         let rows = change.plan.rows(tables);
-        let fault = |new: &Column| {
+        let violation = |new: &Column| {
             change.plan.risks.type_mismatch_condition(
-                &rows.stored(tables.old.column(&new.name)?),
+                &rows.original_column_name(tables.old.column(&new.name)?),
                 new,
                 tables,
             )
         };
-        let faults: Vec<_> = tables.new.columns.iter().filter_map(fault).collect();
-        (!faults.is_empty()).then(|| {
+        let violations: Vec<_> = tables.new.columns.iter().filter_map(violation).collect();
+        (!violations.is_empty()).then(|| {
             let message = format!("this fails if a value in {} is not of its column's type", tables.new.name);
             Finding::new(Item::Relation(tables.new).target(), message)
-                .found_by(Some(rows.stored_where(&faults.join(" OR "))))
+                .with_query(Some(rows.select_by_old_names(&violations.join(" OR "))))
         })
     };
     let Step::CopyRows(tables) = change.step else { return Vec::new() };

@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule {
     category: Category::Traffic,
     level: Level::Warn,
     why: "The lock is held for as long as the build takes.",
-    safer: "Plan with --online, which builds the index beside the traffic where the engine can.",
+    safer: "Plan with --online, which builds the index without blocking traffic where the engine can.",
     clearance: Clearance::Allowance,
     check: Check::Lock(check),
 };

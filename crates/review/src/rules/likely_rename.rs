@@ -1,4 +1,4 @@
-//! A drop and an add that look like one table or column under two names.
+//! A table or column is dropped and a similar one is added, which may be an undeclared rename.
 
 use ddlplan_model::{Item, Step};
 
@@ -29,11 +29,11 @@ fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
             _ => change.plan.additions.get(&lost.container().map(Item::id))?.clone(),
         };
         let old_name = old.name()?;
-        let likeness = |item: &Item<'_>| {
+        let similarity = |item: &Item<'_>| {
             item.id().name().map_or(0.0, |name| strsim::jaro_winkler(&name.name, &old_name.name))
         };
         let alike = added.into_iter().filter(|added| looks_alike(*lost, *added));
-        let added = alike.rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))?;
+        let added = alike.rev().max_by(|a, b| similarity(a).total_cmp(&similarity(b)))?;
         let spelled = change.plan.risks.names().quote_qualified(&old_name);
         let message =
             format!("if {} is {old} renamed, put `-- @renamed from={spelled}` on its line", added.id());

@@ -4,7 +4,7 @@ use ddlplan_model::{Conversion, Pair, Relation};
 
 use super::{Category, Check, Clearance, Finding, Rule};
 use crate::Level;
-use crate::change::{Change, Retype};
+use crate::change::{Change, TypeChange};
 
 pub const RULE: Rule = Rule {
     name: "lossy-cast",
@@ -17,21 +17,26 @@ pub const RULE: Rule = Rule {
 };
 
 fn check<'a>(change: &Change<'_, 'a>) -> Vec<Finding> {
-    let finding = |retype: Retype<'a>| {
-        let (column, Pair { old, new }) = (retype.target().id, retype.types());
+    let finding = |type_change: TypeChange<'a>| {
+        let (column, Pair { old, new }) = (type_change.target().id, type_change.types());
         let message = format!(
             "{column} is cast from {old} to {new}, which may change a value without an error, or fail on it"
         );
-        // `apply` trusts a query that finds nothing, so there is none where it might not see every row.
-        let query = change.plan.misfits(&retype).filter(|_| !hides_rows(retype.tables.old));
-        Finding::new(retype.target(), message)
-            .found_by(query)
+        // `apply` trusts an empty result, so no query is given if it might miss rows.
+        let query =
+            change.plan.failed_conversion_query(&type_change).filter(|_| !hides_rows(type_change.tables.old));
+        Finding::new(type_change.target(), message)
+            .with_query(query)
             .losing(format!("any values of {column} that the cast changed"))
     };
-    change.retypes().filter(|retype| retype.conversion == Conversion::Altering).map(finding).collect()
+    change
+        .type_changes()
+        .filter(|type_change| type_change.conversion == Conversion::Altering)
+        .map(finding)
+        .collect()
 }
 
-/// Whether the cast reaches rows that a query by the table's owner does not.
+/// Returns whether the cast affects rows that a query by the table's owner cannot see.
 fn hides_rows(table: &Relation) -> bool {
     table.keeps_history()
         || table.table().is_some_and(|table| table.row_security.enabled && table.row_security.forced)

@@ -1,4 +1,4 @@
-//! A table comes to describe its files in a way that those already there may not suit.
+//! A table's definition changes in a way that may not match its existing data files.
 
 use ddlplan_model::Pair;
 
@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule {
     name: "misread-files",
     category: Category::DataLoss,
     level: Level::Block,
-    why: "No file is rewritten or moved, so the migration succeeds and later queries fail or give other rows.",
+    why: "No file is rewritten or moved, so the migration succeeds and later queries fail or return different rows.",
     safer: "Create a table with the new definition, fill it with INSERT … SELECT, and move the code over.",
     clearance: Clearance::Allowance,
     check: Check::Change(check),

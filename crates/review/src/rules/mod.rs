@@ -117,10 +117,10 @@ pub const RULES: &[Rule] = &[
 
 #[derive(Debug)]
 pub struct Rule {
-    /// Users put it in scripts and settings, so it never changes.
+    /// The rule's name. Users put it in scripts and settings, so it must never change.
     pub name: &'static str,
     pub category: Category,
-    /// Unless a project sets another.
+    /// The default level, which a project can override.
     pub level: Level,
     pub why: &'static str,
     pub safer: &'static str,
@@ -149,7 +149,7 @@ pub enum Category {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Check {
     Change(fn(&Change<'_, '_>) -> Vec<Finding>),
-    /// Given the strongest lock that the transaction holds on the table.
+    /// Checks a step's impact on a table, given the strongest lock that the transaction holds on that table.
     Lock(fn(&Impact, Lock) -> Option<String>),
 }
 
@@ -161,7 +161,7 @@ pub(crate) struct Finding {
 }
 
 impl Rule {
-    /// Whether its hazards are only about the rows that a table has now, so that a query which finds none clears them.
+    /// Returns whether the rule's hazards concern only existing rows, so that an empty query result clears them.
     pub fn is_cleared_by_query(&self) -> bool {
         self.clearance == Clearance::EmptyQuery
     }
@@ -171,7 +171,7 @@ impl Category {
     pub const ALL: [Self; 5] =
         [Self::DataLoss, Self::LikelyRename, Self::MayFail, Self::BreaksCode, Self::Traffic];
 
-    /// As stable as a rule's.
+    /// Returns the category's name. Users put it in scripts and settings, so it must never change.
     pub fn name(self) -> &'static str {
         match self {
             Self::DataLoss => "data-loss",
@@ -188,7 +188,7 @@ impl Finding {
         Self { object, message, query: None, irrecoverable: None }
     }
 
-    pub fn found_by(self, query: Option<String>) -> Self {
+    pub fn with_query(self, query: Option<String>) -> Self {
         Self { query: query.map(|query| query + ";"), ..self }
     }
 

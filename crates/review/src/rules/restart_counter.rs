@@ -1,4 +1,4 @@
-//! A column that has values gets a counter, and no statement of the engine's can tell it where they end.
+//! A populated column gets a counter, and the engine has no statement that advances it past the existing values.
 
 use ddlplan_model::{Item, Pair, Step};
 
@@ -11,7 +11,7 @@ pub const RULE: Rule = Rule {
     category: Category::DataLoss,
     level: Level::Block,
     why: "The counter starts over, and hands out numbers that rows already have.",
-    safer: "After the plan, run ALTER TABLE … ALTER COLUMN … RESTART WITH the number that the query gives.",
+    safer: "After the plan, run ALTER TABLE … ALTER COLUMN … RESTART WITH the number that the query returns.",
     clearance: Clearance::Allowance,
     check: Check::Change(check),
 };
@@ -29,13 +29,17 @@ fn check(change: &Change<'_, '_>) -> Vec<Finding> {
     let counted = tables.new.columns.iter().filter(|column| only.is_none_or(|only| *only == column.name));
     let findings = counted.filter_map(|column| {
         let step = column.traits().numbering.as_ref()?.counter.increment;
-        let (stored, furthest) =
-            (rows.stored(tables.old.column(&column.name)?), if step < 0 { "min" } else { "max" });
+        let (stored, furthest) = (
+            rows.original_column_name(tables.old.column(&column.name)?),
+            if step < 0 { "min" } else { "max" },
+        );
         let target = Item::Column(tables.new, column).target();
         let message = format!("the counter of {} starts over, whatever values its rows have", target.id);
-        let query =
-            format!("SELECT {furthest}({stored}) + {step} FROM {} HAVING count(*) > 0", rows.stored_table());
-        Some(Finding::new(target, message).found_by(Some(query)))
+        let query = format!(
+            "SELECT {furthest}({stored}) + {step} FROM {} HAVING count(*) > 0",
+            rows.original_table_name()
+        );
+        Some(Finding::new(target, message).with_query(Some(query)))
     });
     findings.collect()
 }

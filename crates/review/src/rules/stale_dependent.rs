@@ -1,4 +1,4 @@
-//! A function changes under a check, a materialized view, or an object that is not modelled.
+//! A function changes, and a check, a materialized view or an unmodelled object depends on it.
 
 use ddlplan_model::Item;
 

@@ -1,4 +1,4 @@
-//! A function changes, and a table goes on holding what the old one returned.
+//! A function changes, and a table still holds results of the old version.
 
 use ddlplan_model::Item;
 

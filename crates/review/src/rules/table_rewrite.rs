@@ -1,4 +1,4 @@
-//! A table and its indexes are written anew.
+//! A table and its indexes are rewritten.
 
 use ddlplan_model::{Impact, Lock, Work};
 
@@ -9,7 +9,7 @@ pub const RULE: Rule = Rule {
     name: "table-rewrite",
     category: Category::Traffic,
     level: Level::Warn,
-    why: "It takes as long as the table is large, needs room for a second copy, and holds replicas \
+    why: "It takes time in proportion to the size of the table, needs room for a second copy, and holds replicas \
         back.",
     safer: "Run it at a quiet time, or add a new column, fill it in batches, and move the code over.",
     clearance: Clearance::Allowance,

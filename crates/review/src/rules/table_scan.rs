@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule {
     category: Category::Traffic,
     level: Level::Warn,
     why: "The lock is held until every row has been read.",
-    safer: "Plan with --online, which checks the rows beside the traffic where the engine can.",
+    safer: "Plan with --online, which checks the rows without blocking traffic where the engine can.",
     clearance: Clearance::Allowance,
     check: Check::Lock(check),
 };

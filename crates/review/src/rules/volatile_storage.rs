@@ -1,4 +1,4 @@
-//! A table moves to storage that does not keep its rows.
+//! A table moves to storage that is not durable.
 
 use ddlplan_model::{Item, Pair, Relation};
 
@@ -10,8 +10,8 @@ pub const RULE: Rule = Rule {
     name: "volatile-storage",
     category: Category::DataLoss,
     level: Level::Block,
-    why: "Nothing fails when the migration runs, so the loss comes later and unannounced.",
-    safer: "Keep durable storage for all but rows that can be worked out again.",
+    why: "Nothing fails when the migration runs, so the loss comes later and without warning.",
+    safer: "Keep durable storage unless the rows can be recomputed.",
     clearance: Clearance::Allowance,
     check: Check::Change(check),
 };

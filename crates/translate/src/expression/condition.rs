@@ -1,10 +1,10 @@
-//! Comparisons and the other tests.
+//! Translates comparisons and other predicates.
 
 use sqlparser::ast::{Expr, InTarget, Value};
 
-use super::printed::{Binding, Constant, Printed, Sort, list};
+use super::printed::{Constant, Precedence, Printed, TypeClass, list};
 use super::{Printer, not_translated, unknown_form, unwrapped};
-use crate::findings::{Attempt, Obstacle};
+use crate::findings::{Translatable, Unsupported};
 use crate::portable::Feature;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,7 +15,7 @@ enum Matching {
 
 impl Printed {
     pub(super) fn negated(self) -> Self {
-        Self::new(format!("NOT ({})", self.sql), Sort::Boolean, Binding::Not)
+        Self::new(format!("NOT ({})", self.sql), TypeClass::Boolean, Precedence::Not)
     }
 
     fn negated_if(self, negated: bool) -> Self {
@@ -28,35 +28,37 @@ fn not(negated: bool) -> &'static str {
 }
 
 impl Printer<'_> {
-    /// An expression where a condition is wanted.
-    pub(super) fn condition(&mut self, expression: &Expr) -> Attempt<Printed> {
+    /// Prints an expression as a condition.
+    pub(super) fn condition(&mut self, expression: &Expr) -> Translatable<Printed> {
         let (printed, to) = (self.any(expression)?, self.job.to);
         let takes_values = to.has(Feature::ConditionValues);
-        match printed.sort {
-            _ if printed.binding >= Binding::Predicate => Ok(printed),
-            Sort::Boolean | Sort::Unknown if takes_values => Ok(printed),
-            Sort::Boolean => {
+        match printed.class {
+            _ if printed.precedence >= Precedence::Predicate => Ok(printed),
+            TypeClass::Boolean | TypeClass::Unknown if takes_values => Ok(printed),
+            TypeClass::Boolean => {
                 Ok(Printed::predicate(format!("{} = {}", printed.operand(), to.literals.r#true)))
             }
-            Sort::Integer | Sort::Number => Ok(Printed::predicate(format!("{} <> 0", printed.operand()))),
-            sort => Err(Obstacle(format!("it takes {} for a condition", sort.noun()))),
+            TypeClass::Integer | TypeClass::Number => {
+                Ok(Printed::predicate(format!("{} <> 0", printed.operand())))
+            }
+            class => Err(Unsupported(format!("it uses {} as a condition", class.noun()))),
         }
     }
 
-    pub(super) fn binary_test(&mut self, left: &Expr, operator: &str, right: &Expr) -> Attempt<Printed> {
+    pub(super) fn binary_test(&mut self, left: &Expr, operator: &str, right: &Expr) -> Translatable<Printed> {
         match (operator, unwrapped(right)) {
             ("AND" | "OR", _) => {
-                let binding = if operator == "AND" { Binding::And } else { Binding::Or };
+                let precedence = if operator == "AND" { Precedence::And } else { Precedence::Or };
                 let (left, right) =
-                    (self.condition(left)?.within(binding), self.condition(right)?.within(binding));
-                Ok(Printed::new(format!("{left} {operator} {right}"), Sort::Boolean, binding))
+                    (self.condition(left)?.within(precedence), self.condition(right)?.within(precedence));
+                Ok(Printed::new(format!("{left} {operator} {right}"), TypeClass::Boolean, precedence))
             }
-            // How a dump prints `IN` and `NOT IN`.
+            // Dumps print `IN` as `= ANY`, and `NOT IN` as `<> ALL`.
             ("=", Expr::Prefixed { prefix, value }) if prefix.value == "any" => {
-                self.among(left, value, false)
+                self.quantified_membership(left, value, false)
             }
             ("<>", Expr::Prefixed { prefix, value }) if prefix.value == "all" => {
-                self.among(left, value, true)
+                self.quantified_membership(left, value, true)
             }
             ("=" | "<>" | "<" | "<=" | ">" | ">=", _) => {
                 let is_equality = matches!(operator, "=" | "<>");
@@ -69,12 +71,12 @@ impl Printer<'_> {
             ("is" | "is not", Expr::Value(truth)) if let Value::Boolean(truth) = truth.value => {
                 self.truth_test(left, truth, operator == "is not")
             }
-            ("is" | "is not" | "<=>", _) => self.sameness(left, right, operator == "is not"),
+            ("is" | "is not" | "<=>", _) => self.null_safe_equality(left, right, operator == "is not"),
             _ => Err(not_translated(format_args!("the operator {operator}"))),
         }
     }
 
-    pub(super) fn test(&mut self, expression: &Expr) -> Attempt<Printed> {
+    pub(super) fn test(&mut self, expression: &Expr) -> Translatable<Printed> {
         match expression {
             Expr::IsNull(value) => self.null_test(value, false),
             Expr::IsNotNull(value) => self.null_test(value, true),
@@ -82,8 +84,8 @@ impl Printer<'_> {
             Expr::IsNotTrue(value) => self.truth_test(value, true, true),
             Expr::IsFalse(value) => self.truth_test(value, false, false),
             Expr::IsNotFalse(value) => self.truth_test(value, false, true),
-            Expr::IsDistinctFrom(left, right) => self.sameness(left, right, true),
-            Expr::IsNotDistinctFrom(left, right) => self.sameness(left, right, false),
+            Expr::IsDistinctFrom(left, right) => self.null_safe_equality(left, right, true),
+            Expr::IsNotDistinctFrom(left, right) => self.null_safe_equality(left, right, false),
             Expr::Between { expr, negated, low, high } => {
                 let all = self.ordered([&**expr, low, high])?;
                 let [value, low, high] = [0, 1, 2].map(|position| all[position].operand());
@@ -111,53 +113,54 @@ impl Printer<'_> {
         }
     }
 
-    /// Values that can be tested for being equal.
+    /// Prints `values` with a common type. Fails if they cannot be compared for equality.
     pub(super) fn comparable<'e>(
         &mut self,
         values: impl IntoIterator<Item = &'e Expr>,
-    ) -> Attempt<Vec<Printed>> {
-        let values = values.into_iter().map(|value| self.compared_value(value)).collect::<Attempt<_>>()?;
+    ) -> Translatable<Vec<Printed>> {
+        let values =
+            values.into_iter().map(|value| self.compared_value(value)).collect::<Translatable<_>>()?;
         match self.unify(values)? {
-            (_, Sort::Opaque) => Err(Obstacle(format!("it compares {}", Sort::Opaque.noun()))),
+            (_, TypeClass::Opaque) => Err(Unsupported(format!("it compares {}", TypeClass::Opaque.noun()))),
             (values, _) => Ok(values),
         }
     }
 
-    fn ordered<'e>(&mut self, values: impl IntoIterator<Item = &'e Expr>) -> Attempt<Vec<Printed>> {
+    fn ordered<'e>(&mut self, values: impl IntoIterator<Item = &'e Expr>) -> Translatable<Vec<Printed>> {
         let values = self.comparable(values)?;
-        expect_ordered(&values).map(|()| values)
+        check_orderable(&values).map(|()| values)
     }
 
-    fn null_test(&mut self, value: &Expr, negated: bool) -> Attempt<Printed> {
+    fn null_test(&mut self, value: &Expr, negated: bool) -> Translatable<Printed> {
         Ok(Printed::predicate(format!("{} IS {}NULL", self.value(value)?.operand(), not(negated))))
     }
 
-    fn truth_test(&mut self, value: &Expr, truth: bool, negated: bool) -> Attempt<Printed> {
-        Ok(definite(&self.condition(value)?.negated_if(!truth).sql, negated))
+    fn truth_test(&mut self, value: &Expr, truth: bool, negated: bool) -> Translatable<Printed> {
+        Ok(is_true_test(&self.condition(value)?.negated_if(!truth).sql, negated))
     }
 
-    /// Equality under which two nulls are the same.
-    fn sameness(&mut self, left: &Expr, right: &Expr, negated: bool) -> Attempt<Printed> {
+    /// Prints a null-safe equality test, in which two nulls are equal.
+    fn null_safe_equality(&mut self, left: &Expr, right: &Expr, negated: bool) -> Translatable<Printed> {
         if matches!(unwrapped(right), Expr::Value(literal) if literal.value == Value::Null) {
             return self.null_test(left, negated);
         }
         let both = self.comparable([left, right])?;
         let (left, right) = (both[0].operand(), both[1].operand());
-        Ok(definite(&format!("{left} = {right} OR ({left} IS NULL AND {right} IS NULL)"), negated))
+        Ok(is_true_test(&format!("{left} = {right} OR ({left} IS NULL AND {right} IS NULL)"), negated))
     }
 
-    fn among(&mut self, value: &Expr, set: &Expr, negated: bool) -> Attempt<Printed> {
+    fn quantified_membership(&mut self, value: &Expr, set: &Expr, negated: bool) -> Translatable<Printed> {
         match unwrapped(set) {
             Expr::Array(array) => self.membership(value, &array.elem, negated),
             Expr::Cast { expr, data_type, .. } if self.is_widening_array_cast(data_type) => {
-                self.among(value, expr, negated)
+                self.quantified_membership(value, expr, negated)
             }
             query @ Expr::Subquery(_) => self.membership(value, std::slice::from_ref(query), negated),
             _ => Err(not_translated("an array")),
         }
     }
 
-    fn membership(&mut self, value: &Expr, members: &[Expr], negated: bool) -> Attempt<Printed> {
+    fn membership(&mut self, value: &Expr, members: &[Expr], negated: bool) -> Translatable<Printed> {
         let (value, members) = match members {
             [] => return Err(not_translated("an empty list")),
             [only] if let Expr::Subquery(query) = unwrapped(only) => {
@@ -171,7 +174,8 @@ impl Printer<'_> {
         Ok(Printed::predicate(format!("{} {}IN ({members})", value.operand(), not(negated))))
     }
 
-    /// Some engines give `\` or `[` a meaning in a pattern, so it has to be seen to hold neither.
+    /// Prints `LIKE`. Some engines treat `\` or `[` specially, so the pattern must be a constant without `[`, and may
+    /// contain `\` only as its declared escape character.
     fn like(
         &mut self,
         value: &Expr,
@@ -179,11 +183,11 @@ impl Printer<'_> {
         escape: Option<&Expr>,
         matching: Matching,
         negated: bool,
-    ) -> Attempt<Printed> {
+    ) -> Translatable<Printed> {
         let (value, pattern) = (self.value(value)?, self.value(pattern)?);
         let escape = escape.map(|escape| self.value(escape)).transpose()?;
         let Some(Constant::Text(text)) = &pattern.constant else {
-            return Err(not_translated("LIKE with a pattern that is no constant"));
+            return Err(not_translated("LIKE with a pattern that is not a constant"));
         };
         if text.contains('[')
             || (text.contains('\\') && escape.as_ref().and_then(Printed::text) != Some("\\"))
@@ -200,15 +204,18 @@ impl Printer<'_> {
     }
 }
 
-/// Whether `condition` is true, which is never unknown.
-fn definite(condition: &str, negated: bool) -> Printed {
+/// Returns a portable form of `condition IS [NOT] TRUE`, which is never unknown.
+fn is_true_test(condition: &str, negated: bool) -> Printed {
     Printed::predicate(format!("CASE WHEN {condition} THEN 1 ELSE 0 END = {}", u8::from(!negated)))
 }
 
-pub(super) fn expect_ordered(values: &[Printed]) -> Attempt<()> {
-    match values.iter().find(|value| matches!(value.sort, Sort::Label | Sort::Uuid | Sort::Opaque)) {
+pub(super) fn check_orderable(values: &[Printed]) -> Translatable<()> {
+    match values
+        .iter()
+        .find(|value| matches!(value.class, TypeClass::Label | TypeClass::Uuid | TypeClass::Opaque))
+    {
         Some(value) => {
-            Err(Obstacle(format!("it orders {}, which engines do differently", value.sort.noun())))
+            Err(Unsupported(format!("it orders {}, which engines do differently", value.class.noun())))
         }
         None => Ok(()),
     }

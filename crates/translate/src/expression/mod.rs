@@ -1,4 +1,4 @@
-//! Expressions and queries in the target's SQL. Only the forms that are listed here get through.
+//! Translates expressions and queries to the target's SQL. Any form that is not handled here is rejected.
 
 mod call;
 mod cast;
@@ -16,23 +16,23 @@ use ddlplan_read::Scope;
 use ddlplan_read::analysis::{Root, Tree, with_tree};
 use sqlparser::ast::{CaseWhen, Expr};
 
-use self::column::Used;
-pub(crate) use self::printed::Sort;
-use self::printed::{Binding, Printed};
+use self::column::UsedColumn;
+pub(crate) use self::printed::TypeClass;
+use self::printed::{Precedence, Printed};
 use crate::Portability;
-use crate::findings::{Attempt, Obstacle};
+use crate::findings::{Translatable, Unsupported};
 use crate::job::Job;
 use crate::portable::Feature;
 use crate::types::Content;
 
-/// Room for the frames between two levels of an expression, also without optimisation.
+/// The stack space needed between two levels of an expression, even in an unoptimised build.
 const STACK_RESERVE: usize = 256 << 10;
 
 pub(crate) struct Translated {
     pub sql: String,
-    /// Whether it is a constant or a clock, which every engine takes as a default.
+    /// Whether it is a constant or the current date or time, which every engine accepts as a default.
     pub is_simple: bool,
-    /// Where it may not mean quite the same, each as a clause of a warning.
+    /// The ways in which its meaning may differ in the target, each as a clause of a warning.
     pub caveats: Vec<&'static str>,
 }
 
@@ -41,19 +41,24 @@ struct Printer<'p> {
     tree: &'p Tree,
     expression: &'p Expression,
     relation: &'p Relation,
-    /// What `VALUE` stands for, in the check of a domain.
+    /// The column that `VALUE` refers to in a domain's check.
     subject: Option<&'p Column>,
-    /// The tables and aliases met so far, as they are declared.
+    /// The tables and aliases seen so far, spelled as declared.
     ranges: Vec<Name>,
-    used: Vec<Used>,
-    /// Whether a join so far gives nulls in any column.
+    used: Vec<UsedColumn>,
+    /// Whether an outer join has been seen, after which any column may be null.
     has_outer_join: bool,
     caveats: Vec<&'static str>,
 }
 
 impl Job<'_> {
-    /// The default of `column`, or the expression that generates it.
-    pub fn assigned(&self, value: &Expression, table: &Relation, column: &Column) -> Attempt<Translated> {
+    /// Translates the default or the generation expression of `column`.
+    pub fn assigned(
+        &self,
+        value: &Expression,
+        table: &Relation,
+        column: &Column,
+    ) -> Translatable<Translated> {
         let content = self.column_content(table, column)?;
         self.print(value, Usage::Assigned(&column.data_type), table, None, |printer, root| {
             let value = printer.root_value(root)?;
@@ -61,38 +66,39 @@ impl Job<'_> {
         })
     }
 
-    /// A check or the predicate of an index. `subject` is the column of a domain's check.
+    /// Translates a check or an index predicate. For a domain's check, `subject` is the column that it applies to.
     pub fn condition(
         &self,
         condition: &Expression,
         table: &Relation,
         subject: Option<&Column>,
-    ) -> Attempt<Translated> {
+    ) -> Translatable<Translated> {
         self.print(condition, Usage::Condition, table, subject, |printer, root| match root {
             Root::Expression(condition) => printer.condition(condition),
             Root::Query(_) => Err(unknown_form()),
         })
     }
 
-    pub fn key(&self, value: &Expression, table: &Relation) -> Attempt<Translated> {
+    pub fn key(&self, value: &Expression, table: &Relation) -> Translatable<Translated> {
         self.print(value, Usage::Key, table, None, |printer, root| printer.root_value(root))
     }
 
-    pub fn query(&self, query: &Expression, view: &Relation) -> Attempt<Translated> {
-        // Some engines fix what a `*` stands for when the view is made, and others do not.
+    pub fn query(&self, query: &Expression, view: &Relation) -> Translatable<Translated> {
+        // Some engines expand `*` when the view is created, and others do not.
         let mut query = query.clone();
         query.expand_wildcards(self.source.names(), |_| true);
         self.print(&query, Usage::Query, view, None, |printer, root| match root {
-            Root::Query(query) => Ok(Printed::atom(printer.query(query)?.sql, Sort::Unknown)),
+            Root::Query(query) => Ok(Printed::atom(printer.query(query)?.sql, TypeClass::Unknown)),
             Root::Expression(_) => Err(unknown_form()),
         })
     }
 
-    /// The time at which a statement runs, for a column that holds `content`.
-    pub fn now(&self, content: &Content) -> Attempt<String> {
+    /// Returns SQL for the current timestamp, with the precision of a column that holds `content`.
+    pub fn now(&self, content: &Content) -> Translatable<String> {
         let digits = match content {
             Content::Value(ValueType::Timestamp { digits: digits @ 1.., .. }) => {
-                let limit = self.to.types.timestamp.last().and_then(|own| own.up_to).unwrap_or(u64::MAX);
+                let limit =
+                    self.to.types.timestamp.last().and_then(|spelling| spelling.up_to).unwrap_or(u64::MAX);
                 format!("({})", limit.min((*digits).into()))
             }
             _ => String::new(),
@@ -106,9 +112,9 @@ impl Job<'_> {
         usage: Usage<'_>,
         relation: &Relation,
         subject: Option<&Column>,
-        work: impl FnOnce(&mut Printer<'_>, &Root) -> Attempt<Printed>,
-    ) -> Attempt<Translated> {
-        let scope = self.scope(Some(relation).filter(|own| own.table().is_some()));
+        work: impl FnOnce(&mut Printer<'_>, &Root) -> Translatable<Printed>,
+    ) -> Translatable<Translated> {
+        let scope = self.scope(Some(relation).filter(|relation| relation.table().is_some()));
         let print = |tree: &Tree| {
             let (ranges, used, caveats) = (Vec::new(), Vec::new(), Vec::new());
             let mut printer = Printer {
@@ -129,17 +135,17 @@ impl Job<'_> {
     }
 }
 
-/// The sequence whose next value `default` takes, if it does nothing more.
-pub(crate) fn drawn_sequence<'s>(
+/// Returns the sequence whose next value `default` takes, if that is all that it does.
+pub(crate) fn next_value_sequence<'s>(
     default: &Expression,
     schema: &'s Schema,
     source: &dyn Portability,
 ) -> Option<&'s Sequence> {
-    // Few defaults get past this, which spares the others a second parse.
+    // This cheap test avoids parsing most defaults a second time.
     default.text().to_ascii_lowercase().find("next")?;
     let scope = Scope { syntax: source, schema, search_path: &[], relation: None };
     let name = |tree: &Tree| match &tree.root {
-        Root::Expression(value) => sequence::drawn_name(unwrapped(value), default, &scope),
+        Root::Expression(value) => sequence::sequence_name(unwrapped(value), default, &scope),
         Root::Query(_) => None,
     };
     schema.sequence(&with_tree(default.text(), Usage::Assigned(&DataType::unknown()), &scope, name)??)
@@ -152,24 +158,24 @@ pub(crate) fn unwrapped(mut expression: &Expr) -> &Expr {
     expression
 }
 
-fn unknown_form() -> Obstacle {
-    Obstacle::new("it uses a form of SQL that is not translated")
+fn unknown_form() -> Unsupported {
+    Unsupported::new("it uses a form of SQL that is not translated")
 }
 
-fn not_translated(what: impl std::fmt::Display) -> Obstacle {
-    Obstacle(format!("{what} is not translated"))
+fn not_translated(what: impl std::fmt::Display) -> Unsupported {
+    Unsupported(format!("{what} is not translated"))
 }
 
 impl Printer<'_> {
-    fn root_value(&mut self, root: &Root) -> Attempt<Printed> {
+    fn root_value(&mut self, root: &Root) -> Translatable<Printed> {
         match root {
             Root::Expression(value) => self.value(value),
             Root::Query(_) => Err(unknown_form()),
         }
     }
 
-    fn needs(&self, feature: Feature, what: &str) -> Attempt<()> {
-        if self.job.to.has(feature) { Ok(()) } else { Err(Obstacle::no_counterpart(what)) }
+    fn needs(&self, feature: Feature, what: &str) -> Translatable<()> {
+        if self.job.to.has(feature) { Ok(()) } else { Err(Unsupported::no_counterpart(what)) }
     }
 
     fn caveat(&mut self, caveat: &'static str) {
@@ -178,10 +184,10 @@ impl Printer<'_> {
         }
     }
 
-    /// An expression where a value is wanted.
-    fn value(&mut self, expression: &Expr) -> Attempt<Printed> {
+    /// Prints an expression as a value.
+    fn value(&mut self, expression: &Expr) -> Translatable<Printed> {
         let printed = self.any(expression)?;
-        if printed.binding < Binding::Predicate || self.job.to.has(Feature::ConditionValues) {
+        if printed.precedence < Precedence::Predicate || self.job.to.has(Feature::ConditionValues) {
             return Ok(printed);
         }
         let (test, literals) = (&printed.sql, &self.job.to.literals);
@@ -189,17 +195,17 @@ impl Printer<'_> {
             "CASE WHEN {test} THEN {} WHEN NOT ({test}) THEN {} END",
             literals.r#true, literals.r#false
         );
-        Ok(Printed::atom(sql, Sort::Boolean))
+        Ok(Printed::atom(sql, TypeClass::Boolean))
     }
 
-    fn values<'e>(&mut self, list: impl IntoIterator<Item = &'e Expr>) -> Attempt<Vec<Printed>> {
+    fn values<'e>(&mut self, list: impl IntoIterator<Item = &'e Expr>) -> Translatable<Vec<Printed>> {
         list.into_iter().map(|expression| self.value(expression)).collect()
     }
 
-    /// A value or a condition, as it stands.
-    fn any(&mut self, expression: &Expr) -> Attempt<Printed> {
+    /// Prints a value or a condition, without converting one to the other.
+    fn any(&mut self, expression: &Expr) -> Translatable<Printed> {
         stacker::maybe_grow(STACK_RESERVE, 8 * STACK_RESERVE, || match unwrapped(expression) {
-            draw if sequence::is_draw(draw) => self.next_value(draw),
+            call if sequence::is_next_value(call) => self.next_value(call),
             Expr::Identifier(name) => self.column(&[], name),
             Expr::CompoundIdentifier(parts) if let [qualifiers @ .., name] = &parts[..] => {
                 self.column(qualifiers, name)
@@ -225,25 +231,25 @@ impl Printer<'_> {
         subject: Option<&Expr>,
         branches: &[CaseWhen],
         otherwise: Option<&Expr>,
-    ) -> Attempt<Printed> {
+    ) -> Translatable<Printed> {
         let tests = branches.iter().map(|branch| &branch.condition);
         let (subject, tests) = match subject {
             Some(subject) => {
                 let mut compared = self.comparable([subject].into_iter().chain(tests))?;
                 (format!(" {}", compared.remove(0).sql), compared)
             }
-            None => (String::new(), tests.map(|test| self.condition(test)).collect::<Attempt<_>>()?),
+            None => (String::new(), tests.map(|test| self.condition(test)).collect::<Translatable<_>>()?),
         };
         let results = self.values(branches.iter().map(|branch| &branch.result).chain(otherwise))?;
-        let (results, sort) = self.unify(results)?;
+        let (results, class) = self.unify(results)?;
         let mut sql = format!("CASE{subject}");
         for (test, result) in tests.iter().zip(&results) {
             sql += &format!(" WHEN {} THEN {}", test.sql, result.sql);
         }
         // A dump spells out `ELSE NULL`, which not every engine can give a type.
-        if let Some(last) = results.get(tests.len()).filter(|last| last.sort != Sort::Null) {
+        if let Some(last) = results.get(tests.len()).filter(|last| last.class != TypeClass::Null) {
             sql += &format!(" ELSE {}", last.sql);
         }
-        Ok(Printed::atom(sql + " END", sort))
+        Ok(Printed::atom(sql + " END", class))
     }
 }

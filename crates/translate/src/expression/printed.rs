@@ -7,17 +7,17 @@ use crate::types::Content;
 #[derive(Clone)]
 pub(super) struct Printed {
     pub sql: String,
-    pub sort: Sort,
-    pub binding: Binding,
-    /// Set if it has to be spelled anew to be of another sort.
+    pub class: TypeClass,
+    pub precedence: Precedence,
+    /// The value, if it is a constant. A constant can be rewritten as a literal of another type.
     pub constant: Option<Constant>,
-    /// False only where it is known never to be.
+    /// False only if the value is known never to be null.
     pub may_be_null: bool,
 }
 
-/// As much of a type as decides how engines differ about a value.
+/// A coarse class of types, with just enough detail to tell how engines differ in handling a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sort {
+pub(crate) enum TypeClass {
     Null,
     Boolean,
     Integer,
@@ -29,14 +29,14 @@ pub(crate) enum Sort {
     Time,
     Timestamp,
     Uuid,
-    /// It can be stored and selected, but engines do not agree on anything else.
+    /// A value that can be stored and selected. Engines agree on no other operation on it.
     Opaque,
     Unknown,
 }
 
-/// From the tightest to the loosest.
+/// Operator precedence, from the tightest to the loosest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Binding {
+pub(super) enum Precedence {
     Atom,
     Product,
     Sum,
@@ -53,36 +53,36 @@ pub(super) enum Constant {
     Boolean(bool),
     Number(String),
     Text(String),
-    /// Of a sort that is settled.
+    /// A constant whose type is fixed, such as a date literal.
     Typed,
     Clock,
 }
 
 impl Printed {
-    pub fn new(sql: String, sort: Sort, binding: Binding) -> Self {
-        Self { sql, sort, binding, constant: None, may_be_null: true }
+    pub fn new(sql: String, class: TypeClass, precedence: Precedence) -> Self {
+        Self { sql, class, precedence, constant: None, may_be_null: true }
     }
 
-    pub fn atom(sql: String, sort: Sort) -> Self {
-        Self::new(sql, sort, Binding::Atom)
+    pub fn atom(sql: String, class: TypeClass) -> Self {
+        Self::new(sql, class, Precedence::Atom)
     }
 
     pub fn predicate(sql: String) -> Self {
-        Self::new(sql, Sort::Boolean, Binding::Predicate)
+        Self::new(sql, TypeClass::Boolean, Precedence::Predicate)
     }
 
-    pub fn constant(sql: String, sort: Sort, constant: Constant) -> Self {
-        Self { constant: Some(constant), may_be_null: sort == Sort::Null, ..Self::atom(sql, sort) }
+    pub fn constant(sql: String, class: TypeClass, constant: Constant) -> Self {
+        Self { constant: Some(constant), may_be_null: class == TypeClass::Null, ..Self::atom(sql, class) }
     }
 
-    /// In parentheses if it binds more loosely than `loosest`.
-    pub fn within(&self, loosest: Binding) -> String {
-        if self.binding > loosest { format!("({})", self.sql) } else { self.sql.clone() }
+    /// Returns the SQL, in parentheses if it binds more loosely than `loosest`.
+    pub fn within(&self, loosest: Precedence) -> String {
+        if self.precedence > loosest { format!("({})", self.sql) } else { self.sql.clone() }
     }
 
-    /// As an operand of a comparison.
+    /// Returns the SQL for use as an operand of a comparison.
     pub fn operand(&self) -> String {
-        self.within(Binding::Concatenation)
+        self.within(Precedence::Concatenation)
     }
 
     pub fn text(&self) -> Option<&str> {
@@ -97,7 +97,7 @@ pub(super) fn list(values: &[Printed]) -> String {
     values.iter().map(|value| value.sql.as_str()).collect::<Vec<_>>().join(", ")
 }
 
-impl Sort {
+impl TypeClass {
     pub fn of(content: &Content) -> Self {
         match content {
             Content::Labels(_) => Self::Label,
@@ -117,7 +117,7 @@ impl Sort {
         }
     }
 
-    /// The same for sorts that every engine compares with each other.
+    /// Returns one representative for all classes that every engine can compare with each other.
     pub fn family(self) -> Self {
         match self {
             Self::Integer => Self::Number,
@@ -127,7 +127,7 @@ impl Sort {
         }
     }
 
-    /// Whether it may be of that family.
+    /// Returns whether a value of this class may belong to `family`.
     pub fn may_be(self, family: Self) -> bool {
         self.family() == family || matches!(self, Self::Null | Self::Unknown)
     }
@@ -145,7 +145,7 @@ impl Sort {
             Self::Time => "a time",
             Self::Timestamp => "a timestamp",
             Self::Uuid => "a UUID",
-            Self::Opaque => "a value of one of the source's own types",
+            Self::Opaque => "a value of an engine-specific type",
             Self::Unknown => "a value of unknown type",
         }
     }

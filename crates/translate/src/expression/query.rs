@@ -1,4 +1,4 @@
-//! `SELECT`, and what combines, orders and limits it.
+//! Translates `SELECT`, set operations, `ORDER BY` and limits.
 
 use ddlplan_read::analysis::offset_of;
 use sqlparser::ast::{
@@ -6,21 +6,21 @@ use sqlparser::ast::{
     SelectFlavor, SelectItem, SetExpr, SetOperator, SetQuantifier, Value, With,
 };
 
-use super::column::{Used, expect_small};
-use super::condition::expect_ordered;
-use super::printed::{Constant, Printed, Sort, list};
+use super::column::{UsedColumn, check_comparable_size};
+use super::condition::check_orderable;
+use super::printed::{Constant, Printed, TypeClass, list};
 use super::{Printer, not_translated, unknown_form, unwrapped};
-use crate::findings::{Attempt, Obstacle};
+use crate::findings::{Translatable, Unsupported};
 use crate::portable::Feature;
 
 pub(super) struct Rows {
     pub sql: String,
-    /// The sort of the first column.
-    pub first: Sort,
+    /// The type class of the first column.
+    pub first: TypeClass,
 }
 
 impl Printer<'_> {
-    pub(super) fn query(&mut self, query: &Query) -> Attempt<Rows> {
+    pub(super) fn query(&mut self, query: &Query) -> Translatable<Rows> {
         let Query { with, body, order_by, for_clause: None, settings: None, format_clause: None, .. } = query
         else {
             return Err(unknown_form());
@@ -45,8 +45,8 @@ impl Printer<'_> {
         Ok(Rows { sql: clauses.join("\n"), first })
     }
 
-    /// The query on the right of an `IN`.
-    pub(super) fn members(&mut self, query: &Query) -> Attempt<String> {
+    /// Prints the subquery on the right of an `IN`.
+    pub(super) fn members(&mut self, query: &Query) -> Translatable<String> {
         let rows = self.query(query)?.sql;
         let is_union_or_plain =
             operator_of(&query.body).is_none_or(|operator| *operator == SetOperator::Union);
@@ -56,7 +56,7 @@ impl Printer<'_> {
         Ok(format!("SELECT * FROM ({rows}) AS members"))
     }
 
-    fn common_tables(&mut self, with: &With) -> Attempt<String> {
+    fn common_tables(&mut self, with: &With) -> Translatable<String> {
         self.needs(Feature::CommonTables, "WITH")?;
         if with.recursive {
             return Err(not_translated("WITH RECURSIVE"));
@@ -69,7 +69,7 @@ impl Printer<'_> {
         Ok(format!("WITH {}", tables.join(", ")))
     }
 
-    fn body(&mut self, body: &SetExpr) -> Attempt<Rows> {
+    fn body(&mut self, body: &SetExpr) -> Translatable<Rows> {
         match body {
             SetExpr::Select(select) => self.select(select),
             SetExpr::Query(inner) if is_bare(inner) => self.body(&inner.body),
@@ -85,9 +85,9 @@ impl Printer<'_> {
                     _ => String::new(),
                 };
                 if operator.is_empty() {
-                    return Err(Obstacle::no_counterpart(format!("{op} {set_quantifier}").trim_end()));
+                    return Err(Unsupported::no_counterpart(format!("{op} {set_quantifier}").trim_end()));
                 }
-                // Engines differ in which operator binds more tightly, and not all take parentheses here.
+                // Engines differ in the precedence of set operators, and not all accept parentheses here.
                 if operator_of(right).is_some() || operator_of(left).is_some_and(|inner| inner != op) {
                     return Err(not_translated("a mix of UNION, INTERSECT and EXCEPT"));
                 }
@@ -98,20 +98,20 @@ impl Printer<'_> {
         }
     }
 
-    fn select(&mut self, select: &Select) -> Attempt<Rows> {
+    fn select(&mut self, select: &Select) -> Translatable<Rows> {
         let GroupByExpr::Expressions(groups, modifiers) = &select.group_by else {
             return Err(unknown_form());
         };
         if !is_standard(select) || !modifiers.is_empty() {
             return Err(unknown_form());
         }
-        // First, since it declares the names that the rest uses.
+        // `FROM` is printed first, since it declares the names that the other clauses use.
         let from = self.from(&select.from)?;
         let outputs = select.projection.iter().map(|item| self.tracked(|printer| printer.output(item)));
-        let (outputs, uses): (Vec<_>, Vec<_>) = outputs.collect::<Attempt<_>>()?;
+        let (outputs, uses): (Vec<_>, Vec<_>) = outputs.collect::<Translatable<_>>()?;
         let distinct = if select.distinct == Some(Distinct::Distinct) { "DISTINCT " } else { "" };
         if !distinct.is_empty() {
-            outputs.iter().zip(&uses).try_for_each(|(output, used)| expect_small(output, used))?;
+            outputs.iter().zip(&uses).try_for_each(|(output, used)| check_comparable_size(output, used))?;
         }
         let mut clauses = vec![format!("SELECT {distinct}{}", list(&outputs))];
         clauses.extend(from);
@@ -121,9 +121,11 @@ impl Printer<'_> {
         if !groups.is_empty() {
             let groups: Vec<_> = groups.iter().map(|group| self.grouped(group, &select.projection)).collect();
             let (groups, grouped) = self.tracked(|printer| {
-                groups.iter().map(|group| printer.compared_value(group)).collect::<Attempt<Vec<_>>>()
+                groups.iter().map(|group| printer.compared_value(group)).collect::<Translatable<Vec<_>>>()
             })?;
-            if let Some(Used { column, .. }) = uses.iter().flatten().find(|used| !grouped.contains(used)) {
+            if let Some(UsedColumn { column, .. }) =
+                uses.iter().flatten().find(|used| !grouped.contains(used))
+            {
                 self.needs(Feature::LooseGrouping, &format!("selecting {column} without grouping by it"))?;
             }
             clauses.push(format!("GROUP BY {}", list(&groups)));
@@ -131,34 +133,37 @@ impl Printer<'_> {
         if let Some(filter) = &select.having {
             clauses.push(format!("HAVING {}", self.condition(filter)?.sql));
         }
-        Ok(Rows { sql: clauses.join("\n"), first: outputs.first().map_or(Sort::Unknown, |first| first.sort) })
+        Ok(Rows {
+            sql: clauses.join("\n"),
+            first: outputs.first().map_or(TypeClass::Unknown, |first| first.class),
+        })
     }
 
-    fn output(&mut self, item: &SelectItem) -> Attempt<Printed> {
+    fn output(&mut self, item: &SelectItem) -> Translatable<Printed> {
         match item {
             SelectItem::UnnamedExpr(Expr::CompoundIdentifier(parts))
                 if let [.., range, star] = &parts[..]
                     && star.value == "*"
                     && star.quote_style.is_none() =>
             {
-                Ok(Printed::atom(format!("{}.*", self.job.names.local_sql(&range.value)), Sort::Unknown))
+                Ok(Printed::atom(format!("{}.*", self.job.names.local_sql(&range.value)), TypeClass::Unknown))
             }
             SelectItem::UnnamedExpr(value) => self.value(value),
-            // An alias without a place is one that the dialect made of the value's text.
+            // An alias with no source position was generated by the dialect from the value's text.
             SelectItem::ExprWithAlias { expr, alias } if offset_of(alias).is_none() => self.value(expr),
             SelectItem::ExprWithAlias { expr, alias } => {
                 let value = self.value(expr)?;
                 Ok(Printed::atom(
                     format!("{} AS {}", value.sql, self.job.names.local_sql(&alias.value)),
-                    value.sort,
+                    value.class,
                 ))
             }
-            SelectItem::Wildcard(_) => Ok(Printed::atom("*".to_owned(), Sort::Unknown)),
+            SelectItem::Wildcard(_) => Ok(Printed::atom("*".to_owned(), TypeClass::Unknown)),
             _ => Err(unknown_form()),
         }
     }
 
-    /// Only some engines group by the position or the alias of an output, so this gives its value.
+    /// Resolves a position or alias in `GROUP BY` to the output's expression, since only some engines accept those.
     fn grouped<'e>(&self, group: &'e Expr, outputs: &'e [SelectItem]) -> &'e Expr {
         let case = self.job.schema.naming().others;
         let output = match unwrapped(group) {
@@ -176,11 +181,11 @@ impl Printer<'_> {
         }
     }
 
-    fn order(&mut self, order: &OrderBy) -> Attempt<String> {
+    fn order(&mut self, order: &OrderBy) -> Translatable<String> {
         let OrderByKind::Expressions(keys) = &order.kind else { return Err(unknown_form()) };
         let mut printed =
-            keys.iter().map(|key| self.compared_value(&key.expr)).collect::<Attempt<Vec<_>>>()?;
-        expect_ordered(&printed)?;
+            keys.iter().map(|key| self.compared_value(&key.expr)).collect::<Translatable<Vec<_>>>()?;
+        check_orderable(&printed)?;
         for (key, value) in keys.iter().zip(&mut printed) {
             match (&key.options.sort, key.options.nulls_first) {
                 (None | Some(OrderBySort::Asc), None) => {}
@@ -191,7 +196,7 @@ impl Printer<'_> {
         Ok(format!("ORDER BY {}", list(&printed)))
     }
 
-    fn limit(&mut self, query: &Query) -> Attempt<Option<String>> {
+    fn limit(&mut self, query: &Query) -> Translatable<Option<String>> {
         let count = match (&query.limit_clause, &query.fetch) {
             (None, None) => return Ok(None),
             (Some(LimitClause::LimitOffset { limit: Some(count), offset: None, .. }), None)
@@ -203,7 +208,7 @@ impl Printer<'_> {
         let template =
             self.job.to.queries.limit.given().filter(|_| matches!(count.constant, Some(Constant::Number(_))));
         Ok(Some(
-            template.ok_or_else(|| Obstacle::no_counterpart("its limit"))?.fill(&[("count", &count.sql)]),
+            template.ok_or_else(|| Unsupported::no_counterpart("its limit"))?.fill(&[("count", &count.sql)]),
         ))
     }
 }

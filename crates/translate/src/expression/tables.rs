@@ -1,4 +1,4 @@
-//! `FROM`.
+//! Translates `FROM` clauses.
 
 use ddlplan_model::Name;
 use sqlparser::ast::{
@@ -6,28 +6,27 @@ use sqlparser::ast::{
 };
 
 use super::{Printer, not_translated, unknown_form};
-use crate::findings::{Attempt, Obstacle};
+use crate::findings::{Translatable, Unsupported};
 use crate::portable::Feature;
 
 impl Printer<'_> {
-    pub(super) fn from(&mut self, items: &[TableWithJoins]) -> Attempt<Option<String>> {
+    pub(super) fn from(&mut self, items: &[TableWithJoins]) -> Translatable<Option<String>> {
         let one_row = |side: &crate::Portable| side.queries.one_row.given().map(|clause| clause.fill(&[]));
         let is_one_row = match items {
-            [only] => {
-                one_row(self.job.from).is_some_and(|own| own.eq_ignore_ascii_case(&format!("FROM {only}")))
-            }
+            [only] => one_row(self.job.from)
+                .is_some_and(|clause| clause.eq_ignore_ascii_case(&format!("FROM {only}"))),
             _ => items.is_empty(),
         };
         if is_one_row {
             return Ok(one_row(self.job.to));
         }
-        let items = items.iter().map(|item| self.joined(item)).collect::<Attempt<Vec<_>>>()?;
+        let items = items.iter().map(|item| self.joined(item)).collect::<Translatable<Vec<_>>>()?;
         Ok(Some(format!("FROM {}", items.join(", "))))
     }
 
-    fn joined(&mut self, item: &TableWithJoins) -> Attempt<String> {
+    fn joined(&mut self, item: &TableWithJoins) -> Translatable<String> {
         let mut sql = match &item.relation {
-            // Joins go from left to right anyway, though a dump puts each in parentheses.
+            // Joins are left-associative, so the parentheses that a dump puts around each are not needed.
             TableFactor::NestedJoin { table_with_joins, alias: None } => self.joined(table_with_joins)?,
             other => self.range(other)?,
         };
@@ -37,7 +36,7 @@ impl Printer<'_> {
         Ok(sql)
     }
 
-    fn join(&mut self, join: &Join) -> Attempt<String> {
+    fn join(&mut self, join: &Join) -> Translatable<String> {
         use JoinOperator::{CrossJoin, FullOuter, Inner, Left, LeftOuter, Right, RightOuter};
         let range = self.range(&join.relation)?;
         let (keyword, constraint) = match &join.join_operator {
@@ -68,7 +67,7 @@ impl Printer<'_> {
         }
     }
 
-    fn range(&mut self, factor: &TableFactor) -> Attempt<String> {
+    fn range(&mut self, factor: &TableFactor) -> Translatable<String> {
         match factor {
             TableFactor::Table {
                 name,
@@ -93,30 +92,30 @@ impl Printer<'_> {
         }
     }
 
-    fn table(&mut self, written: &ObjectName, alias: Option<&TableAlias>) -> Attempt<String> {
+    fn table(&mut self, written: &ObjectName, alias: Option<&TableAlias>) -> Translatable<String> {
         let (job, mut parts) = (self.job, parts(written));
-        let (own, namespace) = (parts.pop().ok_or_else(unknown_form)?, parts.pop());
-        let name = job.scope(None).relation_name(namespace.as_ref(), &own);
+        let (bare_name, namespace) = (parts.pop().ok_or_else(unknown_form)?, parts.pop());
+        let name = job.scope(None).relation_name(namespace.as_ref(), &bare_name);
         let common = self
             .ranges
             .iter()
-            .find(|range| namespace.is_none() && job.schema.naming().relations.same(range, &own));
+            .find(|range| namespace.is_none() && job.schema.naming().relations.same(range, &bare_name));
         let (sql, known_as) = match (job.schema.relation(&name), common) {
             (Some(_), _) => (job.names.object_sql(&name), name.name.clone()),
             (None, Some(common)) => (job.names.local_sql(common), common.clone()),
-            (None, None) => return Err(Obstacle(format!("it reads {name}, which is not in the schema"))),
+            (None, None) => return Err(Unsupported(format!("it reads {name}, which is not in the schema"))),
         };
         if let Some(alias) = alias {
             return Ok(format!("{sql} {}", self.alias(alias)?));
         }
-        // Where its schema has become a part of its name, qualifiers still go by the old one.
+        // If the schema name has become a prefix of the table name, an alias keeps column qualifiers valid.
         let keeps_name = job.names.object(&name).name == job.names.local(&known_as);
         let sql = if keeps_name { sql } else { format!("{sql} {}", job.names.local_sql(&known_as)) };
         self.ranges.push(known_as);
         Ok(sql)
     }
 
-    pub(super) fn alias(&mut self, alias: &TableAlias) -> Attempt<String> {
+    pub(super) fn alias(&mut self, alias: &TableAlias) -> Translatable<String> {
         if !alias.columns.is_empty() {
             return Err(not_translated("an alias with a list of columns"));
         }

@@ -1,18 +1,18 @@
-//! What the target calls each thing.
+//! Translates names for the target.
 
 mod parts;
 
 use ddlplan_model::{Column, Folding, Meta, Name, NameRules, QualifiedName, Relation};
 
-pub(crate) use self::parts::{Christened, PartNames};
+pub(crate) use self::parts::{PartName, PartNames};
 use crate::Portability;
 use crate::options::{Casing, Patterns, Role};
 use crate::portable::Feature;
 
-/// An underscore and eight hex digits.
+/// The length of the hash suffix: an underscore and eight hex digits.
 const HASH_BYTES: usize = 9;
 
-/// Each name depends on nothing but its own source, so it is the same in every version of a schema.
+/// Translates names. Each result depends only on its source name, so it is the same in every version of a schema.
 pub(crate) struct Names<'a> {
     source: &'a NameRules,
     casing: &'a Casing,
@@ -30,16 +30,18 @@ impl<'a> Names<'a> {
         Self { source: source.names(), casing, target, patterns }
     }
 
-    /// The name of a column, an alias or another part.
+    /// Returns the target's name for a column, an alias or another unqualified name.
     pub fn local(&self, name: &str) -> Name {
-        if self.is_folded(name) { self.made_up(&self.word(name)) } else { self.fitted(name.to_owned()) }
+        if self.is_folded(name) { self.generated(&self.word(name)) } else { self.fitted(name.to_owned()) }
     }
 
     pub fn object(&self, name: &QualifiedName) -> QualifiedName {
         match &name.namespace {
-            Some(_) if self.flattens() => QualifiedName::bare(self.made_up(&self.table_word(name))),
+            Some(_) if self.flattens() => QualifiedName::bare(self.generated(&self.table_word(name))),
             namespace => QualifiedName {
-                namespace: namespace.as_ref().and_then(|own| self.target.names().namespace(self.local(own))),
+                namespace: namespace
+                    .as_ref()
+                    .and_then(|namespace| self.target.names().namespace(self.local(namespace))),
                 name: self.local(&name.name),
             },
         }
@@ -57,7 +59,7 @@ impl<'a> Names<'a> {
         self.quote_qualified(&self.object(name))
     }
 
-    /// For a name that is the target's already.
+    /// Quotes a name that is already translated.
     pub fn quote(&self, name: &str) -> String {
         self.target.names().quote(name).into_owned()
     }
@@ -66,7 +68,7 @@ impl<'a> Names<'a> {
         self.target.names().quote_qualified(name)
     }
 
-    /// The names that hints give an object, as the target had them.
+    /// Returns the translated former names that rename hints give an object.
     pub fn former_objects(&self, meta: &Meta) -> Vec<QualifiedName> {
         meta.former_names.iter().map(|name| self.object(name)).collect()
     }
@@ -75,19 +77,19 @@ impl<'a> Names<'a> {
         meta.former_names.iter().map(|former| QualifiedName::bare(self.local(&former.name))).collect()
     }
 
-    /// The name that the pattern for `role` gives, in the namespace of `table`.
-    pub fn patterned(&self, role: Role, table: &QualifiedName, columns: &[Name]) -> QualifiedName {
+    /// Returns the name that the pattern for `role` produces, in the namespace of `table`.
+    pub fn pattern_name(&self, role: Role, table: &QualifiedName, columns: &[Name]) -> QualifiedName {
         let words: Vec<_> = columns.iter().map(|name| self.word(name)).collect();
         let text = self.patterns.of(role).fill(&[
             ("table", &self.table_word(table)),
             ("column", words.first().map_or("", String::as_str)),
             ("columns", &words.join("_")),
         ]);
-        self.object(table).sibling(self.made_up(text.trim_end_matches('_')))
+        self.object(table).sibling(self.generated(text.trim_end_matches('_')))
     }
 
-    /// What the pattern gave before the table or the columns were renamed.
-    pub fn formerly_patterned(&self, role: Role, table: &Relation, columns: &[Name]) -> Vec<QualifiedName> {
+    /// Returns the names that the pattern produced before the table or the columns were renamed.
+    pub fn former_pattern_names(&self, role: Role, table: &Relation, columns: &[Name]) -> Vec<QualifiedName> {
         let formers =
             |name: &Name| table.column(name).map_or(&[][..], |column: &Column| &column.meta.former_names);
         let latest = |name: &Name| formers(name).last().map_or(name, |former| &former.name).clone();
@@ -100,14 +102,16 @@ impl<'a> Names<'a> {
             }));
         }
         let tables = table.meta.former_names.iter().chain([&table.name]);
-        let current = self.patterned(role, &table.name, columns);
-        let all = tables.flat_map(|table| lists.iter().map(|columns| self.patterned(role, table, columns)));
+        let current = self.pattern_name(role, &table.name, columns);
+        let all =
+            tables.flat_map(|table| lists.iter().map(|columns| self.pattern_name(role, table, columns)));
         all.filter(|name| *name != current).collect()
     }
 
-    /// For a name that is the table's alone in the source, and not in the target.
+    /// Prefixes `name` with its table. This is for names that need only be unique per table in the source, but not in
+    /// the target.
     fn prefixed(&self, table: &QualifiedName, name: &str) -> Name {
-        self.made_up(&format!("{}_{}", self.table_word(table), self.word(name)))
+        self.generated(&format!("{}_{}", self.table_word(table), self.word(name)))
     }
 
     fn flattens(&self) -> bool {
@@ -121,7 +125,8 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// Whether the author can have written it without quotes, reserved or not, and so chose no case for it.
+    /// Returns whether `name` may have been written without quotes, so that its case is not significant. Reserved words
+    /// count too.
     fn is_folded(&self, name: &str) -> bool {
         let is_quoted = matches!(self.casing, Casing::Written { quoted } if quoted.contains(name));
         !is_quoted
@@ -139,14 +144,14 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// Without the capitals that only folding gave it.
+    /// Returns `name`, in lower case if it is upper case only because the source folds names.
     fn word(&self, name: &str) -> String {
-        let is_shouted = self.folding() == Folding::Upper && self.is_folded(name);
-        if is_shouted { name.to_ascii_lowercase() } else { name.to_owned() }
+        let is_folded_to_upper = self.folding() == Folding::Upper && self.is_folded(name);
+        if is_folded_to_upper { name.to_ascii_lowercase() } else { name.to_owned() }
     }
 
-    /// As the target would store `text` if it stood without quotes.
-    fn made_up(&self, text: &str) -> Name {
+    /// Returns `text` as the target would store it if it were unquoted, shortened if necessary.
+    fn generated(&self, text: &str) -> Name {
         let fitted = self.fitted(text.to_owned());
         match self.target.names().folding {
             Folding::Lower => fitted.lowercase(),
@@ -160,7 +165,8 @@ impl<'a> Names<'a> {
     }
 }
 
-/// The hash is FNV-1a of the whole name in lower case. Databases hold these names, so it must never change.
+/// Shortens a name that is too long, and appends the FNV-1a hash of the whole name in lower case. Databases store these
+/// names, so the algorithm must never change.
 fn shortened(name: String, max_bytes: usize) -> String {
     if name.len() <= max_bytes {
         return name;

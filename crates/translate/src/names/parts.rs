@@ -1,4 +1,4 @@
-//! Names for constraints and indexes, which have to differ more widely in some engines than in others.
+//! Names constraints and indexes. Engines differ in the scope within which these names must be unique.
 
 use ddlplan_model::{IndexKind, Item, Name, QualifiedName, Relation};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::job::Job;
 use crate::options::Role;
 
-/// Names compete within a pool. A key is in both, as it is a constraint with an index.
+/// A set within which names must be unique. A key is in both pools, as it is a constraint with an index.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Pool {
     Indexes,
@@ -15,13 +15,13 @@ enum Pool {
 
 pub(crate) struct PartNames<'j> {
     job: &'j Job<'j>,
-    /// How many things the author has given each name.
+    /// The number of objects that the author has given each name.
     claims: FxHashMap<(Pool, QualifiedName), usize>,
     taken: FxHashSet<QualifiedName>,
 }
 
-/// A part's name in the target, with those that it may have had there.
-pub(crate) struct Christened {
+/// A part's name in the target, and the former names that it may have had there.
+pub(crate) struct PartName {
     pub name: Name,
     pub former: Vec<QualifiedName>,
 }
@@ -29,13 +29,13 @@ pub(crate) struct Christened {
 impl<'j> PartNames<'j> {
     pub fn new(job: &'j Job<'j>) -> Self {
         let mut names = Self { job, claims: FxHashMap::default(), taken: FxHashSet::default() };
-        // What is excluded counts too, so that excluding it renames nothing.
+        // Excluded objects count too, so that excluding one does not rename another.
         for relation in job.schema.relations() {
-            let own = job.names.object(&relation.name);
-            names.claim(&own, &[Pool::Indexes, Pool::Constraints]);
+            let translated = job.names.object(&relation.name);
+            names.claim(&translated, &[Pool::Indexes, Pool::Constraints]);
             for part in Item::Relation(relation).flatten() {
                 if let Some((role, name)) = role_of(part).zip(names.given_name(part)) {
-                    names.claim(&own.sibling(job.names.local(name)), pools(role));
+                    names.claim(&translated.sibling(job.names.local(name)), pools(role));
                 }
             }
         }
@@ -47,10 +47,11 @@ impl<'j> PartNames<'j> {
         self.taken.insert(caseless(name));
     }
 
-    /// The author's name for a constraint or index of `table`, or else the pattern's for `role`.
-    pub fn of(&mut self, table: &Relation, part: Item<'_>, role: Role) -> Christened {
+    /// Returns the author's name for a constraint or index of `table`, or a name from the pattern for `role` if it has
+    /// none.
+    pub fn of(&mut self, table: &Relation, part: Item<'_>, role: Role) -> PartName {
         let Some(given) = self.given_name(part) else {
-            return self.fresh(role, table, &part.own_columns());
+            return self.generate(role, table, &part.own_columns());
         };
         let names = &self.job.names;
         let wanted = names.object(&table.name).sibling(names.local(given));
@@ -59,18 +60,18 @@ impl<'j> PartNames<'j> {
             |pool: &Pool| self.claims.get(&(*pool, caseless(&wanted))).is_some_and(|count| *count > 1);
         let pools = role_of(part).map_or(&[][..], pools);
         if self.job.to.names.per_table.contains(&role) || !pools.iter().any(is_shared) {
-            return Christened { name: wanted.name, former };
+            return PartName { name: wanted.name, former };
         }
         let under_former_tables = table.meta.former_names.iter().map(|table| names.prefixed(table, given));
         former.extend(under_former_tables.chain([wanted.name.clone()]).map(QualifiedName::bare));
-        Christened { name: self.unused(wanted.sibling(names.prefixed(&table.name, given))), former }
+        PartName { name: self.unused(wanted.sibling(names.prefixed(&table.name, given))), former }
     }
 
-    /// For something that the author did not name, or did not write at all.
-    pub fn fresh(&mut self, role: Role, table: &Relation, columns: &[Name]) -> Christened {
-        let former = self.job.names.formerly_patterned(role, table, columns);
-        Christened {
-            name: self.unused(self.job.names.patterned(role, &table.name, columns)),
+    /// Generates a unique name for an object that the author left unnamed, or that the translation adds.
+    pub fn generate(&mut self, role: Role, table: &Relation, columns: &[Name]) -> PartName {
+        let former = self.job.names.former_pattern_names(role, table, columns);
+        PartName {
+            name: self.unused(self.job.names.pattern_name(role, &table.name, columns)),
             former: former.into_iter().map(|former| QualifiedName::bare(former.name)).collect(),
         }
     }
@@ -79,7 +80,7 @@ impl<'j> PartNames<'j> {
         let (mut name, mut number) = (wanted.clone(), 1);
         while !self.taken.insert(caseless(&name)) {
             number += 1;
-            name.name = self.job.names.made_up(&format!("{}_{number}", wanted.name));
+            name.name = self.job.names.generated(&format!("{}_{number}", wanted.name));
         }
         name.name
     }
@@ -92,11 +93,11 @@ impl<'j> PartNames<'j> {
         }
         let (table, columns) = (&part.relation()?.name.name, part.own_columns());
         let (first, all) = (columns.first().map_or("", Name::as_str), columns.join("_"));
-        let is_made_up = self.job.from.names.made_up.iter().any(|template| {
+        let is_generated = self.job.from.names.made_up.iter().any(|template| {
             let stem = template.fill(&[("table", table), ("column", first), ("columns", &all)]);
             name.strip_prefix(&stem).is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()))
         });
-        (!is_made_up && !part.is_anonymous()).then_some(name)
+        (!is_generated && !part.is_anonymous()).then_some(name)
     }
 }
 

@@ -1,18 +1,18 @@
-//! What some engines have or do, and others do not.
+//! The features and behaviours in which engines differ.
 
 use serde::Deserialize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Feature {
-    /// `CREATE SCHEMA`, within one database and for one user.
+    /// `CREATE SCHEMA` creates a namespace within one database and for one user.
     Namespaces,
-    /// Keys, indexes, `NOT NULL`, defaults and numbering. Without them a table is only its columns.
+    /// Tables have keys, indexes, `NOT NULL`, defaults and auto-numbering. Without this, a table has only columns.
     RowRules,
     Checks,
-    /// A default can be more than a constant or a clock.
+    /// A default can be any expression, not just a constant or the current time.
     DefaultExpressions,
-    /// The default of such a column can be a plain constant.
+    /// A large text column can have a plain constant as its default.
     LargeTextDefaults,
     LargeBinaryDefaults,
     /// A large column can be compared.
@@ -26,7 +26,7 @@ pub(crate) enum Feature {
     FullTextIndexes,
     /// An index is not in its table's schema unless its name says so.
     QualifiedIndexes,
-    /// Two indexes, or two foreign keys, can be the same.
+    /// A table can have two identical indexes or foreign keys.
     DuplicateIndexes,
     /// Each foreign key comes with an index.
     IndexedForeignKeys,
@@ -34,10 +34,10 @@ pub(crate) enum Feature {
     DeferrableKeys,
     DeferrableForeignKeys,
     MatchFull,
-    /// Cascades may reach a table by two ways, or in a circle.
+    /// Cascading actions may reach a table by several paths, or form a cycle.
     ConvergingCascades,
 
-    /// There is a type whose values are true and false, or else they are 1 and 0.
+    /// The engine has a boolean type. Without one, booleans are stored as 1 and 0.
     BooleanType,
     /// A condition is a value, and a value can be a condition.
     ConditionValues,
@@ -46,16 +46,16 @@ pub(crate) enum Feature {
     PlusConcatenates,
     ConcatenationSkipsNulls,
     EmptyStringIsNull,
-    /// Under the usual collation.
+    /// The default collation is case-insensitive.
     IgnoresCase,
 
     CommonTables,
     RightJoins,
     FullJoins,
     UsingJoins,
-    /// `ORDER BY` in a view that has no limit.
+    /// A view can have `ORDER BY` without a limit.
     OrderedViews,
-    /// `IN` picks the right rows from an `EXCEPT` or `INTERSECT` that meets nulls.
+    /// `IN` returns the right rows for an `EXCEPT` or `INTERSECT` subquery that involves nulls.
     InOverSetOperations,
     /// A grouped query may select columns that it does not group by.
     LooseGrouping,

@@ -1,4 +1,4 @@
-//! What an engine has and how it spells that, as data. `portable/standard.toml` explains each setting.
+//! An engine's features and syntax, as data. `portable/standard.toml` explains each setting.
 
 mod feature;
 mod spelling;
@@ -97,12 +97,12 @@ pub(crate) enum Action {
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum UniqueNulls {
     Distinct,
-    /// But not in a unique index.
+    /// Nulls are distinct in a unique constraint, but not in a unique index.
     DistinctInConstraints,
-    /// Only if the key holds nothing else.
+    /// Nulls are distinct only if every column of the key is null.
     DistinctIfAll,
     Equal,
-    /// And a constraint takes no column that may hold one.
+    /// Nulls are equal in a unique index, and a unique constraint cannot have a nullable column.
     EqualInIndexes,
 }
 
@@ -140,13 +140,13 @@ pub(crate) struct Numbering {
     pub variants: Vec<Template>,
 }
 
-/// The key that a numbered column has to be in.
+/// The key that an auto-numbered column must be in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum NumberedKey {
     None,
     Leading,
-    /// The clause then follows `PRIMARY KEY`.
+    /// The column must be the whole primary key. The numbering clause follows `PRIMARY KEY`.
     WholePrimary,
 }
 
@@ -162,10 +162,10 @@ pub(crate) struct OnUpdate {
 }
 
 impl Portable {
-    /// The settings of standard SQL, over which a dialect lays its own.
+    /// The settings of standard SQL, which each dialect overrides.
     pub const STANDARD: &str = include_str!("standard.toml");
 
-    /// The same for dialects that are variants of one engine.
+    /// Returns the family name, which is shared by dialects that are variants of one engine.
     pub fn family(&self) -> Option<&str> {
         self.family.as_deref()
     }
@@ -174,7 +174,7 @@ impl Portable {
         self.features.get(&feature) == Some(&true)
     }
 
-    /// The name under which `[functions]` lists what this engine calls `name`.
+    /// Returns the name under which `[functions]` lists the function that this engine calls `name`.
     pub(crate) fn common_name<'n>(&'n self, name: &'n str) -> &'n str {
         self.synonyms.get(name).map_or(name, String::as_str)
     }
@@ -185,7 +185,7 @@ impl Portable {
 }
 
 impl Tables {
-    /// The first of a table's or an index's own clauses that is about more than how it is stored.
+    /// Returns the first vendor clause of a table or index that affects behaviour, and not only storage.
     pub fn vital_clause<'o>(&self, options: &'o Options) -> Option<&'o Name> {
         let is_vital =
             |clause: &&Name| self.vital_clauses.iter().any(|words| clause.to_uppercase().contains(words));

@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use crate::template::Template;
 
-/// Each list runs from the smallest type to the largest. An empty one says that there is no such type.
+/// The types for each kind of value, from the smallest to the largest. An empty list means that there is no such type.
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub(crate) struct Spellings {
@@ -38,17 +38,17 @@ pub(crate) struct Spellings {
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub(crate) struct Spelling {
     pub sql: Template,
-    /// In bits, digits, characters or bytes.
+    /// The maximum size, in bits, digits, characters or bytes.
     pub up_to: Option<u64>,
-    /// Whether it cannot be indexed whole.
+    /// Whether values are too large to be indexed in full.
     #[serde(default)]
     pub large: bool,
-    /// What it does to values, for a warning.
+    /// How the type changes values, as text for a warning.
     pub caveat: Option<String>,
 }
 
 impl Spelling {
-    /// `None` stands for any size.
+    /// Returns whether the type holds values of `size`. `None` means an unlimited size.
     pub fn holds(&self, size: Option<u64>) -> bool {
         self.up_to.is_none_or(|limit| size.is_some_and(|size| size <= limit))
     }

@@ -1,4 +1,4 @@
-//! A check that a translation wrote for an enum.
+//! Recognises a check that an earlier translation generated for an enum.
 
 use ddlplan_model::{Item, Name, Relation, Schema, Usage};
 use ddlplan_read::Scope;
@@ -12,7 +12,8 @@ use crate::options::{Patterns, Role};
 use crate::{Casing, Portability};
 
 impl Behaviours {
-    /// Only its name tells it from a list that the author wrote, which stays a check.
+    /// Finds the enum checks of `table`. Only the name distinguishes one from a hand-written `IN` list, which stays a
+    /// check.
     pub(super) fn enums(
         &mut self,
         schema: &Schema,
@@ -27,14 +28,14 @@ impl Behaviours {
             let (columns, name) = (item.own_columns(), check.meta.alias.as_deref().unwrap_or(&check.name));
             if let [only] = &columns[..]
                 && let Some(column) = table.column(only)
-                && names.patterned(Role::Enum, &table.name, &columns).name.eq_ignore_ascii_case(name)
+                && names.pattern_name(Role::Enum, &table.name, &columns).name.eq_ignore_ascii_case(name)
                 && let Some(Some(labels)) =
                     with_tree(check.definition.condition.text(), Usage::Condition, &scope, |tree| {
                         labels(&tree.root)
                     })
             {
                 self.edit(table, column).labels = labels;
-                self.accessories.insert(item.id());
+                self.supporting_objects.insert(item.id());
             }
         }
     }

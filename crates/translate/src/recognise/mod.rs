@@ -1,4 +1,4 @@
-//! What each column does, in whatever way the source has it do that.
+//! Recognises each column's behaviour, such as auto-numbering, however the source implements it.
 
 mod enums;
 mod triggers;
@@ -10,23 +10,23 @@ use ddlplan_model::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Portability;
-use crate::expression::drawn_sequence;
+use crate::expression::next_value_sequence;
 use crate::options::Patterns;
 
 #[derive(Default)]
 pub(crate) struct Behaviours {
     columns: FxHashMap<ObjectId, Behaviour>,
-    /// The sequences, defaults, triggers, functions and checks that only serve a column's behaviour.
-    accessories: FxHashSet<ObjectId>,
+    /// The sequences, defaults, triggers, functions and checks that exist only to implement a column's behaviour.
+    supporting_objects: FxHashSet<ObjectId>,
 }
 
 #[derive(Default)]
 pub(crate) struct Behaviour {
     pub counter: Option<Counter>,
-    pub stamp: Option<Stamp>,
-    /// Of an enum that the source keeps as text and a check.
+    pub auto_timestamp: Option<AutoTimestamp>,
+    /// The labels of an enum that the source stores as text with a check.
     pub labels: Vec<Name>,
-    /// Whether it is JSON that the source keeps as text and a check.
+    /// Whether the column is JSON that the source stores as text with a check.
     pub is_json: bool,
 }
 
@@ -34,13 +34,13 @@ pub(crate) struct Counter {
     pub generation: IdentityGeneration,
     pub start: i128,
     pub increment: i128,
-    /// Whether it cycles, or ends before its type does.
+    /// Whether the counter cycles, or has a limit within the range of its type.
     pub is_bounded: bool,
 }
 
-/// How an update of a row sets the column to the time.
+/// When an update of a row sets the column to the current time.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Stamp {
+pub(crate) enum AutoTimestamp {
     UnlessGiven,
     Always,
 }
@@ -60,7 +60,7 @@ impl Behaviours {
             for column in &table.columns {
                 found.counter(schema, source, table, column);
                 if column.traits().on_update.is_some() {
-                    found.edit(table, column).stamp = Some(Stamp::UnlessGiven);
+                    found.edit(table, column).auto_timestamp = Some(AutoTimestamp::UnlessGiven);
                 }
                 if column.traits().check.as_ref().is_some_and(|check| tests_json(check, source)) {
                     found.edit(table, column).is_json = true;
@@ -74,12 +74,13 @@ impl Behaviours {
     }
 
     pub fn of_column(&self, table: &Relation, column: &Column) -> &Behaviour {
-        static NONE: Behaviour = Behaviour { counter: None, stamp: None, labels: Vec::new(), is_json: false };
+        static NONE: Behaviour =
+            Behaviour { counter: None, auto_timestamp: None, labels: Vec::new(), is_json: false };
         self.columns.get(&ObjectId::column(&table.name, &column.name)).unwrap_or(&NONE)
     }
 
-    pub fn is_accessory(&self, item: Item<'_>) -> bool {
-        self.accessories.contains(&item.id())
+    pub fn is_supporting_object(&self, item: Item<'_>) -> bool {
+        self.supporting_objects.contains(&item.id())
     }
 
     fn edit(&mut self, table: &Relation, column: &Column) -> &mut Behaviour {
@@ -95,7 +96,7 @@ impl Behaviours {
         } else if let Some(identity) = &column.identity
             && let Some(sequence) = schema.sequence(&identity.sequence)
         {
-            self.accessories.insert(Item::Sequence(sequence).id());
+            self.supporting_objects.insert(Item::Sequence(sequence).id());
             Counter::new(identity.generation, &sequence.definition)
         } else {
             return;
@@ -103,40 +104,44 @@ impl Behaviours {
         self.edit(table, column).counter = Some(counter);
     }
 
-    /// A sequence is a column's counter if nothing uses it but that column's default, and those of its heirs.
+    /// Treats a sequence as a column's counter if only that column's default uses it, including in child tables.
     fn private_sequences(&mut self, schema: &Schema, source: &dyn Portability) {
-        let mut drawers = FxHashMap::<&QualifiedName, Vec<_>>::default();
+        let mut defaults_by_sequence = FxHashMap::<&QualifiedName, Vec<_>>::default();
         for table in schema.relations() {
-            for column in table.columns.iter().filter(|own| schema.parent_column(table, &own.name).is_none())
+            for column in
+                table.columns.iter().filter(|column| schema.parent_column(table, &column.name).is_none())
             {
                 if let Some(default) = &column.default
-                    && let Some(sequence) = drawn_sequence(default, schema, source)
+                    && let Some(sequence) = next_value_sequence(default, schema, source)
                 {
-                    drawers.entry(&sequence.name).or_default().push((sequence, table, column, default));
+                    defaults_by_sequence
+                        .entry(&sequence.name)
+                        .or_default()
+                        .push((sequence, table, column, default));
                 }
             }
         }
         let is_whole =
             |value: ValueType| value.is_number() && value.fraction().is_none_or(|digits| digits == 0);
         let is_other_use = |user: &Item<'_>| match user {
-            Item::Default(.., default) => drawn_sequence(default, schema, source).is_none(),
+            Item::Default(.., default) => next_value_sequence(default, schema, source).is_none(),
             other => !matches!(other, Item::SequenceOwner(..)),
         };
-        for all in drawers.values() {
+        for all in defaults_by_sequence.values() {
             if let [(sequence, table, column, default)] = all[..]
                 && source.portable_type(&schema.underlying_type(&column.data_type)).is_some_and(is_whole)
                 && !schema.dependents(&Item::Sequence(sequence).id()).iter().any(is_other_use)
             {
                 self.edit(table, column).counter =
                     Some(Counter::new(IdentityGeneration::ByDefault, &sequence.definition));
-                self.accessories
+                self.supporting_objects
                     .extend([Item::Sequence(sequence).id(), Item::Default(table, column, default).id()]);
             }
         }
     }
 }
 
-/// Whether all that `check` does is to call `json_valid` on one name.
+/// Returns whether `check` is just a call of `json_valid` on one name.
 fn tests_json(check: &Expression, source: &dyn Portability) -> bool {
     matches!(&triggers::words(check.text(), source)[..], [function, _] if function.eq_ignore_ascii_case("json_valid"))
 }

@@ -1,4 +1,4 @@
-//! A trigger is an accessory if it is what one of the dialect's templates gives for its table.
+//! Recognises a trigger as a supporting object if it matches one of the dialect's templates for its table.
 
 use ddlplan_model::{
     Column, Event, IdentityGeneration, Item, Name, Named, Object, ObjectId, Relation, RelationBody, Routine,
@@ -7,13 +7,13 @@ use ddlplan_model::{
 use ddlplan_read::{Cursor, Statement};
 use rustc_hash::FxHashMap;
 
-use super::{Behaviours, Counter, Stamp};
+use super::{AutoTimestamp, Behaviours, Counter};
 use crate::Portability;
 use crate::script::file;
 use crate::template::Template;
-use crate::write::TriggerTerms;
+use crate::write::TriggerPlaceholders;
 
-/// A trigger of the source, under examination.
+/// A trigger of the source that is being compared with the templates.
 struct Candidate<'a> {
     schema: &'a Schema,
     source: &'a dyn Portability,
@@ -29,20 +29,21 @@ impl Behaviours {
             return;
         }
         let mut numberings = Vec::new();
-        // For each function and sequence, how many triggers that are no accessories use it.
+        // For each function and sequence, count the triggers that use it, other than those that set a timestamp.
         let mut users = FxHashMap::<ObjectId, usize>::default();
         for table in schema.relations() {
             for trigger in &table.triggers {
                 let code = code(&trigger.definition, schema, source);
                 let candidate = Candidate { schema, source, table, trigger, code };
-                let (id, stamp) = (Item::Trigger(table, trigger).id(), candidate.as_stamp());
+                let (id, auto_timestamp) =
+                    (Item::Trigger(table, trigger).id(), candidate.as_auto_timestamp());
                 let used = function(&trigger.definition, schema).map(Routine::id).into_iter();
                 for used in used.chain(candidate.sequences().map(|sequence| Item::Sequence(sequence).id())) {
-                    *users.entry(used).or_default() += usize::from(stamp.is_none());
+                    *users.entry(used).or_default() += usize::from(auto_timestamp.is_none());
                 }
-                if let Some((column, stamp)) = stamp {
-                    self.edit(table, column).stamp = Some(stamp);
-                    self.accessories.insert(id);
+                if let Some((column, auto_timestamp)) = auto_timestamp {
+                    self.edit(table, column).auto_timestamp = Some(auto_timestamp);
+                    self.supporting_objects.insert(id);
                 } else if let Some((column, sequence)) = candidate.as_numbering() {
                     numberings.push((table, column, sequence, id));
                 }
@@ -54,26 +55,26 @@ impl Behaviours {
             if users.get(&id) == Some(&1) && !schema.dependents(&id).iter().any(is_other_user) {
                 self.edit(table, column).counter =
                     Some(Counter::new(IdentityGeneration::ByDefault, &sequence.definition));
-                self.accessories.extend([id, trigger]);
+                self.supporting_objects.extend([id, trigger]);
             }
         }
         users.retain(|id, others| matches!(id, ObjectId::Routine(..)) && *others == 0);
-        self.accessories.extend(users.into_keys());
+        self.supporting_objects.extend(users.into_keys());
     }
 }
 
 impl<'a> Candidate<'a> {
-    fn as_stamp(&self) -> Option<(&'a Column, Stamp)> {
+    fn as_auto_timestamp(&self) -> Option<(&'a Column, AutoTimestamp)> {
         let forms = &self.source.portable().on_update;
         let usual = forms.trigger.given().filter(|_| self.trigger.definition.events == [Event::Update])?;
         let overwriting = (forms.overwriting_functions.iter().map(|function| [function, usual]))
             .chain(forms.overwriting_triggers.iter().map(|trigger| [&forms.function, trigger]));
-        let mut all = vec![([&forms.function, usual], Stamp::UnlessGiven)];
-        all.extend(overwriting.map(|statements| (statements, Stamp::Always)));
+        let mut all = vec![([&forms.function, usual], AutoTimestamp::UnlessGiven)];
+        all.extend(overwriting.map(|statements| (statements, AutoTimestamp::Always)));
         self.columns(|value| matches!(value, ValueType::Timestamp { .. })).find_map(|column| {
-            let (_, stamp) =
+            let (_, auto_timestamp) =
                 all.iter().find(|(statements, _)| self.is_written_by(statements, column, None))?;
-            Some((column, *stamp))
+            Some((column, *auto_timestamp))
         })
     }
 
@@ -86,7 +87,7 @@ impl<'a> Candidate<'a> {
         Some((column?, sequence))
     }
 
-    /// Those that its code mentions.
+    /// Returns the columns that the trigger's code mentions and whose type `is_wanted` accepts.
     fn columns(&self, is_wanted: fn(ValueType) -> bool) -> impl Iterator<Item = &'a Column> {
         self.table.columns.iter().filter(move |column| {
             self.code.iter().any(|word| word.eq_ignore_ascii_case(&column.name))
@@ -101,50 +102,58 @@ impl<'a> Candidate<'a> {
         self.code.iter().filter_map(|word| self.schema.sequence(&self.table.name.sibling(word.clone())))
     }
 
-    /// Runs `statements` on a database that holds only the table, and compares what they create.
+    /// Returns whether `statements` create this trigger, by applying them to a schema that holds only the table.
     fn is_written_by(&self, statements: &[&Template], column: &Column, sequence: Option<&Sequence>) -> bool {
         let (names, portable) = (self.source.names(), self.source.portable());
         let listed = &self.trigger.definition.update_of;
-        let is_rival = |own: &Column| {
-            own.name != column.name
+        let is_other_timestamp = |other: &Column| {
+            other.name != column.name
                 && !listed.is_empty()
-                && !listed.contains(&own.name)
-                && matches!(self.source.portable_type(&own.data_type), Some(ValueType::Timestamp { .. }))
+                && !listed.contains(&other.name)
+                && matches!(self.source.portable_type(&other.data_type), Some(ValueType::Timestamp { .. }))
         };
-        let spell = |own: &Column| (!is_rival(own)).then(|| names.quote(&own.name).into_owned());
-        let terms = TriggerTerms {
+        let spell =
+            |other: &Column| (!is_other_timestamp(other)).then(|| names.quote(&other.name).into_owned());
+        let placeholders = TriggerPlaceholders {
             name: names.quote(&self.trigger.name).into_owned(),
             qualified_name: names.quote_qualified(&self.table.name.sibling(self.trigger.name.clone())),
             table: names.quote_qualified(&self.table.name),
             sequence: sequence.map(|sequence| names.quote_qualified(&sequence.name)).unwrap_or_default(),
-            ..TriggerTerms::of_columns(self.table, column, portable, spell)
+            ..TriggerPlaceholders::of_columns(self.table, column, portable, spell)
         };
         let files: Vec<_> = statements
             .iter()
             .filter_map(|template| template.given())
-            .map(|sql| file(&terms.fill(sql)))
+            .map(|sql| file(&placeholders.fill(sql)))
             .collect();
-        let Ok(reading) = ddlplan_read::read_onto(&self.bench(sequence), &files, self.source) else {
+        let Ok(reading) = ddlplan_read::read_onto(&self.scratch_schema(sequence), &files, self.source) else {
             return false;
         };
         let written = reading.schema.relation(&self.table.name).and_then(|table| table.triggers.first());
         written.is_some_and(|written| {
             let (ours, theirs) = (&written.definition, &self.trigger.definition);
             let condition =
-                |own: &Trigger| own.condition.as_ref().map(|text| words(text.text(), self.source));
-            let occasion = |own: &Trigger| {
-                let mut columns: Vec<_> = own.update_of.iter().map(Name::lowercase).collect();
+                |trigger: &Trigger| trigger.condition.as_ref().map(|text| words(text.text(), self.source));
+            let firing_settings = |trigger: &Trigger| {
+                let mut columns: Vec<_> = trigger.update_of.iter().map(Name::lowercase).collect();
                 columns.sort();
-                (own.timing, own.events.clone(), own.level, own.firing, own.constraint.clone(), columns)
+                (
+                    trigger.timing,
+                    trigger.events.clone(),
+                    trigger.level,
+                    trigger.firing,
+                    trigger.constraint.clone(),
+                    columns,
+                )
             };
-            occasion(ours) == occasion(theirs)
+            firing_settings(ours) == firing_settings(theirs)
                 && same(&condition(ours).unwrap_or_default(), &condition(theirs).unwrap_or_default())
                 && same(&code(ours, &reading.schema, self.source), &self.code)
         })
     }
 
-    fn bench(&self, sequence: Option<&Sequence>) -> Schema {
-        let mut bench = self.source.empty_schema();
+    fn scratch_schema(&self, sequence: Option<&Sequence>) -> Schema {
+        let mut scratch_schema = self.source.empty_schema();
         let namespace = self.table.name.namespace.clone().map(ObjectId::Namespace);
         let bare = |column: &Column| Column::new(column.name.clone(), column.data_type.clone());
         let table = Relation {
@@ -158,8 +167,8 @@ impl<'a> Candidate<'a> {
         (namespace.and_then(|id| self.schema.object(&id).cloned()).into_iter())
             .chain([Object::Relation(table)])
             .chain(sequence.cloned().map(Object::Sequence))
-            .for_each(|object| bench.insert(object));
-        bench
+            .for_each(|object| scratch_schema.insert(object));
+        scratch_schema
     }
 }
 
@@ -168,7 +177,7 @@ fn function<'s>(trigger: &Trigger, schema: &'s Schema) -> Option<&'s Routine> {
     schema.overloads(function).find(|routine| routine.accepts(0))
 }
 
-/// The words of the trigger's body, or of the function that it calls.
+/// Returns the words of the trigger's body, or of the function that it calls.
 fn code(trigger: &Trigger, schema: &Schema, source: &dyn Portability) -> Vec<Name> {
     match (trigger.body(), function(trigger, schema).map(|routine| &routine.definition.body)) {
         (Some(program), _) => words(program.code.text(), source),
@@ -177,7 +186,7 @@ fn code(trigger: &Trigger, schema: &Schema, source: &dyn Portability) -> Vec<Nam
     }
 }
 
-/// Without the punctuation that authors differ in, and with one name for the clock.
+/// Splits `text` into words, dropping parentheses and semicolons, and normalising `:=` and names for the current time.
 pub(super) fn words(text: &str, source: &dyn Portability) -> Vec<Name> {
     let Some(statement) = Statement::whole(text, source.lexicon()) else { return Vec::new() };
     let (mut cursor, mut words) = (Cursor::new(&statement, source), Vec::new());

@@ -1,18 +1,18 @@
-//! The smallest of an engine's types that holds a kind of value.
+//! Chooses the smallest of an engine's types that holds a kind of value.
 
 use ddlplan_model::{Padding, ValueType, Zone};
 
 use super::ANY_TEXT;
-use crate::findings::{Attempt, Obstacle};
+use crate::findings::{Translatable, Unsupported};
 use crate::portable::{Spelling, Spellings};
 
 const UUID_TEXT: ValueType = ValueType::Text { length: Some(36), padding: Padding::ToLength };
-/// Enough for a time or an interval in any of its usual forms.
+/// A text type that is long enough for a time or an interval in any usual format.
 const SHORT_TEXT: ValueType = ValueType::Text { length: Some(100), padding: Padding::None };
 
 pub(crate) struct Fitted {
     pub sql: String,
-    /// Whether it cannot be indexed whole.
+    /// Whether values are too large to be indexed in full.
     pub is_large: bool,
     /// What the type does not keep, each as a clause of a warning.
     pub losses: Vec<String>,
@@ -29,7 +29,7 @@ impl Fitted {
     }
 }
 
-pub(super) fn fit(types: &Spellings, value: ValueType) -> Attempt<Fitted> {
+pub(super) fn fit(types: &Spellings, value: ValueType) -> Translatable<Fitted> {
     let as_text = |text| Some(fit(types, text).ok()?.losing("its values are kept as text"));
     let without_zone = |value| Some(fit(types, value).ok()?.losing("its time zone is not kept"));
     let fitted = match value {
@@ -59,31 +59,34 @@ pub(super) fn fit(types: &Spellings, value: ValueType) -> Attempt<Fitted> {
         ValueType::Json => only(&types.json).or_else(|| as_text(ANY_TEXT)),
         ValueType::Xml => only(&types.xml).or_else(|| as_text(ANY_TEXT)),
     };
-    fitted.ok_or_else(|| Obstacle::no_counterpart("its type"))
+    fitted.ok_or_else(|| Unsupported::no_counterpart("its type"))
 }
 
-/// For a column that the engine numbers, which has to be one of its integers.
-pub(super) fn fit_integer(types: &Spellings, value: ValueType) -> Attempt<Fitted> {
+/// Returns the type for an auto-numbered column, which must be one of the engine's integer types.
+pub(super) fn fit_integer(types: &Spellings, value: ValueType) -> Translatable<Fitted> {
     let whole = value.bounds().and_then(|(min, max)| integer(types, min, max));
-    whole.or_else(|| sized(&types.integer, None, "bits")).ok_or_else(|| Obstacle::no_counterpart("its type"))
+    whole
+        .or_else(|| sized(&types.integer, None, "bits"))
+        .ok_or_else(|| Unsupported::no_counterpart("its type"))
 }
 
-/// For a value whose usual type is too large for a key.
-pub(super) fn fit_for_key(types: &Spellings, value: ValueType, length: Option<u64>) -> Attempt<Fitted> {
+/// Returns a shorter type for a value whose usual type is too large for a key.
+pub(super) fn fit_for_key(types: &Spellings, value: ValueType, length: Option<u64>) -> Translatable<Fitted> {
     Ok(narrowed(types, value, length)?.losing("it is in a key, so longer values do not fit"))
 }
 
-/// For a value whose usual type is too large to be compared.
-pub(super) fn fit_for_check(types: &Spellings, value: ValueType) -> Attempt<Fitted> {
+/// Returns a shorter type for a value whose usual type is too large to be compared.
+pub(super) fn fit_for_check(types: &Spellings, value: ValueType) -> Translatable<Fitted> {
     Ok(narrowed(types, value, None)?.losing("it is in a check, so longer values do not fit"))
 }
 
-/// Without a `length`, the longest that is not large.
-fn narrowed(types: &Spellings, value: ValueType, length: Option<u64>) -> Attempt<Fitted> {
+/// Returns a text or binary type of `length`. Without a `length`, returns the longest type that is not large.
+fn narrowed(types: &Spellings, value: ValueType, length: Option<u64>) -> Translatable<Fitted> {
     let spellings = if matches!(value, ValueType::Binary { .. }) { &types.binary } else { &types.text };
-    let longest = || spellings.iter().filter(|own| !own.large).filter_map(|own| own.up_to).max();
+    let longest =
+        || spellings.iter().filter(|spelling| !spelling.large).filter_map(|spelling| spelling.up_to).max();
     sized(spellings, length.or_else(longest), "characters or bytes")
-        .ok_or_else(|| Obstacle::no_counterpart("its type"))
+        .ok_or_else(|| Unsupported::no_counterpart("its type"))
 }
 
 pub(super) fn stated_length(value: ValueType) -> Option<u64> {
@@ -95,15 +98,17 @@ pub(super) fn stated_length(value: ValueType) -> Option<u64> {
 
 fn integer(types: &Spellings, min: i128, max: i128) -> Option<Fitted> {
     let bits = |bound: i128| u64::from(i128::BITS - bound.max(!bound).leading_zeros());
-    let unsigned = types.unsigned.iter().find(|own| min == 0 && own.up_to == Some(bits(max)));
-    let signed = || types.integer.iter().find(|own| own.holds(Some(bits(min).max(bits(max)) + 1)));
+    let unsigned = types.unsigned.iter().find(|spelling| min == 0 && spelling.up_to == Some(bits(max)));
+    let signed = || types.integer.iter().find(|spelling| spelling.holds(Some(bits(min).max(bits(max)) + 1)));
     unsigned.or_else(signed).map(|spelling| spelled(spelling, 0, 0))
 }
 
-/// What does not fit is cut from the whole part, since a value then fails rather than being rounded.
+/// Returns a decimal type. Excess digits are taken from before the point, so that a value fails instead of being
+/// rounded.
 fn decimal(types: &Spellings, precision: u32, scale: u32) -> Option<Fitted> {
     let wanted = u64::from(precision.max(scale));
-    let spelling = types.decimal.iter().find(|own| own.holds(Some(wanted))).or(types.decimal.last())?;
+    let spelling =
+        types.decimal.iter().find(|spelling| spelling.holds(Some(wanted))).or(types.decimal.last())?;
     let digits = spelling.up_to.map_or(wanted, |limit| limit.min(wanted));
     let kept_scale = u64::from(types.max_scale.map_or(scale, |limit| limit.min(scale))).min(digits);
     let fitted = spelled(spelling, digits, kept_scale);
@@ -115,7 +120,8 @@ fn decimal(types: &Spellings, precision: u32, scale: u32) -> Option<Fitted> {
 }
 
 fn string(padded: Option<&Vec<Spelling>>, varying: &[Spelling], length: Option<u64>) -> Option<Fitted> {
-    let padded = padded.and_then(|padded| padded.iter().find(|own| length.is_some() && own.holds(length)));
+    let padded =
+        padded.and_then(|padded| padded.iter().find(|spelling| length.is_some() && spelling.holds(length)));
     match padded {
         Some(spelling) => Some(spelled(spelling, length?.max(1), 0)),
         None => sized(varying, length.map(|length| length.max(1)), "characters or bytes"),
@@ -130,9 +136,9 @@ fn only(spellings: &[Spelling]) -> Option<Fitted> {
     spellings.first().map(|spelling| spelled(spelling, 0, 0))
 }
 
-/// The first that is large enough, or else the largest.
+/// Returns the first type that is large enough or, if none is, the largest with a warning.
 fn sized(spellings: &[Spelling], size: Option<u64>, unit: &str) -> Option<Fitted> {
-    if let Some(spelling) = spellings.iter().find(|own| own.holds(size)) {
+    if let Some(spelling) = spellings.iter().find(|spelling| spelling.holds(size)) {
         return Some(spelled(spelling, size.unwrap_or_default(), 0));
     }
     let (largest, limit) = spellings.last().and_then(|last| Some((last, last.up_to?)))?;

@@ -7,26 +7,29 @@ use super::fitting::stated_length;
 use crate::job::Job;
 use crate::portable::Feature;
 
-/// What a number, a time or an enum takes of a key, in characters.
+/// The space that a number, a time or an enum takes in a key, in characters.
 const SHORT_VALUE: u64 = 8;
 
 impl Job<'_> {
-    /// Whether a unique or a foreign key needs all of the column's value.
+    /// Returns whether a unique key or a foreign key needs the column's whole value.
     pub(super) fn is_in_key(&self, table: &Relation, column: &Column) -> bool {
         self.unique_keys(table, column).next().is_some()
             || table.foreign_keys.iter().any(|key| key.definition.columns.contains(&column.name))
     }
 
-    /// The length to which its unique keys cut the column, if one of them would be too long.
-    pub(super) fn room_in_unique_keys(&self, table: &Relation, column: &Column) -> Option<u64> {
-        self.unique_keys(table, column).filter_map(|(index, key)| self.room_for(table, index, key)).min()
+    /// Returns the length that the column must be shortened to, if one of its unique keys would be too long.
+    pub(super) fn max_length_in_unique_keys(&self, table: &Relation, column: &Column) -> Option<u64> {
+        self.unique_keys(table, column)
+            .filter_map(|(index, key)| self.max_key_length(table, index, key))
+            .min()
     }
 
-    /// The length to which `key` has to be cut, if any. The longest keys of an index share what the others leave.
-    pub fn room_for(&self, table: &Relation, index: &Index, key: &Key) -> Option<u64> {
+    /// Returns the length that `key` must be shortened to, if any. The longest keys of an index share the space that
+    /// the others leave.
+    pub fn max_key_length(&self, table: &Relation, index: &Index, key: &Key) -> Option<u64> {
         let mut room = self.to.types.longest_key?;
         let mut lengths: Vec<_> =
-            index.definition.keys.iter().map(|own| self.length_in_key(table, own)).collect();
+            index.definition.keys.iter().map(|other| self.length_in_key(table, other)).collect();
         lengths.sort_unstable();
         for (position, length) in lengths.iter().enumerate() {
             let share = room / (lengths.len() - position) as u64;
@@ -61,7 +64,9 @@ impl Job<'_> {
                 && !(self.to.has(Feature::KeyPrefixes) && key.prefix().is_some())
         };
         (table.indexes.iter())
-            .filter(move |index| index.definition.kind.is_unique() && self.carries(Item::Index(table, index)))
+            .filter(move |index| {
+                index.definition.kind.is_unique() && self.translates(Item::Index(table, index))
+            })
             .filter_map(move |index| Some((index, index.definition.keys.iter().find(is_whole)?)))
     }
 }

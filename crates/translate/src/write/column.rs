@@ -1,4 +1,4 @@
-//! The definition of a column.
+//! Writes column definitions.
 
 use ddlplan_model::{
     CollationSource, Column, Expression, Generated, GeneratedStorage, Item, OnConflict, Part, Relation,
@@ -7,9 +7,9 @@ use ddlplan_model::{
 
 use super::table::Parts;
 use super::{Writer, clauses};
-use crate::expression::drawn_sequence;
-use crate::findings::Obstacle;
-use crate::names::Christened;
+use crate::expression::next_value_sequence;
+use crate::findings::Unsupported;
+use crate::names::PartName;
 use crate::options::{Group, Role};
 use crate::portable::Feature;
 use crate::script::SqlFragment;
@@ -18,18 +18,18 @@ use crate::types::{Content, Stored};
 impl<'j> Writer<'j> {
     pub(super) fn column(&mut self, table: &'j Relation, column: &'j Column, parts: &mut Parts) {
         let (job, item) = (self.job, Item::Column(table, column));
-        let Some(stored) = self.findings.settle(item, job.stored(table, column)) else { return };
-        self.weigh_column(item, column, &stored);
+        let Some(stored) = self.findings.ok_or_report(item, job.stored(table, column)) else { return };
+        self.warn_about_column(item, column, &stored);
         if !job.to.has(Feature::RowRules) {
             return self.bare_column(table, column, &stored, parts);
         }
         let domains = job.domains(&column.data_type);
         let is_keyed =
-            table.primary_key().is_some_and(|key| key.definition.columns().any(|own| *own == column.name));
+            table.primary_key().is_some_and(|key| key.definition.columns().any(|name| *name == column.name));
         let is_required = column.not_null.is_some()
             || is_keyed
             || job.behaviours.of_column(table, column).counter.is_some()
-            || domains.iter().filter_map(|own| own.domain()).any(|domain| domain.not_null);
+            || domains.iter().filter_map(|user_type| user_type.domain()).any(|domain| domain.not_null);
         let name = job.names.local_sql(&column.name);
 
         let mut not_null = is_required.then(|| "NOT NULL".to_owned());
@@ -42,11 +42,11 @@ impl<'j> Writer<'j> {
             }
             None => (Some(stored.fitted.sql.clone()), self.default(table, column, &domains, &stored)),
         };
-        let (numbering, stamping) =
-            (self.numbering(table, column, parts), self.stamping(table, column, parts));
+        let (numbering, on_update) =
+            (self.numbering(table, column, parts), self.on_update(table, column, parts));
         let comment = self.comment(item, &mut parts.after);
-        let sql = clauses([Some(name), definition, default, stamping, numbering, not_null, comment]);
-        parts.columns.push(self.column_piece(table, column, sql));
+        let sql = clauses([Some(name), definition, default, on_update, numbering, not_null, comment]);
+        parts.columns.push(self.column_fragment(table, column, sql));
 
         self.limit_values(table, column, &stored, parts);
         for container in domains {
@@ -62,7 +62,7 @@ impl<'j> Writer<'j> {
         }
     }
 
-    /// Its name, its type and its comment.
+    /// Writes a column without constraints or a default, for an engine that has none.
     fn bare_column(&mut self, table: &Relation, column: &Column, stored: &Stored, parts: &mut Parts) {
         let (job, item) = (self.job, Item::Column(table, column));
         let definition = match &column.generated {
@@ -71,12 +71,12 @@ impl<'j> Writer<'j> {
         };
         let comment = self.comment(item, &mut parts.after);
         let sql = clauses([Some(job.names.local_sql(&column.name)), definition, comment]);
-        parts.columns.push(self.column_piece(table, column, sql));
+        parts.columns.push(self.column_fragment(table, column, sql));
     }
 
-    fn column_piece(&self, table: &Relation, column: &Column, sql: String) -> SqlFragment {
+    fn column_fragment(&self, table: &Relation, column: &Column, sql: String) -> SqlFragment {
         let names = &self.job.names;
-        let name = Christened { name: names.local(&column.name), former: names.former_locals(&column.meta) };
+        let name = PartName { name: names.local(&column.name), former: names.former_locals(&column.meta) };
         self.part(table, Part::Column, &name, Item::Column(table, column), sql)
     }
 
@@ -87,18 +87,18 @@ impl<'j> Writer<'j> {
         condition: &str,
         parts: &mut Parts,
     ) {
-        let name = self.part_names.fresh(Role::Check, table, std::slice::from_ref(&column.name));
+        let name = self.part_names.generate(Role::Check, table, std::slice::from_ref(&column.name));
         self.add_check(table, Item::Column(table, column), &name, condition, parts);
     }
 
-    fn weigh_column(&mut self, item: Item<'_>, column: &Column, stored: &Stored) {
+    fn warn_about_column(&mut self, item: Item<'_>, column: &Column, stored: &Stored) {
         if !stored.fitted.losses.is_empty() {
             self.findings.warn(
                 item,
                 format_args!("is {}: {}", stored.fitted.sql, stored.fitted.losses.join(", and ")),
             );
         }
-        // Where every column has a collation, only one that its author chose is worth a word.
+        // If every column has a collation, warn only about one that the author chose.
         let is_chosen = *column.collation_source == CollationSource::Collation
             || item.relation().is_some_and(|table| table.storage.collation.is_none());
         if let Some(collation) = column.collation.as_ref().filter(|_| is_chosen) {
@@ -111,14 +111,14 @@ impl<'j> Writer<'j> {
         if column.traits().invisible {
             self.findings.warn(item, "is visible");
         }
-        self.weigh_conflict(item, column.not_null.as_ref().and_then(|not_null| not_null.on_conflict));
+        self.warn_about_on_conflict(item, column.not_null.as_ref().and_then(|not_null| not_null.on_conflict));
     }
 
-    pub(super) fn weigh_conflict(&mut self, item: Item<'_>, resolution: Option<OnConflict>) {
+    pub(super) fn warn_about_on_conflict(&mut self, item: Item<'_>, resolution: Option<OnConflict>) {
         if let Some(resolution @ (OnConflict::Ignore | OnConflict::Replace)) = resolution {
             self.findings.warn(
                 item,
-                format_args!("refuses a row at fault, without ON CONFLICT {}", resolution.keyword()),
+                format_args!("rejects a violating row, without ON CONFLICT {}", resolution.keyword()),
             );
         }
     }
@@ -136,8 +136,9 @@ impl<'j> Writer<'j> {
             GeneratedStorage::Virtual => [&job.to.tables.r#virtual, &job.to.tables.stored],
         };
         let form = forms.into_iter().find_map(|form| form.given());
-        let form =
-            self.findings.settle(item, form.ok_or_else(|| Obstacle::no_counterpart("a generated column")))?;
+        let form = self
+            .findings
+            .ok_or_report(item, form.ok_or_else(|| Unsupported::no_counterpart("a generated column")))?;
         let value = self.expression(item, job.assigned(&generated.expression, table, column))?;
         Some(form.fill(&[("type", &stored.fitted.sql), ("value", &value.sql)]))
     }
@@ -150,15 +151,15 @@ impl<'j> Writer<'j> {
         stored: &Stored,
     ) -> Option<String> {
         let job = self.job;
-        let of_domain = || domains.iter().find_map(|own| own.domain()?.default.as_ref());
+        let of_domain = || domains.iter().find_map(|user_type| user_type.domain()?.default.as_ref());
         let value: &Expression = column.default.as_ref().or_else(of_domain)?;
         let item = Item::Default(table, column, value);
-        if job.behaviours.is_accessory(item) || !job.carries(item) {
+        if job.behaviours.is_supporting_object(item) || !job.translates(item) {
             return None;
         }
         if job.schema.parent_column(table, &column.name).is_some()
-            && drawn_sequence(value, job.schema, job.source)
-                .is_some_and(|own| job.behaviours.is_accessory(Item::Sequence(own)))
+            && next_value_sequence(value, job.schema, job.source)
+                .is_some_and(|sequence| job.behaviours.is_supporting_object(Item::Sequence(sequence)))
         {
             self.findings.warn(
                 Item::Column(table, column),
@@ -178,9 +179,12 @@ impl<'j> Writer<'j> {
         } else if job.to.has(Feature::DefaultExpressions) {
             Some(format!("DEFAULT ({})", value.sql))
         } else {
-            let what =
-                if value.is_simple { "a default on so large a column" } else { "a default that is computed" };
-            self.findings.refuse(item, Obstacle::no_counterpart(what));
+            let what = if value.is_simple {
+                "a default on such a large column"
+            } else {
+                "a default that is computed"
+            };
+            self.findings.refuse(item, Unsupported::no_counterpart(what));
             None
         }
     }

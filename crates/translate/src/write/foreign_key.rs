@@ -1,4 +1,4 @@
-//! Foreign keys.
+//! Writes foreign keys.
 
 use ddlplan_model::{
     Deferral, ForeignKey, Item, Matching, Name, Part, QualifiedName, ReferentialAction, Relation, Validity,
@@ -7,31 +7,31 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::table::Parts;
 use super::{Writer, clauses};
-use crate::findings::{Attempt, Obstacle, Topic};
+use crate::findings::{Topic, Translatable, Unsupported};
 use crate::options::Role;
 use crate::portable::{Action, Feature};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Occasion {
+enum RowEvent {
     Delete,
     Update,
 }
 
-/// The actions written so far, for an engine in which a change may reach each table by one way only.
+/// The cascading actions written so far, for an engine that allows only one cascade path to each table.
 #[derive(Default)]
 pub(super) struct Cascades {
-    children: FxHashMap<(Occasion, QualifiedName), Vec<QualifiedName>>,
-    parents: FxHashMap<(Occasion, QualifiedName), Vec<QualifiedName>>,
+    children: FxHashMap<(RowEvent, QualifiedName), Vec<QualifiedName>>,
+    parents: FxHashMap<(RowEvent, QualifiedName), Vec<QualifiedName>>,
 }
 
 impl Cascades {
-    /// Takes the action on, unless it would open a second way or close a circle.
-    fn admit(&mut self, occasion: Occasion, parent: &QualifiedName, child: &QualifiedName) -> bool {
+    /// Records the action and returns true, unless it would create a second path or a cycle.
+    fn try_add(&mut self, event: RowEvent, parent: &QualifiedName, child: &QualifiedName) -> bool {
         let reach = |edges: &FxHashMap<_, Vec<QualifiedName>>, mut pending: Vec<QualifiedName>| {
             let mut seen = FxHashSet::default();
             while let Some(table) = pending.pop() {
                 if seen.insert(table.clone()) {
-                    pending.extend(edges.get(&(occasion, table)).into_iter().flatten().cloned());
+                    pending.extend(edges.get(&(event, table)).into_iter().flatten().cloned());
                 }
             }
             seen
@@ -40,15 +40,15 @@ impl Cascades {
         let reached_already = reach(&self.children, above.into_iter().collect());
         let is_free = reached_already.is_disjoint(&reach(&self.children, vec![child.clone()]));
         if is_free {
-            self.children.entry((occasion, parent.clone())).or_default().push(child.clone());
-            self.parents.entry((occasion, child.clone())).or_default().push(parent.clone());
+            self.children.entry((event, parent.clone())).or_default().push(child.clone());
+            self.parents.entry((event, child.clone())).or_default().push(parent.clone());
         }
         is_free
     }
 }
 
 impl<'j> Writer<'j> {
-    /// Gives the columns of each one that is written, and the item that it comes from.
+    /// Writes the table's foreign keys. Returns the source item and the columns of each one that was written.
     pub(super) fn foreign_keys(
         &mut self,
         table: &'j Relation,
@@ -58,11 +58,11 @@ impl<'j> Writer<'j> {
         for key in &table.foreign_keys {
             let item = Item::ForeignKey(table, key);
             let mut earlier = table.foreign_keys.iter().take_while(|other| other.name != key.name);
-            let is_twin = !job.to.has(Feature::DuplicateIndexes)
+            let is_duplicate = !job.to.has(Feature::DuplicateIndexes)
                 && earlier.any(|other| {
-                    other.definition == key.definition && job.carries(Item::ForeignKey(table, other))
+                    other.definition == key.definition && job.translates(Item::ForeignKey(table, other))
                 });
-            if is_twin || !job.carries(item) {
+            if is_duplicate || !job.translates(item) {
                 continue;
             }
             if key.definition.validity == Validity::NotEnforced {
@@ -70,11 +70,11 @@ impl<'j> Writer<'j> {
                 continue;
             }
             let definition =
-                job.expect_needs_met(item).and_then(|()| self.foreign_key(item, table, &key.definition));
-            if let Some(definition) = self.findings.settle(item, definition) {
+                job.check_dependencies(item).and_then(|()| self.foreign_key(item, table, &key.definition));
+            if let Some(definition) = self.findings.ok_or_report(item, definition) {
                 let name = self.part_names.of(table, item, Role::ForeignKey);
                 parts.constraints.push(self.constraint(table, Part::ForeignKey, &name, item, &definition));
-                self.lose_comment(item);
+                self.warn_lost_comment(item);
                 if !job.to.has(Feature::EnforcedForeignKeys) {
                     self.findings.warn_once(
                         Topic::ForeignKeys,
@@ -88,20 +88,22 @@ impl<'j> Writer<'j> {
         written
     }
 
-    fn foreign_key(&mut self, item: Item<'_>, table: &Relation, key: &ForeignKey) -> Attempt<String> {
+    fn foreign_key(&mut self, item: Item<'_>, table: &Relation, key: &ForeignKey) -> Translatable<String> {
         let (job, names) = (self.job, &self.job.names);
         let is_full = key.matching == Matching::Full && key.columns.len() > 1;
         if key.temporal || (is_full && !job.to.has(Feature::MatchFull)) {
-            return Err(Obstacle::no_counterpart(if is_full { "MATCH FULL" } else { "its period" }));
+            return Err(Unsupported::no_counterpart(if is_full { "MATCH FULL" } else { "its period" }));
         }
         let (name, referenced) = match job.referenced(key) {
             Some((parent, columns))
-                if parent.indexes.iter().any(|own| own.definition.is_key_for(&columns)) =>
+                if parent.indexes.iter().any(|index| index.definition.is_key_for(&columns)) =>
             {
                 (parent.name.clone(), columns)
             }
-            Some(_) => return Err(Obstacle::new("the columns that it references are not a unique key")),
-            None => return Err(Obstacle(format!("it references {}, which is not in the schema", key.table))),
+            Some(_) => return Err(Unsupported::new("the columns that it references are not a unique key")),
+            None => {
+                return Err(Unsupported(format!("it references {}, which is not in the schema", key.table)));
+            }
         };
         Ok(clauses([
             Some(format!(
@@ -111,27 +113,30 @@ impl<'j> Writer<'j> {
             )),
             Some(format!("({})", names.list_sql(&referenced))),
             is_full.then(|| "MATCH FULL".to_owned()),
-            self.action(item, Occasion::Delete, &key.on_delete, [&name, &table.name])?,
-            self.action(item, Occasion::Update, &key.on_update, [&name, &table.name])?,
+            self.action(item, RowEvent::Delete, &key.on_delete, [&name, &table.name])?,
+            self.action(item, RowEvent::Update, &key.on_update, [&name, &table.name])?,
             self.deferral(item, key.deferral, Feature::DeferrableForeignKeys),
         ]))
     }
 
-    /// Without its action a key refuses the change, so no row is harmed and a warning will do.
+    /// Returns the `ON DELETE` or `ON UPDATE` clause. An unsupported action is only a warning, because without it the
+    /// foreign key rejects the change and no data is lost.
     fn action(
         &mut self,
         item: Item<'_>,
-        occasion: Occasion,
+        event: RowEvent,
         action: &ReferentialAction,
         [parent, child]: [&QualifiedName; 2],
-    ) -> Attempt<Option<String>> {
+    ) -> Translatable<Option<String>> {
         let to = self.job.to;
         let is_required = |name: &Name| {
-            item.relation().and_then(|own| own.column(name)).is_some_and(|own| own.not_null.is_some())
+            item.relation()
+                .and_then(|table| table.column(name))
+                .is_some_and(|column| column.not_null.is_some())
         };
         let (action, words) = match action {
             ReferentialAction::NoAction => return Ok(None),
-            // It refuses the change in every engine, and some refuse the key itself.
+            // `SET NULL` on a `NOT NULL` column fails in every engine, and some reject the foreign key itself.
             ReferentialAction::SetNull(only)
                 if only.is_empty() && item.own_columns().iter().any(is_required) =>
             {
@@ -141,19 +146,19 @@ impl<'j> Writer<'j> {
             ReferentialAction::Cascade => (Action::Cascade, "CASCADE"),
             ReferentialAction::SetNull(only) if only.is_empty() => (Action::SetNull, "SET NULL"),
             ReferentialAction::SetDefault(only) if only.is_empty() => (Action::SetDefault, "SET DEFAULT"),
-            _ => return Err(Obstacle::no_counterpart("an action on some of its columns")),
+            _ => return Err(Unsupported::no_counterpart("an action on some of its columns")),
         };
-        let (clause, possible) = match occasion {
-            Occasion::Delete => (format!("ON DELETE {words}"), &to.tables.on_delete),
-            Occasion::Update => (format!("ON UPDATE {words}"), &to.tables.on_update),
+        let (clause, possible) = match event {
+            RowEvent::Delete => (format!("ON DELETE {words}"), &to.tables.on_delete),
+            RowEvent::Update => (format!("ON UPDATE {words}"), &to.tables.on_update),
         };
         let reason = match (action, possible.contains(&action)) {
             (Action::Restrict, is_possible) => return Ok(is_possible.then_some(clause)),
-            (_, false) => "there is none",
-            _ if to.has(Feature::ConvergingCascades) || self.cascades.admit(occasion, parent, child) => {
+            (_, false) => "that action is not supported",
+            _ if to.has(Feature::ConvergingCascades) || self.cascades.try_add(event, parent, child) => {
                 return Ok(Some(clause));
             }
-            _ => "a change may reach a table by one way only",
+            _ => "only one cascade path to a table is allowed",
         };
         let instead =
             if to.has(Feature::EnforcedForeignKeys) { ": it refuses the change instead" } else { "" };
@@ -185,11 +190,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_second_way_to_a_table_and_a_circle_are_refused() {
+    fn a_second_path_to_a_table_and_a_cycle_are_refused() {
         let mut cascades = Cascades::default();
         let edges = [("a", "b"), ("a", "c"), ("b", "d"), ("c", "d"), ("d", "a"), ("e", "e"), ("e", "d")];
         let admitted = edges.map(|(parent, child)| {
-            cascades.admit(Occasion::Delete, &QualifiedName::bare(parent), &QualifiedName::bare(child))
+            cascades.try_add(RowEvent::Delete, &QualifiedName::bare(parent), &QualifiedName::bare(child))
         });
         assert_eq!(admitted, [true, true, true, false, false, false, true]);
     }

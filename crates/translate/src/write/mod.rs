@@ -1,10 +1,10 @@
-//! The statements that make a schema in the target, and the findings about what they leave out.
+//! Writes the statements that create a schema in the target, and reports what they leave out.
 
-mod accessory;
 mod column;
 mod comment;
 mod foreign_key;
 mod index;
+mod supporting_objects;
 mod table;
 mod view;
 
@@ -15,17 +15,17 @@ use ddlplan_model::{
 use ddlplan_read::Reading;
 use rustc_hash::FxHashSet;
 
-pub(crate) use self::accessory::TriggerTerms;
 use self::foreign_key::Cascades;
+pub(crate) use self::supporting_objects::TriggerPlaceholders;
 use crate::expression::Translated;
-use crate::findings::{Attempt, Findings, Obstacle, Topic};
+use crate::findings::{Findings, Topic, Translatable, Unsupported};
 use crate::job::Job;
-use crate::names::{Christened, PartNames};
+use crate::names::{PartName, PartNames};
 use crate::options::Group;
 use crate::portable::Feature;
 use crate::recognise::Counter;
 use crate::script::{SqlFragment, TranslatedScript};
-use crate::selection::Fate;
+use crate::selection::Treatment;
 
 pub(crate) struct Writer<'j> {
     job: &'j Job<'j>,
@@ -48,20 +48,20 @@ impl<'j> Writer<'j> {
 
     pub fn schema(&mut self) {
         let (job, empty) = (self.job, self.job.source.empty_schema());
-        // By name, so that nothing depends on the order of the source's statements.
+        // Sort by name, so that nothing depends on the order of the source's statements.
         let mut objects: Vec<_> = job.schema.objects().collect();
         objects.sort_by_key(|(id, object)| {
-            (object.item().relation().is_some_and(|own| own.view().is_some()), *id)
+            (object.item().relation().is_some_and(|relation| relation.view().is_some()), *id)
         });
         self.namespaces(&objects);
         for (id, object) in objects {
             let item = object.item();
-            if job.behaviours.is_accessory(item) {
+            if job.behaviours.is_supporting_object(item) {
                 continue;
             }
-            match (object, job.fate(item)) {
-                (Object::Relation(table), Fate::Supplied) => self.beside_supplied(table),
-                (_, Fate::Excluded | Fate::Supplied) | (Object::Type(_), _) => {}
+            match (object, job.treatment(item)) {
+                (Object::Relation(table), Treatment::Supplied) => self.supplied_relation_indexes(table),
+                (_, Treatment::Excluded | Treatment::Supplied) | (Object::Type(_), _) => {}
                 (Object::Namespace(_), _) => self.namespace_grants(item, empty.item(id)),
                 (Object::Extension(_), _) => self.findings.warn(item, "is left out"),
                 (Object::Sequence(sequence), _) => self.sequence(sequence),
@@ -69,24 +69,26 @@ impl<'j> Writer<'j> {
                     Some(view) => self.view(relation, view),
                     None => self.table(relation),
                 },
-                (Object::Routine(_) | Object::Event(_), _) => self.findings.refuse(item, hand_written()),
+                (Object::Routine(_) | Object::Event(_), _) => self.findings.refuse(item, procedural_code()),
                 (Object::DefaultGrants(_), _) => {
-                    self.findings.refuse(item, Obstacle::new("roles belong to a server"))
+                    self.findings.refuse(item, Unsupported::new("roles belong to a server"))
                 }
-                (Object::Verbatim(_), _) => self.findings.refuse(item, Obstacle::new("it is not modelled")),
+                (Object::Verbatim(_), _) => {
+                    self.findings.refuse(item, Unsupported::new("it is not modelled"))
+                }
             }
         }
     }
 
-    pub fn add(&mut self, pieces: &[SqlFragment]) {
-        pieces.iter().for_each(|piece| self.script.add(piece));
+    pub fn add(&mut self, fragments: &[SqlFragment]) {
+        fragments.iter().for_each(|fragment| self.script.add(fragment));
     }
 
     pub fn has_statements(&self) -> bool {
         !self.script.is_empty()
     }
 
-    /// The schema that the statements and the user's own text make of `start`.
+    /// Applies the statements and the user's SQL to `start`, and returns the resulting schema.
     pub fn read_onto(self, start: &Schema) -> Result<Reading, Vec<Diagnostic>> {
         let Findings { errors, warnings, .. } = self.findings;
         if !errors.is_empty() {
@@ -101,10 +103,10 @@ impl<'j> Writer<'j> {
         Ok(reading)
     }
 
-    /// Those that something is put in.
+    /// Creates the namespaces that contain a translated relation or sequence.
     fn namespaces(&mut self, objects: &[(&ObjectId, &Object)]) {
         let (job, mut seen) = (self.job, FxHashSet::<&Name>::default());
-        for (id, object) in objects.iter().filter(|(_, object)| job.carries(object.item())) {
+        for (id, object) in objects.iter().filter(|(_, object)| job.translates(object.item())) {
             let (ObjectId::Relation(name) | ObjectId::Sequence(name)) = id else { continue };
             let Some(namespace) = name.namespace.as_ref().filter(|namespace| seen.insert(namespace)) else {
                 continue;
@@ -118,19 +120,22 @@ impl<'j> Writer<'j> {
                     Item::Namespace(declared) => job.names.former_locals(&declared.meta),
                     _ => Vec::new(),
                 };
-                let piece = SqlFragment::new(
+                let fragment = SqlFragment::new(
                     item.origin(),
                     format!("CREATE SCHEMA {}", job.names.quote(&translated)),
                 );
-                self.script.add(&piece.with_former_names(ObjectId::Namespace(translated), &former));
+                self.script.add(&fragment.with_former_names(ObjectId::Namespace(translated), &former));
             }
         }
     }
 
-    /// Dumps restate those of the default schema, which the target has its own idea of.
+    /// Reports a namespace's grants. Dumps restate the default schema's grants, which the target sets itself, so those
+    /// are at most a warning.
     fn namespace_grants(&mut self, item: Item<'_>, initial: Option<Item<'_>>) {
         match initial.and_then(Item::meta).zip(item.meta()) {
-            Some((initial, own)) if initial.grants != own.grants && !self.job.excludes(Group::Grants) => {
+            Some((initial, declared))
+                if initial.grants != declared.grants && !self.job.excludes(Group::Grants) =>
+            {
                 self.findings.warn(item, "has the grants that the server gives it");
             }
             Some(_) => {}
@@ -148,7 +153,7 @@ impl<'j> Writer<'j> {
     fn sequence(&mut self, sequence: &Sequence) {
         let (item, names) = (Item::Sequence(sequence), &self.job.names);
         self.refuse_grants(item);
-        self.lose_comment(item);
+        self.warn_lost_comment(item);
         let counter = Counter::new(IdentityGeneration::ByDefault, &sequence.definition);
         match self.create_sequence(
             item,
@@ -156,8 +161,8 @@ impl<'j> Writer<'j> {
             &names.former_objects(&sequence.meta),
             &counter,
         ) {
-            Ok(piece) => self.script.add(&piece),
-            // A default that draws from it is an error of its own.
+            Ok(fragment) => self.script.add(&fragment),
+            // A default that uses the sequence is reported separately, as an error.
             Err(_) => self.findings.warn(item, "is left out, as there are no sequences"),
         }
     }
@@ -168,44 +173,44 @@ impl<'j> Writer<'j> {
         name: &QualifiedName,
         former: &[QualifiedName],
         counter: &Counter,
-    ) -> Attempt<SqlFragment> {
+    ) -> Translatable<SqlFragment> {
         let create =
-            self.job.to.sequences.create.given().ok_or_else(|| Obstacle::no_counterpart("a sequence"))?;
-        self.weigh_counter(item, counter, &[create]);
+            self.job.to.sequences.create.given().ok_or_else(|| Unsupported::no_counterpart("a sequence"))?;
+        self.warn_about_counter(item, counter, &[create]);
         let sql = counter.fill(create, &self.job.names.quote_qualified(name));
         Ok(SqlFragment::new(item.origin(), sql).with_former_names(ObjectId::Sequence(name.clone()), former))
     }
 
-    /// Whatever hangs on a relation and was written by hand.
-    fn refuse_behaviour(&mut self, relation: &Relation) {
+    /// Reports an error for each hand-written trigger, rule and policy of `relation`.
+    fn refuse_triggers_and_policies(&mut self, relation: &Relation) {
         let job = self.job;
         for item in Item::Relation(relation).flatten() {
-            let obstacle = match item {
-                Item::Trigger(_, trigger) if !trigger.definition.inherited => hand_written(),
+            let unsupported = match item {
+                Item::Trigger(_, trigger) if !trigger.definition.inherited => procedural_code(),
                 Item::Rule(..) | Item::Policy(..) => {
-                    Obstacle::no_counterpart(format_args!("a {}", item.kind()))
+                    Unsupported::no_counterpart(format_args!("a {}", item.kind()))
                 }
                 _ => continue,
             };
-            if !job.behaviours.is_accessory(item) && job.carries(item) {
-                self.findings.refuse(item, obstacle);
+            if !job.behaviours.is_supporting_object(item) && job.translates(item) {
+                self.findings.refuse(item, unsupported);
             }
         }
     }
 
-    /// The text of an expression of `item`, or else an error.
-    fn expression(&mut self, item: Item<'_>, attempt: Attempt<Translated>) -> Option<Translated> {
-        let translated = self.findings.settle(item, self.job.expect_needs_met(item).and(attempt))?;
+    /// Returns a translated expression of `item` and reports its warnings, or reports its error.
+    fn expression(&mut self, item: Item<'_>, result: Translatable<Translated>) -> Option<Translated> {
+        let translated = self.findings.ok_or_report(item, self.job.check_dependencies(item).and(result))?;
         translated.caveats.iter().for_each(|caveat| self.findings.warn(item, caveat));
         Some(translated)
     }
 
-    /// A piece that creates a column, a constraint or an index of `table`.
+    /// Returns a fragment that creates a column, a constraint or an index of `table`.
     fn part(
         &self,
         table: &Relation,
         part: Part,
-        name: &Christened,
+        name: &PartName,
         item: Item<'_>,
         sql: String,
     ) -> SqlFragment {
@@ -213,7 +218,7 @@ impl<'j> Writer<'j> {
         SqlFragment::new(item.origin(), sql).with_former_names(id, &name.former)
     }
 
-    /// A piece that creates a table or a view.
+    /// Returns a fragment that creates a table or a view.
     fn relation(&self, relation: &Relation, sql: String) -> SqlFragment {
         let names = &self.job.names;
         SqlFragment::new(*relation.meta.origin, sql).with_former_names(
@@ -223,11 +228,11 @@ impl<'j> Writer<'j> {
     }
 }
 
-fn hand_written() -> Obstacle {
-    Obstacle::new("procedural code is not translated")
+fn procedural_code() -> Unsupported {
+    Unsupported::new("procedural code is not translated")
 }
 
-/// The clauses that are there, with spaces between them.
+/// Joins the non-empty clauses with spaces.
 fn clauses(all: impl IntoIterator<Item = Option<String>>) -> String {
     all.into_iter().flatten().filter(|clause| !clause.is_empty()).collect::<Vec<_>>().join(" ")
 }

@@ -1,15 +1,15 @@
-//! `CREATE TABLE`, and what has to come before and after it.
+//! Writes `CREATE TABLE`, and the statements that must come before and after it.
 
 use ddlplan_model::{Check, Column, Item, Lineage, Named, Part, Relation, Validity};
 
 use super::{Writer, clauses};
-use crate::findings::{Obstacle, Topic};
-use crate::names::Christened;
+use crate::findings::{Topic, Unsupported};
+use crate::names::PartName;
 use crate::options::{Group, Role};
 use crate::portable::Feature;
 use crate::script::SqlFragment;
 
-/// The pieces of a table, as they are gathered.
+/// The SQL fragments collected so far for a table.
 #[derive(Default)]
 pub(super) struct Parts {
     pub before: Vec<SqlFragment>,
@@ -18,7 +18,7 @@ pub(super) struct Parts {
     pub constraints: Vec<SqlFragment>,
     pub options: Vec<String>,
     pub after: Vec<SqlFragment>,
-    /// Whether a column's own definition has made it the primary key.
+    /// Whether the primary key was declared inline, in a column's definition.
     pub has_inline_key: bool,
 }
 
@@ -26,23 +26,23 @@ impl<'j> Writer<'j> {
     pub(super) fn table(&mut self, table: &'j Relation) {
         let (job, item) = (self.job, Item::Relation(table));
         if table.is_partition() {
-            return self.refuse_behaviour(table);
+            return self.refuse_triggers_and_policies(table);
         }
-        self.weigh_kind(table);
-        self.refuse_behaviour(table);
+        self.report_table_features(table);
+        self.refuse_triggers_and_policies(table);
         self.refuse_grants(item);
         if table.module().is_some() {
-            return self.findings.refuse(item, Obstacle::no_counterpart("a virtual table"));
+            return self.findings.refuse(item, Unsupported::no_counterpart("a virtual table"));
         }
 
         let mut parts = Parts { options: vec![job.to.tables.options.fill(&[])], ..Parts::default() };
-        for column in table.columns.iter().filter(|column| job.carries(Item::Column(table, column))) {
+        for column in table.columns.iter().filter(|column| job.translates(Item::Column(table, column))) {
             self.column(table, column, &mut parts);
         }
         if job.to.has(Feature::RowRules) {
             self.row_rules(table, &mut parts);
         } else {
-            self.lose_row_rules(table);
+            self.warn_lost_row_rules(table);
         }
         let comment = self.comment(item, &mut parts.after);
 
@@ -68,7 +68,7 @@ impl<'j> Writer<'j> {
         }
     }
 
-    fn lose_row_rules(&mut self, table: &Relation) {
+    fn warn_lost_row_rules(&mut self, table: &Relation) {
         let item = Item::Relation(table);
         if item.flatten().iter().any(|part| !matches!(part, Item::Relation(_) | Item::Column(..))) {
             let loss = "has no keys, indexes, checks, defaults, numbering or NOT NULL, like any other table";
@@ -76,9 +76,10 @@ impl<'j> Writer<'j> {
         }
     }
 
-    /// The user's own text for a relation stands for its columns and constraints, and for no more.
-    pub(super) fn beside_supplied(&mut self, relation: &'j Relation) {
-        self.refuse_behaviour(relation);
+    /// Writes the indexes of a relation that the user's SQL defines. That SQL replaces only its columns and
+    /// constraints.
+    pub(super) fn supplied_relation_indexes(&mut self, relation: &'j Relation) {
+        self.refuse_triggers_and_policies(relation);
         let mut parts = Parts::default();
         if self.job.to.has(Feature::RowRules) {
             self.plain_indexes(relation, &mut parts);
@@ -86,8 +87,8 @@ impl<'j> Writer<'j> {
         self.add(&parts.after);
     }
 
-    /// Every table becomes a plain one.
-    fn weigh_kind(&mut self, table: &Relation) {
+    /// Reports the features that are lost because every table is translated to a plain table.
+    fn report_table_features(&mut self, table: &Relation) {
         let item = Item::Relation(table);
         if table.partitioning().is_some() {
             self.findings.warn(
@@ -99,28 +100,24 @@ impl<'j> Writer<'j> {
             self.findings.warn(item, "is not partitioned");
         }
         if table.files().is_some() {
-            self.findings.warn_once(
-                Topic::Files,
-                item,
-                "has nothing of its files' layout, like any other table",
-            );
+            self.findings.warn_once(Topic::Files, item, "loses its file layout, like any other table");
         }
         if let Some(Lineage::Inherits(_)) = table.lineage() {
-            self.findings.warn(item, "stands alone: its rows are not among those of its parent");
+            self.findings.warn(item, "does not inherit: its parent does not include its rows");
         }
         if let Some(clause) = self.job.from.tables.vital_clause(&table.storage.options) {
-            self.findings.refuse(item, Obstacle::no_counterpart(clause));
+            self.findings.refuse(item, Unsupported::no_counterpart(clause));
         }
         let Some(body) = table.table() else { return };
         if table.keeps_history() || !body.periods.is_empty() {
-            self.findings.refuse(item, Obstacle::no_counterpart("its history or period"));
+            self.findings.refuse(item, Unsupported::no_counterpart("its history or period"));
         }
         if body.row_security.enabled && !self.job.excludes(Group::Policies) {
             self.findings.refuse_attached(item, "row security", Group::Policies);
         }
     }
 
-    /// A check of `table`, of an ancestor, or of the domain of `subject`.
+    /// Writes a check of `table`, of one of its ancestors, or of the domain of `subject`.
     pub(super) fn check(
         &mut self,
         table: &Relation,
@@ -130,7 +127,7 @@ impl<'j> Writer<'j> {
         parts: &mut Parts,
     ) {
         let job = self.job;
-        if job.behaviours.is_accessory(item) || !job.carries(item) {
+        if job.behaviours.is_supporting_object(item) || !job.translates(item) {
             return;
         }
         if check.definition.validity == Validity::NotEnforced {
@@ -146,11 +143,11 @@ impl<'j> Writer<'j> {
                 self.part_names.of(table, item, Role::Check)
             }
             (Some(column), _) => {
-                self.part_names.fresh(Role::Check, table, std::slice::from_ref(&column.name))
+                self.part_names.generate(Role::Check, table, std::slice::from_ref(&column.name))
             }
-            _ => self.part_names.fresh(Role::Check, table, &item.own_columns()),
+            _ => self.part_names.generate(Role::Check, table, &item.own_columns()),
         };
-        self.lose_comment(item);
+        self.warn_lost_comment(item);
         self.add_check(table, item, &name, &condition.sql, parts);
     }
 
@@ -158,7 +155,7 @@ impl<'j> Writer<'j> {
         &mut self,
         table: &Relation,
         item: Item<'_>,
-        name: &Christened,
+        name: &PartName,
         condition: &str,
         parts: &mut Parts,
     ) {
@@ -179,7 +176,7 @@ impl<'j> Writer<'j> {
         &self,
         table: &Relation,
         part: Part,
-        name: &Christened,
+        name: &PartName,
         item: Item<'_>,
         definition: &str,
     ) -> SqlFragment {

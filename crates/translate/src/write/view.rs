@@ -1,21 +1,21 @@
-//! `CREATE VIEW`.
+//! Writes `CREATE VIEW`.
 
 use ddlplan_model::{CheckOption, Item, Relation, View};
 use rustc_hash::FxHashSet;
 
 use super::Writer;
-use crate::findings::Obstacle;
+use crate::findings::Unsupported;
 use crate::portable::Feature;
 
 impl Writer<'_> {
     pub(super) fn view(&mut self, relation: &Relation, view: &View) {
         let (job, item) = (self.job, Item::Relation(relation));
-        self.refuse_behaviour(relation);
+        self.refuse_triggers_and_policies(relation);
         self.refuse_grants(item);
         let check_option = match view.check_option {
             None => "",
             Some(CheckOption::Cascaded) if job.to.has(Feature::CheckOption) => "\nWITH CHECK OPTION",
-            Some(_) => return self.findings.refuse(item, Obstacle::no_counterpart("its CHECK OPTION")),
+            Some(_) => return self.findings.refuse(item, Unsupported::no_counterpart("its CHECK OPTION")),
         };
         let Some(query) = self.expression(item, job.query(&view.query, relation)) else { return };
         if view.materialization.is_some() {
@@ -27,16 +27,14 @@ impl Writer<'_> {
             || relation.columns.is_empty()
             || !relation.column_names().all(|name| !name.is_empty() && seen.insert(name))
         {
-            return self
-                .findings
-                .refuse(item, Obstacle::new("not each of its columns has a name of its own"));
+            return self.findings.refuse(item, Unsupported::new("not all of its columns have unique names"));
         }
         let (name, columns) =
             (job.names.object_sql(&relation.name), job.names.list_sql(relation.column_names()));
         let sql = format!("CREATE VIEW {name} ({columns}) AS\n{}{check_option}", query.sql);
-        let mut pieces = vec![self.relation(relation, sql)];
-        self.comment(item, &mut pieces);
-        relation.columns.iter().for_each(|column| self.lose_comment(Item::Column(relation, column)));
-        self.add(&pieces);
+        let mut fragments = vec![self.relation(relation, sql)];
+        self.comment(item, &mut fragments);
+        relation.columns.iter().for_each(|column| self.warn_lost_comment(Item::Column(relation, column)));
+        self.add(&fragments);
     }
 }

@@ -1,20 +1,20 @@
-//! Engines differ in which rows a unique key takes for the same.
+//! Handles the differences between engines in which rows a unique key treats as duplicates.
 
 use ddlplan_model::{Column, Index, IndexKind, Item, Name, Relation};
 
-use crate::expression::Sort;
+use crate::expression::TypeClass;
 use crate::findings::Topic;
 use crate::portable::{Feature, UniqueNulls};
 use crate::write::Writer;
 
 pub(super) enum Enforcement {
     Constraint,
-    /// With the predicate that keeps nulls out of it.
+    /// A unique index, with the predicate that excludes nulls if it has one.
     Index(Option<String>),
 }
 
 impl UniqueNulls {
-    /// Whether a key of this many columns takes any number of rows with a null in it.
+    /// Returns whether a key with this many columns allows any number of rows that have a null in it.
     fn are_distinct(self, enforcement: &Enforcement, columns: usize) -> bool {
         match (self, enforcement) {
             (Self::Distinct, _) | (_, Enforcement::Index(Some(_))) => true,
@@ -26,7 +26,7 @@ impl UniqueNulls {
 }
 
 impl Writer<'_> {
-    /// The form in which the target comes closest to what the unique key does in the source.
+    /// Returns the form, constraint or index, that best matches the unique key's behaviour in the source.
     pub(super) fn enforcement(
         &mut self,
         table: &Relation,
@@ -38,7 +38,7 @@ impl Writer<'_> {
             column.not_null.is_none()
                 && !table
                     .primary_key()
-                    .is_some_and(|key| key.definition.columns().any(|own| *own == column.name))
+                    .is_some_and(|key| key.definition.columns().any(|name| *name == column.name))
         };
         let optional: Vec<_> =
             definition.columns().filter_map(|name| table.column(name)).filter(is_optional).collect();
@@ -49,7 +49,7 @@ impl Writer<'_> {
         let width = definition.keys.len();
         let were_distinct =
             definition.nulls_distinct && job.from.tables.unique_nulls.are_distinct(&written, width);
-        // Most engines let a foreign key rest only on a constraint.
+        // In most engines a foreign key can reference only a constraint, not an index.
         let is_referenced = self.is_referenced(table, index);
         let wants_constraint = is_referenced || matches!(written, Enforcement::Constraint);
 
@@ -71,11 +71,11 @@ impl Writer<'_> {
             _ => Enforcement::Index(None),
         };
         match (were_distinct, job.to.tables.unique_nulls.are_distinct(&chosen, width)) {
-            (true, false) => self
-                .findings
-                .warn(Item::Index(table, index), "takes two keys with the same nulls for the same"),
+            (true, false) => {
+                self.findings.warn(Item::Index(table, index), "treats nulls as equal when it compares keys")
+            }
             (false, true) => {
-                self.findings.warn(Item::Index(table, index), "takes any number of keys with a null")
+                self.findings.warn(Item::Index(table, index), "allows any number of keys with a null")
             }
             _ => {}
         }
@@ -86,16 +86,18 @@ impl Writer<'_> {
         format!("{} IS NOT NULL", self.job.names.local_sql(column))
     }
 
-    pub(super) fn weigh_case(&mut self, table: &Relation, index: &Index) {
+    pub(super) fn warn_about_case(&mut self, table: &Relation, index: &Index) {
         let job = self.job;
-        let is_text =
-            |column| job.column_content(table, column).is_ok_and(|own| Sort::of(&own) == Sort::Text);
+        let is_text = |column| {
+            job.column_content(table, column).is_ok_and(|content| TypeClass::of(&content) == TypeClass::Text)
+        };
         let ignores_case = job.to.has(Feature::IgnoresCase);
         if ignores_case != job.from.has(Feature::IgnoresCase)
             && index.definition.columns().filter_map(|name| table.column(name)).any(is_text)
         {
-            let verdict = if ignores_case { "takes 'a' and 'A' for the same" } else { "tells 'a' from 'A'" };
-            let loss = format!("{verdict} under the usual collation, as does every comparison");
+            let verdict =
+                if ignores_case { "treats 'a' and 'A' as equal" } else { "treats 'a' and 'A' as different" };
+            let loss = format!("{verdict} under the default collation, as does every comparison");
             self.findings.warn_once(Topic::Case, Item::Index(table, index), loss);
         }
     }

@@ -1,4 +1,4 @@
-//! The objects that the user's own text for the target defines.
+//! Finds the objects that the user's SQL for the target (`--own`) defines.
 
 use ddlplan_model::Name;
 use ddlplan_read::{Cursor, SourceFile, Splitter, Syntax};
@@ -12,7 +12,7 @@ pub(crate) enum Class {
     Type,
     Column,
     Default,
-    /// Or a constraint, since one often stands in for the other.
+    /// An index or a constraint, since one often replaces the other.
     Index,
     Trigger,
 }
@@ -25,12 +25,12 @@ const CREATED: [(&str, Class); 14] = [
     ("INDEX", Class::Index), ("TRIGGER", Class::Trigger), ("RULE", Class::Trigger), ("POLICY", Class::Trigger),
 ];
 
-/// Each by its class, its table if it is a part of one, and its name. Names are in lower case.
+/// The defined objects, each as its class, its table if it is part of one, and its name. Names are in lower case.
 #[derive(Default)]
 pub(crate) struct Supplied(FxHashSet<(Class, Option<Name>, Name)>);
 
 impl Supplied {
-    /// Only the openings of statements are looked at. Their faults show when the text is read.
+    /// Scans just enough of each statement to find names. Syntax errors are reported later, when the text is parsed.
     pub fn scan(files: &[SourceFile], syntax: &dyn Syntax) -> Self {
         let mut supplied = Self::default();
         for (position, file) in files.iter().enumerate() {
@@ -87,7 +87,7 @@ impl Supplied {
     }
 }
 
-/// Passes over tokens and parentheses until `take` takes something.
+/// Skips tokens and parenthesised groups until `take` returns a value.
 fn seek<T>(cursor: &mut Cursor<'_>, take: impl Fn(&mut Cursor<'_>) -> Option<T>) -> Option<T> {
     while !cursor.at_end() {
         if let Some(found) = take(cursor) {

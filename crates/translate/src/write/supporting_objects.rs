@@ -1,7 +1,7 @@
-//! What a target needs in order to give a column its behaviour.
+//! Writes the clauses and supporting objects that implement a column's behaviour in the target.
 //!
-//! Each is named after its table and column, and has former names made from theirs. So the usual
-//! comparison creates, renames and drops it with the column.
+//! A supporting object is named after its table and column, and its former names are derived from theirs. The ordinary
+//! schema comparison therefore creates, renames and drops it with the column.
 
 use ddlplan_model::{
     Column, IdentityGeneration, Item, ObjectId, Part, QualifiedName, Relation, Signature, TypeBody, ValueType,
@@ -10,18 +10,18 @@ use ddlplan_model::{
 use super::Writer;
 use super::table::Parts;
 use crate::Portable;
-use crate::findings::{Attempt, Obstacle};
+use crate::findings::{Translatable, Unsupported};
 use crate::options::Role;
-use crate::own::Class;
 use crate::portable::{Feature, NumberedKey};
-use crate::recognise::{Counter, Stamp};
+use crate::recognise::{AutoTimestamp, Counter};
 use crate::script::SqlFragment;
+use crate::supplied::Class;
 use crate::template::Template;
 use crate::types::{Content, Stored};
 
-/// What the template of a trigger can ask for, as SQL.
+/// The values of the placeholders in a trigger's template, as SQL.
 #[derive(Default)]
-pub(crate) struct TriggerTerms {
+pub(crate) struct TriggerPlaceholders {
     pub name: String,
     pub qualified_name: String,
     pub table: String,
@@ -31,8 +31,9 @@ pub(crate) struct TriggerTerms {
     pub same_key: String,
 }
 
-impl TriggerTerms {
-    /// The terms that columns make. `spell` gives `None` for one that the trigger is to pass over.
+impl TriggerPlaceholders {
+    /// Returns the values that depend on the columns. `spell` returns `None` for a column that the trigger should
+    /// ignore.
     pub fn of_columns(
         table: &Relation,
         column: &Column,
@@ -67,7 +68,7 @@ impl TriggerTerms {
 }
 
 impl Writer<'_> {
-    /// The clause that numbers the column, if it takes one.
+    /// Returns the column's auto-numbering clause. If the target has none, adds a sequence and a trigger to `parts`.
     pub(super) fn numbering(
         &mut self,
         table: &Relation,
@@ -80,26 +81,26 @@ impl Writer<'_> {
             return None;
         }
         let Some(clause) = forms.clause.given() else {
-            let pieces = self.sequence_and_trigger(table, column, counter);
-            parts.after.extend(self.findings.settle_behaviour(item, pieces)?);
+            let fragments = self.sequence_and_trigger(table, column, counter);
+            parts.after.extend(self.findings.ok_or_report_behaviour(item, fragments)?);
             return None;
         };
-        self.weigh_counter(item, counter, &[clause, &forms.table_option]);
+        self.warn_about_counter(item, counter, &[clause, &forms.table_option]);
         parts.options.extend((counter.start != 1).then(|| counter.fill(&forms.table_option, "")));
         let clause = counter.fill(clause, "");
         if forms.key != NumberedKey::WholePrimary {
             return Some(clause);
         }
         let key = table.primary_key().filter(|key| key.definition.columns().eq([&column.name]));
-        let key = key.ok_or_else(|| Obstacle::new("only a whole primary key can be numbered there"));
-        let key = Item::Index(table, self.findings.settle_behaviour(item, key)?);
+        let key = key.ok_or_else(|| Unsupported::new("only a whole primary key can be numbered there"));
+        let key = Item::Index(table, self.findings.ok_or_report_behaviour(item, key)?);
         parts.has_inline_key = true;
         let name = self.part_names.of(table, key, Role::PrimaryKey).name;
         Some(format!("CONSTRAINT {} PRIMARY KEY {clause}", job.names.quote(&name)))
     }
 
-    /// Warns of what `templates` have no place for.
-    pub(super) fn weigh_counter(&mut self, item: Item<'_>, counter: &Counter, templates: &[&Template]) {
+    /// Warns about the counter's settings that `templates` cannot express.
+    pub(super) fn warn_about_counter(&mut self, item: Item<'_>, counter: &Counter, templates: &[&Template]) {
         let lacks = |placeholder| !templates.iter().any(|template| template.has(placeholder));
         if counter.start != 1 && lacks("start") {
             self.findings.warn(item, format_args!("counts from 1, not from {}", counter.start));
@@ -117,50 +118,54 @@ impl Writer<'_> {
         table: &Relation,
         column: &Column,
         counter: &Counter,
-    ) -> Attempt<Vec<SqlFragment>> {
+    ) -> Translatable<Vec<SqlFragment>> {
         let (job, item) = (self.job, Item::Column(table, column));
         let trigger =
-            job.to.numbering.trigger.given().ok_or_else(|| Obstacle::no_counterpart("its numbering"))?;
-        let (name, former) = self.accessory_name(Role::Sequence, table, column);
-        let mut pieces = Vec::new();
+            job.to.numbering.trigger.given().ok_or_else(|| Unsupported::no_counterpart("its numbering"))?;
+        let (name, former) = self.supporting_object_name(Role::Sequence, table, column);
+        let mut fragments = Vec::new();
         if !job.supplied.has(Class::Sequence, None, &name.name) {
-            pieces.push(self.create_sequence(item, &name, &former, counter)?);
+            fragments.push(self.create_sequence(item, &name, &former, counter)?);
         }
-        pieces.extend(self.trigger(table, column, None, trigger, job.names.quote_qualified(&name))?);
-        Ok(pieces)
+        fragments.extend(self.trigger(table, column, None, trigger, job.names.quote_qualified(&name))?);
+        Ok(fragments)
     }
 
-    /// The clause that sets the column to the time of each update, if it takes one.
-    pub(super) fn stamping(
+    /// Returns the clause that sets the column to the time of each update. If the target has none, adds a trigger to
+    /// `parts`.
+    pub(super) fn on_update(
         &mut self,
         table: &Relation,
         column: &Column,
         parts: &mut Parts,
     ) -> Option<String> {
         let (job, item) = (self.job, Item::Column(table, column));
-        let (stamp, forms) = (job.behaviours.of_column(table, column).stamp?, &job.to.on_update);
+        let (auto_timestamp, forms) =
+            (job.behaviours.of_column(table, column).auto_timestamp?, &job.to.on_update);
         if job.excludes_behaviour(item) {
             return None;
         }
-        if stamp == Stamp::Always {
+        if auto_timestamp == AutoTimestamp::Always {
             self.findings
                 .warn(item, "keeps a time that an UPDATE gives it, which its trigger would overwrite");
         }
         let content = job.column_content(table, column).ok()?;
         let now = job.now(&content).and_then(|now| match &column.traits().on_update {
-            _ if !matches!(content, Content::Value(ValueType::Timestamp { .. })) => Err(only_clock()),
-            Some(value) if job.assigned(value, table, column)?.sql != now => Err(only_clock()),
+            _ if !matches!(content, Content::Value(ValueType::Timestamp { .. })) => {
+                Err(unsupported_on_update())
+            }
+            Some(value) if job.assigned(value, table, column)?.sql != now => Err(unsupported_on_update()),
             _ => Ok(now),
         });
-        let now = self.findings.settle_behaviour(item, now)?;
+        let now = self.findings.ok_or_report_behaviour(item, now)?;
         if let Some(clause) = forms.clause.given() {
             return Some(clause.fill(&[("now", &now)]));
         }
-        let pieces = match forms.trigger.given() {
+        let fragments = match forms.trigger.given() {
             Some(trigger) => self.trigger(table, column, forms.function.given(), trigger, String::new()),
-            None => Err(Obstacle::no_counterpart("ON UPDATE")),
+            None => Err(Unsupported::no_counterpart("ON UPDATE")),
         };
-        parts.after.extend(self.findings.settle_behaviour(item, pieces)?);
+        parts.after.extend(self.findings.ok_or_report_behaviour(item, fragments)?);
         None
     }
 
@@ -171,50 +176,52 @@ impl Writer<'_> {
         function: Option<&Template>,
         trigger: &Template,
         sequence: String,
-    ) -> Attempt<Vec<SqlFragment>> {
+    ) -> Translatable<Vec<SqlFragment>> {
         let (job, item) = (self.job, Item::Column(table, column));
-        let (name, former) = self.accessory_name(Role::Trigger, table, column);
+        let (name, former) = self.supporting_object_name(Role::Trigger, table, column);
         if job.supplied.has(Class::Trigger, Some(&job.names.object(&table.name).name), &name.name) {
             return Ok(Vec::new());
         }
-        // Two triggers that each listed the other's column would fire each other without end.
-        let is_rival =
-            |own: &Column| own.name != column.name && job.behaviours.of_column(table, own).stamp.is_some();
-        let spell = |own: &Column| {
-            (job.carries(Item::Column(table, own)) && !is_rival(own)).then(|| job.names.local_sql(&own.name))
+        // Two triggers that each listed the other's column would fire each other forever.
+        let is_other_timestamp = |other: &Column| {
+            other.name != column.name && job.behaviours.of_column(table, other).auto_timestamp.is_some()
         };
-        let terms = TriggerTerms {
+        let spell = |other: &Column| {
+            (job.translates(Item::Column(table, other)) && !is_other_timestamp(other))
+                .then(|| job.names.local_sql(&other.name))
+        };
+        let placeholders = TriggerPlaceholders {
             name: job.names.quote(&name.name),
             qualified_name: job.names.quote_qualified(&name),
             table: job.names.object_sql(&table.name),
             sequence,
-            ..TriggerTerms::of_columns(table, column, job.to, spell)
+            ..TriggerPlaceholders::of_columns(table, column, job.to, spell)
         };
         let wants =
             |placeholder| function.into_iter().chain([trigger]).any(|template| template.has(placeholder));
-        if (wants("same-key") && terms.same_key.is_empty()) || (wants("others") && terms.others.is_empty()) {
-            return Err(Obstacle::new(
-                "its trigger needs a primary key, on other columns, to find the row by",
-            ));
+        if (wants("same-key") && placeholders.same_key.is_empty())
+            || (wants("others") && placeholders.others.is_empty())
+        {
+            return Err(Unsupported::new("its trigger needs a primary key on other columns to find the row"));
         }
-        if job.target.lexicon().dollar_quotes && terms.column.contains("$$") {
-            return Err(Obstacle::new("the `$$` in its name would end the body of its trigger"));
+        if job.target.lexicon().dollar_quotes && placeholders.column.contains("$$") {
+            return Err(Unsupported::new("the `$$` in its name would end the body of its trigger"));
         }
-        let piece = |template| SqlFragment::new(item.origin(), terms.fill(template));
+        let fragment = |template| SqlFragment::new(item.origin(), placeholders.fill(template));
         // A trigger that holds its body names the column there, so it is recreated rather than renamed.
-        let Some(function) = function else { return Ok(vec![piece(trigger)]) };
+        let Some(function) = function else { return Ok(vec![fragment(trigger)]) };
         let former: Vec<_> = former.into_iter().map(|former| QualifiedName::bare(former.name)).collect();
         let former_functions: Vec<_> =
             former.iter().map(|former| name.sibling(former.name.clone())).collect();
         let trigger_id = ObjectId::part(&job.names.object(&table.name), Part::Trigger, &name.name);
         let function_id = ObjectId::Routine(name, Signature::Inputs(Box::default()));
         Ok(vec![
-            piece(function).with_former_names(function_id, &former_functions),
-            piece(trigger).with_former_names(trigger_id, &former),
+            fragment(function).with_former_names(function_id, &former_functions),
+            fragment(trigger).with_former_names(trigger_id, &former),
         ])
     }
 
-    /// The type or the check that keeps a column to the labels of its enum, or to true and false.
+    /// Adds the type or check that restricts a column to the labels of its enum, or to true and false.
     pub(super) fn limit_values(
         &mut self,
         table: &Relation,
@@ -232,10 +239,13 @@ impl Writer<'_> {
             }
             _ => return,
         };
-        let defined =
-            job.schema.underlying_type(&column.data_type).named().and_then(|own| job.schema.user_type(own));
-        if let Some(TypeBody::Enum(own)) = defined.map(|own| &own.body)
-            && let Some(renamed) = own.iter().find(|label| !label.meta.former_names.is_empty())
+        let defined = job
+            .schema
+            .underlying_type(&column.data_type)
+            .named()
+            .and_then(|type_name| job.schema.user_type(type_name));
+        if let Some(TypeBody::Enum(declared)) = defined.map(|user_type| &user_type.body)
+            && let Some(renamed) = declared.iter().find(|label| !label.meta.former_names.is_empty())
         {
             self.findings.warn(
                 item,
@@ -243,28 +253,31 @@ impl Writer<'_> {
             );
         }
         if let Some(create) = enums.create.given() {
-            let (own, former) = self.accessory_name(Role::Enum, table, column);
-            if !job.supplied.has(Class::Type, None, &own.name) {
-                let sql = create.fill(&[("type", &job.names.quote_qualified(&own)), ("labels", &labels)]);
+            let (type_name, former) = self.supporting_object_name(Role::Enum, table, column);
+            if !job.supplied.has(Class::Type, None, &type_name.name) {
+                let sql =
+                    create.fill(&[("type", &job.names.quote_qualified(&type_name)), ("labels", &labels)]);
                 parts.before.push(
-                    SqlFragment::new(item.origin(), sql).with_former_names(ObjectId::Type(own), &former),
+                    SqlFragment::new(item.origin(), sql)
+                        .with_former_names(ObjectId::Type(type_name), &former),
                 );
             }
         } else if enums.inline.given().is_none() {
-            let own = self.part_names.fresh(Role::Enum, table, std::slice::from_ref(&column.name));
-            self.add_check(table, item, &own, &format!("{name} IN ({labels})"), parts);
+            let check_name = self.part_names.generate(Role::Enum, table, std::slice::from_ref(&column.name));
+            self.add_check(table, item, &check_name, &format!("{name} IN ({labels})"), parts);
         }
     }
 
-    /// It is never varied to avoid another name, since that could hand one column's counter to another.
-    fn accessory_name(
+    /// Returns a supporting object's name and former names. The name is never altered to avoid a collision, since that
+    /// could give one column's counter to another.
+    fn supporting_object_name(
         &self,
         role: Role,
         table: &Relation,
         column: &Column,
     ) -> (QualifiedName, Vec<QualifiedName>) {
         let (names, columns) = (&self.job.names, std::slice::from_ref(&column.name));
-        (names.patterned(role, &table.name, columns), names.formerly_patterned(role, table, columns))
+        (names.pattern_name(role, &table.name, columns), names.former_pattern_names(role, table, columns))
     }
 }
 
@@ -288,6 +301,6 @@ impl Counter {
     }
 }
 
-fn only_clock() -> Obstacle {
-    Obstacle::new("ON UPDATE is translated only where it gives a timestamp the current time")
+fn unsupported_on_update() -> Unsupported {
+    Unsupported::new("ON UPDATE is translated only where it gives a timestamp the current time")
 }
