@@ -8,7 +8,7 @@ fn mapping(body: &str) -> String {
     format!("<mapping>\n{body}\n</mapping>\n")
 }
 
-/// Its fields start on the line after its own.
+/// Returns a `<class>` element, whose fields start on its second line.
 fn class(name: &str, attributes: &str, fields: &str) -> String {
     format!("<class name='{name}' {attributes}><map-to table='{name}'/>\n{fields}\n</class>\n")
 }

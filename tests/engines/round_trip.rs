@@ -75,7 +75,7 @@ impl RoundTrip<'_> {
             let departures = original.differences_from(wanted);
             ensure!(departures.is_empty(), "[up] the plan is empty, but the schemas differ:{departures}");
             let down = bench.down().context("[down]")?;
-            ensure!(down.is_empty(), "[down] only the way back has a plan:\n{down}");
+            ensure!(down.is_empty(), "[down] only the down migration has a plan:\n{down}");
             return Ok(());
         }
 

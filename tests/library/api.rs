@@ -225,6 +225,7 @@ mod workspace {
     type Outcome<T> = Result<Reported<T>>;
     type Files = Outcome<Vec<WrittenFile>>;
     type WithDatabase<T> = Outcome<(Database, T)>;
+    type WithMigrations = WithDatabase<Vec<Migration>>;
     type Renames = Result<Vec<(PathBuf, PathBuf)>>;
     type JobListener = fn(JobEvent<'_>);
 
@@ -302,7 +303,7 @@ mod workspace {
         Workspace::inspect: fn(&Workspace, &str, &PlanOptions) -> Outcome<Schema>;
         Workspace::inspect_to: fn(&Workspace, &str, &Path, &PlanOptions) -> Outcome<()>;
         Workspace::connect_for_schema: fn(&Workspace, &str, ConnectOptions, &Source, &PlanOptions) -> WithDatabase<Schema>;
-        Workspace::connect_for_migrations: fn(&Workspace, &str, ConnectOptions, Option<&str>) -> WithDatabase<Vec<Migration>>;
+        Workspace::connect_for_migrations: fn(&Workspace, &str, ConnectOptions, Option<&str>) -> WithMigrations;
         Workspace::prepare_rehearsal: fn(&Workspace, &Source, &Source, Option<&str>, &PlanOptions) -> Outcome<Rehearsal>;
 
         Warehouse::new: fn(Workspace) -> Result<Warehouse>;

@@ -129,6 +129,7 @@ pub trait DialectExt {
     fn for_server(&self, server: &Self) -> Self;
 }
 
+#[doc(hidden)]
 impl DialectExt for Dialect {
     fn engine(&self) -> &dyn Engine {
         &*self.engine

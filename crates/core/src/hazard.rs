@@ -54,6 +54,7 @@ pub trait HazardExt {
     fn details(&self) -> &ddlplan_review::Hazard;
 }
 
+#[doc(hidden)]
 impl HazardExt for Hazard {
     fn details(&self) -> &ddlplan_review::Hazard {
         &self.0

@@ -128,6 +128,7 @@ pub trait PlanExt {
     fn diagnostics(&self) -> impl Iterator<Item = Diagnostic>;
 }
 
+#[doc(hidden)]
 impl PlanExt for Plan {
     fn pipeline(&self) -> &Pipeline {
         &self.pipeline

@@ -179,6 +179,7 @@ pub trait ReviewOptionsExt {
     fn names(&self, name: &str) -> bool;
 }
 
+#[doc(hidden)]
 impl ReviewOptionsExt for ReviewOptions {
     fn allows(&self, hazard: &Hazard) -> bool {
         self.names(hazard.rule.name) || self.names(hazard.rule.category.name())

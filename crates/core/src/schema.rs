@@ -225,6 +225,7 @@ pub trait SchemaExt: Sized {
     fn with_provenance(&self, provenance: Provenance) -> Self;
 }
 
+#[doc(hidden)]
 impl SchemaExt for Schema {
     fn of_files(dialect: &Dialect, files: impl IntoIterator<Item = SqlFile>) -> Result<Self, Error> {
         let files: Vec<_> = files.into_iter().collect();

@@ -150,6 +150,7 @@ pub trait StepExt {
     }
 }
 
+#[doc(hidden)]
 impl StepExt for Step {
     fn rendered(&self) -> &RenderedStep {
         &self.rendered

@@ -281,6 +281,7 @@ pub trait DatabaseExt {
     fn warnings(&self) -> impl Iterator<Item = Diagnostic>;
 }
 
+#[doc(hidden)]
 impl DatabaseExt for Database {
     fn dump(&mut self) -> Result<SqlFile, Error> {
         let Inspection { sql, warnings } = self.watch(|connection| connection.inspect())?;

@@ -183,6 +183,7 @@ pub trait ErrorExt: Sized {
     fn into_finding(self) -> Self;
 }
 
+#[doc(hidden)]
 impl ErrorExt for Error {
     fn of(kind: ErrorKind, first: Diagnostic) -> Self {
         let (more, warnings) = Default::default();

@@ -100,6 +100,7 @@ pub trait ScriptExt {
     fn new(instructions: Vec<Instruction>, atomicity: Atomicity, client: ClientCommands) -> Self;
 }
 
+#[doc(hidden)]
 impl ScriptExt for Script {
     fn new(instructions: Vec<Instruction>, atomicity: Atomicity, client: ClientCommands) -> Self {
         Self { instructions, atomicity, client }
@@ -122,6 +123,7 @@ pub trait StatementExt {
     fn origin(&self) -> Option<Origin>;
 }
 
+#[doc(hidden)]
 impl StatementExt for Statement {
     fn new(sql: impl Into<String>, effects: Effects) -> Self {
         Self { sql: sql.into(), for_client: None, effects: Box::new(effects), origin: None }

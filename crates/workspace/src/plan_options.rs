@@ -68,6 +68,7 @@ pub trait PlanOptionsExt {
     fn selects_objects(&self) -> bool;
 }
 
+#[doc(hidden)]
 impl PlanOptionsExt for PlanOptions {
     fn selects_objects(&self) -> bool {
         self.target.is_some() || !self.own.is_empty() || !self.include.is_empty() || !self.exclude.is_empty()

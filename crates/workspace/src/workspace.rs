@@ -167,6 +167,7 @@ pub trait WorkspaceExt {
     fn dialect_option(&self) -> Option<&Dialect>;
 }
 
+#[doc(hidden)]
 impl WorkspaceExt for Workspace {
     fn project(&self) -> Result<&Project> {
         self.project.as_ref().ok_or_else(|| {

@@ -40,7 +40,7 @@ pub fn deployed() -> Sandbox {
     sandbox
 }
 
-/// The same, before it has a schema.
+/// Returns a project with a deployed database, but no schema file yet.
 pub fn inspectable() -> Sandbox {
     let sandbox = deployed();
     fs::remove_file(sandbox.path("schema.sql")).unwrap();

@@ -45,10 +45,10 @@ fn what_engines_do_differently_is_refused() {
     for (condition, reason) in [
         ("s ~ '^a'", "the operator ~ is not translated"),
         ("concat(s, s) <> ''", "concat() is not translated"),
-        ("d + 1 > d", "which is a date, for a number"),
+        ("d + 1 > d", "which is a date, as a number"),
         ("(n * 1.5)::int > 0", "the cast of a number to"),
         ("s LIKE 'a\\_b'", "no ESCAPE"),
-        ("d > 'yesterday'", "for a date"),
+        ("d > 'yesterday'", "as a date"),
     ] {
         check("--dialect postgres --target sqlite", condition).fails_with(&[
             "schema.sql:2:",

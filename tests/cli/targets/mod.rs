@@ -1,10 +1,10 @@
 //! `--target`, and projects with several targets. The engine tests run such plans on real servers.
 
-mod accessories;
 mod expressions;
 mod names;
 mod project;
 mod refusals;
+mod supporting_objects;
 mod types;
 
 use crate::sandbox::{Run, Sandbox};

@@ -74,6 +74,6 @@ fn a_unique_key_takes_many_nulls_wherever_it_can() {
     );
     assert_has(
         &create("--dialect postgres --target db2", sql).stderr,
-        &["takes two keys with the same nulls for the same"],
+        &["treats nulls as equal when it compares keys"],
     );
 }

@@ -34,7 +34,7 @@ crate::scenarios![
     a_killed_run_loses_nothing_and_keeps_others_out_while_it_lives on WAREHOUSES,
 ];
 
-/// Those that need a program, rather than a server.
+/// Returns the tests that need a program rather than a server.
 pub fn other_trials(is_ci: bool) -> [Trial; 2] {
     let trial = |name: &str, key: &str, test: fn(&Path)| {
         let folder = env::var_os(format!("DDLPLAN_TEST_{key}_BIN"));

@@ -114,6 +114,7 @@ pub trait DiagnosticExt: Sized {
     fn prefixed(self, prefix: impl fmt::Display) -> Self;
 }
 
+#[doc(hidden)]
 impl DiagnosticExt for Diagnostic {
     fn at(origin: impl Into<Option<Origin>>, message: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self::new(message, remedy).with_origin(origin)
