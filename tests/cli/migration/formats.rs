@@ -166,3 +166,13 @@ fn up_to_a_flyway_version_stops_before_its_minor_versions() {
     assert_eq!(sandbox.run("migration up 1 --to sqlite:pets.db").stdout, "V1__cats\n");
     assert_eq!(sandbox.run("migration up 1.1 --to sqlite:pets.db").stdout, "V1_1__dogs\n");
 }
+
+#[test]
+fn a_flyway_version_is_found_without_its_trailing_zeros() {
+    let sandbox = Sandbox::new();
+    for (name, sql) in [("V1_0__cats", CATS), ("V1_1__dogs", DOGS), ("V1_10__eels", EELS)] {
+        sandbox.write(&format!("migrations/{name}.sql"), sql);
+    }
+    assert_eq!(sandbox.run("migration up 1 --to sqlite:pets.db").stdout, "V1_0__cats\n");
+    assert_eq!(sandbox.run("migration up 1.1.0 --to sqlite:pets.db").stdout, "V1_1__dogs\n");
+}

@@ -201,5 +201,9 @@ fn number_of(name: &str) -> Vec<&str> {
         Some(flyway) => flyway.split("__").next(),
         None => name.split('_').next(),
     };
-    number.unwrap_or_default().split(['.', '_']).map(|part| part.trim_start_matches('0')).collect()
+    let mut parts: Vec<_> =
+        number.unwrap_or_default().split(['.', '_']).map(|part| part.trim_start_matches('0')).collect();
+    // Version 1.0 is version 1.
+    while parts.pop_if(|part| part.is_empty()).is_some() {}
+    parts
 }
